@@ -1,0 +1,1 @@
+"""The station's database and image archive, and every outside file format."""

@@ -1,0 +1,27 @@
+"""Where files live inside a station folder. Every path here is relative to that folder."""
+
+from datetime import datetime
+from pathlib import PurePosixPath
+
+from storage.files import safe_name
+from storage.formats import argus
+from storage.times import compact
+
+ARCHIVE = PurePosixPath("archive")
+DERIVED = ARCHIVE / "derived"
+
+
+def image_path(site: str, preset: str, number: int, time: datetime, kind: str, suffix: str) -> str:
+    """An original, under its Argus name and day folder."""
+    name = argus.format_name(time, safe_name(site), f"c{number}", kind, suffix)
+    return str(ARCHIVE / str(time.year) / safe_name(preset) / argus.day_folder(time) / name)
+
+
+def reference_path(preset: str, sha256: str, suffix: str) -> str:
+    """A calibration's reference image, named by content so that it is never overwritten."""
+    return str(ARCHIVE / "references" / safe_name(preset) / f"{sha256[:16]}{suffix}")
+
+
+def derived_path(product: str, time: datetime, suffix: str) -> str:
+    """A file that can be made again from the originals."""
+    return str(DERIVED / product / f"{time:%Y/%m}" / f"{compact(time)}{suffix}")

@@ -1,0 +1,81 @@
+"""Dated calibrations of each preset."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from calibration.camera import Camera
+from storage.database import Database, to_json
+from storage.formats import camera_json
+from storage.times import from_seconds, now, to_seconds
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A preset's camera from `valid_from` on; None means since the beginning."""
+
+    preset: str
+    camera: Camera
+    origin: str
+    valid_from: datetime | None = None
+    rms_px: float | None = None
+    reference_path: str | None = None
+    angle_error_deg: float | None = None
+    id: int = 0
+
+    def size_mismatch(self, size: tuple[int, int]) -> str | None:
+        """Why a picture of this (width, height) cannot be used with it, or None."""
+        width, height = self.camera.lens.size
+        if size == (width, height):
+            return None
+        return (
+            f"the picture's size is {size[0]} x {size[1]}, but {self.preset} is calibrated for "
+            f"{width} x {height}; calibrate it for this size, or use the full picture"
+        )
+
+
+def add(db: Database, calibration: Calibration) -> int:
+    """Store a new version and return its id. Repeating the one in force adds nothing."""
+    since = calibration.valid_from
+    record = {
+        "preset": calibration.preset,
+        "valid_from": to_seconds(since) if since else None,
+        "camera": to_json(camera_json.camera_to_dict(calibration.camera)),
+        "reference_path": calibration.reference_path,
+    }
+    with db.transaction():
+        latest = db.row(
+            "SELECT * FROM calibrations WHERE preset = :preset AND valid_from IS :valid_from "
+            "ORDER BY id DESC LIMIT 1",
+            record,
+        )
+        if latest and all(latest[key] == value for key, value in record.items()):
+            return int(latest["id"])
+        extra = {key: getattr(calibration, key) for key in ("rms_px", "angle_error_deg", "origin")}
+        return db.insert("calibrations", {**record, **extra, "created": to_seconds(now())})
+
+
+def history(db: Database) -> list[Calibration]:
+    """Every version, each outranking those before it from its own date on."""
+    return [
+        Calibration(
+            row["preset"],
+            camera_json.camera_from_dict(json.loads(row["camera"])),
+            row["origin"],
+            None if row["valid_from"] is None else from_seconds(row["valid_from"]),
+            row["rms_px"],
+            row["reference_path"],
+            row["angle_error_deg"],
+            row["id"],
+        )
+        for row in db.rows("SELECT * FROM calibrations ORDER BY valid_from, id")
+    ]
+
+
+def in_force(versions: Sequence[Calibration], preset: str, time: datetime) -> Calibration | None:
+    """The one of `history`'s versions that applies to a preset at a time."""
+    for version in reversed(versions):
+        if version.preset == preset and (version.valid_from or time) <= time:
+            return version
+    return None

@@ -1,0 +1,1 @@
+"""One module per outside format. Readers of tables share `table`."""

@@ -1,0 +1,75 @@
+"""Our own lens.json and camera.json."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from calibration.camera import Camera, Pose
+from calibration.lens import Lens
+from storage.errors import InputError
+from storage.files import write_text
+from storage.formats.text import read_text
+
+T = TypeVar("T")
+
+
+def lens_to_dict(lens: Lens) -> dict[str, Any]:
+    return {
+        "size": list(lens.size),
+        "camera_matrix": lens.matrix.tolist(),
+        "distortion": list(lens.distortion),
+        "pixel_origin": 0,
+    }
+
+
+def camera_to_dict(camera: Camera) -> dict[str, Any]:
+    pose = camera.pose
+    return {
+        **lens_to_dict(camera.lens),
+        "position": list(pose.position),
+        "azimuth_deg": pose.azimuth_deg,
+        "tilt_deg": pose.tilt_deg,
+        "roll_deg": pose.roll_deg,
+    }
+
+
+def lens_from_dict(values: Mapping[str, Any]) -> Lens:
+    (fx, _, cx), (_, fy, cy), _ = np.reshape(values["camera_matrix"], (3, 3)).astype(float).tolist()
+    terms = np.ravel(values["distortion"]).astype(float).tolist()
+    width, height = values["size"]
+    origin = values.get("pixel_origin", 0)
+    distortion = (*terms, *[0.0] * (5 - len(terms)))
+    return Lens((int(width), int(height)), fx, fy, cx - origin, cy - origin, distortion)
+
+
+def camera_from_dict(values: Mapping[str, Any]) -> Camera:
+    x, y, z = map(float, values["position"])
+    angles = (float(values[key]) for key in ("azimuth_deg", "tilt_deg", "roll_deg"))
+    return Camera(lens_from_dict(values), Pose((x, y, z), *angles))
+
+
+def read_lens(path: Path) -> Lens:
+    return _read(path, lens_from_dict)
+
+
+def read_camera(path: Path) -> tuple[Camera, float | None]:
+    """The camera, and its `rms_px` if the file has one."""
+    return _read(path, lambda values: (camera_from_dict(values), values.get("rms_px")))
+
+
+def write(path: Path, values: Mapping[str, Any]) -> None:
+    write_text(path, json.dumps(values, indent=2) + "\n")
+
+
+def _read(path: Path, build: Callable[[Mapping[str, Any]], T]) -> T:
+    try:
+        return build(json.loads(read_text(path)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON ({error.msg})", path, error.lineno) from None
+    except KeyError as error:
+        raise InputError(f"the key {error} is missing; see docs/conventions.md", path) from None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"this does not describe a camera ({error})", path) from None

@@ -1,0 +1,55 @@
+"""CIRN's .mat calibrations, whose pixels count from 1 and whose angles are radians."""
+
+import io
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat
+
+from calibration.camera import Camera, Pose
+from calibration.errors import CalibrationError
+from calibration.lens import Lens
+from storage.errors import InputError
+from storage.files import read_bytes
+
+
+def read_lens(path: Path) -> Lens:
+    return _lens(_load(path), path)
+
+
+def read_camera(path: Path) -> Camera:
+    variables = _load(path)
+    x, y, z, *angles = _vector(variables, "extrinsics", 6, path)
+    azimuth, tilt, roll = map(math.degrees, angles)
+    return Camera(_lens(variables, path), Pose((x, y, z), azimuth % 360, tilt, roll))
+
+
+def _load(path: Path) -> dict[str, Any]:
+    data = read_bytes(path, limit_mb=256)
+    try:
+        return dict(loadmat(io.BytesIO(data)))
+    except NotImplementedError:
+        raise InputError("MATLAB v7.3 files are not read; save it with -v7", path) from None
+    except Exception as error:  # SciPy reports a damaged file with many kinds of exception.
+        raise InputError(f"this is not a readable MATLAB file ({error})", path) from None
+
+
+def _lens(variables: dict[str, Any], path: Path) -> Lens:
+    width, height, cu, cv, fx, fy, d1, d2, d3, t1, t2 = _vector(variables, "intrinsics", 11, path)
+    try:
+        return Lens((int(width), int(height)), fx, fy, cu - 1, cv - 1, (d1, d2, t1, t2, d3))
+    except CalibrationError as error:
+        raise InputError(str(error), path) from None
+
+
+def _vector(variables: dict[str, Any], name: str, length: int, path: Path) -> list[float]:
+    values = np.ravel(variables.get(name, []))
+    if values.size != length or values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise InputError(
+            f"a CIRN calibration needs {name!r} with {length} numbers; "
+            "use the file that CIRN's geometry solution saves",
+            path,
+        )
+    return list(values.astype(float).tolist())

@@ -1,0 +1,132 @@
+"""Rounds, their views, and the views' images."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from storage.database import Database, Row, to_json
+from storage.times import ALL_TIME, Span, from_seconds, now, to_seconds
+
+KINDS = ("snap", "timex", "var", "bright", "dark")
+
+
+@dataclass(frozen=True)
+class Image:
+    """One archived file."""
+
+    kind: str
+    path: str
+    sha256: str
+    bytes: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What is known of how a view was taken. An ingested one has only the first two."""
+
+    preset: str
+    time: datetime
+    duration_s: float = 0.0
+    frames_expected: int | None = None
+    frames_used: int | None = None
+    pan_deg: float | None = None
+    tilt_deg: float | None = None
+    zoom: float | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def middle(self) -> datetime:
+        """The moment that a mean image stands for."""
+        return self.time + timedelta(seconds=self.duration_s / 2)
+
+
+@dataclass(frozen=True)
+class View:
+    """A stored exposure, with its images by kind."""
+
+    id: int
+    round_id: int
+    exposure: Exposure
+    images: Mapping[str, Image]
+
+    @property
+    def main_image(self) -> Image | None:
+        """The picture to measure on: the mean, else the snapshot."""
+        return self.images.get("timex") or self.images.get("snap")
+
+
+@dataclass(frozen=True)
+class Round:
+    id: int
+    time: datetime
+
+
+def add_round(db: Database, time: datetime, origin: str) -> int:
+    return db.insert("rounds", {"time": to_seconds(time), "origin": origin})
+
+
+def add_view(db: Database, round_id: int, exposure: Exposure) -> int:
+    seconds = to_seconds(exposure.time)
+    record = {**asdict(exposure), "time": seconds, "settings": to_json(exposure.settings)}
+    with db.transaction():
+        db.execute("UPDATE rounds SET time = min(time, ?) WHERE id = ?", (seconds, round_id))
+        return db.insert("views", {**record, "round_id": round_id})
+
+
+def add_image(db: Database, view_id: int, image: Image) -> int:
+    return db.insert("images", {**asdict(image), "view_id": view_id})
+
+
+def rounds(db: Database, span: Span = ALL_TIME) -> list[Round]:
+    """Rounds that begin in the span, oldest first."""
+    sql = "SELECT id, time FROM rounds WHERE time BETWEEN ? AND ? ORDER BY time, id"
+    return [Round(row["id"], from_seconds(row["time"])) for row in db.rows(sql, span.seconds)]
+
+
+def views_of_round(db: Database, round_id: int) -> list[View]:
+    return list(_views(db, "round_id = ?", (round_id,)))
+
+
+def views_between(db: Database, span: Span, preset: str | None = None) -> Iterator[View]:
+    """Views that begin in the span, oldest first."""
+    if preset is None:
+        return _views(db, "time BETWEEN ? AND ?", span.seconds)
+    return _views(db, "preset = ? AND time BETWEEN ? AND ?", (preset, *span.seconds))
+
+
+def view_by_id(db: Database, view_id: int) -> View | None:
+    return next(_views(db, "id = ?", (view_id,)), None)
+
+
+def set_aside(db: Database, name: str, reason: str) -> None:
+    record = {"name": name, "time": to_seconds(now()), "reason": reason}
+    db.insert("set_aside", record, replace=True)
+
+
+def clear_set_aside(db: Database, name: str) -> None:
+    db.execute("DELETE FROM set_aside WHERE name = ?", (name,))
+
+
+def files_set_aside(db: Database) -> dict[str, str]:
+    """The reason for each file that was not taken, by name."""
+    return dict(map(tuple, db.rows("SELECT name, reason FROM set_aside ORDER BY name")))
+
+
+def _views(db: Database, where: str, parameters: tuple[Any, ...]) -> Iterator[View]:
+    for row in db.rows(f"SELECT * FROM views WHERE {where} ORDER BY time, preset", parameters):
+        images = db.rows(
+            "SELECT kind, path, sha256, bytes, width, height FROM images WHERE view_id = ?",
+            (row["id"],),
+        )
+        by_kind = {image["kind"]: Image(*image) for image in images}
+        yield View(row["id"], row["round_id"], _exposure(row), by_kind)
+
+
+def _exposure(row: Row) -> Exposure:
+    values = {name: row[name] for name in Exposure.__dataclass_fields__}
+    values.update(time=from_seconds(row["time"]), settings=json.loads(row["settings"]))
+    return Exposure(**values)

@@ -1,0 +1,67 @@
+"""Time is an aware UTC datetime in Python, Unix seconds in SQLite and ISO 8601 in files."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from storage.errors import InputError
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time with both ends included; a missing end is open."""
+
+    since: datetime | None = None
+    until: datetime | None = None
+
+    @property
+    def seconds(self) -> tuple[int, int]:
+        """The ends as SQL parameters for BETWEEN."""
+        return (
+            to_seconds(self.since) if self.since else -(2**62),
+            to_seconds(self.until) if self.until else 2**62,
+        )
+
+
+ALL_TIME = Span()
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def to_seconds(time: datetime) -> int:
+    return (time - _EPOCH) // timedelta(seconds=1)
+
+
+def from_seconds(seconds: float) -> datetime:
+    return _EPOCH + timedelta(seconds=float(seconds))
+
+
+def iso(time: datetime) -> str:
+    """Like 2015-10-08T14:30:01Z."""
+    return time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def compact(time: datetime) -> str:
+    """Like 20151008T143001Z, for file names."""
+    return time.astimezone(UTC).strftime("%Y%m%dT%H%M%SZ")
+
+
+def parse_zone(name: str) -> tzinfo:
+    """A zone from an IANA name, UTC, or an offset such as +08:00 or UTC-5."""
+    name = name.strip()
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return UTC
+    if offset := re.fullmatch(r"(?i)(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d))?", name):
+        shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-shift if offset[1] == "-" else shift)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{name!r} is not a time zone; use a name such as Asia/Taipei, UTC, or +08:00"
+        ) from None
