@@ -1,0 +1,1 @@
+"""What a station does: one sub-package per capability, joined to storage by `jobs`."""

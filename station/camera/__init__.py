@@ -1,0 +1,1 @@
+"""The camera: VISCA control and video."""

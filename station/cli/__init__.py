@@ -1,0 +1,1 @@
+"""The `strandline` command. Each command imports its job when it runs, to start quickly."""

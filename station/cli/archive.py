@@ -1,0 +1,93 @@
+"""`ingest`, `process` and `export mosaics`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, OutFolder, Since, Timezone, Until, counted, say, warn
+from station.cli.groups import app, exports
+from storage.errors import InputError, StrandlineError
+
+
+@app.command()
+def ingest(
+    context: typer.Context,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Images or folders.")],
+    preset: Annotated[str | None, typer.Option(help="The preset, if names do not tell.")] = None,
+    time: Annotated[str | None, typer.Option(help="The ISO time of a single image.")] = None,
+    kind: Annotated[str | None, typer.Option(help="snap, timex, var, bright or dark.")] = None,
+    timezone: Timezone = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy existing images into the archive."""
+    from station.jobs import ingesting
+    from station.jobs.identifying import Hints
+
+    station = common.open_station(context)
+    hints = Hints(preset, common.parse_time(time, "--time", timezone), kind, timezone)
+    with common.progress_bars() as progress:
+        report = ingesting.ingest(station, paths, hints, progress)
+    for path, reason in report.set_aside.items():
+        warn(f"set aside {path}: {reason}")
+    if as_json:
+        common.print_json(report)
+    else:
+        say(
+            f"Added {counted(report.added, 'image')}; {report.already_present} already present, "
+            f"{len(report.set_aside)} set aside."
+        )
+    if not report.added and not report.already_present:
+        raise InputError("no image could be taken; the reasons are above")
+
+
+@app.command()
+def process(
+    context: typer.Context,
+    since: Since = None,
+    until: Until = None,
+    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Make whatever is missing or out of date, from image to shoreline."""
+    from station.jobs import processing
+
+    station = common.open_station(context)
+    with common.progress_bars() as progress:
+        report = processing.process(station, common.parse_span(since, until), force, progress)
+    for reason, count in report.views_left_out.items():
+        warn(f"left out {counted(count, 'view')} of {reason}")
+    if report.views_without_tide:
+        warn(
+            f"no water level for {counted(report.views_without_tide, 'view')}: mapped at "
+            "tide.default_level_m and left uncorrected. Run `strandline import tides`"
+        )
+    if as_json:
+        common.print_json(report)
+    else:
+        say(
+            f"Processed {counted(report.processed, 'round')}: {counted(report.mosaics, 'mosaic')}, "
+            f"{counted(report.shorelines, 'shoreline')}; {report.up_to_date} up to date."
+        )
+    if not report.mosaics and any(": misses_grid" in reason for reason in report.views_left_out):
+        raise StrandlineError("no mosaic was made, as the views miss the grid")
+
+
+@exports.command("mosaics")
+def export_mosaics(
+    context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
+) -> None:
+    """Each round's plan view, as a lossless RGB GeoTIFF."""
+    from station.jobs import mosaic_export
+
+    station = common.open_station(context)
+    with common.progress_bars() as progress:
+        report = mosaic_export.export_mosaics(
+            station, out, common.parse_span(since, until), progress
+        )
+    for time, reason in report.skipped.items():
+        warn(f"no mosaic for {time}: {reason}")
+    if not report.written:
+        raise StrandlineError("no round has a mosaic; the reasons are above")
+    say(f"Wrote {counted(len(report.written), 'mosaic')} to {out}.")

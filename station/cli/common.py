@@ -1,0 +1,124 @@
+"""Options, output and progress that the commands share."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import is_dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from station.jobs.progress import Progress
+from storage.errors import InputError
+from storage.times import Span, iso, parse_zone
+
+if TYPE_CHECKING:
+    from station.folder import Station
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print the report as JSON.")]
+Since = Annotated[
+    str | None, typer.Option(metavar="TIME", help="From this ISO date or time; UTC by default.")
+]
+Until = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Up to and including this ISO date or time.")
+]
+Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="The zone of times that name none.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding, such as big5 or cp1252.")
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in dates like 01/02/2024.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The decimal mark in numbers like 1,234.")
+]
+Crs = Annotated[
+    str | None, typer.Option("--crs", metavar="CRS", help="The file's coordinate system.")
+]
+InFile = Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")]
+OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The format follows the extension.")]
+OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")]
+
+
+def station_folder(context: typer.Context) -> Path:
+    return Path(context.obj)
+
+
+def open_station(context: typer.Context) -> "Station":
+    """The station named by -C, closed when the command ends."""
+    from station.folder import Station
+
+    return context.with_resource(Station(station_folder(context)))
+
+
+def parse_time(text: str | None, option: str, timezone: str | None = None) -> datetime | None:
+    if text is None:
+        return None
+    try:
+        time = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(
+            f"{option} {text!r} is not a time; write it like 2015-10-08 or 2015-10-08T14:30:00Z"
+        ) from None
+    return time.replace(tzinfo=time.tzinfo or parse_zone(timezone or "UTC")).astimezone(UTC)
+
+
+def parse_span(since: str | None, until: str | None) -> Span:
+    start, end = parse_time(since, "--since"), parse_time(until, "--until")
+    if until and end and len(until.strip()) <= len("2015-10-08"):
+        end += timedelta(days=1, seconds=-1)
+    if start and end and start > end:
+        raise InputError("--since is after --until; swap them")
+    return Span(start, end)
+
+
+def say(text: str) -> None:
+    typer.echo(text)
+
+
+def warn(text: str) -> None:
+    typer.echo(f"Warning: {text}", err=True)
+
+
+def print_json(report: object) -> None:
+    typer.echo(json.dumps(report, indent=2, default=_plain))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """One bar per stage, on standard error."""
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
+    columns = (
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.MofNCompleteColumn(),
+        rich.progress.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    bars: dict[str, rich.progress.TaskID] = {}
+    with rich.progress.Progress(*columns, console=console, redirect_stdout=False) as display:
+
+        def update(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                bars[stage] = display.add_task(stage)
+            display.update(bars[stage], completed=done, total=total)
+
+        yield update
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, datetime):
+        return iso(value)
+    if is_dataclass(value):
+        return {name: getattr(value, name) for name in value.__dataclass_fields__}
+    return value.tolist() if hasattr(value, "tolist") else str(value)

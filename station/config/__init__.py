@@ -1,0 +1,1 @@
+"""station.toml: one module per group of sections, joined in `model`."""

@@ -1,0 +1,60 @@
+"""The whole of station.toml."""
+
+import re
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from station.config.camera import CameraConfig, CaptureConfig, PresetConfig
+from station.config.drift import DriftConfig
+from station.config.history import HistoryConfig
+from station.config.mosaic import IngestConfig, MosaicConfig
+from station.config.section import Section
+from station.config.shoreline import ShorelineConfig
+from station.config.site import GridConfig, SiteConfig
+from station.config.water import TideConfig
+
+
+class StationConfig(Section):
+    site: SiteConfig
+    grid: GridConfig | None = None
+    camera: CameraConfig | None = None
+    capture: CaptureConfig = Field(default_factory=CaptureConfig)
+    presets: tuple[PresetConfig, ...] = ()
+    ingest: IngestConfig = Field(default_factory=IngestConfig)
+    drift: DriftConfig = Field(default_factory=DriftConfig)
+    mosaic: MosaicConfig = Field(default_factory=MosaicConfig)
+    shoreline: ShorelineConfig = Field(default_factory=ShorelineConfig)
+    tide: TideConfig = Field(default_factory=TideConfig)
+    history: HistoryConfig = Field(default_factory=HistoryConfig)
+
+    @property
+    def preset_numbers(self) -> dict[str, int]:
+        """Each preset's camera number in Argus names."""
+        numbers = {}
+        for place, preset in enumerate(self.presets, start=1):
+            named = re.fullmatch(r"[cC](\d+)", preset.name)
+            fallback = int(named[1]) if named else place
+            numbers[preset.name] = fallback if preset.number is None else preset.number
+        return numbers
+
+    @model_validator(mode="after")
+    def _grid_has_crs(self) -> Self:
+        if self.grid and not self.site.crs:
+            raise ValueError('[grid] needs site.crs; add a line like crs = "EPSG:3826" to [site]')
+        return self
+
+    @model_validator(mode="after")
+    def _presets_are_distinct(self) -> Self:
+        names = [preset.name.casefold() for preset in self.presets]
+        for preset in self.presets:
+            if names.count(preset.name.casefold()) > 1:
+                raise ValueError(f"two presets are named {preset.name!r}; rename one")
+        numbers = self.preset_numbers
+        for name, number in numbers.items():
+            if list(numbers.values()).count(number) > 1:
+                raise ValueError(
+                    f"preset {name!r} shares the camera number {number} with another; "
+                    "give one of them its own `number`"
+                )
+        return self

@@ -1,0 +1,1 @@
+"""From frames to image products, and from those to a plan view."""

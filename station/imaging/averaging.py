@@ -1,0 +1,41 @@
+"""Averaging a picture where its pixels are finer than the grid's cells."""
+
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from calibration.camera import Camera
+
+Averaging = Literal["square", "cell", "none"]
+
+_TILE = 128
+_WIDEST_BOX = 101
+
+
+def average_to_cells(
+    picture: np.ndarray, camera: Camera, level_m: float, cell_m: float, extent: Averaging
+) -> np.ndarray:
+    """Replace each pixel by the mean of the pixels around it that fit in one cell.
+
+    An oblique pixel is long and thin. `cell` counts pixels along and across the line of sight
+    separately; `square` takes the lesser count both ways, which keeps edges sharp.
+    """
+    if extent == "none":
+        return picture
+    height, width = picture.shape[:2]
+    corners = np.stack(np.meshgrid(np.arange(0, width, _TILE), np.arange(0, height, _TILE)), -1)
+    centres = (corners + np.minimum(corners + _TILE, (width, height))) / 2
+    counts = np.nan_to_num(cell_m / np.linalg.norm(camera.ground_steps(centres, level_m), axis=-2))
+    if extent == "square":
+        counts[:] = counts.min(axis=-1, keepdims=True)
+    # Odd boxes only: an even one would shift the picture by half a pixel.
+    reaches = ((counts.clip(1, _WIDEST_BOX) - 1) // 2).astype(int)
+    needed = reaches.any(axis=-1)
+    averaged = picture.copy() if needed.any() else picture
+    for (left, top), (across, down) in zip(corners[needed], reaches[needed], strict=True):
+        x, y = max(left - across, 0), max(top - down, 0)
+        padded = picture[y : top + _TILE + down, x : left + _TILE + across]
+        mean = cv2.blur(padded, (2 * across + 1, 2 * down + 1))[top - y :, left - x :]
+        averaged[top : top + _TILE, left : left + _TILE] = mean[:_TILE, :_TILE]
+    return averaged

@@ -1,0 +1,139 @@
+"""One view laid onto the grid at one water level."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from calibration.camera import Camera
+from calibration.grid import Grid
+from calibration.lens import Lens
+
+_SIDES = 32
+_WEIGHT_STEP = 8
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Where the cells of a window of the grid fall in a view's picture.
+
+    `weight` is the view's say in a blend: 0 for cells that it does not see, else at least 1.
+    """
+
+    camera: Camera
+    water_level_m: float
+    window: tuple[slice, slice]
+    columns: np.ndarray
+    rows: np.ndarray
+    weight: np.ndarray
+
+    def rectify(self, picture: np.ndarray) -> np.ndarray:
+        """The picture in the window. Cells of zero weight hold nothing of meaning."""
+        return cv2.remap(picture, self.columns, self.rows, cv2.INTER_LINEAR)
+
+
+def project_view(camera: Camera, grid: Grid, water_level_m: float) -> Projection | None:
+    """The view's projection, or None if it sees no cell of the grid."""
+    if water_level_m >= camera.pose.position[2]:
+        return None
+    homography = _cells_to_camera(camera, grid, water_level_m)
+    outline = _visible_outline(homography, camera.lens, grid.shape)
+    if len(outline) < 3:
+        return None
+    left, top = np.floor(outline.min(axis=0) + 1e-6).astype(int).tolist()
+    right, bottom = np.ceil(outline.max(axis=0) - 1e-6).astype(int).tolist()
+    size = (right - left + 1, bottom - top + 1)
+    homography = homography @ [[1, 0, left], [0, 1, top], [0, 0, 1]]
+    columns, rows = _pixel_maps(homography, camera.lens, size)
+
+    width, height = camera.lens.size
+    # Cells behind the camera or past the lens's fold also map into the picture:
+    # only the outline tells them from the real ones.
+    seen = np.zeros(columns.shape, np.uint8)
+    cv2.fillConvexPoly(seen, np.rint((outline - (left, top)) * 16).astype(np.int32), 255, shift=4)
+    seen &= cv2.inRange(columns, 0, width - 1) & cv2.inRange(rows, 0, height - 1)
+    if not seen.any():
+        return None
+    weight = cv2.copyTo(_weights(homography, camera.lens, size, grid.cell_m), seen)
+    window = (slice(top, bottom + 1), slice(left, right + 1))
+    return Projection(camera, water_level_m, window, columns, rows, weight)
+
+
+def _cells_to_camera(camera: Camera, grid: Grid, z_m: float) -> np.ndarray:
+    """The matrix from a cell's (column, row, 1) to metres right, down and forward."""
+    to_world = np.vstack([grid.cell_matrix, [0, 0, z_m]])
+    to_world[:, 2] -= camera.pose.position
+    return camera.pose.rotation @ to_world
+
+
+def _pixel_maps(
+    homography: np.ndarray, lens: Lens, size: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Picture column and row of every cell, by OpenCV's vectorised lens model."""
+    return cv2.initUndistortRectifyMap(
+        lens.matrix,
+        np.array(lens.distortion),
+        np.linalg.inv(homography),
+        np.eye(3),
+        size,
+        cv2.CV_32FC1,
+    )
+
+
+@lru_cache(maxsize=64)
+def _view_cone(lens: Lens) -> np.ndarray:
+    """Inward normals of planes that enclose the picture's rays and exclude the fold."""
+    along = np.linspace(0, 1, 65)[:, None]
+    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * np.subtract(lens.size, 1)
+    border = np.concatenate([a + (b - a) * along for a, b in pairwise(corners)])
+    ideal = lens.undistort(border)
+    turns = np.linspace(0, 2 * np.pi, _SIDES, endpoint=False)
+    directions = np.column_stack([np.cos(turns), np.sin(turns)])
+    reach = np.full(_SIDES, lens.max_radius * np.cos(np.pi / _SIDES))
+    if not np.isnan(ideal).any():
+        reach = np.minimum(reach, (ideal @ directions.T).max(axis=0) + 3 / lens.fx)
+    return np.column_stack([-directions, reach])
+
+
+def _visible_outline(homography: np.ndarray, lens: Lens, shape: tuple[int, int]) -> np.ndarray:
+    """The grid's rectangle, in cells, clipped to the view's cone."""
+    bottom, right = shape[0] - 1, shape[1] - 1
+    polygon = np.array([[0, 0, 1], [right, 0, 1], [right, bottom, 1], [0, bottom, 1]], float)
+    for plane in _view_cone(lens) @ homography:
+        depth = polygon @ plane
+        clipped = []
+        for index, point in enumerate(polygon):
+            before, here = depth[index - 1], depth[index]
+            if (before >= 0) != (here >= 0):
+                clipped.append(point + (polygon[index - 1] - point) * here / (here - before))
+            if here >= 0:
+                clipped.append(point)
+        polygon = np.reshape(clipped, (-1, 3))
+    return polygon[:, :2]
+
+
+def _weights(
+    homography: np.ndarray, lens: Lens, size: tuple[int, int], cell_m: float
+) -> np.ndarray:
+    """Fade towards the picture's edge, and favour the view with more pixels on the ground.
+
+    Both vary slowly, so they are found on a coarser grid.
+    """
+    step = _WEIGHT_STEP if min(size) > 16 * _WEIGHT_STEP else 1
+    coarse = (size[0] // step + 2, size[1] // step + 2)
+    homography = homography @ np.diag([step, step, 1])
+    columns, rows = _pixel_maps(homography, lens, coarse)
+    width, height = lens.size
+    with np.errstate(all="ignore"):
+        margin = np.minimum(
+            np.minimum(columns, width - 1 - columns), np.minimum(rows, height - 1 - rows)
+        )
+        fade = np.clip(margin / (0.25 * min(width, height)), 0, 1)
+        cell_row, cell_column = np.ogrid[: coarse[1], : coarse[0]]
+        depth = homography[2, 0] * cell_column + homography[2, 1] * cell_row + homography[2, 2]
+        per_cell = lens.fx * lens.fy * abs(np.linalg.det(homography)) / np.maximum(depth, 1) ** 3
+        sharpness = np.nan_to_num(fade**2 * per_cell / (step * cell_m) ** 2)
+    weights = np.maximum(1 + 1e7 * sharpness, 1).astype(np.float32)
+    return cv2.warpAffine(weights, np.array([[step, 0, 0], [0, step, 0]], float), size)

@@ -1,0 +1,1 @@
+"""Whole jobs: they join the science to files and the database, for the CLI and dashboard."""

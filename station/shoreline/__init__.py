@@ -1,0 +1,1 @@
+"""Finding the shoreline in a plan view, and measuring it."""
