@@ -1,17 +1,27 @@
-"""The pose that each view is mapped with."""
+"""The pose that each view is mapped with, and the evidence for it."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from datetime import datetime
 
-from storage.database import Database
-from storage.times import ALL_TIME, Span, from_seconds, iso
+from storage.database import Database, Row
+from storage.times import ALL_TIME, Span, from_seconds, iso, to_seconds
 
-EXPORT_COLUMNS = ("time", "preset", "azimuth_deg", "tilt_deg", "roll_deg", "status", "reason")
+EXPORT_COLUMNS = (
+    *("time", "preset", "azimuth_deg", "tilt_deg", "roll_deg", "status", "reason"),
+    *("uncertainty_deg", "turn_deg", "landmarks", "landmarks_tried", "residual_px", "horizon"),
+    *("reference_path", "calibration_id"),
+)
+
+_JOINED = "FROM poses p JOIN views v ON v.id = p.view_id"
 
 
 @dataclass(frozen=True)
 class ViewPose:
-    """A view's angles; its position and lens are its calibration's."""
+    """A view's angles; its position and lens are its calibration's.
+
+    A reason is a short code, a colon and an explanation. The schema describes the other fields.
+    """
 
     view_id: int
     calibration_id: int
@@ -21,22 +31,75 @@ class ViewPose:
     status: str
     reason: str = ""
     uncertainty_deg: float = 0.0
+    turn_deg: float = 0.0
+    landmarks: int = 0
+    landmarks_tried: int = 0
+    residual_px: float | None = None
+    horizon: bool = False
+    reference_path: str | None = None
+    warning: str = ""
+    fingerprint: str = ""
+    track: str = ""
 
 
 def save(db: Database, pose: ViewPose) -> None:
-    db.insert("poses", asdict(pose), replace=True)
+    names = ViewPose.__dataclass_fields__
+    values = ", ".join(f":{name}" for name in names)
+    db.execute(f"REPLACE INTO poses ({', '.join(names)}) VALUES ({values})", asdict(pose))
 
 
 def of_view(db: Database, view_id: int) -> ViewPose | None:
     row = db.row("SELECT * FROM poses WHERE view_id = ?", (view_id,))
-    return None if row is None else ViewPose(**dict(row))
+    return None if row is None else _pose(row)
+
+
+def last_before(db: Database, preset: str, time: datetime) -> ViewPose | None:
+    """The pose of the preset's latest earlier view that has one."""
+    sql = f"SELECT p.* {_JOINED} WHERE v.preset = ? AND v.time < ? ORDER BY v.time DESC LIMIT 1"
+    row = db.row(sql, (preset, to_seconds(time)))
+    return None if row is None else _pose(row)
+
+
+def history(
+    db: Database, preset: str, span: Span = ALL_TIME
+) -> Iterator[tuple[datetime, ViewPose]]:
+    """A preset's poses with their times, oldest first."""
+    sql = f"SELECT v.time, p.* {_JOINED} WHERE v.preset = ? AND v.time BETWEEN ? AND ? ORDER BY 1"
+    for row in db.execute(sql, (preset, *span.seconds)):
+        yield from_seconds(row["time"]), _pose(row)
+
+
+def moved_presets(db: Database) -> dict[str, str]:
+    """An explanation for each preset whose mount has moved; empty when all is well.
+
+    It goes by the preset's newest pose, and ends as soon as a newer calibration is filed.
+    """
+    newest = (
+        "SELECT v.id FROM views v CROSS JOIN poses p ON p.view_id = v.id "
+        "WHERE v.preset = names.preset ORDER BY v.time DESC LIMIT 1"
+    )
+    successor = (
+        "SELECT 1 FROM calibrations c WHERE c.preset = own.preset AND "
+        "(ifnull(c.valid_from, -9e18), c.id) > (ifnull(own.valid_from, -9e18), own.id)"
+    )
+    sql = (
+        "SELECT names.preset, p.warning FROM (SELECT DISTINCT preset FROM calibrations) names "
+        f"CROSS JOIN poses p ON p.view_id = ({newest}) "
+        "JOIN calibrations own ON own.id = p.calibration_id "
+        f"WHERE p.warning != '' AND NOT EXISTS ({successor}) ORDER BY 1"
+    )
+    return dict(map(tuple, db.rows(sql)))
 
 
 def export_rows(db: Database, span: Span = ALL_TIME) -> Iterator[tuple[object, ...]]:
     sql = (
-        "SELECT v.time, v.preset, p.azimuth_deg, p.tilt_deg, p.roll_deg, p.status, p.reason "
-        "FROM poses p JOIN views v ON v.id = p.view_id "
+        f"SELECT {', '.join(EXPORT_COLUMNS[:2])}, p.{', p.'.join(EXPORT_COLUMNS[2:])} {_JOINED} "
         "WHERE v.time BETWEEN ? AND ? ORDER BY v.time, v.preset"
     )
     for time, *rest in db.execute(sql, span.seconds):
         yield (iso(from_seconds(time)), *rest)
+
+
+def _pose(row: Row) -> ViewPose:
+    values = {name: row[name] for name in ViewPose.__dataclass_fields__}
+    return ViewPose(**{**values, "horizon": bool(row["horizon"])})
