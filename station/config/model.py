@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from station.config.camera import CameraConfig, CaptureConfig, PresetConfig
 from station.config.drift import DriftConfig
 from station.config.history import HistoryConfig
+from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
@@ -27,6 +28,7 @@ class StationConfig(Section):
     shoreline: ShorelineConfig = Field(default_factory=ShorelineConfig)
     tide: TideConfig = Field(default_factory=TideConfig)
     history: HistoryConfig = Field(default_factory=HistoryConfig)
+    morphology: MorphologyConfig = Field(default_factory=MorphologyConfig)
 
     @property
     def preset_numbers(self) -> dict[str, int]:
