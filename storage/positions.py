@@ -1,9 +1,12 @@
 """Shoreline positions on transects."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from storage.database import Database
-from storage.records import Position
+import numpy as np
+
+from storage.database import Database, to_json
+from storage.records import EVERYTHING, USABLE, Position, Selection
 from storage.times import ALL_TIME, Span
 
 EXPORT_COLUMNS = (
@@ -16,36 +19,118 @@ EXPORT_COLUMNS = (
     "uncertainty_m",
     "quality",
 )
+PROVENANCE_COLUMNS = ("origin", "method")
+SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_id")
+
+# What `samples` gives. `value_m` is the corrected position where there is one, or the raw one.
+SAMPLE = np.dtype(
+    [("time", "i8"), ("transect_id", "i8"), ("value_m", "f8"), ("uncertainty_m", "f8")]
+)
+_ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
+_IN_ORDER = "ORDER BY time, shoreline_id"
+_BATCH = 100_000
 
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
-    """Ids of the shorelines whose positions were not made under `key`."""
-    sql = "SELECT id FROM shorelines WHERE positions_key IS NOT ? AND time BETWEEN ? AND ?"
+    """Ids of the lines in force whose positions were not made under `key`."""
+    sql = (
+        "SELECT id FROM shorelines WHERE positions_key IS NOT ? AND time BETWEEN ? AND ? "
+        "AND in_force AND origin != 'tabulated' ORDER BY time"
+    )
     return [row["id"] for row in db.rows(sql, (key, *span.seconds))]
 
 
 def replace(db: Database, shoreline_id: int, positions: Sequence[Position], key: str) -> None:
+    """All of a line's positions. A line that was itself replaced meanwhile is passed over."""
     with db.transaction():
-        db.execute("DELETE FROM positions WHERE shoreline_id = ?", (shoreline_id,))
-        db.execute_many(
-            "INSERT INTO positions SELECT :shoreline_id, id, :position_m, :water_level_m, "
-            ":corrected_m, :uncertainty_m, :quality, :view_id FROM transects "
-            "WHERE name = :transect",
-            [{**vars(position), "shoreline_id": shoreline_id} for position in positions],
+        sql = "UPDATE shorelines SET positions_key = ? WHERE id = ?"
+        if db.execute(sql, (key, shoreline_id)).rowcount:
+            db.execute("DELETE FROM positions WHERE shoreline_id = ?", (shoreline_id,))
+            merge(db, shoreline_id, positions)
+
+
+def merge(db: Database, shoreline_id: int, positions: Iterable[Position]) -> int:
+    """Add to a line's positions, and count those that were new or changed."""
+    with db.transaction():
+        changed = db.connection.executemany(
+            "INSERT INTO positions SELECT ?1, id, ?4, ?5, ?6, ?7, ?3, ?8, 0 FROM transects "
+            "WHERE name = ?2 ON CONFLICT (shoreline_id, transect_id) DO UPDATE SET "
+            "(position_m, water_level_m, corrected_m, uncertainty_m, quality, outlier) "
+            "= (?4, ?5, ?6, ?7, ?3, 0) WHERE "
+            "(position_m, water_level_m, corrected_m, uncertainty_m, quality) "
+            "IS NOT (?4, ?5, ?6, ?7, ?3)",
+            [(shoreline_id, *vars(position).values()) for position in positions],
+        ).rowcount
+        db.execute(
+            "UPDATE shorelines SET found = "
+            "(SELECT count(position_m) FROM positions WHERE shoreline_id = ?1) WHERE id = ?1",
+            (shoreline_id,),
         )
-        db.execute("UPDATE shorelines SET positions_key = ? WHERE id = ?", (key, shoreline_id))
+        db.execute(
+            "INSERT OR IGNORE INTO changed_positions "
+            "SELECT source, time FROM shorelines WHERE id = ?",
+            (shoreline_id,),
+        )
+        return changed
 
 
 def export_rows(
     db: Database, span: Span = ALL_TIME, transect: str | None = None
-) -> Iterator[tuple[object, ...]]:
+) -> Iterator[tuple[Any, ...]]:
     """Rows of `EXPORT_COLUMNS`, streamed in order of time."""
-    return db.connection.execute(
-        "SELECT strftime('%Y-%m-%dT%H:%M:%SZ', s.time, 'unixepoch'), t.name, s.source, "
-        "p.position_m, p.water_level_m, p.corrected_m, p.uncertainty_m, p.quality "
-        "FROM shorelines s CROSS JOIN positions p ON p.shoreline_id = s.id "
-        "JOIN transects t ON t.id = p.transect_id "
-        "WHERE s.time BETWEEN ?1 AND ?2 AND (?3 IS NULL OR t.name = ?3) "
-        "ORDER BY s.time, s.id, p.transect_id",
-        (*span.seconds, transect),
+    return rows(db, Selection(span, () if transect is None else (transect,)))
+
+
+def rows(
+    db: Database, selection: Selection = EVERYTHING, columns: Sequence[str] = EXPORT_COLUMNS
+) -> Iterator[tuple[Any, ...]]:
+    """Streamed in order of time, which is ISO text; the column `seconds` is Unix time."""
+    spelled = {"time": _ISO_TIME, "seconds": "time"}
+    listed = ", ".join(spelled.get(column, column) for column in columns)
+    return _select(db, listed, selection, _IN_ORDER)
+
+
+def count(db: Database, selection: Selection, most: int) -> int:
+    """How many positions are selected, counting no further than `most`."""
+    condition, parameters = _condition(selection)
+    sql = f"SELECT count(*) FROM (SELECT 1 FROM current_positions WHERE {condition} LIMIT ?)"
+    return int(db.value(sql, (*parameters, most)))
+
+
+def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[np.ndarray]:
+    """Batches of `SAMPLE`, without gaps. Only usable positions, unless qualities are selected."""
+    value = "position_m" if raw else "coalesce(corrected_m, position_m)"
+    chosen = Selection(
+        selection.span, selection.transects, selection.sources, selection.qualities or USABLE
     )
+    columns = f"time, transect_id, {value}, uncertainty_m"
+    cursor = _select(db, columns, chosen, "AND position_m IS NOT NULL")
+    while batch := cursor.fetchmany(_BATCH):
+        yield np.array(batch, SAMPLE)
+
+
+def crossing_lines(db: Database, selection: Selection) -> set[int]:
+    """Ids of the lines with a position on any selected transect."""
+    found = _select(db, "shoreline_id", selection, "AND position_m IS NOT NULL")
+    return {shoreline_id for (shoreline_id,) in found}
+
+
+def _select(db: Database, columns: str, selection: Selection, tail: str) -> Any:
+    condition, parameters = _condition(selection)
+    sql = f"SELECT {columns} FROM current_positions WHERE {condition} {tail}"
+    return db.connection.execute(sql, parameters)
+
+
+def _condition(selection: Selection) -> tuple[str, list[Any]]:
+    listed = "(SELECT value FROM json_each(?))"
+    terms, parameters = ["time BETWEEN ? AND ?"], list[Any](selection.span.seconds)
+    for term, values in (
+        (f"transect_id IN (SELECT id FROM transects WHERE name IN {listed})", selection.transects),
+        # The plus keeps the planner on the index of time, so that nothing needs sorting.
+        (f"+source IN {listed}", selection.sources),
+        (f"quality IN {listed}", selection.qualities),
+    ):
+        if values:
+            terms.append(term)
+            parameters.append(to_json(values))
+    return " AND ".join(terms), parameters

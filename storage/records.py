@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from storage.times import ALL_TIME, Span
+
 if TYPE_CHECKING:
     from shapely import Geometry
 
@@ -13,15 +15,67 @@ if TYPE_CHECKING:
 VERTEX = np.dtype(
     [("water_level_m", "<f4"), ("uncertainty_m", "<f4"), ("confidence", "<f4"), ("view_id", "<i8")]
 )
+# Below this confidence a vertex, and a position on it, is doubtful.
+LEAST_CONFIDENCE = 0.5
+
+# Part of the stored format: one source's usable positions on one transect in one local day.
+# A corrected position is `base + rise / slope`, so these hold for any slope. `base` is the
+# position, or an imported corrected one; `rise` is the water level above the reference, or 0.
+DAY = np.dtype(
+    [
+        ("day", "<i4"),  # since 1970
+        ("transect_id", "<i4"),
+        ("count", "<i4"),
+        ("outliers", "<i4"),  # left out of all the rest
+        ("levelled", "<i4"),  # how many have a rise
+        ("precorrected", "<i4"),  # how many were imported corrected
+        ("time", "<f8"),  # this and the next three are means
+        ("position", "<f8"),
+        ("base", "<f8"),
+        ("rise", "<f4"),
+        ("position_position", "<f4"),  # sums of products about the means
+        ("base_base", "<f4"),
+        ("base_rise", "<f4"),
+        ("rise_rise", "<f4"),
+    ]
+)
+# The qualities that series, rates and slopes are made from.
+USABLE = ("good", "doubtful")
 
 
 @dataclass(frozen=True)
 class Transect:
-    """A straight line from land to sea; positions are metres from `start`."""
+    """A straight line from land to sea; positions are metres from `start`.
+
+    `slope` is that of the beach face, if the user gave one for this transect.
+    """
 
     name: str
     start: tuple[float, float]
     end: tuple[float, float]
+    slope: float | None = None
+
+
+@dataclass(frozen=True)
+class Slope:
+    """What a transect is corrected with. `basis` is transect, config, estimated or none."""
+
+    value: float | None = None
+    basis: str = "none"
+    error: float | None = None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A part of the history. An empty tuple selects all."""
+
+    span: Span = ALL_TIME
+    transects: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+    qualities: tuple[str, ...] = ()
+
+
+EVERYTHING = Selection()
 
 
 @dataclass(frozen=True)

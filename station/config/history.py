@@ -9,4 +9,10 @@ class HistoryConfig(Section):
     reference_level_m: float = 0.0
     """The elevation that corrected positions refer to."""
     slope: float | None = Field(default=None, gt=0, le=1)
-    """Rise over run of the beach face. Without it positions are not corrected."""
+    """Rise over run of the beach face, for every transect that was not given its own."""
+    estimate_slope: bool = True
+    """Where no slope is given, estimate each transect's from how its line moves with the tide."""
+    outlier_sigmas: float = Field(default=5.0, ge=2)
+    """An outlier lies this many times the transect's noise from the lines before and after it."""
+    outlier_least_m: float = Field(default=5.0, ge=0)
+    """A position nearer than this to the lines before or after it is never an outlier."""

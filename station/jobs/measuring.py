@@ -1,46 +1,60 @@
 """Transects, and the last stage of processing: every shoreline's positions on them."""
 
-from dataclasses import replace
 from pathlib import Path
 
-from station.config.history import HistoryConfig
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.progress import Progress, no_progress
-from station.shoreline.correction import correct
+from station.jobs.summarising import update_summaries
+from station.jobs.water import tide_record
 from station.shoreline.crossings import measure
 from storage import positions, shorelines, transects
-from storage.records import Position
 from storage.times import ALL_TIME, Span
+
+_LINES_PER_COMMIT = 50
 
 
 def import_transects(station: Station, path: Path, crs: str | None = None) -> int:
     """Add a file's transects, and count those that were new or moved."""
     from storage.formats.transects import read_transects
 
-    return transects.save(station.db, read_transects(path, station.crs, crs))
+    count = transects.save(station.db, read_transects(path, station.crs, crs))
+    update_positions(station)
+    return count
 
 
 def update_positions(
     station: Station, span: Span = ALL_TIME, progress: Progress = no_progress
 ) -> int:
-    """Measure the lines that are new, or whose transects or slope changed, and count them."""
-    db, config = station.db, station.config.history
+    """Measure the lines that are new or whose transects changed, and count them.
+
+    Outlier flags, series and slopes are brought up to date too. It writes nothing if all are.
+    """
+    db = station.db
     known = transects.load(db)
-    key = fingerprint(known, config.slope, config.reference_level_m)
+    key = fingerprint([(transect.name, transect.start, transect.end) for transect in known])
     stale = positions.stale_shorelines(db, key, span)
-    for done, shoreline_id in enumerate(stale, start=1):
-        if shoreline := shorelines.by_id(db, shoreline_id):
-            measured = measure(shoreline.line, known, shoreline.reason)
-            positions.replace(db, shoreline_id, [_corrected(p, config) for p in measured], key)
-        progress("Positions", done, len(stale))
+    for first in range(0, len(stale), _LINES_PER_COMMIT):
+        batch = stale[first : first + _LINES_PER_COMMIT]
+        lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
+        measured = {found.id: measure(found.line, known, found.reason) for found in lines}
+        with db.transaction():
+            for shoreline_id, crossings in measured.items():
+                positions.replace(db, shoreline_id, crossings, key)
+        progress("Positions", first + len(batch), len(stale))
+    _update_tides(station)
+    update_summaries(station, progress)
     return len(stale)
 
 
-def _corrected(position: Position, config: HistoryConfig) -> Position:
-    if position.position_m is None or position.water_level_m is None or config.slope is None:
-        return position
-    value = correct(
-        position.position_m, position.water_level_m, config.reference_level_m, config.slope
-    )
-    return replace(position, corrected_m=round(value, 3))
+def _update_tides(station: Station) -> None:
+    """Give the record's water level to the lines and positions that came without one."""
+    if lines := shorelines.following_tide(station.db):
+        tide = tide_record(station)
+        changed = {
+            shoreline_id: level_m
+            for shoreline_id, second, known_m in lines
+            if (level_m := tide.at(second).level_m) != known_m
+        }
+        if changed:
+            shorelines.set_tides(station.db, changed)

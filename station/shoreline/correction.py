@@ -1,6 +1,98 @@
 """Correcting positions taken at different water levels to one elevation."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from station.history.calendar import months_of
+from storage.records import Line, Slope, Transect
+
+_SLOPE_RANGE = (0.003, 1.0)
+_LEAST_FREEDOM = 4
+_MOST_RELATIVE_ERROR = 0.3
+_LEAST_RISE_SQUARES = 0.02
+_CHUNK = 2000
+
 
 def correct(position_m: float, level_m: float, reference_m: float, slope: float) -> float:
     """Where the line would lie with the water at `reference_m`, on a plane beach face."""
     return position_m + (level_m - reference_m) / slope
+
+
+def estimate_slopes(by_source: Sequence[np.ndarray], transect_ids: np.ndarray) -> list[Slope]:
+    """Each transect's slope, from `DAY` records: how far the line moves as the water rises.
+
+    Only positions of one source and one day are compared, so that neither the beach's own change
+    nor a bias between instruments counts. Where that is too little, as with satellites, days of
+    one month are compared too. `transect_ids` ascend.
+    """
+    size = len(transect_ids)
+    daily, monthly = np.zeros((4, size)), np.zeros((4, size))
+    for days in by_source:
+        days = days[(days["levelled"] == days["count"]) & (days["count"] > 0)]
+        if len(days):
+            index = np.searchsorted(transect_ids, days["transect_id"])
+            terms = (days["count"] - 1, days["rise_rise"], days["base_rise"], days["base_base"])
+            daily += [np.bincount(index, term, size) for term in terms]
+            monthly += _between_days(days, index, size)
+    return [
+        _slope(*within) or _slope(*(within + between)) or Slope()
+        for within, between in zip(daily.T, monthly.T, strict=True)
+    ]
+
+
+def correct_line(
+    line: Line, transects: Sequence[Transect], slopes: np.ndarray, reference_m: float
+) -> Line:
+    """The line at the reference level, without the stretches that have no water level.
+
+    Each vertex moves as the two nearest transects would move it, the nearer counting more.
+    """
+    starts = np.array([transect.start for transect in transects])
+    spans = np.array([transect.end for transect in transects]) - starts
+    lengths = np.linalg.norm(spans, axis=1)
+    units = spans / lengths[:, None]
+    points, moves = line.points, []
+    for first in range(0, len(points), _CHUNK):
+        east, north = np.moveaxis(points[first : first + _CHUNK, None] - starts, -1, 0)
+        along = east * units[:, 0] + north * units[:, 1]
+        distance = np.hypot(
+            north * units[:, 0] - east * units[:, 1], along - along.clip(0, lengths)
+        )
+        near = np.argpartition(distance, min(1, len(starts) - 1), axis=1)[:, :2]
+        weights = 1 / (np.take_along_axis(distance, near, 1) + 1e-6)
+        weights /= weights.sum(axis=1, keepdims=True)
+        moves.append(((units / slopes[:, None])[near] * weights[..., None]).sum(axis=1))
+    rise = line.vertices["water_level_m"].astype(float) - reference_m
+    moved = points + np.concatenate(moves) * rise[:, None]
+    part = np.repeat(np.arange(len(line.parts)), [len(part) for part in line.parts])
+    known = np.flatnonzero(np.isfinite(rise))
+    breaks = np.flatnonzero((np.diff(known) > 1) | (np.diff(part[known]) > 0)) + 1
+    runs = [run for run in np.split(known, breaks) if len(run) > 1]
+    vertices = line.vertices[np.concatenate(runs or [known[:0]])]
+    vertices["water_level_m"] = reference_m
+    return Line(tuple(moved[run] for run in runs), vertices, line.seen)
+
+
+def _between_days(days: np.ndarray, index: np.ndarray, size: int) -> np.ndarray:
+    """Freedom and sums of products of the daily means about their month's, per transect."""
+    months = months_of(days["day"])
+    group, count = (months - months.min()) * size + index, days["count"]
+    in_group = np.bincount(group, count)[group]
+    rise, base = (
+        days[name] - np.bincount(group, count * days[name])[group] / in_group
+        for name in ("rise", "base")
+    )
+    # The positions of one day are no independent evidence here, so each day counts once.
+    terms = (1 - count / in_group, rise * rise, base * rise, base * base)
+    return np.array([np.bincount(index, term, size) for term in terms])
+
+
+def _slope(freedom: float, rise_rise: float, base_rise: float, base_base: float) -> Slope | None:
+    if freedom < _LEAST_FREEDOM or rise_rise < _LEAST_RISE_SQUARES or base_rise >= 0:
+        return None
+    run = -base_rise / rise_rise
+    error = np.sqrt(max(base_base + run * base_rise, 0) / (freedom - 1) / rise_rise) / run
+    if error > _MOST_RELATIVE_ERROR or not _SLOPE_RANGE[0] <= 1 / run <= _SLOPE_RANGE[1]:
+        return None
+    return Slope(float(f"{1 / run:.3g}"), "estimated", float(f"{error / run:.2g}"))

@@ -1,13 +1,17 @@
 """Where a shoreline crosses each transect."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from storage.records import Line, Position, Transect
+from storage.records import LEAST_CONFIDENCE, Line, Position, Transect
 
-_LEAST_CONFIDENCE = 0.5
+# A line that ends this close to a transect reaches it, despite rounding in a file.
+_TOUCH_M = 0.002
+_SAME_CROSSING_M = 0.01
+_MOST_PAIRS = 2_000_000
 
 
 def measure(line: Line, transects: Sequence[Transect], reason: str = "") -> list[Position]:
@@ -15,53 +19,63 @@ def measure(line: Line, transects: Sequence[Transect], reason: str = "") -> list
 
     Of several crossings the most seaward counts, since a lagoon or runnel lies behind the shore.
     """
+    found: dict[str, Position] = {}
+    if line.parts:
+        step = max(_MOST_PAIRS // len(line.vertices), 1)
+        for first in range(0, len(transects), step):
+            found |= _crossings(line, transects[first : first + step])
+    missing = [transect for transect in transects if transect.name not in found]
+    reasons = [reason] * len(missing) if reason else _why_missing(line, missing)
+    for transect, why in zip(missing, reasons, strict=True):
+        found[transect.name] = Position(transect.name, why)
+    return [found[transect.name] for transect in transects]
+
+
+def _crossings(line: Line, transects: Sequence[Transect]) -> dict[str, Position]:
     points = line.points
-    joined = np.ones(max(len(points) - 1, 0), bool)
+    joined = np.ones(len(points) - 1, bool)
     joined[np.cumsum([len(part) for part in line.parts[:-1]], dtype=int) - 1] = False
-    return [
-        _crossing(line, points, joined, transect)
-        or Position(transect.name, reason or _why_missing(line, transect))
-        for transect in transects
-    ]
+    ends = np.array([(transect.start, transect.end) for transect in transects]) - points[0]
+    starts, spans, points = ends[:, 0], ends[:, 1] - ends[:, 0], points - points[0]
+    lengths = np.linalg.norm(spans, axis=1)
+    units = spans / lengths[:, None]
+    normals = units[:, ::-1] * (-1, 1)
+    aside = normals @ points.T - (normals * starts).sum(axis=1, keepdims=True)
+    side = (aside > _TOUCH_M).view(np.int8) - (aside < -_TOUCH_M).view(np.int8)
+    which, first = np.nonzero((side[:, :-1] != side[:, 1:]) & joined)
+    share = (aside[which, first] / (aside[which, first] - aside[which, first + 1])).clip(0, 1)
+    crossings = points[first] + share[:, None] * (points[first + 1] - points[first])
+    distances = ((crossings - starts[which]) * units[which]).sum(axis=1)
+    within = np.flatnonzero((distances >= 0) & (distances <= lengths[which]))
+    within = within[np.argsort(distances[within])]
+    vertices = line.vertices[(first + share.round().astype(int))[within]].tolist()
+    found: dict[str, Position] = {}
+    most_landward: dict[int, float] = {}
+    for index, distance, (level_m, uncertainty_m, confidence, view_id) in zip(
+        which[within].tolist(), distances[within].tolist(), vertices, strict=True
+    ):
+        ambiguous = distance - most_landward.setdefault(index, distance) > _SAME_CROSSING_M
+        found[transects[index].name] = Position(
+            transects[index].name,
+            "doubtful" if ambiguous or confidence < LEAST_CONFIDENCE else "good",
+            position_m=_millimetres(distance),
+            water_level_m=_millimetres(level_m),
+            uncertainty_m=_millimetres(uncertainty_m),
+            view_id=view_id or None,
+        )
+    return found
 
 
-def _crossing(
-    line: Line, points: np.ndarray, joined: np.ndarray, transect: Transect
-) -> Position | None:
-    span = np.subtract(transect.end, transect.start)
-    length = np.linalg.norm(span)
-    along, aside = (
-        (points - transect.start) @ [[span[0], -span[1]], [span[1], span[0]]]
-    ).T / length
-    first = np.flatnonzero(joined & (aside[:-1] * aside[1:] <= 0) & (aside[:-1] != aside[1:]))
-    share = aside[first] / (aside[first] - aside[first + 1])
-    distances = along[first] + share * (along[first + 1] - along[first])
-    within = np.flatnonzero((distances >= 0) & (distances <= length))
-    if not len(within):
-        return None
-    chosen = within[distances[within].argmax()]
-    vertex = line.vertices[first[chosen] + round(share[chosen])]
-    ambiguous = np.ptp(distances[within]) > 0.01
-    return Position(
-        transect.name,
-        "doubtful" if ambiguous or vertex["confidence"] < _LEAST_CONFIDENCE else "good",
-        position_m=_millimetres(distances[chosen]),
-        water_level_m=_millimetres(vertex["water_level_m"]),
-        uncertainty_m=_millimetres(vertex["uncertainty_m"]),
-        view_id=int(vertex["view_id"]) or None,
-    )
-
-
-def _why_missing(line: Line, transect: Transect) -> str:
-    if line.seen is None:
-        return "no_line"
-    path = shapely.LineString([transect.start, transect.end])
+def _why_missing(line: Line, transects: Sequence[Transect]) -> list[str]:
+    if line.seen is None or not transects:
+        return ["no_line"] * len(transects)
+    places = shapely.linestrings([(transect.start, transect.end) for transect in transects])
     if line.parts:
         # What matters is whether the place where the shore should be was seen.
-        nearest = shapely.shortest_line(path, shapely.MultiLineString(list(line.parts)))
-        path = shapely.get_point(nearest, 0)
-    return "no_line" if line.seen.intersects(path) else "out_of_view"
+        nearest = shapely.shortest_line(places, shapely.MultiLineString(list(line.parts)))
+        places = shapely.get_point(nearest, 0)
+    return ["no_line" if seen else "out_of_view" for seen in shapely.intersects(line.seen, places)]
 
 
 def _millimetres(value: float) -> float | None:
-    return round(float(value), 3) if np.isfinite(value) else None
+    return round(value, 3) if math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""From positions on transects to series, slopes, rates and change."""

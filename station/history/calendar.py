@@ -1,0 +1,25 @@
+"""Days and months in the site's time zone, each numbered from the start of 1970."""
+
+from collections.abc import Iterable
+from datetime import tzinfo
+
+import numpy as np
+
+from storage.times import from_seconds
+
+DAY_S = 86_400
+YEAR_S = 365.25 * DAY_S
+
+
+def local_days(seconds: Iterable[float], zone: tzinfo) -> np.ndarray:
+    dates = [from_seconds(second).astimezone(zone).toordinal() for second in seconds]
+    return np.array(dates, np.int64) - from_seconds(0).toordinal()
+
+
+def months_of(days: np.ndarray) -> np.ndarray:
+    if not len(days):
+        return np.empty(0, np.int64)
+    # Converting each distinct day once is many times quicker on a long record.
+    first = days.min()
+    months = np.arange(first, days.max() + 1).astype("datetime64[D]").astype("datetime64[M]")
+    return months.astype(np.int64)[days - first]

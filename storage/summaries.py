@@ -1,0 +1,113 @@
+"""Daily summaries of the positions, kept a month to a row so that a decade reads at once."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from storage.database import Database, to_json
+from storage.records import DAY
+
+# What `read_positions` gives. NaN is unknown.
+STORED = np.dtype(
+    [
+        ("shoreline_id", "i8"),
+        ("transect_id", "i8"),
+        ("position_m", "f8"),
+        ("water_level_m", "f8"),
+        ("corrected_m", "f8"),
+        ("uncertainty_m", "f8"),
+        ("state", "i1"),
+        ("outlier", "?"),
+    ]
+)
+GOOD, DOUBTFUL, MISSED, IMPORTED_OUTLIER, OTHER = range(5)
+LINE = np.dtype([("id", "i8"), ("time", "i8"), ("tide_m", "f8"), ("decided", "?")])
+
+
+def changed_times(db: Database) -> dict[str, list[int]]:
+    """By source, the Unix times whose positions changed since they were summarised."""
+    changed: dict[str, list[int]] = {}
+    for source, seconds in db.rows("SELECT source, time FROM changed_positions"):
+        changed.setdefault(source, []).append(seconds)
+    return changed
+
+
+def expire(db: Database, source: str, months: Iterable[int]) -> None:
+    """Turn a source's changed times into the months that must be summarised again."""
+    with db.transaction():
+        db.execute_many(
+            "INSERT INTO position_summaries (source, month) VALUES (?, ?) "
+            "ON CONFLICT (source, month) DO UPDATE SET key = NULL",
+            [(source, int(month)) for month in months],
+        )
+        db.execute("DELETE FROM changed_positions WHERE source = ?", (source,))
+
+
+def expire_other_settings(db: Database, key: str) -> None:
+    """Start afresh if any summary was made under other settings."""
+    if db.value("SELECT 1 FROM position_summaries WHERE key != ?", (key,)):
+        with db.transaction():
+            db.execute("DELETE FROM position_summaries")
+            db.execute(
+                "INSERT OR IGNORE INTO changed_positions "
+                "SELECT source, time FROM shorelines WHERE in_force"
+            )
+
+
+def expired(db: Database) -> list[tuple[str, int]]:
+    sql = "SELECT source, month FROM position_summaries WHERE key IS NULL ORDER BY source, month"
+    return db.connection.execute(sql).fetchall()
+
+
+def writes_by_others(db: Database) -> int:
+    """A number that changes whenever another connection commits."""
+    return int(db.value("PRAGMA data_version"))
+
+
+def measured_lines(db: Database, source: str) -> np.ndarray:
+    """A `LINE` for each of a source's lines in force with any position, oldest first."""
+    sql = (
+        "SELECT id, time, tide_m, decided IS NOT NULL FROM shorelines "
+        "WHERE source = ? AND in_force AND found ORDER BY time"
+    )
+    return np.array(db.connection.execute(sql, (source,)).fetchall(), LINE)
+
+
+def read_positions(db: Database, shoreline_ids: Sequence[int]) -> np.ndarray:
+    sql = (
+        "SELECT shoreline_id, transect_id, position_m, water_level_m, corrected_m, uncertainty_m, "
+        f"CASE quality WHEN 'good' THEN {GOOD} WHEN 'doubtful' THEN {DOUBTFUL} "
+        f"WHEN 'no_line' THEN {MISSED} WHEN 'outlier' THEN {IMPORTED_OUTLIER} ELSE {OTHER} END, "
+        "outlier FROM positions WHERE shoreline_id IN (SELECT value FROM json_each(?))"
+    )
+    return np.array(db.connection.execute(sql, (to_json(shoreline_ids),)).fetchall(), STORED)
+
+
+def save(db: Database, source: str, month: int, key: str, days: np.ndarray) -> None:
+    db.execute(
+        "INSERT OR REPLACE INTO position_summaries VALUES (?, ?, ?, ?)",
+        (source, month, key, days.astype(DAY).tobytes()),
+    )
+
+
+def set_outliers(db: Database, changed: np.ndarray) -> None:
+    """Store the `outlier` field of these `STORED` positions."""
+    db.execute_many(
+        "UPDATE positions SET outlier = ?3 WHERE shoreline_id = ?1 AND transect_id = ?2",
+        changed[["shoreline_id", "transect_id", "outlier"]].tolist(),
+    )
+
+
+def set_doubts(db: Database, doubts: Iterable[tuple[int, float]]) -> None:
+    db.execute_many(
+        "UPDATE shorelines SET doubt = ?2 WHERE id = ?1 AND doubt != ?2 AND decided IS NULL", doubts
+    )
+
+
+def load(db: Database, source: str) -> np.ndarray:
+    """All of a source's `DAY` records, oldest first."""
+    sql = "SELECT days FROM position_summaries WHERE source = ? ORDER BY month"
+    joined = bytearray()
+    for (days,) in db.execute(sql, (source,)):
+        joined += days
+    return np.frombuffer(joined, DAY)
