@@ -39,20 +39,21 @@ def project_view(camera: Camera, grid: Grid, water_level_m: float) -> Projection
     if water_level_m >= camera.pose.position[2]:
         return None
     homography = _cells_to_camera(camera, grid, water_level_m)
-    outline = _visible_outline(homography, camera.lens, grid.shape)
-    if len(outline) < 3:
+    first, last = _visible_columns(homography, camera.lens, grid.shape)
+    crossed = np.flatnonzero(first <= last)
+    if not len(crossed):
         return None
-    left, top = np.floor(outline.min(axis=0) + 1e-6).astype(int).tolist()
-    right, bottom = np.ceil(outline.max(axis=0) - 1e-6).astype(int).tolist()
+    top, bottom = int(crossed[0]), int(crossed[-1])
+    left, right = int(first[crossed].min()), int(last[crossed].max())
     size = (right - left + 1, bottom - top + 1)
     homography = homography @ [[1, 0, left], [0, 1, top], [0, 0, 1]]
     columns, rows = _pixel_maps(homography, camera.lens, size)
 
     width, height = camera.lens.size
     # Cells behind the camera or past the lens's fold also map into the picture:
-    # only the outline tells them from the real ones.
-    seen = np.zeros(columns.shape, np.uint8)
-    cv2.fillConvexPoly(seen, np.rint((outline - (left, top)) * 16).astype(np.int32), 255, shift=4)
+    # only the cone tells them from the real ones.
+    across, within = np.arange(left, right + 1, dtype=np.int16), np.s_[top : bottom + 1, None]
+    seen = ((across >= first[within]) & (across <= last[within])).view(np.uint8)
     seen &= cv2.inRange(columns, 0, width - 1) & cv2.inRange(rows, 0, height - 1)
     if not seen.any():
         return None
@@ -97,21 +98,16 @@ def _view_cone(lens: Lens) -> np.ndarray:
     return np.column_stack([-directions, reach])
 
 
-def _visible_outline(homography: np.ndarray, lens: Lens, shape: tuple[int, int]) -> np.ndarray:
-    """The grid's rectangle, in cells, clipped to the view's cone."""
-    bottom, right = shape[0] - 1, shape[1] - 1
-    polygon = np.array([[0, 0, 1], [right, 0, 1], [right, bottom, 1], [0, bottom, 1]], float)
-    for plane in _view_cone(lens) @ homography:
-        depth = polygon @ plane
-        clipped = []
-        for index, point in enumerate(polygon):
-            before, here = depth[index - 1], depth[index]
-            if (before >= 0) != (here >= 0):
-                clipped.append(point + (polygon[index - 1] - point) * here / (here - before))
-            if here >= 0:
-                clipped.append(point)
-        polygon = np.reshape(clipped, (-1, 3))
-    return polygon[:, :2]
+def _visible_columns(
+    homography: np.ndarray, lens: Lens, shape: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's first and last column inside the view's cone; first > last where none is."""
+    per_column, per_row, offset = (_view_cone(lens) @ homography).T
+    per_column = np.where(per_column == 0, 1e-12, per_column)
+    limits = -(np.arange(shape[0])[:, None] * per_row + offset) / per_column
+    first = np.ceil(limits.max(axis=1, where=per_column > 0, initial=0))
+    last = np.floor(limits.min(axis=1, where=per_column < 0, initial=shape[1] - 1))
+    return first.clip(0, shape[1]).astype(np.int16), last.clip(-1).astype(np.int16)
 
 
 def _weights(
