@@ -1,0 +1,112 @@
+import io
+
+import pytest
+from PIL import Image
+
+from station.folder import Station
+from storage import images
+from storage.times import iso
+from tests import stations
+from tests.commands import run
+from tests.stations import NOON, picture, save
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return stations.build(tmp_path / "station")
+
+
+def rounds_of(folder):
+    with Station(folder) as station:
+        return [
+            [
+                (view.exposure.preset, int(view.exposure.time.timestamp()) - NOON, *view.images)
+                for view in images.views_of_round(station.db, round_.id)
+            ]
+            for round_ in images.rounds(station.db)
+        ]
+
+
+def test_originals_are_copied_unchanged_under_argus_names(folder, tmp_path):
+    source = save(tmp_path / "海灘 2023", picture(), suffix=".JPG")
+    run("-C", folder, "ingest", source.parent)
+    name = "1700000000.Tue.Nov.14_22_13_20.GMT.2023.tiny.c1.timex.jpg"
+    assert (folder / "archive/2023/c1/318_Nov.14" / name).read_bytes() == source.read_bytes()
+
+
+def test_bad_pictures_are_set_aside_and_the_rest_go_on(folder, tmp_path):
+    save(tmp_path / "in", picture())
+    cut = save(tmp_path / "in", picture(), "c2", suffix=".jpg")
+    whole = cut.read_bytes()
+    cut.write_bytes(whole[: len(whole) * 3 // 4])
+    small = save(tmp_path / "in", picture()[:100], time=NOON + 3600)
+    stranger = save(tmp_path / "in", picture(), "c7")
+    report = run("-C", folder, "ingest", tmp_path / "in", "--json").json
+    assert report["added"] == 1
+    assert "truncated" in report["set_aside"][str(cut)]
+    assert "200 x 100" in report["set_aside"][str(small)]
+    assert "c7" in report["set_aside"][str(stranger)]
+
+    cut.write_bytes(whole)
+    assert run("-C", folder, "ingest", tmp_path / "in", "--json").json["added"] == 1
+    with Station(folder) as station:
+        assert set(images.files_set_aside(station.db)) == {small.name, stranger.name}
+
+
+def test_an_original_is_never_overwritten(folder, tmp_path):
+    first = save(tmp_path / "a", picture())
+    run("-C", folder, "ingest", first)
+    outcome = run("-C", folder, "ingest", save(tmp_path / "b", picture(70)), status=2)
+    assert "never overwritten" in outcome.err
+    assert next(folder.glob("archive/**/*.png")).read_bytes() == first.read_bytes()
+
+
+def test_a_lost_original_comes_back_when_ingested_again(folder, tmp_path):
+    source = save(tmp_path / "in", picture())
+    run("-C", folder, "ingest", source)
+    archived = next(folder.glob("archive/**/*.png"))
+    archived.unlink()
+    run("-C", folder, "ingest", source)
+    assert archived.read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize("order", [("c1", "c2"), ("c2", "c1")])
+def test_rounds_do_not_depend_on_the_order_of_ingesting(folder, tmp_path, order):
+    for start in (0, 3600):
+        save(tmp_path / "c1", picture(), "c1", NOON + start)
+        save(tmp_path / "c2", picture(), "c2", NOON + start + 610)
+    for name in order:
+        run("-C", folder, "ingest", tmp_path / name)
+    assert rounds_of(folder) == [
+        [("c1", 0, "timex"), ("c2", 610, "timex")],
+        [("c1", 3600, "timex"), ("c2", 4210, "timex")],
+    ]
+
+
+def test_a_missing_camera_is_not_borrowed_from_the_next_collection(folder, tmp_path):
+    for preset, offset in (("c2", 0), ("c1", 600), ("c2", 601)):
+        save(tmp_path / "in", picture(), preset, NOON + offset)
+    run("-C", folder, "ingest", tmp_path / "in")
+    assert rounds_of(folder) == [[("c2", 0, "timex")], [("c1", 600, "timex"), ("c2", 601, "timex")]]
+
+
+def test_products_stamped_a_second_apart_are_one_view(folder, tmp_path):
+    save(tmp_path / "in", picture(), kind="snap")
+    save(tmp_path / "in", picture(), time=NOON + 1)
+    run("-C", folder, "ingest", tmp_path / "in")
+    assert rounds_of(folder) == [[("c1", 0, "snap", "timex")]]
+    assert run("-C", folder, "ingest", tmp_path / "in", "--json").json["already_present"] == 2
+
+
+def test_a_rotated_photograph_is_dated_by_exif_once_its_zone_is_given(folder, tmp_path):
+    exif = Image.Exif()
+    exif[0x0112], exif[0x0132] = 6, "2024:03:05 10:00:00"
+    data = io.BytesIO()
+    Image.fromarray(picture()).rotate(90, expand=True).save(data, "JPEG", exif=exif)
+    path = tmp_path / "IMG_1.jpg"
+    path.write_bytes(data.getvalue())
+    assert "--preset" in run("-C", folder, "ingest", path, status=2).err
+    assert "--timezone" in run("-C", folder, "ingest", path, "--preset", "c1", status=2).err
+    run("-C", folder, "ingest", path, "--preset", "c1", "--timezone", "Asia/Taipei")
+    with Station(folder) as station:
+        assert iso(images.rounds(station.db)[0].time) == "2024-03-05T02:00:00Z"
