@@ -60,6 +60,22 @@ def last_before(db: Database, preset: str, time: datetime) -> ViewPose | None:
     return None if row is None else _pose(row)
 
 
+def view_ids(db: Database, preset: str, span: Span) -> list[int]:
+    """A preset's views that begin in the span, with or without a pose, oldest first."""
+    sql = "SELECT id FROM views WHERE preset = ? AND time BETWEEN ? AND ? ORDER BY time"
+    return [view_id for (view_id,) in db.execute(sql, (preset, *span.seconds))]
+
+
+def last_view_time(db: Database, span: Span) -> datetime:
+    """The span's end, or later if a round that begins in it runs past that."""
+    sql = (
+        "SELECT max(v.time) FROM rounds r JOIN views v ON v.round_id = r.id "
+        "WHERE r.time BETWEEN ? AND ?"
+    )
+    end = span.seconds[1]
+    return from_seconds(max(db.value(sql, span.seconds) or end, end))
+
+
 def history(
     db: Database, preset: str, span: Span = ALL_TIME
 ) -> Iterator[tuple[datetime, ViewPose]]:

@@ -1,0 +1,134 @@
+"""Drift: the turn of a camera about its own position, from directions that are known to be fixed.
+
+`world` holds unit directions (n, 3) on the map's axes, and `seen` the same directions as right,
+down and forward of the camera. A rotation is `Pose.rotation`. Angles are radians unless named.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibration.camera import Pose
+
+_PAIRS = 240
+
+
+@dataclass(frozen=True)
+class Levelling:
+    """What a horizon says: turned directions (n, 3) of the camera's frame and their true heights.
+
+    Haze lifts or lowers the whole line, so its height and its slope have separate errors.
+    """
+
+    seen: np.ndarray
+    height: np.ndarray
+    height_error: float
+    slope_error: float
+
+
+@dataclass(frozen=True)
+class RotationFit:
+    """`covariance` is of a small turn about the camera's right, down and forward axes."""
+
+    rotation: np.ndarray
+    inliers: np.ndarray
+    residual: float
+    covariance: np.ndarray
+
+    @property
+    def error_deg(self) -> float:
+        """The standard error of the whole turn, roll included."""
+        return math.degrees(math.sqrt(np.trace(self.covariance)))
+
+
+def turn_deg(first: Pose, second: Pose) -> float:
+    """The angle of the one rotation that takes one pose to the other."""
+    chord = np.linalg.norm(first.rotation - second.rotation) / math.sqrt(8)
+    return math.degrees(2 * math.asin(min(chord, 1.0)))
+
+
+def turned(rotation: np.ndarray, turn: np.ndarray) -> np.ndarray:
+    """The rotation in which everything is seen turned by a rotation vector."""
+    angle = np.linalg.norm(turn)
+    cross = np.cross(np.eye(3), turn)
+    sine, versine = np.sinc(angle / np.pi), np.sinc(angle / (2 * np.pi)) ** 2 / 2
+    return (np.eye(3) + sine * cross + versine * cross @ cross) @ rotation
+
+
+def consensus(
+    world: np.ndarray, seen: np.ndarray, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rotation that most pairs agree on, and which do. It takes at least two, and is seeded."""
+    count = len(world)
+    random = np.random.default_rng(0)
+    first = random.integers(count, size=8 * _PAIRS)
+    second = (first + random.integers(1, count, size=8 * _PAIRS)) % count
+    # A rotation keeps the angle between two directions, which rules out most wrong pairs.
+    apart = [np.linalg.norm(rays[first] - rays[second], axis=1) for rays in (world, seen)]
+    chosen = np.argsort(np.abs(apart[0] - apart[1]) > tolerance, kind="stable")[:_PAIRS]
+    frames = [_frames(rays[first[chosen]], rays[second[chosen]]) for rays in (world, seen)]
+    rotations = frames[1].transpose(0, 2, 1) @ frames[0]
+    products = (seen[:, :, None] * world[:, None, :]).reshape(count, 9)
+    misses = 2 - 2 * rotations.reshape(-1, 9) @ products.T
+    best = np.minimum(np.nan_to_num(misses, nan=4), tolerance**2).sum(axis=1).argmin()
+    return rotations[best], misses[best] < tolerance**2
+
+
+def fit_rotation(
+    world: np.ndarray,
+    seen: np.ndarray,
+    start: np.ndarray,
+    tolerance: float,
+    independent: int,
+    levelling: Levelling | None = None,
+) -> RotationFit:
+    """Robust least squares from `start`. A pair that misses by `tolerance` is no inlier.
+
+    Errors of neighbouring landmarks go together, as one sun lights them all. However many there
+    are, they are trusted no more than that number of `independent` ones.
+    """
+    rotation = start
+    for _ in range(6):
+        expected = world @ rotation.T
+        squares = np.square(seen - expected).sum(axis=1)
+        weights = np.square(np.maximum(1 - squares / (1.5 * tolerance) ** 2, 0))
+        total = max(weights.sum(), 1e-9)
+        residual = math.sqrt(weights @ squares / max(total - 1.5, 1))
+        variance = max(residual, tolerance / 10) ** 2 / 2 * max(1, total / independent)
+        weighted = expected * weights[:, None] / variance
+        normal = np.eye(3) * (total / variance + 1) - weighted.T @ expected
+        pull = np.cross(weighted, seen).sum(axis=0)
+        if levelling:
+            design, misfit = _horizon_equations(levelling, rotation)
+            normal, pull = normal + design.T @ design, pull + design.T @ misfit
+        rotation = turned(rotation, np.linalg.solve(normal, pull))
+    inliers = np.linalg.norm(seen - world @ rotation.T, axis=1) < tolerance
+    return RotationFit(rotation, inliers, residual, np.linalg.inv(normal))
+
+
+def horizon_misfit(levelling: Levelling, fit: RotationFit) -> float:
+    """By how many standard errors a horizon contradicts a fit that was made without it."""
+    design, misfit = _horizon_equations(levelling, fit.rotation)
+    spread = design @ fit.covariance @ design.T + np.eye(2)
+    return math.sqrt(misfit @ np.linalg.solve(spread, misfit))
+
+
+def _horizon_equations(levelling: Levelling, rotation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two equations of unit variance for a small turn: the line's height and its slope."""
+    seen, up = levelling.seen, rotation[:, 2]
+    across = seen[:, 0] - seen[:, 0].mean()
+    sums = np.array(
+        [
+            np.full(len(seen), 1 / len(seen) / levelling.height_error),
+            across / (across @ across) / levelling.slope_error,
+        ]
+    )
+    return sums @ np.cross(up, seen), sums @ (levelling.height - seen @ up)
+
+
+def _frames(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """An orthonormal frame (n, 3, 3) fixed to each pair of unit directions."""
+    axes = np.stack([first + second, first - second, np.cross(first, second)], axis=1)
+    with np.errstate(invalid="ignore"):
+        return axes / np.linalg.norm(axes, axis=-1, keepdims=True)

@@ -1,0 +1,117 @@
+"""What one picture says about where its camera points, given the preset's reference images."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import hypot
+
+import cv2
+import numpy as np
+
+from calibration.camera import Pose
+from station.imaging.detail import Detail
+from station.imaging.landmarks import find_corners
+from station.imaging.registration import LEAST_LANDMARKS, Reference, Registration, register
+from station.imaging.skyline import match_skyline, skyline_shift_deg
+
+# With this share of its landmarks found, a reference still fits the light and the season.
+GOOD_SHARE = 0.45
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A reference image, and the standard error of its pose against the calibration's."""
+
+    path: str
+    reference: Reference
+    error_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """The best registration, if any, with the error of its reference included in `error_deg`.
+
+    `best_share` is the most that any reference fitted. `corners` is counted if that is little.
+    """
+
+    found: Registration | None = None
+    reference_path: str | None = None
+    error_deg: float = 0.0
+    best_share: float = 0.0
+    corners: int = 0
+
+
+@dataclass(frozen=True)
+class Impression:
+    """What can be said of a picture that no landmarks place."""
+
+    horizon_shift_deg: float | None = None
+    unrecognised: bool = False
+    unmoved: bool = False
+
+
+def sight(
+    detail: Detail,
+    anchor: Candidate,
+    others: Iterable[Candidate],
+    guess: Pose,
+    max_error_deg: float,
+) -> Sighting:
+    """Register to the calibration's own image, and to `others` only if that fits poorly.
+
+    The pose with the least error in all wins, so errors pile up only when nothing older fits.
+    """
+    first = _sight(detail, anchor, guess)
+    if first.best_share >= GOOD_SHARE and first.error_deg <= max_error_deg:
+        return first
+    sightings, corners = [first], len(find_corners(detail))
+    for candidate in others if corners >= LEAST_LANDMARKS else ():
+        found = min(sightings, key=_rank).found
+        latest = _sight(detail, candidate, found.pose if found and not found.doubt else guess)
+        sightings.append(latest)
+        if latest.best_share >= GOOD_SHARE and latest.error_deg <= max_error_deg / 2:
+            break
+    best, share = min(sightings, key=_rank), max(each.best_share for each in sightings)
+    return Sighting(best.found, best.reference_path, best.error_deg, share, corners)
+
+
+def impression(detail: Detail, reference: Reference, pose: Pose) -> Impression:
+    """Whether a picture looks as if it was taken at `pose`. Fog and night say neither."""
+    skyline = reference.skyline
+    in_place = bool(skyline and match_skyline(skyline, detail, pose.rotation))
+    shift = skyline_shift_deg(skyline, detail, pose.rotation) if skyline and not in_place else None
+    alike = _likeness(detail.coarse, reference.coarse) > 0.4
+    clear = _is_as_clear(detail.coarse, reference.coarse)
+    horizon_gone = skyline is not None and not in_place
+    return Impression(
+        shift,
+        unrecognised=clear and (horizon_gone or not alike),
+        unmoved=alike and (in_place if skyline else clear),
+    )
+
+
+def _sight(detail: Detail, candidate: Candidate, guess: Pose) -> Sighting:
+    found = register(candidate.reference, detail, guess)
+    if found is None:
+        return Sighting()
+    error_deg = hypot(found.error_deg, candidate.error_deg)
+    return Sighting(found, candidate.path, error_deg, 0 if found.doubt else found.share)
+
+
+def _rank(sighting: Sighting) -> tuple[int, float]:
+    if sighting.found is None:
+        return 2, 0
+    return (1, -sighting.found.landmarks) if sighting.found.doubt else (0, sighting.error_deg)
+
+
+def _likeness(first: Detail, second: Detail) -> float:
+    """The correlation of two pictures' broad shapes."""
+    a, b = (cv2.resize(d.tones, (16, 12), interpolation=cv2.INTER_AREA) for d in (first, second))
+    a, b = a - a.mean(), b - b.mean()
+    return float((a * b).sum() / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))
+
+
+def _is_as_clear(picture: Detail, reference: Detail) -> bool:
+    """Whether a picture is about as bright as the reference, with about as much to see."""
+    bright = np.median(picture.tones) > np.median(reference.tones) - 0.5
+    ours, theirs = (np.percentile(np.abs(d.band), 95) for d in (picture, reference))
+    return bool(bright and ours > 0.6 * theirs and len(find_corners(picture)) >= LEAST_LANDMARKS)
