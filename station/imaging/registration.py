@@ -23,6 +23,7 @@ _REACH_PX = 10
 _TOLERANCE_PX = 1.2
 _DISTINCT_DEG = 0.08
 _HORIZON_SIGMAS = 4
+_SOUND_SHARE = 0.3
 _NEAR_ROLLS_DEG = (0, -0.7, 0.7, -1.4, 1.4)
 _FAR_ROLLS_DEG = tuple(sign * roll for roll in np.arange(2.2, 8, 0.8) for sign in (-1, 1))
 
@@ -70,7 +71,7 @@ class Registration:
             return f"only {self.landmarks} of {self.tried} landmarks agree"
         if self.rivals >= max(LEAST_LANDMARKS, 0.4 * self.landmarks):
             return f"{self.landmarks} landmarks agree on one pose and {self.rivals} on another"
-        if self.horizon is False and self.share < 0.3:
+        if self.horizon is False and self.share < _SOUND_SHARE:
             return "the horizon contradicts the few landmarks that agree"
         return None
 
@@ -121,7 +122,9 @@ def _weigh(
         pose = Pose.from_rotation(landmarks.camera.pose.position, fit.rotation)
         residual_px = fit.residual * detail.lens.fx * detail.step
         count = int(fit.inliers.sum())
-        return Registration(pose, fit.error_deg, count, matches.tried, residual_px, level)
+        # When the light leaves few landmarks, shading has probably moved those too.
+        error_deg = fit.error_deg * max(1, math.sqrt(_SOUND_SHARE * matches.tried / max(count, 1)))
+        return Registration(pose, error_deg, count, matches.tried, residual_px, level)
 
     found = conclude(matches, fit)
     misses = matches.seen - landmarks.directions[matches.index] @ fit.rotation.T

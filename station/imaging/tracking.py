@@ -126,18 +126,27 @@ def judge_measured(track: Track, sighting: Sighting, home: Angles, config: Drift
     return replace(kept, error_deg=max(kept.error_deg, step))
 
 
-def judge_unmeasured(track: Track, seen: Impression, doubt: str, config: DriftConfig) -> Verdict:
-    """The verdict on a view that no landmarks place, for the reason `doubt`."""
-    shift = seen.horizon_shift_deg or 0.0
+def judge_unmeasured(
+    track: Track, sighting: Sighting, seen: Impression, config: DriftConfig
+) -> Verdict:
+    """The verdict on a view whose landmarks agree on no pose, or on more than one."""
+    found, shift = sighting.found, seen.horizon_shift_deg or 0.0
+    recognised = found is not None and found.beyond_chance
     if track.pending is None:
         if shift > config.slip_deg:
-            track = replace(track, held="slipped: the horizon has moved, and no landmark is found")
-        elif seen.unrecognised:
+            track = replace(track, held="slipped: the horizon has moved by degrees")
+        elif seen.unrecognised and not recognised:
             track = replace(track, held="lost: the picture is clear, but unlike its references")
         elif seen.unmoved:
             track = replace(track, held="")
+    doubt = found.doubt if found else "no landmark of the reference images was found"
     kept = keep(track, f"little_evidence: {doubt}")
-    return replace(kept, error_deg=max(kept.error_deg, shift))
+    step = apart_deg(angles_of(found.pose), track.angles) if found and recognised else 0.0
+    if step > _TOO_FAR_DEG and not track.held:
+        kept = replace(
+            kept, status="rejected", reason=f"doubtful: the view may have turned; {doubt}"
+        )
+    return replace(kept, error_deg=max(kept.error_deg, shift, step))
 
 
 def learn(

@@ -12,7 +12,7 @@ from calibration.camera import Camera, Pose
 from station.config.drift import Boxes, DriftConfig
 from station.imaging import quality, tracking
 from station.imaging.detail import Detail
-from station.imaging.registration import LEAST_LANDMARKS, Reference
+from station.imaging.registration import Reference
 from station.imaging.sighting import Candidate, Impression, Sighting, impression, sight
 from station.imaging.tracking import Track, Verdict
 from station.jobs.fingerprint import fingerprint
@@ -127,13 +127,10 @@ def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdic
         verdict = tracking.judge_measured(track, sighting, tracking.angles_of(camera.pose), config)
         track = tracking.learn(verdict, sighting, image.path, time_s, config)
         return replace(verdict, track=track), sighting
-    doubt = (sighting.found and sighting.found.doubt) or "no landmark was found"
-    if len(anchor.reference.landmarks) < LEAST_LANDMARKS:
-        doubt = "the reference image shows too little that is fixed"
     seen = (
         Impression() if quality.rejection(picture) else impression(detail, anchor.reference, guess)
     )
-    return tracking.judge_unmeasured(track, seen, doubt, config), sighting
+    return tracking.judge_unmeasured(track, sighting, seen, config), sighting
 
 
 def _learnt(root: Path, chain: Chain, track: Track, time_s: float) -> Iterator[Candidate]:

@@ -1,0 +1,70 @@
+"""Duck images turned by known rotations, and registered to another time of day."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from calibration.camera import Pose
+from station.config.drift import DriftConfig
+from station.imaging import tracking
+from station.imaging.detail import Detail
+from station.imaging.registration import Reference
+from station.imaging.sighting import Candidate, impression, sight
+from storage.formats import cirn
+
+CONFIG = DriftConfig()
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`error_deg` takes the cameras as fixed all day; `turn_back` undoes the known turn."""
+
+    status: str
+    error_deg: float
+    stated_deg: float
+    turn_back: np.ndarray
+
+
+def random_turn(random, least_deg, most_deg):
+    axis = random.normal(size=3)
+    angle = np.radians(random.uniform(least_deg, most_deg))
+    return cv2.Rodrigues(axis / np.linalg.norm(axis) * angle)[0]
+
+
+def angle_deg(first, second):
+    return float(np.degrees(np.linalg.norm(cv2.Rodrigues(first @ second.T)[0])))
+
+
+def turn_picture(picture, lens, turn, replicate=False):
+    """What the camera would see after the turn. The Duck lenses have next to no distortion."""
+    border = cv2.BORDER_REPLICATE if replicate else cv2.BORDER_CONSTANT
+    warp = lens.matrix @ turn @ np.linalg.inv(lens.matrix)
+    return cv2.warpPerspective(picture, warp, lens.size, borderMode=border)
+
+
+class DuckView:
+    """One camera's eight pictures, in grey."""
+
+    def __init__(self, field, number):
+        duck = field / "duck"
+        self.camera = cirn.read_camera(duck / "cameras" / f"C{number}_FixedMultiCamDemo.mat")
+        self.paths = sorted((duck / "images").glob(f"*.c{number}.timex.jpg"))
+        self.pictures = [cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in self.paths]
+
+    def reference(self, hour):
+        return Reference.of(Detail.of(self.pictures[hour], self.camera.lens), self.camera.pose)
+
+    def trial(self, reference, hour, turn, replicate=False):
+        """One picture against one reference, with no history to help."""
+        lens, home = self.camera.lens, self.camera.pose
+        detail = Detail.of(turn_picture(self.pictures[hour], lens, turn, replicate), lens)
+        sighting = sight(detail, Candidate("", reference), [], home, CONFIG.max_error_deg)
+        track = tracking.Track(tracking.angles_of(home))
+        if sighting.found and not sighting.found.doubt:
+            verdict = tracking.judge_measured(track, sighting, track.angles, CONFIG)
+        else:
+            seen = impression(detail, reference, home)
+            verdict = tracking.judge_unmeasured(track, sighting, seen, CONFIG)
+        back = turn.T @ Pose(home.position, *verdict.angles).rotation
+        return Trial(verdict.status, angle_deg(back, home.rotation), verdict.error_deg, back)
