@@ -2,11 +2,8 @@
 
 import serial
 
-from storage.errors import InputError, StrandlineError
-
-
-class CameraError(StrandlineError):
-    """The camera could not be reached, or did not do as asked."""
+from station.camera.errors import CameraError
+from storage.errors import InputError
 
 
 class Link:

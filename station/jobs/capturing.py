@@ -1,29 +1,44 @@
 """One round: every preset watched, reduced and archived."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
-from station.camera.driver import Aim, ViscaCamera
-from station.camera.video import VideoSource
-from station.clock import Clock
+from station.camera.driver import Aim
+from station.config.model import StationConfig
 from station.folder import Station
 from station.imaging.reduction import Reducer
 from station.jobs.archiving import write_original
+from station.jobs.progress import Progress, no_progress
+from station.jobs.rig import Rig
 from storage import images
 from storage.formats.pictures import encode_picture
 from storage.images import Exposure
 
 
 @dataclass(frozen=True)
-class Rig:
-    """The open camera."""
+class CaptureReport:
+    """`failed` gives the reason for each preset that was not stored."""
 
-    head: ViscaCamera
-    video: VideoSource
-    clock: Clock
+    round_id: int | None
+    captured: list[str]
+    failed: dict[str, str]
+    warnings: list[str] = field(default_factory=list)
 
 
-def capture_round(station: Station, rig: Rig) -> int:
-    """Capture each preset now, and return the round's id."""
+def round_duration_s(config: StationConfig) -> float:
+    """How long a round takes, with its moves and settling."""
+    return len(config.presets) * (config.capture.exposure_s + 12)
+
+
+def capture_round(
+    station: Station,
+    rig: Rig,
+    *,
+    keep_sequence: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
+    progress: Progress = no_progress,
+) -> CaptureReport:
+    """Capture each preset now."""
     config, db = station.config.capture, station.db
     expected = max(1, round(config.exposure_s * config.rate_hz))
     suffix = f".{config.image_format}"
@@ -48,4 +63,4 @@ def capture_round(station: Station, rig: Rig) -> int:
             view_id = images.add_view(db, round_id, exposure)
             for image in written:
                 images.add_image(db, view_id, image)
-    return round_id
+    return CaptureReport(round_id or None, [p.name for p in station.config.presets], {})

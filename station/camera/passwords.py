@@ -1,0 +1,32 @@
+"""Passwords in addresses: taken from the environment, and kept out of everything shown."""
+
+import os
+import re
+from urllib.parse import quote
+
+from storage.errors import InputError
+
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
+# Greedy up to the last @, since people leave @, / and # in passwords unescaped.
+_LOGIN = re.compile(r"(://[^\s:/]*:)\S*@")
+_PARAMETER = re.compile(r"(?i)([?&;/_](?:\w*pass\w*|pwd|\w*token|\w*key|auth|secret)=)[^\s&;'\"]+")
+
+
+def redact(text: str) -> str:
+    """The text with the password of each URL in it replaced by ***."""
+    return _PARAMETER.sub(r"\1***", _LOGIN.sub(r"\1***@", text))
+
+
+def expand(address: str) -> str:
+    """The address with each ${NAME} filled from the environment. Never show the result."""
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in os.environ:
+            raise InputError(
+                f"the camera's address needs the environment variable {match[1]}; set it"
+            )
+        before, after = address[: match.start()], address[match.end() :]
+        secret = "://" in before and ("@" in after or "?" in before)
+        return quote(os.environ[match[1]], safe="") if secret else os.environ[match[1]]
+
+    return _VARIABLE.sub(value, address)
