@@ -1,18 +1,58 @@
-"""The history of each view's pose."""
+"""Exports of each view's geometry: poses, pixel footprints and panoramas."""
+
+from typing import Annotated
 
 import typer
 
 from station.cli import common
-from station.cli.common import OutFile, Since, Until, counted, say
+from station.cli.common import OutFile, OutFolder, Since, Until, counted, say, warn
 from station.cli.groups import exports
+from storage.errors import StrandlineError
 
 
 @exports.command("poses")
 def export_poses(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """Each view's azimuth, tilt and roll."""
+    """Each view's azimuth, tilt and roll, with their evidence."""
     from station.jobs import posing
 
     count = posing.export_poses(common.open_station(context), out, common.parse_span(since, until))
     say(f"Wrote {counted(count, 'pose')} to {out}.")
+
+
+@exports.command("footprints")
+def export_footprints(
+    context: typer.Context,
+    out: OutFolder,
+    time: Annotated[
+        str | None,
+        typer.Option("--time", metavar="TIME", help="Use the calibrations of then, not of now."),
+    ] = None,
+    level: Annotated[
+        float | None, typer.Option(metavar="M", help="The water level; else tide.default_level_m.")
+    ] = None,
+) -> None:
+    """Maps of the ground that a pixel covers, per preset and for the mosaic."""
+    from station.jobs import footprints
+
+    when = common.parse_time(time, "--time")
+    written = footprints.export_footprints(common.open_station(context), out, when, level)
+    say(f"Wrote {counted(len(written), 'file')} to {out}.")
+
+
+@exports.command("panoramas")
+def export_panoramas(
+    context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
+) -> None:
+    """Each round's views, stitched into one JPEG."""
+    from station.jobs import panoramas
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    with common.progress_bars() as progress:
+        report = panoramas.export_panoramas(station, out, span, progress)
+    for time, reason in report.skipped.items():
+        warn(f"no panorama for {time}: {reason}")
+    if not report.written:
+        raise StrandlineError("no round has a panorama; the reasons are above")
+    say(f"Wrote {counted(len(report.written), 'panorama')} to {out}.")

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from calibration.camera import Camera, Pose
 from station.config.drift import Boxes, DriftConfig
 from station.imaging import quality, tracking
@@ -16,9 +14,9 @@ from station.imaging.registration import Reference
 from station.imaging.sighting import Candidate, Impression, Sighting, impression, sight
 from station.imaging.tracking import Track, Verdict
 from station.jobs.fingerprint import fingerprint
+from station.jobs.originals import read_original
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
 from storage.images import View
 from storage.poses import ViewPose
 
@@ -118,7 +116,7 @@ def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdic
         return tracking.keep(track, f"wrong_size: {reason}"), Sighting()
     path = str(version.reference_path)
     anchor = Candidate(path, _reference(root, path, camera, config.ignore))
-    picture = _read(root, image.path, camera)
+    picture = read_original(root, image.path, camera.lens.size)
     detail = Detail.of(picture, camera.lens, config.ignore)
     guess = Pose(camera.pose.position, *(track.pending or track.angles))
     others = _learnt(root, chain, track, time_s)
@@ -153,14 +151,6 @@ def _reference(root: Path, path: str, camera: Camera, ignore: Boxes) -> Referenc
 @lru_cache(maxsize=48)
 def _prepared(root: Path, path: str, modified: int, camera: Camera, ignore: Boxes) -> Reference:
     """About 2 MB each. `modified` is in the key so that a lost or restored file is noticed."""
-    return Reference.of(Detail.of(_read(root, path, camera), camera.lens, ignore), camera.pose)
-
-
-def _read(root: Path, path: str, camera: Camera) -> np.ndarray:
-    try:
-        picture = read_picture(root / path)
-    except InputError as error:
-        raise InputError(f"{path}: {error.cause}") from None
-    if picture.shape[1::-1] != camera.lens.size:
-        raise InputError(f"{path} has changed size since it was archived; restore it")
-    return picture
+    return Reference.of(
+        Detail.of(read_original(root, path, camera.lens.size), camera.lens, ignore), camera.pose
+    )

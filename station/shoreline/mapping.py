@@ -6,10 +6,14 @@ import cv2
 import numpy as np
 import shapely
 
+from calibration.footprint import pixel_size_m, pointing_error_m
 from calibration.grid import Grid
 from station.imaging.mosaic import Layout
 from station.shoreline.detection import Detection, Side
 from storage.records import VERTEX, Line, Transect
+
+# Over less than this a line's direction is mostly the detector's noise.
+_COURSE_M = 15
 
 
 def seaward_side(grid: Grid, transects: Sequence[Transect]) -> Side:
@@ -29,8 +33,10 @@ def map_line(
 ) -> Line:
     """The last three arguments follow the layout's views; a level is NaN where unknown."""
     grid = layout.grid
-    cells = np.concatenate(detection.parts or [np.empty((0, 2))])
-    world = grid.cells_to_world(cells)
+    if not detection.parts:
+        return Line((), np.zeros(0, VERTEX), _seen_area(layout))
+    cells = np.concatenate(detection.parts)
+    parts = tuple(map(grid.cells_to_world, detection.parts))
     leading = layout.leading_views(cells)
     vertices = np.zeros(len(cells), VERTEX)
     vertices["view_id"] = np.take(view_ids, leading)
@@ -38,24 +44,38 @@ def map_line(
     vertices["confidence"] = detection.confidence
     vertices["uncertainty_m"] = np.hypot(
         detection.uncertainty_px * grid.cell_m,
-        _geometric_error(world, leading, layout, pose_errors_deg),
+        _geometric_error(parts, leading, layout, pose_errors_deg),
     )
-    parts = np.split(world, np.cumsum([len(part) for part in detection.parts])[:-1])
-    return Line(tuple(parts[: len(detection.parts)]), vertices, _seen_area(layout))
+    return Line(parts, vertices, _seen_area(layout))
+
+
+def _normals(part: np.ndarray, reach_m: float) -> np.ndarray:
+    """Unit vectors across a line, from its course over `reach_m` to either side of each vertex."""
+    distance = np.append(0, np.linalg.norm(np.diff(part, axis=0), axis=1).cumsum())
+    east, north = (
+        np.interp(distance + reach_m, distance, axis)
+        - np.interp(distance - reach_m, distance, axis)
+        for axis in part.T
+    )
+    bearing = np.arctan2(north, east)
+    return np.column_stack([np.sin(bearing), -np.cos(bearing)])
 
 
 def _geometric_error(
-    world: np.ndarray, leading: np.ndarray, layout: Layout, pose_errors_deg: Sequence[float]
+    parts: Sequence[np.ndarray],
+    leading: np.ndarray,
+    layout: Layout,
+    pose_errors_deg: Sequence[float],
 ) -> np.ndarray:
-    """Half a pixel of the leading view and its pose error, measured across the shore."""
+    """Half a pixel of the leading view and its pose error, measured across the line."""
+    reach_m = max(_COURSE_M, 4 * layout.grid.cell_m)
+    world, normals = np.vstack(parts), np.vstack([_normals(part, reach_m) for part in parts])
     error = np.zeros(len(world))
     for index in np.unique(leading):
         projection, own = layout.projections[index], leading == index
-        level = projection.water_level_m
-        pixels = projection.camera.project(np.insert(world[own], 2, level, axis=1))
-        across = layout.grid.axes[0] @ projection.camera.ground_steps(pixels, level)
-        pointing_px = np.radians(pose_errors_deg[index]) * projection.camera.lens.fx
-        error[own] = np.hypot(0.5, pointing_px) * np.linalg.norm(across, axis=-1)
+        place = (projection.camera, world[own], projection.water_level_m, normals[own])
+        pointing = pointing_error_m(*place, pose_errors_deg[index])
+        error[own] = np.hypot(pixel_size_m(*place) / 2, pointing)
     return error
 
 

@@ -22,7 +22,6 @@ class Trial:
 
     status: str
     error_deg: float
-    stated_deg: float
     turn_back: np.ndarray
 
 
@@ -67,4 +66,7 @@ class DuckView:
             seen = impression(detail, reference, home)
             verdict = tracking.judge_unmeasured(track, sighting, seen, CONFIG)
         back = turn.T @ Pose(home.position, *verdict.angles).rotation
-        return Trial(verdict.status, angle_deg(back, home.rotation), verdict.error_deg, back)
+        return Trial(verdict.status, self.error_deg(verdict.angles, turn), back)
+
+    def error_deg(self, angles, turn):
+        return angle_deg(Pose((0, 0, 0), *angles).rotation, turn @ self.camera.pose.rotation)

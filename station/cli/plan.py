@@ -1,0 +1,101 @@
+"""`plan`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, counted, say, warn
+from station.cli.groups import app
+from storage.errors import InputError
+
+if TYPE_CHECKING:
+    from calibration.lens import Lens
+    from station.jobs.planning import Plan
+
+
+def _number(metavar: str, low: float, high: float, summary: str) -> Any:
+    def within(value: float | None) -> float | None:
+        # Written out because NaN passes the usual range check.
+        if value is not None and not low <= value <= high:
+            raise typer.BadParameter(f"{value:g} is not between {low:g} and {high:g}")
+        return value
+
+    return typer.Option(metavar=metavar, callback=within, help=summary)
+
+
+@app.command()
+def plan(
+    height: Annotated[float, _number("M", 1, 3000, "The camera's height above the water.")],
+    shore: Annotated[float, _number("M", 0, 20_000, "The distance out to the shoreline.")],
+    left: Annotated[float, _number("M", -20_000, 20_000, "Beach to the left, facing the sea.")],
+    right: Annotated[float, _number("M", -20_000, 20_000, "Beach to the right.")],
+    beach: Annotated[float, _number("M", 0, 5000, "Land to see behind the shoreline.")] = 30,
+    surf: Annotated[float, _number("M", 0, 5000, "Water to see beyond the shoreline.")] = 150,
+    resolution: Annotated[float, _number("M", 0.01, 100, "Pixel size across the shore.")] = 1,
+    overlap: Annotated[float, _number("SHARE", 0.02, 0.6, "Overlap between pictures.")] = 0.15,
+    lens: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="lens.json or a CIRN .mat, unzoomed.")
+    ] = None,
+    fov: Annotated[
+        float | None, _number("DEG", 1, 140, "Or the widest horizontal view; 48 by default.")
+    ] = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="WxH", help="And the picture size; 640x480 by default.")
+    ] = None,
+    max_zoom: Annotated[float, _number("X", 1, 60, "Greatest zoom; 1 for a fixed lens.")] = 18,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For plan.png, plan.json and presets.toml.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Propose presets for a beach, and draw their coverage and resolution."""
+    from calibration.planning import Stretch
+    from station.jobs import planning
+
+    if left + right < 1:
+        raise InputError("--left and --right leave no beach between them; their sum is its length")
+    optics = _lens(lens, fov, size)
+    stretch = Stretch(height, shore, left, right, beach, surf)
+    result = planning.plan(stretch, optics, max_zoom, resolution, overlap)
+    if out:
+        planning.write_plan(result, optics, out)
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        common.print_json(result)
+    else:
+        _print(result)
+        say(f"Wrote the plan to {out}." if out else "Add --out DIR for the map and presets.toml.")
+
+
+def _lens(path: Path | None, fov: float | None, size: str | None) -> "Lens":
+    from station.jobs.calibrating import read_lens
+    from station.jobs.planning import lens_of_view
+
+    if path:
+        if fov or size:
+            raise InputError("--lens already gives the view and size; leave out --fov and --size")
+        return read_lens(path)
+    sides = re.fullmatch(r"\s*([1-9]\d{1,4})\s*[xX*\u00d7]\s*([1-9]\d{1,4})\s*", size or "640x480")
+    if not sides:
+        raise InputError(f"--size {size!r} is not a picture size; write it like 1920x1080")
+    return lens_of_view((int(sides[1]), int(sides[2])), fov or 48)
+
+
+def _print(result: "Plan") -> None:
+    say("Preset     Pan    Tilt  Zoom  Horizon  Shoreline in view (m to the left)")
+    for preset in result.presets:
+        seen = "{:.0f} to {:.0f}".format(*preset.shore_y_m) if preset.shore_y_m else "none"
+        say(
+            f"{preset.name:<6} {preset.pan_deg:7.1f} {preset.tilt_deg:7.1f} {preset.zoom:5g}  "
+            f"{'yes' if preset.sees_horizon else 'no':<7}  {seen}"
+        )
+    say(
+        f"{counted(len(result.presets), 'preset')}. At the shoreline a pixel spans at most "
+        f"{result.cross_shore_pixel_m:g} m across the shore and {result.alongshore_pixel_m:g} m "
+        f"along it.\nA pointing error of 0.1 degrees moves the line by up to "
+        f"{result.pointing_error_m:g} m."
+    )
