@@ -40,11 +40,15 @@ class Landmarks:
 
 @dataclass(frozen=True)
 class Matches:
-    """The landmarks that were found, where (in the camera's frame), and how many were in view."""
+    """Of the landmarks `tried`, those found: where in the camera's frame, and how alike."""
 
     index: np.ndarray
     seen: np.ndarray
+    correlation: np.ndarray
     tried: int
+
+    def only(self, which: np.ndarray) -> "Matches":
+        return Matches(self.index[which], self.seen[which], self.correlation[which], self.tried)
 
 
 def choose_landmarks(detail: Detail, pose: Pose) -> Landmarks:
@@ -110,16 +114,17 @@ def match_landmarks(
     corners = centres - steps.sum(axis=2) * (half + reach_px)
     warps = np.concatenate([steps, corners[:, :, None]], axis=2)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    found, pixels = [], []
+    found, pixels, alike = [], [], []
     for index in np.flatnonzero(inside):
         window = cv2.warpAffine(detail.texture, warps[index], (side, side), flags=flags)
         scores = cv2.matchTemplate(window, landmarks.patches[index], cv2.TM_CCORR_NORMED)
         if peak := _peak(scores, _LEAST_CORRELATION):
             found.append(index)
+            alike.append(scores.max())
             pixels.append(centres[index] + steps[index] @ np.subtract(peak, reach_px))
     seen = camera.rays(np.reshape(pixels, (-1, 2))) @ rotation.T
-    known = np.isfinite(seen[:, 0])
-    return Matches(np.array(found, int)[known], seen[known], int(inside.sum()))
+    matches = Matches(np.array(found, int), seen, np.array(alike), int(inside.sum()))
+    return matches.only(np.isfinite(seen[:, 0]))
 
 
 def search(

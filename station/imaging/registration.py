@@ -54,11 +54,17 @@ class Registration:
     tried: int
     residual_px: float
     horizon: bool | None
+    correlation: float
     rivals: int = 0
 
     @property
     def share(self) -> float:
         return self.landmarks / max(self.tried, 1)
+
+    @property
+    def freshness(self) -> float:
+        """Under 1 if the scene is changing: landmarks vanish, or all fade before they do."""
+        return min(self.share / 0.45, self.correlation / 0.6)
 
     @property
     def beyond_chance(self) -> bool:
@@ -124,12 +130,13 @@ def _weigh(
         count = int(fit.inliers.sum())
         # When the light leaves few landmarks, shading has probably moved those too.
         error_deg = fit.error_deg * max(1, math.sqrt(_SOUND_SHARE * matches.tried / max(count, 1)))
-        return Registration(pose, error_deg, count, matches.tried, residual_px, level)
+        alike = float(matches.correlation @ fit.inliers) / max(count, 1)
+        return Registration(pose, error_deg, count, matches.tried, residual_px, level, alike)
 
     found = conclude(matches, fit)
     misses = matches.seen - landmarks.directions[matches.index] @ fit.rotation.T
     aside = np.linalg.norm(misses, axis=1) * detail.lens.fx > 2 * _TOLERANCE_PX
-    others = Matches(matches.index[aside], matches.seen[aside], matches.tried)
+    others = matches.only(aside)
     second = _fit(landmarks, others) if aside.sum() >= LEAST_LANDMARKS else None
     return _better(found, conclude(others, second) if second else None) or found
 

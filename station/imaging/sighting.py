@@ -13,9 +13,6 @@ from station.imaging.landmarks import find_corners
 from station.imaging.registration import LEAST_LANDMARKS, Reference, Registration, register
 from station.imaging.skyline import match_skyline, skyline_shift_deg
 
-# With this share of its landmarks found, a reference still fits the light and the season.
-GOOD_SHARE = 0.45
-
 
 @dataclass(frozen=True)
 class Candidate:
@@ -30,13 +27,13 @@ class Candidate:
 class Sighting:
     """The best registration, if any, with the error of its reference included in `error_deg`.
 
-    `best_share` is the most that any reference fitted. `corners` is counted if that is little.
+    `freshness` is that of the best fitting reference. `corners` is counted if the first fits ill.
     """
 
     found: Registration | None = None
     reference_path: str | None = None
     error_deg: float = 0.0
-    best_share: float = 0.0
+    freshness: float = 0.0
     corners: int = 0
 
 
@@ -61,17 +58,17 @@ def sight(
     The pose with the least error in all wins, so errors pile up only when nothing older fits.
     """
     first = _sight(detail, anchor, guess)
-    if first.best_share >= GOOD_SHARE and first.error_deg <= max_error_deg:
+    if first.freshness >= 1 and first.error_deg <= max_error_deg:
         return first
     sightings, corners = [first], len(find_corners(detail))
     for candidate in others if corners >= LEAST_LANDMARKS else ():
         found = min(sightings, key=_rank).found
         latest = _sight(detail, candidate, found.pose if found and not found.doubt else guess)
         sightings.append(latest)
-        if latest.best_share >= GOOD_SHARE and latest.error_deg <= max_error_deg / 2:
+        if latest.freshness >= 1 and latest.error_deg <= max_error_deg / 2:
             break
-    best, share = min(sightings, key=_rank), max(each.best_share for each in sightings)
-    return Sighting(best.found, best.reference_path, best.error_deg, share, corners)
+    best, freshness = min(sightings, key=_rank), max(each.freshness for each in sightings)
+    return Sighting(best.found, best.reference_path, best.error_deg, freshness, corners)
 
 
 def impression(detail: Detail, reference: Reference, pose: Pose) -> Impression:
@@ -94,7 +91,7 @@ def _sight(detail: Detail, candidate: Candidate, guess: Pose) -> Sighting:
     if found is None:
         return Sighting()
     error_deg = hypot(found.error_deg, candidate.error_deg)
-    return Sighting(found, candidate.path, error_deg, 0 if found.doubt else found.share)
+    return Sighting(found, candidate.path, error_deg, 0 if found.doubt else found.freshness)
 
 
 def _rank(sighting: Sighting) -> tuple[int, float]:

@@ -12,7 +12,7 @@ from calibration.camera import Pose
 from calibration.drift import turn_deg
 from station.config.drift import DriftConfig
 from station.imaging.registration import LEAST_LANDMARKS
-from station.imaging.sighting import GOOD_SHARE, Impression, Sighting
+from station.imaging.sighting import Impression, Sighting
 
 # Raise when results change, so that stations register again.
 VERSION = 1
@@ -157,7 +157,7 @@ def learn(
     covered = any(_unlike(each.time_s, time_s) < 1 for each in track.references)
     if (
         verdict.status != "registered"
-        or sighting.best_share >= (GOOD_SHARE / 2 if covered else GOOD_SHARE)
+        or sighting.freshness >= (0.6 if covered else 1)
         or sighting.corners < 3 * LEAST_LANDMARKS
         or verdict.error_deg > 0.8 * config.max_error_deg
     ):
