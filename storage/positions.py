@@ -1,12 +1,14 @@
 """Shoreline positions on transects."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from storage.database import Database, to_json
-from storage.records import EVERYTHING, USABLE, Position, Selection
+from storage.records import EVERYTHING, Position, Selection
 from storage.times import ALL_TIME, Span
 
 EXPORT_COLUMNS = (
@@ -24,11 +26,30 @@ SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_i
 
 # What `samples` gives. `value_m` is the corrected position where there is one, or the raw one.
 SAMPLE = np.dtype(
-    [("time", "i8"), ("transect_id", "i8"), ("value_m", "f8"), ("uncertainty_m", "f8")]
+    [
+        ("time", "i8"),
+        ("transect_id", "i8"),
+        ("value_m", "f8"),
+        ("uncertainty_m", "f8"),
+        ("corrected", "?"),
+    ]
 )
 _ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, shoreline_id"
-_BATCH = 100_000
+_BATCH = 20_000
+
+
+@dataclass(frozen=True)
+class TextBlock:
+    """One line's positions. Each of `numbers` is the four lengths of a row, joined by commas."""
+
+    time: str
+    source: str
+    origin: str
+    method: str
+    transect_ids: list[str]
+    numbers: list[str]
+    qualities: list[str]
 
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
@@ -90,6 +111,21 @@ def rows(
     return _select(db, listed, selection, _IN_ORDER)
 
 
+def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
+    """The same rows a line at a time, as text. SQLite spells numbers four times as fast."""
+    numbers = " || ',' || ".join(f"ifnull({name}, '')" for name in EXPORT_COLUMNS[3:7])
+    columns = (
+        f"{_ISO_TIME}, source, origin, method, group_concat(transect_id), "
+        f"group_concat({numbers}, ' '), group_concat(quality, char(31))"
+    )
+    tail = f"GROUP BY time, shoreline_id {_IN_ORDER}"
+    for time, source, origin, method, ids, values, qualities in _select(
+        db, columns, selection, tail
+    ):
+        lists = (ids.split(","), values.split(" "), qualities.split("\x1f"))
+        yield TextBlock(time, source, origin, method, *lists)
+
+
 def count(db: Database, selection: Selection, most: int) -> int:
     """How many positions are selected, counting no further than `most`."""
     condition, parameters = _condition(selection)
@@ -100,13 +136,11 @@ def count(db: Database, selection: Selection, most: int) -> int:
 def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[np.ndarray]:
     """Batches of `SAMPLE`, without gaps. Only usable positions, unless qualities are selected."""
     value = "position_m" if raw else "coalesce(corrected_m, position_m)"
-    chosen = Selection(
-        selection.span, selection.transects, selection.sources, selection.qualities or USABLE
-    )
-    columns = f"time, transect_id, {value}, uncertainty_m"
-    cursor = _select(db, columns, chosen, "AND position_m IS NOT NULL")
-    while batch := cursor.fetchmany(_BATCH):
-        yield np.array(batch, SAMPLE)
+    corrected = "0" if raw else "corrected_m IS NOT NULL"
+    columns = f"time, transect_id, {value}, uncertainty_m, {corrected}"
+    cursor = _select(db, columns, selection.usable, "AND position_m IS NOT NULL")
+    while len(batch := np.fromiter(islice(cursor, _BATCH), SAMPLE)):
+        yield batch
 
 
 def crossing_lines(db: Database, selection: Selection) -> set[int]:

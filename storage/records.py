@@ -1,7 +1,7 @@
 """The values that every source of shorelines shares with the history."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -73,6 +73,11 @@ class Selection:
     transects: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
     qualities: tuple[str, ...] = ()
+
+    @property
+    def usable(self) -> "Selection":
+        """Without outliers and rejected positions, unless qualities were named."""
+        return replace(self, qualities=self.qualities or USABLE)
 
 
 EVERYTHING = Selection()

@@ -104,7 +104,8 @@ def _summarise(station: Station, record: _Record, month: int) -> _Month:
     outlier = flagged | (state == summaries.IMPORTED_OUTLIER)
     reflagged = stored[own][(flagged != stored["outlier"])[own]]
     reflagged["outlier"] ^= True
-    poor = outlier | (state == summaries.DOUBTFUL) | (state == summaries.MISSED)
+    # A gap does less harm than a wrong position, so it counts a half.
+    poor = (outlier | (state == summaries.DOUBTFUL)) + (state == summaries.MISSED) / 2
     doubt = poor.sum(axis=1) / np.maximum((state != summaries.OTHER).sum(axis=1), 1)
     block = daily.Block(
         lines["time"][own],

@@ -1,6 +1,5 @@
 """Where a shoreline crosses each transect."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -48,22 +47,29 @@ def _crossings(line: Line, transects: Sequence[Transect]) -> dict[str, Position]
     distances = ((crossings - starts[which]) * units[which]).sum(axis=1)
     within = np.flatnonzero((distances >= 0) & (distances <= lengths[which]))
     within = within[np.argsort(distances[within])]
-    vertices = line.vertices[(first + share.round().astype(int))[within]].tolist()
-    found: dict[str, Position] = {}
-    most_landward: dict[int, float] = {}
-    for index, distance, (level_m, uncertainty_m, confidence, view_id) in zip(
-        which[within].tolist(), distances[within].tolist(), vertices, strict=True
-    ):
-        ambiguous = distance - most_landward.setdefault(index, distance) > _SAME_CROSSING_M
-        found[transects[index].name] = Position(
-            transects[index].name,
-            "doubtful" if ambiguous or confidence < LEAST_CONFIDENCE else "good",
-            position_m=_millimetres(distance),
-            water_level_m=_millimetres(level_m),
-            uncertainty_m=_millimetres(uncertainty_m),
-            view_id=view_id or None,
+    vertices = line.vertices[(first + share.round().astype(int))[within]]
+    return _positions(transects, which[within], distances[within], vertices)
+
+
+def _positions(
+    transects: Sequence[Transect], which: np.ndarray, distances: np.ndarray, vertices: np.ndarray
+) -> dict[str, Position]:
+    """From crossings in order of distance, so that each transect's last one stands."""
+    landward = np.full(len(transects), np.inf)
+    np.minimum.at(landward, which, distances)
+    doubtful = distances - landward[which] > _SAME_CROSSING_M
+    doubtful |= vertices["confidence"] < LEAST_CONFIDENCE
+    lengths = np.array([distances, vertices["water_level_m"], vertices["uncertainty_m"]]).round(3)
+    return {
+        name: Position(name, quality, position_m, level_m, None, uncertainty_m, view_id or None)
+        for name, quality, view_id, position_m, level_m, uncertainty_m in zip(
+            [transects[index].name for index in which.tolist()],
+            np.where(doubtful, "doubtful", "good").tolist(),
+            vertices["view_id"].tolist(),
+            *np.where(np.isfinite(lengths), lengths.astype(object), np.array(None)).tolist(),
+            strict=True,
         )
-    return found
+    }
 
 
 def _why_missing(line: Line, transects: Sequence[Transect]) -> list[str]:
@@ -75,7 +81,3 @@ def _why_missing(line: Line, transects: Sequence[Transect]) -> list[str]:
         nearest = shapely.shortest_line(places, shapely.MultiLineString(list(line.parts)))
         places = shapely.get_point(nearest, 0)
     return ["no_line" if seen else "out_of_view" for seen in shapely.intersects(line.seen, places)]
-
-
-def _millimetres(value: float) -> float | None:
-    return round(value, 3) if math.isfinite(value) else None

@@ -1,0 +1,261 @@
+"""`shoreline cast`, `rates`, `change` and `review`, and `event`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from station.cli import common
+from station.cli.common import (
+    AsJson,
+    Crs,
+    DateOrder,
+    Decimal,
+    Encoding,
+    OutFile,
+    Since,
+    Timezone,
+    Until,
+    counted,
+    say,
+    warn,
+)
+from station.cli.groups import app, shoreline
+from station.cli.history_options import (
+    Confidence,
+    Corrected,
+    Layer,
+    Qualities,
+    Replace,
+    Sources,
+    Transects,
+    Uncertainty,
+    local_time,
+    selection,
+    wrote,
+)
+from storage.errors import InputError
+from storage.times import iso
+
+if TYPE_CHECKING:
+    from station.jobs.comparing import Change
+
+event = typer.Typer(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
+app.add_typer(event, name="event")
+
+EventName = Annotated[str, typer.Argument(metavar="NAME", help="The event's name.")]
+Note = Annotated[str, typer.Option(metavar="TEXT", help="A remark to keep with it.")]
+
+
+def _metres(text: str) -> typer.models.OptionInfo:
+    return typer.Option(metavar="METRES", help=text)
+
+
+def _time(name: str, text: str) -> typer.models.OptionInfo:
+    return typer.Option(name, metavar="TIME", help=text)
+
+
+@shoreline.command()
+def cast(
+    context: typer.Context,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A line on land. Else the first shoreline.")
+    ] = None,
+    spacing: Annotated[float, _metres("Between transects.")] = 20,
+    landward: Annotated[float | None, _metres("Behind the line: 100, or 0 of a baseline.")] = None,
+    seaward: Annotated[float | None, _metres("Beyond the line: 100, or 200 of a baseline.")] = None,
+    smoothing: Annotated[float, _metres("The stretch that sets each one's direction.")] = 100,
+    sea: Annotated[
+        str | None,
+        typer.Option(metavar="north|east|south|west", help="Where the sea is, if no grid tells."),
+    ] = None,
+    prefix: Annotated[str, typer.Option(help="Names are this and a number.")] = "T",
+    replace: Replace = False,
+    crs: Crs = None,
+    layer: Layer = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Cast transects square to a baseline or to the first shoreline."""
+    from station.jobs import casting, measuring
+    from storage.formats.gis import Placing
+    from storage.formats.shorelines import read_baseline
+    from storage.formats.table import ReadOptions
+
+    station, options = common.open_station(context), ReadOptions(None, encoding, None, decimal)
+    how = casting.Casting(spacing, landward, seaward, smoothing, sea, prefix)
+    lines = read_baseline(baseline, station.crs, Placing(crs, layer), options) if baseline else None
+    with common.progress_bars() as progress:
+        made = casting.cast_transects(station, how, lines, replace, progress)
+    for warning in measuring.transect_warnings(station):
+        warn(warning)
+    say(f"Cast {counted(len(made), 'transect')}, {made[0].name} to {made[-1].name}.")
+
+
+@shoreline.command()
+def rates(
+    file: Annotated[Path, typer.Argument(metavar="POSITIONS", help="A table of positions.")],
+    out: OutFile,
+    confidence: Confidence = 90,
+    uncertainty: Uncertainty = None,
+    corrected: Corrected = True,
+    since: Since = None,
+    until: Until = None,
+    transect: Transects = None,
+    source: Sources = None,
+    quality: Qualities = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """The DSAS statistics of a file of positions, as .csv or .xlsx. It needs no station."""
+    from station.jobs.rates import RateOptions, write_file_rates
+    from storage.formats.table import ReadOptions
+
+    # One zone is as good as another to a rate.
+    options = ReadOptions(timezone or "UTC", encoding, date_order, decimal)
+    chosen = selection(since, until, transect, source, quality)
+    how = RateOptions(confidence, not corrected, uncertainty)
+    wrote(write_file_rates(file, out, chosen, how, options), "transect", out)
+
+
+@shoreline.command()
+def change(
+    context: typer.Context,
+    before: Annotated[str | None, _time("--from", "The first date or time.")] = None,
+    after: Annotated[str | None, _time("--to", "The second date or time.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--event", metavar="NAME", help="Across this event instead.")
+    ] = None,
+    within: Annotated[float, typer.Option(metavar="DAYS", help="How far to look for each.")] = 30,
+    transect: Transects = None,
+    source: Sources = None,
+    quality: Qualities = None,
+    corrected: Corrected = True,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write each transect's change.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Change in position and beach area, between two dates or across an event."""
+    from station.jobs import comparing, exporting, measuring
+
+    station = common.open_station(context)
+    zone = station.config.site.timezone
+    how = comparing.Comparison(
+        within, selection(None, None, transect, source, quality), not corrected
+    )
+    first, second = local_time(before, "--from", zone, 0.5), local_time(after, "--to", zone, 0.5)
+    measuring.update_positions(station)
+    if first and second and name is None:
+        report = comparing.change_between(station, first, second, how)
+    elif name is not None and not first and not second:
+        report = comparing.change_across(station, name, how)
+    else:
+        raise InputError("give either --from and --to, or --event")
+    if not report.compared:
+        raise InputError(
+            f"no transect has positions within {within:g} days of both; raise --within"
+        )
+    if out:
+        exporting.export_change(station, out, report)
+    if as_json:
+        common.print_json(report)
+    else:
+        _show_change(report)
+
+
+def _show_change(report: "Change") -> None:
+    moves = sorted((t.change_m, t.transect) for t in report.transects if t.change_m is not None)
+    say(
+        f"Mean change {report.mean_change_m:+.1f} m (seaward is positive) on {report.compared} of "
+        f"{counted(len(report.transects), 'transect')}, from {moves[0][0]:+.1f} m at {moves[0][1]} "
+        f"to {moves[-1][0]:+.1f} m at {moves[-1][1]}."
+    )
+    if area := report.area:
+        error = "" if area.uncertainty_m2 is None else f" +/- {area.uncertainty_m2:,.0f}"
+        say(
+            f"Beach area {area.change_m2:+,.0f}{error} m2 along {area.shore_length_m:,.0f} m, "
+            f"from {area.before_m2:,.0f} to {area.after_m2:,.0f} m2."
+        )
+    if raw := sum(transect.quality == "raw" for transect in report.transects):
+        say(f"Not corrected for the tide: {counted(raw, 'transect')}.")
+
+
+@shoreline.command()
+def review(
+    context: typer.Context,
+    accept: Annotated[str | None, _time("--accept", "Keep and trust this line as it is.")] = None,
+    reject: Annotated[str | None, _time("--reject", "Turn this line into gaps.")] = None,
+    undo: Annotated[str | None, _time("--undo", "Take back this line's last decision.")] = None,
+    source: Annotated[str, typer.Option(metavar="NAME", help="Whose lines.")] = "camera",
+    note: Note = "",
+    limit: Annotated[int, typer.Option(min=1, help="How many lines to list.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """List the most doubtful lines, or accept, reject or undo the one at a time."""
+    from station.jobs import reviewing
+
+    station = common.open_station(context)
+    asked = {"--accept": accept, "--reject": reject, "--undo": undo}
+    times = {key: time for key, text in asked.items() if (time := common.parse_time(text, key))}
+    for option, time in times.items():
+        line_id = reviewing.line_at(station, time, source).id
+        if option == "--undo":
+            reviewing.undo(station, line_id)
+        else:
+            (reviewing.accept if option == "--accept" else reviewing.reject)(station, line_id, note)
+    if times:
+        entries = [reviewing.entry_at(station, time, source) for time in times.values()]
+    else:
+        entries = reviewing.queue(station, selection(sources=[source]), limit)
+    if as_json:
+        common.print_json(entries)
+        return
+    for entry in entries:
+        say(f"{iso(entry.time)}  {entry.origin}  {entry.quality}  {entry.doubt:.0%} in doubt")
+    if not entries:
+        say(f"No {source} line is waiting for review.")
+
+
+@event.command("add")
+def add_event(
+    context: typer.Context,
+    name: EventName,
+    start: Annotated[str, _time("--start", "When it began. A bare date is the site's own.")],
+    end: Annotated[str | None, _time("--end", "When it ended; by default as --start.")] = None,
+    note: Note = "",
+) -> None:
+    """Add an event, or change the one of that name."""
+    from station.jobs import comparing
+    from storage.events import Event
+
+    station = common.open_station(context)
+    zone = station.config.site.timezone
+    first, last = local_time(start, "--start", zone, 0), local_time(end or start, "--end", zone, 1)
+    assert first and last
+    comparing.add_event(station, Event(name, first, last, note))
+    say(f"Stored {name}, from {iso(first)} to {iso(last)}.")
+
+
+@event.command("list")
+def list_events(context: typer.Context, as_json: AsJson = False) -> None:
+    """The events, oldest first."""
+    from station.jobs import comparing
+
+    events = comparing.list_events(common.open_station(context))
+    if as_json:
+        common.print_json(events)
+    else:
+        lines = [f"{iso(e.start)} to {iso(e.end)}  {e.name}  {e.note}".rstrip() for e in events]
+        say("\n".join(lines) or "There are no events.")
+
+
+@event.command("remove")
+def remove_event(context: typer.Context, name: EventName) -> None:
+    """Remove an event. No position is touched."""
+    from station.jobs import comparing
+
+    comparing.remove_event(common.open_station(context), name)
+    say(f"Removed {name}.")

@@ -1,0 +1,211 @@
+"""Reading the history quickly, however long it is. Nothing here writes or locks.
+
+All but `transect_series` and `line_near` come from the daily summaries, so they select whole
+local days, and use the good and doubtful positions.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from station.folder import Station
+from station.history import daily
+from station.history.calendar import YEAR_S, local_days, months_of
+from station.history.layout import alongshore
+from station.history.rates import fit
+from storage import positions, shorelines, summaries, transects
+from storage.errors import InputError
+from storage.records import DAY, EVERYTHING, Selection, Transect
+from storage.shorelines import Shoreline
+from storage.times import parse_zone
+
+Period = Literal["day", "month"]
+PERIOD_COLUMNS = (
+    "date",
+    "transect",
+    "source",
+    "position_m",
+    "corrected_m",
+    "deviation_m",
+    "count",
+    "corrected_count",
+    "outliers",
+)
+
+
+@dataclass(frozen=True)
+class ChangeTable:
+    """Mean positions by (date, transect), less each transect's mean over all dates; NaN if none.
+
+    Dates are local and evenly spaced. Transects are in order along the shore.
+    """
+
+    dates: np.ndarray
+    transects: list[str]
+    alongshore_m: np.ndarray
+    change_m: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Days:
+    """Selected `DAY` records, each with the index of its transect among `names`, and its slope."""
+
+    names: list[str]
+    records: np.ndarray
+    index: np.ndarray
+    slopes: np.ndarray
+
+    def values(self, raw: bool) -> daily.Pooled:
+        return daily.day_values(self.records, None if raw else self.slopes)
+
+
+def check(station: Station, selection: Selection) -> None:
+    """Refuse a name that the station does not know, which would select nothing in silence."""
+    for kind, wanted, known in (
+        ("transect", selection.transects, list(transects.ids(station.db))),
+        ("source", selection.sources, shorelines.sources(station.db)),
+    ):
+        if unknown := [name for name in wanted if name not in known]:
+            listed = ", ".join(known[:8]) + (" ..." if len(known) > 8 else "")
+            raise InputError(f"there is no {kind} {unknown[0]!r} (there are: {listed or 'none'})")
+
+
+def transect_series(station: Station, name: str, selection: Selection = EVERYTHING) -> pd.DataFrame:
+    """Every position and gap of one transect, oldest first, in `positions.SERIES_COLUMNS`."""
+    columns = positions.SERIES_COLUMNS
+    rows = positions.rows(
+        station.db, replace(selection, transects=(name,)), ("seconds", *columns[1:])
+    )
+    frame = pd.DataFrame(list(rows), columns=columns)
+    frame["time"] = pd.to_datetime(frame["time"], unit="s", utc=True)
+    types = {c: float for c in columns if c.endswith("_m")}
+    return frame.astype(types | {c: "Int64" for c in columns if c.endswith("_id")})
+
+
+def period_series(
+    station: Station, period: Period, selection: Selection = EVERYTHING
+) -> pd.DataFrame:
+    """Daily or monthly means by transect and source, in `PERIOD_COLUMNS`, without outliers."""
+    frames = [_by_period(days, period, source) for source, days in _by_source(station, selection)]
+    if not frames:
+        return pd.DataFrame(columns=PERIOD_COLUMNS)
+    return pd.concat(frames).sort_values("date", kind="stable", ignore_index=True)
+
+
+def transect_rates(
+    station: Station, selection: Selection = EVERYTHING, raw: bool = False, confidence: float = 90
+) -> pd.DataFrame:
+    """Every transect's LRR, LCI and LR2, with the trend line's `mean_time` and `mean_m`."""
+    days = _pooled(station, selection)
+    values, size = days.values(raw), len(days.names)
+    years = daily.Pooled(values.count, days.records["time"] / YEAR_S, np.zeros(len(days.index)))
+    time, place = daily.pool(years, days.index, size), daily.pool(values, days.index, size)
+    products = (years.mean_m - time.mean_m[days.index]) * (values.mean_m - place.mean_m[days.index])
+    joint = np.bincount(days.index, values.count * products, size)
+    # Within one day the tide, not the beach, moves the line.
+    several = np.bincount(days.index, values.count > 0, size) > 1
+    line = fit(place.count * several, time.squares, joint, place.squares, confidence)
+    slopes, along = transects.slopes(station.db), alongshore(transects.load(station.db))
+    frame = pd.DataFrame(
+        {
+            "transect": days.names,
+            "LRR": line.rate,
+            "LCI": line.interval,
+            "LR2": line.r_squared,
+            "count": place.count,
+            "mean_time": pd.to_datetime((time.mean_m * YEAR_S).round(), unit="s", utc=True),
+            "mean_m": place.mean_m,
+            "alongshore_m": np.array([along.get(name) for name in days.names], float),
+            "slope_used": np.array([slopes[name].value for name in days.names], float),
+            "slope_basis": [slopes[name].basis for name in days.names],
+        }
+    )
+    return frame[frame["transect"].isin(selection.transects or days.names)].reset_index(drop=True)
+
+
+def change_table(
+    station: Station, period: Period = "month", selection: Selection = EVERYTHING, raw: bool = False
+) -> ChangeTable:
+    days = _pooled(station, selection)
+    dates, step = _periods(days.records["day"], period)
+    values, size = days.values(raw), len(days.names)
+    means = daily.pool(values, step * size + days.index, len(dates) * size).mean_m
+    change = means.reshape(len(dates), size) - daily.pool(values, days.index, size).mean_m
+    along = alongshore(transects.load(station.db))
+    column = {name: index for index, name in enumerate(days.names)}
+    wanted = set(selection.transects or column)
+    names = [name for name in along | column if name in wanted]
+    distances = np.array([along.get(name) for name in names], float)
+    return ChangeTable(dates, names, distances, change[:, [column[name] for name in names]])
+
+
+def line_near(station: Station, time: datetime, sources: tuple[str, ...] = ()) -> Shoreline | None:
+    """The line in force that is nearest in time, of any of `sources` or of all."""
+    return shorelines.nearest(station.db, time, sources)
+
+
+def sloped_transects(station: Station) -> tuple[list[Transect], np.ndarray]:
+    """The transects on the map that have a slope, and those slopes."""
+    slopes = transects.slopes(station.db)
+    sloped = [transect for transect in transects.load(station.db) if slopes[transect.name].value]
+    return sloped, np.array([slopes[transect.name].value for transect in sloped])
+
+
+def _by_source(station: Station, selection: Selection) -> Iterator[tuple[str, _Days]]:
+    for source in selection.sources or shorelines.sources(station.db):
+        yield source, _pooled(station, replace(selection, sources=(source,)))
+
+
+def _pooled(station: Station, selection: Selection) -> _Days:
+    db, span, zone = station.db, selection.span, parse_zone(station.config.site.timezone)
+    ids, slopes = transects.ids(db), transects.slopes(db)
+    wanted = [ids[name] for name in selection.transects or ids if name in ids]
+    first, last = (
+        local_days([end.timestamp()], zone)[0] if end else open_end
+        for end, open_end in ((span.since, -np.inf), (span.until, np.inf))
+    )
+    chosen = [np.empty(0, DAY)]
+    for source in selection.sources or shorelines.sources(db):
+        days = summaries.load(db, source)
+        within = (days["day"] >= first) & (days["day"] <= last)
+        chosen.append(days[within & np.isin(days["transect_id"], wanted)])
+        del days
+    records = np.concatenate(chosen)
+    index = np.searchsorted(list(ids.values()), records["transect_id"])
+    by_index = np.array([slopes[name].value for name in ids], float)
+    return _Days(list(ids), records, index, by_index[index])
+
+
+def _periods(days: np.ndarray, period: Period) -> tuple[np.ndarray, np.ndarray]:
+    """Every period from the first to the last, and the index of each day's."""
+    numbers = days.astype(np.int64) if period == "day" else months_of(days)
+    first, last = (numbers.min(), numbers.max()) if len(numbers) else (0, -1)
+    dates = np.arange(first, last + 1).astype(
+        "datetime64[D]" if period == "day" else "datetime64[M]"
+    )
+    return dates.astype("datetime64[D]"), numbers - first
+
+
+def _by_period(days: _Days, period: Period, source: str) -> pd.DataFrame:
+    dates, step = _periods(days.records["day"], period)
+    size = max(len(days.names), 1)
+    keys, group = np.unique(step * size + days.index, return_inverse=True)
+    raw, best = (daily.pool(days.values(raw), group, len(keys)) for raw in (True, False))
+    corrected = days.records["precorrected"] + days.records["levelled"] * np.isfinite(days.slopes)
+    corrected = np.bincount(group, corrected, len(keys)).astype(int)
+    columns = (
+        dates[keys // size],
+        pd.Categorical.from_codes(keys % size, days.names),
+        pd.Categorical.from_codes(np.zeros(len(keys), int), [source]),
+        raw.mean_m.round(3),
+        np.where(corrected, best.mean_m, np.nan).round(3),
+        best.deviation_m.round(3),
+        raw.count,
+        corrected,
+        np.bincount(group, days.records["outliers"], len(keys)).astype(int),
+    )
+    return pd.DataFrame(dict(zip(PERIOD_COLUMNS, columns, strict=True)))

@@ -1,0 +1,36 @@
+"""The CSV export of positions: what `write_table` would write, quick enough for a decade."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from pathlib import Path
+
+from storage.files import atomic_path
+from storage.formats.columns import About
+from storage.formats.table_export import as_text, write_sidecar
+from storage.positions import EXPORT_COLUMNS, PROVENANCE_COLUMNS, TextBlock
+
+
+def write_positions_csv(
+    path: Path, blocks: Iterable[TextBlock], transect_ids: Mapping[str, int], about: About
+) -> int:
+    names, count = {str(key): _cell(name) for name, key in transect_ids.items()}, 0
+    with atomic_path(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
+        file.write(",".join((*EXPORT_COLUMNS, *PROVENANCE_COLUMNS)) + "\r\n")
+        for block in blocks:
+            time, source = block.time, _cell(block.source)
+            tail = f"{_cell(block.origin)},{_cell(block.method)}\r\n"
+            ends = {quality: f"{_cell(quality)},{tail}" for quality in set(block.qualities)}
+            rows = zip(block.transect_ids, block.numbers, block.qualities, strict=True)
+            file.write("".join([f"{time},{names[t]},{source},{n},{ends[q]}" for t, n, q in rows]))
+            count += len(block.numbers)
+    write_sidecar(path, about)
+    return count
+
+
+@lru_cache(maxsize=256)
+def _cell(text: str) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow([as_text(text)])
+    return line.getvalue().removesuffix("\r\n")

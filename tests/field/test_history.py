@@ -1,0 +1,48 @@
+"""Rates against USGS DSAS at Hatteras, and CoastSat's Narrabeen files as they are."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from station.history.rates import STATISTICS
+from tests.commands import exported, run
+
+
+def matches(field, rates):
+    theirs = pd.read_csv(field / "dsas" / "dsas_rates.csv", index_col="TransectId")
+    ours = pd.read_csv(rates, index_col="transect")
+    assert len(ours) == 596
+    difference = (ours[list(STATISTICS)] - theirs.loc[ours.index, list(STATISTICS)]).abs()
+    return int((difference <= 0.02).all(axis=1).sum())
+
+
+def test_rates_of_a_file_match_dsas(field, tmp_path):
+    run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", tmp_path / "r.csv")
+    assert matches(field, tmp_path / "r.csv") >= 595
+
+
+def test_rates_of_a_station_match_dsas(field, tmp_path):
+    (tmp_path / "station.toml").write_text('[site]\nname = "hatteras"\n')
+    run("-C", tmp_path, "import", "positions", field / "dsas" / "positions_tidy.csv")
+    run("-C", tmp_path, "export", "rates", "--out", tmp_path / "r.csv")
+    assert matches(field, tmp_path / "r.csv") >= 595
+
+
+def test_coastsat_files_import_as_they_are(field, tmp_path):
+    (tmp_path / "station.toml").write_text('[site]\nname = "narrabeen"\ncrs = "EPSG:28356"\n')
+    files = sorted((field / "narrabeen").glob("PF*_raw.csv"))
+    for path in files:
+        run("-C", tmp_path, "import", "positions", path)
+    run("-C", tmp_path, "import", "transects", field / "narrabeen" / "NARRABEEN_transects.geojson")
+    for row in exported(tmp_path, "transects"):
+        start, end = ([float(row[f"{end}_{axis}"]) for axis in "xy"] for end in ("start", "end"))
+        assert np.linalg.norm(np.subtract(end, start)) == pytest.approx(300, abs=2)
+    rows = pd.DataFrame(exported(tmp_path, "positions"))
+    for path in files:
+        theirs = pd.read_csv(path)
+        ours = rows[rows["transect"] == theirs.columns[1]]
+        assert list(pd.to_datetime(ours["time"])) == list(pd.to_datetime(theirs["dates"]))
+        np.testing.assert_allclose(pd.to_numeric(ours["position_m"]), theirs.iloc[:, 1])
+    flagged = int((rows["quality"] == "outlier").sum())
+    print(f"{flagged} outliers in {(rows['position_m'] != '').sum()} positions")  # noqa: T201
+    assert flagged < 0.01 * len(rows)
