@@ -1,68 +1,244 @@
-"""Driving an EVI-D70 over VISCA."""
+"""Driving a pan-tilt-zoom head: connecting, moving, and proving where it points."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
 
-import numpy as np
+from station.camera import visca
+from station.camera.errors import (
+    CameraError,
+    NoReply,
+    NotUnderstood,
+    Refused,
+    Restarted,
+    WrongCamera,
+)
+from station.camera.features import Features
+from station.camera.profiles import PROFILES, Aim, Mount, Profile
+from station.camera.session import Session
+from station.camera.settings import PictureSettings
+from station.camera.waiting import Waiter
 
-from station.camera.links import CameraError, Link
-from station.clock import Clock
+__all__ = ["Aim", "ViscaCamera"]
 
-_DEG_PER_UNIT = 0.075
-_ZOOM_CODES = (0x0000, 0x1606, 0x2151, 0x2860, 0x2CB5, 0x3060, 0x32D3, 0x3545, 0x3727, 0x38A9)
-_ZOOMS = range(1, len(_ZOOM_CODES) + 1)
-_REPLY_S = 2.0
-_MOVE_S = 20.0
+Codes = tuple[int, ...]
 
+# The run-up is far more than any gear's slack, so that the last stretch takes all of it up.
+APPROACH_DEG = 2.0
+_APPROACH_ZOOM = 0x100
+_TOLERANCE_DEG = 0.16
+_TOLERANCE_ZOOM = 0x20
 
-@dataclass(frozen=True)
-class Aim:
-    pan_deg: float
-    tilt_deg: float
-    zoom: float
+_POLL_S = 0.5
+_MOVE_S = 60.0
+_BLIND_MOVE_S = 15.0
+_ARRIVED_S = 1.5
+_STALLED_S = 3.0
+_WAKE_S = 30.0
+_D30_MODE_ID = 0x0402
+_INITIALISING, _INITIALISATION_FAILED = 1, 3
 
 
 class ViscaCamera:
-    def __init__(self, link: Link, clock: Clock) -> None:
-        self._link, self._clock = link, clock
+    def __init__(
+        self, session: Session, profile: Profile, waiter: Waiter, mount: Mount = "desktop"
+    ) -> None:
+        self.profile = profile
+        self._session, self._waiter, self._mount = session, waiter, mount
+        self._features = Features(session, profile)
+        self.settings = PictureSettings(self._features, profile, waiter)
+        self._version: bytes | None = None
+        self._tolerance = max(1, int(_TOLERANCE_DEG * profile.units_per_deg))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._features.warnings
+
+    def connect(self, patience_s: float = 0) -> None:
+        """Open the link afresh, trying for `patience_s` if the camera is away or starting."""
+        deadline = self._now() + patience_s
+        while True:
+            try:
+                self._session.open()
+                self._features.greet()
+                self._identify()
+                self._wake()
+            except CameraError as error:
+                if isinstance(error, WrongCamera) or self._now() >= deadline:
+                    self.close()
+                    raise
+                self._waiter.sleep(_POLL_S)
+            else:
+                return
 
     def close(self) -> None:
-        self._link.close()
+        self._session.close()
 
     def aim(self) -> Aim:
-        pan, tilt, zoom = self._codes()
-        magnification = float(np.interp(zoom, _ZOOM_CODES, _ZOOMS))
-        return Aim(pan * _DEG_PER_UNIT, tilt * _DEG_PER_UNIT, magnification)
+        """Where the head says that it points."""
+        position = self._position()
+        if position is None:
+            raise CameraError("the camera cannot report its position; give pan, tilt and zoom")
+        return self.profile.aim(*position, *(self._zoom() or (0,)))
+
+    def status(self) -> dict[str, Any]:
+        """What the camera reports. Whatever it cannot is None."""
+        aim = asdict(self.aim()) if self._position() else dict.fromkeys(asdict(Aim(0, 0)))
+        version = self._version
+        return {
+            "model": self.profile.name,
+            "model_id": version[2:4].hex() if version else None,
+            "firmware": version[4:6].hex() if version else None,
+            **aim,
+            "settings": self.settings.levels(),
+        }
 
     def move(self, target: Aim) -> Aim:
-        """Go to an absolute aim, wait until the head reports it, and return what it reports."""
-        pan, tilt = round(target.pan_deg / _DEG_PER_UNIT), round(target.tilt_deg / _DEG_PER_UNIT)
-        zoom = round(float(np.interp(target.zoom, _ZOOMS, _ZOOM_CODES)))
-        self._ask(b"\x01\x06\x02\x18\x14" + _nibbles(pan) + _nibbles(tilt), 0x40)
-        self._ask(b"\x01\x04\x47" + _nibbles(zoom), 0x40)
-        deadline = self._clock.monotonic() + _MOVE_S
-        while self._codes() != (pan, tilt, zoom):
-            if self._clock.monotonic() > deadline:
-                raise CameraError(f"the head did not reach {target}; check that it moves freely")
-            self._clock.sleep(0.25)
-        return self.aim()
+        """Go to an aim, always from the left, from below and from wide. Returns it as read back."""
+        profile = self.profile
+        profile.require_reach(target)
+        run_up = (
+            _run_up(target.pan_deg, profile.pan_deg),
+            _run_up(target.tilt_deg, profile.tilt_deg),
+        )
+        for angles in (run_up, (target.pan_deg, target.tilt_deg)):
+            goal = profile.position_codes(*angles)
+            try:
+                position = self._drive(
+                    visca.move(profile, *goal), goal, self._position, self._tolerance
+                )
+            except NotUnderstood:
+                raise Refused(
+                    f"the camera rejects the move to {target}; check camera.model and camera.mount"
+                ) from None
+        return profile.aim(position[0], position[1], self._zoom_to(target.zoom))
 
-    def _codes(self) -> tuple[int, int, int]:
-        position, zoom = self._ask(b"\x09\x06\x12", 0x50), self._ask(b"\x09\x04\x47", 0x50)
-        return _number(position[:4]), _number(position[4:]), _number(zoom)
+    def require_unmoved(self, aim: Aim) -> None:
+        """Raise if the head is no longer at the aim that `move` returned, or has restarted."""
+        goal = self.profile.position_codes(aim.pan_deg, aim.tilt_deg)
+        zoom = (self.profile.zoom_code(aim.zoom),)
+        # A second reading rules out noise on the line.
+        if not any(
+            _near(self._position() or goal, goal, self._tolerance)
+            and _near(self._zoom() or zoom, zoom, _TOLERANCE_ZOOM)
+            for _ in range(2)
+        ):
+            raise Restarted(
+                f"the head left {aim} during the exposure; "
+                "check its power, and that no other controller drives it"
+            )
+        if self.settings.lock_was_lost():
+            raise Restarted("the camera lost its settings during the exposure; check its power")
 
-    def _ask(self, message: bytes, answer: int) -> bytes:
-        self._link.send(b"\x81" + message + b"\xff")
-        while True:
-            reply = self._link.receive(_REPLY_S)
-            if reply[1] & 0xF0 == 0x60:
-                raise CameraError(f"the camera refused {message.hex(' ')} with {reply.hex(' ')}")
-            if reply[1] == answer or answer == reply[1] & 0xF0 == 0x40:
-                return reply[2:-1]
+    def _zoom_to(self, zoom: float) -> int:
+        code, widest = self.profile.zoom_code(zoom), self.profile.zoom_code(1)
+        try:
+            for goal in dict.fromkeys((max(code - _APPROACH_ZOOM, widest), code)):
+                message = visca.put(visca.ZOOM, goal, 4)
+                (reached,) = self._drive(message, (goal,), self._zoom, _TOLERANCE_ZOOM)
+        except NotUnderstood:
+            if code != widest:
+                raise Refused("the camera rejects the zoom command; set zoom = 1") from None
+            self._features.warn("the camera does not take the zoom setting, so it is skipped")
+            return widest
+        return reached
+
+    def _drive(
+        self, message: bytes, goal: Codes, read: Callable[[], Codes | None], tolerance: int
+    ) -> Codes:
+        """The position decides when a move is over, since its completion can be lost or early."""
+        self._session.start(message)
+        start = still_since = self._now()
+        last = None
+        while self._now() - start < _MOVE_S:
+            done = self._session.finished(_POLL_S)
+            codes = read()
+            if codes is None:
+                if done or self._session.finished(_BLIND_MOVE_S):
+                    return goal
+                raise NoReply("the camera neither ended its move nor reports its position")
+            if codes != last:
+                last, still_since = codes, self._now()
+            still_s = self._now() - still_since
+            if _near(codes, goal, tolerance):
+                if (done and (codes == goal or still_s > 0)) or still_s >= _ARRIVED_S:
+                    return codes
+            elif still_s >= _STALLED_S * (1 if done else 3):
+                break
+            if done:
+                self._waiter.sleep(_POLL_S / 5)
+        raise CameraError(
+            f"the head stopped at {self.aim()}, short of its goal; "
+            "check that it moves freely, and camera.model"
+        )
+
+    def _position(self) -> tuple[int, int] | None:
+        for _ in range(2):
+            data = self._features.ask(visca.ASK_POSITION, _is_position)
+            if data is None:
+                self._features.warn("the camera cannot report its position, so aims are unchecked")
+                return None
+            if len(data) == sum(self.profile.nibbles):
+                return visca.position(self.profile, data)
+        raise WrongCamera(
+            f"the camera gives positions in {len(data or b'')} nibbles, and a {self.profile.name} "
+            f"in {sum(self.profile.nibbles)}; correct camera.model"
+        )
+
+    def _zoom(self) -> tuple[int] | None:
+        code = self._features.level(visca.ZOOM)
+        return None if code is None else (code,)
+
+    def _identify(self) -> None:
+        self._version = self._features.ask(visca.ASK_VERSION, lambda data: len(data) == 7)
+        model_id = int.from_bytes(self._version[2:4]) if self._version else None
+        if model_id == _D30_MODE_ID and self.profile.name == "evi-d70":
+            raise WrongCamera(
+                "the camera is in D30/D31 mode, which rescales every angle; "
+                "turn that switch on its underside off, and restart it"
+            )
+        if model_id and self.profile.model_id not in (None, model_id):
+            for name in (p.name for p in PROFILES.values() if p.model_id == model_id):
+                self._features.warn(f"the camera says that it is a {name}; check camera.model")
+
+    def _wake(self) -> None:
+        """Leave standby, and wait while the head finds its end stops."""
+        if self._features.mode(visca.POWER) == visca.OFF:
+            self._session.start(visca.put(visca.POWER, visca.ON))
+            with suppress(Restarted):
+                self._session.finished(_WAKE_S)
+        deadline = self._now() + _WAKE_S
+        while (stage := self._stage()) == _INITIALISING and self._now() < deadline:
+            self._waiter.sleep(_POLL_S)
+        if stage in (_INITIALISING, _INITIALISATION_FAILED):
+            raise CameraError("the head cannot find its end stops; free it, and restart it")
+        flip = self._features.mode(visca.FLIP)
+        if flip in (visca.ON, visca.OFF) and (flip == visca.ON) != (self._mount == "ceiling"):
+            self._features.warn(
+                f"the camera's image flip is {'on' if flip == visca.ON else 'off'}, but "
+                f'camera.mount is "{self._mount}"; change one of them'
+            )
+
+    def _stage(self) -> int | None:
+        status = self._features.ask(visca.ASK_STATUS, lambda data: len(data) == 2)
+        return status[0] >> 4 & 3 if status else None
+
+    def _now(self) -> float:
+        return self._waiter.clock.monotonic()
 
 
-def _nibbles(value: int) -> bytes:
-    return bytes((value >> shift) & 0xF for shift in (12, 8, 4, 0))
+def _run_up(angle_deg: float, limits: tuple[float, float]) -> float:
+    """Where the last stretch begins: below the goal, unless an end stop leaves no room."""
+    below = angle_deg - APPROACH_DEG
+    if angle_deg - limits[0] >= APPROACH_DEG / 4:
+        return max(below, limits[0])
+    return min(angle_deg + APPROACH_DEG, limits[1])
 
 
-def _number(nibbles: bytes) -> int:
-    return int.from_bytes(bytes.fromhex(nibbles.hex()[1::2]), signed=True)
+def _near(codes: Codes, goal: Codes, tolerance: int) -> bool:
+    return all(abs(code - aim) <= tolerance for code, aim in zip(codes, goal, strict=True))
+
+
+def _is_position(data: bytes) -> bool:
+    return 8 <= len(data) <= 10 and max(data) < 16

@@ -32,7 +32,15 @@ class Restarted(CameraError):
 
 
 class VideoError(CameraError):
-    """There is no live picture."""
+    """The video failed, while control may be sound."""
+
+
+class NoPicture(VideoError):
+    """No live frame came in all the time allowed."""
+
+
+class WrongCamera(CameraError):
+    """The camera is not the one that the config describes. Waiting will not help."""
 
 
 class Stopped(Exception):

@@ -1,35 +1,94 @@
 """Frames for an exposure."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
 
+import cv2
 import numpy as np
 
-from station.clock import Clock
+from station.camera.waiting import Waiter
+
+Frames = Generator["Frame", None, None]
 
 
 @dataclass(frozen=True)
 class Frame:
+    """`offset_s` counts from the exposure's first frame, on a clock that never steps."""
+
     time: datetime
+    offset_s: float
     picture: np.ndarray
+    interlaced: bool = False
+
+    def still(self) -> np.ndarray:
+        """The picture of one instant: of an interlaced one, the top field with its gaps filled.
+
+        Means and variances use both fields as they are. Each pixel is a true sample of its own
+        place, so they keep the full vertical resolution and show no combing.
+        """
+        if not self.interlaced or len(self.picture) < 3:
+            return self.picture
+        still = self.picture.copy()
+        still[1:-1:2] = cv2.addWeighted(still[:-2:2], 0.5, still[2::2], 0.5, 0)
+        if len(still) % 2 == 0:
+            still[-1] = still[-2]
+        return still
 
 
 class VideoSource(Protocol):
-    def frames(self, count: int, rate_hz: float) -> Iterator[Frame]:
-        """Up to `count` RGB frames, all taken after this call."""
+    warnings: list[str]
+
+    def check(self) -> None:
+        """Raise `InputError` for a mistake in the config, before the head moves."""
+
+    def start(self) -> None:
+        """The head has stopped: forget all that came before, and get ready."""
+
+    def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
+        """From one to `count` RGB frames, all taken after this call; else `VideoError`.
+
+        `patience_s` is how long to keep trying for the first one.
+        """
+
+    def close(self) -> None: ...
 
 
-@dataclass(frozen=True)
 class PolledVideo:
-    """A source that gives its present picture when asked, as a simulated camera does."""
+    """A source that gives its present picture when asked, as a rendered scene does."""
 
-    grab: Callable[[], np.ndarray]
-    clock: Clock
+    def __init__(self, grab: Callable[[], np.ndarray], waiter: Waiter) -> None:
+        self.warnings: list[str] = []
+        self._grab, self._waiter = grab, waiter
 
-    def frames(self, count: int, rate_hz: float) -> Iterator[Frame]:
-        start = self.clock.monotonic()
+    def check(self) -> None:
+        """There is nothing to get wrong."""
+
+    def start(self) -> None:
+        """Nothing is buffered."""
+
+    def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
+        return paced(((self._grab(), False) for _ in range(count)), count, rate_hz, self._waiter)
+
+    def close(self) -> None:
+        """Nothing is open."""
+
+
+def paced(
+    pictures: Generator[tuple[np.ndarray, bool] | None, None, None],
+    count: int,
+    rate_hz: float,
+    waiter: Waiter,
+) -> Frames:
+    """Pictures, each with whether it is interlaced, at a camera's pace. None is a lost frame."""
+    clock = waiter.clock
+    start = clock.monotonic()
+    try:
         for index in range(count):
-            yield Frame(self.clock.now(), self.grab())
-            self.clock.sleep(start + (index + 1) / rate_hz - self.clock.monotonic())
+            waiter.sleep(start + index / rate_hz - clock.monotonic())
+            time = clock.now()
+            if taken := next(pictures):
+                yield Frame(time, index / rate_hz, *taken)
+    finally:
+        pictures.close()

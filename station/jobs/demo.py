@@ -1,7 +1,7 @@
 """`demo`: a simulated year, through the same driver, capture and processing as a real station."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -9,20 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from calibration.pose import solve_pose
-from station.camera.driver import ViscaCamera
-from station.camera.links import Link
-from station.camera.video import PolledVideo
 from station.clock import FastClock
 from station.folder import CONFIG_NAME, Station
 from station.jobs import demo_site
 from station.jobs.calibrating import read_lens, store_calibration
-from station.jobs.capturing import Rig, capture_round
+from station.jobs.capturing import capture_round
 from station.jobs.measuring import import_transects
 from station.jobs.processing import process
 from station.jobs.progress import Progress, no_progress
+from station.jobs.rig import Rig
+from station.jobs.simulating_camera import simulated_rig
 from station.jobs.water import import_tides
 from station.simulation import beach
-from station.simulation.head import SimulatedHead, serve_tcp
+from station.simulation.head import SimulatedHead
 from station.simulation.optics import Optics
 from station.simulation.scene import Scene
 from storage import images, positions
@@ -78,8 +77,8 @@ def _simulated_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
         aims[int(clock.now().timestamp())] = Optics(*head.pointing())
         return scene.picture()
 
-    with closing(ViscaCamera(Link(serve_tcp(head)), clock)) as driver:
-        yield Rig(driver, PolledVideo(grab, clock), clock)
+    with simulated_rig(head, grab, clock, live=False) as rig:
+        yield rig
 
 
 def _capture_year(station: Station, days: tuple[int, ...], progress: Progress) -> dict[int, Optics]:

@@ -1,0 +1,164 @@
+"""A V4L2 device or an RTSP or HTTP stream, read without pause so that nothing queues up."""
+
+import math
+import threading
+import time
+import zlib
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import av
+import numpy as np
+
+from station.camera.errors import VideoError
+from station.camera.live import Shot
+
+_QUEUE_BYTES = 96 * 2**20
+_READ_S = 0.25
+_CLOSE_S = 1.0
+# FFmpeg makes up 25 frames a second for these.
+_UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc")
+_NETWORK_OPTIONS = {
+    "rtsp_transport": "tcp",  # lost UDP packets smear frames with grey
+    "allowed_media_types": "video",
+    "analyzeduration": "200000",
+    "fpsprobesize": "0",
+}
+# A blocking read of a dead device could never be interrupted.
+_DEVICE_OPTIONS = {"fflags": "nonblock", "fpsprobesize": "0"}
+_ANALOGUE_HEIGHTS = (480, 486, 576)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`location` may hold a password; `name` is what messages show."""
+
+    location: str = field(repr=False)
+    name: str
+    timeout_s: float
+    device: bool = False
+    options: Mapping[str, str] = field(default_factory=dict, repr=False)
+    interlaced: bool | None = None
+    analogue: bool = False
+
+
+class StreamFeed:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._shots: deque[Shot] = deque()
+        self._changed = threading.Condition()
+        self._failure: str | None = None
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="video", daemon=True)
+        self._thread.start()
+
+    def read(self, due_s: float) -> Shot | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._shots or self._failure, _READ_S)
+            if self._shots:
+                return self._shots.popleft()
+        if self._failure:
+            raise VideoError(
+                f"no video from {self._source.name} ({self._failure}); "
+                "check camera.video, its password and the cable"
+            )
+        return None
+
+    def close(self) -> None:
+        """A reader stuck on a silent stream is not waited for: its own time-out ends it."""
+        self._closing.set()
+        self._thread.join(_CLOSE_S)
+        self._shots.clear()
+
+    def _run(self) -> None:
+        failure = "the stream ended"
+        try:
+            with self._open() as container:
+                if container.streams.video:
+                    self._pump(container)
+                else:
+                    failure = "the stream holds no video"
+        except av.ExitError:
+            failure = f"silent for {self._source.timeout_s:g} s"
+        except (av.FFmpegError, OSError, ValueError) as error:
+            # The error's full text holds the address, and so the password.
+            failure = getattr(error, "strerror", None) or type(error).__name__
+        finally:
+            with self._changed:
+                self._failure = failure
+                self._changed.notify()
+
+    def _open(self) -> Any:
+        source = self._source
+        options = (_DEVICE_OPTIONS if source.device else _NETWORK_OPTIONS) | dict(source.options)
+        return av.open(
+            source.location,
+            format="v4l2" if source.device else None,
+            container_options=options,
+            timeout=source.timeout_s,
+        )
+
+    def _pump(self, container: Any) -> None:
+        timed = container.format.name not in _UNTIMED_FORMATS
+        least_delay_s = math.inf
+        for frame in self._decoded(container):
+            seconds = time.monotonic()
+            if timed and frame.time is not None:
+                # A frame that was held up on the way keeps its place in time.
+                least_delay_s = min(least_delay_s, seconds - frame.time)
+                seconds = frame.time + least_delay_s
+            shot = Shot(seconds, _checksum(frame), _converter(frame), self._is_interlaced(frame))
+            room = max(4, _QUEUE_BYTES // sum(plane.buffer_size for plane in frame.planes))
+            with self._changed:
+                self._shots.append(shot)
+                if len(self._shots) > min(room, 256):
+                    self._shots.popleft()
+                self._changed.notify()
+
+    def _decoded(self, container: Any) -> Iterator[Any]:
+        """Whole frames. After damage, none until the next key frame, as the rest build on it."""
+        whole = False
+        for packet in self._packets(container):
+            try:
+                frames = packet.decode()
+            except av.InvalidDataError:
+                frames, whole = [], False
+            for frame in frames:
+                whole = (whole or frame.key_frame) and not (frame.is_corrupt or packet.is_corrupt)
+                if whole:
+                    yield frame
+
+    def _packets(self, container: Any) -> Iterator[Any]:
+        while not self._closing.is_set():
+            try:
+                for packet in container.demux(video=0):
+                    if self._closing.is_set():
+                        return
+                    yield packet
+            except BlockingIOError:
+                time.sleep(0.005)
+            else:
+                return
+
+    def _is_interlaced(self, frame: Any) -> bool:
+        source = self._source
+        if source.interlaced is not None:
+            return source.interlaced
+        # Grabbers seldom say so. At half height they pass on one field only.
+        grabbed = source.device and source.analogue and frame.height in _ANALOGUE_HEIGHTS
+        return grabbed or bool(frame.interlaced_frame)
+
+
+def _converter(frame: Any) -> Any:
+    return lambda: frame.to_ndarray(format="rgb24")
+
+
+def _checksum(frame: Any) -> int:
+    """Of the first plane without its padding, which holds whatever was in memory."""
+    plane = frame.planes[0]
+    stride = abs(plane.line_size)
+    rows = np.frombuffer(plane, np.uint8, stride * plane.height).reshape(plane.height, stride)
+    pixel_bytes = 1 if len(frame.planes) > 1 else max(frame.format.padded_bits_per_pixel // 8, 1)
+    return zlib.crc32(np.ascontiguousarray(rows[:, : plane.width * pixel_bytes]).data)

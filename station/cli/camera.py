@@ -1,0 +1,242 @@
+"""`capture`, `camera ...` and `simulate camera`."""
+
+import json
+import signal
+import threading
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from station.camera.profiles import PROFILES, Aim
+from station.cli import common
+from station.cli.common import AsJson, OutFile, counted, say, warn
+from station.cli.groups import app, simulate
+from station.simulation.faults import FAULTS
+from storage.errors import InputError, StrandlineError
+
+if TYPE_CHECKING:
+    from station.folder import Station
+
+_FAULT_RATE = 0.02
+
+camera = typer.Typer(help="Show the camera's status, move it, and save presets.")
+app.add_typer(camera, name="camera")
+
+
+def perform(station: "Station", kind: str, **arguments: Any) -> dict[str, Any]:
+    from station.jobs import aiming, capturing
+    from station.jobs.rig import open_rig
+
+    with open_rig(station) as rig:
+        if kind == "capture":
+            return asdict(capturing.capture_round(station, rig, **arguments))
+        if kind == "move":
+            return aiming.move_camera(station, rig, **arguments)
+        if kind == "snapshot":
+            return {"picture": aiming.snapshot(station, rig)}
+        return aiming.camera_status(station, rig)
+
+
+@app.command()
+def capture(context: typer.Context, as_json: AsJson = False) -> None:
+    """Capture one round now, whatever the hour."""
+    from station.jobs.aiming import preset_problems
+    from station.jobs.capturing import require_presets
+
+    station = common.open_station(context)
+    problems = preset_problems(station)
+    mistake = InputError(
+        "; ".join(f"preset {name}: {why}" for name, why in problems.items()), station.config_path
+    )
+    if len(problems) == len(require_presets(station)):
+        raise mistake
+    report = perform(station, "capture")
+    _show(report, as_json, f"Captured {counted(len(report['captured']), 'preset')}.")
+    others = [
+        f"{n} was not captured: {why}" for n, why in report["failed"].items() if n not in problems
+    ]
+    if others:
+        raise StrandlineError("\n".join([*others, *([str(mistake)] if problems else [])]))
+    if problems:
+        raise mistake
+
+
+@camera.callback(invoke_without_command=True)
+def _status_by_default(context: typer.Context, as_json: AsJson = False) -> None:
+    if context.invoked_subcommand is None:
+        status(context, as_json)
+
+
+@camera.command()
+def status(context: typer.Context, as_json: AsJson = False) -> None:
+    """Show where the camera points, and its settings."""
+    report = perform(common.open_station(context), "camera_status")
+    codes = ", ".join(f"{key.replace('_', ' ')} {code}" for key, code in report["settings"].items())
+    lines = (
+        f"Camera:   {report['model']} at {report['control']}",
+        f"Aim:      {_aim_text(report)}",
+        f"Settings: {codes or 'not reported'}",
+        f"Video:    {report['video']}",
+    )
+    _show(report, as_json, "\n".join(lines))
+
+
+@camera.command()
+def move(
+    context: typer.Context,
+    preset: Annotated[
+        str | None, typer.Argument(metavar="[PRESET]", help="Go to this preset.")
+    ] = None,
+    pan: Annotated[float | None, typer.Option(metavar="DEG", help="Right of home.")] = None,
+    tilt: Annotated[float | None, typer.Option(metavar="DEG", help="Above level.")] = None,
+    zoom: Annotated[float | None, typer.Option(metavar="X", help="Magnification.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Move the head to a preset or to absolute angles. An axis left out stays where it is."""
+    from station.jobs.capturing import preset_aim
+    from station.jobs.rig import camera_config
+
+    station = common.open_station(context)
+    asked = {"pan_deg": pan, "tilt_deg": tilt, "zoom": zoom}
+    target = asdict(preset_aim(station.preset(preset))) if preset else {}
+    target |= {key: value for key, value in asked.items() if value is not None}
+    if not target:
+        raise InputError("say where to: a preset's name, or --pan, --tilt or --zoom")
+    profile = camera_config(station).model_profile
+    anywhere = Aim(profile.pan_deg[0], profile.tilt_deg[0])
+    profile.require_reach(Aim(**asdict(anywhere) | target))
+    report = perform(station, "move", **asked | target)
+    _show(report, as_json, f"The camera is at {_aim_text(report)}.")
+
+
+@camera.command()
+def save(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The preset's name.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Change a preset that exists already.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Save the present view as a preset in station.toml."""
+    from station.jobs.aiming import save_preset
+    from station.jobs.capturing import aimed_presets
+
+    station = common.open_station(context)
+    known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
+    if known and not replace:
+        raise InputError(f"there is a preset {name!r} already; use another name, or --replace")
+    report = perform(station, "camera_status")
+    if report["pan_deg"] is None:
+        raise StrandlineError("the camera cannot report its position; write the preset by hand")
+    aim = Aim(report["pan_deg"], report["tilt_deg"], report["zoom"])
+    save_preset(station, name, aim)
+    warnings = [f"if {name} now shows another view, calibrate it again"] if known else []
+    _show({"preset": name, **asdict(aim), "warnings": warnings}, as_json, f"Saved {name}: {aim}.")
+
+
+@camera.command()
+def snapshot(context: typer.Context, out: OutFile) -> None:
+    """Write the camera's present picture to a file."""
+    from storage.formats.pictures import SUFFIXES, write_picture
+
+    if out.suffix.lower() not in SUFFIXES:
+        raise InputError(f"end the name in one of {', '.join(SUFFIXES)}", out)
+    write_picture(out, perform(common.open_station(context), "snapshot")["picture"])
+    say(f"Wrote {out}.")
+
+
+@camera.command()
+def models(as_json: AsJson = False) -> None:
+    """List the built-in models, with their reach on a desktop."""
+    rows = [
+        {"model": p.name, "pan_deg": p.pan_deg, "tilt_deg": p.tilt_deg, "zoom": p.zoom_table[-1][0]}
+        for p in PROFILES.values()
+    ]
+    if as_json:
+        common.print_json(rows)
+        return
+    for p in PROFILES.values():
+        pan, tilt = (f"{low:g} to {high:g}" for low, high in (p.pan_deg, p.tilt_deg))
+        say(f"{p.name:<15}pan {pan}  tilt {tilt}  zoom {p.zoom_table[-1][0]:g}")
+
+
+@simulate.command("camera")
+def simulate_camera(
+    transport: Annotated[
+        Literal["tcp", "udp", "visca-ip", "serial"],
+        typer.Option(help="How VISCA is served; serial is a pseudo-terminal."),
+    ] = "tcp",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For control; 0 is any free.")] = 0,
+    link: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A name for the pseudo-terminal.")
+    ] = None,
+    video_port: Annotated[int, typer.Option(min=0, max=65535, help="For the video.")] = 0,
+    rate_hz: Annotated[float, typer.Option(min=0.1, max=60, help="Frames a second.")] = 10,
+    speed: Annotated[float, typer.Option(min=0.1, max=1000, help="Hurry the motors.")] = 1,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KIND[=RATE]",
+            help=f"Strike a share of messages or frames, by default {_FAULT_RATE}; repeatable. "
+            f"Kinds: {', '.join(FAULTS)}.",
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="For the faults and the head's scatter.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Serve an EVI-D70 over a simulated beach on loopback, until interrupted."""
+    from station.jobs.simulating_camera import serve_camera
+
+    if link and transport != "serial":
+        raise InputError("--link names a pseudo-terminal; add --transport serial")
+    faults = dict(map(_parse_fault, fault or ()))
+    ended = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: ended.set())
+    with serve_camera(
+        transport,
+        port=port,
+        link=link,
+        video_port=video_port,
+        rate_hz=rate_hz,
+        speed=speed,
+        faults=faults,
+        seed=seed,
+    ) as served:
+        section = {"model": "evi-d70", "control": served.control, "video": served.video}
+        if as_json:
+            say(json.dumps(section))
+        else:
+            say("# A simulated camera. Put this in station.toml; Ctrl+C ends it.\n[camera]")
+            say("\n".join(f"{key} = {json.dumps(value)}" for key, value in section.items()))
+        ended.wait()
+
+
+def _parse_fault(text: str) -> tuple[str, float]:
+    kind, _, rate = text.partition("=")
+    if kind not in FAULTS:
+        raise InputError(f"--fault {kind!r} is unknown; choose from {', '.join(FAULTS)}")
+    with suppress(ValueError):
+        if 0 <= (share := float(rate or _FAULT_RATE)) <= 1:
+            return kind, share
+    raise InputError(f"--fault {text}: the rate is a number from 0 to 1, as in {kind}=0.05")
+
+
+def _aim_text(report: dict[str, Any]) -> str:
+    if report["pan_deg"] is None:
+        return "not reported"
+    aim = Aim(report["pan_deg"], report["tilt_deg"], report["zoom"])
+    return f"{aim} (preset {report['preset']})" if report["preset"] else str(aim)
+
+
+def _show(report: dict[str, Any], as_json: bool, text: str) -> None:
+    for warning in report.get("warnings", ()):
+        warn(warning)
+    if as_json:
+        common.print_json(report)
+    else:
+        say(text)
