@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from calibration.camera import Pose
+from calibration.camera import Camera, Pose
+from calibration.lens import Lens
 from station.config.drift import DriftConfig
 from station.imaging import tracking
 from station.imaging.detail import Detail
@@ -43,13 +44,19 @@ def turn_picture(picture, lens, turn, replicate=False):
 
 
 class DuckView:
-    """One camera's eight pictures, in grey."""
+    """One camera's eight pictures in grey, at full size or `shrink` times smaller."""
 
-    def __init__(self, field, number):
+    def __init__(self, field, number, shrink=1):
         duck = field / "duck"
         self.camera = cirn.read_camera(duck / "cameras" / f"C{number}_FixedMultiCamDemo.mat")
         self.paths = sorted((duck / "images").glob(f"*.c{number}.timex.jpg"))
-        self.pictures = [cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in self.paths]
+        lens = self.camera.lens
+        size = (lens.size[0] // shrink, lens.size[1] // shrink)
+        centre = ((value + 0.5) / shrink - 0.5 for value in (lens.cx, lens.cy))
+        lens = Lens(size, lens.fx / shrink, lens.fy / shrink, *centre, lens.distortion)
+        self.camera = Camera(lens, self.camera.pose)
+        greys = (cv2.imread(str(path), cv2.IMREAD_GRAYSCALE) for path in self.paths)
+        self.pictures = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in greys]
 
     def reference(self, hour):
         return Reference.of(Detail.of(self.pictures[hour], self.camera.lens), self.camera.pose)
