@@ -51,9 +51,8 @@ def turn_deg(first: Pose, second: Pose) -> float:
 def turned(rotation: np.ndarray, turn: np.ndarray) -> np.ndarray:
     """The rotation in which everything is seen turned by a rotation vector."""
     angle = np.linalg.norm(turn)
-    cross = np.cross(np.eye(3), turn)
-    sine, versine = np.sinc(angle / np.pi), np.sinc(angle / (2 * np.pi)) ** 2 / 2
-    return (np.eye(3) + sine * cross + versine * cross @ cross) @ rotation
+    cross = _cross_matrix(turn / (angle or 1))
+    return (np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * cross @ cross) @ rotation
 
 
 def consensus(
@@ -98,11 +97,15 @@ def fit_rotation(
         variance = max(residual, tolerance / 10) ** 2 / 2 * max(1, total / independent)
         weighted = expected * weights[:, None] / variance
         normal = np.eye(3) * (total / variance + 1) - weighted.T @ expected
-        pull = np.cross(weighted, seen).sum(axis=0)
+        moments = weighted.T @ seen
+        pull = (moments - moments.T)[[1, 2, 0], [2, 0, 1]]
         if levelling:
             design, misfit = _horizon_equations(levelling, rotation)
             normal, pull = normal + design.T @ design, pull + design.T @ misfit
-        rotation = turned(rotation, np.linalg.solve(normal, pull))
+        step = np.linalg.solve(normal, pull)
+        rotation = turned(rotation, step)
+        if np.linalg.norm(step) < tolerance / 100:
+            break
     inliers = np.linalg.norm(seen - world @ rotation.T, axis=1) < tolerance
     return RotationFit(rotation, inliers, residual, np.linalg.inv(normal))
 
@@ -124,7 +127,13 @@ def _horizon_equations(levelling: Levelling, rotation: np.ndarray) -> tuple[np.n
             across / (across @ across) / levelling.slope_error,
         ]
     )
-    return sums @ np.cross(up, seen), sums @ (levelling.height - seen @ up)
+    return sums @ seen @ _cross_matrix(up).T, sums @ (levelling.height - seen @ up)
+
+
+def _cross_matrix(vector: np.ndarray) -> np.ndarray:
+    """The matrix that takes any v to `vector` x v."""
+    x, y, z = vector.tolist()
+    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
 def _frames(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ class Registration:
     @property
     def freshness(self) -> float:
         """Under 1 if the scene is changing: landmarks vanish, or all fade before they do."""
-        return min(self.share / 0.45, self.correlation / 0.6)
+        return min(self.landmarks / min(0.45 * self.tried, 60), self.correlation / 0.6)
 
     @property
     def beyond_chance(self) -> bool:

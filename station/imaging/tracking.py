@@ -175,7 +175,7 @@ def warning(track: Track, home: Angles, config: DriftConfig) -> str:
     """What an operator should know of the mount, or nothing."""
     turn = apart_deg(track.pending or track.angles, home)
     turned = f"it has turned {turn:.1f} degrees since its calibration"
-    advice = "Check the mount, and calibrate the preset again"
+    advice = "Check the mount, and calibrate the preset again with --valid-from"
     if track.held:
         cause = turned if track.pending else track.held.partition(": ")[2]
         return f"{cause}; its lines are held back until the pose is sure. {advice}"
