@@ -114,7 +114,9 @@ def judge_measured(track: Track, sighting: Sighting, home: Angles, config: Drift
             track = replace(track, held=held, pending=angles, agreeing=agreeing)
             return Verdict("rejected", held, angles, error_deg, track)
         step = track.wander_deg
-    track = replace(track, held="", pending=None, agreeing=0)
+    # A few landmarks in their old place may be only dirt on the window.
+    if precise or sighting.found.share > 0.3:
+        track = replace(track, held="", pending=None, agreeing=0)
     if precise:
         wander_deg = round(math.sqrt(0.8 * track.wander_deg**2 + 0.2 * step**2), 4)
         track = replace(track, angles=angles, error_deg=round(error_deg, 4), wander_deg=wander_deg)
