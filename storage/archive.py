@@ -3,7 +3,7 @@
 from datetime import datetime
 from pathlib import PurePosixPath
 
-from storage.files import safe_name
+from storage.files import checksum, safe_name
 from storage.formats import argus
 from storage.times import compact
 
@@ -20,6 +20,12 @@ def image_path(site: str, preset: str, number: int, time: datetime, kind: str, s
 def reference_path(preset: str, sha256: str, suffix: str) -> str:
     """A calibration's reference image, named by content so that it is never overwritten."""
     return str(ARCHIVE / "references" / safe_name(preset) / f"{sha256[:16]}{suffix}")
+
+
+def measurement_path(source: str, time: datetime, name: str, suffix: str) -> str:
+    """A result too large for the database. It outlives its input, so it is never dropped."""
+    stem = f"{compact(time)}-{safe_name(name)}-{checksum(name.encode())[:6]}"
+    return str(ARCHIVE / "measurements" / source / f"{time:%Y/%m}" / f"{stem}{suffix}")
 
 
 def derived_path(product: str, time: datetime, suffix: str) -> str:

@@ -1,6 +1,6 @@
 """Georeferenced rasters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ def write_geotiff(
     *,
     valid: np.ndarray | None = None,
     tags: Mapping[str, str] | None = None,
+    names: Sequence[str] = (),
 ) -> None:
     """Write (rows, columns, bands) without loss.
 
@@ -47,5 +48,7 @@ def write_geotiff(
     ):
         raster.write(np.moveaxis(bands, -1, 0))
         raster.update_tags(**(tags or {}))
+        for band, name in enumerate(names, start=1):
+            raster.set_band_description(band, name)
         if valid is not None:
             raster.write_mask(valid)

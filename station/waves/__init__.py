@@ -1,0 +1,1 @@
+"""Linear wave theory, spectral inversion and bed levels, shared by video, radar and satellite."""
