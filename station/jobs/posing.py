@@ -9,10 +9,12 @@ from pathlib import Path
 from station.folder import Station
 from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress
+from station.jobs.provenance import describe
 from station.jobs.registering import UNREADABLE, Chain, RegistrationTask, register_views
 from storage import calibrations, images, poses
 from storage.calibrations import Calibration
 from storage.formats.table_export import write_table
+from storage.records import Selection
 from storage.times import ALL_TIME, Span
 
 _VIEWS_PER_TASK = 8
@@ -75,7 +77,10 @@ def drift_history(station: Station, preset: str, span: Span = ALL_TIME) -> list[
 
 
 def export_poses(station: Station, path: Path, span: Span = ALL_TIME) -> int:
-    return write_table(path, poses.EXPORT_COLUMNS, poses.export_rows(station.db, span))
+    about = describe("Camera poses", Selection(span), station)
+    for key in ("reference_level_m", "correction", "slopes"):
+        about.pop(key, None)
+    return write_table(path, poses.EXPORT_COLUMNS, poses.export_rows(station.db, span), about)
 
 
 class _Walk:
