@@ -37,6 +37,7 @@ _ARRIVED_S = 1.5
 _STALLED_S = 3.0
 _WAKE_S = 30.0
 _D30_MODE_ID = 0x0402
+_POSITION_FAULTS = 0x0330
 _INITIALISING, _INITIALISATION_FAILED = 1, 3
 
 
@@ -57,15 +58,18 @@ class ViscaCamera:
 
     def connect(self, patience_s: float = 0) -> None:
         """Open the link afresh, trying for `patience_s` if the camera is away or starting."""
-        deadline = self._now() + patience_s
+        start = self._now()
         while True:
             try:
                 self._session.open()
                 self._features.greet()
                 self._identify()
                 self._wake()
+                self._check_mount()
             except CameraError as error:
-                if isinstance(error, WrongCamera) or self._now() >= deadline:
+                # A camera that announces a restart is there, and worth waiting for.
+                limit_s = max(patience_s, _WAKE_S) if isinstance(error, Restarted) else patience_s
+                if isinstance(error, WrongCamera) or self._now() - start >= limit_s:
                     self.close()
                     raise
                 self._waiter.sleep(_POLL_S)
@@ -203,16 +207,19 @@ class ViscaCamera:
                 self._features.warn(f"the camera says that it is a {name}; check camera.model")
 
     def _wake(self) -> None:
-        """Leave standby, and wait while the head finds its end stops."""
+        """Leave standby, and have the head find its end stops if it has lost count."""
         if self._features.mode(visca.POWER) == visca.OFF:
             self._session.start(visca.put(visca.POWER, visca.ON))
             with suppress(Restarted):
                 self._session.finished(_WAKE_S)
-        deadline = self._now() + _WAKE_S
-        while (stage := self._stage()) == _INITIALISING and self._now() < deadline:
-            self._waiter.sleep(_POLL_S)
-        if stage in (_INITIALISING, _INITIALISATION_FAILED):
-            raise CameraError("the head cannot find its end stops; free it, and restart it")
+        if _is_lost(self._status()) and _is_lost(self._status()):
+            self._features.warn("the head had lost its position, and was reset; check its mount")
+            self._session.start(visca.RESET)
+            self._session.finished(_WAKE_S)
+            if _is_lost(self._status()):
+                raise CameraError("the head cannot find its end stops; free it, and restart it")
+
+    def _check_mount(self) -> None:
         flip = self._features.mode(visca.FLIP)
         if flip in (visca.ON, visca.OFF) and (flip == visca.ON) != (self._mount == "ceiling"):
             self._features.warn(
@@ -220,9 +227,17 @@ class ViscaCamera:
                 f'camera.mount is "{self._mount}"; change one of them'
             )
 
-    def _stage(self) -> int | None:
-        status = self._features.ask(visca.ASK_STATUS, lambda data: len(data) == 2)
-        return status[0] >> 4 & 3 if status else None
+    def _status(self) -> int:
+        """The head's status word once it has initialised, or 0 if it gives none."""
+        deadline = self._now() + _WAKE_S
+        while True:
+            data = self._features.ask(visca.ASK_STATUS, lambda data: len(data) == 2)
+            word = int.from_bytes(data or b"")
+            if word >> 12 & 3 != _INITIALISING:
+                return word
+            if self._now() > deadline:
+                raise CameraError("the head does not finish starting; free it, and restart it")
+            self._waiter.sleep(_POLL_S)
 
     def _now(self) -> float:
         return self._waiter.clock.monotonic()
@@ -238,6 +253,10 @@ def _run_up(angle_deg: float, limits: tuple[float, float]) -> float:
 
 def _near(codes: Codes, goal: Codes, tolerance: int) -> bool:
     return all(abs(code - aim) <= tolerance for code, aim in zip(codes, goal, strict=True))
+
+
+def _is_lost(status: int) -> bool:
+    return bool(status & _POSITION_FAULTS) or status >> 12 & 3 == _INITIALISATION_FAILED
 
 
 def _is_position(data: bytes) -> bool:

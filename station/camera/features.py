@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import TypeVar
 
@@ -19,49 +20,51 @@ _PATIENT_FOR = 2
 class Features:
     """Tries each message until the camera shows that it lacks it, and then skips it.
 
-    `name` is the feature as the operator knows it. An inquiry without one is not warned of.
+    The failure of a message that has worked before is a fault, and is raised.
     """
 
     def __init__(self, session: Session, profile: Profile) -> None:
         self.warnings: list[str] = []
         self._session, self._profile = session, profile
         self._lacking: set[bytes] = set()
+        self._failed: set[bytes] = set()
+        self._working: set[bytes] = set()
         self._ignored = 0
         self._known: bytes = visca.ASK_POSITION
 
     def greet(self) -> None:
         """Prove that the camera answers, if only with an error."""
-        for message in (visca.ASK_POSITION, visca.ASK_VERSION):
+        try:
+            self._ping()
+        except NoReply:
+            with suppress(Refused):
+                self._session.ask(visca.ASK_VERSION, bool, hurry=True)
+            # Either it was still starting, or it ignores the position inquiry.
             try:
-                self._known = message
-                self._ping(hurry=message == visca.ASK_VERSION)
+                self._ping()
             except NoReply:
-                if message == visca.ASK_VERSION:
-                    self._known = visca.ASK_POSITION
-                    raise
-            else:
-                return
+                self._known = visca.ASK_VERSION
 
-    def put(self, name: str, message: bytes, *, warn: bool = True) -> bool:
-        """Run a quick command, and tell whether the camera took it."""
+    def put(self, name: str, message: bytes) -> bool:
+        """Run a quick command, and tell whether the camera took it. `name` is for the warning."""
 
         def run(hurry: bool) -> bool:
             self._session.start(message, hurry=hurry)
             self._session.finished(_COMPLETION_S * self._session.timeout_s)
             return True
 
-        return name not in self._profile.lacks and bool(self._try(message, run, warn and name))
+        return name not in self._profile.lacks and bool(self._try(message, run, name))
 
-    def ask(self, message: bytes, fits: Callable[[bytes], bool], name: str = "") -> bytes | None:
-        return self._try(message, lambda hurry: self._session.ask(message, fits, hurry=hurry), name)
+    def ask(self, message: bytes, fits: Callable[[bytes], bool]) -> bytes | None:
+        return self._try(message, lambda hurry: self._session.ask(message, fits, hurry=hurry))
 
     def mode(self, setting: int) -> int | None:
         data = self.ask(visca.ask(setting), lambda data: len(data) == 1 and data[0] <= 0x20)
         return data[0] if data else None
 
-    def level(self, setting: int, name: str = "") -> int | None:
+    def level(self, setting: int) -> int | None:
         """A position or gain. PTZOptics gives some in two nibbles, where Sony gives four."""
-        data = self.ask(visca.ask(setting), lambda d: len(d) in (2, 4) and max(d) < 16, name)
+        data = self.ask(visca.ask(setting), lambda d: len(d) in (2, 4) and max(d) < 16)
         return visca.number(data) if data else None
 
     def warn(self, text: str) -> None:
@@ -69,32 +72,36 @@ class Features:
             self.warnings.append(text)
             _log_once(text)
 
-    def _try(self, message: bytes, run: Callable[[bool], T], name: str | bool) -> T | None:
+    def _try(self, message: bytes, run: Callable[[bool], T], name: str = "") -> T | None:
         if message in self._lacking:
             return None
+        essential = message == self._known or message in self._working
+        # A camera that ignores what it does not know would cost seconds per setting.
+        hurry = not essential and self._ignored >= max(_PATIENT_FOR, len(self._working) // 2)
         try:
-            # A camera that ignores what it does not know would cost seconds per setting.
-            return run(self._ignored >= _PATIENT_FOR and message != self._known)
-        except NoReply:
-            if message == self._known:
-                raise
-            self._ping()
-            self._ignored += 1
-            self._lacking.add(message)
+            result = run(hurry)
         except NotUnderstood:
-            self._lacking.add(message)
-        except Refused:
-            if message == self._known:
+            if message in self._working:
                 raise
+            self._lacking.add(message)
+        except (NoReply, Refused) as error:
+            if essential:
+                raise
+            if isinstance(error, NoReply):
+                self._ping()
+                self._ignored += 1
+            # Once may be noise, or a passing state such as a measurement of white balance.
+            (self._lacking if message in self._failed else self._failed).add(message)
+        else:
+            self._working.add(message)
+            return result
         if name:
             self.warn(f"the camera does not take the {name} setting, so it is skipped")
         return None
 
-    def _ping(self, *, hurry: bool = False) -> None:
-        try:
-            self._session.ask(self._known, bool, hurry=hurry)
-        except Refused:
-            return
+    def _ping(self) -> None:
+        with suppress(Refused):
+            self._session.ask(self._known, bool)
 
 
 @lru_cache(maxsize=256)

@@ -9,12 +9,15 @@ from storage.errors import InputError
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
 # Greedy up to the last @, since people leave @, / and # in passwords unescaped.
 _LOGIN = re.compile(r"(://[^\s:/]*:)\S*@")
+_SPACED_LOGIN = re.compile(r"(://[^\s:/]*:)(?!\d+\b|\*\*\*@)[^@\n]*@")
 _PARAMETER = re.compile(r"(?i)([?&;/_](?:\w*pass\w*|pwd|\w*token|\w*key|auth|secret)=)[^\s&;'\"]+")
 
 
 def redact(text: str) -> str:
     """The text with the password of each URL in it replaced by ***."""
-    return _PARAMETER.sub(r"\1***", _LOGIN.sub(r"\1***@", text))
+    for login in (_LOGIN, _SPACED_LOGIN):
+        text = login.sub(r"\1***@", text)
+    return _PARAMETER.sub(r"\1***", text)
 
 
 def expand(address: str) -> str:

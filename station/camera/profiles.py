@@ -152,7 +152,7 @@ PROFILES = {
         replace(_X400, name="brc-x400", model_id=0x051C),
         _X1000,
         replace(_X1000, name="brc-h800", model_id=0x051A),
-        replace(_X1000, name="brc-h700", units_per_deg=0x8A58 / 170, model_id=None),
+        replace(_X1000, name="brc-h700", units_per_deg=208.327, model_id=None),
         _PTZOPTICS,
         replace(_PTZOPTICS, name="ptzoptics-12x", zoom_table=_LENS_12X),
         replace(_PTZOPTICS, name="ptzoptics-30x", zoom_table=_LENS_30X),

@@ -19,7 +19,6 @@ from station.camera.waiting import POLL_S, Waiter
 TRIES = 3
 
 _BUSY_TRIES = 6
-_BUSY_PAUSE_S = 0.25
 _BROADCAST_S = 0.3
 _LONGEST_BACKLOG = 200
 _HINTS = {
@@ -133,7 +132,7 @@ class Session:
             raise _refusal(message, code)
         if code == visca.BUFFER_FULL and refusals == TRIES:
             self._send(visca.packet(visca.CLEAR, self._address))
-        self._drain(_BUSY_PAUSE_S)
+        self._drain(self.timeout_s / 4)
 
     def _follow(self, reply: Reply) -> None:
         """Note a reply that may end the running command."""

@@ -1,5 +1,7 @@
 """Holding the picture steady: focus, exposure and white balance settle, and are then locked."""
 
+import statistics
+
 from station.camera import visca
 from station.camera.features import Features
 from station.camera.profiles import Profile
@@ -66,7 +68,12 @@ class PictureSettings:
             locked["exposure"] and self._features.mode(visca.EXPOSURE_MODE) == visca.MANUAL_EXPOSURE
         )
         flags = {f"{name.replace(' ', '_')}_locked": done for name, done in locked.items()}
-        return self.levels() | flags
+        held = self.levels()
+        if held != settled:
+            # Whatever changed is read twice more, so that noise is not recorded.
+            readings = (held, self.levels(), self.levels())
+            held = {key: statistics.mode(r.get(key, held[key]) for r in readings) for key in held}
+        return held | flags
 
     def lock_was_lost(self) -> bool:
         """The sign of a restart on links that announce none. Asked twice, in case of noise."""

@@ -22,12 +22,13 @@ _CLOSE_S = 1.0
 _UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc")
 _NETWORK_OPTIONS = {
     "rtsp_transport": "tcp",  # lost UDP packets smear frames with grey
+    "http_proxy": "",  # a proxy in the environment must not see the camera's password
     "allowed_media_types": "video",
     "analyzeduration": "200000",
     "fpsprobesize": "0",
 }
-# A blocking read of a dead device could never be interrupted.
-_DEVICE_OPTIONS = {"fflags": "nonblock", "fpsprobesize": "0"}
+# A blocking read of a dead device could never be interrupted. AVFMT_FLAG_NONBLOCK is 4, unnamed.
+_DEVICE_OPTIONS = {"fflags": "+4", "fpsprobesize": "0"}
 _ANALOGUE_HEIGHTS = (480, 486, 576)
 
 

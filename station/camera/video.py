@@ -8,6 +8,7 @@ from typing import Protocol
 import cv2
 import numpy as np
 
+from station.camera.errors import NoPicture
 from station.camera.waiting import Waiter
 
 Frames = Generator["Frame", None, None]
@@ -83,12 +84,15 @@ def paced(
 ) -> Frames:
     """Pictures, each with whether it is interlaced, at a camera's pace. None is a lost frame."""
     clock = waiter.clock
-    start = clock.monotonic()
+    start, any_taken = clock.monotonic(), False
     try:
         for index in range(count):
             waiter.sleep(start + index / rate_hz - clock.monotonic())
             time = clock.now()
             if taken := next(pictures):
+                any_taken = True
                 yield Frame(time, index / rate_hz, *taken)
     finally:
         pictures.close()
+    if not any_taken:
+        raise NoPicture("none of the frames could be read; check camera.video")

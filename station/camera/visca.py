@@ -10,6 +10,7 @@ ADDRESS_SET = bytes.fromhex("88 30 01 ff")
 CLEAR_ALL = bytes.fromhex("88 01 00 01 ff")
 
 CLEAR = bytes.fromhex("01 00 01")
+RESET = bytes.fromhex("01 06 05")
 CLOSE_MENU = bytes.fromhex("01 06 06 03")
 ASK_VERSION = bytes.fromhex("09 00 02")
 ASK_STATUS = bytes.fromhex("09 06 10")
@@ -26,11 +27,11 @@ AUTOMATIC, MANUAL_EXPOSURE, MANUAL_WHITE_BALANCE = 0x00, 0x03, 0x05
 BAD_LENGTH, BAD_SYNTAX, BUFFER_FULL, CANCELLED, NO_SOCKET, NOT_NOW = 1, 2, 3, 4, 5, 0x41
 
 # Some firmware answers from the wrong address, so any is accepted.
-_SENDER = rb"[\x88\x90\xa0\xb0\xc0\xd0\xe0\xf0]"
+_SENDER = rb"[\x80\x88\x90\xa0\xb0\xc0\xd0\xe0\xf0]"
 # Searching finds a reply after line noise, or after a packet that lost its terminator.
 _REPLY = re.compile(_SENDER + rb"([\x00-\x7f]+)\xff\Z")
-# Only the version and status replies hold whole bytes, which may have the top bit set.
-_WIDE_ANSWER = re.compile(rb"\A" + _SENDER + rb"(\x50(?:[^\xff]{2}|[^\xff]{7}))\xff\Z")
+# The version holds whole bytes, which may look like the start of a reply.
+_VERSION = re.compile(rb"\A" + _SENDER + rb"(\x50\x00[^\x00\xff][^\xff]{4}[\x01\x02])\xff\Z")
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def number(data: bytes, *, signed: bool = False) -> int:
 
 def parse_reply(raw: bytes) -> Reply | None:
     """None for noise, and for notices such as alarms and remote-control echoes."""
-    match = _REPLY.search(raw) or _WIDE_ANSWER.match(raw)
+    match = _VERSION.match(raw) or _REPLY.search(raw)
     if match is None:
         return None
     first, data = match[1][0], match[1][1:]

@@ -9,7 +9,7 @@ import tomlkit
 
 from station.camera.addresses import video_kind
 from station.camera.errors import CameraError
-from station.camera.passwords import redact
+from station.camera.passwords import expand, redact
 from station.camera.profiles import Aim
 from station.camera.waiting import Waiter
 from station.config.loading import parse_config
@@ -134,7 +134,7 @@ def _check_control(station: Station) -> tuple[str, list[str]]:
 
 def _check_video(station: Station) -> tuple[str, list[str]]:
     config, rate_hz = camera_config(station), station.config.capture.rate_hz
-    live = video_kind(config.video) != "replay"
+    live = video_kind(expand(config.video)) != "replay"
     count = max(1, int(_SAMPLE_S * rate_hz)) if live else 1
     with closing(build_video(station, Waiter(REAL_CLOCK))) as video:
         video.check()

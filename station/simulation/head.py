@@ -46,6 +46,7 @@ class SimulatedHead:
 
     `lacking` holds the starts of messages, in hex, that get a syntax error: a simpler model.
     `light_stops` brightens the scene, which is also brighter to the right, towards the sun.
+    `slip_deg` is how far the pan has been forced round; the status tells of it until a reset.
     """
 
     def __init__(
@@ -61,7 +62,7 @@ class SimulatedHead:
         self.faults = Faults(seed)
         self.lacking: set[str] = set()
         self.model_id = 0x040E
-        self.light_stops = 0.0
+        self.light_stops = self.slip_deg = 0.0
         self.announce: Send = lambda packet: None
         slack = backlash_deg / _STEP_DEG
         self.pan = Motor(-0x8DB, 0x8DB, slack)
@@ -79,7 +80,7 @@ class SimulatedHead:
     def pointing(self) -> tuple[float, float, float]:
         """True pan and tilt in degrees, which the readings miss a little, and magnification."""
         time = self.seconds()
-        pan = self.pan.load(time) * _STEP_DEG + self._miss_deg[0]
+        pan = self.pan.load(time) * _STEP_DEG + self._miss_deg[0] + self.slip_deg
         tilt = self.tilt.load(time) * _STEP_DEG + self._miss_deg[1]
         return pan, tilt, float(np.interp(self.zoom.load(time), *_LENS))
 
@@ -101,7 +102,7 @@ class SimulatedHead:
         """A power cut. The camera is deaf while it starts, and then announces itself."""
         self._sockets.clear()
         self._powered, self._moved = True, False
-        self._home()
+        self._reset()
         self.zoom.go(0, _ZOOM_STEPS_PER_S, self.seconds())
         self.sensor.reset()
         self._boots_at = self.seconds() + seconds
@@ -197,7 +198,7 @@ class SimulatedHead:
             ways, speeds = found.groups()[2:], _speeds(found[1], found[2])
             return lambda: self._drive(ways, speeds)
         if text in ("010604", "010605"):
-            return self._home
+            return self._home if text == "010604" else self._reset
         if found := re.fullmatch("010447((?:0.){4})", text):
             if (goal := _value(found[1])) > (0x7AC0 if self.sensor.stored[0x06] == ON else 0x4000):
                 raise _Error(_SYNTAX)
@@ -241,7 +242,8 @@ class SimulatedHead:
         ends = (pan == self.pan.low, pan == self.pan.high)
         ends_of_tilt = (tilt == self.tilt.high, tilt == self.tilt.low)
         motion = 1 if time < max(self.pan.arrival, self.tilt.arrival) else 2 * self._moved
-        return 0x2000 | motion << 10 | sum(e << i for i, e in enumerate(ends + ends_of_tilt))
+        flags = (*ends, *ends_of_tilt, bool(self.slip_deg))
+        return 0x2000 | motion << 10 | sum(flag << bit for bit, flag in enumerate(flags))
 
     def _turn(self, goals: list[int], speeds: tuple[float, float]) -> tuple[Motor, ...]:
         for motor, goal, speed in zip((self.pan, self.tilt), goals, speeds, strict=True):
@@ -260,6 +262,10 @@ class SimulatedHead:
 
     def _home(self) -> tuple[Motor, ...]:
         return self._turn([0, 0], _speeds("18", "17"))
+
+    def _reset(self) -> tuple[Motor, ...]:
+        self.slip_deg = 0.0
+        return self._home()
 
     def _zoom_to(self, goal: float) -> tuple[Motor, ...]:
         self.zoom.go(goal, _ZOOM_STEPS_PER_S, self.seconds())

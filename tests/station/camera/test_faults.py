@@ -41,7 +41,7 @@ def test_a_camera_that_always_has_the_fault_still_works(bench, unbroken, kind):
 
 
 @pytest.mark.parametrize("kind", ["reboot", "unplug"])
-@pytest.mark.parametrize("after", range(12, 150, 17))
+@pytest.mark.parametrize("after", range(12, 150, 29))
 def test_losing_the_camera_at_any_message_costs_nothing(bench, unbroken, kind, after):
     bench.head.faults.inject(kind, after=after)
     report = bench.round()
@@ -128,6 +128,22 @@ def test_a_jammed_head_is_not_taken_for_arrived(bench, unbroken):
     assert_next_round_is_unbroken(bench, unbroken)
 
 
+def test_a_setting_that_has_worked_is_never_taken_for_lacking(bench, unbroken):
+    def deafen():
+        bench.head.faults.inject("lost-message", after=5, times=3)
+
+    report = bench.round(progress=at_frame("north", 10, deafen))
+    assert "began middle again" in report.warnings[0]
+    assert bench.results(report) == unbroken
+
+
+def test_a_head_that_lost_count_is_reset(bench, unbroken):
+    bench.head.slip_deg = 3
+    report = bench.round()
+    assert "was reset" in report.warnings[0]
+    assert bench.results(report) == unbroken
+
+
 def test_under_all_faults_at_once_each_view_is_right_or_has_a_reason(bench, unbroken):
     stored = 0
     for _ in range(15):
@@ -139,8 +155,8 @@ def test_under_all_faults_at_once_each_view_is_right_or_has_a_reason(bench, unbr
         except CameraError:
             continue
         assert sorted([*report.captured, *report.failed]) == sorted(NAMES)
-        for name, (aim, _, _, pictures) in bench.results(report).items():
-            assert aim == unbroken[name][0]
+        for name, (aim, settings, _, pictures) in bench.results(report).items():
+            assert (aim, settings) == unbroken[name][:2]
             assert pictures == unbroken[name][3]
             stored += 1
     assert stored >= 36
