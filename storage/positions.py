@@ -1,7 +1,6 @@
 """Shoreline positions on transects."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -34,22 +33,9 @@ SAMPLE = np.dtype(
         ("corrected", "?"),
     ]
 )
-_ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
+ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, shoreline_id"
 _BATCH = 20_000
-
-
-@dataclass(frozen=True)
-class TextBlock:
-    """One line's positions. Each of `numbers` is the four lengths of a row, joined by commas."""
-
-    time: str
-    source: str
-    origin: str
-    method: str
-    transect_ids: list[str]
-    numbers: list[str]
-    qualities: list[str]
 
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
@@ -106,24 +92,9 @@ def rows(
     db: Database, selection: Selection = EVERYTHING, columns: Sequence[str] = EXPORT_COLUMNS
 ) -> Iterator[tuple[Any, ...]]:
     """Streamed in order of time, which is ISO text; the column `seconds` is Unix time."""
-    spelled = {"time": _ISO_TIME, "seconds": "time"}
+    spelled = {"time": ISO_TIME, "seconds": "time"}
     listed = ", ".join(spelled.get(column, column) for column in columns)
-    return _select(db, listed, selection, _IN_ORDER)
-
-
-def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
-    """The same rows a line at a time, as text. SQLite spells numbers four times as fast."""
-    numbers = " || ',' || ".join(f"ifnull({name}, '')" for name in EXPORT_COLUMNS[3:7])
-    columns = (
-        f"{_ISO_TIME}, source, origin, method, group_concat(transect_id), "
-        f"group_concat({numbers}, ' '), group_concat(quality, char(31))"
-    )
-    tail = f"GROUP BY time, shoreline_id {_IN_ORDER}"
-    for time, source, origin, method, ids, values, qualities in _select(
-        db, columns, selection, tail
-    ):
-        lists = (ids.split(","), values.split(" "), qualities.split("\x1f"))
-        yield TextBlock(time, source, origin, method, *lists)
+    return select(db, listed, selection, _IN_ORDER)
 
 
 def count(db: Database, selection: Selection, most: int) -> int:
@@ -138,18 +109,19 @@ def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[n
     value = "position_m" if raw else "coalesce(corrected_m, position_m)"
     corrected = "0" if raw else "corrected_m IS NOT NULL"
     columns = f"time, transect_id, {value}, uncertainty_m, {corrected}"
-    cursor = _select(db, columns, selection.usable, "AND position_m IS NOT NULL")
+    cursor = select(db, columns, selection.usable, "AND position_m IS NOT NULL")
     while len(batch := np.fromiter(islice(cursor, _BATCH), SAMPLE)):
         yield batch
 
 
 def crossing_lines(db: Database, selection: Selection) -> set[int]:
     """Ids of the lines with a position on any selected transect."""
-    found = _select(db, "shoreline_id", selection, "AND position_m IS NOT NULL")
+    found = select(db, "shoreline_id", selection, "AND position_m IS NOT NULL")
     return {shoreline_id for (shoreline_id,) in found}
 
 
-def _select(db: Database, columns: str, selection: Selection, tail: str) -> Any:
+def select(db: Database, columns: str, selection: Selection, tail: str) -> Any:
+    """A cursor on the selected positions in force. `tail` is SQL that follows the condition."""
     condition, parameters = _condition(selection)
     sql = f"SELECT {columns} FROM current_positions WHERE {condition} {tail}"
     return db.connection.execute(sql, parameters)

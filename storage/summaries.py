@@ -1,6 +1,6 @@
 """Daily summaries of the positions, kept a month to a row so that a decade reads at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -104,10 +104,8 @@ def set_doubts(db: Database, doubts: Iterable[tuple[int, float]]) -> None:
     )
 
 
-def load(db: Database, source: str) -> np.ndarray:
-    """All of a source's `DAY` records, oldest first."""
-    sql = "SELECT days FROM position_summaries WHERE source = ? ORDER BY month"
-    joined = bytearray()
-    for (days,) in db.execute(sql, (source,)):
-        joined += days
-    return np.frombuffer(joined, DAY)
+def load(db: Database, sources: Sequence[str] = ()) -> Iterator[np.ndarray]:
+    """The `DAY` records of these sources or of all, one source and month at a time."""
+    for source, days in db.execute("SELECT source, days FROM position_summaries ORDER BY 1, month"):
+        if not sources or source in sources:
+            yield np.frombuffer(days, DAY)

@@ -207,12 +207,16 @@ def export_rates(
     uncertainty: Uncertainty = None,
 ) -> None:
     """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs import exporting
+    from station.jobs import exporting, series
     from station.jobs.rates import RateOptions
 
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
-    wrote(exporting.export_rates(common.open_station(context), out, chosen, how), "transect", out)
+    station = common.open_station(context)
+    count = exporting.export_rates(station, out, chosen, how)
+    if 0 < (days := series.record_days(station, chosen.span)) < 365:
+        warn(f"the record covers {days:,.1f} days, so its rates per year are extrapolations")
+    wrote(count, "transect", out)
 
 
 @exports.command("series")

@@ -32,6 +32,7 @@ from storage.formats.table_export import (
     too_many_for_workbook,
     write_table,
 )
+from storage.position_text import text_blocks
 from storage.records import EVERYTHING, Selection
 from storage.times import iso
 
@@ -59,7 +60,7 @@ def export_positions(
     suffix = prepare(station, path, selection)
     db, about = station.db, describe("Shoreline positions", selection, station)
     if suffix == ".csv":
-        blocks = positions.text_blocks(db, selection)
+        blocks = text_blocks(db, selection)
         return write_positions_csv(path, blocks, transects.ids(db), about)
     if suffix == ".nc":
         lines = {

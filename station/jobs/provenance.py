@@ -25,7 +25,7 @@ def describe(
             "vertical_datum": site.vertical_datum or "not stated",
             "reference_level_m": station.config.history.reference_level_m,
             "correction": "position_m + (water_level_m - reference_level_m) / slope",
-            "slopes": "; ".join(f"{basis}: {count} transects" for basis, count in bases.items()),
+            "slopes": "; ".join(f"{basis} on {count}" for basis, count in bases.items()),
         }
         if site.simulated:
             about["simulated"] = "yes: these are not measurements"

@@ -14,14 +14,14 @@ import pandas as pd
 
 from station.folder import Station
 from station.history import daily
-from station.history.calendar import YEAR_S, local_days, months_of
+from station.history.calendar import DAY_S, YEAR_S, local_days, months_of
 from station.history.layout import alongshore
 from station.history.rates import fit
 from storage import positions, shorelines, summaries, transects
 from storage.errors import InputError
 from storage.records import DAY, EVERYTHING, Selection, Transect
 from storage.shorelines import Shoreline
-from storage.times import parse_zone
+from storage.times import ALL_TIME, Span, parse_zone
 
 Period = Literal["day", "month"]
 PERIOD_COLUMNS = (
@@ -148,6 +148,15 @@ def line_near(station: Station, time: datetime, sources: tuple[str, ...] = ()) -
     return shorelines.nearest(station.db, time, sources)
 
 
+def record_days(station: Station, span: Span = ALL_TIME) -> float:
+    """The days from the first position to the last, as far as they lie in `span`."""
+    whole = shorelines.extent(station.db)
+    if whole == ALL_TIME:
+        return 0.0
+    starts, ends = zip(whole.seconds, span.seconds, strict=True)
+    return max(min(ends) - max(starts), 0) / DAY_S
+
+
 def sloped_transects(station: Station) -> tuple[list[Transect], np.ndarray]:
     """The transects on the map that have a slope, and those slopes."""
     slopes = transects.slopes(station.db)
@@ -168,13 +177,12 @@ def _pooled(station: Station, selection: Selection) -> _Days:
         local_days([end.timestamp()], zone)[0] if end else open_end
         for end, open_end in ((span.since, -np.inf), (span.until, np.inf))
     )
-    chosen = [np.empty(0, DAY)]
-    for source in selection.sources or shorelines.sources(db):
-        days = summaries.load(db, source)
-        within = (days["day"] >= first) & (days["day"] <= last)
-        chosen.append(days[within & np.isin(days["transect_id"], wanted)])
-        del days
-    records = np.concatenate(chosen)
+    # Grown in place, since joining arrays would hold a decade's records twice.
+    chosen = bytearray()
+    for days in summaries.load(db, selection.sources):
+        keep = (days["day"] >= first) & (days["day"] <= last) & np.isin(days["transect_id"], wanted)
+        chosen += (days if keep.all() else days[keep]).tobytes()
+    records = np.frombuffer(chosen, DAY)
     index = np.searchsorted(list(ids.values()), records["transect_id"])
     by_index = np.array([slopes[name].value for name in ids], float)
     return _Days(list(ids), records, index, by_index[index])

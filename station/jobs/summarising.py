@@ -15,7 +15,7 @@ from station.history.outliers import MARGIN, find_outliers
 from station.jobs.fingerprint import fingerprint
 from station.jobs.progress import Progress, no_progress
 from station.shoreline.correction import estimate_slopes
-from storage import shorelines, summaries, transects
+from storage import summaries, transects
 from storage.records import DAY, Slope
 from storage.times import parse_zone
 
@@ -135,7 +135,7 @@ def _update_slopes(station: Station) -> None:
     ids = transects.ids(db)
     chosen = dict.fromkeys(ids, Slope(config.slope, "config") if config.slope else Slope())
     if config.slope is None and config.estimate_slope:
-        days = [summaries.load(db, source) for source in shorelines.sources(db)]
-        chosen = dict(zip(ids, estimate_slopes(days, np.array(list(ids.values()))), strict=True))
+        estimates = estimate_slopes(summaries.load(db), np.array(list(ids.values())))
+        chosen = dict(zip(ids, estimates, strict=True))
     chosen |= {t.name: Slope(t.slope, "transect") for t in transects.load(db) if t.slope}
     transects.set_slopes(db, chosen, config.reference_level_m)

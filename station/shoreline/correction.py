@@ -1,15 +1,14 @@
 """Correcting positions taken at different water levels to one elevation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from station.history.calendar import months_of
 from storage.records import Line, Slope, Transect
 
 _SLOPE_RANGE = (0.003, 1.0)
 _LEAST_FREEDOM = 4
-_MOST_RELATIVE_ERROR = 0.3
+_MOST_RELATIVE_ERROR = 0.2
 _LEAST_RISE_SQUARES = 0.02
 _CHUNK = 2000
 
@@ -19,16 +18,16 @@ def correct(position_m: float, level_m: float, reference_m: float, slope: float)
     return position_m + (level_m - reference_m) / slope
 
 
-def estimate_slopes(by_source: Sequence[np.ndarray], transect_ids: np.ndarray) -> list[Slope]:
-    """Each transect's slope, from `DAY` records: how far the line moves as the water rises.
+def estimate_slopes(months: Iterable[np.ndarray], transect_ids: np.ndarray) -> list[Slope]:
+    """Each transect's slope, from how far its line moves as the water rises.
 
-    Only positions of one source and one day are compared, so that neither the beach's own change
-    nor a bias between instruments counts. Where that is too little, as with satellites, days of
-    one month are compared too. `transect_ids` ascend.
+    Each of `months` holds the `DAY` records of one source and month; `transect_ids` ascend.
+    Only positions of one day are compared, so that the beach's own change does not count. Where
+    that is too little, as with satellites, the days of a month are compared too.
     """
     size = len(transect_ids)
     daily, monthly = np.zeros((4, size)), np.zeros((4, size))
-    for days in by_source:
+    for days in months:
         days = days[(days["levelled"] == days["count"]) & (days["count"] > 0)]
         if len(days):
             index = np.searchsorted(transect_ids, days["transect_id"])
@@ -75,12 +74,11 @@ def correct_line(
 
 
 def _between_days(days: np.ndarray, index: np.ndarray, size: int) -> np.ndarray:
-    """Freedom and sums of products of the daily means about their month's, per transect."""
-    months = months_of(days["day"])
-    group, count = (months - months.min()) * size + index, days["count"]
-    in_group = np.bincount(group, count)[group]
+    """Freedom and sums of products of the daily means about the month's, per transect."""
+    count = days["count"]
+    in_group = np.bincount(index, count)[index]
     rise, base = (
-        days[name] - np.bincount(group, count * days[name])[group] / in_group
+        days[name] - np.bincount(index, count * days[name])[index] / in_group
         for name in ("rise", "base")
     )
     # The positions of one day are no independent evidence here, so each day counts once.

@@ -12,7 +12,7 @@ from storage.files import require_file
 from storage.formats.crs import into_station
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table
 
-_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz", ".fgb", ".gml", ".dxf")
+_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz", ".fgb", ".dxf")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 MOST_FEATURES = 2_000_000
 
@@ -59,6 +59,10 @@ def read_features(
     from pyogrio.raw import read
 
     require_file(path)
+    with path.open("rb") as file:
+        # Whatever its name, GDAL would follow such a file to other files and addresses.
+        if b"<OGRVRTDataSource" in file.read(65_536):
+            raise InputError("this only points to other data; give the data itself", path)
     is_shapefile = path.suffix.lower() in (".shp", ".zip")
     try:
         with warnings.catch_warnings():

@@ -15,6 +15,7 @@ TRANSECT = ("transect", "transect_id", "transect_name", "profile", "斷面", "�
 
 _METRES_PER = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01, "mm": 0.001, "km": 1000.0, "公分": 0.01}
 _UNIT = re.compile(rf"[(\[_ ]\s*({'|'.join(_METRES_PER)})\s*[)\]]?\s*$", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
 _CLOCK = re.compile(r"\d:\d\d|\dT\d{4}|^\d{9,}|\d時")
 
 
@@ -34,6 +35,8 @@ def times(table: Table) -> tuple[np.ndarray, np.ndarray]:
     cells = zip(*(table.texts(column) for column in time_columns(table)), strict=True)
     texts = [" ".join(parts).strip() for parts in cells]
     timed = np.array([_CLOCK.search(text) is not None for text in texts])
+    # Spreadsheets and databases write a bare date as its midnight.
+    timed &= not all(_MIDNIGHT.search(text) for text, has in zip(texts, timed, strict=True) if has)
     title = table.header[time_columns(table)[-1]]
     options = table.options
     # CoastSat, known by its satellite column, writes UTC without saying so.

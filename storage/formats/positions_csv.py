@@ -9,7 +9,8 @@ from pathlib import Path
 from storage.files import atomic_path
 from storage.formats.columns import About
 from storage.formats.table_export import as_text, write_sidecar
-from storage.positions import EXPORT_COLUMNS, PROVENANCE_COLUMNS, TextBlock
+from storage.position_text import TextBlock
+from storage.positions import EXPORT_COLUMNS, PROVENANCE_COLUMNS
 
 
 def write_positions_csv(

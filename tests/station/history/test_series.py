@@ -91,7 +91,9 @@ def test_the_order_of_arrival_changes_nothing(station, tmp_path):
         for part in np.split(order, [200, 340, 346, 349]):
             beach.record(other, HOURS[part], across[part], beach.tide(HOURS[part]))
         assert list(positions.rows(other.db)) == list(positions.rows(station.db))
-        assert (summaries.load(other.db, "radar") == summaries.load(station.db, "radar")).all()
+        assert [m.tolist() for m in summaries.load(other.db)] == [
+            m.tolist() for m in summaries.load(station.db)
+        ]
 
 
 def test_an_update_with_nothing_to_do_writes_nothing(station):
@@ -136,6 +138,13 @@ def test_rates_of_an_exported_file_are_those_of_the_station(station, tmp_path):
     for row, ours in zip(read_csv(tmp_path / "r.csv"), station_rates(station), strict=True):
         assert list(row) == list(STATION_RATE_COLUMNS[: len(row)])
         assert [float(cell) for cell in list(row.values())[1:15]] == pytest.approx(ours[1:15])
+
+
+def test_rates_can_be_taken_from_the_monthly_series(station, tmp_path):
+    run("-C", station.root, "export", "series", "--period", "month", "--out", tmp_path / "m.csv")
+    run("shoreline", "rates", tmp_path / "m.csv", "--out", tmp_path / "r.csv")
+    first = read_csv(tmp_path / "r.csv")[0]
+    assert (float(first["NSM"]), first["count"]) == (pytest.approx(-30, abs=0.5), "3")
 
 
 @given(st.integers(0, 999), st.integers(3, 40), st.integers(1, 5))

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pyogrio
 import pytest
 import shapely
 from hypothesis import given
@@ -87,6 +88,19 @@ def test_exported_transects_import_again(tmp_path, suffix):
     for ours, theirs in zip(stored(tmp_path / "a"), stored(tmp_path / "b"), strict=True):
         assert ours.name == theirs.name
         assert (*ours.start, *ours.end) == pytest.approx((*theirs.start, *theirs.end), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["t.kml", "t.fgb", "t.shp.zip", "t.dxf", "big5.shp"])
+def test_other_gis_formats_with_heights(tmp_path, name):
+    line = shapely.LineString([(160_000, 2_550_000, 3), (160_200, 2_550_000, -1)])
+    fields = ([], []) if name == "t.dxf" else ([np.array(["安平"], object)], ["Name"])
+    options = {"big5.shp": {"encoding": "cp950"}, "t.kml": {"driver": "KML"}}.get(name, {})
+    options |= {"geometry_type": "LineString Z", "crs": "EPSG:3826"}
+    pyogrio.raw.write(str(tmp_path / name), np.array([line.wkb], object), *fields, **options)
+    run("-C", beach.configure(tmp_path), "import", "transects", tmp_path / name)
+    (found,) = stored(tmp_path)
+    assert found.name == ("1" if name == "t.dxf" else "安平")
+    assert found.end == pytest.approx((160_200, 2_550_000), abs=0.01)
 
 
 def test_a_table_in_degrees_is_reprojected_only_if_it_says_so(tmp_path):
