@@ -1,0 +1,157 @@
+"""Bars, rips, the intertidal map and wave crests."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, OutFile, OutFolder, Since, Until, counted, say, warn
+from station.cli.groups import app, exports
+from station.cli.history_options import Sources, selection, wrote
+from storage.errors import InputError
+from storage.times import iso
+
+crests = typer.Typer(help="Timestacks, and the speed of shoaling waves.", no_args_is_help=True)
+app.add_typer(crests, name="crests")
+
+_LONG_CYCLE_DAYS = 16
+
+
+@exports.command("intertidal")
+def export_intertidal(
+    context: typer.Context,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The GeoTIFF to write.")],
+    since: Since = None,
+    until: Until = None,
+    sources: Sources = None,
+    offset: Annotated[
+        float | None,
+        typer.Option(metavar="METRES", help="How far above its water level a line lies."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Beach elevation from the lines of a tidal cycle, by default the latest."""
+    from station.jobs import intertidal
+
+    station = common.open_station(context)
+    chosen = selection(since, until, sources=sources)
+    summary = intertidal.export_intertidal(station, out, chosen.span, chosen.sources, offset)
+    if (days := (summary.until - summary.since).days) > _LONG_CYCLE_DAYS:
+        warn(f"the lines span {days} days, so any change of the beach is mixed into the map")
+    if as_json:
+        common.print_json(summary)
+        return
+    say(
+        f"Mapped {summary.area_m2:,.0f} m2 between {summary.lowest_m:.2f} and "
+        f"{summary.highest_m:.2f} m, from {counted(summary.lines, 'line')} of "
+        f"{iso(summary.since)} to {iso(summary.until)}, into {out}."
+    )
+    say(f"Median slope {summary.slope:.3f}; median standard error {summary.uncertainty_m:.2f} m.")
+
+
+@exports.command("bars")
+def export_bars(
+    context: typer.Context, out: OutFile, since: Since = None, until: Until = None
+) -> None:
+    """Bar crests, every 10 m along the shore."""
+    from station.jobs import surf_history
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    wrote(surf_history.export_bars(station, out, span), "row", out)
+
+
+@exports.command("rips")
+def export_rips(
+    context: typer.Context, out: OutFile, since: Since = None, until: Until = None
+) -> None:
+    """Rip channels."""
+    from station.jobs import surf_history
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    wrote(surf_history.export_rips(station, out, span), "row", out)
+
+
+@exports.command("crest-speeds")
+def export_crest_speeds(
+    context: typer.Context, out: OutFile, since: Since = None, until: Until = None
+) -> None:
+    """Wave crest speeds along each storm sequence's timestack."""
+    from station.jobs import crest_tracking
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    if not (count := crest_tracking.export_crest_speeds(station, out, span)):
+        warn("there is nothing to write; check any filters, or run `strandline crests process`")
+    say(f"Wrote {counted(count, 'row')} to {out}.")
+
+
+@crests.command("track")
+def track(
+    frames: Annotated[
+        Path, typer.Argument(metavar="FRAMES", help="A folder of plan views, named by their times.")
+    ],
+    world: Annotated[Path, typer.Option(metavar="FILE", help="The frames' world file.")],
+    out: OutFolder,
+    line: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y,X,Y", help="The timestack's ends; by default along the waves."),
+    ] = None,
+    period: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Follow waves near this period, and not the strongest."),
+    ] = None,
+    rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Frames a second, if the names only count.")
+    ] = None,
+    crs: common.Crs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Follow the wave crests in a folder of plan-view frames."""
+    from station.jobs.crest_files import track_files
+
+    ends = None if line is None else _segment(line)
+    summary = track_files(frames, world, out, line=ends, period_s=period, rate_hz=rate, crs=crs)
+    for reason in summary.skipped:
+        warn(f"skipped {reason}")
+    if as_json:
+        common.print_json(summary)
+    elif not summary.reason:
+        say(
+            f"Followed {counted(summary.crests, 'crest')} of {summary.period_s:.1f} s waves from "
+            f"{summary.direction_deg:.0f} degrees through {counted(summary.frames, 'frame')}, "
+            f"into {out}."
+        )
+    if summary.reason:
+        warn(f"no crest speeds ({summary.reason})")
+
+
+@crests.command("process")
+def process(
+    context: typer.Context,
+    since: Since = None,
+    until: Until = None,
+    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Follow the wave crests in the station's storm sequences."""
+    from station.jobs.crest_tracking import track_sequences
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    with common.progress_bars() as progress:
+        report = track_sequences(station, span, force, progress)
+    for reason, count in report.gaps.items():
+        warn(f"no speeds in {counted(count, 'sequence')} of {reason}")
+    if as_json:
+        common.print_json(report)
+    else:
+        say(f"Processed {counted(report.processed, 'sequence')}; {report.up_to_date:,} up to date.")
+
+
+def _segment(text: str) -> tuple[tuple[float, float], tuple[float, float]]:
+    try:
+        x0, y0, x1, y1 = values = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        values = []
+    if not values or not all(abs(value) < 1e9 for value in values):
+        raise InputError(f"--line {text!r} is not two points; write it like 4150,8300,4150,8550")
+    return (x0, y0), (x1, y1)
