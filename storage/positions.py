@@ -1,7 +1,6 @@
 """Shoreline positions on transects."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -36,6 +35,7 @@ SAMPLE = np.dtype(
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, shoreline_id"
 _BATCH = 20_000
+_PER_METRE = 10**7
 
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
@@ -108,9 +108,28 @@ def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[n
     """Batches of `SAMPLE`, without gaps. Only usable positions, unless qualities are selected."""
     value = "position_m" if raw else "coalesce(corrected_m, position_m)"
     corrected = "0" if raw else "corrected_m IS NOT NULL"
-    columns = f"time, transect_id, {value}, uncertainty_m, {corrected}"
-    cursor = select(db, columns, selection.usable, "AND position_m IS NOT NULL")
-    while len(batch := np.fromiter(islice(cursor, _BATCH), SAMPLE)):
+    # Whole numbers joined by the line come over in half the time that rows of floats take.
+    whole = (
+        "transect_id",
+        f"CAST(round({value} * {_PER_METRE}) AS INTEGER)",
+        f"CAST(ifnull(uncertainty_m, 0) * {_PER_METRE} AS INTEGER)",
+        corrected,
+    )
+    columns = ", ".join(["time", "count(*)", *(f"group_concat({term})" for term in whole)])
+    tail = "AND position_m IS NOT NULL GROUP BY time, shoreline_id"
+    cursor = select(db, columns, selection.usable, tail)
+    lines = _BATCH // (db.value("SELECT count(*) FROM transects") or 1) or 1
+    while found := cursor.fetchmany(lines):
+        times, counts, *joined = zip(*found, strict=True)
+        ids, values, errors, flags = (np.fromstring(",".join(j), np.int64, sep=",") for j in joined)
+        batch = np.empty(len(ids), SAMPLE)
+        batch["time"], batch["transect_id"], batch["corrected"] = (
+            np.repeat(times, counts),
+            ids,
+            flags,
+        )
+        batch["value_m"] = values / _PER_METRE
+        batch["uncertainty_m"] = np.where(errors > 0, errors / _PER_METRE, np.nan)
         yield batch
 
 

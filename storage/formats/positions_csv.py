@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
 
 from storage.files import atomic_path
@@ -20,12 +21,17 @@ def write_positions_csv(
     with atomic_path(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
         file.write(",".join((*EXPORT_COLUMNS, *PROVENANCE_COLUMNS)) + "\r\n")
         for block in blocks:
-            time, source = block.time, _cell(block.source)
-            tail = f"{_cell(block.origin)},{_cell(block.method)}\r\n"
-            ends = {quality: f"{_cell(quality)},{tail}" for quality in set(block.qualities)}
-            rows = zip(block.transect_ids, block.numbers, block.qualities, strict=True)
-            file.write("".join([f"{time},{names[t]},{source},{n},{ends[q]}" for t, n, q in rows]))
-            count += len(block.numbers)
+            rows = zip(
+                repeat(block.time),
+                map(names.__getitem__, block.transect_ids),
+                repeat(_cell(block.source)),
+                *block.lengths,
+                map(_cell, block.qualities),
+                repeat(f"{_cell(block.origin)},{_cell(block.method)}\r\n"),
+                strict=False,
+            )
+            file.write("".join(map(",".join, rows)))
+            count += len(block.transect_ids)
     write_sidecar(path, about)
     return count
 

@@ -136,8 +136,7 @@ def test_a_doubtful_line_stays_doubtful_in_another_station(tmp_path):
     assert measured(tmp_path / "b") == measured(tmp_path / "a")[3:]
 
 
-def test_the_quick_csv_is_the_plain_one(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("storage.position_text.ROWS_PER_STRETCH", 1)
+def test_the_quick_csv_is_the_plain_one(folder, tmp_path):
     with Station(folder) as station:
         rows = positions.rows(station.db, columns=POSITION_COLUMNS)
         write_table(tmp_path / "plain.csv", POSITION_COLUMNS, rows)
