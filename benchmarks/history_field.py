@@ -41,6 +41,15 @@ def slopes(field: Path, folder: Path) -> None:
     print(f"  median deviation {spread.iloc[0]:.1f} m raw, {spread.iloc[1]:.1f} m corrected")
 
 
+def outliers(field: Path, folder: Path) -> None:
+    folder.mkdir()
+    (folder / "station.toml").write_text('[site]\nname = "narrabeen"\n')
+    for path in sorted((field / "narrabeen").glob("PF*_raw.csv")):
+        run("-C", folder, "import", "positions", path)
+    flags = [row["quality"] for row in exported(folder, "positions") if row["position_m"]]
+    print(f"Narrabeen: {flags.count('outlier')} outliers in {len(flags):,} positions")
+
+
 def main() -> None:
     field = Path(os.environ.get("STRANDLINE_FIELD_DATA", "../shared/field"))
     if not field.is_dir():
@@ -49,6 +58,7 @@ def main() -> None:
         rates = Path(scratch) / "rates.csv"
         run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", rates)
         print(f"Hatteras: all 12 statistics within 0.02 of DSAS on {matches(field, rates)} of 596")
+        outliers(field, Path(scratch) / "narrabeen")
         slopes(field, Path(scratch) / "duck")
 
 

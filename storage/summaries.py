@@ -26,10 +26,7 @@ LINE = np.dtype([("id", "i8"), ("time", "i8"), ("tide_m", "f8"), ("decided", "?"
 
 def changed_times(db: Database) -> dict[str, list[int]]:
     """By source, the Unix times whose positions changed since they were summarised."""
-    changed: dict[str, list[int]] = {}
-    for source, seconds in db.rows("SELECT source, time FROM changed_positions"):
-        changed.setdefault(source, []).append(seconds)
-    return changed
+    return _by_source(db, "SELECT source, time FROM changed_positions")
 
 
 def expire(db: Database, source: str, months: Iterable[int]) -> None:
@@ -54,9 +51,10 @@ def expire_other_settings(db: Database, key: str) -> None:
             )
 
 
-def expired(db: Database) -> list[tuple[str, int]]:
+def expired(db: Database) -> dict[str, list[int]]:
+    """By source, the months that must be summarised again."""
     sql = "SELECT source, month FROM position_summaries WHERE key IS NULL ORDER BY source, month"
-    return db.connection.execute(sql).fetchall()
+    return _by_source(db, sql)
 
 
 def writes_by_others(db: Database) -> int:
@@ -109,3 +107,10 @@ def load(db: Database, sources: Sequence[str] = ()) -> Iterator[np.ndarray]:
     for source, days in db.execute("SELECT source, days FROM position_summaries ORDER BY 1, month"):
         if not sources or source in sources:
             yield np.frombuffer(days, DAY)
+
+
+def _by_source(db: Database, sql: str) -> dict[str, list[int]]:
+    grouped: dict[str, list[int]] = {}
+    for source, number in db.rows(sql):
+        grouped.setdefault(source, []).append(number)
+    return grouped

@@ -20,6 +20,7 @@ from storage.records import DAY, Slope
 from storage.times import parse_zone
 
 _VERSION = 1
+_LINES_PER_COMMIT = 100
 
 
 @dataclass(frozen=True)
@@ -50,23 +51,31 @@ def update_summaries(station: Station, progress: Progress = no_progress) -> None
     summaries.expire_other_settings(db, key)
     if summaries.changed_times(db):
         _expire_months(station)
-    expired = summaries.expired(db)
-    records: dict[str, _Record] = {}
-    writes = summaries.writes_by_others(db)
-    for done, (source, month) in enumerate(expired, start=1):
-        if source not in records:
-            records[source] = _record(station, source)
+    for source, months in summaries.expired(db).items():
+        _update_months(station, source, months, key, progress)
+    _update_slopes(station)
+
+
+def _update_months(
+    station: Station, source: str, months: list[int], key: str, progress: Progress
+) -> None:
+    db = station.db
+    writes, record = summaries.writes_by_others(db), _record(station, source)
+    # A sparse record's months share a commit; a camera's have one each.
+    step = max(_LINES_PER_COMMIT * len(set(record.months)) // max(len(record.lines), 1), 1)
+    for first in range(0, len(months), step):
+        some = months[first : first + step]
         # Worked out before locking, so that a capture never waits for it.
-        result = _summarise(station, records[source], month)
+        results = [_summarise(station, record, month) for month in some]
         with db.transaction():
             if writes != summaries.writes_by_others(db):
-                writes, records = summaries.writes_by_others(db), {source: _record(station, source)}
-                result = _summarise(station, records[source], month)
-            summaries.set_outliers(db, result.reflagged)
-            summaries.set_doubts(db, result.doubts)
-            summaries.save(db, source, month, key, result.days)
-        progress("Series", done, len(expired))
-    _update_slopes(station)
+                writes, record = summaries.writes_by_others(db), _record(station, source)
+                results = [_summarise(station, record, month) for month in some]
+            summaries.set_outliers(db, np.concatenate([result.reflagged for result in results]))
+            summaries.set_doubts(db, [pair for result in results for pair in result.doubts])
+            for month, result in zip(some, results, strict=True):
+                summaries.save(db, source, month, key, result.days)
+        progress("Series", first + len(some), len(months))
 
 
 def _record(station: Station, source: str) -> _Record:

@@ -25,7 +25,7 @@ def time_columns(table: Table) -> list[int]:
     date = table.find("date", "dates", "日期")
     if date is not None and date != column:
         clocks = table.texts(column)
-        if all(re.match(r"$|\d\d?:\d\d", text) for text in clocks):
+        if all(re.match(r"$|([上下]午\s*)?\d\d?:\d\d", text) for text in clocks):
             return [date, column]
     return [column]
 
@@ -37,16 +37,10 @@ def times(table: Table) -> tuple[np.ndarray, np.ndarray]:
     timed = np.array([_CLOCK.search(text) is not None for text in texts])
     # Spreadsheets and databases write a bare date as its midnight.
     timed &= not all(_MIDNIGHT.search(text) for text, has in zip(texts, timed, strict=True) if has)
-    title = table.header[time_columns(table)[-1]]
-    options = table.options
     # CoastSat, known by its satellite column, writes UTC without saying so.
-    says_utc = re.search(r"(?i)(utc|gmt)\W*$", title) or table.find("satname") is not None
-    if options.timezone is None and (says_utc or not timed.any()):
-        options = replace(options, timezone="UTC")
-    if len(time_columns(table)) == 1:
-        return replace(table, options=options).times(time_columns(table)[0]), timed
-    joined = replace(table, header=[title], rows=[[text] for text in texts], options=options)
-    return joined.times(0), timed
+    if table.options.timezone is None and (table.find("satname") is not None or not timed.any()):
+        table = replace(table, options=replace(table.options, timezone="UTC"))
+    return table.times(time_columns(table)[0]), timed
 
 
 def find_length(table: Table, *names: str) -> int | None:

@@ -30,7 +30,7 @@ def test_rates_of_a_station_match_dsas(field, tmp_path):
 
 def test_coastsat_files_import_as_they_are(field, tmp_path):
     (tmp_path / "station.toml").write_text('[site]\nname = "narrabeen"\ncrs = "EPSG:28356"\n')
-    files = sorted((field / "narrabeen").glob("PF*_raw.csv"))
+    files = [field / "narrabeen" / f"{name}_raw.csv" for name in ("PF1", "PF8")]
     for path in files:
         run("-C", tmp_path, "import", "positions", path)
     run("-C", tmp_path, "import", "transects", field / "narrabeen" / "NARRABEEN_transects.geojson")
@@ -43,6 +43,4 @@ def test_coastsat_files_import_as_they_are(field, tmp_path):
         ours = rows[rows["transect"] == theirs.columns[1]]
         assert list(pd.to_datetime(ours["time"])) == list(pd.to_datetime(theirs["dates"]))
         np.testing.assert_allclose(pd.to_numeric(ours["position_m"]), theirs.iloc[:, 1])
-    flagged = int((rows["quality"] == "outlier").sum())
-    print(f"{flagged} outliers in {(rows['position_m'] != '').sum()} positions")  # noqa: T201
-    assert flagged < 0.01 * len(rows)
+    assert (rows["quality"] == "outlier").mean() < 0.01

@@ -20,7 +20,6 @@ from tests.commands import exported, read_csv, run
 from tests.station.history import beach
 
 FORMATS = ["csv", "xlsx", "geojson", "gpkg", "shp", "nc"]
-READABLE = [suffix for suffix in FORMATS if suffix != "xlsx"]
 NAMES = ("=SUM(A1)", "斷面,2", "-50")
 
 
@@ -49,7 +48,7 @@ def measured(folder):
     return [list(row.values())[:8] for row in exported(folder, "positions")]
 
 
-@pytest.mark.parametrize("suffix", READABLE)
+@pytest.mark.parametrize("suffix", FORMATS)
 def test_positions_import_again(folder, tmp_path, suffix):
     path = export(folder, "positions", tmp_path / f"out.{suffix}")
     command = ("-C", beach.configure(tmp_path / "new"), "import", "positions", path, "--json")
@@ -59,7 +58,7 @@ def test_positions_import_again(folder, tmp_path, suffix):
     assert run("-C", folder, "import", "positions", path, "--json").json["outranked"] == 12
 
 
-@pytest.mark.parametrize("suffix", READABLE)
+@pytest.mark.parametrize("suffix", FORMATS)
 def test_lines_import_again(folder, tmp_path, suffix):
     path = export(folder, "shorelines", tmp_path / f"out.{suffix}")
     beach.open_beach(tmp_path / "new", "slope = 0.1", NAMES).close()
