@@ -1,0 +1,44 @@
+import pytest
+
+from station.folder import Station
+from station.jobs import surf_history
+from station.jobs.processing import process
+from station.morphology.shoaling import measure_shoaling
+from storage.formats.plan_frames import read_plan_frames
+from tests.field import duck, morphology
+from tests.station.morphology.rounds import measure_rounds
+
+
+@pytest.fixture(scope="module")
+def station(field, tmp_path_factory):
+    with Station(duck.build_station(field, tmp_path_factory.mktemp("duck"), 1.0)) as station:
+        process(station)
+        if surf_history.bar_series(station).empty:
+            measure_rounds(station)
+        yield station
+
+
+def test_duck_intertidal_map_has_the_surveyed_shape(field, station):
+    scores = morphology.duck_intertidal(field, station)
+    assert scores["profiles_mapped"] > 0.6
+    assert scores["deviation_m"] < 0.4
+
+
+def test_duck_bar_lies_by_the_surveyed_crest(field, station):
+    scores = morphology.duck_bars(field, station)
+    assert scores["found"] > 0.5
+    assert scores["median_error_m"] < 20
+
+
+def test_duck_rip_lies_in_the_surveyed_channel(station):
+    rips = surf_history.rip_series(station)
+    assert rips[rips["alongshore_m"].between(650, 740)]["round_id"].nunique() >= 3
+
+
+def test_castelldefels_crests_travel_as_the_surveyed_depth_predicts(field):
+    folder = field / "castelldefels"
+    plan = read_plan_frames(folder / "frames", folder / "frames.pgw")
+    scores = morphology.castelldefels_speeds(field, measure_shoaling(plan))
+    assert scores["cells"] > 800
+    assert abs(scores["bias_ms"]) < 0.15
+    assert scores["rms_ms"] < 0.5
