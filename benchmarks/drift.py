@@ -15,7 +15,7 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from station.folder import Station
-from station.jobs.posing import update_poses
+from station.jobs.geometry.posing import update_poses
 from station.jobs.progress import no_progress
 from station.simulation import beach, optics
 from station.simulation.scene import Scene

@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks import decade
 from station.folder import Station
-from station.jobs import comparing, measuring, reviewing, series
+from station.jobs.history import comparing, measuring, reviewing, series
 from storage import shorelines
 
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import cv2
 
 from station.folder import Station
-from station.jobs import surf_history
-from station.jobs.intertidal import intertidal_map
-from station.jobs.processing import process
-from station.jobs.rounds import RoundReader, render
-from station.jobs.surf_measuring import measure_surf, surf_settings
+from station.jobs.morphology import surf_history
+from station.jobs.morphology.intertidal import intertidal_map
+from station.jobs.morphology.surf_measuring import measure_surf, surf_settings
+from station.jobs.pipeline.processing import process
+from station.jobs.pipeline.rounds import RoundReader, render
 from station.morphology.shoaling import measure_shoaling
 from storage import images, shorelines, surf
 from storage.formats.plan_frames import read_plan_frames

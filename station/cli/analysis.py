@@ -38,7 +38,7 @@ from storage.errors import InputError
 from storage.times import iso
 
 if TYPE_CHECKING:
-    from station.jobs.comparing import Change
+    from station.jobs.history.comparing import Change
 
 event = typer.Typer(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
 app.add_typer(event, name="event")
@@ -77,7 +77,7 @@ def cast(
     decimal: Decimal = None,
 ) -> None:
     """Cast transects square to a baseline or to the first shoreline."""
-    from station.jobs import casting, measuring
+    from station.jobs.history import casting, measuring
     from storage.formats.gis import Placing
     from storage.formats.shorelines import read_baseline
     from storage.formats.table import ReadOptions
@@ -110,7 +110,7 @@ def rates(
     decimal: Decimal = None,
 ) -> None:
     """The DSAS statistics of a file of positions, as .csv or .xlsx. It needs no station."""
-    from station.jobs.rates import RateOptions, write_file_rates
+    from station.jobs.history.rates import RateOptions, write_file_rates
     from storage.formats.table import ReadOptions
 
     # One zone is as good as another to a rate.
@@ -139,7 +139,7 @@ def change(
     as_json: AsJson = False,
 ) -> None:
     """Change in position and beach area, between two dates or across an event."""
-    from station.jobs import comparing, exporting, measuring
+    from station.jobs.history import comparing, exporting, measuring
 
     station = common.open_station(context)
     zone = station.config.site.timezone
@@ -195,7 +195,7 @@ def review(
     as_json: AsJson = False,
 ) -> None:
     """List the most doubtful lines, or accept, reject or undo the one at a time."""
-    from station.jobs import reviewing
+    from station.jobs.history import reviewing
 
     station = common.open_station(context)
     asked = {"--accept": accept, "--reject": reject, "--undo": undo}
@@ -228,7 +228,7 @@ def add_event(
     note: Note = "",
 ) -> None:
     """Add an event, or change the one of that name."""
-    from station.jobs import comparing
+    from station.jobs.history import comparing
     from storage.events import Event
 
     station = common.open_station(context)
@@ -242,7 +242,7 @@ def add_event(
 @event.command("list")
 def list_events(context: typer.Context, as_json: AsJson = False) -> None:
     """The events, oldest first."""
-    from station.jobs import comparing
+    from station.jobs.history import comparing
 
     events = comparing.list_events(common.open_station(context))
     if as_json:
@@ -255,7 +255,7 @@ def list_events(context: typer.Context, as_json: AsJson = False) -> None:
 @event.command("remove")
 def remove_event(context: typer.Context, name: EventName) -> None:
     """Remove an event. No position is touched."""
-    from station.jobs import comparing
+    from station.jobs.history import comparing
 
     comparing.remove_event(common.open_station(context), name)
     say(f"Removed {name}.")

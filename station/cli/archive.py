@@ -22,8 +22,8 @@ def ingest(
     as_json: AsJson = False,
 ) -> None:
     """Copy existing images into the archive."""
-    from station.jobs import ingesting
-    from station.jobs.identifying import Hints
+    from station.jobs.images import ingesting
+    from station.jobs.images.identifying import Hints
 
     station = common.open_station(context)
     hints = Hints(preset, common.parse_time(time, "--time", timezone), kind, timezone)
@@ -51,7 +51,7 @@ def process(
     as_json: AsJson = False,
 ) -> None:
     """Make whatever is missing or out of date, from image to shoreline."""
-    from station.jobs import processing
+    from station.jobs.pipeline import processing
 
     station = common.open_station(context)
     with common.progress_bars() as progress:
@@ -79,7 +79,7 @@ def export_mosaics(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
     """Each round's plan view, as a lossless RGB GeoTIFF."""
-    from station.jobs import mosaic_export
+    from station.jobs.pipeline import mosaic_export
 
     station = common.open_station(context)
     with common.progress_bars() as progress:

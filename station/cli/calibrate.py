@@ -27,7 +27,7 @@ def import_(
     valid_from: ValidFrom = None,
 ) -> None:
     """File an existing calibration under a preset."""
-    from station.jobs.calibrating import import_calibration
+    from station.jobs.geometry.calibrating import import_calibration
 
     since = common.parse_time(valid_from, "--valid-from")
     stored = import_calibration(common.open_station(context), preset, file, image, since)
@@ -48,7 +48,7 @@ def pose(
 ) -> None:
     """Solve a camera's position and angles from ground control points."""
     from calibration.pose import solve_pose
-    from station.jobs.calibrating import read_lens, store_calibration
+    from station.jobs.geometry.calibrating import read_lens, store_calibration
     from storage.calibrations import Calibration
     from storage.formats import camera_json
     from storage.formats.gcps import read_gcps

@@ -27,8 +27,8 @@ app.add_typer(camera, name="camera")
 
 
 def perform(station: "Station", kind: str, **arguments: Any) -> dict[str, Any]:
-    from station.jobs import aiming, capturing
-    from station.jobs.rig import open_rig
+    from station.jobs.capture import aiming, capturing
+    from station.jobs.capture.rig import open_rig
 
     with open_rig(station) as rig:
         if kind == "capture":
@@ -43,8 +43,8 @@ def perform(station: "Station", kind: str, **arguments: Any) -> dict[str, Any]:
 @app.command()
 def capture(context: typer.Context, as_json: AsJson = False) -> None:
     """Capture one round now, whatever the hour."""
-    from station.jobs.aiming import preset_problems
-    from station.jobs.capturing import require_presets
+    from station.jobs.capture.aiming import preset_problems
+    from station.jobs.capture.capturing import require_presets
 
     station = common.open_station(context)
     problems = preset_problems(station)
@@ -96,8 +96,8 @@ def move(
     as_json: AsJson = False,
 ) -> None:
     """Move the head to a preset or to absolute angles. An axis left out stays where it is."""
-    from station.jobs.capturing import preset_aim
-    from station.jobs.rig import camera_config
+    from station.jobs.capture.capturing import preset_aim
+    from station.jobs.capture.rig import camera_config
 
     station = common.open_station(context)
     asked = {"pan_deg": pan, "tilt_deg": tilt, "zoom": zoom}
@@ -122,8 +122,8 @@ def save(
     as_json: AsJson = False,
 ) -> None:
     """Save the present view as a preset in station.toml."""
-    from station.jobs.aiming import save_preset
-    from station.jobs.capturing import aimed_presets
+    from station.jobs.capture.aiming import save_preset
+    from station.jobs.capture.capturing import aimed_presets
 
     station = common.open_station(context)
     known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
@@ -189,7 +189,7 @@ def simulate_camera(
     as_json: AsJson = False,
 ) -> None:
     """Serve an EVI-D70 over a simulated beach on loopback, until interrupted."""
-    from station.jobs.simulating_camera import serve_camera
+    from station.jobs.simulated.camera import serve_camera
 
     if link and transport != "serial":
         raise InputError("--link names a pseudo-terminal; add --transport serial")

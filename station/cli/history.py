@@ -54,7 +54,7 @@ def import_transects(
     timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
 ) -> None:
     """Add transects, each drawn from land to sea, from a GIS file or a table."""
-    from station.jobs import measuring
+    from station.jobs.history import measuring
     from storage.formats.table import ReadOptions
 
     station, options = common.open_station(context), ReadOptions(timezone, encoding, None, decimal)
@@ -84,7 +84,7 @@ def import_shorelines(
     as_json: AsJson = False,
 ) -> None:
     """Add lines. An edited one outranks the automatic line of its time."""
-    from station.jobs import importing
+    from station.jobs.history import importing
     from storage.formats.gis import Placing
     from storage.formats.table import ReadOptions
 
@@ -122,7 +122,7 @@ def import_positions(
     as_json: AsJson = False,
 ) -> None:
     """Add positions on transects: one to a row, or a CoastSat series."""
-    from station.jobs import importing
+    from station.jobs.history import importing
     from storage.formats.table import ReadOptions
 
     with common.progress_bars() as progress:
@@ -165,7 +165,7 @@ def export_positions(
     ] = False,
 ) -> None:
     """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs import exporting
+    from station.jobs.history import exporting
 
     chosen = selection(since, until, transect, source, quality)
     count = exporting.export_positions(common.open_station(context), out, chosen, corrected)
@@ -184,7 +184,7 @@ def export_shorelines(
     corrected: Corrected = False,
 ) -> None:
     """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx."""
-    from station.jobs import line_export
+    from station.jobs.history import line_export
 
     chosen = selection(since, until, transect, source, quality)
     report = line_export.export_shorelines(common.open_station(context), out, chosen, corrected)
@@ -207,8 +207,8 @@ def export_rates(
     uncertainty: Uncertainty = None,
 ) -> None:
     """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs import exporting, series
-    from station.jobs.rates import RateOptions
+    from station.jobs.history import exporting, series
+    from station.jobs.history.rates import RateOptions
 
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
@@ -230,7 +230,7 @@ def export_series(
     source: Sources = None,
 ) -> None:
     """Daily or monthly mean positions, without outliers: .csv or .xlsx."""
-    from station.jobs import exporting
+    from station.jobs.history import exporting
 
     station = common.open_station(context)
     chosen = selection(since, until, transect, source, zone=station.config.site.timezone)
@@ -240,6 +240,6 @@ def export_series(
 @exports.command("transects")
 def export_transects(context: typer.Context, out: OutFile) -> None:
     """The transects: .geojson, .gpkg, .shp, .csv or .xlsx."""
-    from station.jobs import exporting
+    from station.jobs.history import exporting
 
     wrote(exporting.export_transects(common.open_station(context), out), "transect", out)

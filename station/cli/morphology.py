@@ -32,7 +32,7 @@ def export_intertidal(
     as_json: AsJson = False,
 ) -> None:
     """Beach elevation from the lines of a tidal cycle, by default the latest."""
-    from station.jobs import intertidal
+    from station.jobs.morphology import intertidal
 
     station = common.open_station(context)
     chosen = selection(since, until, sources=sources)
@@ -55,7 +55,7 @@ def export_bars(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Bar crests, every 10 m along the shore."""
-    from station.jobs import surf_history
+    from station.jobs.morphology import surf_history
 
     station, span = common.open_station(context), common.parse_span(since, until)
     wrote(surf_history.export_bars(station, out, span), "row", out)
@@ -66,7 +66,7 @@ def export_rips(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Rip channels."""
-    from station.jobs import surf_history
+    from station.jobs.morphology import surf_history
 
     station, span = common.open_station(context), common.parse_span(since, until)
     wrote(surf_history.export_rips(station, out, span), "row", out)
@@ -77,7 +77,7 @@ def export_crest_speeds(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Wave crest speeds along each storm sequence's timestack."""
-    from station.jobs import crest_tracking
+    from station.jobs.morphology import crest_tracking
 
     station, span = common.open_station(context), common.parse_span(since, until)
     if not (count := crest_tracking.export_crest_speeds(station, out, span)):
@@ -107,7 +107,7 @@ def track(
     as_json: AsJson = False,
 ) -> None:
     """Follow the wave crests in a folder of plan-view frames."""
-    from station.jobs.crest_files import track_files
+    from station.jobs.morphology.crest_files import track_files
 
     ends = None if line is None else _segment(line)
     summary = track_files(frames, world, out, line=ends, period_s=period, rate_hz=rate, crs=crs)
@@ -134,7 +134,7 @@ def process(
     as_json: AsJson = False,
 ) -> None:
     """Follow the wave crests in the station's storm sequences."""
-    from station.jobs.crest_tracking import track_sequences
+    from station.jobs.morphology.crest_tracking import track_sequences
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:

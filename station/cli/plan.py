@@ -13,7 +13,7 @@ from storage.errors import InputError
 
 if TYPE_CHECKING:
     from calibration.lens import Lens
-    from station.jobs.planning import Plan
+    from station.jobs.geometry.planning import Plan
 
 
 def _number(metavar: str, low: float, high: float, summary: str) -> Any:
@@ -53,7 +53,7 @@ def plan(
 ) -> None:
     """Propose presets for a beach, and draw their coverage and resolution."""
     from calibration.planning import Stretch
-    from station.jobs import planning
+    from station.jobs.geometry import planning
 
     if left + right < 1:
         raise InputError("--left and --right leave no beach between them; their sum is its length")
@@ -72,8 +72,8 @@ def plan(
 
 
 def _lens(path: Path | None, fov: float | None, size: str | None) -> "Lens":
-    from station.jobs.calibrating import read_lens
-    from station.jobs.planning import lens_of_view
+    from station.jobs.geometry.calibrating import read_lens
+    from station.jobs.geometry.planning import lens_of_view
 
     if path:
         if fov or size:

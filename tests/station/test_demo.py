@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from station.jobs.demo import build_demo
+from station.jobs.simulated.demo import build_demo
 from tests.commands import exported, run
 
 BEFORE_FILL, BEFORE_TYPHOON, AFTER_TYPHOON = 72, 202, 209

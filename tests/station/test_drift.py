@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from station.folder import Station
-from station.jobs import posing, registering
+from station.jobs.geometry import posing, registering
 from station.jobs.progress import no_progress
 from storage import poses as stored
 from storage.times import ALL_TIME

@@ -7,7 +7,7 @@ import pytest
 
 from calibration.planning import SEAWARD, Stretch, best_pixel_m, propose_presets
 from station.config.camera import PresetConfig
-from station.jobs.planning import lens_of_view
+from station.jobs.geometry.planning import lens_of_view
 from storage.formats.pictures import read_picture
 from tests.commands import run
 

@@ -11,8 +11,8 @@ from station.folder import Station
 from station.imaging.mosaic import Layout
 from station.imaging.panorama import panorama_grid
 from station.imaging.rectification import project_view
-from station.jobs.footprints import footprint_map
-from station.jobs.panoramas import panorama
+from station.jobs.geometry.footprints import footprint_map
+from station.jobs.geometry.panoramas import panorama
 from station.shoreline.detection import Detection
 from station.shoreline.mapping import map_line
 from storage import images

@@ -10,8 +10,8 @@ import numpy as np
 
 from station.clock import FastClock
 from station.folder import Station
-from station.jobs.capturing import capture_round
-from station.jobs.simulating_camera import simulated_rig
+from station.jobs.capture.capturing import capture_round
+from station.jobs.simulated.camera import simulated_rig
 from station.simulation.head import SimulatedHead
 from storage import images
 from storage.formats.pictures import read_picture, write_picture

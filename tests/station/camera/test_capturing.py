@@ -9,8 +9,8 @@ import pytest
 
 from station.camera.errors import WrongCamera
 from station.camera.profiles import Aim
-from station.jobs import archiving
-from station.jobs.capturing import STOPPED, capture_round, round_duration_s
+from station.jobs.capture.capturing import STOPPED, capture_round, round_duration_s
+from station.jobs.images import archiving
 from storage import sequences
 from storage.files import checksum
 from storage.formats.timed_video import TimedVideoWriter

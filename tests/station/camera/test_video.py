@@ -19,7 +19,7 @@ from station.camera.video import Frame
 from station.camera.waiting import Waiter
 from station.clock import Clock, FastClock
 from station.folder import Station
-from station.jobs.rig import build_video
+from station.jobs.capture.rig import build_video
 from station.simulation.head import SimulatedHead
 from station.simulation.video_server import MjpegServer, VideoOutput
 from storage.errors import InputError

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from station.folder import Station
-from station.jobs.measuring import update_positions
+from station.jobs.history.measuring import update_positions
 from storage import images, shorelines, transects
 from storage.records import Line, Transect
 from storage.shorelines import Shoreline

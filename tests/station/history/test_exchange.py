@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from station.folder import Station
-from station.jobs.exporting import POSITION_COLUMNS
+from station.jobs.history.exporting import POSITION_COLUMNS
 from storage import positions
 from storage.formats.table_export import as_text, from_text, write_table
 from storage.records import Line

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from station.jobs import reviewing, series
+from station.jobs.history import reviewing, series
 from storage import positions, shorelines
 from storage.errors import InputError
 from tests.commands import run

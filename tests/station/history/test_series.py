@@ -11,9 +11,9 @@ from station.folder import Station
 from station.history.calendar import YEAR_S
 from station.history.outliers import find_outliers
 from station.history.rates import RateSums
-from station.jobs import series
-from station.jobs.measuring import update_positions
-from station.jobs.rates import STATION_RATE_COLUMNS, station_rates
+from station.jobs.history import series
+from station.jobs.history.measuring import update_positions
+from station.jobs.history.rates import STATION_RATE_COLUMNS, station_rates
 from storage import positions, shorelines, summaries, transects
 from storage.records import Selection
 from storage.times import Span

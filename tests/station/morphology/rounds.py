@@ -1,7 +1,7 @@
 """Measuring the bars of a station's rounds, apart from the rest of processing."""
 
-from station.jobs.rounds import RoundReader, render
-from station.jobs.surf_measuring import find_surf, surf_settings
+from station.jobs.morphology.surf_measuring import find_surf, surf_settings
+from station.jobs.pipeline.rounds import RoundReader, render
 from storage import images, shorelines, surf
 
 

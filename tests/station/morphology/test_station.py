@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from station.folder import Station
-from station.jobs import surf_history
-from station.jobs.crest_tracking import track_sequences
-from station.jobs.demo import build_demo
-from station.jobs.rounds import RoundReader, render
-from station.jobs.surf_measuring import measure_surf, surf_settings
+from station.jobs.morphology import surf_history
+from station.jobs.morphology.crest_tracking import track_sequences
+from station.jobs.morphology.surf_measuring import measure_surf, surf_settings
+from station.jobs.pipeline.rounds import RoundReader, render
+from station.jobs.simulated.demo import build_demo
 from station.simulation import beach
 from station.simulation.optics import Optics
 from station.simulation.scene import _PLAN_CELL_M, _PLAN_CORNER_M, View, _sea_plan

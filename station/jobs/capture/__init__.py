@@ -1,0 +1,1 @@
+"""The camera's work: aiming it, and capturing views and rounds."""

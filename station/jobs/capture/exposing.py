@@ -1,0 +1,180 @@
+"""One view: aim, settle, lock, watch, and prove that the camera held still."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from station.camera.errors import LinkError, NoReply, VideoError
+from station.camera.profiles import Aim
+from station.camera.video import Frame
+from station.config.camera import PresetConfig
+from station.folder import Station
+from station.imaging.reduction import Reducer
+from station.jobs.capture.rig import Rig
+from storage import images, sequences
+from storage.files import atomic_path
+from storage.images import Exposure
+from storage.times import Span
+
+_WATCH_HEAD_S = 60
+_LONGEST_FRAME_S = 1.0
+
+
+@dataclass(frozen=True)
+class SequenceFile:
+    path: str
+    frames: int
+    bytes: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Take:
+    """A finished exposure. Its pictures are still in memory, and its sequence on disk."""
+
+    exposure: Exposure
+    products: dict[str, np.ndarray]
+    sequence: SequenceFile | None
+    warnings: list[str] = field(default_factory=list)
+
+
+def take_view(
+    station: Station,
+    rig: Rig,
+    preset: PresetConfig,
+    target: Aim,
+    *,
+    keep_sequence: bool,
+    patience_s: float,
+    on_frame: Callable[[Frame], None],
+) -> Take:
+    """Raises `CameraError` or `Stopped` rather than return a view that cannot be trusted."""
+    config = station.config.capture
+    aim, settings = _set_up(station, rig, preset, target)
+    with ExitStack() as stack:
+        frames = rig.video.frames(config.frames_expected, config.rate_hz, patience_s)
+        first = next(stack.enter_context(closing(frames)))
+        time = _unused_time(station, preset.name, first.time)
+        keeper = _Keeper(station, preset.name, time, keep_sequence)
+        stack.callback(keeper.discard)
+        keeper.add(first)
+        on_frame(first)
+        reducer, offsets, watched_s = Reducer(first.picture), [first.offset_s], 0.0
+        for frame in frames:
+            # A stream that comes back at another size shows other pixels.
+            if frame.picture.shape == reducer.shape:
+                reducer.add(frame.picture)
+                keeper.add(frame)
+                offsets.append(frame.offset_s)
+            on_frame(frame)
+            if frame.offset_s >= watched_s + _WATCH_HEAD_S:
+                watched_s = frame.offset_s
+                # The picture does not need the control link, and the check below restores it.
+                with suppress(LinkError, NoReply):
+                    rig.head.require_unmoved(aim)
+        try:
+            rig.head.require_unmoved(aim)
+        except (LinkError, NoReply):
+            rig.head.connect(patience_s)
+            rig.head.require_unmoved(aim)
+        _require_coverage(station, offsets)
+        sequence = keeper.finish()
+    if first.interlaced:
+        settings["interlaced"] = True
+    counts = (config.frames_expected, reducer.count)
+    exposure = Exposure(
+        preset.name, time, config.exposure_s, *counts, **asdict(aim), settings=settings
+    )
+    return Take(exposure, reducer.products() | {"snap": first.still()}, sequence, keeper.warnings)
+
+
+def _set_up(
+    station: Station, rig: Rig, preset: PresetConfig, target: Aim
+) -> tuple[Aim, dict[str, Any]]:
+    config, head = station.config.capture, rig.head
+    head.settings.prepare(autofocus=preset.focus is None, lock=config.lock_exposure)
+    aim = head.move(target)
+    rig.video.start()
+    rig.waiter.sleep(config.settle_s)
+    held = head.settings.hold(focus=preset.focus, lock=config.lock_exposure)
+    return aim, {"model": head.profile.name, **held}
+
+
+def _require_coverage(station: Station, offsets_s: list[float]) -> None:
+    """Judged by time, not by count, since a stream may simply be slower than `rate_hz`."""
+    config = station.config.capture
+    length_s = config.frames_expected / config.rate_hz
+    gaps_s = np.diff([*offsets_s, length_s])
+    frame_s = max(1 / config.rate_hz, _LONGEST_FRAME_S)
+    lost_s = (gaps_s[gaps_s > 1.5 * frame_s] - frame_s).sum()
+    # One frame is no mean, however short the exposure.
+    alone = len(offsets_s) == 1 and config.frames_expected > 2 and config.min_coverage > 0
+    if alone or 1 - lost_s / length_s < config.min_coverage:
+        raise VideoError(
+            f"only {len(offsets_s)} of {config.frames_expected} frames were usable; "
+            "check the video, or lower capture.min_coverage"
+        )
+
+
+def _unused_time(station: Station, preset: str, time: datetime) -> datetime:
+    """Names hold whole seconds, and an original is never overwritten, even if the clock steps."""
+    while any(images.views_between(station.db, Span(time, time), preset)):
+        time += timedelta(seconds=1)
+    return time
+
+
+class _Keeper:
+    """Streams a view's frames to its sequence file. If the disk fails, only that is given up."""
+
+    def __init__(self, station: Station, preset: str, time: datetime, wanted: bool) -> None:
+        self.warnings: list[str] = []
+        self._config, self._preset, self._wanted = station.config.capture, preset, wanted
+        self._name = sequences.sequence_path(preset, station.config.preset_numbers[preset], time)
+        self._path = station.root / self._name
+        self._files = ExitStack()
+        self._writer: Any = None
+
+    def add(self, frame: Frame) -> None:
+        if not self._wanted:
+            return
+        try:
+            if self._writer is None:
+                self._open()
+            self._writer.add(frame.time.timestamp(), frame.picture)
+        except OSError as error:
+            self._give_up(error)
+
+    def finish(self) -> SequenceFile | None:
+        if not self._wanted:
+            return None
+        try:
+            self._files.close()
+            with self._path.open("rb") as file:
+                sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+                return SequenceFile(self._name, self._writer.count, file.tell(), sha256)
+        except OSError as error:
+            self._give_up(error)
+            return None
+
+    def discard(self) -> None:
+        """Remove the file, unless it is finished."""
+        with suppress(OSError), self._files:
+            raise InterruptedError
+
+    def _open(self) -> None:
+        from storage.formats.timed_video import TimedVideoWriter
+
+        partial = self._files.enter_context(atomic_path(self._path))
+        config = self._config
+        writer = TimedVideoWriter(partial, config.rate_hz, lossless=config.lossless_sequences)
+        self._writer = self._files.enter_context(writer)
+
+    def _give_up(self, error: OSError) -> None:
+        self._wanted = False
+        self.discard()
+        self.warnings.append(f"the sequence of {self._preset} was not kept ({error.strerror})")

@@ -1,0 +1,1 @@
+"""Calibrations, and the pose, footprint and panorama of each view."""

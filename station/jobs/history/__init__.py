@@ -1,0 +1,1 @@
+"""The shoreline history: measuring, reviewing, analysing, importing and exporting it."""

@@ -1,0 +1,1 @@
+"""Pictures into and out of the archive."""

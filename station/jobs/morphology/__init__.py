@@ -1,0 +1,1 @@
+"""Bars, rips, wave crests and the intertidal beach."""

@@ -1,0 +1,1 @@
+"""`process`: from a round's images to its mosaic and shoreline."""

@@ -1,0 +1,1 @@
+"""The demo, and simulated instruments joined to the real code."""

@@ -1,0 +1,125 @@
+"""`demo`: a simulated year, through the same driver, capture and processing as a real station."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from calibration.pose import solve_pose
+from station.clock import FastClock
+from station.folder import CONFIG_NAME, Station
+from station.jobs.capture.capturing import capture_round
+from station.jobs.capture.rig import Rig
+from station.jobs.geometry.calibrating import read_lens, store_calibration
+from station.jobs.history.measuring import import_transects
+from station.jobs.pipeline.processing import process
+from station.jobs.progress import Progress, no_progress
+from station.jobs.simulated import demo_site
+from station.jobs.simulated.camera import simulated_rig
+from station.jobs.water import import_tides
+from station.simulation import beach
+from station.simulation.head import SimulatedHead
+from station.simulation.optics import Optics
+from station.simulation.scene import Scene
+from storage import images, positions
+from storage.calibrations import Calibration
+from storage.errors import InputError
+from storage.formats.gcps import read_gcps
+
+# Days of the year: about monthly, and closer around the nourishment and the typhoon.
+ROUND_DAYS = (9, 41, 72, 95, 113, 134, 168, 202, 209, 231, 262, 295, 328, 359)
+SCORED_RANGE_M = 300
+
+_MORNING = timedelta(hours=2)
+
+
+@dataclass(frozen=True)
+class DemoReport:
+    """The shoreline's error against the simulated truth, within `range_m` of the camera."""
+
+    folder: Path
+    rounds: int
+    positions: int
+    gaps: int
+    range_m: float
+    rms_m: float
+    bias_m: float
+
+
+def build_demo(
+    folder: Path, progress: Progress = no_progress, days: tuple[int, ...] = ROUND_DAYS
+) -> DemoReport:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError("the demo needs a new or empty folder; name another", folder)
+    demo_site.write_config(folder / CONFIG_NAME)
+    survey = folder / "survey"
+    with Station(folder) as station:
+        demo_site.write_tide_table(survey / "tide.csv")
+        import_tides(station, survey / "tide.csv")
+        demo_site.write_transects(survey / "transects.geojson")
+        import_transects(station, survey / "transects.geojson")
+        aims = _capture_year(station, days, progress)
+        _calibrate(station, survey, aims)
+        process(station, progress=progress)
+        return _score(station)
+
+
+@contextmanager
+def _simulated_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
+    """The real driver on a simulated camera. `aims` collects the true aim of each frame."""
+    head = SimulatedHead(clock.monotonic)
+    scene = Scene(head.pointing, lambda: clock.now().timestamp())
+
+    def grab() -> np.ndarray:
+        aims[int(clock.now().timestamp())] = Optics(*head.pointing())
+        return scene.picture()
+
+    with simulated_rig(head, grab, clock, live=False) as rig:
+        yield rig
+
+
+def _capture_year(station: Station, days: tuple[int, ...], progress: Progress) -> dict[int, Optics]:
+    clock = FastClock(beach.YEAR_START)
+    aims: dict[int, Optics] = {}
+    with _simulated_rig(clock, aims) as rig:
+        for done, day in enumerate(days):
+            progress("Capturing a simulated year", done, len(days))
+            start = beach.YEAR_START + timedelta(days=day) + _MORNING
+            clock.sleep((start - clock.now()).total_seconds())
+            capture_round(station, rig)
+    progress("Capturing a simulated year", len(days), len(days))
+    return aims
+
+
+def _calibrate(station: Station, survey: Path, aims: dict[int, Optics]) -> None:
+    """Solve each preset from control points picked on the first round."""
+    demo_site.write_lens(survey / "lens.json")
+    lens = read_lens(survey / "lens.json")
+    for view in images.views_of_round(station.db, images.rounds(station.db)[0].id):
+        preset = view.exposure.preset
+        path = survey / f"gcps-{preset}.csv"
+        demo_site.write_control_points(path, aims[int(view.exposure.time.timestamp())], view.id)
+        points = read_gcps(path)
+        fit = solve_pose(points.world, points.pixels, lens)
+        calibration = Calibration(preset, fit.camera, path.name, rms_px=fit.rms_px)
+        store_calibration(station, calibration, station.root / view.images["timex"].path)
+
+
+def _score(station: Station) -> DemoReport:
+    errors, gaps = [], 0
+    for time, transect, source, position, level, *_ in positions.export_rows(station.db):
+        y = demo_site.TRANSECTS[str(transect)]
+        datum_x = float(beach.Beach(datetime.fromisoformat(str(time)).timestamp()).datum_x(y))
+        if source != "camera" or np.hypot(datum_x, y) > SCORED_RANGE_M:
+            continue
+        if isinstance(position, float) and isinstance(level, float):
+            true_x = datum_x - level / beach.FACE_SLOPE
+            errors.append(demo_site.TRANSECT_START_X_M + position - true_x)
+        else:
+            gaps += 1
+    rms_m, bias_m = float(np.sqrt(np.mean(np.square(errors)))), float(np.mean(errors))
+    rounds = len(images.rounds(station.db))
+    return DemoReport(station.root, rounds, len(errors), gaps, SCORED_RANGE_M, rms_m, bias_m)

@@ -1,0 +1,1 @@
+"""Waves, currents and depth, from any instrument."""
