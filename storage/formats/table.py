@@ -1,17 +1,29 @@
 """The one reader of users' tables. Each format names its columns and leaves the rest to this."""
 
-import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import tzinfo
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from storage.errors import InputError
+from storage.formats.dates import DATE_ORDERS, parse_times, zone_named
+from storage.formats.layout import arrange, split_text
+from storage.formats.numerals import CellError, decimal_marks, parse_numbers
 from storage.formats.text import read_text
-from storage.times import parse_zone, to_seconds
+from storage.formats.workbook import is_workbook, read_workbook
+from storage.times import parse_zone
+
+MOST_ROWS = 10_000_000
+
+_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_CLOCK = re.compile(r"(?i)(?:[上下]午\s*)?\d\d?:\d\d[\d:.+\-z apmutc]*")
+_DATES = ("date", "dates", "day", "obs_date", "日期", "觀測日期")
+_CLOCKS = ("time", "time_utc", "time_gmt", "hour", "clock", "時間", "時刻", "觀測時間")
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,12 @@ class ReadOptions:
     encoding: str | None = None
     date_order: str | None = None
     decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.date_order and self.date_order.lower() not in DATE_ORDERS:
+            raise InputError(f"--date-order cannot be {self.date_order!r}; use dmy, mdy or ymd")
+        if self.decimal and self.decimal.lower() not in _MARKS:
+            raise InputError(f"--decimal cannot be {self.decimal!r}; use point or comma")
 
 
 NO_OPTIONS = ReadOptions()
@@ -36,6 +54,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     lines: Sequence[int]
     options: ReadOptions
+    preamble: Sequence[str] = ()
 
     def find(self, *names: str) -> int | None:
         """The column under the first of `names` that occurs, whatever its case, marks or unit."""
@@ -56,50 +75,71 @@ class Table:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
     def numbers(self, column: int) -> np.ndarray:
-        """A column as floats, NaN where a cell is empty."""
-        values = np.full(len(self.rows), np.nan)
-        for index, text in enumerate(self.texts(column)):
-            try:
-                values[index] = float(text or "nan")
-            except ValueError:
-                raise self.error(index, f"{text!r} is not a number; correct or clear it") from None
-        return values
+        """A column as floats, NaN where a cell is empty or says that it is missing."""
+        mark = _MARKS.get((self.options.decimal or "").lower())
+        try:
+            return parse_numbers(self.texts(column), mark, self._decimal_marks)
+        except CellError as error:
+            raise self.error(error.index, error.cause) from None
 
     def times(self, column: int) -> np.ndarray:
-        """A column as Unix seconds."""
-        zone = parse_zone(self.options.timezone) if self.options.timezone else None
-        seconds = np.empty(len(self.rows), dtype=np.int64)
-        for index, text in enumerate(self.texts(column)):
-            try:
-                time = datetime.fromisoformat(text)
-            except ValueError:
-                cause = f"{text!r} is not a time; write it like 2015-10-08T14:30:00Z"
-                raise self.error(index, cause) from None
-            if time.tzinfo is None and zone is None:
-                raise self.error(index, f"{text!r} has no time zone; give one with --timezone")
-            seconds[index] = to_seconds(time if time.tzinfo else time.replace(tzinfo=zone))
-        return seconds
+        """A column as Unix seconds. Dates and clock times in separate columns are joined."""
+        columns = self._time_columns(column)
+        texts = self.texts(columns[0])
+        if len(columns) == 2:
+            pairs = zip(texts, self.texts(columns[1]), strict=True)
+            texts = [f"{date} {clock or '?'}" for date, clock in pairs]
+        order = (self.options.date_order or "").lower() or None
+        try:
+            return parse_times(texts, self._zone(columns), order)
+        except CellError as error:
+            raise self.error(error.index, error.cause) from None
 
     def error(self, index: int, cause: str) -> InputError:
         """An error that points at the line of row `index`."""
         return InputError(cause, self.path, self.lines[index])
 
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        return decimal_marks(cell for row in self.rows[:200] for cell in row[:50])
+
+    def _time_columns(self, column: int) -> list[int]:
+        first = dict(enumerate(self.rows[0])) if self.rows else {}
+        if _CLOCK.fullmatch(first.get(column, "")):
+            date = self.find(*_DATES)
+            date = column - 1 if date is None else date
+            return [date, column] if 0 <= date != column else [column]
+        clock = self.find(*_CLOCKS)
+        clock = column + 1 if clock in (None, column) else clock or 0
+        apart = _CLOCK.fullmatch(first.get(clock, "")) and ":" not in first.get(column, "")
+        return [column, clock] if apart else [column]
+
+    def _zone(self, columns: list[int]) -> tzinfo | None:
+        """What the file says comes before the option, which is for times that name no zone."""
+        given = parse_zone(self.options.timezone) if self.options.timezone else None
+        titles = [self.header[column] for column in columns if column < len(self.header)]
+        notes = [line for line in self.preamble if re.search(r"(?i)zone|times? |時區", line)]
+        for text in titles if given else titles + notes:
+            if zone := zone_named(text):
+                return zone
+        return given
+
 
 def read_table(path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
-    lines = read_text(path, options.encoding).split("\n")
-    first = next((line for line in lines if line.strip()), "")
-    delimiter = max(",;\t ", key=lambda mark: (mark != " " and mark in first, first.count(mark)))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows = [([cell.strip() for cell in row], reader.line_num) for row in reader if any(row)]
-    header = rows.pop(0)[0] if rows and not any(map(_is_number, rows[0][0])) else []
-    if not rows:
+    """A delimited text file or an xlsx workbook, as docs/input-files.md describes them."""
+    if is_workbook(path):
+        filled = {n: tuple(row) for n, row in enumerate(read_workbook(path), start=1) if any(row)}
+        layout = arrange(list(filled.values()), list(filled))
+    else:
+        text = read_text(path, options.encoding)
+        if text.count("\n") > MOST_ROWS:
+            raise InputError(f"the file is over the limit of {MOST_ROWS:,} rows; split it", path)
+        layout = split_text(text.split("\n"), path)
+    if not layout.rows:
         raise InputError("the file holds no rows of data", path)
-    return Table(path, header, [row for row, _ in rows], [line for _, line in rows], options)
+    return Table(path, layout.header, layout.rows, layout.lines, options, layout.preamble)
 
 
 def _key(title: str) -> str:
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", title).casefold()
-
-
-def _is_number(text: str) -> bool:
-    return re.fullmatch(r"[+-]?\d+\.?\d*", text) is not None
+    plain = unicodedata.normalize("NFKC", title)
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain).casefold()

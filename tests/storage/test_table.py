@@ -1,0 +1,107 @@
+from datetime import UTC, datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import Workbook
+
+from storage.errors import InputError
+from storage.formats import table as tables
+from storage.formats import workbook
+from storage.formats.table import ReadOptions, read_table
+
+START = int(datetime(2015, 10, 18, 14, 30, tzinfo=UTC).timestamp())
+A, B = "2015-10-18T14:30:00Z", "2015-10-18T15:30:00Z"
+
+
+def read(folder, text, encoding="utf-8", **options):
+    path = folder / "table.csv"
+    path.write_bytes(text.encode(encoding))
+    table = read_table(path, ReadOptions(**options))
+    times = table.times(table.require("time", "date", "時間"))
+    return (times - START).tolist(), table.numbers(table.require("level", "潮位")).tolist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp950", "gbk"])
+def test_encodings(tmp_path, encoding):
+    text = f"時間,潮位\r\n{A},0.5\r\n{B},-1.25\r\n"
+    assert read(tmp_path, text, encoding) == ([0, 3600], [0.5, -1.25])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"sep=;\nTIME;Level\n{A};0,5\n{B};-1,25",
+        f"Höhe, Süd\n\nYear,2015\ntime,level\n,m\n{A},0.5\n\n# note\n{B},-1.25\nTotal,2\nEnd",
+        f"# time level\n{A}   0.5\n{B}  -1.25",
+        f"time level\n{A} 0,5\n{B} -1,25",
+        f'time,level\n{A},"0,5"\ntime,level\n{B},"-1,25"',
+        "time level (m)\n2015-10-18 14:30Z 0.5\n2015-10-18 15:30Z -1.25",
+        "Date\tTime (UTC+8)\tlevel\n18/10/2015\t22:30\t.5\n18/10/2015\t11:30 PM\t-1.25",
+        'time (GMT),level\n"Oct 18, 2015 14:30",0.5\n18-Oct-15 15:30,-1.25',
+        "Time zone: Asia/Taipei\ntime,level\n104/10/18 22:30,0.5\n104/10/18 23:30,-1.25",
+        f"time,level\n{START},0.5\n20151018T153000Z,-1.25",
+    ],
+)
+def test_layouts_and_spellings(tmp_path, text):
+    assert read(tmp_path, text, "cp1252") == ([0, 3600], [0.5, -1.25])
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("01/02/2024 10:00Z,1", "--date-order"),
+        ("2024-02-01 10:00,1", "--timezone"),
+        (f'{A},"1,234"', "--decimal"),
+        (f"{A},1,5", "3 cells under 2"),
+        (f"{A},high\n{B},1", "not a number"),
+        (f'{A},"1\n{B},1\n', "never closed"),
+    ],
+)
+def test_doubts_are_named(tmp_path, row, cause):
+    with pytest.raises(InputError, match=f"line 2: .*{cause}"):
+        read(tmp_path, f"time,level\n{row}")
+
+
+def test_daylight_saving(tmp_path):
+    def times(*cells):
+        text = "time,level\n" + "".join(f"2015-{cell},1\n" for cell in cells)
+        return read(tmp_path, text, timezone="America/New_York")[0]
+
+    found = times("11-01 00:00", "11-01 01:00", "11-01 01:00", "11-01 02:00")
+    assert [time - found[0] for time in found] == [0, 3600, 7200, 10800]
+    with pytest.raises(InputError, match="twice"):
+        times("11-01 01:30")
+    with pytest.raises(InputError, match="does not exist"):
+        times("03-08 02:30")
+
+
+def test_workbook_and_limits(tmp_path, monkeypatch):
+    book, path = Workbook(), tmp_path / "book.xlsx"
+    wall = datetime.fromisoformat("2015-10-18 14:30")
+    for row in (["Gauge"], [], ["time (UTC)", "level"], [wall, 1.234]):
+        book.active.append(row)
+    book.save(path)
+    table = read_table(path)
+    assert (table.times(0)[0], table.numbers(1)[0], table.lines) == (START, 1.234, [4])
+    monkeypatch.setattr(workbook, "MOST_UNPACKED_MB", 0)
+    monkeypatch.setattr(tables, "MOST_ROWS", 1)
+    with pytest.raises(InputError, match="unpacks"):
+        read_table(path)
+    with pytest.raises(InputError, match="limit"):
+        read(tmp_path, f"time,level\n{A},1\n")
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(
+    st.lists(st.tuples(*[st.floats(-1e7, 1e7)] * 3), min_size=1, max_size=5),
+    st.sampled_from([",.", ";,", "\t,", " ."]),
+    st.booleans(),
+)
+def test_numbers_come_back(tmp_path_factory, rows, marks, titled):
+    lines = [marks[0].join(f"{v:.4f}".replace(".", marks[1]) for v in row) for row in rows]
+    path = tmp_path_factory.getbasetemp() / "numbers.txt"
+    path.write_text("\n".join([marks[0].join("xyz")] * titled + lines))
+    table = read_table(path)
+    assert bool(table.header) == titled
+    assert table.numbers(2) == pytest.approx([row[2] for row in rows], abs=1e-4)
