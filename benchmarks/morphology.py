@@ -21,7 +21,6 @@ from station.morphology.shoaling import measure_shoaling
 from storage import images, shorelines, surf
 from storage.formats.plan_frames import read_plan_frames
 from tests.field import duck, morphology
-from tests.station.morphology.rounds import measure_rounds
 
 ROUNDS = 40_000
 
@@ -43,7 +42,6 @@ def show(name, scores):
 
 def at_duck(field, station):
     process(station)
-    measure_rounds(station)
     show("Duck intertidal map minus survey", morphology.duck_intertidal(field, station))
     show("Duck bar minus surveyed crest", morphology.duck_bars(field, station))
     timed("Intertidal map", lambda: intertidal_map(station))

@@ -10,6 +10,7 @@ from storage.records import LEAST_CONFIDENCE, Line, Position, Transect
 # A line that ends this close to a transect reaches it, despite rounding in a file.
 _TOUCH_M = 0.002
 _SAME_CROSSING_M = 0.01
+_LEAST_SQUARENESS = 0.3
 _MOST_PAIRS = 2_000_000
 
 
@@ -48,6 +49,10 @@ def _crossings(line: Line, transects: Sequence[Transect]) -> dict[str, Position]
     within = np.flatnonzero((distances >= 0) & (distances <= lengths[which]))
     within = within[np.argsort(distances[within])]
     vertices = line.vertices[(first + share.round().astype(int))[within]]
+    course = points[first + 1] - points[first]
+    squareness = abs((course * normals[which]).sum(axis=1)) / np.linalg.norm(course, axis=1)
+    # An error across the line is longer along a transect that meets it at a slant.
+    vertices["uncertainty_m"] /= np.maximum(squareness[within], _LEAST_SQUARENESS)
     return _positions(transects, which[within], distances[within], vertices)
 
 

@@ -1,80 +1,134 @@
-"""The shoreline in a plan view: the best smooth path along the step from sand to water."""
+"""The shoreline in a plan view, by any of the methods and with the sea on any side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-import cv2
 import numpy as np
 
+from station.shoreline.detector import classic, edges, fields
+from station.shoreline.detector.features import describe
+from station.shoreline.detector.guide import find_guide
+from station.shoreline.detector.site_model import Lesson, SiteModel, lesson
+from station.shoreline.detector.strip import even
+from station.shoreline.detector.trace import Trace
+
 Side = Literal["left", "right", "top", "bottom"]
+Method = Literal["default", "sobel", "ccd"]
 
 # Raise when results change, so that stations reprocess.
 VERSION = 1
 
 _QUARTER_TURNS = {"right": 0, "bottom": 1, "left": 2, "top": 3}
-_MAX_SIDESTEP = 3
-_SIDESTEP_COST = 0.04
-_WEAKEST_EDGE = 0.02
+_LEAST_SUPPORT = 0.12
+_LEAST_POINTS = 4
 
 
 @dataclass(frozen=True)
 class PlanView:
-    """An RGB plan view, the cells that hold picture, and what else is known of it."""
+    """An RGB plan view and the cells that may be searched. `averaged` marks a time exposure."""
 
     image: np.ndarray
     valid: np.ndarray
     cell_m: float | None = None
+    averaged: bool = False
+
+    @property
+    def unit(self) -> float:
+        """Half a metre in cells; with no scale, a thousandth of a large picture."""
+        return max(0.5 / self.cell_m, 0.4) if self.cell_m else max(max(self.valid.shape) / 1000, 1)
 
 
 @dataclass(frozen=True)
 class Detection:
-    """Unbroken parts of (column, row), and per vertex a confidence (0 to 1) and an uncertainty."""
+    """Unbroken parts of (column, row), and per vertex a confidence (0 to 1) and an uncertainty.
+
+    `feature` is what the line follows: `water_edge`, `shore_break` or `taught`.
+    """
 
     parts: tuple[np.ndarray, ...]
     confidence: np.ndarray
     uncertainty_px: np.ndarray
+    feature: str = "water_edge"
 
 
-def detect(view: PlanView, sea: Side) -> Detection:
+NOTHING = Detection((), np.zeros(0), np.zeros(0))
+
+
+def detect(
+    view: PlanView, sea: Side, method: Method = "default", model: SiteModel | None = None
+) -> Detection:
+    """A line with a vertex at least every cell. A `model` serves the default method only."""
+    turned = _turned(view, sea)
+    if method == "default":
+        trace, feature = _default(turned, model)
+    else:
+        find = classic.sobel if method == "sobel" else classic.colour_divergence
+        trace, feature = find(turned.image, turned.valid), "water_edge"
+    if trace is None:
+        return NOTHING
+    table = np.column_stack([trace.points, trace.confidence, trace.uncertainty_px])
+    runs = fields.runs(trace.support > _LEAST_SUPPORT)
+    parts = [even(table[run], 0.95) for run in runs if len(run) >= _LEAST_POINTS]
+    parts = [piece for part in parts for piece in _within(part, turned.valid)]
+    if not parts:
+        return NOTHING
+    back = -_QUARTER_TURNS[sea]
+    points = tuple(_turn_points(part[:, :2], turned.valid.shape, back) for part in parts)
+    confidence, uncertainty = np.vstack(parts)[:, 2:].T
+    return Detection(points, confidence, uncertainty, feature)
+
+
+def make_lesson(view: PlanView, sea: Side, line: np.ndarray) -> Lesson | None:
+    """What a site model learns from one accepted line; None if it is not near the sand's edge."""
+    turned = _turned(view, sea)
+    found = _sand_edge(turned)
+    if found is None or not len(line):
+        return None
+    line = _turn_points(line, view.valid.shape, _QUARTER_TURNS[sea])
+    return lesson(describe(turned.image, turned.valid, *found), line)
+
+
+def _default(view: PlanView, model: SiteModel | None) -> tuple[Trace | None, str]:
+    found = _sand_edge(view)
+    if found is None:
+        return None, ""
+    edge, backlit = found
+    if model and ("back" if backlit else "front") in model.lights:
+        return model.trace(describe(view.image, view.valid, edge, backlit)), "taught"
+    if view.averaged:
+        metre = max(1 / view.cell_m, 0.5) if view.cell_m else 2 * view.unit
+        band = edges.shore_break(view.image, view.valid, edge, metre)
+        return (band, "shore_break") if band else (edge, "water_edge")
+    return edge if backlit else edges.beyond_wet_flat(view.image, view.valid, edge), "water_edge"
+
+
+def _sand_edge(view: PlanView) -> tuple[Trace, bool] | None:
+    guide = find_guide(view.image, view.valid, view.unit)
+    if guide is None:
+        return None
+    edge = edges.sand_edge(view.image, view.valid, guide, view.unit)
+    return (edge, guide.backlit) if len(edge.points) >= _LEAST_POINTS else None
+
+
+def _within(part: np.ndarray, valid: np.ndarray) -> list[np.ndarray]:
+    """The stretches of a line that lie on cells which may be searched."""
+    cells = np.rint(part[:, :2]).astype(int)
+    inside = ((cells >= 0) & (cells < valid.shape[::-1])).all(axis=1)
+    inside[inside] = valid[cells[inside, 1], cells[inside, 0]]
+    return [part[run] for run in fields.runs(inside) if len(run) >= _LEAST_POINTS]
+
+
+def _turned(view: PlanView, sea: Side) -> PlanView:
+    """The view with its sea on the right."""
     turns = _QUARTER_TURNS[sea]
     image, valid = (np.ascontiguousarray(np.rot90(a, turns)) for a in (view.image, view.valid))
-    edge = _edge_strength(image, valid, max(1.0, 1.0 / (view.cell_m or 1.0)))
-    rows = np.arange(len(edge))
-    scale = max(float(np.median(edge.max(axis=1))), _WEAKEST_EDGE)
-    columns = _best_path(np.minimum(edge / scale, 1.5)).clip(1, edge.shape[1] - 2)
-    before, peak, after = (edge[rows, columns + shift] for shift in (-1, 0, 1))
-    offset = (0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-9)).clip(-1, 1)
-    points = np.column_stack([columns + offset, rows])
-    height, width = edge.shape
-    for _ in range(turns):
-        points = np.column_stack([height - 1 - points[:, 1], points[:, 0]])
+    return replace(view, image=image, valid=valid)
+
+
+def _turn_points(points: np.ndarray, shape: tuple[int, ...], turns: int) -> np.ndarray:
+    """Where (column, row) pairs go when a picture of that shape is given to `np.rot90`."""
+    height, width = shape
+    for _ in range(turns % 4):
+        points = np.column_stack([points[:, 1], width - 1 - points[:, 0]])
         height, width = width, height
-
-    found = np.flatnonzero(peak > max(0.25 * scale, _WEAKEST_EDGE))
-    runs = [run for run in np.split(found, np.flatnonzero(np.diff(found) > 1) + 1) if len(run) > 4]
-    confidence = np.minimum(peak / scale, 1)[np.concatenate(runs or [found[:0]])]
-    return Detection(tuple(points[run] for run in runs), confidence, 1 / confidence)
-
-
-def _edge_strength(image: np.ndarray, valid: np.ndarray, sigma: float) -> np.ndarray:
-    """The fall of (red - blue) / (red + blue) towards the sea, which is on the right."""
-    red, blue = image[..., 0].astype(np.float32), image[..., 2].astype(np.float32)
-    warmth = cv2.GaussianBlur((red - blue) / (red + blue + 20), (0, 0), sigma)
-    edge = -cv2.Sobel(warmth, cv2.CV_32F, 1, 0, ksize=1) * np.float32(1.25 * sigma)
-    reach = 2 * round(2.5 * sigma) + 1
-    return edge * cv2.erode(valid.astype(np.uint8), np.ones((reach, reach), np.uint8))
-
-
-def _best_path(reward: np.ndarray) -> np.ndarray:
-    """One column per row, with the most reward less the cost of moving sideways."""
-    shifts = np.arange(-_MAX_SIDESTEP, _MAX_SIDESTEP + 1)
-    costs = (_SIDESTEP_COST * shifts**2).astype(np.float32)[:, None]
-    best = np.pad(reward, ((0, 0), (_MAX_SIDESTEP,) * 2), constant_values=-np.inf)
-    options = np.lib.stride_tricks.sliding_window_view(best, reward.shape[1], axis=1)
-    for row in range(1, len(best)):
-        best[row, _MAX_SIDESTEP:-_MAX_SIDESTEP] += (options[row - 1] - costs).max(axis=0)
-    path = np.full(len(best), best[-1].argmax() - _MAX_SIDESTEP)
-    for row in range(len(best) - 2, -1, -1):
-        column = path[row + 1]
-        path[row] = column + shifts[(options[row, :, column] - costs[:, 0]).argmax()]
-    return path
+    return points

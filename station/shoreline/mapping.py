@@ -30,11 +30,13 @@ def map_line(
     view_ids: Sequence[int],
     levels_m: Sequence[float],
     pose_errors_deg: Sequence[float],
+    searched: np.ndarray | None = None,
 ) -> Line:
-    """The last three arguments follow the layout's views; a level is NaN where unknown."""
+    """The three sequences follow the layout's views; a level is NaN where unknown."""
     grid = layout.grid
+    area = searched_area(layout.seen if searched is None else searched, grid)
     if not detection.parts:
-        return Line((), np.zeros(0, VERTEX), _seen_area(layout))
+        return Line((), np.zeros(0, VERTEX), area)
     cells = np.concatenate(detection.parts)
     parts = tuple(map(grid.cells_to_world, detection.parts))
     leading = layout.leading_views(cells)
@@ -46,7 +48,7 @@ def map_line(
         detection.uncertainty_px * grid.cell_m,
         _geometric_error(parts, leading, layout, pose_errors_deg),
     )
-    return Line(parts, vertices, _seen_area(layout))
+    return Line(parts, vertices, area)
 
 
 def _normals(part: np.ndarray, reach_m: float) -> np.ndarray:
@@ -79,14 +81,12 @@ def _geometric_error(
     return error
 
 
-def _seen_area(layout: Layout) -> shapely.Geometry:
-    contours, _ = cv2.findContours(
-        layout.seen.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE
-    )
+def searched_area(cells: np.ndarray, grid: Grid) -> shapely.Geometry:
+    contours, _ = cv2.findContours(cells.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
     area = shapely.Polygon()
     for contour in contours:
         outline = cv2.approxPolyDP(contour, 1.5, closed=True)[:, 0]
         if len(outline) >= 3:
             # A contour inside another is a hole.
-            area ^= shapely.Polygon(layout.grid.cells_to_world(outline)).buffer(0)
+            area ^= shapely.Polygon(grid.cells_to_world(outline)).buffer(0)
     return area

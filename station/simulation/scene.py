@@ -72,7 +72,7 @@ class View:
         self._still = cv2.convertScaleAbs(_mix(colour, fixed, cover), alpha=light)
         open_sea = 1 - cover
         # Only these rows hold water, so only they are drawn again for each frame.
-        wet_rows = np.flatnonzero(((inland < 6) & (cover < 1)).any(axis=1))
+        wet_rows = np.flatnonzero(((inland < 9) & (cover < 1)).any(axis=1))
         rows = self._rows = slice(wet_rows[0], wet_rows[-1] + 1) if len(wet_rows) else slice(0, 1)
         self._wet = cv2.convertScaleAbs(_mix(water[rows], fixed[rows], cover[rows]), alpha=light)
         self._foam = cv2.multiply(
@@ -82,6 +82,7 @@ class View:
         )
         # Far waves are smaller than a pixel, and average out.
         self._ripple = _bytes(open_sea[rows] * (1 - grazing[rows] ** 2) * 255)
+        self._open = open_sea[rows]
         self._phase = phase[rows].astype(np.int32).astype(np.uint8)
         self._height = _bytes(inland[rows] / _SWASH_CODE_M + 128.5)
 
@@ -100,6 +101,9 @@ class View:
         flooded = cv2.LUT(self._height, (0.5 + beyond / 1.2).clip(0, 1).astype(np.float32))
         frame = self._still.copy()
         frame[self._rows] = _mix(frame[self._rows], sea, flooded)
+        # The swash's front is white, so a mean shows a band about the still-water line.
+        front = cv2.LUT(self._height, (0.9 * np.exp(-((beyond / 2.5) ** 2))).astype(np.float32))
+        frame[self._rows] = _mix(frame[self._rows], _flat(_FOAM)[self._rows], front * self._open)
         return frame
 
     def _inland_m(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -138,6 +142,8 @@ def _sea_plan(slot: float) -> np.ndarray:
     cycles = cv2.blur(np.cumsum(_PLAN_CELL_M / length, axis=1), (1, 45))
     cycles += y / 260 + 0.07 * landmarks.mottle(_PLAN_SHAPE, 22, 5)
     breaking = 1 / (1 + np.exp((depth / beach.wave_height_m - 2.1).clip(-9, 9) * 3.2))
+    # Bores have spent most of their foam by the time they reach the swash.
+    breaking *= (depth / beach.wave_height_m).clip(0.3, 1)
     breaking *= 1 + 0.08 * landmarks.mottle(_PLAN_SHAPE, 3, 6)
     return cv2.merge([a.astype(np.float32) for a in (64 * cycles, breaking, np.exp(-depth / 3))])
 

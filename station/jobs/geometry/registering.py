@@ -126,7 +126,7 @@ def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdic
         track = tracking.learn(verdict, sighting, image.path, time_s, config)
         return replace(verdict, track=track), sighting
     seen = (
-        Impression() if quality.rejection(picture) else impression(detail, anchor.reference, guess)
+        Impression() if quality.is_night(picture) else impression(detail, anchor.reference, guess)
     )
     return tracking.judge_unmeasured(track, sighting, seen, config), sighting
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from calibration.footprint import pixel_size_m, pointing_error_m
 from station.folder import Station
+from station.jobs.pipeline.detecting import sea_side
 from station.jobs.pipeline.rounds import Rendering, render_kind
 from station.morphology.bars import Bar, find_bars
 from station.morphology.frame import ShoreFrame
 from station.morphology.rips import Channel, find_rips
 from station.morphology.surf import SurfZone, surf_zone
-from station.shoreline.mapping import seaward_side
-from storage import transects
 from storage.records import Line
 from storage.surf import BAR_POINT, QUALITIES, Rip, Surf, SurfSummary
 
@@ -35,8 +34,7 @@ class SurfSettings:
 
 
 def shore_frame(station: Station) -> ShoreFrame:
-    sea = station.config.shoreline.sea or seaward_side(station.grid, transects.load(station.db))
-    return ShoreFrame(station.grid, sea)
+    return ShoreFrame(station.grid, sea_side(station))
 
 
 def surf_settings(station: Station) -> SurfSettings | None:

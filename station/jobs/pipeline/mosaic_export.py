@@ -37,6 +37,7 @@ def export_mosaics(
         tags = {
             "site": site.name + (" (simulated)" if site.simulated else ""),
             "time": iso(source.round.time),
+            "kind": "timex" if rendering.averaged else "snap",
             "water_levels_m": ", ".join(f"{v.preset}: {v.level_m}" for v in rendering.used),
         }
         matrix = source.grid.cell_matrix

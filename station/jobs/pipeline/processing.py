@@ -8,14 +8,16 @@ from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.geometry.posing import update_poses
 from station.jobs.history.measuring import update_positions
+from station.jobs.morphology.surf_measuring import SurfSettings, find_surf, surf_settings
 from station.jobs.parallel import run_tasks
-from station.jobs.pipeline.detecting import DetectorSettings, detector_settings, find_line
+from station.jobs.pipeline.detecting import Detector, find_line, station_detector
 from station.jobs.pipeline.rounds import RoundInput, RoundReader, ViewInput, render
 from station.jobs.progress import Progress, no_progress
-from storage import archive, images, mosaics, shorelines
+from storage import archive, images, mosaics, shorelines, surf
 from storage.formats.pictures import write_picture
 from storage.mosaics import Mosaic
 from storage.shorelines import Shoreline
+from storage.surf import Surf
 from storage.times import ALL_TIME, Span
 
 _PREVIEW_QUALITY = 88
@@ -37,11 +39,12 @@ class ProcessReport:
 class RoundTask:
     root: Path
     source: RoundInput
-    detector: DetectorSettings
+    detector: Detector
+    surf: SurfSettings | None
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint(self.source, self.detector)
+        return fingerprint(self.source, self.detector.settings, self.surf)
 
 
 @dataclass(frozen=True)
@@ -49,18 +52,19 @@ class RoundResult:
     mosaic: Mosaic
     views: tuple[ViewInput, ...]
     shoreline: Shoreline
+    surf: Surf | None
 
 
 def process(
     station: Station, span: Span = ALL_TIME, force: bool = False, progress: Progress = no_progress
 ) -> ProcessReport:
     """Bring the rounds in `span` up to date. It can be stopped at any point and run again."""
-    detector = detector_settings(station)
+    detector, bars = station_detector(station), surf_settings(station)
     update_poses(station, span, force, progress)
     reader = RoundReader(station)
 
     def task_for(round_: images.Round) -> RoundTask:
-        return RoundTask(station.root, reader.read(round_), detector)
+        return RoundTask(station.root, reader.read(round_), detector, bars)
 
     rounds = images.rounds(station.db, span)
     stale = [round_ for round_ in rounds if force or _is_stale(station, task_for(round_))]
@@ -69,6 +73,7 @@ def process(
         with station.db.transaction():
             mosaics.save(station.db, result.mosaic, [view.record for view in result.views])
             shorelines.save(station.db, result.shoreline)
+            surf.save(station.db, result.mosaic.round_id, result.surf)
         _count(report, result)
         progress("Mosaics and shorelines", report.processed, len(stale))
     update_positions(station, span, progress)
@@ -86,18 +91,20 @@ def process_round(task: RoundTask) -> RoundResult:
         path = archive.derived_path("mosaics", round_.time, ".jpg")
         write_picture(task.root / path, rendering.image, _PREVIEW_QUALITY)
     coverage = float(rendering.layout.seen.mean())
+    line, feature = find_line(rendering, task.detector)
     return RoundResult(
         Mosaic(round_.id, round_.time, task.fingerprint, source.grid, path, coverage, reason),
         rendering.used + rendering.left_out,
         Shoreline(
             round_.time,
             "camera",
-            find_line(rendering, task.detector),
-            task.detector.method,
-            asdict(task.detector),
+            line,
+            task.detector.settings.method,
+            {**asdict(task.detector.settings), "feature": feature},
             reason.partition(":")[0],
             round_id=round_.id,
         ),
+        find_surf(task.root, rendering, line, task.surf),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from station.imaging import quality
 from station.imaging.averaging import average_to_cells
 from station.imaging.mosaic import Layout
 from station.imaging.rectification import Projection, project_view
+from station.jobs.images.originals import read_original
 from station.jobs.water import tide_record
 from storage import calibrations, images, poses
 from storage.errors import InputError
@@ -35,6 +37,7 @@ class ViewInput:
     level_m: float
     record: MosaicView
     pose_uncertainty_deg: float = 0.0
+    reference_path: str | None = None
 
     def left_out(self, reason: str) -> "ViewInput":
         return replace(self, record=replace(self.record, reason=reason))
@@ -46,6 +49,7 @@ class RoundInput:
     grid: Grid
     settings: MosaicConfig
     views: tuple[ViewInput, ...]
+    quality_gate: bool = True
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,11 @@ class Rendering:
     used: tuple[ViewInput, ...]
     left_out: tuple[ViewInput, ...]
     gains: np.ndarray | None
+
+    @property
+    def averaged(self) -> bool:
+        """Whether it is mostly made of mean images."""
+        return 2 * sum("timex" in view.images for view in self.used) > len(self.used)
 
 
 class RoundReader:
@@ -70,7 +79,8 @@ class RoundReader:
     def read(self, round_: Round) -> RoundInput:
         station = self._station
         views = tuple(map(self._view, images.views_of_round(station.db, round_.id)))
-        return RoundInput(round_, station.grid, station.config.mosaic, views)
+        config = station.config
+        return RoundInput(round_, station.grid, config.mosaic, views, config.shoreline.quality_gate)
 
     def _view(self, view: View) -> ViewInput:
         exposure = view.exposure
@@ -93,7 +103,7 @@ class RoundReader:
             angles = (pose.azimuth_deg, pose.tilt_deg, pose.roll_deg)
             camera = Camera(camera.lens, Pose(camera.pose.position, *angles))
             result = replace(result, pose_uncertainty_deg=pose.uncertainty_deg)
-        return replace(result, camera=camera)
+        return replace(result, camera=camera, reference_path=version.reference_path)
 
 
 def render(root: Path, source: RoundInput) -> Rendering:
@@ -130,16 +140,26 @@ def _rectify(
         )
     image = view.images.get("timex") or view.images["snap"]
     try:
-        picture = read_picture(root / image.path)
+        picture = read_original(root, image.path, (image.width, image.height))
     except InputError as error:
-        return f"unreadable: {image.path}: {error.cause}"
-    if picture.shape[:2] != (image.height, image.width):
-        return f"unreadable: {image.path} has changed size since it was archived; restore it"
-    if reason := quality.rejection(picture):
-        return reason
+        return f"unreadable: {error.cause}"
+    if quality.is_night(picture):
+        return "night"
+    if source.quality_gate:
+        clear = _clear_view(root, view.reference_path) if view.reference_path else None
+        if reason := quality.rejection(picture, clear):
+            return reason
     extent = source.settings.averaging
     averaged = average_to_cells(picture, view.camera, view.level_m, grid.cell_m, extent)
     return projection, projection.rectify(averaged)
+
+
+@lru_cache(maxsize=64)
+def _clear_view(root: Path, reference_path: str) -> quality.Sharpness | None:
+    try:
+        return quality.sharpness(read_picture(root / reference_path))
+    except InputError:
+        return None
 
 
 def render_kind(root: Path, rendering: Rendering, kind: str) -> np.ndarray | None:

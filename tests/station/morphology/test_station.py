@@ -20,7 +20,6 @@ from storage.formats.timed_video import TimedVideoWriter
 from storage.records import Line
 from storage.times import Span
 from tests.commands import exported, run
-from tests.station.morphology.rounds import measure_rounds
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +27,6 @@ def station(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     build_demo(folder, days=(113, 262))
     with Station(folder) as station:
-        measure_rounds(station)
         for days, reason in ((1, "night"), (2, "no_breaking")):
             time = beach.YEAR_START.replace(day=days)
             surf.save(

@@ -1,0 +1,1 @@
+"""Detecting shorelines in loose plan views, and teaching site models."""

@@ -1,0 +1,39 @@
+"""Telling a plan view from the black or white around it."""
+
+import cv2
+import numpy as np
+
+_BLACK, _WHITE = 4, 245
+_LEAST_SHARE = 0.0005
+# Share of a white patch's outline that must be an abrupt step for it to be a border, not glare.
+_ABRUPT = 0.5
+
+
+def pictured(image: np.ndarray) -> np.ndarray:
+    """False in flat black areas, and in flat white ones that lie outside the picture."""
+    black = _large(cv2.inRange(image, (0,) * 3, (_BLACK,) * 3))
+    outside = np.any(black, axis=0) if black else np.zeros(image.shape[:2], bool)
+    rim = _grown(np.pad(outside[1:-1, 1:-1], 1, constant_values=True), 5)
+    darkest = cv2.erode(image.min(axis=2), np.ones((7, 7), np.uint8))
+    for patch in _large(cv2.inRange(image, (_WHITE,) * 3, (255,) * 3)):
+        outline = patch & _grown(~patch, 1) & ~rim
+        if (patch & rim).any() and (not outline.any() or _is_border(outline, darkest)):
+            outside |= patch
+    # Resampling and compression mix the border into the cells beside it.
+    return ~_grown(outside, 3)
+
+
+def _is_border(outline: np.ndarray, darkest: np.ndarray) -> bool:
+    """Glare fades into the picture; a border cuts it off."""
+    return bool(np.mean(darkest[outline] < _WHITE - 15) > _ABRUPT)
+
+
+def _large(mask: np.ndarray) -> list[np.ndarray]:
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
+    areas = stats[:, cv2.CC_STAT_AREA]
+    large = [label for label in range(1, count) if areas[label] >= _LEAST_SHARE * mask.size]
+    return [labels == label for label in sorted(large, key=lambda label: -areas[label])[:12]]
+
+
+def _grown(mask: np.ndarray, cells: int) -> np.ndarray:
+    return cv2.dilate(mask.view(np.uint8), np.ones((2 * cells + 1,) * 2, np.uint8)) > 0

@@ -1,0 +1,72 @@
+"""What a site model sees of each cell near the sand's edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from station.shoreline.detector import fields
+from station.shoreline.detector.classic import water_and_sand
+from station.shoreline.detector.fields import LIGHT, TINT, WARMTH
+from station.shoreline.detector.strip import Strip
+from station.shoreline.detector.trace import Trace
+
+# Raise it when a feature changes: models taught before then no longer fit.
+VERSION = 1
+COUNT = 51
+
+
+@dataclass(frozen=True)
+class Description:
+    """`values` is (rows, columns, features) of the strip."""
+
+    strip: Strip
+    seen: np.ndarray
+    values: np.ndarray
+    light: str
+
+
+def describe(image: np.ndarray, valid: np.ndarray, edge: Trace, backlit: bool) -> Description:
+    """All features are contrasts within the picture, so they carry over to another light."""
+    strip = Strip.along(edge.points, edge.unit, 50, 200, 20)
+    straight, seen = strip.sample(image), strip.covered(valid)
+    offshore = np.arange(seen.shape[1]) - strip.columns_of(edge.points)[0][:, None]
+    raw = fields.channels(straight.astype(np.uint8))
+    colour, broad = fields.blur_seen(raw, seen, 1.2, 1.2), fields.blur_seen(raw, seen, 5, 2)
+    divergence = fields.blur_seen((straight[..., 0] - straight[..., 2]) / 100, seen, 1.5, 1.2)
+    found = [np.arcsinh(offshore / 4) / 2, np.tanh(offshore / 6), offshore / 100]
+    for cue in (divergence, *np.moveaxis(colour, 2, 0)):
+        found += _likeness(cue, seen, offshore)
+    for channel in (WARMTH, LIGHT):
+        cue = colour[..., channel]
+        found += [np.arcsinh(fields.step(cue, seen, width) / 0.04) for width in (2, 5, 14, 40)]
+        found += [np.arcsinh(fields.step(broad[..., channel], seen, 3) / 0.03)]
+        found += [np.arcsinh((cue - fields.blur_seen(cue, seen, 1, s)) / 0.015) for s in (3, 7)]
+    found += [np.arcsinh(fields.step(colour[..., TINT], seen, width) / 0.04) for width in (5, 14)]
+    light = fields.blur_seen(raw[..., LIGHT], seen, 0.4, 0.8)
+    for along, across in ((0.5, 2.5), (1.5, 0.3)):
+        found += _texture(abs(light - fields.blur_seen(light, seen, along, across)), seen, offshore)
+    water, sand = water_and_sand((image[..., 0].astype(np.int16) - image[..., 2])[valid]) or (0, 1)
+    sandiness = (100 * divergence - water) / max(sand - water, 1)
+    found += [
+        sandiness.clip(-1, 2),
+        *(np.exp(-(((sandiness - s) / 0.15) ** 2)) for s in (0.4, 0.67)),
+    ]
+    found.append(np.full(seen.shape, backlit))
+    values = np.stack(found, axis=-1, dtype=np.float32)
+    return Description(strip, seen, values, "back" if backlit else "front")
+
+
+def _likeness(cue: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> list[np.ndarray]:
+    sand = fields.band(cue, seen & (offshore >= -25) & (offshore <= -4), 0.5, 15)
+    sea = fields.band(cue, seen & (offshore >= 10), 0.6, 25)
+    contrast = float(np.median(sand - sea))
+    share = ((cue - sea) * contrast / (contrast**2 + 0.003)).clip(-1, 2)
+    return [np.arcsinh((cue - sand) / 0.1), np.arcsinh((cue - sea) / 0.1), share]
+
+
+def _texture(detail: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> list[np.ndarray]:
+    detail, sea = fields.blur_seen(detail, seen, 1.5, 1), seen & (offshore > 8)
+    usual = max(float(np.quantile(detail[sea], 0.6)), 0.002) if sea.any() else 0.002
+    rough = np.log(detail / np.float32(usual) + np.float32(0.25))
+    sides = [np.nan_to_num(side) for w in (5, 16, 50) for side in fields.sides(rough, seen, w)]
+    return [rough, *sides, np.arcsinh(np.cumsum(np.maximum(rough, 0) * sea, axis=1) / 3)]

@@ -1,0 +1,64 @@
+"""A line followed through a strip, with the evidence for each of its points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from station.shoreline.detector import fields
+from station.shoreline.detector.paths import path_and_regret, peak_offsets
+from station.shoreline.detector.strip import Strip
+
+# Rivals that spread this many columns about the line halve the confidence in it.
+_DOUBTFUL_SPREAD = 3.0
+
+
+@dataclass(frozen=True)
+class Trace:
+    """(column, row) in the picture. `support` runs from 0, where nothing shows a shore, to 1.
+
+    `spread` is how far nearly as good lines stray, in columns of `unit` cells.
+    """
+
+    points: np.ndarray
+    support: np.ndarray
+    spread: np.ndarray
+    unit: float
+
+    @property
+    def confidence(self) -> np.ndarray:
+        return np.minimum(self.support, 1 / (1 + (self.spread / _DOUBTFUL_SPREAD) ** 2))
+
+    @property
+    def uncertainty_px(self) -> np.ndarray:
+        return self.unit * np.hypot(0.5, self.spread) / np.maximum(self.support, 0.25)
+
+
+def follow(
+    strip: Strip,
+    seen: np.ndarray,
+    reward: np.ndarray,
+    support: np.ndarray,
+    cost: float,
+    tolerance: float,
+) -> Trace:
+    """The best path through a strip. One that earns `tolerance` less is 1/e times as likely."""
+    path, regret = path_and_regret(reward, cost, 4)
+    rows, away = np.arange(len(path)), np.arange(seen.shape[1]) - path[:, None]
+    likelihood = np.exp(-np.minimum(regret / tolerance, 30))
+    spread = np.sqrt((likelihood * np.minimum(away**2, 900)).sum(axis=1) / likelihood.sum(axis=1))
+    columns = fields.smooth(path + peak_offsets(reward, path), 1)
+    # At the picture's edge the shore may lie beyond it.
+    inside = np.all([seen[rows, (path + k).clip(0, seen.shape[1] - 1)] for k in (-1, 0, 1)], axis=0)
+    own = support[rows, path].clip(0, 1)
+    backing = fields.smooth(own, 1.5, inside) * (inside & (own > 0))
+    ends = np.flatnonzero(inside)
+    kept = slice(ends[0], ends[-1] + 1) if len(ends) else slice(0)
+    unit = float(np.hypot(*strip.steps[0]))
+    return Trace(strip.points(columns)[kept], backing[kept], fields.smooth(spread, 2)[kept], unit)
+
+
+def bridged(reward: np.ndarray, seen: np.ndarray, penalty: float) -> np.ndarray:
+    """Lets a path cross unseen cells, at a price, instead of being drawn along their edge."""
+    best = np.where(seen, reward, -np.inf).max(axis=1, keepdims=True)
+    best[~seen.any(axis=1)] = 0
+    return np.where(seen, reward, np.minimum(reward, best - penalty)) * seen.any(axis=1)[:, None]

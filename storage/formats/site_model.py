@@ -1,0 +1,46 @@
+"""A taught site model as JSON: numbers only, so that opening one runs nothing."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from storage.errors import InputError
+from storage.files import write_text
+from storage.formats.text import read_text
+
+_FORMAT = "strandline-site-model"
+_ARRAYS = ("weights", "biases", "votes")
+_MOST_UNITS = 1024
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    weights: np.ndarray
+    biases: np.ndarray
+    votes: np.ndarray
+    lights: tuple[str, ...]
+
+
+def write_model_file(path: Path, model: ModelFile, version: int, taught_by: list[str]) -> None:
+    content = {"format": _FORMAT, "version": version, "taught_by": taught_by}
+    arrays = {name: getattr(model, name).astype(float).round(6).tolist() for name in _ARRAYS}
+    write_text(path, json.dumps({**content, "lights": model.lights, **arrays}))
+
+
+def read_model_file(path: Path, version: int, features: int) -> ModelFile:
+    try:
+        content = json.loads(read_text(path))
+        weights, biases, votes = (np.array(content[name], np.float32) for name in _ARRAYS)
+        lights = tuple(map(str, content["lights"]))
+        whole = content["format"] == _FORMAT and biases.shape == votes.shape == weights.shape[1:]
+        whole &= all(np.isfinite(array).all() for array in (weights, biases, votes))
+        current = content["version"] == version and weights.shape == (features, len(votes))
+    except (ValueError, KeyError, TypeError, RecursionError):
+        whole = False
+    if not whole or len(votes) > _MOST_UNITS:
+        raise InputError("this is not a site model; make one with `shoreline teach`", path)
+    if not current:
+        raise InputError("another version of Strandline taught this model; teach it again", path)
+    return ModelFile(weights, biases, votes, lights)

@@ -1,0 +1,47 @@
+"""The Spanish plan views and their score: the share of the reference within 5 px of a line."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from station.shoreline.detection import PlanView, detect, make_lesson
+from station.shoreline.detector.borders import pictured
+from station.shoreline.detector.site_model import train
+from storage.formats.pictures import find_pictures, read_picture
+from storage.records import LEAST_CONFIDENCE
+
+SEA = {"agrelo": "left", "cies": "right", "cadiz": "left"}
+
+
+def load(field, site):
+    cases = []
+    for path in find_pictures([field / "planviews" / site]):
+        image = read_picture(path)
+        reference = np.loadtxt(path.with_suffix(".reference.csv"), delimiter=",", skiprows=1)
+        cases.append((PlanView(image, pictured(image)), reference))
+    return cases
+
+
+def score(cases, site, method="default", model=None):
+    shares = []
+    for view, reference in cases:
+        parts = detect(view, SEA[site], method, model).parts
+        shares.append(np.mean(KDTree(np.vstack(parts)).query(reference)[0] <= 5) if parts else 0)
+    return float(np.mean(shares))
+
+
+def taught_score(cases, site, seed):
+    """Taught by ten images drawn at random, and scored on the others."""
+    cases = [cases[index] for index in np.random.default_rng(seed).permutation(len(cases))]
+    lessons = [make_lesson(view, SEA[site], reference) for view, reference in cases[:10]]
+    return score(cases[10:], site, model=train([item for item in lessons if item]))
+
+
+def errors_by_flag(cases, site):
+    """The distances in pixels to the reference of the good vertices, and of the doubtful ones."""
+    errors, good = [], []
+    for view, reference in cases:
+        found = detect(view, SEA[site])
+        errors.append(KDTree(reference).query(np.vstack(found.parts))[0])
+        good.append(found.confidence >= LEAST_CONFIDENCE)
+    errors, good = np.concatenate(errors), np.concatenate(good)
+    return errors[good], errors[~good]
