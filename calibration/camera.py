@@ -50,7 +50,7 @@ class Pose:
             [np.sin(tilt) * np.sin(azimuth), np.sin(tilt) * np.cos(azimuth), -np.cos(tilt)]
         )
         right = np.array([np.cos(azimuth), -np.sin(azimuth), 0.0])
-        down = np.cross(forward, right)
+        down = np.array([forward[2] * -right[1], forward[2] * right[0], -np.sin(tilt)])
         cos, sin = np.cos(roll), np.sin(roll)
         return np.array([right * cos - down * sin, right * sin + down * cos, forward])
 

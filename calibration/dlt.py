@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calibration.camera import Camera
 from calibration.errors import CalibrationError
 
 
@@ -21,8 +22,20 @@ def fit_projective(source: np.ndarray, target: np.ndarray) -> np.ndarray:
     design = np.block(
         [[points, zeros, -u[:, None] * points], [zeros, points, -v[:, None] * points]]
     )
-    solution = np.linalg.svd(design)[2][-1].reshape(3, dimensions + 1)
+    solution = np.linalg.svd(design, full_matrices=count < 6)[2][-1].reshape(3, dimensions + 1)
     return np.linalg.solve(from_target, solution @ from_source)
+
+
+def coefficients(camera: Camera, origin: np.ndarray) -> np.ndarray:
+    """L1 to L11, from coordinates less `origin`, a point in view, to undistorted pixels."""
+    shift = camera.to_camera_frame(origin)
+    matrix = camera.lens.matrix @ np.column_stack([camera.pose.rotation, shift])
+    return (matrix / matrix[2, 3]).ravel()[:11]
+
+
+def apply_projective(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
+    mapped = _homogeneous(points) @ matrix.T
+    return mapped[:, :2] / mapped[:, 2:]
 
 
 def _homogeneous(points: np.ndarray) -> np.ndarray:

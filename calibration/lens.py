@@ -61,6 +61,18 @@ class Lens:
         turning = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
         return float(turning.min(initial=_WIDEST_RADIUS))
 
+    @property
+    def covers_picture(self) -> bool:
+        """Whether a ray reaches each corner, which a distortion fitted to the middle may not do."""
+        corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * np.subtract(self.size, 1)
+        return bool(np.isfinite(self.undistort(corners)).all())
+
+    def refocused(self, focal_px: float) -> "Lens":
+        """The lens with another focal length, that moves each pixel just as far."""
+        gain = focal_px / self.fx
+        terms = (k * gain**power for k, power in zip(self.distortion, (2, 4, 1, 1, 6), strict=True))
+        return Lens(self.size, focal_px, self.fy * gain, self.cx, self.cy, tuple(terms))
+
     def distort(self, ideal: ArrayLike) -> np.ndarray:
         """Pixels of ideal coordinates (..., 2), with no check that the lens can see them."""
         ideal = np.asarray(ideal, dtype=float)

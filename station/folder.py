@@ -1,11 +1,14 @@
 """A station: one folder with its config, database, archive and inbox."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from station.config.camera import PresetConfig
 from station.config.loading import load_config
+from station.config.model import StationConfig
 from storage.database import Database
 from storage.errors import InputError
 
@@ -34,6 +37,20 @@ class Station:
     def close(self) -> None:
         self.db.close()
 
+    def use_config(self, config: StationConfig) -> None:
+        self.config = config
+        for derived in ("grid", "place"):
+            self.__dict__.pop(derived, None)
+
+    @contextmanager
+    def editing(self) -> Iterator[Any]:
+        """Yield station.toml as a document. It is saved, and takes effect, only if it is valid."""
+        from station.config.editing import edited
+
+        with edited(self.config_path) as document:
+            yield document
+        self.use_config(load_config(self.config_path))
+
     @property
     def crs(self) -> str:
         if self.config.site.crs is None:
@@ -50,6 +67,21 @@ class Station:
                 self.config_path,
             )
         return self.config.grid.build()
+
+    @cached_property
+    def place(self) -> tuple[float, float] | None:
+        """Latitude and longitude in degrees, if the config tells where the station is."""
+        site, grid = self.config.site, self.config.grid
+        if site.latitude_deg is not None and site.longitude_deg is not None:
+            return site.latitude_deg, site.longitude_deg
+        if grid is None:
+            return None
+        from pyproj import Transformer
+
+        longitude, latitude = Transformer.from_crs(self.crs, 4326, always_xy=True).transform(
+            *grid.origin
+        )
+        return (latitude, longitude) if abs(latitude) <= 90 else None
 
     def preset(self, name: str) -> PresetConfig:
         """The preset of that name, in any letter case."""

@@ -47,6 +47,10 @@ class Database:
     def version(self) -> int:
         return int(self.value("PRAGMA user_version"))
 
+    def set_patience(self, seconds: float) -> None:
+        """How long a write waits for another process's lock."""
+        self.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
+
     def close(self) -> None:
         self.connection.close()
 

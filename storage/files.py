@@ -62,6 +62,11 @@ def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def file_checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def safe_name(text: str) -> str:
     """A user's name as one path component, with no dots, separators or spaces."""
     return re.sub(r"[^\w-]+", "-", text).strip("-")[:40] or "unnamed"

@@ -130,3 +130,22 @@ def _exposure(row: Row) -> Exposure:
     values = {name: row[name] for name in Exposure.__dataclass_fields__}
     values.update(time=from_seconds(row["time"]), settings=json.loads(row["settings"]))
     return Exposure(**values)
+
+
+def nearest_view(db: Database, preset: str, time: datetime | None = None) -> View | None:
+    """The preset's view closest in time; with no time, its latest."""
+    second = to_seconds(time) if time else 2**40
+    sql = """SELECT id FROM (
+                 SELECT * FROM (SELECT id, time FROM views WHERE preset = :p AND time <= :t
+                                ORDER BY time DESC LIMIT 1)
+                 UNION ALL SELECT * FROM (SELECT id, time FROM views WHERE preset = :p AND time > :t
+                                          ORDER BY time LIMIT 1))
+             ORDER BY abs(time - :t) LIMIT 1"""
+    return view_by_id(db, db.value(sql, {"p": preset, "t": second}) or 0)
+
+
+def view_with_checksum(db: Database, preset: str, beginning: str) -> View | None:
+    """The preset's view with an image whose SHA-256 begins so."""
+    sql = """SELECT v.id FROM views v JOIN images i ON i.view_id = v.id
+             WHERE v.preset = ? AND substr(i.sha256, 1, ?) = ? LIMIT 1"""
+    return view_by_id(db, db.value(sql, (preset, len(beginning), beginning)) or 0)

@@ -1,23 +1,78 @@
-"""The tide record."""
+"""The tide and wave records."""
 
-import numpy as np
+from datetime import datetime
+from typing import TYPE_CHECKING
 
 from storage.database import Database
 from storage.times import ALL_TIME, Span
 
+if TYPE_CHECKING:
+    import numpy as np
 
-def add(db: Database, seconds: np.ndarray, levels_m: np.ndarray, origin: str) -> int:
-    """Store samples, the newer import winning at a shared time. Returns how many changed."""
+# From the least trusted to the most. A file that does not say is `measured`.
+GRADES = ("predicted", "preliminary", "measured", "verified")
+
+
+def add(
+    db: Database,
+    seconds: "np.ndarray",
+    levels_m: "np.ndarray",
+    origin: str,
+    grades: "np.ndarray | None" = None,
+) -> int:
+    """Store samples and count the changes. At one time the better grade wins, then the newer."""
+    ranks = [GRADES.index("measured")] * len(seconds) if grades is None else grades.tolist()
     return db.execute_many(
-        "INSERT INTO water_levels VALUES (?, ?, ?) ON CONFLICT (time) DO UPDATE "
-        "SET water_level_m = excluded.water_level_m, origin = excluded.origin "
-        "WHERE water_level_m != excluded.water_level_m",
-        ((int(time), float(level), origin) for time, level in zip(seconds, levels_m, strict=True)),
+        "INSERT INTO water_levels VALUES (?, ?, ?, ?) ON CONFLICT (time) DO UPDATE SET "
+        "water_level_m = excluded.water_level_m, grade = excluded.grade, origin = excluded.origin "
+        "WHERE excluded.grade > grade "
+        "OR (excluded.grade = grade AND water_level_m != excluded.water_level_m)",
+        (
+            (round(time), level, rank, origin)
+            for time, level, rank in zip(seconds.tolist(), levels_m.tolist(), ranks, strict=True)
+        ),
     )
 
 
-def series(db: Database, span: Span = ALL_TIME) -> tuple[np.ndarray, np.ndarray]:
-    """Unix seconds and levels in metres, oldest first."""
-    sql = "SELECT time, water_level_m FROM water_levels WHERE time BETWEEN ? AND ? ORDER BY time"
-    samples = np.fromiter(db.connection.execute(sql, span.seconds), dtype="i8,f8")
-    return samples["f0"], samples["f1"]
+def series(db: Database, span: Span = ALL_TIME) -> "tuple[np.ndarray, np.ndarray, np.ndarray]":
+    """Unix seconds, levels in metres and indices in `GRADES`, oldest first."""
+    import numpy as np
+
+    sql = (
+        "SELECT time, water_level_m, grade FROM water_levels WHERE time BETWEEN ? AND ? ORDER BY 1"
+    )
+    samples = np.fromiter(db.connection.execute(sql, span.seconds), dtype="i8,f8,i1")
+    return samples["f0"], samples["f1"], samples["f2"]
+
+
+def extent(db: Database) -> tuple[int, int] | None:
+    """The first and last Unix time with a water level."""
+    first, last = (db.value(f"SELECT {end}(time) FROM water_levels") for end in ("min", "max"))
+    return None if first is None else (first, last)
+
+
+def add_waves(db: Database, rows: "np.ndarray", origin: str) -> int:
+    """Store rows of Unix seconds, height, period and direction, and count the changes."""
+    columns = ("wave_height_m", "period_s", "direction_deg")
+    ours, theirs = (", ".join(prefix + name for name in columns) for prefix in ("", "excluded."))
+    return db.execute_many(
+        "INSERT INTO waves VALUES (?, ?, ?, ?, ?) ON CONFLICT (time) DO UPDATE "
+        f"SET ({ours}, origin) = ({theirs}, excluded.origin) WHERE ({ours}) IS NOT ({theirs})",
+        ((round(time), *values, origin) for time, *values in rows.tolist()),
+    )
+
+
+def waves(db: Database, span: Span = ALL_TIME) -> "np.ndarray":
+    """Rows as `add_waves` takes them, oldest first."""
+    import numpy as np
+
+    sql = (
+        "SELECT time, wave_height_m, period_s, direction_deg FROM waves WHERE time BETWEEN ? AND ?"
+    )
+    rows = db.connection.execute(f"{sql} ORDER BY time", span.seconds).fetchall()
+    return np.array(rows, float).reshape(-1, 4)
+
+
+def latest_wave_height(db: Database, since: datetime, until: datetime) -> float | None:
+    sql = "SELECT wave_height_m FROM waves WHERE time BETWEEN ? AND ? ORDER BY time DESC LIMIT 1"
+    return db.value(sql, Span(since, until).seconds)

@@ -1,15 +1,18 @@
-"""`calibrate`."""
+"""`calibrate lens`, `joint`, `import`, `export` and `list`."""
 
+import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from station.cli import common
-from station.cli.common import AsJson, say
+from station.cli.common import AsJson, OutFile, counted, say, warn
 from station.cli.groups import calibrate
 from storage.errors import InputError
+from storage.times import iso, now
 
+Preset = Annotated[str, typer.Argument(help="The preset that it belongs to.")]
 Reference = Annotated[
     Path | None, typer.Option(metavar="REF", help="The image that drift is measured from.")
 ]
@@ -18,10 +21,107 @@ ValidFrom = Annotated[
 ]
 
 
+def parse_pair(text: str, option: str, example: str) -> tuple[int, int]:
+    pair = re.fullmatch(r"\s*([1-9]\d{0,4})\s*[xX\u00d7,]\s*([1-9]\d{0,4})\s*", text)
+    if pair is None:
+        raise InputError(f"{option} {text!r} is not two whole numbers; write it like {example}")
+    return int(pair[1]), int(pair[2])
+
+
+@calibrate.command()
+def lens(
+    context: typer.Context,
+    photos: Annotated[list[Path], typer.Argument(metavar="PHOTO...", help="Of the board.")],
+    board: Annotated[str, typer.Option(metavar="9x6", help="Inner corners, or ChArUco squares.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=".json, .mat or .yml.")] = None,
+    charuco: Annotated[
+        str | None, typer.Option(metavar="DICT", help="A ChArUco board's markers, such as 4X4_50.")
+    ] = None,
+    marker_ratio: Annotated[float, typer.Option(help="A marker's side over its square's.")] = 0.7,
+    method: Annotated[
+        Literal["full", "radial"], typer.Option(help="radial takes one square-on photograph.")
+    ] = "full",
+    focal_px: Annotated[
+        float | None, typer.Option(min=1, max=1e6, help="For radial: from the data sheet.")
+    ] = None,
+    zoom: Annotated[float | None, typer.Option(min=1, help="Keep it in the station.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a lens from photographs of a chessboard or a ChArUco board."""
+    from calibration.boards import Board
+    from station.jobs.geometry.lenses import lens_from_photos
+    from storage import control_points
+    from storage.formats import camera_json, lenses
+
+    if out is None and zoom is None:
+        raise InputError("give --out for a file, or --zoom to keep it in the station")
+    if (method == "radial") != (focal_px is not None):
+        raise InputError("--method radial goes with --focal-px, which one photograph cannot tell")
+    pattern = Board(*parse_pair(board, "--board", "9x6"), charuco, marker_ratio)
+    report = lens_from_photos(photos, pattern, focal_px)
+    if out:
+        lenses.write_calibration(out, report.lens, None, report.values)
+    if zoom:
+        control_points.save_lens(common.open_station(context).db, zoom, report.lens, "photographs")
+    for name, why in report.values["left_out"].items():
+        warn(f"left out {name}: {why}")
+    if as_json:
+        common.print_json(camera_json.lens_to_dict(report.lens) | report.values)
+    else:
+        used = report.values["photo_rms_px"].keys() - report.values["left_out"].keys()
+        say(
+            f"Focal length {report.lens.fx:.1f} px; {counted(len(used), 'photograph')} fit to "
+            f"{report.values['rms_px']:.2f} px RMS."
+        )
+
+
+@calibrate.command()
+def joint(
+    context: typer.Context,
+    near: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The round for presets with no picks.")
+    ] = None,
+    valid_from: ValidFrom = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Solve all presets together, from the picks in some and the overlaps between them."""
+    from station.jobs.geometry.joint import solve_jointly, store_jointly
+    from storage.formats.camera_json import camera_to_dict
+
+    station, since = common.open_station(context), common.parse_time(valid_from, "--valid-from")
+    with common.progress_bars() as progress:
+        fit = solve_jointly(station, common.parse_time(near, "--near"), progress)
+    if not dry_run:
+        store_jointly(station, fit, since)
+    bundle = fit.bundle
+    rows = {
+        name: camera_to_dict(camera)
+        | {"picks": fit.picks[name], "ties": bundle.ties[name], "rms_px": bundle.rms_px[name]}
+        | {"angle_error_deg": bundle.angle_error_deg[name]}
+        for name, camera in bundle.cameras.items()
+    }
+    for warning in fit.warnings:
+        warn(warning)
+    if as_json:
+        common.print_json({"presets": rows, "position_error_m": bundle.position_error_m})
+        return
+    say(f"{'preset':<16} azimuth    tilt    roll   error  picks  ties")
+    for name, row in rows.items():
+        angles = "".join(
+            f"{row[f'{k}_deg']:8.3f}" for k in ("azimuth", "tilt", "roll", "angle_error")
+        )
+        say(f"{name:<16}{angles}{row['picks']:7}{row['ties']:6}")
+    x, y, z = next(iter(bundle.cameras.values())).pose.position
+    say(
+        f"Angles in degrees. Camera at {x:.2f}, {y:.2f}, {z:.2f} ± {bundle.position_error_m:.2f} m."
+    )
+
+
 @calibrate.command("import")
 def import_(
     context: typer.Context,
-    preset: Annotated[str, typer.Argument(help="The preset that it belongs to.")],
+    preset: Preset,
     file: Annotated[Path, typer.Argument(help="Our camera.json, or a CIRN .mat.")],
     image: Reference = None,
     valid_from: ValidFrom = None,
@@ -34,37 +134,39 @@ def import_(
     say(f"Calibration {stored.id} is in force for {stored.preset}.")
 
 
-@calibrate.command()
-def pose(
+@calibrate.command("export")
+def export(
     context: typer.Context,
-    gcps: Annotated[Path, typer.Argument(help="A table with x, y, z, u and v.")],
-    lens: Annotated[Path, typer.Option(metavar="FILE", help="lens.json, or a CIRN .mat.")],
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="camera.json.")] = None,
-    pixel_origin: Annotated[int, typer.Option(min=0, max=1, help="The first pixel's number.")] = 0,
-    preset: Annotated[str | None, typer.Option(help="Store it in the station.")] = None,
-    image: Reference = None,
-    valid_from: ValidFrom = None,
-    as_json: AsJson = False,
+    preset: Preset,
+    out: OutFile,
+    time: Annotated[str | None, typer.Option(help="The version in force then.")] = None,
 ) -> None:
-    """Solve a camera's position and angles from ground control points."""
-    from calibration.pose import solve_pose
-    from station.jobs.geometry.calibrating import read_lens, store_calibration
-    from storage.calibrations import Calibration
-    from storage.formats import camera_json
-    from storage.formats.gcps import read_gcps
+    """Write a preset's calibration as .json, CIRN's .mat, or OpenCV's .yml or .xml."""
+    from storage import calibrations
+    from storage.formats.lenses import write_calibration
 
-    if out is None and preset is None:
-        raise InputError("give --out for a file, or --preset to store it in the station")
-    points = read_gcps(gcps, pixel_origin)
-    fit = solve_pose(points.world, points.pixels, read_lens(lens))
-    values = {**camera_json.camera_to_dict(fit.camera), "rms_px": fit.rms_px}
-    if out:
-        camera_json.write(out, values)
-    if preset:
-        since = common.parse_time(valid_from, "--valid-from")
-        calibration = Calibration(preset, fit.camera, gcps.name, since, fit.rms_px)
-        store_calibration(common.open_station(context), calibration, image)
+    station = common.open_station(context)
+    name, when = station.preset(preset).name, common.parse_time(time, "--time") or now()
+    version = calibrations.in_force(calibrations.history(station.db), name, when)
+    if version is None:
+        raise InputError(f"{name} has no calibration at that time; see `strandline calibrate list`")
+    errors = {"rms_px": version.rms_px, "angle_error_deg": version.angle_error_deg}
+    write_calibration(out, version.camera.lens, version.camera.pose, errors)
+    say(f"Wrote {out}.")
+
+
+@calibrate.command("list")
+def list_(context: typer.Context, as_json: AsJson = False) -> None:
+    """List every version of every preset's calibration."""
+    from storage import calibrations
+
+    versions = calibrations.history(common.open_station(context).db)
     if as_json:
-        common.print_json(values)
-    else:
-        say(f"{common.counted(len(points.names), 'point')} fit to {fit.rms_px:.2f} px RMS.")
+        common.print_json(versions)
+        return
+    for version in sorted(versions, key=lambda each: each.preset):
+        since = iso(version.valid_from) if version.valid_from else "the beginning"
+        drift = "with" if version.reference_path else "no"
+        say(f"{version.id:>4}  {version.preset}: from {since}, {version.origin}, {drift} reference")
+    if not versions:
+        say("No preset is calibrated.")

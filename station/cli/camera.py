@@ -1,12 +1,10 @@
 """`capture`, `camera ...` and `simulate camera`."""
 
 import json
-import signal
-import threading
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -14,30 +12,14 @@ from station.camera.profiles import PROFILES, Aim
 from station.cli import common
 from station.cli.common import AsJson, OutFile, counted, say, warn
 from station.cli.groups import app, simulate
+from station.jobs.running.asking import use_camera
 from station.simulation.faults import FAULTS
 from storage.errors import InputError, StrandlineError
-
-if TYPE_CHECKING:
-    from station.folder import Station
 
 _FAULT_RATE = 0.02
 
 camera = typer.Typer(help="Show the camera's status, move it, and save presets.")
 app.add_typer(camera, name="camera")
-
-
-def perform(station: "Station", kind: str, **arguments: Any) -> dict[str, Any]:
-    from station.jobs.capture import aiming, capturing
-    from station.jobs.capture.rig import open_rig
-
-    with open_rig(station) as rig:
-        if kind == "capture":
-            return asdict(capturing.capture_round(station, rig, **arguments))
-        if kind == "move":
-            return aiming.move_camera(station, rig, **arguments)
-        if kind == "snapshot":
-            return {"picture": aiming.snapshot(station, rig)}
-        return aiming.camera_status(station, rig)
 
 
 @app.command()
@@ -53,7 +35,7 @@ def capture(context: typer.Context, as_json: AsJson = False) -> None:
     )
     if len(problems) == len(require_presets(station)):
         raise mistake
-    report = perform(station, "capture")
+    report = use_camera(station, "capture")
     _show(report, as_json, f"Captured {counted(len(report['captured']), 'preset')}.")
     others = [
         f"{n} was not captured: {why}" for n, why in report["failed"].items() if n not in problems
@@ -73,7 +55,7 @@ def _status_by_default(context: typer.Context, as_json: AsJson = False) -> None:
 @camera.command()
 def status(context: typer.Context, as_json: AsJson = False) -> None:
     """Show where the camera points, and its settings."""
-    report = perform(common.open_station(context), "camera_status")
+    report = use_camera(common.open_station(context), "camera_status")
     codes = ", ".join(f"{key.replace('_', ' ')} {code}" for key, code in report["settings"].items())
     lines = (
         f"Camera:   {report['model']} at {report['control']}",
@@ -108,7 +90,7 @@ def move(
     profile = camera_config(station).model_profile
     anywhere = Aim(profile.pan_deg[0], profile.tilt_deg[0])
     profile.require_reach(Aim(**asdict(anywhere) | target))
-    report = perform(station, "move", **asked | target)
+    report = use_camera(station, "move", **asked | target)
     _show(report, as_json, f"The camera is at {_aim_text(report)}.")
 
 
@@ -129,7 +111,7 @@ def save(
     known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
     if known and not replace:
         raise InputError(f"there is a preset {name!r} already; use another name, or --replace")
-    report = perform(station, "camera_status")
+    report = use_camera(station, "camera_status")
     if report["pan_deg"] is None:
         raise StrandlineError("the camera cannot report its position; write the preset by hand")
     aim = Aim(report["pan_deg"], report["tilt_deg"], report["zoom"])
@@ -141,11 +123,12 @@ def save(
 @camera.command()
 def snapshot(context: typer.Context, out: OutFile) -> None:
     """Write the camera's present picture to a file."""
-    from storage.formats.pictures import SUFFIXES, write_picture
+    from storage.formats.pictures import SUFFIXES, read_picture, write_picture
 
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"end the name in one of {', '.join(SUFFIXES)}", out)
-    write_picture(out, perform(common.open_station(context), "snapshot")["picture"])
+    station = common.open_station(context)
+    write_picture(out, read_picture(station.root / use_camera(station, "snapshot")["path"]))
     say(f"Wrote {out}.")
 
 
@@ -189,14 +172,13 @@ def simulate_camera(
     as_json: AsJson = False,
 ) -> None:
     """Serve an EVI-D70 over a simulated beach on loopback, until interrupted."""
+    from station.jobs.running.service import stop_signal
     from station.jobs.simulated.camera import serve_camera
 
     if link and transport != "serial":
         raise InputError("--link names a pseudo-terminal; add --transport serial")
     faults = dict(map(_parse_fault, fault or ()))
-    ended = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: ended.set())
+    ended = stop_signal()
     with serve_camera(
         transport,
         port=port,

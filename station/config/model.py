@@ -10,6 +10,7 @@ from station.config.drift import DriftConfig
 from station.config.history import HistoryConfig
 from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
+from station.config.operations import AlertsConfig, RetentionConfig, ScheduleConfig, StormConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
 from station.config.site import GridConfig, SiteConfig
@@ -22,6 +23,10 @@ class StationConfig(Section):
     camera: CameraConfig | None = None
     capture: CaptureConfig = Field(default_factory=CaptureConfig)
     presets: tuple[PresetConfig, ...] = ()
+    schedule: ScheduleConfig = Field(default_factory=ScheduleConfig)
+    storm: StormConfig = Field(default_factory=StormConfig)
+    alerts: AlertsConfig = Field(default_factory=AlertsConfig)
+    retention: RetentionConfig = Field(default_factory=RetentionConfig)
     ingest: IngestConfig = Field(default_factory=IngestConfig)
     drift: DriftConfig = Field(default_factory=DriftConfig)
     mosaic: MosaicConfig = Field(default_factory=MosaicConfig)
@@ -44,6 +49,12 @@ class StationConfig(Section):
     def _grid_has_crs(self) -> Self:
         if self.grid and not self.site.crs:
             raise ValueError('[grid] needs site.crs; add a line like crs = "EPSG:3826" to [site]')
+        return self
+
+    @model_validator(mode="after")
+    def _lift_has_slope(self) -> Self:
+        if self.tide.wave_lift != "none" and self.history.slope is None:
+            raise ValueError("tide.wave_lift needs the beach's slope; add slope = 0.1 to [history]")
         return self
 
     @model_validator(mode="after")

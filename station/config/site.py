@@ -22,6 +22,10 @@ class SiteConfig(Section):
     """The projected system, in metres, of all coordinates, such as "EPSG:3826". A grid needs it."""
     timezone: str = "UTC"
     """The zone of the schedule and the dashboard. Stored times are UTC."""
+    latitude_deg: float | None = Field(default=None, ge=-90, le=90)
+    """North is positive. With longitude_deg it places the sun; by default the grid's origin."""
+    longitude_deg: float | None = Field(default=None, ge=-180, le=180)
+    """East is positive."""
     vertical_datum: str = ""
     """The name of the datum of all heights, such as "NAVD88", for exports."""
     simulated: bool = False

@@ -1,26 +1,112 @@
-"""The station's tide record."""
+"""The station's tide and wave records."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
+import numpy as np
+
 from station.folder import Station
-from station.shoreline.tide import TideRecord
+from station.shoreline.tide import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import water_levels
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.formats.table_export import write_table
 from storage.formats.tides import read_tides
+from storage.formats.wave_records import read_waves
 from storage.times import ALL_TIME, Span, from_seconds, iso
+from storage.water_levels import GRADES
 
 
-def import_tides(station: Station, path: Path, options: ReadOptions = NO_OPTIONS) -> int:
-    """Add a file's water levels to the record, and count those that were new or changed."""
-    return water_levels.add(station.db, *read_tides(path, options), path.name)
+@dataclass(frozen=True)
+class RecordImport:
+    """How many samples a file held, how many were new or changed, and what looks wrong."""
+
+    read: int
+    stored: int
+    first: datetime
+    last: datetime
+    warnings: tuple[str, ...] = ()
+
+
+def import_tides(
+    station: Station,
+    path: Path,
+    options: ReadOptions = NO_OPTIONS,
+    units: str | None = None,
+    offset_m: float = 0.0,
+) -> RecordImport:
+    """Add a file's water levels. `offset_m` is the height of its zero above the station's datum."""
+    tides, warnings = read_tides(path, options, units), []
+    levels = (tides.levels_m + offset_m).round(4)
+    stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
+    steps = np.diff(np.unique(tides.seconds))
+    if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
+        warnings.append(
+            f"the samples are {np.median(steps) / 3600:.1f} h apart, too far to interpolate a "
+            "tide; import hourly or finer values"
+        )
+    if tides.datum and not offset_m:
+        warnings.append(
+            f"the file's datum is {tides.datum!r}; if that is not the station's, import it again "
+            "with --datum-offset"
+        )
+    return _report(tides.seconds, stored, warnings)
+
+
+def import_waves(
+    station: Station, path: Path, options: ReadOptions = NO_OPTIONS, units: str | None = None
+) -> RecordImport:
+    rows = read_waves(path, options, units)
+    warnings = [] if np.isfinite(rows[:, 2]).any() else ["it has no periods, so it gives no set-up"]
+    return _report(rows[:, 0], water_levels.add_waves(station.db, rows, path.name), warnings)
 
 
 def tide_record(station: Station) -> TideRecord:
-    return TideRecord(*water_levels.series(station.db), station.config.tide.max_gap_s)
+    seconds, levels, grades = water_levels.series(station.db)
+    config, place = station.config.tide, station.place
+    # Latitude only refines the nodal corrections, so a station with no place can do without.
+    latitude = (place[0] if place else 45.0) if config.predict else None
+    return TideRecord(seconds, levels, config.max_gap_s, latitude, grades == 0)
+
+
+def wave_record(station: Station) -> WaveRecord:
+    return WaveRecord(water_levels.waves(station.db), station.config.tide.max_gap_s)
+
+
+def shore_levels(station: Station) -> Callable[[float], WaterLevel]:
+    """By Unix time, the height of the water's edge: the tide, and the waves' lift if asked for."""
+    tide, lift = tide_record(station), station.config.tide.wave_lift
+    if lift == "none":
+        return tide.at
+    waves, slope = wave_record(station), station.config.history.slope
+    assert slope is not None
+
+    def at(second: float) -> WaterLevel:
+        still, sea = tide.at(second), waves.at(second)
+        if still.level_m is None or sea is None or np.isnan(sea[1]):
+            return still
+        level_m = still.level_m + wave_lift_m(*sea, slope, lift == "runup")
+        return WaterLevel(round(level_m, 3), f"{still.basis}+{lift}")
+
+    return at
 
 
 def export_tides(station: Station, path: Path, span: Span = ALL_TIME) -> int:
-    seconds, levels = water_levels.series(station.db, span)
+    seconds, levels, grades = water_levels.series(station.db, span)
     times = (iso(from_seconds(second)) for second in seconds)
-    return write_table(path, ("time", "water_level_m"), zip(times, levels.tolist(), strict=True))
+    rows = zip(times, levels.tolist(), (GRADES[grade] for grade in grades), strict=True)
+    return write_table(path, ("time", "water_level_m", "grade"), rows)
+
+
+def export_waves(station: Station, path: Path, span: Span = ALL_TIME) -> int:
+    rows = (
+        (iso(from_seconds(second)), *(None if np.isnan(value) else value for value in values))
+        for second, *values in water_levels.waves(station.db, span).tolist()
+    )
+    return write_table(path, ("time", "wave_height_m", "period_s", "direction_deg"), rows)
+
+
+def _report(seconds: np.ndarray, stored: int, warnings: list[str]) -> RecordImport:
+    ends = (from_seconds(seconds.min()), from_seconds(seconds.max()))
+    return RecordImport(len(seconds), stored, *ends, tuple(warnings))

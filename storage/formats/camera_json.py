@@ -39,6 +39,7 @@ def camera_to_dict(camera: Camera) -> dict[str, Any]:
 def lens_from_dict(values: Mapping[str, Any]) -> Lens:
     (fx, _, cx), (_, fy, cy), _ = np.reshape(values["camera_matrix"], (3, 3)).astype(float).tolist()
     terms = np.ravel(values["distortion"]).astype(float).tolist()
+    terms = terms if any(terms[5:]) else terms[:5]
     width, height = values["size"]
     origin = values.get("pixel_origin", 0)
     distortion = (*terms, *[0.0] * (5 - len(terms)))
@@ -57,11 +58,28 @@ def read_lens(path: Path) -> Lens:
 
 def read_camera(path: Path) -> tuple[Camera, float | None]:
     """The camera, and its `rms_px` if the file has one."""
-    return _read(path, lambda values: (camera_from_dict(values), values.get("rms_px")))
+    return _read(path, lambda values: (camera_from_dict(values), _figure(values, "rms_px")))
+
+
+def read_angle_error(path: Path) -> float | None:
+    """A camera file's `angle_error_deg`, if it has one."""
+    return _read(path, lambda values: _figure(values, "angle_error_deg"))
+
+
+def read_values(path: Path) -> dict[str, Any]:
+    return _read(path, dict)
 
 
 def write(path: Path, values: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(values, indent=2) + "\n")
+
+
+def _figure(values: Mapping[str, Any], key: str) -> float | None:
+    if values.get(key) is None:
+        return None
+    if not 0 <= float(values[key]) < np.inf:
+        raise ValueError(f"{key} must be a number, not below 0")
+    return float(values[key])
 
 
 def _read(path: Path, build: Callable[[Mapping[str, Any]], T]) -> T:
@@ -71,5 +89,5 @@ def _read(path: Path, build: Callable[[Mapping[str, Any]], T]) -> T:
         raise InputError(f"this is not valid JSON ({error.msg})", path, error.lineno) from None
     except KeyError as error:
         raise InputError(f"the key {error} is missing; see docs/conventions.md", path) from None
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"this does not describe a camera ({error})", path) from None

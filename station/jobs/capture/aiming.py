@@ -5,20 +5,17 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 import numpy as np
-import tomlkit
 
 from station.camera.addresses import video_kind
 from station.camera.errors import CameraError
 from station.camera.passwords import expand, redact
 from station.camera.profiles import Aim
 from station.camera.waiting import Waiter
-from station.config.loading import parse_config
+from station.config.editing import entries
 from station.folder import Station
 from station.jobs.capture.capturing import aimed_presets, preset_aim
 from station.jobs.capture.rig import REAL_CLOCK, Rig, build_head, build_video, camera_config
 from storage.errors import InputError
-from storage.files import atomic_path, read_bytes
-from storage.formats.text import read_text
 
 _SAME_VIEW_DEG = 0.2
 _SAME_ZOOM = 0.02
@@ -70,29 +67,14 @@ def snapshot(station: Station, rig: Rig) -> np.ndarray:
 
 def save_preset(station: Station, name: str, aim: Aim) -> None:
     """Add a preset to station.toml, or change its aim. The rest of the file stays as it is."""
-    path = station.config_path
     if station.config.camera:
         station.config.camera.model_profile.require_reach(aim)
-    document = tomlkit.parse(read_text(path))
-    if not document.get("presets"):
-        document.pop("presets", None)
-        document["presets"] = tomlkit.aot()
-    presets: Any = document["presets"]
-    key = name.strip().casefold()
-    if known := [entry for entry in presets if str(entry["name"]).strip().casefold() == key]:
-        known[0].update(asdict(aim))
-    else:
-        presets.append({"name": name.strip(), **asdict(aim)})
-    text = tomlkit.dumps(document)
-    config = parse_config(text, path)
-    if b"\r\n" in read_bytes(path):
-        text = text.replace("\r\n", "\n").replace("\n", "\r\n")
-    with atomic_path(path.resolve()) as partial:
-        # The file may hold a password, so it keeps its permissions.
-        partial.touch()
-        partial.chmod(path.stat().st_mode)
-        partial.write_bytes(text.encode())
-    station.config = config
+    with station.editing() as document:
+        presets, key = entries(document, "presets"), name.strip().casefold()
+        if known := [entry for entry in presets if str(entry["name"]).strip().casefold() == key]:
+            known[0].update(asdict(aim))
+        else:
+            presets.append({"name": name.strip(), **asdict(aim)})
 
 
 def preset_problems(station: Station) -> dict[str, str]:

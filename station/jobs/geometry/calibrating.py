@@ -11,12 +11,13 @@ from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
 from storage.formats import camera_json, cirn
+from storage.formats.lenses import read_lens_file
 from storage.formats.pictures import inspect_picture
 
 
 def read_lens(path: Path) -> Lens:
-    """A lens from our JSON or a CIRN .mat."""
-    return cirn.read_lens(path) if path.suffix.lower() == ".mat" else camera_json.read_lens(path)
+    """A lens from our JSON, an OpenCV file or a CIRN .mat."""
+    return read_lens_file(path)[0]
 
 
 def import_calibration(
@@ -28,10 +29,11 @@ def import_calibration(
 ) -> Calibration:
     """File a camera.json or a CIRN .mat under a preset."""
     if path.suffix.lower() == ".mat":
-        camera, rms_px = cirn.read_camera(path), None
+        camera, rms_px, error_deg = cirn.read_camera(path), None, None
     else:
         camera, rms_px = camera_json.read_camera(path)
-    calibration = Calibration(preset, camera, path.name, valid_from, rms_px)
+        error_deg = camera_json.read_angle_error(path)
+    calibration = Calibration(preset, camera, path.name, valid_from, rms_px, None, error_deg)
     return store_calibration(station, calibration, reference)
 
 
@@ -41,10 +43,18 @@ def store_calibration(
     """File a new version, with a copy of the image that drift is measured from."""
     calibration = replace(calibration, preset=station.preset(calibration.preset).name)
     if reference:
-        data = read_bytes(reference)
-        if reason := calibration.size_mismatch(inspect_picture(data, reference).size):
+        size = inspect_picture(read_bytes(reference), reference).size
+        if reason := calibration.size_mismatch(size):
             raise InputError(reason, reference)
-        path = archive.reference_path(calibration.preset, checksum(data), reference.suffix.lower())
-        write_bytes(station.root / path, data)
+        path = keep_reference(station, calibration.preset, reference)
         calibration = replace(calibration, reference_path=path)
     return replace(calibration, id=calibrations.add(station.db, calibration))
+
+
+def keep_reference(station: Station, preset: str, picture: Path) -> str:
+    """Copy a picture to where retention never reaches, and return its path in the station."""
+    data = read_bytes(picture)
+    inspect_picture(data, picture)
+    path = archive.reference_path(preset, checksum(data), picture.suffix.lower())
+    write_bytes(station.root / path, data)
+    return path

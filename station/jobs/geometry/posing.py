@@ -11,7 +11,7 @@ from station.jobs.geometry.registering import UNREADABLE, Chain, RegistrationTas
 from station.jobs.history.provenance import describe
 from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress
-from storage import calibrations, images, poses
+from storage import calibrations, holdings, images, poses
 from storage.calibrations import Calibration
 from storage.formats.table_export import write_table
 from storage.records import Selection
@@ -93,12 +93,18 @@ class _Walk:
         self._views = filter(None, (images.view_by_id(station.db, view_id) for view_id in ids))
         earlier = span.since and poses.last_before(station.db, version.preset, span.since)
         self._track = earlier.track if earlier and earlier.calibration_id == version.id else ""
+        self._frozen = holdings.frozen_rounds(station.db)
         self.total, self.done = len(ids), 0
 
     def next_task(self) -> RegistrationTask | None:
         chain = self._chain
         for view in self._views:
             known = poses.of_view(self._station.db, view.id)
+            if view.round_id in self._frozen:
+                self.done += 1
+                if known and known.calibration_id == chain.calibration.id:
+                    self._track = known.track
+                continue
             if (
                 self._force
                 or not known
@@ -110,7 +116,10 @@ class _Walk:
             else:
                 self._track, self.done = known.track, self.done + 1
                 continue
-            views = (view, *islice(self._views, more))
+            views = (
+                view,
+                *(v for v in islice(self._views, more) if v.round_id not in self._frozen),
+            )
             return RegistrationTask(self._station.root, chain, self._track, views)
         return None
 

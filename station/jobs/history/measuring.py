@@ -10,7 +10,7 @@ from station.history.layout import against_neighbours
 from station.jobs.fingerprint import fingerprint
 from station.jobs.history.summarising import update_summaries
 from station.jobs.progress import Progress, no_progress
-from station.jobs.water import tide_record
+from station.jobs.water import shore_levels
 from station.shoreline.crossings import measure
 from storage import positions, shorelines, transects
 from storage.formats.table import NO_OPTIONS, ReadOptions
@@ -102,11 +102,11 @@ def update_positions(
 def _update_tides(station: Station) -> None:
     """Give the record's water level to the lines and positions that came without one."""
     if lines := shorelines.following_tide(station.db):
-        tide = tide_record(station)
+        level_at = shore_levels(station)
         changed = {
             shoreline_id: level_m
             for shoreline_id, second, known_m in lines
-            if (level_m := tide.at(second).level_m) != known_m
+            if (level_m := level_at(second).level_m) != known_m
         }
         if changed:
             shorelines.set_tides(station.db, changed)

@@ -13,7 +13,8 @@ from station.jobs.parallel import run_tasks
 from station.jobs.pipeline.detecting import Detector, find_line, station_detector
 from station.jobs.pipeline.rounds import RoundInput, RoundReader, ViewInput, render
 from station.jobs.progress import Progress, no_progress
-from storage import archive, images, mosaics, shorelines, surf
+from station.jobs.running import locks
+from storage import archive, holdings, images, mosaics, shorelines, surf
 from storage.formats.pictures import write_picture
 from storage.mosaics import Mosaic
 from storage.shorelines import Shoreline
@@ -59,6 +60,11 @@ def process(
     station: Station, span: Span = ALL_TIME, force: bool = False, progress: Progress = no_progress
 ) -> ProcessReport:
     """Bring the rounds in `span` up to date. It can be stopped at any point and run again."""
+    with locks.held(station.root, "process", "another `process` is at work on this station"):
+        return _process(station, span, force, progress)
+
+
+def _process(station: Station, span: Span, force: bool, progress: Progress) -> ProcessReport:
     detector, bars = station_detector(station), surf_settings(station)
     update_poses(station, span, force, progress)
     reader = RoundReader(station)
@@ -67,7 +73,8 @@ def process(
         return RoundTask(station.root, reader.read(round_), detector, bars)
 
     rounds = images.rounds(station.db, span)
-    stale = [round_ for round_ in rounds if force or _is_stale(station, task_for(round_))]
+    frozen = holdings.frozen_rounds(station.db)
+    stale = [r for r in rounds if r.id not in frozen and (force or _is_stale(station, task_for(r)))]
     report = ProcessReport(up_to_date=len(rounds) - len(stale))
     for result in run_tasks(process_round, map(task_for, stale)):
         with station.db.transaction():

@@ -16,7 +16,7 @@ from station.imaging.averaging import average_to_cells
 from station.imaging.mosaic import Layout
 from station.imaging.rectification import Projection, project_view
 from station.jobs.images.originals import read_original
-from station.jobs.water import tide_record
+from station.jobs.water import shore_levels
 from storage import calibrations, images, poses
 from storage.errors import InputError
 from storage.formats.pictures import read_picture
@@ -74,7 +74,7 @@ class RoundReader:
     def __init__(self, station: Station) -> None:
         self._station = station
         self._versions = calibrations.history(station.db)
-        self._tide = tide_record(station)
+        self._level_at = shore_levels(station)
 
     def read(self, round_: Round) -> RoundInput:
         station = self._station
@@ -84,7 +84,7 @@ class RoundReader:
 
     def _view(self, view: View) -> ViewInput:
         exposure = view.exposure
-        water = self._tide.at(exposure.middle.timestamp())
+        water = self._level_at(exposure.middle.timestamp())
         default_m = self._station.config.tide.default_level_m
         version = calibrations.in_force(self._versions, exposure.preset, exposure.time)
         record = MosaicView(view.id, version.id if version else None, water.level_m, water.basis)

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.pose import solve_pose
+from calibration.adjustment import Sightings
 from station.clock import FastClock
 from station.folder import CONFIG_NAME, Station
 from station.jobs.capture.capturing import capture_round
 from station.jobs.capture.rig import Rig
-from station.jobs.geometry.calibrating import read_lens, store_calibration
+from station.jobs.geometry import picking
+from station.jobs.geometry.calibrating import read_lens
+from station.jobs.geometry.joint import solve_jointly, store_jointly
 from station.jobs.history.measuring import import_transects
 from station.jobs.pipeline.processing import process
 from station.jobs.progress import Progress, no_progress
@@ -24,8 +26,7 @@ from station.simulation import beach
 from station.simulation.head import SimulatedHead
 from station.simulation.optics import Optics
 from station.simulation.scene import Scene
-from storage import images, positions
-from storage.calibrations import Calibration
+from storage import control_points, images, positions
 from storage.errors import InputError
 from storage.formats.gcps import read_gcps
 
@@ -68,7 +69,7 @@ def build_demo(
 
 
 @contextmanager
-def _simulated_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
+def aimed_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
     """The real driver on a simulated camera. `aims` collects the true aim of each frame."""
     head = SimulatedHead(clock.monotonic)
     scene = Scene(head.pointing, lambda: clock.now().timestamp())
@@ -84,7 +85,7 @@ def _simulated_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
 def _capture_year(station: Station, days: tuple[int, ...], progress: Progress) -> dict[int, Optics]:
     clock = FastClock(beach.YEAR_START)
     aims: dict[int, Optics] = {}
-    with _simulated_rig(clock, aims) as rig:
+    with aimed_rig(clock, aims) as rig:
         for done, day in enumerate(days):
             progress("Capturing a simulated year", done, len(days))
             start = beach.YEAR_START + timedelta(days=day) + _MORNING
@@ -95,17 +96,20 @@ def _capture_year(station: Station, days: tuple[int, ...], progress: Progress) -
 
 
 def _calibrate(station: Station, survey: Path, aims: dict[int, Optics]) -> None:
-    """Solve each preset from control points picked on the first round."""
+    """Solve all presets together from control points picked on the first round."""
     demo_site.write_lens(survey / "lens.json")
-    lens = read_lens(survey / "lens.json")
+    control_points.save_lens(station.db, 1, read_lens(survey / "lens.json"), "lens.json")
     for view in images.views_of_round(station.db, images.rounds(station.db)[0].id):
         preset = view.exposure.preset
         path = survey / f"gcps-{preset}.csv"
         demo_site.write_control_points(path, aims[int(view.exposure.time.timestamp())], view.id)
         points = read_gcps(path)
-        fit = solve_pose(points.world, points.pixels, lens)
-        calibration = Calibration(preset, fit.camera, path.name, rms_px=fit.rms_px)
-        store_calibration(station, calibration, station.root / view.images["timex"].path)
+        names, seen = (
+            picking.store_points(station, points, path.name),
+            Sightings(points.world, points.pixels),
+        )
+        picking.store_picks(station, preset, names, seen, station.root / view.images["timex"].path)
+    store_jointly(station, solve_jointly(station))
 
 
 def _score(station: Station) -> DemoReport:

@@ -47,8 +47,8 @@ def _sand_edge(
     support = -fields.step(sandiness, seen, 14) / 0.35
     # Where neither sand nor sea is its usual self, a structure crosses the shore.
     usual = fields.band(light, seen & (offshore >= -beach) & (offshore <= -3), 0.5, 25)
-    unlike = abs(np.nan_to_num(fields.sides(light, seen, 14)[0] - usual)) > 0.35
-    support[unlike & (behind < 0.5)] = 0
+    unlike = abs(np.nan_to_num(fields.sides(light, seen, 14)[0] - usual)) > 0.3
+    support[unlike & (behind < 0.6)] = 0
     return follow(strip, seen, bridged(reward, seen, 0.3), support, 0.03, 0.25)
 
 

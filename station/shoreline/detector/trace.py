@@ -48,7 +48,8 @@ def follow(
     spread = np.sqrt((likelihood * np.minimum(away**2, 900)).sum(axis=1) / likelihood.sum(axis=1))
     columns = fields.smooth(path + peak_offsets(reward, path), 1)
     # At the picture's edge the shore may lie beyond it.
-    inside = np.all([seen[rows, (path + k).clip(0, seen.shape[1] - 1)] for k in (-1, 0, 1)], axis=0)
+    beside = (path[:, None] + (-1, 0, 1)).clip(0, seen.shape[1] - 1)
+    inside = seen[rows[:, None], beside].min(axis=1)
     own = support[rows, path].clip(0, 1)
     backing = fields.smooth(own, 1.5, inside) * (inside & (own > 0))
     ends = np.flatnonzero(inside)

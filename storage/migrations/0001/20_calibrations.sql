@@ -12,3 +12,29 @@ CREATE TABLE calibrations (
     reference_path TEXT  -- the image that drift is measured from
 );
 CREATE INDEX calibrations_by_preset ON calibrations (preset, valid_from);
+
+-- One version per row. The newest for a zoom is the one in use.
+CREATE TABLE lenses (
+    id INTEGER PRIMARY KEY,
+    zoom REAL NOT NULL,
+    lens TEXT NOT NULL,  -- JSON, with the keys of lens.json
+    origin TEXT NOT NULL
+);
+
+-- Surveyed once, and picked as often as the view changes.
+CREATE TABLE control_points (
+    name TEXT PRIMARY KEY,
+    x REAL NOT NULL,
+    y REAL NOT NULL,
+    z REAL NOT NULL,
+    origin TEXT NOT NULL
+);
+
+-- Each saved set of picks on one picture of a preset. The newest is the one in use.
+CREATE TABLE pick_sets (
+    id INTEGER PRIMARY KEY,
+    preset TEXT NOT NULL,
+    reference_path TEXT,  -- the picture that they were made on
+    picks TEXT NOT NULL,  -- JSON: [column, row] by the control point's name
+    horizon TEXT NOT NULL  -- JSON: [column, row] pairs
+);

@@ -1,0 +1,1 @@
+"""Beginning a station, and keeping its files: retention, backup and verification."""

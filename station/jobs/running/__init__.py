@@ -1,0 +1,1 @@
+"""The unattended station: its scheduler, and how others watch and steer it."""
