@@ -65,3 +65,8 @@ def parse_zone(name: str) -> tzinfo:
         raise InputError(
             f"{name!r} is not a time zone; use a name such as Asia/Taipei, UTC, or +08:00"
         ) from None
+
+
+def dated(seconds: float) -> datetime | None:
+    """The whole second of a Unix time; None for one that only counts from a recording's start."""
+    return from_seconds(int(seconds)) if 1e8 < seconds < 1e10 else None

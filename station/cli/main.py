@@ -1,6 +1,7 @@
 """The entry point: it gathers the commands, and turns failures into exit statuses."""
 
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,9 @@ from calibration.errors import CalibrationError
 from station.cli.groups import app
 from storage.database import DatabaseError
 from storage.errors import InputError, StrandlineError
+
+# The jobs spread their own work over the cores, where OpenBLAS's spinning threads only compete.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)]):
     importlib.import_module(f"station.cli.{_module.name}")

@@ -11,6 +11,7 @@ from station.config.history import HistoryConfig
 from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
 from station.config.operations import AlertsConfig, RetentionConfig, ScheduleConfig, StormConfig
+from station.config.remote import RadarConfig, SatelliteConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
 from station.config.site import GridConfig, SiteConfig
@@ -34,6 +35,8 @@ class StationConfig(Section):
     tide: TideConfig = Field(default_factory=TideConfig)
     history: HistoryConfig = Field(default_factory=HistoryConfig)
     morphology: MorphologyConfig = Field(default_factory=MorphologyConfig)
+    radar: RadarConfig = Field(default_factory=RadarConfig)
+    satellite: SatelliteConfig = Field(default_factory=SatelliteConfig)
 
     @property
     def preset_numbers(self) -> dict[str, int]:

@@ -34,7 +34,7 @@ def map_line(
 ) -> Line:
     """The three sequences follow the layout's views; a level is NaN where unknown."""
     grid = layout.grid
-    area = searched_area(layout.seen if searched is None else searched, grid)
+    area = outline(layout.seen if searched is None else searched, grid.cell_matrix)
     if not detection.parts:
         return Line((), np.zeros(0, VERTEX), area)
     cells = np.concatenate(detection.parts)
@@ -81,12 +81,13 @@ def _geometric_error(
     return error
 
 
-def searched_area(cells: np.ndarray, grid: Grid) -> shapely.Geometry:
+def outline(cells: np.ndarray, cell_matrix: np.ndarray) -> shapely.Geometry:
+    """The area on the map of a mask's cells."""
     contours, _ = cv2.findContours(cells.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
     area = shapely.Polygon()
     for contour in contours:
-        outline = cv2.approxPolyDP(contour, 1.5, closed=True)[:, 0]
-        if len(outline) >= 3:
+        corners = cv2.approxPolyDP(contour, 1.5, closed=True)[:, 0]
+        if len(corners) >= 3:
             # A contour inside another is a hole.
-            area ^= shapely.Polygon(grid.cells_to_world(outline)).buffer(0)
+            area ^= shapely.Polygon(np.insert(corners, 2, 1, axis=1) @ cell_matrix.T).buffer(0)
     return area

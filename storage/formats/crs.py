@@ -85,3 +85,7 @@ def _require_in_area(degrees: np.ndarray, target: CRS, path: Path) -> None:
             f"station's system, {target.name}; {fix}",
             path,
         )
+
+
+def utm_zone(longitude: float, latitude: float) -> str:
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"

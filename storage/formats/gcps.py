@@ -268,8 +268,7 @@ def _in_metres(
         target = source
         if source and not _true_metres(source):
             longitude, latitude = np.median(crs.reproject(plan, source, "EPSG:4326", path), axis=0)
-            zone = int((longitude + 180) % 360 // 6) + 1
-            target = f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"
+            target = crs.utm_zone(longitude, latitude)
             notes += (f"the points are reprojected to {target}; choose another with --to-crs",)
     elif not crs.parse_crs(target).is_projected or _unit(target) != "metre":
         raise InputError(f"{target} is not a projected system in metres; use your UTM zone")

@@ -11,7 +11,7 @@ from typing import Any
 from station.camera.passwords import redact
 from station.clock import Clock
 from station.folder import Station
-from station.jobs.running import health
+from station.jobs.running import health, inbox
 from station.jobs.running.alerting import Messenger
 from station.jobs.running.service import notify_systemd
 from station.jobs.running.workers import Workers
@@ -21,6 +21,7 @@ from storage.jobs import Job
 from storage.times import to_seconds
 
 _EVERY_S = {"beat": 10, "alerts": 30, "process": 1800, "sequences": 1800, "retention": 900}
+_EVERY_S |= dict.fromkeys(inbox.SOURCES, 30)
 _MOST_WAITING_WRITES = 20_000
 
 log = logging.getLogger("station.scheduler")
@@ -96,6 +97,8 @@ class Housekeeper:
         return True
 
     def _has_work(self, kind: str) -> bool:
+        if kind in inbox.SOURCES:
+            return bool(inbox.entries(self.station, kind))
         if kind == "sequences":
             return bool(self.station.config.grid and sequences.between(self.station.db))
         return kind == "retention" or self.station.config.grid is not None

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from station.folder import Station
-from storage import control, water_levels
+from storage import control, water_levels, wave_runs
 from storage.database import Database
 from storage.errors import InputError
-from storage.times import from_seconds, iso, now, to_seconds
+from storage.times import Span, from_seconds, iso, now, to_seconds
 
 _FRESH_WAVES = timedelta(hours=3)
 
@@ -65,6 +65,12 @@ def storm(station: Station, time: datetime) -> Storm:
     if limit_m is None:
         return Storm(False, "auto", f"no storm.wave_height_m is set{coming}")
     height_m = water_levels.latest_wave_height(station.db, time - _FRESH_WAVES, time)
+    if height_m is None and (calibration := station.config.radar.height_calibration):
+        from station.waves.summary import wave_height_m
+
+        runs = wave_runs.between(station.db, "radar", Span(time - _FRESH_WAVES, time))
+        ratios = [run.summary["snr"] for run in runs if run.summary["snr"]]
+        height_m = wave_height_m(ratios[-1], calibration) if ratios else None
     if height_m is None:
         return Storm(False, "auto", f"no wave height in the last three hours{coming}")
     return Storm(

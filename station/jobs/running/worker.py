@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from station.folder import Station
+    from station.jobs.running.inbox import InboxReport
 
 
 def _process(station: "Station") -> str:
@@ -24,9 +25,28 @@ def _process(station: "Station") -> str:
 
 def _sequences(station: "Station") -> str:
     from station.jobs.morphology.crest_tracking import track_sequences
+    from station.jobs.waves.video import invert_sequences
 
-    report = track_sequences(station)
-    return f"{report.processed} sequences" * bool(report.processed)
+    count = max(track_sequences(station).processed, invert_sequences(station))
+    return f"{count} sequences" * bool(count)
+
+
+def _radar(station: "Station") -> str:
+    from station.jobs.radar.analysing import empty_radar_inbox
+
+    return _told(empty_radar_inbox(station))
+
+
+def _satellite(station: "Station") -> str:
+    from station.jobs.satellite.analysing import empty_satellite_inbox
+
+    return _told(empty_satellite_inbox(station))
+
+
+def _told(report: "InboxReport") -> str:
+    said = [f"{len(report.done)} handled"] * bool(report.done)
+    said += [f"set aside {name}: {why}" for name, why in report.failed.items()]
+    return "; ".join(said).replace("\n", " ")[:1500]
 
 
 def _retention(station: "Station") -> str:
@@ -38,6 +58,8 @@ def _retention(station: "Station") -> str:
 JOBS: dict[str, Callable[["Station"], str]] = {
     "process": _process,
     "sequences": _sequences,
+    "radar": _radar,
+    "satellite": _satellite,
     "retention": _retention,
 }
 

@@ -1,0 +1,79 @@
+"""`simulate radar`."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, OutFolder, say
+from station.cli.groups import simulate
+from storage.errors import InputError
+
+
+def _within(low: float, high: float, text: str) -> Any:
+    return typer.Option(min=low, max=high, help=text)
+
+
+@simulate.command("radar")
+def simulate_radar(
+    out: OutFolder,
+    scene: Annotated[
+        Literal["beach", "quick", "study", "disc"],
+        typer.Option(
+            help="A beach; a small one; a 20 to 5 m slope with a current on one half; or a "
+            "4.5 km disc. The other options change it."
+        ),
+    ] = "beach",
+    height_m: Annotated[float | None, _within(0, 15, "Significant wave height.")] = None,
+    period_s: Annotated[float | None, _within(3, 20, "Peak period.")] = None,
+    direction_deg: Annotated[
+        float | None, _within(-360, 360, "Where the waves come from; the sea is to the north.")
+    ] = None,
+    current_east_ms: Annotated[float | None, _within(-3, 3, "Eastward current.")] = None,
+    current_north_ms: Annotated[float | None, _within(-3, 3, "Northward current.")] = None,
+    water_level_m: Annotated[float | None, _within(-2, 2, "The tide.")] = None,
+    rain: Annotated[
+        float | None, _within(0, 100, "Rain's echo over the sea's; 3 is heavy.")
+    ] = None,
+    frames: Annotated[int | None, _within(1, 2048, "Rotations of the antenna.")] = None,
+    interval_s: Annotated[float | None, _within(0.1, 5, "The time of one rotation.")] = None,
+    cells: Annotated[int | None, _within(32, 2048, "Cells along each side.")] = None,
+    cell_m: Annotated[float | None, _within(1, 30, "The size of a cell.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The time of the first rotation.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="For the sea and the speckle.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Write a radar sequence of a random sea as NetCDF, with its truth beside it."""
+    from station.jobs.simulated.radar import START, write_simulation
+    from station.simulation.radar import SCENES
+
+    east, north = SCENES[scene].current_ms
+    east = east if current_east_ms is None else current_east_ms
+    north = north if current_north_ms is None else current_north_ms
+    changes: dict[str, Any] = {
+        "wave_height_m": height_m,
+        "peak_period_s": period_s,
+        "direction_deg": direction_deg,
+        "water_level_m": water_level_m,
+        "rain": rain,
+        "frames": frames,
+        "interval_s": interval_s,
+        "rows": cells,
+        "columns": cells,
+        "cell_m": cell_m,
+    }
+    changes = {name: value for name, value in changes.items() if value is not None}
+    if any(value != value for value in (east, north, *changes.values())):
+        raise InputError("an option is nan; give a number")
+    chosen = replace(SCENES[scene], current_ms=(east, north), seed=seed, **changes)
+    if chosen.range_m:
+        half = chosen.rows * chosen.cell_m / 2
+        chosen = replace(chosen, range_m=half, south_m=chosen.cell_m / 2 - half)
+    truth = write_simulation(chosen, out, common.parse_time(start, "--start") or START)
+    if as_json:
+        common.print_json(truth)
+    else:
+        say(f"Wrote {out / 'radar.nc'}, with truth.tif and truth.json beside it.")

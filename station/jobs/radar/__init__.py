@@ -1,0 +1,1 @@
+"""Radar sequences: on files, from the inbox, and their wave heights."""

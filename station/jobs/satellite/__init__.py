@@ -1,0 +1,1 @@
+"""Satellite scenes: on files, and from the inbox."""

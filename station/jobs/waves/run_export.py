@@ -1,0 +1,78 @@
+"""Exports of a station's radar, satellite and video analyses."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from station.folder import Station
+from station.shoreline.detector.fields import runs
+from station.waves.summary import KEYS, wave_height_m
+from storage import depths, wave_runs
+from storage.errors import InputError
+from storage.files import safe_name
+from storage.formats.line_files import write_gis_lines
+from storage.formats.raster_files import read_raster, write_raster
+from storage.formats.table_export import write_table
+from storage.times import ALL_TIME, Span, compact, iso
+from storage.wave_runs import WaveRun
+
+SOURCES = ("radar", "satellite", "video")
+COLUMNS = ("time", "source", "name", "quality", "wave_height_m", *KEYS)
+
+
+def run_rows(station: Station, found: list[WaveRun]) -> Iterator[tuple[Any, ...]]:
+    """As `COLUMNS`. Heights follow the present calibration."""
+    for run in found:
+        calibration = station.config.radar.height_calibration if run.source == "radar" else None
+        height_m = wave_height_m(run.summary.get("snr"), calibration)
+        yield (
+            iso(run.time),
+            run.source,
+            run.name,
+            run.quality,
+            height_m,
+            *map(run.summary.get, KEYS),
+        )
+
+
+def export_seas(
+    station: Station, path: Path, span: Span = ALL_TIME, source: str | None = None
+) -> int:
+    return write_table(path, COLUMNS, run_rows(station, _runs(station, span, source)))
+
+
+def export_maps(
+    station: Station, folder: Path, suffix: str, span: Span = ALL_TIME, source: str | None = None
+) -> int:
+    """Each run's maps as .tif or .nc, with a scene's crests and rays as GeoPackages."""
+    found, written = _runs(station, span, source), 0
+    kept = {(m.source, m.time, m.name): m for m in depths.between(station.db, span, source)}
+    for run in found:
+        stem = f"{compact(run.time)}-{run.source}-{safe_name(run.name)}"
+        if maps := kept.get((run.source, run.time, run.name)):
+            write_raster(
+                folder / f"{stem}{suffix}",
+                read_raster(station.root / maps.path),
+                {"time": iso(run.time)},
+            )
+            written += 1
+        for kind, points in wave_runs.arrays(station.db, run.id).items():
+            if kind in ("crests", "rays"):
+                parts = [points[part] for part in runs(np.isfinite(points[:, 0]))]
+                write_gis_lines(
+                    folder / f"{stem}-{kind}.gpkg", parts, run.layers["crs"] or station.crs
+                )
+    return written
+
+
+def _runs(station: Station, span: Span, source: str | None) -> list[WaveRun]:
+    if source and source not in SOURCES:
+        raise InputError(f"the source cannot be {source!r}; use {', '.join(SOURCES)}")
+    found = (
+        run
+        for each in ([source] if source else SOURCES)
+        for run in wave_runs.between(station.db, each, span)
+    )
+    return sorted(found, key=lambda run: run.time)

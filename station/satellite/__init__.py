@@ -1,0 +1,1 @@
+"""One satellite scene: its sea, waterline, wave crests, rays and depth. Lengths are in cells."""

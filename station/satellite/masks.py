@@ -1,0 +1,75 @@
+"""Which cells of a scene are open sea, land and cloud."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from station.satellite import filters
+from station.satellite.swell import Swell, find_swell
+from storage.formats.scenes import Scene
+
+_BLOB_M = 40.0
+
+
+@dataclass(frozen=True)
+class Cover:
+    """In a single band cloud cannot be told from land, and is counted with it."""
+
+    sea: np.ndarray
+    land: np.ndarray
+    cloud: np.ndarray
+    swell: Swell | None
+
+
+def wave_band(scene: Scene) -> np.ndarray:
+    """Waves show by their glint, which the sea's own colour hides least at long wavelengths."""
+    return next(
+        scene.bands[r] for r in ("pan", "red", "green", "blue", "nir", "swir") if r in scene.bands
+    )
+
+
+def find_cover(scene: Scene, wetness: np.ndarray | None, excluded: np.ndarray) -> Cover:
+    picture, cell_m, seen = wave_band(scene), scene.cell_m, scene.valid & ~excluded
+    cloud = _cloud(scene)
+    seen &= ~cloud
+    if wetness is not None:
+        sea = seen & (wetness > 0)
+    elif swell := find_swell(picture, seen, cell_m):
+        sea = _like_the_sea(picture, seen, swell, cell_m)
+    else:
+        sea = np.zeros_like(seen)
+    land = filters.large(scene.valid & ~sea & ~cloud, (_BLOB_M / cell_m) ** 2)
+    sea = seen & ~filters.grown(land, max(1, 10 / cell_m))
+    sea = filters.large(sea, 0.02 * sea.sum())
+    return Cover(sea, land, cloud, find_swell(picture, sea, cell_m) if sea.any() else None)
+
+
+def _cloud(scene: Scene) -> np.ndarray:
+    """Broad, and bright in every band. Sand is too, but for blue; surf, but for the infrared."""
+    if scene.white is None:
+        return np.zeros(scene.valid.shape, bool)
+    least = scene.white * (0.3 if scene.white > 255 else 0.85)
+    bright = np.all([band > least for band in scene.bands.values()], axis=0) & scene.valid
+    bright = filters.wide_blur(bright, scene.valid, max(10 / scene.cell_m, 0.5)) > 0.7
+    return filters.grown(filters.opened(bright, 2 * _BLOB_M / scene.cell_m), _BLOB_M / scene.cell_m)
+
+
+def _like_the_sea(picture: np.ndarray, seen: np.ndarray, swell: Swell, cell_m: float) -> np.ndarray:
+    """Grow the sea from where there is swell, over whatever continues its tone."""
+    tone = filters.wide_blur(picture, seen, max(0.12 * swell.wavelength, 0.7))
+    near = np.zeros_like(seen)
+    near[tuple(swell.seeds.T)] = True
+    near = filters.grown(near, 150 / cell_m) & seen
+    if not near.any():
+        return near
+    middle = np.median(tone[near])
+    sea = near & (abs(tone - middle) <= 3 * 1.48 * np.median(abs(tone[near] - middle)))
+    scatter = 1.48 * np.median(abs(tone - filters.wide_blur(tone, sea, swell.wavelength))[sea])
+    for _ in range(3):
+        expected = filters.wide_blur(tone, sea, 250 / cell_m)
+        expected = np.where(filters.grown(sea, 600 / cell_m), expected, middle)
+        odd = filters.opened(abs(tone - expected) > 4 * scatter, max(0.15 * swell.wavelength, 1))
+        labels, sizes = filters.areas(filters.opened(seen & ~odd, 0.5 * swell.wavelength))
+        holding = np.bincount(labels[near], minlength=len(sizes)) > 0.02 * near.sum()
+        sea = holding[labels] & (labels > 0)
+    return sea

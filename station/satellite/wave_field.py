@@ -1,0 +1,199 @@
+"""The default estimator: local wavenumber and direction from the swell's complex amplitude."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy import fft, ndimage
+
+from station.satellite import filters
+from station.satellite.masks import Cover
+from station.satellite.swell import Swell, ripples, wave_grid
+
+# In wavelengths: the window across the shore, narrow enough for a bar, and those tried along it.
+_ACROSS = 0.3
+_ALONG = (1.5, 4.0, 12.0)
+# From the median gap between the shortest and longest reach to a standard error.
+_WANDER = 1.9
+
+
+@dataclass(frozen=True)
+class WaveField:
+    """On a lattice of `step` cells, NaN where there are no waves. `k` is in radians per cell.
+
+    `heading` is a unit (column + i row) the way they travel. `signal` is the complex amplitude,
+    at full size, whose phase is 0 on a crest. `offshore` grows seaward, in cells.
+    """
+
+    step: int
+    k: np.ndarray
+    k_error: np.ndarray
+    heading: np.ndarray
+    signal: np.ndarray
+    offshore: np.ndarray
+
+    @property
+    def wavelength(self) -> float:
+        return float(2 * np.pi / np.nanmedian(self.k))
+
+    @property
+    def mean_heading(self) -> complex:
+        mean = complex(np.nanmean(self.heading))
+        return mean / abs(mean)
+
+    def at(self, values: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """A lattice's values at (column, row) cells of the picture."""
+        places = (points[:, ::-1].T + 0.5) / self.step - 0.5
+        return ndimage.map_coordinates(values, places, order=1, cval=np.nan)
+
+
+def measure_field(picture: np.ndarray, cover: Cover, swell: Swell) -> WaveField | None:
+    sea, length = cover.sea, swell.wavelength
+    step = max(round(length / 4), 1)
+
+    def binned(values: np.ndarray) -> np.ndarray:
+        rows, columns = (size // step for size in sea.shape)
+        whole = np.ascontiguousarray(values[: rows * step, : columns * step], np.float32)
+        return cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
+
+    signal, sums, noise = _demodulate(ripples(picture, sea, 0.6 * length), sea, swell)
+    # The filters ring for half a wavelength from an edge.
+    inner = (
+        binned(filters.distance_from(np.pad(~sea, 1, constant_values=True))[1:-1, 1:-1])
+        > 0.4 * length
+    )
+    energy, size, east, south = (
+        (binned(each) - bias) * inner for each, bias in zip(sums, noise, strict=True)
+    )
+    nodes = length / step
+    live = (binned(sea) > 0.9) & (filters.wide_blur(energy, inner, 1.2 * nodes) > 1.5 * noise[0])
+    if (live & inner).sum() < 9 * nodes**2:
+        return None
+    energy, size, inner = energy * live, size * live, inner & live
+    offshore = _offshore(energy, size, binned(cover.land) > 0.5, nodes)
+    k, error = _along_contours(energy, size, inner, offshore, nodes)
+    flux = filters.wide_blur(east, inner, 1.8 * nodes) + 1j * filters.wide_blur(
+        south, inner, 1.8 * nodes
+    )
+    heading = flux / np.maximum(abs(flux), 1e-20)
+    down, right = np.gradient(offshore)
+    if (heading.real * right + heading.imag * down)[live].mean() > 0:
+        heading, signal = -heading, signal.conj()
+    k, error, heading = (np.where(live & (k > 0), each, np.nan) for each in (k, error, heading))
+    return WaveField(step, k, error, heading, signal, offshore * step)
+
+
+def _demodulate(
+    detail: np.ndarray, sea: np.ndarray, swell: Swell
+) -> tuple[np.ndarray, list[np.ndarray], np.ndarray]:
+    """The complex amplitude; its energy times 1, |k| and both parts of k; and noise's
+    share of each.
+
+    Taking |k| in the spectrum keeps a spread of directions from lengthening the waves.
+    """
+    shape = tuple(fft.next_fast_len(size + int(swell.wavelength)) for size in sea.shape)
+    spectrum, vectors = fft.fft2(detail.astype(np.float32), shape), wave_grid(shape)
+    k, turned = abs(vectors), vectors * np.complex64(complex(*swell.k).conjugate())
+    band = (k > swell.band[0]) & (k < swell.band[1]) & (turned.real > 0.15 * abs(turned))
+    power = spectrum.real**2 + spectrum.imag**2
+    floor = np.float32(np.median(power[band]) / np.log(2) + 1e-12)
+    sigma = [max(0.06 * size / swell.wavelength, 1.0) for size in shape]
+    level = fft.ifftshift(cv2.GaussianBlur(fft.fftshift(power), (0, 0), sigma[1], sigmaY=sigma[0]))
+    gain = band * (1 - 2 * floor / (level + 1e-12)).clip(0, 1)
+    # A filter that follows the spectrum closely would pull every wave towards the commonest.
+    gain = np.minimum(2 * gain, 1) * band
+    spectrum *= gain
+    window, factors = np.s_[: sea.shape[0], : sea.shape[1]], (k, vectors.real, vectors.imag)
+    signal = fft.ifft2(spectrum)[window]
+    sums = [
+        abs(signal) ** 2,
+        *((fft.ifft2(spectrum * f)[window] * signal.conj()).real for f in factors),
+    ]
+    passed = gain[band] ** 2 * floor / (k.size * sea.sum())
+    noise = np.array([passed.sum(), *(passed @ factor[band] for factor in factors)])
+    return signal, sums, noise
+
+
+def _offshore(energy: np.ndarray, size: np.ndarray, land: np.ndarray, nodes: float) -> np.ndarray:
+    """The coordinate, in nodes, that the wavenumber follows best: a bearing, or
+    distance from land.
+    """
+    rows, columns = np.indices(energy.shape, np.float32)
+    used = energy != 0
+
+    def explained(coordinate: np.ndarray) -> float:
+        bins = ((coordinate[used] - coordinate[used].min()) / (0.5 * nodes)).astype(int)
+        sums, weights = np.bincount(bins, size[used]), np.bincount(bins, energy[used])
+        return float((sums**2 / np.maximum(weights, 1e-9))[weights > 0].sum())
+
+    def plane(angle: float) -> np.ndarray:
+        return columns * np.cos(angle) + rows * np.sin(angle)
+
+    rough = max(np.radians(np.arange(0, 180, 4)), key=lambda angle: explained(plane(angle)))
+    best = plane(
+        max(rough + np.radians(np.arange(-4, 4.1, 0.5)), key=lambda a: explained(plane(a)))
+    )
+    # Waves shorten towards the shore.
+    residual = (size - energy * size.sum() / energy.sum())[used]
+    best = -best if residual @ best[used] > 0 else best
+    labels, sizes = filters.areas(land)
+    if sizes.max() > 0.01 * land.size:
+        distance = filters.distance_from(labels == sizes.argmax())
+        smooth = cv2.GaussianBlur(distance, (0, 0), 0.5 * nodes)
+        if explained(smooth) > explained(best):
+            return smooth
+    return best
+
+
+def _along_contours(
+    energy: np.ndarray,
+    size: np.ndarray,
+    used: np.ndarray,
+    offshore: np.ndarray,
+    nodes: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Groups make the wavelength wander, so it is averaged along the contours of `offshore`.
+
+    Each node takes the longest reach that still agrees with the shorter ones.
+    """
+    across = _ACROSS * nodes
+    layers = (offshore - offshore[used].min()) / across
+    estimates = [
+        _layered(np.dstack([energy, size, used]), layers, reach * nodes) for reach in _ALONG
+    ]
+    values = [
+        np.where(e[..., 0] > 1e-9, e[..., 1] / np.maximum(e[..., 0], 1e-9), np.nan)
+        for e in estimates
+    ]
+    # In proportion to the length of sea in each window.
+    counts = [
+        np.maximum(reach**2 * e[..., 2] * nodes / across, 1e-6)
+        for reach, e in zip(_ALONG, estimates, strict=True)
+    ]
+    wander = (
+        np.nanmedian(abs(values[0] / values[-1] - 1)[used] * np.sqrt(counts[0][used])) * _WANDER
+    )
+    errors = [value * wander / np.sqrt(count) for value, count in zip(values, counts, strict=True)]
+    k, error = values[0], errors[0]
+    low, high = k - 2 * error, k + 2 * error
+    agreeing = np.ones(k.shape, bool)
+    for value, own in zip(values[1:], errors[1:], strict=True):
+        low, high = np.fmax(low, value - 2 * own), np.fmin(high, value + 2 * own)
+        agreeing &= low <= high
+        k, error = np.where(agreeing, value, k), np.where(agreeing, own, error)
+    return k, error
+
+
+def _layered(fields: np.ndarray, layers: np.ndarray, sigma: float) -> np.ndarray:
+    """A blur that mixes only nodes within a layer or so of each other."""
+    rows, columns = layers.shape
+    step = max(int(sigma / 2), 1)
+    small = (max(columns // step, 2), max(rows // step, 2))
+    result = np.zeros(fields.shape, np.float32)
+    fields, seen = fields.astype(np.float32), layers[fields[..., 2] > 0]
+    for layer in range(int(seen.min()) - 2, int(seen.max()) + 4):
+        share = np.exp(-(np.minimum(abs(layers - layer), 6) ** 2)).astype(np.float32)[..., None]
+        coarse = cv2.resize(fields * share, small, interpolation=cv2.INTER_AREA)
+        blurred = cv2.GaussianBlur(coarse, (0, 0), sigma / step, borderType=cv2.BORDER_CONSTANT)
+        result += share * cv2.resize(blurred, (columns, rows))
+    return result

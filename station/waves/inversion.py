@@ -1,0 +1,197 @@
+"""From a sequence of pictures of the sea to its waves, current and depth."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from station.waves import fitting, linear, maps
+from station.waves.cube import Cube
+from station.waves.fitting import NodeFit
+from station.waves.inverse_fft import inverse_fft_samples
+from station.waves.morlet import morlet_samples
+from station.waves.samples import Plan
+from station.waves.spectrum import Site, Spectrum, combined, look_gain, site_spectrum
+from storage.rasters import Raster
+
+Method = Literal["morlet", "inverse_fft"]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+LEAST_FRAMES, LEAST_DURATION_S = 24, 30.0
+BANDS = (
+    *("depth_m", "depth_error_m", "current_east_ms", "current_north_ms"),
+    *("current_east_error_ms", "current_north_error_ms"),
+    *(
+        "peak_wavelength_m",
+        "peak_wavelength_error_m",
+        "peak_direction_deg",
+        "peak_direction_error_deg",
+    ),
+)
+
+# A longer record is cut into stretches, whose waves are fitted together.
+_STRETCH_S = 240
+_FINEST_CELL_M = 2.0
+_MOST_NODES = 6000
+_MOST_SITES = 24
+_LEAST_CLARITY = 0.5
+_NO_WAVES = "no_waves: nothing in the pictures moves as waves do"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`flow_prior_ms` is the size of current to expect where the waves cannot tell it."""
+
+    method: Method = "morlet"
+    exponent: float = 1.2
+    flow_prior_ms: float = 0.5
+
+
+@dataclass(frozen=True)
+class Sea:
+    """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why."""
+
+    maps: Raster
+    spectrum: Spectrum | None = None
+    reason: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Survey:
+    plan: Plan
+    places: np.ndarray
+    samples: np.ndarray
+    fit: NodeFit
+
+
+def unresolved(cube: Cube, reason: str) -> Sea:
+    step = max(min(cube.sea.shape) // 16, 1)
+    blank = np.full(cube.sea[step // 2 :: step, step // 2 :: step].shape, np.nan)
+    matrix = cube.cell_matrix @ [[step, 0, step // 2], [0, step, step // 2], [0, 0, 1]]
+    return Sea(Raster(dict.fromkeys(BANDS, blank), matrix), None, reason)
+
+
+def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
+    """`mapper` is like `map`, and may spread the work over threads."""
+    if len(cube.times_s) < LEAST_FRAMES or cube.duration_s < LEAST_DURATION_S:
+        return unresolved(
+            cube,
+            f"too_short: waves, currents and depth need {LEAST_FRAMES} frames over "
+            f"{LEAST_DURATION_S:g} s, and there are {len(cube.times_s)} frames",
+        )
+    cube = cube.coarser(min(int(_FINEST_CELL_M / cube.cell_m), min(cube.sea.shape) // 48))
+    stretches = _stretches(cube)
+    if len(stretches[0].frequencies) < 6:
+        return unresolved(cube, "too_coarse: the cells or the frames are too far apart for waves")
+    rough = _survey(
+        stretches[:1], _rough_plan(stretches[0]), replace(settings, method="morlet"), mapper
+    )
+    if rough is None:
+        return unresolved(cube, _NO_WAVES)
+    survey = _survey(stretches, _plan(stretches[0], rough), settings, mapper)
+    spectrum = _spectrum(stretches, survey, settings.exponent, mapper) if survey else None
+    if survey is None or spectrum is None or spectrum.clarity < _LEAST_CLARITY:
+        return unresolved(cube, _NO_WAVES)
+    matrix, shape = survey.plan.node_matrix(cube), survey.plan.nodes(cube).shape
+    centres = np.insert(survey.places[:, ::-1], 2, 1, axis=1) @ matrix.T
+    gain = look_gain(survey.samples["k"], centres[:, None], cube.antenna)
+    peak_omega, parts = (
+        2 * np.pi / spectrum.peak_period_s,
+        (survey.samples, survey.fit, survey.places),
+    )
+    values = maps.depth_and_current(*parts) | maps.local_waves(*parts, peak_omega, gain)
+    # A node on land sees waves too, but only at the rim of its window.
+    weight = (survey.samples["weight"] * survey.fit.agreement)[..., None]
+    centre = (survey.samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+    afar = np.linalg.norm(centre, axis=1) > 0.95 * np.median(survey.plan.sigma) * cube.cell_m
+    values = {name: np.where(afar, np.nan, band) for name, band in values.items()}
+    bands = {name: maps.on_lattice(values[name], survey.places, shape) for name in BANDS}
+    return Sea(Raster(bands, matrix), spectrum, notes=_notes(cube, bands))
+
+
+def _stretches(cube: Cube) -> list[Cube]:
+    count = max(round(cube.duration_s / _STRETCH_S), 1)
+    edges = np.searchsorted(
+        cube.times_s, np.linspace(cube.times_s[0], cube.times_s[-1], count + 1)[1:-1]
+    )
+    spans = map(slice, [0, *edges], [*edges, None])
+    parts = [replace(cube, frames=cube.frames[span], times_s=cube.times_s[span]) for span in spans]
+    return [part for part in parts if len(part.times_s) >= LEAST_FRAMES] or [cube]
+
+
+def _rough_plan(cube: Cube) -> Plan:
+    """A few wide windows, which know nothing of the sea yet."""
+    omega, side = cube.frequencies, np.sqrt(cube.sea.sum())
+    sigma = np.full(len(omega), np.clip(side / 6, 4, 14))
+    return Plan.within(max(int(side / 6), 4), omega, sigma, (0.5, fitting.DEEPEST_M), 1.5)
+
+
+def _plan(cube: Cube, rough: _Survey) -> Plan:
+    """Windows a wavelength or so wide. The deeper the water, the less it shows, and the wider."""
+    good = maps.believed(rough.samples, rough.fit)
+    samples, depths = rough.samples[good], rough.fit.depth_m[good]
+    energy = samples["energy"] * rough.fit.agreement[good]
+    peak = float(np.average(samples["omega"], weights=energy + 1e-30))
+    depth_m, omega = float(np.median(depths)), cube.frequencies
+    k = float(linear.wavenumber(peak, depth_m))
+    wavelengths = np.clip(k * depth_m, 0.6, 1.8)
+    sigma = float(np.clip(wavelengths * 2 * np.pi / k / cube.cell_m, 4, 18))
+    omega = omega[(omega > 0.5 * peak) & (omega < 2.6 * peak)]
+    sigmas = sigma * (k / linear.wavenumber(omega, depth_m)).clip(0.7, 1.3)
+    step = max(round(0.9 * sigma), int(np.sqrt(cube.sea.sum() / _MOST_NODES)) + 1)
+    flow_ms = np.linalg.norm(rough.fit.values[good, 1:], axis=1).max() + 0.5
+    plan = Plan.within(step, omega, sigmas, (depths.min() / 4, min(2 * depths.max(), 80)), flow_ms)
+    if 2 * np.pi / cube.interval_s - omega[-1] < 2 * peak:
+        return replace(plan, heading=(samples["k"] * energy[..., None]).sum(axis=(0, 1)))
+    return plan
+
+
+def _survey(
+    stretches: list[Cube], plan: Plan, settings: Settings, mapper: Mapper
+) -> _Survey | None:
+    sampler = morlet_samples if settings.method == "morlet" else inverse_fft_samples
+
+    def work(block: tuple[np.ndarray, Any, np.ndarray]) -> tuple[np.ndarray, ...]:
+        places, window, cells = block
+        found = np.hstack([sampler(stretch, plan, window, cells) for stretch in stretches])
+        samples = fitting.strongest(found, 160 * min(len(stretches), 3))
+        return places, samples, fitting.first_guess(samples, settings.flow_prior_ms)
+
+    blocks = list(mapper(work, plan.blocks(stretches[0])))
+    if not blocks:
+        return None
+    places, samples, guess = map(np.concatenate, zip(*blocks, strict=True))
+    fit = fitting.refine(samples, guess, settings.flow_prior_ms)
+    log_depth = np.where(maps.believed(samples, fit), fit.values[:, 0], np.nan)
+    slopes = maps.bed_slopes(log_depth, places, plan.node_matrix(stretches[0]))
+    fit = fitting.refine(samples, fit.values, settings.flow_prior_ms, slopes)
+    return _Survey(plan, places, samples, fit) if maps.believed(samples, fit).any() else None
+
+
+def _spectrum(stretches: list[Cube], survey: _Survey, exponent: float, mapper: Mapper) -> Spectrum:
+    good = np.flatnonzero(maps.believed(survey.samples, survey.fit))
+    good = good[np.linspace(0, len(good) - 1, min(len(good), _MOST_SITES)).astype(int)]
+    cells = survey.places[good] * survey.plan.step + survey.plan.step // 2
+    sites = [
+        Site((row, column), survey.fit.depth_m[node], survey.fit.values[node, 1:])
+        for node, (row, column) in zip(good, cells.tolist(), strict=True)
+    ]
+    first = stretches[0]
+    return combined(
+        first, list(mapper(lambda site: site_spectrum(first, site, 64, exponent), sites))
+    )
+
+
+def _notes(cube: Cube, bands: dict[str, np.ndarray]) -> list[str]:
+    notes = []
+    if cube.cell_m > 12:
+        notes.append(f"cells of {cube.cell_m:.0f} m are coarse; errors triple from 7.5 m to 15 m")
+    if np.isnan(bands["depth_m"]).all():
+        notes.append("no depth: the waves are too short to feel the bed, or too few")
+    if np.isnan(bands["current_east_ms"]).all():
+        notes.append(
+            "no current: the waves come from too narrow a band, or the water is too shallow"
+        )
+    return notes
