@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+BENCH ?= speed drift shorelines morphology history_field radar satellite soak history dashboard
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint bench reference clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
@@ -15,6 +16,14 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-bench
+	@# Its own list of dependencies would bring a second OpenCV.
+	$(BIN)/pip install --quiet --no-deps coastalimagelib==1.1.0
+	for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
+
+reference: $(VENV)/.installed
+	$(BIN)/python -m station.reference docs
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

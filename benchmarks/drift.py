@@ -1,8 +1,5 @@
 """Drift correction under real light and in simulation, beside fixed poses, and what it costs."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -12,6 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from benchmarks.common import field_folder
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from station.folder import Station
@@ -23,7 +21,6 @@ from storage.formats import camera_json
 from storage.times import ALL_TIME
 from tests import stations
 from tests.commands import exported, run
-from tests.field import duck
 from tests.field.turning import DuckView, angle_deg, random_turn
 
 
@@ -92,27 +89,6 @@ def simulated_year(folder: Path) -> None:
     print(f"  {1000 * cpu_s / len(truths):.0f} ms of CPU a picture")
 
 
-def speed(field: Path, folder: Path) -> None:
-    duck.build_station(field, folder)
-    paths = sorted((field / "duck" / "images").glob("*.jpg"))
-    for number, path in enumerate(paths[:6], start=1):
-        camera = field / "duck" / "cameras" / f"C{number}_FixedMultiCamDemo.mat"
-        run("-C", folder, "calibrate", "import", f"c{number}", camera, "--image", path)
-    start = time.perf_counter()
-    for path in paths:
-        cv2.imread(str(path))
-    decoding_s, start = time.perf_counter() - start, time.perf_counter()
-    command = [sys.executable, "-m", "station", "-C", folder, "process"]
-    subprocess.run(command, check=True, capture_output=True)
-    whole_s = time.perf_counter() - start
-    print(
-        f"`process` of eight Duck rounds with drift: {whole_s:.1f} s, {whole_s / decoding_s:.1f} "
-        f"times the {decoding_s:.2f} s of decoding; "
-        f"{dict(Counter(row['status'] for row in exported(folder, 'poses')))}"
-    )
-    print(f"  {1000 * _registering_cpu_s(folder) / len(paths):.0f} ms of CPU a picture")
-
-
 def _registering_cpu_s(folder: Path) -> float:
     with Station(folder) as station:
         start = time.process_time()
@@ -129,13 +105,9 @@ def _report(errors: list[float], turns: list[float]) -> None:
 
 def main() -> None:
     cv2.setNumThreads(1)
-    field = Path(os.environ.get("STRANDLINE_FIELD_DATA", "../shared/field"))
     with tempfile.TemporaryDirectory() as scratch:
         simulated_year(Path(scratch))
-        if not field.is_dir():
-            print(f"No field data at {field}; set STRANDLINE_FIELD_DATA for the rest.")
-            return
-        speed(field, Path(scratch) / "duck")
+    field = field_folder()
     for shrink in (1, 4):
         real_light(field, shrink)
     slips(field)

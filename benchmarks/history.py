@@ -5,7 +5,6 @@
 Building the station takes minutes and 1.5 GB, so give a DIR to keep it for the next run.
 """
 
-import os
 import resource
 import subprocess
 import sys
@@ -16,22 +15,11 @@ from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks import decade
+from benchmarks.common import command
 from station.folder import Station
 from station.jobs.history import comparing, measuring, reviewing, series
 from storage import shorelines
-
-
-def command(folder: Path, *arguments: str) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds and peak megabytes of one whole command."""
-    start = time.perf_counter()
-    line = [sys.executable, "-m", "station", "-C", str(folder), *arguments]
-    _, status, used = os.wait4(subprocess.Popen(line, stdout=subprocess.DEVNULL).pid, 0)
-    if status:
-        raise SystemExit(f"{' '.join(arguments)} failed")
-    return time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
 def timed(name: str, work: Callable[[], object]) -> None:
@@ -41,12 +29,9 @@ def timed(name: str, work: Callable[[], object]) -> None:
 
 
 def exports(folder: Path, scratch: Path) -> None:
-    total = np.zeros(2)
     for what in ("rates", "positions"):
-        wall, cpu, peak = command(folder, "export", what, "--out", str(scratch / f"{what}.csv"))
-        print(f"{f'export {what}':<36}{wall:7.2f} s{cpu:7.2f} s CPU{peak:6.0f} MB")
-        total += wall, cpu
-    print(f"{'both (reach: 60 s, 500 MB)':<36}{total[0]:7.2f} s{total[1]:7.2f} s CPU")
+        wall, peak = command("-C", folder, "export", what, "--out", scratch / f"{what}.csv")
+        print(f"{f'export {what}':<36}{wall:7.2f} s{peak:7.0f} MB")
 
 
 def reads(station: Station) -> None:

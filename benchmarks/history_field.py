@@ -3,7 +3,6 @@
 python -m benchmarks.history_field
 """
 
-import os
 import tempfile
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import LinearNDInterpolator
 
+from benchmarks.common import field_folder
 from tests.commands import exported, run
 from tests.field import duck
 from tests.field.test_history import matches
@@ -51,9 +51,7 @@ def outliers(field: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    field = Path(os.environ.get("STRANDLINE_FIELD_DATA", "../shared/field"))
-    if not field.is_dir():
-        raise SystemExit(f"no field data at {field}; set STRANDLINE_FIELD_DATA")
+    field = field_folder()
     with tempfile.TemporaryDirectory() as scratch:
         rates = Path(scratch) / "rates.csv"
         run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", rates)

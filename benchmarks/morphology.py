@@ -3,7 +3,6 @@
 python -m benchmarks.morphology
 """
 
-import os
 import tempfile
 import time
 from datetime import timedelta
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import cv2
 
+from benchmarks.common import field_folder
 from station.folder import Station
 from station.jobs.morphology import surf_history
 from station.jobs.morphology.intertidal import intertidal_map
@@ -63,9 +63,7 @@ def at_duck(field, station):
 
 
 def main():
-    field = Path(os.environ.get("STRANDLINE_FIELD_DATA", "../shared/field"))
-    if not field.is_dir():
-        raise SystemExit(f"no field data at {field}; set STRANDLINE_FIELD_DATA")
+    field = field_folder()
     folder = field / "castelldefels"
     plan = read_plan_frames(folder / "frames", folder / "frames.pgw")
     shoaling = timed("Castelldefels crests", lambda: measure_shoaling(plan))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -12,7 +13,7 @@ from calibration.adjustment import Sightings
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from calibration.pose import PICK_ERROR_PX
-from calibration.resection import best_rotation
+from calibration.resection import best_rotation, camera_rays
 
 # How far a head may point from where it says: its steps, backlash and bearings.
 READING_ERROR_DEG = 0.1
@@ -104,8 +105,18 @@ def solve_bundle(
 def tie_misfit_px(ties: Ties, cameras: Mapping[str, Camera]) -> np.ndarray:
     """From one position a tie is one direction, whatever its distance."""
     first, second = cameras[ties.first], cameras[ties.second]
-    apart = (second.rays(ties.in_second) - first.rays(ties.in_first)) @ first.pose.rotation[:2].T
+    ours, theirs = (
+        _rays(c.lens, p.astype(float).tobytes())
+        for c, p in ((first, ties.in_first), (second, ties.in_second))
+    )
+    apart = (theirs @ second.pose.rotation @ first.pose.rotation.T - ours)[:, :2]
     return np.nan_to_num(apart * min(first.lens.fx, second.lens.fx), nan=100)
+
+
+@lru_cache(maxsize=512)
+def _rays(lens: Lens, pixels: bytes) -> np.ndarray:
+    """Cached, as most steps of the search leave the lens alone."""
+    return camera_rays(lens, np.frombuffer(pixels).reshape(-1, 2))
 
 
 class _Problem:

@@ -6,7 +6,17 @@ from typing import Annotated
 import typer
 
 from station.cli import common
-from station.cli.common import AsJson, OutFolder, Since, Timezone, Until, counted, say, warn
+from station.cli.common import (
+    AsJson,
+    OutFile,
+    OutFolder,
+    Since,
+    Timezone,
+    Until,
+    counted,
+    say,
+    warn,
+)
 from station.cli.groups import app, exports
 from storage.errors import InputError, StrandlineError
 
@@ -48,14 +58,21 @@ def process(
     since: Since = None,
     until: Until = None,
     force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Make whatever is missing or out of date, from image to shoreline."""
+    from station.jobs import cluster, parallel
     from station.jobs.pipeline import processing
 
-    station = common.open_station(context)
+    station, span = common.open_station(context), common.parse_span(since, until)
+    run: parallel.Runner = parallel.run_tasks
+    if scheduler:
+        run = context.with_resource(cluster.dask_runner(scheduler, station.root))
     with common.progress_bars() as progress:
-        report = processing.process(station, common.parse_span(since, until), force, progress)
+        report = processing.process(station, span, force, progress, run)
     for reason, count in report.views_left_out.items():
         warn(f"left out {counted(count, 'view')} of {reason}")
     if report.views_without_tide:
@@ -91,3 +108,24 @@ def export_mosaics(
     if not report.written:
         raise StrandlineError("no round has a mosaic; the reasons are above")
     say(f"Wrote {counted(len(report.written), 'mosaic')} to {out}.")
+
+
+@exports.command("timelapse")
+def export_timelapse(
+    context: typer.Context,
+    out: OutFile,
+    preset: Annotated[str | None, typer.Option(help="By default the mosaics.")] = None,
+    kind: Annotated[str, typer.Option(help="snap, timex, var, bright or dark.")] = "timex",
+    frames: Annotated[int, typer.Option(min=1, help="The most pictures in it.")] = 600,
+    since: Since = None,
+    until: Until = None,
+) -> None:
+    """A preset's images, or the mosaics, as an MP4 film."""
+    from station.jobs.viewing import timelapse
+
+    station, span = common.open_station(context), common.parse_span(since, until)
+    with common.progress_bars() as progress:
+        count = timelapse.export_timelapse(
+            station, out, timelapse.Film(preset, kind, frames), span, progress
+        )
+    say(f"Wrote {counted(count, 'frame')} to {out}.")

@@ -21,6 +21,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)]):
     importlib.import_module(f"station.cli.{_module.name}")
 
+# The help lists commands in the order of a station's life.
+_ORDER = (
+    *("demo", "init", "check", "run", "status", "log", "capture", "pause", "resume", "storm"),
+    *("ingest", "process", "dashboard", "password", "backup", "restore", "verify", "prune"),
+    *("reduce", "plan", "radar", "waves", "satellite"),
+)
+app.registered_commands.sort(
+    key=lambda command: _ORDER.index(command.name or getattr(command.callback, "__name__", ""))
+)
+
 
 def _show_version(asked: bool) -> None:
     if asked:

@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from station.config.camera import CameraConfig, CaptureConfig, PresetConfig
+from station.config.dashboard import DashboardConfig
 from station.config.drift import DriftConfig
 from station.config.history import HistoryConfig
 from station.config.morphology import MorphologyConfig
@@ -37,6 +38,7 @@ class StationConfig(Section):
     morphology: MorphologyConfig = Field(default_factory=MorphologyConfig)
     radar: RadarConfig = Field(default_factory=RadarConfig)
     satellite: SatelliteConfig = Field(default_factory=SatelliteConfig)
+    dashboard: DashboardConfig = Field(default_factory=DashboardConfig)
 
     @property
     def preset_numbers(self) -> dict[str, int]:

@@ -9,17 +9,24 @@ _NEIGHBOURS = 5
 _LEAST_NEIGHBOURS = 2
 _LEAST_STEPS = 8
 _LEAST_TIDE_STEP_M = 0.05
+# How far a beach can move in a day. It grows with the root of time.
+_WANDER_M = 2.5
 _MAD_TO_SIGMA = 1.4826
 
 
 def find_outliers(
-    positions_m: np.ndarray, levels_m: np.ndarray, sigmas: float, least_m: float
+    positions_m: np.ndarray,
+    levels_m: np.ndarray,
+    sigmas: float,
+    least_m: float,
+    seconds: np.ndarray | None = None,
 ) -> np.ndarray:
     """A flag for each cell of (line, transect) arrays, in order of time, NaN where unknown.
 
     An outlier lies to the same side of both the lines before it and the lines after it. A step,
     such as a storm's retreat, agrees with one of them, so it is never flagged; nor are the newest
-    positions, until later ones contradict them.
+    positions, until later ones contradict them. The further apart the lines are in `seconds`, the
+    more the beach may really have moved.
     """
     if len(positions_m) <= _LEAST_STEPS:
         return np.zeros(positions_m.shape, bool)
@@ -29,6 +36,10 @@ def find_outliers(
     from_before, from_after = values - medians[: len(values)], values - medians[-len(values) :]
     noise = _MAD_TO_SIGMA * _median(np.abs(_steps(values)).T, _LEAST_STEPS) / np.sqrt(2)
     limit = np.maximum(sigmas * noise, least_m)
+    if seconds is not None:
+        ends = np.pad(seconds, _NEIGHBOURS // 2 + 1, mode="edge")
+        days = np.minimum(seconds - ends[: len(seconds)], ends[-len(seconds) :] - seconds) / 86400
+        limit = np.hypot(limit, _WANDER_M * np.sqrt(days)[:, None])
     return (np.minimum(from_before, from_after) > limit) | (
         np.maximum(from_before, from_after) < -limit
     )

@@ -6,6 +6,7 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from station.imaging.detail import Detail
 
+_LATTICE = 8
 _HALF_PATCH = 12
 _MOST_POINTS = 150
 _LEAST_CORRELATION = 0.6
@@ -24,8 +25,12 @@ def find_ties(
     height, width = first.usable.shape
     if first_pose.rotation[2] @ second_pose.rotation[2] < 0:
         return None
-    lattice = np.stack(np.meshgrid(np.arange(width), np.arange(height)), axis=-1)
-    maps = np.nan_to_num(_carried(lattice, ours, theirs), nan=-1).clip(-1, 3e4).astype(np.float32)
+    # The mapping is smooth, so it is worked out on a coarse lattice.
+    coarse = [np.arange(0, size + _LATTICE, _LATTICE) for size in (width, height)]
+    maps = _carried(np.stack(np.meshgrid(*coarse), axis=-1), ours, theirs).astype(np.float32)
+    if second.lens.contains(maps).sum() < 9:
+        return None
+    maps = cv2.warpAffine(np.nan_to_num(maps, nan=-3e4), np.eye(2, 3) * _LATTICE, (width, height))
     sigma = 0.5 * max(second.lens.fx / first.lens.fx - 1, 0.01)
     laid = cv2.remap(cv2.GaussianBlur(second.band, (0, 0), sigma), maps, None, cv2.INTER_CUBIC)
     both = cv2.remap(second.usable, maps, None, cv2.INTER_NEAREST) & first.usable

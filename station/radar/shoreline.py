@@ -110,9 +110,9 @@ def _by_mean(
     clear = ndimage.distance_transform_edt(~edges) > 3.5
     areas, count = ndimage.label(clear & valid)
     sizes = np.bincount(areas.ravel())[1:]
-    broad = np.flatnonzero(sizes >= 0.2 * sizes.max()) + 1 if count and edges.any() else []
-    if not len(broad):
+    if not (count and edges.any()):
         return Shore((), valid)
+    broad = np.flatnonzero(sizes >= 0.2 * sizes.max()) + 1
     merit = ndimage.mean(-picture if deviation is None else deviation, areas, broad)
     if deviation is not None and np.min(merit) > np.max(merit) / 1.15:
         merit = ndimage.mean(-picture, areas, broad)

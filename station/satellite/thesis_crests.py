@@ -44,7 +44,7 @@ def find_crests(
         _strip(bright[:, left : left + _TILE], seen[:, left : left + _TILE])
         for left in range(0, size[0] - _TILE, _TILE)
     ]
-    gaps = np.concatenate([np.diff(strip) for strip in strips] or [[]])
+    gaps = np.concatenate([np.diff(strip) for strip in strips] or [np.zeros(0)])
     if not len(gaps):
         return []
     found = []

@@ -44,6 +44,8 @@ class RadarScene:
     shoreline_m: float | None = 150.0
     """Mean y of the shoreline at water level 0; None for no land."""
     cusp_m: float = 10.0
+    bends_m: tuple[float, ...] = ()
+    """Each column's shoreline about the mean, in place of the cusps."""
     beach_slope: float = 0.04
     water_level_m: float = 0.0
     current_ms: tuple[float, float] = (0.3, 0.0)
@@ -174,7 +176,9 @@ def _shoreline(scene: RadarScene, x: np.ndarray) -> np.ndarray:
     if scene.shoreline_m is None:
         return np.full(len(x), -np.inf)
     mean = scene.shoreline_m - scene.water_level_m / scene.beach_slope
-    return mean + scene.cusp_m * np.sin(2 * np.pi * x / 400)
+    return mean + (
+        np.array(scene.bends_m) if scene.bends_m else scene.cusp_m * np.sin(np.pi * x / 200)
+    )
 
 
 def _depth(scene: RadarScene, y: np.ndarray) -> np.ndarray:
@@ -204,7 +208,7 @@ class _Antenna:
         distance, bearing = np.hypot(x, y[:, None]), np.arctan2(x, y[:, None])
         self.valid = distance <= (scene.range_m or np.inf)
         self._step, far = scene.cell_m / 2, distance[self.valid].max()
-        self._ranges = np.arange(max(distance.min(), 1), far + scene.cell_m, self._step, "f4")
+        self._ranges = np.arange(max(distance.min(), 1), far + scene.cell_m, self._step, dtype="f4")
         wet = bearing[~land] if not land.all() else bearing
         turn = scene.cell_m / far
         rays = np.arange(wet.min(), wet.max() + 2 * turn, turn)[:, None]

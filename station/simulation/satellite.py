@@ -69,7 +69,9 @@ class SimulatedScene:
 
 def simulate_satellite(scene: SatelliteScene) -> SimulatedScene:
     random = np.random.default_rng(scene.seed)
-    axis = np.arange(-scene.side_m / 2, scene.side_m / 2, scene.cell_m, "f4") + scene.cell_m / 2
+    axis = (
+        np.arange(-scene.side_m / 2, scene.side_m / 2, scene.cell_m, dtype="f4") + scene.cell_m / 2
+    )
     east, north, facing = axis[None, :], axis[::-1, None], float(np.radians(scene.facing_deg))
     sin, cos = float(np.sin(facing)), float(np.cos(facing))
     out, along = (

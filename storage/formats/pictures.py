@@ -94,7 +94,9 @@ def _is_picture(path: Path) -> bool:
 
 
 def _open(data: bytes, path: Path) -> Image.Image:
-    too_large = InputError(f"the picture has more than {MAX_PIXELS:,} pixels; reduce it", path)
+    too_large = InputError(
+        f"the picture is over the limit of {MAX_PIXELS:,} pixels; reduce it", path
+    )
     try:
         image = Image.open(io.BytesIO(data))
     except Image.DecompressionBombError:

@@ -67,10 +67,8 @@ def _read(file: Any, variable: Any, path: Path) -> GridScan | PolarScan:
             None,
             scale,
         )
-    notes, delays = (
-        (),
-        (down - down[0]) % 360 / 360 * (np.median(np.diff(times)) if len(times) > 1 else 0),
-    )
+    notes: tuple[str, ...] = ()
+    delays = (down - down[0]) % 360 / 360 * (np.median(np.diff(times)) if len(times) > 1 else 0)
     if "ray_time" in file.variables and file["ray_time"].shape == down.shape:
         delays = _values(file["ray_time"]) - _values(file["ray_time"]).min()
     heading = (
@@ -123,5 +121,5 @@ def _seconds(variable: Any) -> np.ndarray:
         "hour": 3600,
         "days": 86400,
     }
-    zero = netCDF4.num2date(0, f"seconds since {epoch}", only_use_cftime_datetimes=False)
-    return zero.replace(tzinfo=UTC).timestamp() + values * lengths.get(step.lower()[:4], 1)
+    zero: Any = netCDF4.num2date([0], f"seconds since {epoch}", only_use_cftime_datetimes=False)
+    return zero[0].replace(tzinfo=UTC).timestamp() + values * lengths.get(step.lower()[:4], 1)

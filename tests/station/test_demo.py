@@ -10,7 +10,7 @@ BEFORE_FILL, BEFORE_TYPHOON, AFTER_TYPHOON = 72, 202, 209
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     days = (BEFORE_FILL, BEFORE_TYPHOON, AFTER_TYPHOON)
-    return build_demo(tmp_path_factory.mktemp("demo"), days=days)
+    return build_demo(tmp_path_factory.mktemp("demo"), days=days, instruments=False)
 
 
 def test_the_shoreline_is_within_a_metre_of_the_truth(report):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from calibration.camera import Camera
 from calibration.footprint import Footprint, footprint
 from calibration.grid import Grid
 from station.folder import Station
@@ -17,6 +18,7 @@ from storage.errors import InputError
 from storage.files import safe_name
 from storage.formats.geotiff import write_geotiff
 from storage.formats.pictures import write_picture
+from storage.rasters import Raster
 from storage.times import now
 
 BANDS = tuple(band.name for band in fields(Footprint))
@@ -57,6 +59,16 @@ def footprint_map(
     if name not in projections:
         raise InputError(f"{name} has no calibration that sees the grid; calibrate it")
     return _map(grid, {name: projections[name]})
+
+
+def camera_footprint(station: Station, camera: Camera) -> Raster:
+    """The `BANDS` of a camera that need not be stored yet, in cells fit for a screen."""
+    grid = chart_grid(station.grid)
+    projection = project_view(camera, grid, station.config.tide.default_level_m)
+    if projection is None:
+        return Raster(dict.fromkeys(BANDS, np.full(grid.shape, np.nan)), grid.cell_matrix)
+    found = _map(grid, {"": projection}).footprint
+    return Raster({band: getattr(found, band) for band in BANDS}, grid.cell_matrix)
 
 
 def export_footprints(

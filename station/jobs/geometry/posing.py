@@ -9,7 +9,7 @@ from pathlib import Path
 from station.folder import Station
 from station.jobs.geometry.registering import UNREADABLE, Chain, RegistrationTask, register_views
 from station.jobs.history.provenance import describe
-from station.jobs.parallel import run_tasks
+from station.jobs.parallel import Runner, run_tasks
 from station.jobs.progress import Progress
 from storage import calibrations, holdings, images, poses
 from storage.calibrations import Calibration
@@ -36,7 +36,9 @@ class DriftPoint:
     calibration_id: int
 
 
-def update_poses(station: Station, span: Span, force: bool, progress: Progress) -> None:
+def update_poses(
+    station: Station, span: Span, force: bool, progress: Progress, run: Runner = run_tasks
+) -> None:
     """Pose the views of the rounds in `span`.
 
     Each calibration's views are registered in order of time, and calibrations side by side.
@@ -49,7 +51,7 @@ def update_poses(station: Station, span: Span, force: bool, progress: Progress) 
             walks.append(_Walk(station, Chain(version, station.config.drift), own, force))
     total = sum(walk.total for walk in walks)
     while work := [(walk, task) for walk in walks if (task := walk.next_task())]:
-        results = run_tasks(register_views, (task for _, task in work))
+        results = run(register_views, (task for _, task in work))
         for (walk, _), found in zip(work, results, strict=True):
             walk.store(found)
             progress("Poses", sum(walk.done for walk in walks), total)

@@ -108,7 +108,8 @@ def _summarise(station: Station, record: _Record, month: int) -> _Month:
     position = np.where(state <= summaries.DOUBTFUL, stored["position_m"], np.nan)
     level = stored["water_level_m"]
     level = np.where(np.isnan(level), lines["tide_m"][:, None], level)
-    flagged = find_outliers(position, level, config.outlier_sigmas, config.outlier_least_m)
+    limits = (config.outlier_sigmas, config.outlier_least_m)
+    flagged = find_outliers(position, level, *limits, lines["time"])
     flagged &= ~lines["decided"][:, None]
     outlier = flagged | (state == summaries.IMPORTED_OUTLIER)
     reflagged = stored[own][(flagged != stored["outlier"])[own]]

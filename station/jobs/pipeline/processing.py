@@ -9,7 +9,7 @@ from station.jobs.fingerprint import fingerprint
 from station.jobs.geometry.posing import update_poses
 from station.jobs.history.measuring import update_positions
 from station.jobs.morphology.surf_measuring import SurfSettings, find_surf, surf_settings
-from station.jobs.parallel import run_tasks
+from station.jobs.parallel import Runner, run_tasks
 from station.jobs.pipeline.detecting import Detector, find_line, station_detector
 from station.jobs.pipeline.rounds import RoundInput, RoundReader, ViewInput, render
 from station.jobs.progress import Progress, no_progress
@@ -57,16 +57,22 @@ class RoundResult:
 
 
 def process(
-    station: Station, span: Span = ALL_TIME, force: bool = False, progress: Progress = no_progress
+    station: Station,
+    span: Span = ALL_TIME,
+    force: bool = False,
+    progress: Progress = no_progress,
+    run: Runner = run_tasks,
 ) -> ProcessReport:
     """Bring the rounds in `span` up to date. It can be stopped at any point and run again."""
     with locks.held(station.root, "process", "another `process` is at work on this station"):
-        return _process(station, span, force, progress)
+        return _process(station, span, force, progress, run)
 
 
-def _process(station: Station, span: Span, force: bool, progress: Progress) -> ProcessReport:
+def _process(
+    station: Station, span: Span, force: bool, progress: Progress, run: Runner
+) -> ProcessReport:
     detector, bars = station_detector(station), surf_settings(station)
-    update_poses(station, span, force, progress)
+    update_poses(station, span, force, progress, run)
     reader = RoundReader(station)
 
     def task_for(round_: images.Round) -> RoundTask:
@@ -76,7 +82,7 @@ def _process(station: Station, span: Span, force: bool, progress: Progress) -> P
     frozen = holdings.frozen_rounds(station.db)
     stale = [r for r in rounds if r.id not in frozen and (force or _is_stale(station, task_for(r)))]
     report = ProcessReport(up_to_date=len(rounds) - len(stale))
-    for result in run_tasks(process_round, map(task_for, stale)):
+    for result in run(process_round, map(task_for, stale)):
         with station.db.transaction():
             mosaics.save(station.db, result.mosaic, [view.record for view in result.views])
             shorelines.save(station.db, result.shoreline)

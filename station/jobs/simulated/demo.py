@@ -16,24 +16,30 @@ from station.jobs.capture.rig import Rig
 from station.jobs.geometry import picking
 from station.jobs.geometry.calibrating import read_lens
 from station.jobs.geometry.joint import solve_jointly, store_jointly
+from station.jobs.history.comparing import add_event
 from station.jobs.history.measuring import import_transects
 from station.jobs.pipeline.processing import process
 from station.jobs.progress import Progress, no_progress
-from station.jobs.simulated import demo_site
+from station.jobs.radar.analysing import empty_radar_inbox
+from station.jobs.satellite.analysing import empty_satellite_inbox
+from station.jobs.simulated import demo_instruments, demo_site
 from station.jobs.simulated.camera import simulated_rig
-from station.jobs.water import import_tides
+from station.jobs.water import import_tides, import_waves
+from station.jobs.waves.bathymetry import import_survey
 from station.simulation import beach
 from station.simulation.head import SimulatedHead
 from station.simulation.optics import Optics
 from station.simulation.scene import Scene
 from storage import control_points, images, positions
 from storage.errors import InputError
+from storage.events import Event
 from storage.formats.gcps import read_gcps
 
-# Days of the year: about monthly, and closer around the nourishment and the typhoon.
-ROUND_DAYS = (9, 41, 72, 95, 113, 134, 168, 202, 209, 231, 262, 295, 328, 359)
+# Days of the year: about monthly, closer around the two events, and at last through one tide.
+ROUND_DAYS = (9, 41, 72, 95, 113, 134, 168, 202, 209, 231, 262, 295, 328, 358.9, 359, 359.1, 359.2)
 SCORED_RANGE_M = 300
 
+_RADAR_DAYS = (60, 185, 345)
 _MORNING = timedelta(hours=2)
 
 
@@ -51,7 +57,10 @@ class DemoReport:
 
 
 def build_demo(
-    folder: Path, progress: Progress = no_progress, days: tuple[int, ...] = ROUND_DAYS
+    folder: Path,
+    progress: Progress = no_progress,
+    days: tuple[float, ...] = ROUND_DAYS,
+    instruments: bool = True,
 ) -> DemoReport:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError("the demo needs a new or empty folder; name another", folder)
@@ -65,7 +74,25 @@ def build_demo(
         aims = _capture_year(station, days, progress)
         _calibrate(station, survey, aims)
         process(station, progress=progress)
+        for name, (start, end) in (("Nourishment", beach.NOURISHMENT), ("Typhoon", beach.TYPHOON)):
+            add_event(station, Event(name, start, end, "Simulated"))
+        if instruments:
+            _run_instruments(station, survey, progress)
         return _score(station)
+
+
+def _run_instruments(station: Station, survey: Path, progress: Progress) -> None:
+    inbox, stage = station.root / "inbox", "Radar and satellite"
+    times = [beach.YEAR_START + timedelta(days=day, hours=5) for day in _RADAR_DAYS]
+    for number, time in enumerate(times):
+        demo_instruments.deliver_radar(inbox / "radar", time, number)
+        empty_radar_inbox(station)
+        progress(stage, number + 1, len(times) + 1)
+    demo_instruments.deliver_scene(inbox / "satellite", survey, times[-1] + timedelta(days=1))
+    import_waves(station, survey / "buoy.csv")
+    import_survey(station, survey / "bed.csv")
+    empty_satellite_inbox(station)
+    progress(stage, len(times) + 1, len(times) + 1)
 
 
 @contextmanager
@@ -82,7 +109,9 @@ def aimed_rig(clock: FastClock, aims: dict[int, Optics]) -> Iterator[Rig]:
         yield rig
 
 
-def _capture_year(station: Station, days: tuple[int, ...], progress: Progress) -> dict[int, Optics]:
+def _capture_year(
+    station: Station, days: tuple[float, ...], progress: Progress
+) -> dict[int, Optics]:
     clock = FastClock(beach.YEAR_START)
     aims: dict[int, Optics] = {}
     with aimed_rig(clock, aims) as rig:

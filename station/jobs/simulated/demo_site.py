@@ -42,6 +42,12 @@ image_format = "jpg"
 
 [history]
 slope = {slope}
+
+[radar]
+settle_s = 0
+
+[satellite]
+settle_s = 0
 """
 
 

@@ -15,6 +15,7 @@ from storage.files import safe_name
 from storage.formats.line_files import write_gis_lines
 from storage.formats.raster_files import read_raster, write_raster
 from storage.formats.table_export import write_table
+from storage.rasters import Raster
 from storage.times import ALL_TIME, Span, compact, iso
 from storage.wave_runs import WaveRun
 
@@ -47,24 +48,32 @@ def export_maps(
     station: Station, folder: Path, suffix: str, span: Span = ALL_TIME, source: str | None = None
 ) -> int:
     """Each run's maps as .tif or .nc, with a scene's crests and rays as GeoPackages."""
-    found, written = _runs(station, span, source), 0
-    kept = {(m.source, m.time, m.name): m for m in depths.between(station.db, span, source)}
-    for run in found:
+    written = 0
+    for run in _runs(station, span, source):
         stem = f"{compact(run.time)}-{run.source}-{safe_name(run.name)}"
-        if maps := kept.get((run.source, run.time, run.name)):
-            write_raster(
-                folder / f"{stem}{suffix}",
-                read_raster(station.root / maps.path),
-                {"time": iso(run.time)},
-            )
+        if maps := run_maps(station, run):
+            write_raster(folder / f"{stem}{suffix}", maps, {"time": iso(run.time)})
             written += 1
-        for kind, points in wave_runs.arrays(station.db, run.id).items():
-            if kind in ("crests", "rays"):
-                parts = [points[part] for part in runs(np.isfinite(points[:, 0]))]
+        for kind, parts in run_lines(station, run).items():
+            if kind != "shoreline":
                 write_gis_lines(
                     folder / f"{stem}-{kind}.gpkg", parts, run.layers["crs"] or station.crs
                 )
     return written
+
+
+def run_maps(station: Station, run: WaveRun) -> Raster | None:
+    kept = depths.between(station.db, Span(run.time, run.time), run.source)
+    return next((read_raster(station.root / m.path) for m in kept if m.name == run.name), None)
+
+
+def run_lines(station: Station, run: WaveRun) -> dict[str, list[np.ndarray]]:
+    """Its shoreline, crests and rays, in the run's own CRS."""
+    return {
+        kind: [points[part] for part in runs(np.isfinite(points[:, 0]))]
+        for kind, points in wave_runs.arrays(station.db, run.id).items()
+        if kind in ("shoreline", "crests", "rays")
+    }
 
 
 def _runs(station: Station, span: Span, source: str | None) -> list[WaveRun]:

@@ -49,7 +49,7 @@ def follow(
     columns = fields.smooth(path + peak_offsets(reward, path), 1)
     # At the picture's edge the shore may lie beyond it.
     beside = (path[:, None] + (-1, 0, 1)).clip(0, seen.shape[1] - 1)
-    inside = seen[rows[:, None], beside].min(axis=1)
+    inside = np.take_along_axis(seen, beside, 1).sum(axis=1) == 3
     own = support[rows, path].clip(0, 1)
     backing = fields.smooth(own, 1.5, inside) * (inside & (own > 0))
     ends = np.flatnonzero(inside)

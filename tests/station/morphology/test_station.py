@@ -25,7 +25,7 @@ from tests.commands import exported, run
 @pytest.fixture(scope="module")
 def station(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    build_demo(folder, days=(113, 262))
+    build_demo(folder, days=(113, 262), instruments=False)
     with Station(folder) as station:
         for days, reason in ((1, "night"), (2, "no_breaking")):
             time = beach.YEAR_START.replace(day=days)

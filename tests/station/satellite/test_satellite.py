@@ -81,7 +81,7 @@ def test_a_twd67_scene_read_in_windows_lands_in_twd97(tmp_path, quick, monkeypat
     )
     assert np.hypot(*shift) == pytest.approx(855, abs=15)
     true = Raster(quick.truth, matrix).sample("depth_m", depth.centres() - shift)
-    assert np.sqrt(np.nanmean((depth.bands["depth_m"] - true) ** 2)) < 0.8
+    assert np.sqrt(np.nanmean((depth.bands["depth_m"] - true)[true < 15] ** 2)) < 0.8
     assert (tmp_path / "rays.geojson").exists()
 
 

@@ -1,0 +1,74 @@
+"""The inversion against simulated truth and a real survey, and its speed beside one bare FFT."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import best_s, command, field_folder
+from station.jobs.parallel import run_tasks
+from station.radar.echoes import summarise
+from station.radar.shoreline import find_shore
+from station.simulation.radar import BEACH, STUDY, simulate_radar
+from station.waves.inversion import Settings, invert
+from storage.formats.radar_scans import GridScan
+from storage.formats.raster_files import read_raster
+from tests.station.waves.scores import against_castelldefels, against_truth, cube_of
+
+DIRECTIONS = (45, -30, 10)
+
+
+def accuracy():
+    for name, scene in (("study", STUDY), ("beach", BEACH)):
+        radars = [
+            simulate_radar(replace(scene, seed=n, direction_deg=d))
+            for n, d in enumerate(DIRECTIONS)
+        ]
+        for method in ("morlet", "inverse_fft"):
+            rows = [
+                against_truth(invert(cube_of(r), Settings(method), run_tasks).maps, r)
+                for r in radars
+            ]
+            ranges = {
+                key: f"{min(r[key] for r in rows):.3g} to {max(r[key] for r in rows):.3g}"
+                for key in rows[0]
+            }
+            print(name, method, ranges)
+    for method in ("deviation", "mean"):
+        print(
+            f"shoreline by {method}, m RMS:", [shoreline_error_m(radar, method) for radar in radars]
+        )
+
+
+def shoreline_error_m(radar, method):
+    scan = GridScan(radar.frames, radar.times_s, radar.cell_matrix, radar.valid, None, (0, 0))
+    cells = np.vstack(find_shore(scan, summarise(scan), method).parts)
+    x, y = scan.cell_matrix @ np.insert(cells, 2, 1, 1).T
+    return round(float(np.sqrt(np.mean((y - np.interp(x, *radar.shoreline.T)) ** 2))), 1)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        cube = np.random.default_rng(0).random((128, 256, 256))
+        print(f"One bare 3-D FFT of 128 x 256 x 256: {best_s(lambda: np.fft.fftn(cube)):.2f} s")
+        for scene in ("beach", "disc"):
+            command("simulate", "radar", "--scene", scene, "--out", scratch)
+            wall_s, peak = command("radar", Path(scratch, "radar.nc"), "--out", scratch)
+            print(f"radar, {scene}: {wall_s:.1f} s, {peak:.0f} MB")
+        accuracy()
+        field = field_folder()
+        frames = field / "castelldefels" / "frames"
+        for method in ("morlet", "inverse_fft"):
+            wall_s, _ = command(
+                "waves", frames, "--world", f"{frames}.pgw", "--method", method, "--out", scratch
+            )
+            scores = against_castelldefels(field, read_raster(Path(scratch, "depth.tif")))
+            print(
+                f"Castelldefels, {method}: {wall_s:.1f} s",
+                {k: round(v, 2) for k, v in scores.items()},
+            )
+
+
+if __name__ == "__main__":
+    main()

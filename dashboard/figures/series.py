@@ -1,0 +1,202 @@
+"""Figures against time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from dashboard import theme
+from dashboard.figures.base import colour_bar, local_times, styled, time_axis
+from dashboard.page import Page
+from dashboard.text import in_figure
+from storage.events import Event
+
+_MOST_POINTS = 3000
+_YEAR_MS = 365.25 * 86_400_000
+_GOOD = ("good", "doubtful")
+
+
+def transect_figure(
+    page: Page, frame: pd.DataFrame, rate: Mapping[str, Any], events: Sequence[Event]
+) -> go.Figure:
+    """`frame` is a transect's series. Each point's custom datum is its shoreline's id."""
+    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.75, 0.25], vertical_spacing=0.05)
+    frame = frame[frame["position_m"].notna()].assign(at=lambda own: local_times(page, own["time"]))
+    frame, daily = _thinned(frame), len(frame) > _MOST_POINTS
+    colours = theme.source_colours(sorted(set(frame["source"])))
+    for source, own in frame.groupby("source"):
+        usable, name = own[own["quality"].isin(_GOOD)], in_figure(source) + " (daily)" * daily
+        corrected, colour = usable["corrected_m"].notna().any(), colours[str(source)]
+        error = {
+            "array": usable["uncertainty_m"].to_numpy(),
+            "thickness": 1,
+            "width": 0,
+            "color": colour,
+        }
+        sure = {
+            "marker": {"color": colour, "size": 4 if daily else 7},
+            "error_y": None if daily else error,
+        }
+        if corrected:
+            faint = {
+                "color": colour,
+                "symbol": "circle-open",
+                "size": 3 if daily else 6,
+                "opacity": 0.45,
+            }
+            _scatter(figure, usable, "position_m", f"{name}, raw", marker=faint)
+        kind = "corrected" if corrected else "raw"
+        _scatter(
+            figure, usable, "corrected_m" if corrected else "position_m", f"{name}, {kind}", **sure
+        )
+    flagged = frame[~frame["quality"].isin(_GOOD)]
+    _scatter(
+        figure,
+        flagged,
+        "position_m",
+        "outlier",
+        marker={"color": theme.GREY, "symbol": "x-thin-open", "size": 7},
+    )
+    if len(frame) and np.isfinite(rate.get("LRR", np.nan)):
+        ends = frame["at"].to_numpy()[[0, -1]]
+        trend = (
+            rate["mean_m"]
+            + rate["LRR"] * (ends - local_times(page, [rate["mean_time"]])) / _YEAR_MS
+        )
+        label = f"trend {rate['LRR']:+.1f} ± {rate['LCI']:.1f} m/yr"
+        figure.add_scatter(
+            x=ends,
+            y=trend,
+            mode="lines",
+            name=label,
+            line={"color": theme.INK, "dash": "dash", "width": 1.5},
+        )
+    levels = {
+        "mode": "markers",
+        "marker": {"color": theme.GREY, "size": 4},
+        "showlegend": False,
+        "name": "water level",
+    }
+    figure.add_scatter(
+        x=frame["at"].to_numpy(), y=frame["water_level_m"].to_numpy(), row=2, col=1, **levels
+    )
+    mark_events(
+        page,
+        figure,
+        [
+            e
+            for e in events
+            if len(frame) and frame["time"].min() <= e.end and e.start <= frame["time"].max()
+        ],
+    )
+    figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=2)
+    figure.update_yaxes(title="Position (m seaward)", row=1).update_yaxes(title="Water (m)", row=2)
+    return styled(figure, 480)
+
+
+def mark_events(page: Page, figure: go.Figure, events: Sequence[Event]) -> None:
+    for event in events:
+        start, end = local_times(page, [event.start, event.end])
+        edge = {"color": theme.PINK, "width": 1}
+        figure.add_shape(
+            type="rect",
+            x0=start,
+            x1=end,
+            y0=0,
+            y1=1,
+            yref="paper",
+            fillcolor=theme.PINK,
+            opacity=0.25,
+            line=edge,
+        )
+        figure.add_annotation(
+            x=end,
+            y=1,
+            yref="paper",
+            text=in_figure(event.name),
+            showarrow=False,
+            xanchor="left",
+            yanchor="top",
+        )
+
+
+def stacked(page: Page, times: Any, panels: Mapping[str, Mapping[str, Any]]) -> go.Figure:
+    """One panel per title with its unit, each with named series at those times."""
+    figure = make_subplots(len(panels), 1, shared_xaxes=True, vertical_spacing=0.04)
+    step = len(times) // _MOST_POINTS + 1
+    at = local_times(page, times)[::step]
+    for number, (title, named) in enumerate(panels.items(), start=1):
+        for (name, values), colour in zip(named.items(), theme.SERIES, strict=False):
+            style = {
+                "mode": "markers",
+                "marker": {"color": colour, "size": 6 if len(at) < 300 else 3},
+            }
+            figure.add_scatter(
+                x=at,
+                y=np.array(values, float)[::step],
+                name=name,
+                showlegend=len(named) > 1,
+                row=number,
+                col=1,
+                **style,
+            )
+        figure.update_yaxes(title=title, row=number)
+    figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=len(panels))
+    return styled(figure, 150 * len(panels) + 110)
+
+
+def time_by_alongshore(
+    page: Page,
+    times: np.ndarray,
+    along_m: np.ndarray,
+    values: np.ndarray,
+    title: str,
+    centred: bool,
+) -> go.Figure:
+    """`values` are (time, alongshore), and `times` the site's own, in milliseconds."""
+    scale: dict[str, Any] = {"colorscale": theme.SEQUENTIAL}
+    if centred and np.isfinite(values).any():
+        reach = max(float(np.nanpercentile(abs(values), 98)), 0.1)
+        scale = {"colorscale": theme.DIVERGING, "zmin": -reach, "zmax": reach}
+    heat = go.Heatmap(
+        x=times,
+        y=along_m,
+        z=values.T.astype("f4"),
+        colorbar=colour_bar(title),
+        hoverongaps=False,
+        name="",
+        **scale,
+    )
+    return styled(go.Figure(heat), 440).update_layout(
+        xaxis=time_axis(page), yaxis_title="Alongshore (m)"
+    )
+
+
+def _thinned(frame: pd.DataFrame) -> pd.DataFrame:
+    """A long record shows each day's middle position, which still leads to its own image."""
+    if len(frame) <= _MOST_POINTS:
+        return frame
+    keyed = frame.assign(day=frame["at"] // 86_400_000, good=frame["quality"].isin(_GOOD))
+    keyed = keyed.assign(value=keyed["corrected_m"].fillna(keyed["position_m"])).sort_values(
+        "value"
+    )
+    groups = keyed.groupby(["source", "day", "good"])["value"]
+    return keyed[groups.cumcount() == groups.transform("size") // 2].sort_values("at")
+
+
+def _scatter(figure: go.Figure, frame: pd.DataFrame, column: str, name: str, **style: Any) -> None:
+    if len(frame):
+        ids = [[number] for number in frame["shoreline_id"].tolist()]
+        hover = "%{x|%Y-%m-%d %H:%M}: %{y:.1f} m"
+        figure.add_scatter(
+            x=frame["at"].to_numpy(),
+            y=frame[column].to_numpy(),
+            customdata=ids,
+            name=name,
+            mode="markers",
+            hovertemplate=hover,
+            **style,
+        )

@@ -1,0 +1,179 @@
+"""Control points: uploading them, picking them on a picture, and solving the cameras."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from calibration.errors import CalibrationError
+from calibration.pose import PoseFit
+from dashboard import theme, widgets
+from dashboard.figures.base import show as show_figure
+from dashboard.figures.plan import PlanMap
+from dashboard.page import Page, done, explained
+from dashboard.picker import Mark, pick
+from dashboard.text import aside, flash, notice
+from station.jobs.geometry import calibrating, joint, picking
+from station.jobs.geometry.footprints import camera_footprint
+from station.jobs.geometry.pose_report import pose_report
+from storage import browsing, control_points, images
+from storage.control_points import Picks
+from storage.formats.gcps import GcpOptions, read_survey
+from storage.formats.lenses import read_lens_file
+from storage.formats.pictures import read_picture
+
+_HORIZON = "(the horizon)"
+
+
+def show(page: Page) -> None:
+    station = page.station
+    surveyed = control_points.points(station.db)
+    with st.expander(f"Control points ({len(surveyed)}) and lens", expanded=not surveyed):
+        _uploads(page)
+    if not station.config.presets or not browsing.extent(station.db).until:
+        notice("info", "Add a preset and an image of it first, in the steps before this one")
+    elif surveyed:
+        preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
+        with explained():
+            _pick_and_solve(page, preset, list(surveyed))
+
+
+def _uploads(page: Page) -> None:
+    station, (left, right) = page.station, st.columns(2)
+    with left, explained():
+        upload = st.file_uploader("Surveyed points: name, x, y, z")
+        crs = st.text_input("Their coordinate system", placeholder="The station's")
+        options = widgets.read_options("points")
+        if st.button("Import the points", disabled=upload is None):
+            with widgets.saved([upload]) as (path,):
+                points = read_survey(path, 0, options, GcpOptions(crs or None, station.crs))
+            for note in points.notes:
+                flash("warning", note)
+            done(f"Stored {len(set(picking.store_points(station, points, path.name)))} points")
+    with right, explained():
+        upload = st.file_uploader("A lens file, if you have one")
+        zoom = st.number_input("Its zoom", 1.0, 100.0, 1.0)
+        if st.button("Import the lens", disabled=upload is None):
+            with widgets.saved([upload]) as (path,):
+                control_points.save_lens(station.db, zoom, read_lens_file(path)[0], path.name)
+            done("The lens is stored")
+
+
+def _pick_and_solve(page: Page, preset: str, names: list[str]) -> None:
+    station, key = page.station, f"picks of {preset}"
+    picks: Picks = st.session_state.setdefault(key, control_points.picks(station.db, preset))
+    if not control_points.picks(station.db, preset).reference_path or st.toggle(
+        "Pick on another image"
+    ):
+        round_ = widgets.choose_round(page, "round")
+        view = images.nearest_view(station.db, preset, round_.time if round_ else None)
+        if view is None or view.main_image is None:
+            notice("info", "This preset has no image yet")
+            return
+        if picks.reference_path not in (None, view.main_image.path):
+            picks = Picks()
+        picks = replace(picks, reference_path=view.main_image.path)
+    assert picks.reference_path is not None
+    fit = _solved(page, preset, picks)
+    with widgets.row():
+        waiting = next((name for name in names if name not in picks.points), names[0])
+        labels = [*names, _HORIZON]
+        name = st.selectbox(
+            "Point to pick",
+            labels,
+            names.index(waiting),
+            key=f"{key}-{len(picks.points)}",
+            width=220,
+        )
+        removed = st.button("Remove its pick")
+        aside(f"Picked: {len(picks.points)}. Scroll to zoom, drag to move, click to pick.")
+    marks = [
+        Mark([list(pixel)], theme.YELLOW, label=label) for label, pixel in picks.points.items()
+    ]
+    marks.append(Mark([list(pixel) for pixel in picks.horizon], theme.SKY))
+    click = pick(read_picture(station.root / picks.reference_path), marks, "control-points")
+    if click or removed:
+        if name == _HORIZON:
+            picks = replace(picks, horizon=(*picks.horizon, click) if click else ())
+        else:
+            others = {other: pixel for other, pixel in picks.points.items() if other != name}
+            picks = replace(picks, points=others | ({name: click} if click else {}))
+        st.session_state[key] = picks
+        st.rerun()
+    if isinstance(fit, str):
+        notice("info" if len(picks.points) < 4 else "error", fit)
+    else:
+        _report(page, fit, list(picks.points))
+    _save(page, preset, picks, fit if isinstance(fit, PoseFit) else None)
+
+
+def _solved(page: Page, preset: str, picks: Picks) -> PoseFit | str:
+    if len(picks.points) < 4:
+        return "Four picks solve this view alone. With fewer, solve all presets together"
+    try:
+        return picking.solve_picks(page.station, preset, picks)
+    except CalibrationError as error:
+        return str(error)
+
+
+def _report(page: Page, fit: PoseFit, names: list[str]) -> None:
+    report, (x, y, z) = pose_report(fit, names), fit.camera.pose.position
+    notice(
+        "info",
+        f"The points fit to {fit.rms_px:.2f} px RMS, with the camera at {x:.1f}, {y:.1f}, "
+        f"{z:.1f} m",
+    )
+    for warning in report["warnings"]:
+        notice("warning", warning)
+    titles = ("Point", "Residual (px)", "Residual (m)", "Left out (px)", "Left out (m)", "Used")
+    widgets.table([dict(zip(titles, point.values(), strict=True)) for point in report["points"]])
+    if page.station.config.grid:
+        plan = PlanMap(page)
+        footprint = camera_footprint(page.station, fit.camera)
+        if np.isnan(footprint.bands["along_m"]).all():
+            notice("warning", "This view sees none of the grid; check its origin and bearing")
+        plan.raster(footprint, "along_m", "Pixel length (m)", theme.SEQUENTIAL)
+        plan.points(
+            fit.seen.world[:, :2], "control points", marker={"color": theme.VERMILION, "size": 8}
+        )
+        plan.points(
+            np.array([(x, y)]),
+            "camera",
+            marker={"color": theme.INK, "size": 11, "symbol": "diamond"},
+        )
+        show_figure(plan.figure())
+
+
+def _save(page: Page, preset: str, picks: Picks, fit: PoseFit | None) -> None:
+    station = page.station
+    with widgets.row():
+        since = st.datetime_input(
+            "In force from", None, help="Empty: for all images, past and future.", width=240
+        )
+        alone = st.button("Save this calibration", type="primary", disabled=fit is None)
+        kept, together = (
+            st.button("Keep the picks only"),
+            st.button("Solve and save all presets together"),
+        )
+    if not (alone or kept or together):
+        return
+    valid_from = since.replace(tzinfo=page.zone) if since else None
+    if picks.points or picks.horizon:
+        reference = calibrating.keep_reference(
+            station, preset, station.root / (picks.reference_path or "")
+        )
+        picks = st.session_state[f"picks of {preset}"] = replace(picks, reference_path=reference)
+        control_points.save_picks(station.db, preset, picks)
+    if alone and fit:
+        picking.store_fit(station, preset, fit, picks, "picks", valid_from)
+    if together:
+        with widgets.progress_bar() as progress:
+            solved = joint.solve_jointly(station, progress=progress)
+        joint.store_jointly(station, solved, valid_from)
+        for warning in solved.warnings:
+            flash("warning", warning)
+        done(
+            f"All presets are solved, to {max(solved.bundle.angle_error_deg.values()):.3f} "
+            f"degrees or better"
+        )
+    done("The calibration is saved" if alone else "The picks are kept")

@@ -1,0 +1,85 @@
+"""Drawing the baseline that transects are cast from, and masks."""
+
+import numpy as np
+import streamlit as st
+
+from dashboard import theme, widgets
+from dashboard.drawing import draw_on_mosaic, forget_drawing
+from dashboard.page import Page, done, explained
+from dashboard.text import aside, flash, notice
+from station.config.editing import entries
+from station.jobs.history import measuring
+from station.jobs.history.casting import Casting, cast_transects
+from storage import mosaics, transects
+
+_NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"
+
+
+def show_transects(page: Page) -> None:
+    station, latest = page.station, mosaics.latest(page.station.db)
+    with st.expander("Upload transects", expanded=latest is None), explained():
+        upload = st.file_uploader("GeoJSON, GeoPackage or a table")
+        crs, options = (
+            st.text_input("Its coordinate system", placeholder="As the file says"),
+            widgets.read_options("transects"),
+        )
+        if st.button("Import the transects", disabled=upload is None):
+            with widgets.saved([upload]) as (path,):
+                count = measuring.import_transects(station, path, crs or None, options)
+            for warning in measuring.transect_warnings(station):
+                flash("warning", warning)
+            done(f"Stored {count} transects")
+    if latest is None:
+        notice("info", _NO_MOSAIC)
+        return
+    aside(
+        "Draw a baseline along the back of the beach, or draw none to cast from the first "
+        "shoreline."
+    )
+    known = [
+        (np.array([each.start, each.end]), theme.YELLOW) for each in transects.load(station.db)
+    ]
+    baseline = draw_on_mosaic(page, latest.round_id, known, "baseline")
+    with widgets.row():
+        spacing_m = st.number_input("Spacing (m)", 0.5, 5000.0, 20.0, width=150)
+        seaward_m = st.number_input("Seaward length (m)", 5.0, 5000.0, 150.0, width=170)
+        cast = st.button(
+            "Replace the transects" if known else "Cast the transects",
+            type="primary",
+            disabled=len(baseline) == 1,
+        )
+    if cast:
+        with explained(), widgets.progress_bar() as progress:
+            lines = [baseline] if len(baseline) else None
+            made = cast_transects(
+                station, Casting(spacing_m, None, seaward_m), lines, True, progress
+            )
+            forget_drawing("baseline")
+            done(f"Cast {len(made)} transects")
+
+
+def show_masks(page: Page) -> None:
+    station, latest = page.station, mosaics.latest(page.station.db)
+    if latest is None:
+        notice("info", _NO_MOSAIC)
+        return
+    aside("Outline a pier, a lagoon or anything else in which no shoreline should be sought.")
+    masks = station.config.shoreline.masks
+    known = [(np.array([*mask.points, mask.points[0]]), theme.PINK) for mask in masks]
+    outline = draw_on_mosaic(page, latest.round_id, known, "mask", closed=True)
+    with widgets.row():
+        name = st.text_input("Name", placeholder="pier", max_chars=60, width=220)
+        if st.button("Save the mask", type="primary", disabled=len(outline) < 3):
+            with station.editing() as document:
+                entries(document.setdefault("shoreline", {}), "masks").append(
+                    {"name": name, "points": outline.round(2).tolist()}
+                )
+            forget_drawing("mask")
+            done("The mask is saved, for the next processing")
+    for number, mask in enumerate(masks):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Remove", key=f"mask-{number}"):
+                with station.editing() as document:
+                    del document["shoreline"]["masks"][number]
+                done("The mask is removed")
+            st.text(mask.name or f"Mask {number + 1}")

@@ -1,0 +1,120 @@
+"""The archive: one round, two side by side, or a time-lapse."""
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.figures.base import show as show_figure
+from dashboard.figures.mosaic import add_shoreline, mosaic_map
+from dashboard.page import Page, explained, next_step, run
+from dashboard.text import aside, notice
+from station.jobs.viewing.thumbnails import thumbnail
+from station.jobs.viewing.timelapse import Film, export_timelapse
+from storage import browsing, images, mosaics, shorelines
+from storage.images import Round, View
+from storage.times import ALL_TIME
+
+KINDS = {
+    "timex": "Mean",
+    "snap": "Snapshot",
+    "var": "Variance",
+    "bright": "Brightest",
+    "dark": "Darkest",
+}
+
+
+def show(page: Page) -> None:
+    if browsing.extent(page.station.db) == ALL_TIME:
+        next_step("There are no images yet. Capture a round, or upload some")
+        return
+    parts = {"One round": _one_round, "Two dates": _two_dates, "Time-lapse": _time_lapse}
+    parts[widgets.section("images-part", list(parts))](page)
+
+
+def _one_round(page: Page) -> None:
+    with widgets.row():
+        preset, round_ = _choose_preset(page), widgets.choose_round(page, "round")
+    assert round_ is not None
+    if view := _view(page, round_, preset):
+        main, rest = st.columns([1, 1])
+        kinds = [kind for kind in KINDS if kind in view.images]
+        with main:
+            _picture(page, view, kinds[0], 1100)
+        for first in (1, 3):
+            for column, kind in zip(rest.columns(2), kinds[first : first + 2], strict=False):
+                with column:
+                    _picture(page, view, kind, 560)
+        if view.exposure.frames_expected:
+            aside(
+                f"{view.exposure.frames_used} of {view.exposure.frames_expected} frames were used."
+            )
+    if mosaics.of_round(page.station.db, round_.id):
+        plan = mosaic_map(page, round_.id)
+        if line := shorelines.of_round(page.station.db, round_.id):
+            add_shoreline(plan, line.line)
+        show_figure(plan.figure())
+
+
+def _two_dates(page: Page) -> None:
+    with widgets.row():
+        preset, kind = _choose_preset(page), _choose_kind()
+    for column, (key, latest) in zip(
+        st.columns(2), (("first round", False), ("round", True)), strict=True
+    ):
+        with column:
+            round_ = widgets.choose_round(page, key, latest)
+            if round_ and (view := _view(page, round_, preset)):
+                _picture(page, view, kind, 1000)
+
+
+def _time_lapse(page: Page) -> None:
+    with widgets.row():
+        of_mosaics = st.toggle("Of the mosaics")
+        film = Film() if of_mosaics else Film(_choose_preset(page), _choose_kind())
+        span = widgets.choose_span(page, browsing.extent(page.station.db), "film")
+    aside(f"An MP4 of up to {film.most_frames} pictures, spread evenly over the dates.")
+    widgets.offer_download(
+        "time-lapse.mp4", lambda path: export_timelapse(page.station, path, film, span), "film"
+    )
+
+
+def _choose_preset(page: Page) -> str:
+    names = [preset.name for preset in page.station.config.presets]
+    if (wanted := st.session_state.pop("wanted preset", None)) in names:
+        st.session_state["preset"] = wanted
+    return st.selectbox("Preset", names, key="preset", width=170) or ""
+
+
+def _choose_kind() -> str:
+    return st.selectbox("Product", list(KINDS), format_func=KINDS.__getitem__, width=150)
+
+
+def _view(page: Page, round_: Round, preset: str) -> View | None:
+    views = images.views_of_round(page.station.db, round_.id)
+    view = next((view for view in views if view.exposure.preset == preset and view.images), None)
+    if view is None:
+        notice("info", f"This round has no image of {preset}")
+    return view
+
+
+def _picture(page: Page, view: View, kind: str, longest_px: int) -> None:
+    if kind not in view.images:
+        notice("info", f"This view has no {KINDS[kind].lower()} image")
+    elif not (page.station.root / view.images[kind].path).exists():
+        notice(
+            "warning",
+            f"The {KINDS[kind].lower()} image is missing. Unless retention dropped it, restore "
+            f"it from a backup",
+        )
+    else:
+        with explained():
+            picture = thumbnail(page.station.root, view.images[kind].path, longest_px)
+            if kind == "var":
+                picture = (picture * (255 / max(int(picture.max()), 16))).astype("uint8")
+            caption = (
+                f"{KINDS[kind]}{' (brightened)' * (kind == 'var')}, {page.when(view.exposure.time)}"
+            )
+            st.image(picture, caption, width="stretch")
+
+
+if __name__ == "__main__":
+    run("Images", show)

@@ -1,0 +1,63 @@
+"""Is the station well, and what did it last see?"""
+
+import streamlit as st
+
+from dashboard.figures.base import show as show_figure
+from dashboard.figures.mosaic import add_shoreline, mosaic_map
+from dashboard.page import Page, explained, next_step, run
+from dashboard.text import aside, notice
+from station.jobs.geometry.panoramas import panorama
+from station.jobs.running.checking import next_steps
+from station.jobs.running.health import Health, health
+from station.jobs.viewing.thumbnails import thumbnail
+from storage import mosaics, shorelines
+from storage.images import Round
+
+
+def show(page: Page) -> None:
+    station = page.station
+    _status(page, health(station))
+    if steps := next_steps(station):
+        next_step(f"Still to do: {'; '.join(step.partition(';')[0] for step in steps)}")
+    latest = mosaics.latest(station.db)
+    if latest is None:
+        if not steps:
+            next_step("There is no mosaic yet. Add images, then process them")
+        return
+    st.subheader(f"Shoreline at {page.when(latest.time)}", anchor=False)
+    plan = mosaic_map(page, latest.round_id)
+    if line := shorelines.of_round(station.db, latest.round_id):
+        add_shoreline(plan, line.line)
+    show_figure(plan.figure())
+    st.subheader("Panorama", anchor=False)
+    with explained():
+        stitched = panorama(station, Round(latest.round_id, latest.time))
+        if stitched.path:
+            st.image(thumbnail(stitched.path.parent, stitched.path.name, 1400), width="stretch")
+        for preset, why in stitched.left_out.items():
+            aside(f"{preset} is left out: {why}")
+
+
+def _status(page: Page, report: Health) -> None:
+    last = report.last_round
+    camera = {"answering": "Answering", "none": "None", "not tried yet": "Not tried yet"}
+    tiles = {
+        "Scheduler": report.scheduler.replace("_", " ").capitalize(),
+        "Last round": page.when(last.due if last else report.holdings.last_image),
+        "Next round": page.when(report.next_round) if report.next_round else "None due",
+        "Camera": camera.get(report.camera, "Not answering"),
+        "Free disk": f"{report.free_gb:,.1f} GB",
+    }
+    if report.healthy and not report.warnings:
+        notice("done", "The station is well, with no alerts")
+    for problem in report.problems.values():
+        notice("error", problem)
+    for warning in report.warnings + [report.camera] * (report.camera not in camera):
+        notice("warning", warning)
+    with st.container(horizontal=True):
+        for label, value in tiles.items():
+            st.metric(label, value, border=True, width="content")
+
+
+if __name__ == "__main__":
+    run("Now", show)

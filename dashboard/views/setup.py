@@ -1,0 +1,25 @@
+"""From an empty folder to a first shoreline."""
+
+from dashboard import widgets
+from dashboard.page import Page, run
+from dashboard.setup import calibration, camera, drift, files, outlines, site
+
+STEPS = {
+    "1 Site": site.show,
+    "2 Camera": camera.show,
+    "3 Images": files.show_images,
+    "4 Calibrate": calibration.show,
+    "5 Tides": files.show_records,
+    "6 Process": files.show_processing,
+    "7 Transects": outlines.show_transects,
+    "Masks": outlines.show_masks,
+    "Drift": drift.show,
+}
+
+
+def show(page: Page) -> None:
+    STEPS[widgets.section("setup-step", list(STEPS))](page)
+
+
+if __name__ == "__main__":
+    run("Set-up", show, operators_only=True, when_empty=site.begin)

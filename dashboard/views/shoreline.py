@@ -1,0 +1,42 @@
+"""The shoreline's history."""
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.history import changes, morphology, rates
+from dashboard.page import Page, next_step, run
+from dashboard.text import notice
+from storage import overview, shorelines
+from storage.records import Selection
+from storage.times import ALL_TIME
+
+PARTS = {
+    "Rates": rates.show,
+    "Change map": changes.show_map,
+    "Dates": changes.show_dates,
+    "Events": changes.show_events,
+    "Bars and rips": morphology.show_surf,
+    "Intertidal": morphology.show_intertidal,
+}
+
+
+def show(page: Page) -> None:
+    db = page.station.db
+    whole, held = shorelines.extent(db), overview.overview(db)
+    if whole == ALL_TIME:
+        next_step("There are no positions yet. They need a calibration, transects and processing")
+        return
+    part = widgets.section("shoreline-part", list(PARTS))
+    with widgets.row():
+        span = widgets.choose_span(page, whole, "history")
+        sources = st.multiselect("Sources", shorelines.sources(db), placeholder="All", width=280)
+    if held.last_water_level is None:
+        notice(
+            "warning",
+            "There is no tide record, so positions are not corrected. Upload one in Set-up",
+        )
+    PARTS[part](page, Selection(span, sources=tuple(sources)))
+
+
+if __name__ == "__main__":
+    run("Shoreline", show)

@@ -1,0 +1,1 @@
+"""What the dashboard needs besides the other jobs: its server, its password, and pictures."""

@@ -1,0 +1,91 @@
+"""The manual's two reference pages, written from the code: `python -m station.reference docs`."""
+
+import ast
+import inspect
+import json
+import sys
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import typer
+from pydantic import BaseModel
+
+from station.cli.main import app
+from station.config.loading import section_of
+from station.config.model import StationConfig
+
+_MADE = "This page is written from the code by `make reference`."
+
+
+def pages() -> dict[str, str]:
+    config = [
+        "# station.toml",
+        "",
+        f"{_MADE} A misspelt key or an impossible value is refused with its line.",
+    ]
+    commands = [
+        "# Commands",
+        "",
+        f"{_MADE} Every command begins `strandline [-C STATION_DIR]`, the folder defaulting to the",
+        "current one. The exit status is 0 when done, 1 on failure and 2 for bad usage or input.",
+    ]
+    commands += _commands(typer.main.get_command(app), "")
+    return {
+        "config.md": "\n".join([*config, *_sections(StationConfig, "")]) + "\n",
+        "commands.md": "\n".join(commands) + "\n",
+    }
+
+
+def _sections(model: type[BaseModel], prefix: str) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        if section := section_of(field.annotation):
+            title = f"[[{prefix}{name}]]" if field.default == () else f"[{prefix}{name}]"
+            yield from ("", f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|")
+            meanings = _meanings(section)
+            for key, own in section.model_fields.items():
+                if not section_of(own.annotation):
+                    value = (
+                        None if own.is_required() else own.get_default(call_default_factory=True)
+                    )
+                    default = (
+                        "required"
+                        if own.is_required()
+                        else ""
+                        if value is None
+                        else f"`{json.dumps(value)}`"
+                    )
+                    yield _row(f"`{key}`", default, meanings[key])
+            yield from _sections(section, f"{prefix}{name}.")
+
+
+def _meanings(section: type[BaseModel]) -> dict[str, str]:
+    """The string under each field."""
+    body = ast.parse(inspect.getsource(section)).body[0].body  # type: ignore[attr-defined]
+    return {
+        ast.unparse(field.target): ast.literal_eval(after.value)
+        for field, after in pairwise(body)
+        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr)
+    }
+
+
+def _commands(group: Any, prefix: str) -> Iterator[str]:
+    for name, command in sorted(group.commands.items()):
+        if hasattr(command, "commands"):
+            yield from _commands(command, f"{prefix}{name} ")
+            continue
+        yield from ("", f"## {prefix}{name}", "", " ".join(command.help.split()))
+        context = command.context_class(command)
+        records = [record for own in command.params if (record := own.get_help_record(context))]
+        yield from ("", "| Argument | Meaning |", "|---|---|") if records else ()
+        yield from (_row(f"`{usage}`", meaning) for usage, meaning in records)
+
+
+def _row(*cells: str) -> str:
+    return "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
+
+
+if __name__ == "__main__":
+    for file_name, text in pages().items():
+        (Path(sys.argv[1]) / file_name).write_text(text, "utf-8")

@@ -1,0 +1,158 @@
+"""Every page and every part of one, on a whole station and on ones that lack things."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import dashboard
+from dashboard.app import PAGES
+from dashboard.views.export import EXPORTS
+from station.folder import Station
+from station.jobs.viewing import password, serving
+from storage import control
+from storage.errors import InputError
+from storage.records import EVERYTHING
+from tests import stations
+from tests.commands import exported, run
+
+APP = Path(dashboard.__file__).with_name("app.py")
+SECRET = "correct horse battery"
+
+
+@pytest.fixture
+def visit(monkeypatch, caplog):
+    def visit(folder, page, **state):
+        monkeypatch.setenv(serving.FOLDER_VARIABLE, str(folder))
+        app = AppTest.from_file(str(APP), default_timeout=120)
+        for key, value in state.items():
+            app.session_state[key] = value
+        return app.switch_page(f"views/{page}.py").run()
+
+    yield visit
+    assert [record.exc_text for record in caplog.get_records("call") if record.exc_info] == []
+
+
+def words(app):
+    assert not app.exception
+    return " ".join(element.value for element in app.text)
+
+
+def every_part(visit, folder):
+    """The text of each page, by page and part."""
+    said = {}
+    for page in PAGES:
+        app = visit(folder, page)
+        said[page] = words(app)
+        for group in app.button_group[:1]:
+            for part in group.options[1:]:
+                said[page, part] = words(visit(folder, page, **{group.key: part}))
+    return said
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_the_demo_shows_everything(visit, built_demo):
+    said = every_part(visit, built_demo)
+    assert len(said) >= 29
+    assert "is well" in said["now"]
+    assert "no scheduler is running" in said["control"].lower()
+    assert "RMS from the survey" in said["satellite", "Bed and profiles"]
+    assert "Median slope" in said["shoreline", "Intertidal"]
+
+
+def test_an_empty_folder_and_a_bare_station_say_what_to_do_next(visit, tmp_path):
+    assert "no station" in every_part(visit, tmp_path)["now"]
+    app = visit(tmp_path, "setup")
+    app.text_input[0].set_value("**bold** <b>")
+    app.text_input[2].set_value("EPSG:3826")
+    app = press(app, "Create the station")
+    assert "**bold** <b>" in words(app)
+    assert not any("bold" in element.value for element in app.markdown)
+    said = every_part(visit, tmp_path)
+    assert (
+        "no [grid]" in said["now"]
+        and "no images" in said["images"]
+        and "inbox/radar" in said["radar"]
+    )
+    for number, value in zip(app.number_input[1:3], (174_000.0, 2_500_000.0), strict=True):
+        number.set_value(value)
+    press(app, "Save")
+    with Station(tmp_path) as station:
+        assert station.grid.origin == (174_000, 2_500_000)
+
+
+def test_no_tides_no_calibration_and_missing_files_are_explained(visit, tmp_path):
+    folder = stations.build(tmp_path / "s", '[[presets]]\nname = "c3"\n')
+    run("-C", folder, "ingest", stations.save(tmp_path / "in", stations.picture()))
+    run("-C", folder, "process")
+    shutil.rmtree(folder / "archive")
+    said = every_part(visit, folder)
+    assert "not calibrated: c3" in said["now"]
+    assert "no tide record" in said["shoreline"]
+    assert "image is missing" in said["images"]
+
+
+def test_a_decision_can_be_undone(visit, demo):
+    before = exported(demo, "positions")
+    press(visit(demo, "review"), "Reject")
+    assert "rejected" in {row["quality"] for row in exported(demo, "positions")}
+    press(visit(demo, "review", **{"review-part": "Decisions"}), "Undo")
+    assert exported(demo, "positions") == before
+
+
+def test_control_goes_through_the_scheduler(visit, demo, monkeypatch):
+    monkeypatch.setattr("station.jobs.running.asking.scheduler_runs", lambda station: True)
+    press(press(press(visit(demo, "control"), "Capture now"), "Pause"), "On")
+    with Station(demo) as station:
+        assert control.request(station.db, 1).kind == "capture"
+        assert (
+            control.switch(station.db, "pause")
+            and control.switch(station.db, "storm")["mode"] == "on"
+        )
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_each_export_is_written_in_each_format_that_is_offered(built_demo, tmp_path, name):
+    with Station(built_demo) as station:
+        for suffix in EXPORTS[name].suffixes:
+            folder = tmp_path / suffix[1:]
+            EXPORTS[name].write(station, folder / f"out{suffix}", EVERYTHING, True)
+            assert list(folder.glob(f"*{suffix}"))
+
+
+def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit, demo):
+    password.set_password(demo, SECRET)
+    assert SECRET not in (demo / password.PASSWORD_NAME).read_text()
+    app = visit(demo, "now")
+    assert not app.metric
+    app.text_input[0].set_value(SECRET)
+    assert press(app, "Log in").metric
+    (demo / "station.toml").write_text(
+        (demo / "station.toml").read_text() + "\n[dashboard]\npublic = true\n"
+    )
+    assert visit(demo, "now").metric
+    for page in ("review", "control", "setup"):
+        assert [button.label for button in visit(demo, page).button] == ["Log in"]
+    assert not visit(demo, "shoreline", **{"shoreline-part": "Events"}).button
+
+
+def test_guesses_are_throttled(tmp_path):
+    password.set_password(tmp_path, SECRET)
+    time = [0.0]
+    doorkeeper = password.Doorkeeper(lambda: time[0])
+    for guess in [*["wrong"] * 8, SECRET]:
+        with pytest.raises(InputError):
+            doorkeeper.admit(tmp_path, guess, "someone")
+    time[0] += 3600
+    doorkeeper.admit(tmp_path, SECRET, "someone")
+
+
+def test_no_other_address_is_served_without_a_password(tmp_path, monkeypatch):
+    monkeypatch.setattr(serving, "_require_free", lambda *_: pytest.fail("it was about to listen"))
+    assert (
+        "strandline password" in run("-C", tmp_path, "dashboard", "--host", "0.0.0.0", status=2).err
+    )
