@@ -1,6 +1,7 @@
 """The entry point: it gathers the commands, and turns failures into exit statuses."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -56,6 +57,9 @@ def options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 when done, 1 on failure and 2 for bad usage or input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not end the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="strandline")
     except (InputError, CalibrationError) as error:

@@ -218,6 +218,8 @@ def _is_comment(row: Row, columns: list[int]) -> bool:
 
 def _is_footer(row: Row, columns: list[int]) -> bool:
     first = next(filter(None, row))
+    if re.fullmatch(r"(?i)(?:grand )?totals?:?|sum|mean|average|合計|平均", first):
+        return True
     if _SUMMARY.match(first) and (0 in columns or not all(map(_is_value, _cells(row, columns)))):
         return True
     if re.fullmatch(r"(?i)\(?\d+ (?:rows?|records?).*", " ".join(row)):

@@ -66,8 +66,10 @@ def _legacy(sample: bytes) -> str | None:
     wide = [character for character in texts["cp950"] if not character.isascii()]
     everyday = sum(character.encode("cp950", "replace")[0] <= 0xC6 for character in wide)
     words = familiar["cp950"] or re.search("[一-鿿]{2}", texts["cp950"])
+    # Simplified Chinese and Korean decode as Big5 too, but little of Big5 decodes as them.
+    rival = not familiar["cp950"] and (_decoded(sample, "gb2312") or _decoded(sample, "euc_kr"))
     if words and everyday >= 0.9 * len(wide):
-        return "cp950"
+        return None if rival else "cp950"
     western = _decoded(sample, "cp1252")
     return "cp1252" if western and not _NOT_WESTERN.search(western) else None
 

@@ -16,3 +16,8 @@ CREATE TABLE mosaic_views (
     water_level_basis TEXT NOT NULL,
     reason TEXT NOT NULL DEFAULT ''  -- why it was left out, or empty
 );
+
+CREATE VIEW view_history AS
+SELECT strftime('%Y-%m-%dT%H:%M:%SZ', v.time, 'unixepoch') AS time, v.preset, m.calibration_id,
+       m.water_level_m, m.water_level_basis, m.reason
+FROM mosaic_views m JOIN views v ON v.id = m.view_id;
