@@ -62,4 +62,6 @@ def bridged(reward: np.ndarray, seen: np.ndarray, penalty: float) -> np.ndarray:
     """Lets a path cross unseen cells, at a price, instead of being drawn along their edge."""
     best = np.where(seen, reward, -np.inf).max(axis=1, keepdims=True)
     best[~seen.any(axis=1)] = 0
-    return np.where(seen, reward, np.minimum(reward, best - penalty)) * seen.any(axis=1)[:, None]
+    return np.where(seen, reward, np.minimum(reward, best - penalty)) * seen.any(
+        axis=1, keepdims=True
+    )
