@@ -14,8 +14,11 @@ from dashboard.page import Page
 from dashboard.text import in_figure
 from storage.events import Event
 
-_MOST_POINTS = 3000
-_YEAR_MS = 365.25 * 86_400_000
+# A browser draws about 5,000 markers a second, and a figure is some 1,000 pixels wide.
+_MOST_POINTS = 1500
+_MOST_STEPS = 550
+_DAY_MS = 86_400_000
+_YEAR_MS = 365.25 * _DAY_MS
 _GOOD = ("good", "doubtful")
 
 
@@ -25,10 +28,14 @@ def transect_figure(
     """`frame` is a transect's series. Each point's custom datum is its shoreline's id."""
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.75, 0.25], vertical_spacing=0.05)
     frame = frame[frame["position_m"].notna()].assign(at=lambda own: local_times(page, own["time"]))
-    frame, daily = _thinned(frame), len(frame) > _MOST_POINTS
+    days = (
+        int(np.ptp(frame["at"]) // _DAY_MS // _MOST_STEPS) + 1 if len(frame) > _MOST_POINTS else 0
+    )
+    frame = _thinned(frame, days) if days else frame
+    step = {0: "", 1: " (daily)"}.get(days, f" (every {days} days)")
     colours = theme.source_colours(sorted(set(frame["source"])))
     for source, own in frame.groupby("source"):
-        usable, name = own[own["quality"].isin(_GOOD)], in_figure(source) + " (daily)" * daily
+        usable, name = own[own["quality"].isin(_GOOD)], in_figure(source) + step
         corrected, colour = usable["corrected_m"].notna().any(), colours[str(source)]
         error = {
             "array": usable["uncertainty_m"].to_numpy(),
@@ -37,14 +44,14 @@ def transect_figure(
             "color": colour,
         }
         sure = {
-            "marker": {"color": colour, "size": 4 if daily else 7},
-            "error_y": None if daily else error,
+            "marker": {"color": colour, "size": 4 if days else 7},
+            "error_y": None if days else error,
         }
         if corrected:
             faint = {
                 "color": colour,
                 "symbol": "circle-open",
-                "size": 3 if daily else 6,
+                "size": 3 if days else 6,
                 "opacity": 0.45,
             }
             _scatter(figure, usable, "position_m", f"{name}, raw", marker=faint)
@@ -175,15 +182,13 @@ def time_by_alongshore(
     )
 
 
-def _thinned(frame: pd.DataFrame) -> pd.DataFrame:
-    """A long record shows each day's middle position, which still leads to its own image."""
-    if len(frame) <= _MOST_POINTS:
-        return frame
-    keyed = frame.assign(day=frame["at"] // 86_400_000, good=frame["quality"].isin(_GOOD))
+def _thinned(frame: pd.DataFrame, days: int) -> pd.DataFrame:
+    """The middle position of every so many days, which still leads to its own image."""
+    keyed = frame.assign(step=frame["at"] // (days * _DAY_MS), good=frame["quality"].isin(_GOOD))
     keyed = keyed.assign(value=keyed["corrected_m"].fillna(keyed["position_m"])).sort_values(
         "value"
     )
-    groups = keyed.groupby(["source", "day", "good"])["value"]
+    groups = keyed.groupby(["source", "step", "good"])["value"]
     return keyed[groups.cumcount() == groups.transform("size") // 2].sort_values("at")
 
 

@@ -16,6 +16,7 @@ from storage import images, transects
 from storage.records import Selection
 
 _SHADES = 9
+_MOST_TARGETS = 600
 # Over a shorter record a rate per year is mostly the weather.
 _LEAST_DAYS = 30
 
@@ -31,11 +32,9 @@ def show(page: Page, selection: Selection) -> None:
         measured = rates["transect"][rates["count"] > 0].tolist() or names
         st.session_state["transect"] = measured[len(measured) // 2]
     picked = _rate_map(page, rates, st.session_state["transect"])
-    if picked is not None and picked != st.session_state.get("picked transect"):
-        st.session_state["picked transect"], st.session_state["transect"] = (
-            picked,
-            names[int(picked)],
-        )
+    before, st.session_state["picked transect"] = st.session_state.get("picked transect"), picked
+    if picked is not None and picked != before:
+        st.session_state["transect"] = names[int(picked)]
         st.rerun()
     with widgets.row():
         name = st.selectbox("Transect", names, key="transect", width=220)
@@ -89,7 +88,8 @@ def _rate_map(page: Page, rates: pd.DataFrame, chosen: str) -> float | None:
             list(ends[shades == shade]), "", colour, 4 if len(rows) < 80 else 2, showlegend=False
         )
     # Plotly takes clicks on points only, so each transect carries a row of unseen ones.
-    along = np.linspace(0, 1, 9)[:, None]
+    each = int(np.clip(_MOST_TARGETS // len(rows), 3, 9))
+    along = np.linspace(0, 1, each)[:, None]
     labels = [
         f"{in_figure(n)}: {v:+.2f} m/yr" if np.isfinite(v) else in_figure(n)
         for n, v in zip(rows["transect"], values, strict=True)
@@ -104,15 +104,15 @@ def _rate_map(page: Page, rates: pd.DataFrame, chosen: str) -> float | None:
         (ends[:, :1] + along * (ends[:, 1:] - ends[:, :1])).reshape(-1, 2),
         "transects",
         marker={
-            "color": np.nan_to_num(values).repeat(9),
+            "color": np.nan_to_num(values).repeat(each),
             "size": 9,
             "opacity": 0,
             "showscale": bool(np.isfinite(values).any()),
             **scale,
         },
         selected={"marker": {"opacity": 0}},
-        customdata=[[row] for row in rows.index.repeat(9).tolist()],
-        hovertext=np.repeat(labels, 9),
+        customdata=[[row] for row in rows.index.repeat(each).tolist()],
+        hovertext=np.repeat(labels, each),
         hoverinfo="text",
         showlegend=False,
     )

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from station.folder import Station
 from storage import calibrations
@@ -37,11 +38,15 @@ def site(tmp_path_factory):
 def test_download_a_history_after_finding_it_on_the_map(site):
     folder, go = site
     page = go("shoreline")
+    page.get_by_text("Water (m)").wait_for()
+    settled(page)
     box = page.locator(".scatterlayer .point").nth(4).bounding_box()
-    page.mouse.move(box["x"] + 2, box["y"] + 2)
-    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
-    settled(page, 600)
-    assert page.get_by_label("Transect").first.input_value() == "south"
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*middle)
+    # Plotly takes a click only on the point that it is already labelling.
+    page.locator(".hoverlayer").get_by_text("south").wait_for()
+    page.mouse.click(*middle, delay=50)
+    expect(page.get_by_label("Transect").first).to_have_value("south", timeout=60_000)
     page = go("export")
     press(page, "Prepare the file")
     with page.expect_download() as download:

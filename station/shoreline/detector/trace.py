@@ -26,7 +26,7 @@ class Trace:
 
     @property
     def confidence(self) -> np.ndarray:
-        return np.minimum(self.support, 1 / (1 + (self.spread / _DOUBTFUL_SPREAD) ** 2))
+        return self.support / (1 + (self.spread / _DOUBTFUL_SPREAD) ** 2)
 
     @property
     def uncertainty_px(self) -> np.ndarray:
@@ -62,6 +62,5 @@ def bridged(reward: np.ndarray, seen: np.ndarray, penalty: float) -> np.ndarray:
     """Lets a path cross unseen cells, at a price, instead of being drawn along their edge."""
     best = np.where(seen, reward, -np.inf).max(axis=1, keepdims=True)
     best[~seen.any(axis=1)] = 0
-    return np.where(seen, reward, np.minimum(reward, best - penalty)) * seen.any(
-        axis=1, keepdims=True
-    )
+    crossed = seen.any(axis=1, keepdims=True)
+    return np.where(seen, reward, np.minimum(reward, best - penalty)) * crossed
