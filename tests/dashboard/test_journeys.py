@@ -43,8 +43,9 @@ def test_download_a_history_after_finding_it_on_the_map(site):
     box = page.locator(".scatterlayer .point").nth(4).bounding_box()
     middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(*middle)
-    # Plotly takes a click only on the point that it is already labelling.
+    # Plotly loses a click that comes at once after the pointer does.
     page.locator(".hoverlayer").get_by_text("south").wait_for()
+    settled(page, 1000)
     page.mouse.click(*middle, delay=50)
     expect(page.get_by_label("Transect").first).to_have_value("south", timeout=60_000)
     page = go("export")
