@@ -3,9 +3,16 @@
 import os
 import subprocess
 import sys
-import time
 import timeit
 from pathlib import Path
+
+# A child's peak starts at its parent's size, so the parent must be small.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def field_folder():
@@ -24,13 +31,12 @@ def resident_mb(peak=False, process="self"):
 
 
 def command(*arguments):
-    """Wall seconds and peak megabytes of one whole `strandline` command."""
-    start, quiet = time.perf_counter(), subprocess.DEVNULL
+    """Wall seconds and peak megabytes of one whole `strandline` command's largest process."""
     line = [sys.executable, "-m", "station", *map(str, arguments)]
-    _, status, used = os.wait4(subprocess.Popen(line, stdout=quiet, stderr=quiet).pid, 0)
-    if status:
+    done = subprocess.run([sys.executable, "-c", _LAUNCHER, *line], capture_output=True, text=True)
+    if done.returncode:
         sys.exit(f"{' '.join(line)} failed")
-    return time.perf_counter() - start, used.ru_maxrss / 1024
+    return tuple(map(float, done.stdout.split()))
 
 
 def best_s(work, repeats=3):

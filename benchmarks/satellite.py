@@ -67,13 +67,13 @@ def whole_tile(folder):
 def main():
     accuracy()
     with tempfile.TemporaryDirectory() as scratch:
-        whole_tile(Path(scratch))
         field = field_folder()
         wall_s, _ = command("satellite", next(field.glob("medoc/*.SAFE")), "--out", scratch)
         print(
             f"Medoc: {wall_s:.1f} s",
             against_s2shores(field, read_raster(Path(scratch, "depth.tif"))),
         )
+        whole_tile(Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Processing, mosaics, reduction and start-up, each beside its peer or floor."""
+"""Processing, mosaics and start-up, each beside its peer or floor."""
 
 import importlib.util
 import itertools
@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -15,39 +14,13 @@ import cv2
 import numpy as np
 import scipy.io
 
-from benchmarks.common import best_s, command, field_folder, resident_mb
+from benchmarks.common import best_s, command, field_folder
 from station.folder import Station
-from station.imaging.reduction import Reducer
 from station.jobs.pipeline.rounds import RoundReader, render
 from storage import images
 from tests import stations
 from tests.commands import run
 from tests.field import duck
-
-
-def reduction():
-    from welford import Welford
-
-    frames = list(np.random.default_rng(0).integers(0, 256, (4, 1080, 1920, 3), np.uint8))
-    alone = subprocess.run(
-        [sys.executable, "-m", __spec__.name, "reduce"], capture_output=True, text=True
-    )
-    ours, peak = map(float, alone.stdout.split())
-    peer = Welford()
-    theirs = 8 / best_s(lambda: [peer.add(frame.astype(float)) for frame in frames * 2])
-    print(
-        f"Five products at 1080p: {ours:.0f} frames/s, {peak:.0f} MB; welford {theirs:.1f}; "
-        f"{ours / theirs:.1f} times"
-    )
-
-
-def reduce_alone():
-    frames = np.random.default_rng(0).integers(0, 256, (4, 1080, 1920, 3), np.uint8)
-    reducer, start = Reducer(frames[0]), time.perf_counter()
-    for frame in itertools.islice(itertools.cycle(frames), 1199):
-        reducer.add(frame)
-    reducer.products()
-    print(1200 / (time.perf_counter() - start), resident_mb(peak=True))
 
 
 def processing(field, folder):
@@ -100,6 +73,7 @@ def coastal_image_lib_s(field, grid):
         pose = values["extrinsics"].copy()
         pose[:2], pose[3] = grid.world_to_local(pose[:2]), pose[3] + np.radians(grid.angle_deg)
         cameras.append(peer.CameraData(values["intrinsics"], pose, nc=3))
+        cameras[-1].Ud = "None"
     paths = list(map(str, sorted((field / "duck" / "images").glob("*.jpg"))[:6]))
     return best_s(
         lambda: peer.mergeRectify(paths, cameras, peer.XYZGrid(grid.x_m, grid.y_m, 0.5, 0.5, 0.1)),
@@ -124,7 +98,6 @@ def scaling(scratch):
 
 
 def main():
-    reduction()
     with tempfile.TemporaryDirectory() as scratch:
         scaling(Path(scratch))
         floor_s = best_s(
@@ -142,4 +115,4 @@ def main():
 
 
 if __name__ == "__main__":
-    reduce_alone() if sys.argv[1:] else main()
+    main()

@@ -20,12 +20,15 @@ DATABASE_NAME = "station.db"
 
 
 class Station:
-    """An open station folder, for one thread. Opening it validates the config."""
+    """An open station folder, for one thread. Opening it validates the config.
 
-    def __init__(self, root: str | Path) -> None:
+    Work that needs no coordinates starts sooner without `check_crs`, which loads PROJ.
+    """
+
+    def __init__(self, root: str | Path, check_crs: bool = True) -> None:
         self.root = Path(root).resolve()
         self.config_path = Path(root) / CONFIG_NAME
-        self.config = load_config(self.config_path)
+        self.config = load_config(self.config_path, check_crs)
         self.db = Database(self.root / DATABASE_NAME)
 
     def __enter__(self) -> Self:

@@ -48,11 +48,11 @@ def station_folder(context: typer.Context) -> Path:
     return Path(context.obj)
 
 
-def open_station(context: typer.Context) -> "Station":
+def open_station(context: typer.Context, check_crs: bool = True) -> "Station":
     """The station named by -C, closed when the command ends."""
     from station.folder import Station
 
-    return context.with_resource(Station(station_folder(context)))
+    return context.with_resource(Station(station_folder(context), check_crs))
 
 
 def parse_time(text: str | None, option: str, timezone: str | None = None) -> datetime | None:

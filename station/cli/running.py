@@ -70,7 +70,7 @@ def status(
     """Report the station's health. The exit status is 1 if it has a problem."""
     from station.jobs.running.health import health
 
-    station = common.open_station(context)
+    station = common.open_station(context, check_crs=False)
     report = health(station)
     if notify and report.scheduler in ("stopped", "hung"):
         from station.jobs.running.alerting import Messenger

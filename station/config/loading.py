@@ -17,18 +17,18 @@ from storage.formats.text import read_text
 Location = Sequence[str | int]
 
 
-def load_config(path: Path) -> StationConfig:
+def load_config(path: Path, check_crs: bool = True) -> StationConfig:
     if not path.exists():
         raise InputError(
             "no such file; run `strandline init` here, or name the station's folder with -C", path
         )
-    return parse_config(read_text(path), path)
+    return parse_config(read_text(path), path, check_crs)
 
 
-def parse_config(text: str, path: Path) -> StationConfig:
+def parse_config(text: str, path: Path, check_crs: bool = True) -> StationConfig:
     """Validate a config's text. `path` is for messages, which list every problem."""
     try:
-        return StationConfig.model_validate(tomllib.loads(text))
+        return StationConfig.model_validate(tomllib.loads(text), context={"check_crs": check_crs})
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"this is not valid TOML: {error}. Text needs straight double quotes, "

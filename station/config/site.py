@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from station.config.section import Section
 from storage.errors import InputError
@@ -33,10 +33,12 @@ class SiteConfig(Section):
 
     @field_validator("crs", mode="before")
     @classmethod
-    def _projected_metres(cls, value: object) -> str:
+    def _projected_metres(cls, value: object, info: ValidationInfo) -> str:
+        text = f"EPSG:{value}" if isinstance(value, int) else str(value)
+        if info.context and not info.context["check_crs"]:
+            return text
         from storage.formats.crs import parse_crs
 
-        text = f"EPSG:{value}" if isinstance(value, int) else str(value)
         try:
             crs = parse_crs(text)
         except InputError as error:

@@ -1,6 +1,7 @@
 """The default estimator: local wavenumber and direction from the swell's complex amplitude."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -32,11 +33,11 @@ class WaveField:
     signal: np.ndarray
     offshore: np.ndarray
 
-    @property
+    @cached_property
     def wavelength(self) -> float:
         return float(2 * np.pi / np.nanmedian(self.k))
 
-    @property
+    @cached_property
     def mean_heading(self) -> complex:
         mean = complex(np.nanmean(self.heading))
         return mean / abs(mean)
@@ -186,14 +187,23 @@ def _along_contours(
 
 def _layered(fields: np.ndarray, layers: np.ndarray, sigma: float) -> np.ndarray:
     """A blur that mixes only nodes within a layer or so of each other."""
-    rows, columns = layers.shape
-    step = max(int(sigma / 2), 1)
-    small = (max(columns // step, 2), max(rows // step, 2))
-    result = np.zeros(fields.shape, np.float32)
-    fields, seen = fields.astype(np.float32), layers[fields[..., 2] > 0]
+    step, order = max(int(sigma / 2), 1), np.argsort(layers, axis=None)
+    depths, values = layers.ravel()[order], fields.reshape(len(order), -1)[order].T
+    places, seen = np.array(np.divmod(order, layers.shape[1])), depths[values[2] > 0]
+    result = np.zeros(values.shape, np.float32)
     for layer in range(int(seen.min()) - 2, int(seen.max()) + 4):
-        share = np.exp(-(np.minimum(abs(layers - layer), 6) ** 2)).astype(np.float32)[..., None]
-        coarse = cv2.resize(fields * share, small, interpolation=cv2.INTER_AREA)
-        blurred = cv2.GaussianBlur(coarse, (0, 0), sigma / step, borderType=cv2.BORDER_CONSTANT)
-        result += share * cv2.resize(blurred, (columns, rows))
-    return result
+        near = slice(*np.searchsorted(depths, (layer - 3, layer + 3)))
+        if near.start == near.stop:
+            continue
+        share, cells = np.exp(-((depths[near] - layer) ** 2)), places[:, near] // step
+        corner = cells.min(axis=1, keepdims=True) - 1
+        shape = tuple((cells - corner).max(axis=1) + 2)
+        bins = np.ravel_multi_index(tuple(cells - corner), shape)
+        at = (places[:, near] + 0.5) / step - 0.5 - corner
+        for own, total in zip(values[:, near], result[:, near], strict=True):
+            coarse = np.bincount(bins, own * share, shape[0] * shape[1]).reshape(shape) / step**2
+            blurred = cv2.GaussianBlur(
+                coarse.astype(np.float32), (0, 0), sigma / step, borderType=cv2.BORDER_CONSTANT
+            )
+            total += share * ndimage.map_coordinates(blurred, at, order=1)
+    return result.T[np.argsort(order)].reshape(fields.shape)
