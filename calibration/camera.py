@@ -94,8 +94,6 @@ class Camera:
     def ground_steps(self, pixels: ArrayLike, z_m: float) -> np.ndarray:
         """Ground metres per pixel (..., 2, 2): rows are x and y, columns are column and row."""
         pixels = np.asarray(pixels, dtype=float)
-        steps = [
-            self.to_ground(pixels + half, z_m) - self.to_ground(pixels - half, z_m)
-            for half in 0.5 * np.eye(2)
-        ]
-        return np.stack(steps, axis=-1)[..., :2, :]
+        halves = np.array([(0.5, 0), (0, 0.5), (-0.5, 0), (0, -0.5)])
+        ground = self.to_ground(pixels[..., None, :] + halves, z_m)[..., :2]
+        return (ground[..., :2, :] - ground[..., 2:, :]).swapaxes(-1, -2)

@@ -58,8 +58,17 @@ class Database:
     def transaction(self) -> Iterator[None]:
         """All of the block's writes or none. It may be nested."""
         if self.connection.in_transaction:
-            with self.utils.atomic():
+            self.connection.execute("SAVEPOINT nested")
+            try:
                 yield
+            except BaseException:
+                # A full disk ends the whole transaction, and its savepoints with it.
+                if self.connection.in_transaction:
+                    self.connection.execute("ROLLBACK TO nested")
+                raise
+            finally:
+                if self.connection.in_transaction:
+                    self.connection.execute("RELEASE nested")
             return
         # Locking at once lets a busy writer be waited for; upgrading a read lock would fail.
         self.connection.execute("BEGIN IMMEDIATE")
@@ -92,6 +101,11 @@ class Database:
         """Add a row and return its rowid. Dicts and lists are stored as JSON."""
         inserted = self.utils.table(table).insert(dict(record), replace=replace)
         return int(inserted.last_rowid or 0)
+
+    def put(self, table: str, record: Mapping[str, Any]) -> None:
+        """Add or replace a row of plain values. It spares a batch `insert`'s look at the schema."""
+        marks = ", ".join(f":{name}" for name in record)
+        self.execute(f"REPLACE INTO {table} ({', '.join(record)}) VALUES ({marks})", record)
 
     def update(self, table: str, key: int, changes: Mapping[str, Any]) -> None:
         self.utils.table(table).update(key, dict(changes))

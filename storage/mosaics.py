@@ -41,9 +41,9 @@ def save(db: Database, mosaic: Mosaic, views: Sequence[MosaicView]) -> None:
     record = {**asdict(mosaic), "grid": to_json(asdict(mosaic.grid))}
     del record["time"]
     with db.transaction():
-        db.insert("mosaics", record, replace=True)
+        db.put("mosaics", record)
         for view in views:
-            db.insert("mosaic_views", asdict(view), replace=True)
+            db.put("mosaic_views", asdict(view))
 
 
 def of_round(db: Database, round_id: int) -> Mosaic | None:

@@ -43,9 +43,7 @@ class ViewPose:
 
 
 def save(db: Database, pose: ViewPose) -> None:
-    names = ViewPose.__dataclass_fields__
-    values = ", ".join(f":{name}" for name in names)
-    db.execute(f"REPLACE INTO poses ({', '.join(names)}) VALUES ({values})", asdict(pose))
+    db.put("poses", asdict(pose))
 
 
 def of_view(db: Database, view_id: int) -> ViewPose | None:

@@ -1,5 +1,6 @@
 """Averaging a picture where its pixels are finer than the grid's cells."""
 
+from itertools import groupby
 from typing import Literal
 
 import cv2
@@ -14,7 +15,12 @@ _WIDEST_BOX = 101
 
 
 def average_to_cells(
-    picture: np.ndarray, camera: Camera, level_m: float, cell_m: float, extent: Averaging
+    picture: np.ndarray,
+    camera: Camera,
+    level_m: float,
+    cell_m: float,
+    extent: Averaging,
+    in_place: bool = False,
 ) -> np.ndarray:
     """Replace each pixel by the mean of the pixels around it that fit in one cell.
 
@@ -31,11 +37,17 @@ def average_to_cells(
         counts[:] = counts.min(axis=-1, keepdims=True)
     # Odd boxes only: an even one would shift the picture by half a pixel.
     reaches = ((counts.clip(1, _WIDEST_BOX) - 1) // 2).astype(int)
-    needed = reaches.any(axis=-1)
-    averaged = picture.copy() if needed.any() else picture
-    for (left, top), (across, down) in zip(corners[needed], reaches[needed], strict=True):
-        x, y = max(left - across, 0), max(top - down, 0)
-        padded = picture[y : top + _TILE + down, x : left + _TILE + across]
-        mean = cv2.blur(padded, (2 * across + 1, 2 * down + 1))[top - y :, left - x :]
-        averaged[top : top + _TILE, left : left + _TILE] = mean[:_TILE, :_TILE]
+    means = []
+    for top, row in zip(range(0, height, _TILE), reaches.tolist(), strict=True):
+        right = 0
+        for (across, down), tiles in groupby(row):
+            left, right = right, right + _TILE * len(list(tiles))
+            if across or down:
+                x, y = max(left - across, 0), max(top - down, 0)
+                padded = picture[y : top + _TILE + down, x : right + across]
+                mean = cv2.blur(padded, (2 * across + 1, 2 * down + 1))[top - y :, left - x :]
+                means.append((np.s_[top : top + _TILE, left:right], mean[:_TILE, : right - left]))
+    averaged = picture if in_place or not means else picture.copy()
+    for place, mean in means:
+        averaged[place] = mean
     return averaged

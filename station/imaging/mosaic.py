@@ -52,13 +52,13 @@ class Layout:
     def exposure_gains(self, patches: Sequence[np.ndarray]) -> np.ndarray:
         """Per view and channel, the factors that make overlaps agree. Their product is 1."""
         samples = [self._sample(*pair) for pair in zip(self.projections, patches, strict=True)]
-        count = len(samples)
+        count, usable = len(samples), [sample[:, 0] > 0 for sample in samples]
         # A weak pull to 1 settles the overall level, and any view with no overlap.
         design, ratios = list(0.01 * np.eye(count)), list(np.zeros((count, 3)))
         for first, second in combinations(range(count), 2):
-            both = samples[first].any(axis=1) & samples[second].any(axis=1)
-            if both.sum() >= _LEAST_OVERLAP:
-                trust = both.sum() ** 0.25
+            both = np.flatnonzero(usable[first] & usable[second])
+            if len(both) >= _LEAST_OVERLAP:
+                trust = len(both) ** 0.25
                 design.append(trust * (np.eye(count)[first] - np.eye(count)[second]))
                 ratio = samples[second][both].sum(axis=0) / samples[first][both].sum(axis=0)
                 ratios.append(trust * np.log(ratio))

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 _NIGHT_LEVEL = 20
-_WIDTH_PX = 700
+_WIDTH_PX = 658
 _TILES = (12, 9)
 # Fine over coarse detail: 0.6 to 2 on sharp land, under 0.25 with a blur of 1/300 of the width.
 _BLURRED, _SHARP = 0.27, 0.7
@@ -21,7 +21,7 @@ class Sharpness:
 
 
 def is_night(picture: np.ndarray) -> bool:
-    return bool(np.percentile(picture[::16, ::16], 95) < _NIGHT_LEVEL)
+    return bool(np.percentile(_sample(picture, 100), 95) < _NIGHT_LEVEL)
 
 
 def unusable_light(colours: np.ndarray) -> str | None:
@@ -41,10 +41,10 @@ def rejection(picture: np.ndarray, clear: Sharpness | None = None) -> str | None
 
     `clear` is a good picture of the same view, without which drops cannot be told from smooth sea.
     """
-    small = _small(picture)
-    if reason := unusable_light(small[::4, ::4].reshape(-1, 3)):
+    inner = _inner(picture)
+    if reason := unusable_light(_sample(inner, 100).reshape(-1, 3)):
         return reason
-    ratio = _sharpness(small).ratio
+    ratio = _detail(inner)
     judged = np.sort(ratio[np.isfinite(ratio)])
     if len(judged) >= 6 and judged[-2] < _BLURRED:
         return "blur: no part of the picture is sharp; check the focus and the window"
@@ -59,25 +59,39 @@ def rejection(picture: np.ndarray, clear: Sharpness | None = None) -> str | None
 
 
 def sharpness(picture: np.ndarray) -> Sharpness:
-    return _sharpness(_small(picture))
+    inner = _inner(picture)
+    colour = _by_tile(_sample(inner, 200))
+    return Sharpness(_detail(inner), colour[..., 0] > colour[..., 2])
 
 
-def _small(picture: np.ndarray) -> np.ndarray:
-    """Reduced, and without the margins, where a caption would pass for sharp detail."""
-    step = max(1, round(max(picture.shape) / _WIDTH_PX))
-    rows, columns = (int(0.94 * size) // step for size in picture.shape[:2])
+def _inner(picture: np.ndarray) -> np.ndarray:
+    """Without the margins, where a caption would pass for sharp detail."""
     top, left = (int(0.03 * size) for size in picture.shape[:2])
-    inner = picture[top : top + rows * step, left : left + columns * step]
-    return cv2.resize(inner, (columns, rows), None, 0, 0, cv2.INTER_AREA) if inner.size else picture
+    return picture[top : len(picture) - top, left : picture.shape[1] - left]
 
 
-def _sharpness(small: np.ndarray) -> Sharpness:
-    def by_tile(values: np.ndarray) -> np.ndarray:
-        return cv2.resize(values, _TILES, interpolation=cv2.INTER_AREA)
+def _sample(picture: np.ndarray, across: int) -> np.ndarray:
+    step = max(max(picture.shape) // across, 1)
+    return np.ascontiguousarray(picture[::step, ::step])
 
-    grey = cv2.cvtColor(small, cv2.COLOR_RGB2GRAY).astype(np.float32)
-    narrow, middle, wide = (cv2.GaussianBlur(grey, (0, 0), sigma) for sigma in (1, 2.5, 6))
-    fine, coarse = (np.sqrt(by_tile(d * d)) for d in (grey - narrow, middle - wide))
-    ratio = np.where(coarse > 0.02 * grey.mean(), fine / np.maximum(coarse, 1e-3), np.nan)
-    colour = by_tile(small)
-    return Sharpness(ratio, colour[..., 0] > colour[..., 2])
+
+def _detail(inner: np.ndarray) -> np.ndarray:
+    """Fine over coarse detail in each tile."""
+    step = min(max(1, round(max(inner.shape) / _WIDTH_PX)), *inner.shape[:2])
+    rows, columns = (size // step for size in inner.shape[:2])
+    grey = cv2.cvtColor(inner[: rows * step, : columns * step], cv2.COLOR_RGB2GRAY)
+    grey = cv2.resize(grey, (columns, rows), interpolation=cv2.INTER_AREA).astype(np.float32)
+    # Blurs of 2.5 and 6 pixels, made on a half-size copy that already has one of 1.
+    half = cv2.pyrDown(grey)
+    middle, wide = (cv2.GaussianBlur(half, (0, 0), sigma) for sigma in (1.15, 2.96))
+    bands = grey - cv2.GaussianBlur(grey, (7, 7), 1), middle - wide
+    fine, coarse = (np.sqrt(_by_tile(band * band)) for band in bands)
+    return np.where(coarse > 0.02 * half.mean(), fine / np.maximum(coarse, 1e-3), np.nan)
+
+
+def _by_tile(values: np.ndarray) -> np.ndarray:
+    # Whole multiples of the tiles take OpenCV's quick path.
+    rows, columns = (
+        n - n % tiles or n for n, tiles in zip(values.shape, _TILES[::-1], strict=False)
+    )
+    return cv2.resize(values[:rows, :columns], _TILES, interpolation=cv2.INTER_AREA)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
+import cv2
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -19,16 +21,20 @@ def run_tasks(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator
     workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = workers or 1
     pending: deque[Future[Result]] = deque()
-    pool = ThreadPoolExecutor(workers)
+    pool, threads = ThreadPoolExecutor(workers), cv2.getNumThreads()
     try:
         for task in tasks:
             pending.append(pool.submit(work, task))
+            if len(pending) == workers and cv2.getNumThreads() > 1:
+                # Every core is now busy, so OpenCV's own threads would only compete.
+                cv2.setNumThreads(1)
             if len(pending) > 2 * workers:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+        cv2.setNumThreads(threads)
 
 
 class Runner(Protocol):

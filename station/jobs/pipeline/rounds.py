@@ -150,7 +150,9 @@ def _rectify(
         if reason := quality.rejection(picture, clear):
             return reason
     extent = source.settings.averaging
-    averaged = average_to_cells(picture, view.camera, view.level_m, grid.cell_m, extent)
+    averaged = average_to_cells(
+        picture, view.camera, view.level_m, grid.cell_m, extent, in_place=True
+    )
     return projection, projection.rectify(averaged)
 
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from station.shoreline.detector.features import Description
 from station.shoreline.detector.trace import Trace, bridged, follow
@@ -51,6 +50,8 @@ class Lesson:
 
 def lesson(description: Description, line: np.ndarray) -> Lesson | None:
     """`line` is (column, row) in any order. None if it lies outside the band that is searched."""
+    from scipy.spatial import KDTree
+
     strip, seen = description.strip, description.seen
     unit = float(np.hypot(*strip.steps[0]))
     distance = KDTree(line).query(strip.cells, distance_upper_bound=12 * unit)[0] / unit

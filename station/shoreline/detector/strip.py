@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
 
 from station.shoreline.detector import fields
 
@@ -73,6 +72,8 @@ class Strip:
 
     def columns_of(self, line: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """In each row the column nearest to a line, and whether the line crosses that row."""
+        from scipy.spatial import KDTree
+
         near = self.centres[:, None] + np.arange(-30, 31)[:, None] * self.steps[:, None]
         unit = float(np.hypot(*self.steps[0]))
         distance = KDTree(even(line, unit)).query(near)[0]
