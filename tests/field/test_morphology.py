@@ -25,7 +25,7 @@ def test_duck_bar_is_found_where_the_survey_has_one(field, station):
     assert morphology.duck_bars(field, station)["found"] > 0.5
 
 
-@pytest.mark.xfail(strict=True, reason="the foam lies landward of the crest: docs/morphology.md")
+@pytest.mark.xfail(strict=True, reason="the foam lies landward of the crest: docs/accuracy.md")
 def test_duck_bar_lies_by_the_surveyed_crest(field, station):
     assert morphology.duck_bars(field, station)["median_error_m"] < 20
 
