@@ -105,7 +105,7 @@ def transect_figure(
 
 
 def mark_events(page: Page, figure: go.Figure, events: Sequence[Event]) -> None:
-    for event in events:
+    for number, event in enumerate(events):
         start, end = local_times(page, [event.start, event.end])
         edge = {"color": theme.PINK, "width": 1}
         figure.add_shape(
@@ -127,6 +127,7 @@ def mark_events(page: Page, figure: go.Figure, events: Sequence[Event]) -> None:
             showarrow=False,
             xanchor="left",
             yanchor="top",
+            yshift=-16 * (number % 2),
         )
 
 

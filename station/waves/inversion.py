@@ -97,11 +97,9 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     matrix, shape = survey.plan.node_matrix(cube), survey.plan.nodes(cube).shape
     centres = np.insert(survey.places[:, ::-1], 2, 1, axis=1) @ matrix.T
     gain = look_gain(survey.samples["k"], centres[:, None], cube.antenna)
-    peak_omega, parts = (
-        2 * np.pi / spectrum.peak_period_s,
-        (survey.samples, survey.fit, survey.places),
-    )
-    values = maps.depth_and_current(*parts) | maps.local_waves(*parts, peak_omega, gain)
+    peak_omega = 2 * np.pi / spectrum.peak_period_s
+    parts = survey.samples, survey.fit, survey.places
+    values = maps.depth_and_current(*parts, matrix) | maps.local_waves(*parts, peak_omega, gain)
     # A node on land sees waves too, but only at the rim of its window.
     weight = (survey.samples["weight"] * survey.fit.agreement)[..., None]
     centre = (survey.samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)

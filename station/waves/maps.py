@@ -11,6 +11,7 @@ _LEAST_WAVES, _LEAST_SHARE = 8, 0.45
 # Linear theory itself is no better than this.
 _DEPTH_FLOOR, _DEPTH_FLOOR_M, _FLOW_FLOOR_MS = 0.012, 0.1, 0.012
 _MOST_DEPTH_ERROR, _MOST_FLOW_ERROR_MS = 0.08, 0.15
+_FALSE_FLOW_PER_SLOPE_MS, _MOST_FALSE_FLOW_MS = 7.0, 0.06
 # The bed must be felt by several waves: at kh = 2 it slows them by 2%.
 _FELT_KH, _LEAST_FEELING = 1.7, 4
 
@@ -45,7 +46,7 @@ def bed_slopes(log_depth: np.ndarray, places: np.ndarray, node_matrix: np.ndarra
 
 
 def depth_and_current(
-    samples: np.ndarray, fit: NodeFit, places: np.ndarray
+    samples: np.ndarray, fit: NodeFit, places: np.ndarray, node_matrix: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Per node, NaN where unresolved. Neighbours that agree on the current pool their evidence."""
     good = believed(samples, fit)
@@ -73,7 +74,10 @@ def depth_and_current(
     felt = good & (feeling.sum(axis=1) >= _LEAST_FEELING) & (depth < 0.9 * DEEPEST_M)
     depth = np.where(felt & (variance < _MOST_DEPTH_ERROR**2), depth, np.nan)
     errors = np.hypot(np.sqrt(np.diagonal(covariance, 0, 1, 2)), _FLOW_FLOOR_MS)
-    sure = np.where(good & (errors.max(axis=1) < _MOST_FLOW_ERROR_MS), 1, np.nan)[:, None]
+    slope = np.linalg.norm(bed_slopes(np.log(depth), places, node_matrix), axis=1) * fit.depth_m
+    false_flow = _false_flow_ms(samples, fit, slope)
+    good &= (errors.max(axis=1) < _MOST_FLOW_ERROR_MS) & (false_flow < _MOST_FALSE_FLOW_MS)
+    sure, errors = np.where(good, 1, np.nan)[:, None], np.hypot(errors, false_flow[:, None] / 2)
     (east, north), (east_error, north_error) = (sure * (flow + change)).T, (sure * errors).T
     return {
         "depth_m": depth,
@@ -83,6 +87,13 @@ def depth_and_current(
         "current_east_error_ms": east_error,
         "current_north_error_ms": north_error,
     }
+
+
+def _false_flow_ms(samples: np.ndarray, fit: NodeFit, slope: np.ndarray) -> np.ndarray:
+    """What is left of the slope's bias where long waves hardly disperse, as simulation finds it."""
+    weight, k = samples["weight"] * fit.agreement, np.linalg.norm(samples["k"], axis=-1)
+    kh = fit.depth_m * (k * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+    return _FALSE_FLOW_PER_SLOPE_MS * slope / np.maximum(kh, 0.1) ** 4
 
 
 def local_waves(

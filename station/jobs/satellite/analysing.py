@@ -1,33 +1,28 @@
-"""One scene, from its file to everything that it shows, a window at a time."""
+"""One scene, from its file to everything that it shows."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 import shapely
-from rasterio.windows import Window
 
 from station.folder import Station
-from station.imaging.sea_chart import stretched
 from station.jobs.running.inbox import InboxReport, empty_inbox
+from station.jobs.satellite.windows import PICTURE_CELLS, by_windows, merged_maps
 from station.jobs.water import wave_record
 from station.jobs.waves.findings import Findings, store_findings
-from station.satellite.analysis import BANDS, Analysis, Options, analyse
-from station.satellite.masks import wave_band
+from station.satellite.analysis import Analysis, Options
 from storage.errors import InputError
 from storage.formats.crs import reproject
 from storage.formats.gis import read_features
-from storage.formats.scenes import Bounds, Scene, SceneFile, open_scene
+from storage.formats.scenes import Bounds, open_scene
 from storage.rasters import Raster
 
-_WINDOW_CELLS, _OVERLAP_CELLS = 2400, 150
 _MOST_CELLS = 2_000_000_000
-_PICTURE_CELLS = 2400
 _AROUND_GRID_M = 3000
 
 
@@ -60,7 +55,7 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
         if whole.width * whole.height > _MOST_CELLS:
             raise InputError(f"it is over the limit of {_MOST_CELLS:,} cells; give --area", path)
         polygons = _polygons(request.mask, file.crs) if request.mask else []
-        parts, picture, matrix = _by_windows(file, whole, options, polygons)
+        parts, picture, matrix = by_windows(file, whole, options, polygons)
 
     def moved(points: np.ndarray) -> np.ndarray:
         return reproject(points, file.crs, crs, path)
@@ -73,7 +68,7 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
             else np.linalg.lstsq(cells, moved(cells @ cell_matrix.T))[0].T
         )
 
-    maps = _merged([part.maps for part in parts])
+    maps = merged_maps([part.maps for part in parts])
     maps = Raster(maps.bands, placed(maps.cell_matrix, maps.shape), crs)
     kinds = dict.fromkeys(["crests", "rays", *(kind for part in parts for kind in part.lines)])
     found = {
@@ -83,7 +78,7 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
     points = np.reshape([point for part in parts for point in part.diffraction_points], (-1, 2))
     summary["diffraction_points"] = moved(points).round(1).tolist() if len(points) else []
     cell_m = float(np.sqrt(abs(np.linalg.det(matrix[:, :2])))) / (
-        max(whole.width, whole.height) // _PICTURE_CELLS + 1
+        max(whole.width, whole.height) // PICTURE_CELLS + 1
     )
     matrix = placed(matrix, picture.shape)
     return Findings(
@@ -119,99 +114,6 @@ def empty_satellite_inbox(station: Station) -> InboxReport:
     return empty_inbox(station, "satellite", settle_s, lambda paths: store_scene(station, paths[0]))
 
 
-def _by_windows(
-    file: SceneFile, whole: Any, options: Options, polygons: list[Any]
-) -> tuple[list[Analysis], np.ndarray, np.ndarray]:
-    """Each window's analysis, and a small picture of the whole with its matrix."""
-    thin = max(whole.width, whole.height) // _PICTURE_CELLS + 1
-    shape = (-(-whole.height // thin), -(-whole.width // thin))
-    picture, (valid, sea) = np.zeros(shape, np.float32), np.zeros((2, *shape), bool)
-    parts: list[Analysis] = []
-    for core, window in _windows(whole, thin):
-        scene = file.read(window)
-        part = analyse(scene, options, _excluded(scene, polygons))
-        top, left = core.row_off - window.row_off, core.col_off - window.col_off
-        own = np.s_[top : top + core.height : thin, left : left + core.width : thin]
-        row, column = (core.row_off - whole.row_off) // thin, (core.col_off - whole.col_off) // thin
-        at = np.s_[row : row - (-core.height // thin), column : column - (-core.width // thin)]
-        picture[at] = cv2.blur(wave_band(scene), (thin, thin))[own]
-        valid[at], sea[at] = scene.valid[own], part.sea[own]
-        if not parts:
-            matrix = scene.cell_matrix @ np.diag([thin, thin, 1])
-        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (core.width, core.height) + (
-            left - 0.5,
-            top - 0.5,
-        )
-        box = shapely.Polygon(np.insert(corners, 2, 1, axis=1) @ scene.cell_matrix.T)
-        lines = (
-            part.lines if core == whole else {k: _clipped(v, box) for k, v in part.lines.items()}
-        )
-        parts.append(replace(part, sea=np.zeros(0), lines=lines))
-    return (
-        parts,
-        stretched(
-            picture, valid, None if "shoreline" in parts[0].lines and parts[0].reason else sea
-        ),
-        matrix,
-    )
-
-
-def _windows(whole: Any, thin: int) -> Iterator[tuple[Any, Any]]:
-    """Even pieces of the area, each with the wider window that is read for it."""
-    tall, wide = (
-        thin * -(-size // (thin * -(-size // _WINDOW_CELLS)))
-        for size in (whole.height, whole.width)
-    )
-    for top in range(whole.row_off, whole.row_off + whole.height, tall):
-        for left in range(whole.col_off, whole.col_off + whole.width, wide):
-            wider = Window(
-                left - _OVERLAP_CELLS,
-                top - _OVERLAP_CELLS,
-                wide + 2 * _OVERLAP_CELLS,
-                tall + 2 * _OVERLAP_CELLS,
-            )
-            yield Window(left, top, wide, tall).intersection(whole), wider.intersection(whole)
-
-
-def _clipped(parts: list[np.ndarray], box: Any) -> list[np.ndarray]:
-    pieces = (
-        shapely.get_parts(shapely.intersection([shapely.LineString(part) for part in parts], box))
-        if parts
-        else []
-    )
-    return [shapely.get_coordinates(piece) for piece in pieces if piece.length > 0]
-
-
-def _merged(rasters: list[Raster]) -> Raster:
-    """North up. Where windows overlap, the surer one stands."""
-    if len(rasters) == 1:
-        return rasters[0]
-    corners = np.concatenate(
-        [raster.centres()[[0, 0, -1, -1], [0, -1, 0, -1]] for raster in rasters]
-    )
-    cell = max(
-        min(raster.cell_m for raster in rasters), float(np.ptp(corners, axis=0).max()) / 1500
-    )
-    columns, rows = (np.ptp(corners, axis=0) // cell).astype(int) + 1
-    matrix = np.array([[cell, 0, corners[:, 0].min()], [0, -cell, corners[:, 1].max()]])
-    merged = Raster({name: np.full((rows, columns), np.nan, np.float32) for name in BANDS}, matrix)
-    centres = merged.centres()
-    for raster in rasters:
-        cells = np.rint(
-            (centres - raster.cell_matrix[:, 2]) @ np.linalg.inv(raster.cell_matrix[:, :2]).T
-        ).astype(int)
-        inside = ((cells >= 0) & (cells < raster.shape[::-1])).all(axis=2)
-        own = {
-            name: band[cells[inside, 1], cells[inside, 0]] for name, band in raster.bands.items()
-        }
-        surer = own["peak_wavelength_error_m"] < np.nan_to_num(
-            merged.bands["peak_wavelength_error_m"][inside], nan=np.inf
-        )
-        for name, band in merged.bands.items():
-            band[inside] = np.where(surer, own[name], band[inside])
-    return merged
-
-
 def _summary(parts: list[Analysis], maps: Raster, options: Options) -> dict[str, Any]:
     known = {name: band[np.isfinite(band)] for name, band in maps.bands.items()}
     values = {name: float(band.mean()) for name, band in known.items() if len(band)}
@@ -240,12 +142,3 @@ def _polygons(path: Path, crs: str) -> list[Any]:
     if not (polygons := [shape for shape in shapes if shape.geom_type == "Polygon"]):
         raise InputError("it holds no polygon; draw what is not sea as polygons", path)
     return polygons
-
-
-def _excluded(scene: Scene, polygons: list[Any]) -> np.ndarray:
-    mask, inverse = np.zeros(scene.valid.shape, np.uint8), np.linalg.inv(scene.cell_matrix[:, :2])
-    for polygon in polygons:
-        rings = (shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon))
-        cells = [((ring - scene.cell_matrix[:, 2]) @ inverse.T).clip(-1e6, 1e6) for ring in rings]
-        cv2.fillPoly(mask, [np.rint(ring).astype(np.int32) for ring in cells], 1)
-    return mask > 0
