@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from typing import Protocol, TypeVar
 
 import cv2
@@ -23,11 +24,12 @@ def run_tasks(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator
     pending: deque[Future[Result]] = deque()
     pool, threads = ThreadPoolExecutor(workers), cv2.getNumThreads()
     try:
-        for task in tasks:
+        first = list(islice(rest := iter(tasks), workers))
+        if len(first) == workers:
+            # Every core will be busy, so OpenCV's own threads would only compete.
+            cv2.setNumThreads(1)
+        for task in chain(first, rest):
             pending.append(pool.submit(work, task))
-            if len(pending) == workers and cv2.getNumThreads() > 1:
-                # Every core is now busy, so OpenCV's own threads would only compete.
-                cv2.setNumThreads(1)
             if len(pending) > 2 * workers:
                 yield pending.popleft().result()
         while pending:
@@ -35,6 +37,14 @@ def run_tasks(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator
     finally:
         pool.shutdown(cancel_futures=True)
         cv2.setNumThreads(threads)
+
+
+def on_idle_cores(work: Callable[[Task], Result], parts: Iterable[Task]) -> list[Result]:
+    """The parts of one task, side by side unless `run_tasks` already fills the cores."""
+    if (idle := cv2.getNumThreads()) <= 1:
+        return list(map(work, parts))
+    with ThreadPoolExecutor(min(idle, 4)) as pool:
+        return list(pool.map(work, parts))
 
 
 class Runner(Protocol):

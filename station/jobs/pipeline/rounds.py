@@ -16,6 +16,7 @@ from station.imaging.averaging import average_to_cells
 from station.imaging.mosaic import Layout
 from station.imaging.rectification import Projection, project_view
 from station.jobs.images.originals import read_original
+from station.jobs.parallel import on_idle_cores
 from station.jobs.water import shore_levels
 from storage import calibrations, images, poses
 from storage.errors import InputError
@@ -109,8 +110,8 @@ class RoundReader:
 def render(root: Path, source: RoundInput) -> Rendering:
     """Make a round's mosaic from the archive under `root`."""
     used, left_out, projections, patches = [], [], [], []
-    for view in source.views:
-        outcome = view.record.reason or _rectify(root, source, view)
+    outcomes = on_idle_cores(lambda v: v.record.reason or _rectify(root, source, v), source.views)
+    for view, outcome in zip(source.views, outcomes, strict=True):
         if isinstance(outcome, str):
             left_out.append(view.left_out(outcome))
         else:
