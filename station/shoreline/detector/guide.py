@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.fields import LIGHT, WARMTH
@@ -15,6 +16,7 @@ _LEAST_STEP = 0.025
 _CLASSES = 20
 _BEACH_CELLS = 20
 _SIDESTEP_COST = 0.04
+_LEAP_COST = 0.2
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ def _trace(
         odds = _water_odds(classes, seen, path)
         # Land holds more kinds of thing than water, so what looks wet on it counts for less.
         region = np.cumsum(np.where(odds > 0, -0.4 * odds, -odds), axis=1)
-        path = best_path(edge + 0.06 * region, _SIDESTEP_COST, 8)
+        reward = edge + 0.06 * region
+        path = _without_leaps(best_path(reward, _SIDESTEP_COST, 8), reward, seen)
     rows = np.arange(len(path))
     on, offshore = seen[rows, path], np.arange(seen.shape[1]) - path[:, None]
     crossed = seen & on[:, None]
@@ -91,6 +94,21 @@ def _trace(
         return path, 0.0, 0.0
     step = np.median(fields.step(cue, seen, 6)[rows, path][on])
     return path, float(step), float(odds[sea].mean() - odds[land].mean()) / 4
+
+
+def _without_leaps(path: np.ndarray, reward: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """The path again, at a higher price for leaving its own course, as for the foot of a dune."""
+    rows, width = np.arange(len(path)), reward.shape[1]
+    on = seen[rows, path]
+    if on.sum() < 10:
+        return path
+    columns, half = np.interp(rows, rows[on], path[on]), max(1, int(0.15 * len(path)))
+    slopes = np.pad(np.gradient(fields.smooth(columns, 1.5)), half, mode="edge")
+    course = np.median(sliding_window_view(slopes, 2 * half + 1), axis=1).cumsum()
+    course = np.rint(course + np.median(columns - course)).astype(int)
+    reach = min(int(np.abs(columns - course).max()) + _BEACH_CELLS, width)
+    band = (course[:, None] + np.arange(-reach, reach + 1)).clip(0, width - 1)
+    return band[rows, best_path(np.take_along_axis(reward, band, 1), _LEAP_COST)]
 
 
 def _classes(colour: np.ndarray, seen: np.ndarray) -> np.ndarray:
