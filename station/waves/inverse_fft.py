@@ -11,6 +11,8 @@ from station.waves.samples import SAMPLE, Plan
 
 _SECTORS, _SECTOR_DEG = 5, 22.0
 _OVER_NOISE, _UNDER_PEAK = 5, 0.02
+# Noise biases a weak wave, so weight grows with its contrast until about here.
+_CLEAR_CONTRAST = 300
 
 
 def inverse_fft_samples(cube: Cube, plan: Plan, window: Window, cells: np.ndarray) -> np.ndarray:
@@ -73,5 +75,5 @@ def inverse_fft_samples(cube: Cube, plan: Plan, window: Window, cells: np.ndarra
         own["energy"] = energy
         contrast = total / (noise + 1e-20)
         inside = (size > plan.lowest_k[index]) & (size < plan.highest_k[index])
-        own["weight"] = inside * np.maximum(contrast - 3, 0) / (contrast + 12)
+        own["weight"] = inside * np.maximum(contrast - 3, 0) / (contrast + _CLEAR_CONTRAST)
     return found.reshape(len(cells), -1)
