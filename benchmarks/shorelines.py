@@ -10,7 +10,16 @@ from benchmarks.common import field_folder
 from tests.commands import exported, run
 from tests.field import duck, planviews
 
-DRAWS = 5
+DRAWS = 10
+
+
+def print_flags(name, pairs):
+    for flag, errors in zip(("good", "doubtful"), zip(*pairs, strict=True), strict=True):
+        pooled = np.concatenate(errors)
+        print(
+            f"{name}, {flag}: {len(pooled)} vertices, {np.mean(pooled <= 5):.2f} within 5 px, "
+            f"median error {np.median(pooled):.1f} px"
+        )
 
 
 def main():
@@ -22,15 +31,17 @@ def main():
             share = planviews.score(cases, site, method)
             each_s = (time.perf_counter() - start) / len(cases)
             print(f"{site} {method}: {share:.2f} within 5 px, {each_s:.2f} s an image")
-        taught = [planviews.taught_score(cases, site, seed) for seed in range(DRAWS)]
-        print(f"{site} taught: {np.mean(taught):.2f} ({min(taught):.2f} to {max(taught):.2f})")
         flags.append(planviews.errors_by_flag(cases, site))
+        print_flags(site, [flags[-1]])
+        draws = [planviews.teach(cases, site, seed) for seed in range(DRAWS)]
+        taught = [planviews.score(others, site, model=model) for model, others in draws]
+        untaught = np.mean([planviews.score(others, site) for _, others in draws])
         print(
-            f"{site} within 5 px, good and doubtful:", [f"{np.mean(e <= 5):.2f}" for e in flags[-1]]
+            f"{site} taught: {np.mean(taught):.3f} ({min(taught):.2f} to {max(taught):.2f}), "
+            f"where the default has {untaught:.2f}"
         )
-    for name, errors in zip(("good", "doubtful"), zip(*flags, strict=True), strict=True):
-        pooled = np.concatenate(errors)
-        print(f"{name}: {len(pooled)} vertices, median error {np.median(pooled):.1f} px")
+        print_flags(f"{site} taught", [planviews.errors_by_flag(o, site, m) for m, o in draws])
+    print_flags("All sites", flags)
     settings = (
         'follow = "shore_break"',
         'follow = "water_edge"',

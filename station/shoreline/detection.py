@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 
 from station.shoreline.detector import classic, edges, fields
-from station.shoreline.detector.features import describe
+from station.shoreline.detector.features import Description, describe
 from station.shoreline.detector.guide import find_guide
 from station.shoreline.detector.site_model import Lesson, SiteModel, lesson
 from station.shoreline.detector.strip import even
 from station.shoreline.detector.trace import Trace
+from station.shoreline.detector.wet_flat import beyond_wet_flat
 
 Side = Literal["left", "right", "top", "bottom"]
 Method = Literal["default", "sobel", "ccd"]
@@ -21,6 +22,7 @@ VERSION = 1
 _QUARTER_TURNS = {"right": 0, "bottom": 1, "left": 2, "top": 3}
 _LEAST_SUPPORT = 0.12
 _LEAST_POINTS = 4
+_RIM_CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -85,21 +87,26 @@ def make_lesson(view: PlanView, sea: Side, line: np.ndarray) -> Lesson | None:
     if found is None or not len(line):
         return None
     line = _turn_points(line, view.valid.shape, _QUARTER_TURNS[sea])
-    return lesson(describe(turned.image, turned.valid, *found), line)
+    return lesson(_described(turned, *found), line)
 
 
 def _default(view: PlanView, model: SiteModel | None) -> tuple[Trace | None, str]:
     found = _sand_edge(view)
     if found is None:
         return None, ""
-    edge, backlit = found
-    if model and ("back" if backlit else "front") in model.lights:
-        return model.trace(describe(view.image, view.valid, edge, backlit)), "taught"
+    return (model.trace(_described(view, *found)), "taught") if model else _untaught(view, *found)
+
+
+def _described(view: PlanView, edge: Trace, backlit: bool) -> Description:
+    return describe(view.image, view.valid, edge, _untaught(view, edge, backlit)[0], backlit)
+
+
+def _untaught(view: PlanView, edge: Trace, backlit: bool) -> tuple[Trace, str]:
     if view.averaged:
         metre = max(1 / view.cell_m, 0.5) if view.cell_m else 2 * view.unit
         band = edges.shore_break(view.image, view.valid, edge, metre)
         return (band, "shore_break") if band else (edge, "water_edge")
-    return edge if backlit else edges.beyond_wet_flat(view.image, view.valid, edge), "water_edge"
+    return edge if backlit else beyond_wet_flat(view.image, view.valid, edge), "water_edge"
 
 
 def _sand_edge(view: PlanView) -> tuple[Trace, bool] | None:
@@ -111,11 +118,22 @@ def _sand_edge(view: PlanView) -> tuple[Trace, bool] | None:
 
 
 def _within(part: np.ndarray, valid: np.ndarray) -> list[np.ndarray]:
-    """The stretches of a line that lie on cells which may be searched."""
-    cells = np.rint(part[:, :2]).astype(int)
+    """The stretches of a line that lie on cells which may be searched.
+
+    A shore that leaves the picture at a slant draws a path along its rim; that is no shore.
+    """
+    inside = _on(valid, part[:, :2])
+    around = _RIM_CELLS * np.array([(0, 1), (1, 0), (0, -1), (-1, 0)])
+    clear = np.all([_on(valid, part[:, :2] + shift) for shift in around], axis=0)
+    inside &= fields.near(clear & inside, 3 * _RIM_CELLS)
+    return [part[run] for run in fields.runs(inside) if len(run) >= _LEAST_POINTS]
+
+
+def _on(valid: np.ndarray, points: np.ndarray) -> np.ndarray:
+    cells = np.rint(points).astype(int)
     inside = ((cells >= 0) & (cells < valid.shape[::-1])).all(axis=1)
     inside[inside] = valid[cells[inside, 1], cells[inside, 0]]
-    return [part[run] for run in fields.runs(inside) if len(run) >= _LEAST_POINTS]
+    return inside
 
 
 def _turned(view: PlanView, sea: Side) -> PlanView:

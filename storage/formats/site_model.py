@@ -11,7 +11,7 @@ from storage.files import write_text
 from storage.formats.text import read_text
 
 _FORMAT = "strandline-site-model"
-_ARRAYS = ("weights", "biases", "votes")
+_ARRAYS = ("weights", "biases", "votes", "traits", "shares")
 _MOST_UNITS = 1024
 
 
@@ -20,27 +20,31 @@ class ModelFile:
     weights: np.ndarray
     biases: np.ndarray
     votes: np.ndarray
-    lights: tuple[str, ...]
+    traits: np.ndarray
+    shares: np.ndarray
 
 
 def write_model_file(path: Path, model: ModelFile, version: int, taught_by: list[str]) -> None:
     content = {"format": _FORMAT, "version": version, "taught_by": taught_by}
     arrays = {name: getattr(model, name).astype(float).round(6).tolist() for name in _ARRAYS}
-    write_text(path, json.dumps({**content, "lights": model.lights, **arrays}))
+    write_text(path, json.dumps({**content, **arrays}))
 
 
-def read_model_file(path: Path, version: int, features: int) -> ModelFile:
+def read_model_file(path: Path, version: int, sizes: tuple[int, ...]) -> ModelFile:
+    """`sizes` counts the features, traits, anchors and offsets that this version uses."""
     try:
         content = json.loads(read_text(path))
-        weights, biases, votes = (np.array(content[name], np.float32) for name in _ARRAYS)
-        lights = tuple(map(str, content["lights"]))
+        arrays = [np.array(content[name], np.float32) for name in _ARRAYS]
+        weights, biases, votes, traits, shares = arrays
         whole = content["format"] == _FORMAT and biases.shape == votes.shape == weights.shape[1:]
-        whole &= all(np.isfinite(array).all() for array in (weights, biases, votes))
-        current = content["version"] == version and weights.shape == (features, len(votes))
+        whole &= all(np.isfinite(array).all() for array in arrays)
+        whole &= votes.ndim == 1 and len(traits) == len(shares) and bool((shares >= 0).all())
+        found = (len(weights), *traits.shape[1:], *shares.shape[1:])
+        current = content["version"] == version and found == sizes
     except (ValueError, KeyError, TypeError, RecursionError):
         whole = False
     if not whole or len(votes) > _MOST_UNITS:
         raise InputError("this is not a site model; make one with `shoreline teach`", path)
     if not current:
         raise InputError("another version of Strandline taught this model; teach it again", path)
-    return ModelFile(weights, biases, votes, lights)
+    return ModelFile(*arrays)

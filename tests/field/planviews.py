@@ -29,18 +29,23 @@ def score(cases, site, method="default", model=None):
     return float(np.mean(shares))
 
 
-def taught_score(cases, site, seed):
-    """Taught by ten images drawn at random, and scored on the others."""
+def teach(cases, site, seed):
+    """The model that ten images drawn at random teach, and the other images."""
     cases = [cases[index] for index in np.random.default_rng(seed).permutation(len(cases))]
     lessons = [make_lesson(view, SEA[site], reference) for view, reference in cases[:10]]
-    return score(cases[10:], site, model=train([item for item in lessons if item]))
+    return train([item for item in lessons if item]), cases[10:]
 
 
-def errors_by_flag(cases, site):
+def taught_score(cases, site, seed):
+    model, others = teach(cases, site, seed)
+    return score(others, site, model=model)
+
+
+def errors_by_flag(cases, site, model=None):
     """The distances in pixels to the reference of the good vertices, and of the doubtful ones."""
     errors, good = [], []
     for view, reference in cases:
-        found = detect(view, SEA[site])
+        found = detect(view, SEA[site], model=model)
         errors.append(KDTree(reference).query(np.vstack(found.parts))[0])
         good.append(found.confidence >= LEAST_CONFIDENCE)
     errors, good = np.concatenate(errors), np.concatenate(good)

@@ -15,13 +15,13 @@ def cases(field):
     return {site: planviews.load(field, site) for site in planviews.SEA}
 
 
-@pytest.mark.parametrize(("site", "least"), [("agrelo", 0.65), ("cies", 0.8), ("cadiz", 0.27)])
+@pytest.mark.parametrize(("site", "least"), [("agrelo", 0.65), ("cies", 0.8), ("cadiz", 0.3)])
 def test_the_default_needs_no_tuning(cases, site, least):
     assert planviews.score(cases[site], site) >= least
 
 
 def test_teaching_improves_on_the_default(cases):
-    assert planviews.taught_score(cases["cies"], "cies", seed=0) >= 0.93
+    assert planviews.taught_score(cases["cies"], "cies", seed=0) >= 0.95
 
 
 def test_doubtful_vertices_are_the_worse_ones(cases):

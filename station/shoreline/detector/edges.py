@@ -1,17 +1,19 @@
-"""The three things that the default detector follows, from land to sea."""
+"""The sand's edge, and the shore break beyond it."""
+
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from station.shoreline.detector import fields
-from station.shoreline.detector.fields import LIGHT, WARMTH
 from station.shoreline.detector.guide import Guide
-from station.shoreline.detector.strip import Strip
+from station.shoreline.detector.strip import Strip, fair
 from station.shoreline.detector.trace import Trace, bridged, follow
 
 # Clear shallows still look mostly like sand, so the edge lies nearer to the sand's colour.
 _SANDINESS_AT_EDGE = 0.7
 _LEAST_FOAM_RISE = 0.04
+_CUSP_COLUMNS = 3
 
 
 def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, unit: float) -> Trace:
@@ -19,7 +21,13 @@ def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, unit: float) -
     rough = _sand_edge(image, valid, Strip.along(guide.points, unit, 90, 40, 20), guide.backlit, 70)
     if len(rough.points) < 4:
         return rough
-    return _sand_edge(image, valid, Strip.along(rough.points, unit, 60, 40, 8), guide.backlit, 24)
+    edge = _sand_edge(image, valid, Strip.along(rough.points, unit, 60, 40, 8), guide.backlit, 24)
+    if len(edge.points) < 4:
+        return edge
+    # A sudden bulge is more often a patch of foam or a shadow than the shore.
+    bulge = np.hypot(*(edge.points - fair(edge.points, 20)).T) / unit
+    excess = fields.smooth(np.maximum(bulge - _CUSP_COLUMNS, 0), 3)
+    return replace(edge, spread=np.hypot(edge.spread, excess))
 
 
 def _sand_edge(
@@ -50,36 +58,6 @@ def _sand_edge(
     unlike = abs(np.nan_to_num(fields.sides(light, seen, 14)[0] - usual)) > 0.3
     support[unlike & (behind < 0.6)] = 0
     return follow(strip, seen, bridged(reward, seen, 0.3), support, 0.03, 0.25)
-
-
-def beyond_wet_flat(image: np.ndarray, valid: np.ndarray, edge: Trace) -> Trace:
-    """The first swash line, if the sand ends at a wet flat that mirrors the sky; else `edge`.
-
-    A mirror begins abruptly: much brighter than the sand, or at once as blue as the sea.
-    """
-    strip = Strip.along(edge.points, edge.unit, 20, 220, 25)
-    seen, (start, crossed) = strip.covered(valid), strip.columns_of(edge.points)
-    offshore, rows = np.arange(seen.shape[1]) - start[:, None], np.flatnonzero(crossed)
-    sea = seen & (offshore > 8) & crossed[:, None]
-    if (sea & (offshore < 60)).sum() < 100:
-        return edge
-    colour = fields.blur_seen(fields.channels(strip.sample(image).astype(np.uint8)), seen, 2, 1.5)
-    before, after = (colour[rows, (start[rows] + shift).clip(0)] for shift in (-7, 7))
-    change = np.median(after - before, axis=0)
-    whole = np.median(before[:, WARMTH]) - np.median(colour[sea & (offshore < 60), WARMTH])
-    abrupt = -change[WARMTH] > max(0.78 * whole, 0.25 - change[LIGHT]) and change[LIGHT] > 0
-    if not (abrupt or change[LIGHT] > 0.25):
-        return edge
-    ripple = abs(fields.step(colour[..., LIGHT], seen, 2))
-    ripple += 0.5 * np.maximum(-fields.step(colour[..., WARMTH], seen, 3), 0)
-    ripple = np.minimum(ripple / max(0.8 * np.quantile(ripple[sea], 0.7), 0.02), 2) * seen
-    passed = np.cumsum(np.maximum(ripple - 0.5, 0) * (offshore > 12), axis=1)
-    reward = np.where(offshore > 9, ripple, -2) - 0.18 * passed
-    # Such a line is always doubtful: the picture shows little of it.
-    trace = follow(strip, seen, reward * crossed[:, None], np.full(seen.shape, 0.45), 0.25, 1.5)
-    # With no swash line to be seen, the bright water itself reaches the sand.
-    marked = (ripple * (offshore > 9)).max(axis=1)[crossed]
-    return trace if len(trace.points) >= 4 and np.median(marked) >= 1.5 else edge
 
 
 def shore_break(image: np.ndarray, valid: np.ndarray, edge: Trace, metre: float) -> Trace | None:

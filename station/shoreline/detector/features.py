@@ -7,25 +7,35 @@ import numpy as np
 from station.shoreline.detector import fields
 from station.shoreline.detector.classic import water_and_sand
 from station.shoreline.detector.fields import LIGHT, TINT, WARMTH
-from station.shoreline.detector.strip import Strip
+from station.shoreline.detector.strip import Strip, crossings, even
 from station.shoreline.detector.trace import Trace
 
 # Raise it when a feature changes: models taught before then no longer fit.
 VERSION = 1
-COUNT = 51
+COUNT, TRAITS, ANCHORS = 51, 4, 3
+USUAL = 1
+_COURSE_ROWS = 51
 
 
 @dataclass(frozen=True)
 class Description:
-    """`values` is (rows, columns, features) of the strip."""
+    """`values` is (rows, columns, features) of the strip, and `traits` the kind of picture.
+
+    `anchors` is the column in each row, or NaN, of the sand's edge, of the untaught (`usual`) line,
+    and of the edge's course without its bulges.
+    """
 
     strip: Strip
     seen: np.ndarray
     values: np.ndarray
-    light: str
+    anchors: np.ndarray
+    traits: np.ndarray
+    usual: Trace
 
 
-def describe(image: np.ndarray, valid: np.ndarray, edge: Trace, backlit: bool) -> Description:
+def describe(
+    image: np.ndarray, valid: np.ndarray, edge: Trace, usual: Trace, backlit: bool
+) -> Description:
     """All features are contrasts within the picture, so they carry over to another light."""
     strip = Strip.along(edge.points, edge.unit, 50, 200, 20)
     straight, seen = strip.sample(image), strip.covered(valid)
@@ -53,7 +63,24 @@ def describe(image: np.ndarray, valid: np.ndarray, edge: Trace, backlit: bool) -
     ]
     found.append(np.full(seen.shape, backlit))
     values = np.stack(found, axis=-1, dtype=np.float32)
-    return Description(strip, seen, values, "back" if backlit else "front")
+    land, sea = (seen & (abs(offshore - shift) < 3) for shift in (-7, 7))
+    change = np.zeros(3)
+    if land.any() and sea.any():
+        change = np.median(raw[sea], axis=0) - np.median(raw[land], axis=0)
+    moved = usual.points is not edge.points
+    traits = [moved, backlit, change[LIGHT] / 0.6, np.log(max(-change[WARMTH], 0.03)) / 2]
+    anchors = _anchors(strip, edge, usual)
+    return Description(strip, seen, values, anchors, np.array(traits, float), usual)
+
+
+def _anchors(strip: Strip, edge: Trace, usual: Trace) -> np.ndarray:
+    from scipy.ndimage import median_filter
+
+    sand, line = (crossings(strip.distances(even(t.points, t.unit), 2)) for t in (edge, usual))
+    course, rows = sand.copy(), np.isfinite(sand)
+    if rows.any():
+        course[rows] = fields.smooth(median_filter(sand[rows], _COURSE_ROWS, mode="reflect"), 5)
+    return np.array([sand, line, course])
 
 
 def _likeness(cue: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> list[np.ndarray]:

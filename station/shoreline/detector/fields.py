@@ -77,6 +77,11 @@ def runs(chosen: np.ndarray) -> list[np.ndarray]:
     return np.split(found, np.flatnonzero(np.diff(found) > 1) + 1) if len(found) else []
 
 
+def near(chosen: np.ndarray, reach: int) -> np.ndarray:
+    """True within `reach` places of any True."""
+    return np.convolve(chosen, np.ones(2 * reach + 1))[reach:-reach] > 0
+
+
 def band(values: np.ndarray, chosen: np.ndarray, quantile: float, sigma: float) -> np.ndarray:
     """A quantile of each row's chosen cells, smoothed alongshore, as one column."""
     count = chosen.sum(axis=1)

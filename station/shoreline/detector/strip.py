@@ -80,9 +80,21 @@ class Strip:
         columns = (distance.argmin(axis=1) - 30 + self.landward).clip(0, len(self.offsets) - 1)
         return columns, distance.min(axis=1) < 2 * unit
 
+    def distances(self, line: np.ndarray, most: float) -> np.ndarray:
+        """From each cell to the nearest of some points, in columns; infinite beyond `most`."""
+        from scipy.spatial import KDTree
+
+        unit = float(np.hypot(*self.steps[0]))
+        return KDTree(line).query(self.cells, distance_upper_bound=most * unit)[0] / unit
+
     def points(self, columns: np.ndarray) -> np.ndarray:
         """(column, row) in the picture of one fractional column per row."""
         return self.centres + (columns - self.landward)[:, None] * self.steps
+
+
+def crossings(distances: np.ndarray) -> np.ndarray:
+    """The column in which a line crosses each row, from `Strip.distances`; NaN if in none."""
+    return np.where(distances.min(axis=1) < 2, distances.argmin(axis=1), np.nan)
 
 
 def even(line: np.ndarray, spacing: float) -> np.ndarray:

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from station.shoreline.detection import PlanView, detect
+from station.shoreline.detection import PlanView, detect, make_lesson
+from station.shoreline.detector.site_model import train
 from storage.formats.pictures import write_picture
+from storage.records import LEAST_CONFIDENCE
 from tests import stations
 from tests.commands import exported, read_csv, run
 from tests.stations import EAST, NOON, NORTH
@@ -80,6 +82,54 @@ def test_a_time_exposure_is_followed_along_its_white_band():
     found = detect(PlanView(image, np.ones(ROWS.shape, bool), 0.5, averaged=True), "right")
     assert found.feature == "shore_break"
     assert error(np.vstack(found.parts), 14) < 1.5
+
+
+def test_a_shore_that_leaves_at_a_slant_is_not_followed_along_the_rim():
+    wet = (0.5 + (COLUMNS - 20 + 1.2 * (ROWS - 200)) / 14).clip(0, 1)[..., None]
+    image = np.add(SAND, wet * np.subtract(WATER, SAND)).astype(np.uint8)[40:190]
+    points = np.vstack(line(image).parts)
+    assert len(points) > 200
+    assert (points[:, 1] < 2.5).sum() < 12
+
+
+def test_a_glassy_flat_is_crossed_to_the_first_swash_and_the_line_is_doubtful():
+    image = beach(water=(205, 215, 230))
+    swell = 25 * np.sin((COLUMNS - shore(ROWS, 70)) / 2.5)[..., None]
+    offshore = (COLUMNS - shore(ROWS))[..., None]
+    image = np.where(offshore > 70, np.add((150, 170, 190), swell), image)
+    image = np.where((offshore > 2) & (offshore <= 70), (205, 215, 230), image)
+    found = line(image.astype(np.uint8))
+    assert error(np.vstack(found.parts), 70) < 5
+    assert (found.confidence < LEAST_CONFIDENCE).all()
+
+
+def test_a_sudden_bulge_is_doubtful():
+    image = beach()
+    cv2.circle(image, (int(shore(170)), 170), 18, SAND, -1)
+    found = line(image)
+    away = abs(np.vstack(found.parts)[:, 1] - 170)
+    assert (found.confidence[away < 5] < LEAST_CONFIDENCE).all()
+    assert (found.confidence[(away > 60) & (away < 150)] > LEAST_CONFIDENCE).all()
+
+
+@pytest.fixture(scope="module")
+def model():
+    rows, valid = np.arange(360), np.ones(ROWS.shape, bool)
+    drawn = np.column_stack([shore(rows, 12), rows])
+    return train([make_lesson(PlanView(beach(), valid), "right", drawn)] * 3)
+
+
+def test_a_taught_line_has_a_gap_at_a_pier(model):
+    image = beach()
+    image[80:110] = (90, 85, 80)
+    before, after = line(image, model=model).parts
+    assert 78 < before[-1, 1] < after[0, 1] - 10 < 105
+
+
+def test_in_a_light_that_no_lesson_shows_the_untaught_line_stands(model):
+    assert error(np.vstack(line(beach(), model=model).parts), 12) < 2
+    backlit = beach((60, 62, 70), (235, 215, 185))
+    assert error(np.vstack(line(backlit, model=model).parts)) < 2
 
 
 def points_of(path):
