@@ -82,9 +82,12 @@ class View:
         )
         # Far waves are smaller than a pixel, and average out.
         self._ripple = _bytes(open_sea[rows] * (1 - grazing[rows] ** 2) * 255)
-        self._open = open_sea[rows]
         self._phase = phase[rows].astype(np.int32).astype(np.uint8)
-        self._height = _bytes(inland[rows] / _SWASH_CODE_M + 128.5)
+        height = _bytes(inland[rows] / _SWASH_CODE_M + 128.5)
+        self._sunk = (height == 0).view(np.uint8)
+        # Few pixels lie within the swash's reach, and only they need blending.
+        self._swash = np.flatnonzero((height > 0) & (height < 255))
+        self._height, self._open = (a.ravel()[self._swash] for a in (height, open_sea[rows]))
 
     def frame(self, seconds: float) -> np.ndarray:
         cycles = seconds / WAVE_PERIOD_S
@@ -98,12 +101,17 @@ class View:
         sea = cv2.subtract(sea, _grey(cv2.multiply(self._ripple, shade, scale=1 / 255)))
         swash_m = _SWASH_M * self.beach.wave_height_m * math.sin(2 * math.pi * (cycles % 1))
         beyond = swash_m - (np.arange(256) - 128) * _SWASH_CODE_M
-        flooded = cv2.LUT(self._height, (0.5 + beyond / 1.2).clip(0, 1).astype(np.float32))
         frame = self._still.copy()
-        frame[self._rows] = _mix(frame[self._rows], sea, flooded)
+        cv2.copyTo(sea, self._sunk, frame[self._rows])
+        if not len(self._swash):
+            return frame
+        flooded = (0.5 + beyond / 1.2).clip(0, 1).astype(np.float32)[self._height]
         # The swash's front is white, so a mean shows a band about the still-water line.
-        front = cv2.LUT(self._height, (0.9 * np.exp(-((beyond / 2.5) ** 2))).astype(np.float32))
-        frame[self._rows] = _mix(frame[self._rows], _flat(_FOAM)[self._rows], front * self._open)
+        front = (0.9 * np.exp(-((beyond / 2.5) ** 2))).astype(np.float32)[self._height] * self._open
+        pixels = frame[self._rows].reshape(1, -1, 3)
+        sand, water = (a.take(self._swash, axis=1) for a in (pixels, sea.reshape(1, -1, 3)))
+        white = _flat(_FOAM).reshape(1, -1, 3)[:, : len(front)]
+        pixels[:, self._swash] = _mix(_mix(sand, water, flooded[None]), white, front[None])
         return frame
 
     def _inland_m(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -192,9 +200,10 @@ def _fixed_things(
 
 
 def _sample(plan: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    # OpenCV is several times slower on the last row or column, and beyond.
     columns, rows = (
-        ((metres - corner) / _PLAN_CELL_M).clip(-1, 3e4)
-        for metres, corner in zip((x, y), _PLAN_CORNER_M, strict=True)
+        ((metres - corner) / _PLAN_CELL_M).clip(0, size - 1.05)
+        for metres, corner, size in zip((x, y), _PLAN_CORNER_M, plan.shape[1::-1], strict=True)
     )
     return cv2.remap(plan, columns, rows, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
 
