@@ -17,10 +17,11 @@ from storage.formats.raster_files import read_raster
 from tests.station.waves.scores import against_castelldefels, against_truth, cube_of
 
 DIRECTIONS = (45, -30, 10)
+NARROW = replace(BEACH, rows=160, columns=128, offshore_depth_m=11)
 
 
 def accuracy():
-    for name, scene in (("study", STUDY), ("beach", BEACH)):
+    for name, scene in (("study", STUDY), ("narrow beach", NARROW), ("beach", BEACH)):
         radars = [
             simulate_radar(replace(scene, seed=n, direction_deg=d))
             for n, d in enumerate(DIRECTIONS)

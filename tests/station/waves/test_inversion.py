@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from station.simulation.radar import QUICK, STUDY, simulate_radar
+from station.simulation.radar import BEACH, QUICK, STUDY, simulate_radar
 from station.waves.cube import Cube
 from station.waves.inversion import Settings, invert
 from station.waves.summary import KEYS, summarise_sea
@@ -29,6 +29,17 @@ def test_a_slope_with_a_current_on_one_half(method, direction):
         "depth_share": 0.05,
     }
     assert {name: scores[name] for name in limits if not scores[name] <= limits[name]} == {}
+
+
+def test_a_sloping_beach_feigns_no_current_in_its_shallows():
+    radar = simulate_radar(BEACH)
+    maps = invert(cube_of(radar), Settings()).maps
+    scores = against_truth(maps, radar)
+    assert scores["current_ms"] <= 0.05
+    assert scores["current_resolved"] > 0.5
+    shallow = maps.bands["depth_m"] < 4
+    assert shallow.sum() > 10
+    assert np.isnan(maps.bands["current_east_ms"][shallow]).mean() > 0.7
 
 
 def test_waves_shorter_than_two_rotations_are_told_from_their_aliases():
