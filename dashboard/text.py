@@ -1,6 +1,7 @@
 """Showing names, notes and messages as plain text, never as Markdown or HTML."""
 
 import html
+import re
 from itertools import count
 from typing import Literal
 
@@ -22,12 +23,12 @@ def next_key(kind: str) -> str:
 
 
 def notice(level: Level, text: str) -> None:
-    st.container(key=next_key(f"notice-{level}")).text(sentence(text))
+    st.container(key=next_key(f"notice-{level}")).text(_quoted(sentence(text)))
 
 
 def aside(text: str) -> None:
     """Small print."""
-    st.container(key=next_key("aside")).text(text)
+    st.container(key=next_key("aside")).text(_quoted(text))
 
 
 def flash(level: Level, text: str) -> None:
@@ -46,6 +47,11 @@ def sentence(text: str) -> str:
     first = text.partition(" ")[0]
     begun = text[0].upper() + text[1:] if first.isalpha() else text
     return begun if begun.endswith((".", "?")) else f"{begun}."
+
+
+def _quoted(text: str) -> str:
+    """Plain text would show the backticks about a command."""
+    return re.sub(r"`(strandline [^`]*)`", r"“\1”", text)
 
 
 def in_figure(text: object) -> str:

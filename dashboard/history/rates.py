@@ -29,7 +29,7 @@ def show(page: Page, selection: Selection) -> None:
         aside(f"Rates are shown once the record spans {_LEAST_DAYS} days.")
     names = rates["transect"].tolist()
     if st.session_state.get("transect") not in names:
-        measured = rates["transect"][rates["count"] > 0].tolist() or names
+        measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
         st.session_state["transect"] = measured[len(measured) // 2]
     picked = _rate_map(page, rates, st.session_state["transect"])
     before, st.session_state["picked transect"] = st.session_state.get("picked transect"), picked
