@@ -35,8 +35,8 @@ from storage.errors import InputError
 from storage.events import Event
 from storage.formats.gcps import read_gcps
 
-# Days of the year: about monthly, closer around the two events, and at last through one tide.
-ROUND_DAYS = (9, 41, 72, 95, 113, 134, 168, 202, 209, 231, 262, 295, 328, 358.9, 359, 359.1, 359.2)
+# Days of the year: six weeks apart, closer around the two events, and at last through one tide.
+ROUND_DAYS = (9, 55, 95, 113, 134, 168, 202, 209, 231, 273, 316, 358.9, 359, 359.1, 359.2)
 SCORED_RANGE_M = 300
 
 _RADAR_DAYS = (60, 185, 345)
