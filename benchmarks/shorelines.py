@@ -35,7 +35,8 @@ def main():
         print_flags(site, [flags[-1]])
         draws = [planviews.teach(cases, site, seed) for seed in range(DRAWS)]
         taught = [planviews.score(others, site, model=model) for model, others in draws]
-        untaught = np.mean([planviews.score(others, site) for _, others in draws])
+        default = {id(case): planviews.score([case], site) for case in cases}
+        untaught = np.mean([default[id(case)] for _, others in draws for case in others])
         print(
             f"{site} taught: {np.mean(taught):.3f} ({min(taught):.2f} to {max(taught):.2f}), "
             f"where the default has {untaught:.2f}"

@@ -13,6 +13,7 @@ from station.shoreline.detector.trace import Trace
 # Raise it when a feature changes: models taught before then no longer fit.
 VERSION = 1
 COUNT, TRAITS, ANCHORS = 51, 4, 3
+# The untaught line's place among the anchors.
 USUAL = 1
 _COURSE_ROWS = 51
 
@@ -69,18 +70,21 @@ def describe(
         change = np.median(raw[sea], axis=0) - np.median(raw[land], axis=0)
     moved = usual.points is not edge.points
     traits = [moved, backlit, change[LIGHT] / 0.6, np.log(max(-change[WARMTH], 0.03)) / 2]
-    anchors = _anchors(strip, edge, usual)
+    anchors = _anchors(strip, edge, usual if moved else None)
     return Description(strip, seen, values, anchors, np.array(traits, float), usual)
 
 
-def _anchors(strip: Strip, edge: Trace, usual: Trace) -> np.ndarray:
+def _anchors(strip: Strip, edge: Trace, moved: Trace | None) -> np.ndarray:
     from scipy.ndimage import median_filter
 
-    sand, line = (crossings(strip.distances(even(t.points, t.unit), 2)) for t in (edge, usual))
+    def columns(trace: Trace) -> np.ndarray:
+        return crossings(strip.distances(even(trace.points, trace.unit), 2))
+
+    sand = columns(edge)
     course, rows = sand.copy(), np.isfinite(sand)
     if rows.any():
         course[rows] = fields.smooth(median_filter(sand[rows], _COURSE_ROWS, mode="reflect"), 5)
-    return np.array([sand, line, course])
+    return np.array([sand, columns(moved) if moved else sand, course])
 
 
 def _likeness(cue: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> list[np.ndarray]:

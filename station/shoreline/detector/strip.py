@@ -46,6 +46,11 @@ class Strip:
         return cls(course, unit * tangent[:, ::-1] * (1, -1), landward, seaward)
 
     @property
+    def unit(self) -> float:
+        """A column's width in cells."""
+        return float(np.hypot(*self.steps[0]))
+
+    @property
     def offsets(self) -> np.ndarray:
         return np.arange(-self.landward, self.seaward + 1)
 
@@ -75,17 +80,15 @@ class Strip:
         from scipy.spatial import KDTree
 
         near = self.centres[:, None] + np.arange(-30, 31)[:, None] * self.steps[:, None]
-        unit = float(np.hypot(*self.steps[0]))
-        distance = KDTree(even(line, unit)).query(near)[0]
+        distance = KDTree(even(line, self.unit)).query(near)[0]
         columns = (distance.argmin(axis=1) - 30 + self.landward).clip(0, len(self.offsets) - 1)
-        return columns, distance.min(axis=1) < 2 * unit
+        return columns, distance.min(axis=1) < 2 * self.unit
 
     def distances(self, line: np.ndarray, most: float) -> np.ndarray:
         """From each cell to the nearest of some points, in columns; infinite beyond `most`."""
         from scipy.spatial import KDTree
 
-        unit = float(np.hypot(*self.steps[0]))
-        return KDTree(line).query(self.cells, distance_upper_bound=most * unit)[0] / unit
+        return KDTree(line).query(self.cells, distance_upper_bound=most * self.unit)[0] / self.unit
 
     def points(self, columns: np.ndarray) -> np.ndarray:
         """(column, row) in the picture of one fractional column per row."""

@@ -54,8 +54,8 @@ def follow(
     backing = fields.smooth(own, 1.5, inside) * (inside & (own > 0))
     ends = np.flatnonzero(inside)
     kept = slice(ends[0], ends[-1] + 1) if len(ends) else slice(0)
-    unit = float(np.hypot(*strip.steps[0]))
-    return Trace(strip.points(columns)[kept], backing[kept], fields.smooth(spread, 2)[kept], unit)
+    spread = fields.smooth(spread, 2)
+    return Trace(strip.points(columns)[kept], backing[kept], spread[kept], strip.unit)
 
 
 def bridged(reward: np.ndarray, seen: np.ndarray, penalty: float) -> np.ndarray:
