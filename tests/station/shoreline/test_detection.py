@@ -85,7 +85,7 @@ def test_a_time_exposure_is_followed_along_its_white_band():
 
 
 def test_a_shore_that_leaves_at_a_slant_is_not_followed_along_the_rim():
-    wet = (0.5 + (COLUMNS - 20 + 1.2 * (ROWS - 200)) / 14).clip(0, 1)[..., None]
+    wet = (0.5 + (COLUMNS - 20 + 1.2 * (ROWS - 200)) / 50).clip(0, 1)[..., None]
     image = np.add(SAND, wet * np.subtract(WATER, SAND)).astype(np.uint8)[40:190]
     points = np.vstack(line(image).parts)
     assert len(points) > 200
