@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from station.folder import Station
-from station.jobs.history.comparing import add_event
-from station.jobs.history.measuring import update_positions
+from station.jobs.history.change import add_event
+from station.jobs.process.positions import update_positions
 from storage import images, shorelines, transects
 from storage.events import Event
 from storage.records import Line, Transect

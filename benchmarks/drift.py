@@ -13,7 +13,7 @@ from benchmarks.common import field_folder
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from station.folder import Station
-from station.jobs.geometry.posing import update_poses
+from station.jobs.process.poses import update_poses
 from station.jobs.progress import no_progress
 from station.simulation import beach, optics
 from station.simulation.scene import Scene

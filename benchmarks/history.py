@@ -18,7 +18,8 @@ from pathlib import Path
 from benchmarks import decade
 from benchmarks.common import command
 from station.folder import Station
-from station.jobs.history import comparing, measuring, reviewing, series
+from station.jobs.history import change, review, series
+from station.jobs.process import positions
 from storage import shorelines
 
 
@@ -46,15 +47,15 @@ def reads(station: Station) -> None:
     timed("change table by month", lambda: series.change_table(station, "month"))
     timed("change table by day", lambda: series.change_table(station, "day"))
     timed("line nearest a date", lambda: series.line_near(station, decade.STORM.end))
-    timed("change across an event", lambda: comparing.change_across(station, decade.STORM.name))
-    timed("review queue", lambda: reviewing.queue(station))
+    timed("change across an event", lambda: change.change_across(station, decade.STORM.name))
+    timed("review queue", lambda: review.queue(station))
     last = shorelines.extent(db).until
     assert last is not None
     line = series.line_near(station, last - timedelta(days=15))
     assert line is not None
-    timed("reject a line, with its summaries", lambda: reviewing.reject(station, line.id))
-    reviewing.undo(station, line.id)
-    timed("check that all is up to date", lambda: measuring.update_positions(station))
+    timed("reject a line, with its summaries", lambda: review.reject(station, line.id))
+    review.undo(station, line.id)
+    timed("check that all is up to date", lambda: positions.update_positions(station))
     print(
         f"peak of these reads: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
     )

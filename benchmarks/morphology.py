@@ -14,9 +14,9 @@ from benchmarks.common import field_folder
 from station.folder import Station
 from station.jobs.morphology import surf_history
 from station.jobs.morphology.intertidal import intertidal_map
-from station.jobs.morphology.surf_measuring import measure_surf, surf_settings
-from station.jobs.pipeline.processing import process
-from station.jobs.pipeline.rounds import RoundReader, render
+from station.jobs.process.bars import measure_surf, surf_settings
+from station.jobs.process.mosaic import RoundReader, render
+from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling
 from storage import images, shorelines, surf
 from storage.formats.plan_frames import read_plan_frames

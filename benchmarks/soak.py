@@ -10,9 +10,9 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.common import resident_mb
-from station.jobs.keeping.verifying import verify
+from station.jobs.maintenance.verification import verify
 from station.simulation.faults import FAULTS
-from tests.station.running.roof import Roof
+from tests.station.jobs.scheduler.roof import Roof
 
 SAMPLES = 10
 

@@ -16,7 +16,7 @@ import scipy.io
 
 from benchmarks.common import best_s, command, field_folder
 from station.folder import Station
-from station.jobs.pipeline.rounds import RoundReader, render
+from station.jobs.process.mosaic import RoundReader, render
 from storage import images
 from tests import stations
 from tests.commands import run

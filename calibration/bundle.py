@@ -23,7 +23,7 @@ _MOST_TIES = 40
 
 
 @dataclass(frozen=True)
-class Shot:
+class PresetView:
     """One preset: its zoom, what was picked in it, and the head's pan and tilt if known."""
 
     zoom: float
@@ -33,7 +33,7 @@ class Shot:
 
 @dataclass(frozen=True)
 class Ties:
-    """The same places (n, 2) in two shots."""
+    """The same places (n, 2) in two views."""
 
     first: str
     second: str
@@ -57,24 +57,26 @@ def head_rotation(reading_deg: tuple[float, float]) -> np.ndarray:
     return Pose((0, 0, 0), reading_deg[0], 90 + reading_deg[1], 0).rotation
 
 
-def mount_rotation(shots: Mapping[str, Shot], cameras: Mapping[str, Camera]) -> np.ndarray | None:
+def mount_rotation(
+    views: Mapping[str, PresetView], cameras: Mapping[str, Camera]
+) -> np.ndarray | None:
     """From the world to the mount, by the solved presets that have readings."""
     pairs = [
         (camera.pose.rotation, head_rotation(reading))
         for name, camera in cameras.items()
-        if (reading := shots[name].reading_deg)
+        if (reading := views[name].reading_deg)
     ]
     return best_rotation(*(np.vstack(side) for side in zip(*pairs, strict=True))) if pairs else None
 
 
 def solve_bundle(
-    shots: Mapping[str, Shot],
+    views: Mapping[str, PresetView],
     start: Mapping[str, Camera],
     ties: Sequence[Ties],
     free_zooms: Sequence[float] = (),
 ) -> Bundle:
     """Refine `start`, whose presets of one zoom share a lens. Those of `free_zooms` may change."""
-    problem = _Problem(shots, start, ties, free_zooms)
+    problem = _Problem(views, start, ties, free_zooms)
     solved = least_squares(
         problem.misfit,
         np.zeros(problem.size),
@@ -96,7 +98,7 @@ def solve_bundle(
     return Bundle(
         cameras,
         {name: problem.pointing_error_deg(name, solved.x, covariance) for name in cameras},
-        {name: _rms_px(shots[name].seen, camera) for name, camera in cameras.items()},
+        {name: _rms_px(views[name].seen, camera) for name, camera in cameras.items()},
         agreeing,
         float(np.sqrt(np.trace(covariance[:3, :3]))),
     )
@@ -124,14 +126,14 @@ class _Problem:
 
     def __init__(
         self,
-        shots: Mapping[str, Shot],
+        views: Mapping[str, PresetView],
         start: Mapping[str, Camera],
         ties: Sequence[Ties],
         free_zooms: Sequence[float],
     ) -> None:
-        self._shots, self._start, self._ties, self._zooms = shots, start, ties, list(free_zooms)
+        self._views, self._start, self._ties, self._zooms = views, start, ties, list(free_zooms)
         self._position = np.mean([camera.pose.position for camera in start.values()], axis=0)
-        self._mount = mount_rotation(shots, start)
+        self._mount = mount_rotation(views, start)
         self._lenses_at = 6 + 3 * len(start)
         self.size = self._lenses_at + 2 * len(self._zooms)
 
@@ -140,7 +142,7 @@ class _Problem:
         position = self._position + changes[:3]
         return {
             name: Camera(
-                self._lens(camera.lens, self._shots[name].zoom, changes),
+                self._lens(camera.lens, self._views[name].zoom, changes),
                 Pose.from_rotation(position, turn @ camera.pose.rotation),
             )
             for (name, camera), turn in zip(self._start.items(), turns, strict=True)
@@ -152,10 +154,10 @@ class _Problem:
         priors = np.tile(list(_LENS_PRIORS.values()), len(self._zooms))
         parts = [changes[3:6] / 10, changes[self._lenses_at :] / priors]
         for name, camera in cameras.items():
-            shot = self._shots[name]
-            parts.append(shot.seen.misfit(camera) / PICK_ERROR_PX)
-            if shot.reading_deg and self._mount is not None:
-                told = head_rotation(shot.reading_deg) @ _rotations(changes[3:6])[0] @ self._mount
+            view = self._views[name]
+            parts.append(view.seen.misfit(camera) / PICK_ERROR_PX)
+            if view.reading_deg and self._mount is not None:
+                told = head_rotation(view.reading_deg) @ _rotations(changes[3:6])[0] @ self._mount
                 apart = Rotation.from_matrix(camera.pose.rotation @ told.T).as_rotvec(degrees=True)
                 parts.append(apart / READING_ERROR_DEG)
         for ties in self._ties:
@@ -166,7 +168,7 @@ class _Problem:
 
     def pointing_error_deg(self, name: str, changes: np.ndarray, covariance: np.ndarray) -> float:
         camera = self.cameras(changes)[name]
-        seen = adjustment.ground_in_view(camera, self._shots[name].seen.sea_level_m)
+        seen = adjustment.ground_in_view(camera, self._views[name].seen.sea_level_m)
         jacobian = adjustment.slopes(lambda at: seen.misfit(self.cameras(at)[name]), changes)
         return adjustment.spread_deg(jacobian, covariance, camera.lens)
 

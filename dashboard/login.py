@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from dashboard.text import notice
-from station.jobs.viewing.password import Doorkeeper, password_version
-from station.jobs.viewing.serving import is_loopback
+from station.jobs.display.password import Doorkeeper, password_version
+from station.jobs.display.server import is_loopback
 from storage.errors import InputError
 
 _LOGIN = "login"

@@ -15,7 +15,7 @@ from calibration.errors import CalibrationError
 from dashboard import login, text
 from dashboard.text import notice
 from station.folder import CONFIG_NAME, Station
-from station.jobs.viewing.serving import FOLDER_VARIABLE
+from station.jobs.display.server import FOLDER_VARIABLE
 from storage.database import DatabaseError
 from storage.errors import InputError, StrandlineError
 from storage.times import Span, parse_zone

@@ -10,7 +10,7 @@ from dashboard import widgets
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page
 from dashboard.text import aside, notice
-from station.jobs.waves.run_export import COLUMNS, run_lines, run_maps, run_rows
+from station.jobs.export.seas import COLUMNS, run_lines, run_maps, run_rows
 from storage import inbox, wave_runs
 from storage.formats.pictures import read_picture
 from storage.rasters import Raster

@@ -14,7 +14,7 @@ import streamlit as st
 from dashboard.page import Page, explained
 from dashboard.text import notice
 from station.jobs.progress import Progress
-from storage import browsing, images
+from storage import images, navigation
 from storage.errors import InputError
 from storage.formats.table import ReadOptions
 from storage.images import Round
@@ -58,10 +58,10 @@ def choose_day(label: str, day: date, key: str) -> date:
 
 def choose_round(page: Page, key: str, latest: bool = True) -> Round | None:
     """By date and time, or a step at a time. The round's id is kept under `key`."""
-    db, whole = page.station.db, browsing.extent(page.station.db)
+    db, whole = page.station.db, navigation.extent(page.station.db)
     end = whole.until if latest else whole.since
-    current = browsing.round_by_id(db, st.session_state.get(key, 0))
-    current = current or (browsing.nearest_round(db, end) if end else None)
+    current = navigation.round_by_id(db, st.session_state.get(key, 0))
+    current = current or (navigation.nearest_round(db, end) if end else None)
     if current is None:
         return None
     today, wanted = page.day_of(current.time), current
@@ -81,11 +81,13 @@ def choose_round(page: Page, key: str, latest: bool = True) -> Round | None:
         wanted = same_day[index]
         if day != today:
             wanted = (
-                browsing.nearest_round(db, page.at(day, current.time.astimezone(page.zone).time()))
+                navigation.nearest_round(
+                    db, page.at(day, current.time.astimezone(page.zone).time())
+                )
                 or current
             )
         for label, later in (("Earlier", False), ("Later", True)):
-            other = browsing.neighbour(db, current, later)
+            other = navigation.neighbour(db, current, later)
             if st.button(label, key=f"{key}-{label}", disabled=other is None) and other:
                 wanted = other
     if wanted != current:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from station.config.camera import PresetConfig
-from station.config.loading import load_config
+from station.config.loader import load_config
 from station.config.model import StationConfig
 from storage.database import Database
 from storage.errors import InputError
@@ -48,7 +48,7 @@ class Station:
     @contextmanager
     def editing(self) -> Iterator[Any]:
         """Yield station.toml as a document. It is saved, and takes effect, only if it is valid."""
-        from station.config.editing import edited
+        from station.config.editor import edited
 
         with edited(self.config_path) as document:
             yield document

@@ -13,7 +13,7 @@ import typer
 from pydantic import BaseModel
 
 from station.cli.main import app
-from station.config.loading import section_of
+from station.config.loader import section_of
 from station.config.model import StationConfig
 
 _MADE = "This page is written from the code by `make reference`."

@@ -1,58 +1,23 @@
 """When rounds are due: APScheduler's triggers, thinned to daylight."""
 
-import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
 from itertools import groupby, islice, pairwise
-from typing import TYPE_CHECKING, Any
 
-from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
+from station.config.cron import cron_trigger
+from station.config.operations import ScheduleConfig
 from storage.times import parse_zone
 
-if TYPE_CHECKING:
-    from station.config.operations import ScheduleConfig
-
-_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _SECOND = timedelta(seconds=1)
-
-
-def cron_trigger(cron: str) -> Any:
-    """Wall-clock times, labelled UTC. APScheduler itself would take day 0 for Monday."""
-    fields = cron.split()
-    if len(fields) != 5:
-        raise ValueError('write five fields, minute first, such as "0 6-18 * * *"')
-    minute, hour, day, month, weekday = fields
-    if day != "*" and weekday != "*":
-        raise ValueError("give days of the month or days of the week, not both")
-    days = ",".join(map(_weekday_names, weekday.split(",")))
-    try:
-        return CronTrigger(
-            minute=minute,
-            hour=hour,
-            day=day,
-            month=month,
-            day_of_week=days,
-            timezone=UTC,
-        )
-    except ValueError as error:
-        raise ValueError(f'{error}; write it like "0 6-18 * * *"') from None
-
-
-def _weekday_names(field: str) -> str:
-    parts = re.fullmatch(r"(?:\*|([0-7])(?:-([0-7]))?)(?:/([1-7]))?", field)
-    if parts is None:
-        return field
-    first, last = (0, 6) if parts[1] is None else (int(parts[1]), int(parts[2] or parts[1]))
-    return ",".join(_WEEKDAYS[first : last + 1 : int(parts[3] or 1)])
 
 
 class Timetable:
     """`place` is latitude and longitude; without it every hour counts as day."""
 
     def __init__(
-        self, config: "ScheduleConfig", zone: str, place: tuple[float, float] | None, round_s: float
+        self, config: ScheduleConfig, zone: str, place: tuple[float, float] | None, round_s: float
     ) -> None:
         self._config, self._place, self._round_s = config, place, round_s
         self._zone = parse_zone(zone)

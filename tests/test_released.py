@@ -5,13 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from storage.database import MIGRATIONS
 from tests.commands import exported, read_csv, run
 
 RELEASED = Path(__file__).with_name("released")
 
 
-@pytest.mark.parametrize("version", [int(step.name) for step in sorted(MIGRATIONS.iterdir())])
+@pytest.mark.parametrize("version", [int(zip_.stem[-1]) for zip_ in sorted(RELEASED.glob("*.zip"))])
 def test_it_opens_exports_and_processes(tmp_path, version):
     shutil.unpack_archive(RELEASED / f"format-{version}.zip", tmp_path)
     folder = tmp_path / "station"

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard import theme
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page, explained
-from station.jobs.viewing.mosaic_pictures import mosaic_picture
+from station.jobs.display.mosaic_pictures import mosaic_picture
 from storage import mosaics
 from storage.records import LEAST_CONFIDENCE, Line
 

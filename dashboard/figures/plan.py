@@ -10,7 +10,7 @@ from dashboard.figures.base import colour_bar, data_address, page_width_px, styl
 from dashboard.page import Page
 from dashboard.text import in_figure
 from station.imaging.sea_chart import north_up
-from station.jobs.morphology.surf_measuring import shore_frame
+from station.jobs.process.bars import shore_frame
 from storage.rasters import Raster
 
 _MOST_PX = 2000

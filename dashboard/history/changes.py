@@ -13,8 +13,16 @@ from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import mark_events, time_by_alongshore
 from dashboard.page import Page, done, explained
 from dashboard.text import aside, in_figure, notice
-from station.jobs.history import comparing, series
-from station.jobs.history.comparing import Change, Comparison
+from station.jobs.history import series
+from station.jobs.history.change import (
+    Change,
+    Comparison,
+    add_event,
+    change_across,
+    change_between,
+    list_events,
+    remove_event,
+)
 from storage import shorelines
 from storage.events import Event
 from storage.records import Selection
@@ -44,7 +52,7 @@ def show_map(page: Page, selection: Selection) -> None:
     figure.update_yaxes(
         title="From the first transect (m)" if along is table.alongshore_m else "Transect number"
     )
-    mark_events(page, figure, comparing.list_events(page.station))
+    mark_events(page, figure, list_events(page.station))
     show(figure)
     aside("Blue is seaward of each transect's mean position, and red landward.")
 
@@ -65,26 +73,24 @@ def show_dates(page: Page, selection: Selection) -> None:
     ]
     _overlay(page, times, selection)
     if days[0] < days[-1]:
-        _change(
-            comparing.change_between(page.station, times[0], times[-1], Comparison(30, selection))
-        )
+        _change(change_between(page.station, times[0], times[-1], Comparison(30, selection)))
 
 
 def show_events(page: Page, selection: Selection) -> None:
-    events = {event.name: event for event in comparing.list_events(page.station)}
+    events = {event.name: event for event in list_events(page.station)}
     if not events:
         notice("info", "No event is named yet. An operator can add a typhoon or a nourishment here")
     elif name := st.selectbox("Event", list(events)[::-1], width=320):
         event = events[name]
         aside(f"{page.when(event.start)} to {page.when(event.end)}. {event.note}")
         with explained():
-            change = comparing.change_across(page.station, name, Comparison(30, selection))
+            change = change_across(page.station, name, Comparison(30, selection))
             if both := [each for each in change.transects if each.before_time and each.after_time]:
                 middle = both[len(both) // 2]
                 _overlay(page, [middle.before_time, middle.after_time], selection)
             _change(change)
         if page.operator and st.button("Remove this event"):
-            comparing.remove_event(page.station, name)
+            remove_event(page.station, name)
             done("The event is removed")
     if page.operator:
         with st.expander("Add an event"), st.form("event", border=False), explained():
@@ -100,7 +106,7 @@ def show_events(page: Page, selection: Selection) -> None:
                     )
                 )
             if st.form_submit_button("Add") and span.since and span.until:
-                comparing.add_event(page.station, Event(new, span.since, span.until, note))
+                add_event(page.station, Event(new, span.since, span.until, note))
                 done("The event is added")
 
 

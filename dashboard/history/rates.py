@@ -11,7 +11,7 @@ from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import transect_figure
 from dashboard.page import Page
 from dashboard.text import aside, in_figure
-from station.jobs.history import comparing, series
+from station.jobs.history import change, series
 from storage import images, transects
 from storage.records import Selection
 
@@ -46,7 +46,7 @@ def show(page: Page, selection: Selection) -> None:
         )
     frame = series.transect_series(station, name, selection)
     point = clicked(
-        transect_figure(page, frame, rate, comparing.list_events(station)),
+        transect_figure(page, frame, rate, change.list_events(station)),
         f"series-{names.index(name)}",
     )
     for chosen in (

@@ -6,17 +6,17 @@ import numpy as np
 import streamlit as st
 
 from calibration.errors import CalibrationError
-from calibration.pose import PoseFit
 from dashboard import theme, widgets
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page, done, explained
 from dashboard.picker import Mark, pick
 from dashboard.text import aside, flash, notice
-from station.jobs.geometry import calibrating, joint, picking
-from station.jobs.geometry.footprints import camera_footprint
-from station.jobs.geometry.pose_report import pose_report
-from storage import browsing, control_points, images
+from station.jobs.calibrate import joint, versions
+from station.jobs.calibrate.footprints import camera_footprint
+from station.jobs.calibrate.picks import store_points
+from station.jobs.calibrate.pose import SolvedPose, solve, store_pose
+from storage import control_points, images, navigation
 from storage.control_points import Picks
 from storage.formats.gcps import GcpOptions, read_survey
 from storage.formats.lenses import read_lens_file
@@ -30,7 +30,7 @@ def show(page: Page) -> None:
     surveyed = control_points.points(station.db)
     with st.expander(f"Control points ({len(surveyed)}) and lens", expanded=not surveyed):
         _uploads(page)
-    if not station.config.presets or not browsing.extent(station.db).until:
+    if not station.config.presets or not navigation.extent(station.db).until:
         notice("info", "Add a preset and an image of it first, in the steps before this one")
     elif surveyed:
         preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
@@ -49,7 +49,7 @@ def _uploads(page: Page) -> None:
                 points = read_survey(path, 0, options, GcpOptions(crs or None, station.crs))
             for note in points.notes:
                 flash("warning", note)
-            done(f"Stored {len(set(picking.store_points(station, points, path.name)))} points")
+            done(f"Stored {len(set(store_points(station, points, path.name)))} points")
     with right, explained():
         upload = st.file_uploader("A lens file, if you have one")
         zoom = st.number_input("Its zoom", 1.0, 100.0, 1.0)
@@ -103,21 +103,22 @@ def _pick_and_solve(page: Page, preset: str, names: list[str]) -> None:
     if isinstance(fit, str):
         notice("info" if len(picks.points) < 4 else "error", fit)
     else:
-        _report(page, fit, list(picks.points))
-    _save(page, preset, picks, fit if isinstance(fit, PoseFit) else None)
+        _report(page, fit)
+    _save(page, preset, picks, None if isinstance(fit, str) else fit)
 
 
-def _solved(page: Page, preset: str, picks: Picks) -> PoseFit | str:
+def _solved(page: Page, preset: str, picks: Picks) -> SolvedPose | str:
     if len(picks.points) < 4:
         return "Four picks solve this view alone. With fewer, solve all presets together"
     try:
-        return picking.solve_picks(page.station, preset, picks)
+        return solve(picks, station=page.station, preset=preset)
     except CalibrationError as error:
         return str(error)
 
 
-def _report(page: Page, fit: PoseFit, names: list[str]) -> None:
-    report, (x, y, z) = pose_report(fit, names), fit.camera.pose.position
+def _report(page: Page, solved: SolvedPose) -> None:
+    fit = solved.fit
+    report, (x, y, z) = solved.report, fit.camera.pose.position
     notice(
         "info",
         f"The points fit to {fit.rms_px:.2f} px RMS, with the camera at {x:.1f}, {y:.1f}, "
@@ -144,7 +145,7 @@ def _report(page: Page, fit: PoseFit, names: list[str]) -> None:
         show_figure(plan.figure())
 
 
-def _save(page: Page, preset: str, picks: Picks, fit: PoseFit | None) -> None:
+def _save(page: Page, preset: str, picks: Picks, fit: SolvedPose | None) -> None:
     station = page.station
     with widgets.row():
         since = st.datetime_input(
@@ -158,14 +159,15 @@ def _save(page: Page, preset: str, picks: Picks, fit: PoseFit | None) -> None:
     if not (alone or kept or together):
         return
     valid_from = since.replace(tzinfo=page.zone) if since else None
-    if picks.points or picks.horizon:
-        reference = calibrating.keep_reference(
+    if alone and fit:
+        store_pose(station, preset, fit, valid_from=valid_from)
+        st.session_state[f"picks of {preset}"] = control_points.picks(station.db, preset)
+    elif picks.points or picks.horizon:
+        reference = versions.keep_reference(
             station, preset, station.root / (picks.reference_path or "")
         )
         picks = st.session_state[f"picks of {preset}"] = replace(picks, reference_path=reference)
         control_points.save_picks(station.db, preset, picks)
-    if alone and fit:
-        picking.store_fit(station, preset, fit, picks, "picks", valid_from)
     if together:
         with widgets.progress_bar() as progress:
             solved = joint.solve_jointly(station, progress=progress)

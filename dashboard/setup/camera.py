@@ -7,17 +7,17 @@ from dashboard.page import Page, done, explained
 from dashboard.text import aside, notice
 from station.camera.passwords import redact
 from station.camera.profiles import PROFILES, Aim
-from station.config.editing import entries, set_keys
-from station.jobs.capture.aiming import save_preset
-from station.jobs.running import asking, checking
-from station.jobs.viewing.thumbnails import thumbnail
+from station.config.editor import entries, set_keys
+from station.jobs.capture.controls import save_preset
+from station.jobs.display.thumbnails import thumbnail
+from station.jobs.scheduler import camera_requests, checks
 
 
 def show(page: Page) -> None:
     config = page.station.config
     with st.expander("Connection and timing", expanded=config.camera is None):
         _connection(page)
-    if reason := checking.misfit(page.station):
+    if reason := checks.misfit(page.station):
         notice("error", reason)
     if config.camera:
         with explained():
@@ -86,8 +86,10 @@ def _connection(page: Page) -> None:
 def _aim(page: Page) -> None:
     station = page.station
     st.subheader("Aim", anchor=False)
-    if not asking.scheduler_runs(station):
-        notice("warning", f"The camera is moved by the scheduler, but {asking.NO_SCHEDULER}")
+    if not camera_requests.scheduler_runs(station):
+        notice(
+            "warning", f"The camera is moved by the scheduler, but {camera_requests.NO_SCHEDULER}"
+        )
         return
     with st.form("aim", border=False), widgets.row():
         pan = st.number_input("Pan (degrees right)", -180.0, 180.0, 0.0, 5.0)
@@ -95,8 +97,10 @@ def _aim(page: Page) -> None:
         zoom = st.number_input("Zoom", 1.0, 100.0, 1.0, 0.5)
         if st.form_submit_button("Move and look", type="primary"):
             with st.spinner("Moving"):
-                moved = asking.ask_and_wait(station, "move", pan_deg=pan, tilt_deg=tilt, zoom=zoom)
-                path = asking.ask_and_wait(station, "snapshot")["path"]
+                moved = camera_requests.ask_and_wait(
+                    station, "move", pan_deg=pan, tilt_deg=tilt, zoom=zoom
+                )
+                path = camera_requests.ask_and_wait(station, "snapshot")["path"]
             aim = Aim(moved["pan_deg"], moved["tilt_deg"], moved["zoom"])
             st.session_state["aimed"] = aim, thumbnail(station.root, path, 1000)
     if "aimed" in st.session_state:

@@ -10,8 +10,8 @@ from dashboard.figures.base import show as show_figure
 from dashboard.figures.series import stacked
 from dashboard.page import Page
 from dashboard.text import aside, notice
-from station.jobs.geometry.posing import drift_history
-from storage import browsing, poses
+from station.jobs.calibrate.drift import drift_history
+from storage import navigation, poses
 from storage.times import Span
 
 
@@ -19,7 +19,7 @@ def show(page: Page) -> None:
     station = page.station
     for name, why in poses.moved_presets(station.db).items():
         notice("error", f"{name}: {why}")
-    last = browsing.extent(station.db).until
+    last = navigation.extent(station.db).until
     with widgets.row():
         preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
         years = st.number_input("Years back", 1, 100, 1, width=140)

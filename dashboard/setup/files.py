@@ -6,11 +6,11 @@ from dashboard import widgets
 from dashboard.page import Page, done, explained, next_step
 from dashboard.text import aside, flash, notice
 from station.jobs import water
-from station.jobs.images.identifying import Hints
-from station.jobs.images.ingesting import ingest
-from station.jobs.pipeline.processing import process
-from station.jobs.running.checking import next_steps
-from station.jobs.waves.bathymetry import import_survey
+from station.jobs.ingest.identity import Hints
+from station.jobs.ingest.run import ingest
+from station.jobs.process.run import process
+from station.jobs.remote.bathymetry import import_survey
+from station.jobs.scheduler.checks import next_steps
 from storage import overview
 from storage.formats.gauges import METRES_PER
 

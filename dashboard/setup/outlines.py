@@ -4,12 +4,12 @@ import numpy as np
 import streamlit as st
 
 from dashboard import theme, widgets
-from dashboard.drawing import draw_on_mosaic, forget_drawing
 from dashboard.page import Page, done, explained
+from dashboard.sketch import draw_on_mosaic, forget_drawing
 from dashboard.text import aside, flash, notice
-from station.config.editing import entries
-from station.jobs.history import measuring
-from station.jobs.history.casting import Casting, cast_transects
+from station.config.editor import entries
+from station.jobs.history.baseline import Casting, cast_transects
+from station.jobs.history.transects import import_transects, transect_warnings
 from storage import mosaics, transects
 
 _NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"
@@ -25,8 +25,8 @@ def show_transects(page: Page) -> None:
         )
         if st.button("Import the transects", disabled=upload is None):
             with widgets.saved([upload]) as (path,):
-                count = measuring.import_transects(station, path, crs or None, options)
-            for warning in measuring.transect_warnings(station):
+                count = import_transects(station, path, crs or None, options)
+            for warning in transect_warnings(station):
                 flash("warning", warning)
             done(f"Stored {count} transects")
     if latest is None:

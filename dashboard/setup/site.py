@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import widgets
 from dashboard.page import Page, done, explained
 from dashboard.text import aside
-from station.config.editing import set_keys
-from station.jobs.keeping.founding import found_station
+from station.config.editor import set_keys
+from station.jobs.maintenance.new_station import found_station
 
 _CRS_HELP = "A projected system in metres, such as your UTM zone."
 

@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import widgets
 from dashboard.page import Page, done, run
 from dashboard.text import aside, notice
-from station.jobs.running import asking, switches
-from station.jobs.running.health import health
+from station.jobs.scheduler import camera_requests, switches
+from station.jobs.scheduler.health import health
 from storage import alerts, jobs
 from storage.times import now
 
@@ -18,9 +18,9 @@ _TROUBLED = ("partial", "failed", "missed", "interrupted")
 
 def show(page: Page) -> None:
     station, report = page.station, health(page.station)
-    idle = not asking.scheduler_runs(station)
+    idle = not camera_requests.scheduler_runs(station)
     if idle:
-        notice("warning", asking.NO_SCHEDULER)
+        notice("warning", camera_requests.NO_SCHEDULER)
     else:
         notice(
             "info",
@@ -34,7 +34,7 @@ def show(page: Page) -> None:
         st.subheader("Capture", anchor=False)
         aside("One round of every preset, whatever the hour.")
         if st.button("Capture now", type="primary", disabled=idle):
-            asking.ask(station, "capture")
+            camera_requests.ask(station, "capture")
             done("A round is asked for. The log shows how it goes")
     with pause:
         st.subheader("Pause", anchor=False)

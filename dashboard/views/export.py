@@ -10,13 +10,21 @@ from dashboard import widgets
 from dashboard.page import Page, run
 from station.folder import Station
 from station.jobs import water
-from station.jobs.geometry import footprints, panoramas, posing
-from station.jobs.history import exporting, line_export
+from station.jobs.calibrate import footprints
+from station.jobs.export import mosaics, panoramas, seas
+from station.jobs.export.history import (
+    SUFFIXES,
+    export_positions,
+    export_rates,
+    export_series,
+    export_transects,
+)
+from station.jobs.export.poses import export_poses
+from station.jobs.export.shorelines import export_shorelines
 from station.jobs.history.rates import RateOptions
-from station.jobs.morphology import crest_tracking, intertidal, surf_history
-from station.jobs.pipeline import mosaic_export
-from station.jobs.waves import bathymetry, run_export
-from storage import browsing, shorelines, transects
+from station.jobs.morphology import crests, intertidal, surf_history
+from station.jobs.remote import bathymetry
+from storage import navigation, shorelines, transects
 from storage.records import Selection
 from storage.times import Span
 
@@ -30,7 +38,7 @@ FORMATS = {
     ".tif": "GeoTIFF",
     ".jpg": "JPEG",
 }
-_TABLES, _HISTORY = (".csv", ".xlsx"), exporting.SUFFIXES
+_TABLES, _HISTORY = (".csv", ".xlsx"), SUFFIXES
 
 Writer = Callable[[Station, Path, Selection, bool], object]
 
@@ -53,41 +61,39 @@ def _folder(write: Callable[[Station, Path, Span], object]) -> Writer:
 
 
 EXPORTS = {
-    "Positions": Export(_HISTORY, exporting.export_positions, True),
-    "Shorelines": Export(_HISTORY, line_export.export_shorelines, True),
+    "Positions": Export(_HISTORY, export_positions, True),
+    "Shorelines": Export(_HISTORY, export_shorelines, True),
     "Rates": Export(
         _HISTORY,
-        lambda s, p, which, c: exporting.export_rates(s, p, which, RateOptions(raw=not c)),
+        lambda s, p, which, c: export_rates(s, p, which, RateOptions(raw=not c)),
         True,
     ),
-    "Daily means": Export(
-        _TABLES, lambda s, p, which, _: exporting.export_series(s, p, "day", which), True
-    ),
+    "Daily means": Export(_TABLES, lambda s, p, which, _: export_series(s, p, "day", which), True),
     "Monthly means": Export(
         _TABLES,
-        lambda s, p, which, _: exporting.export_series(s, p, "month", which),
+        lambda s, p, which, _: export_series(s, p, "month", which),
         True,
     ),
-    "Transects": Export(_HISTORY[:-1], lambda s, p, *_: exporting.export_transects(s, p)),
-    "Mosaics": Export((".tif",), _folder(mosaic_export.export_mosaics)),
+    "Transects": Export(_HISTORY[:-1], lambda s, p, *_: export_transects(s, p)),
+    "Mosaics": Export((".tif",), _folder(mosaics.export_mosaics)),
     "Panoramas": Export((".jpg",), _folder(panoramas.export_panoramas)),
     "Pixel footprints": Export(
         (".tif",), lambda s, p, *_: footprints.export_footprints(s, p.parent)
     ),
-    "Poses": Export(_TABLES, _dated(posing.export_poses)),
+    "Poses": Export(_TABLES, _dated(export_poses)),
     "Tides": Export(_TABLES, _dated(water.export_tides)),
     "Wave record": Export(_TABLES, _dated(water.export_waves)),
     "Bars": Export(_TABLES, _dated(surf_history.export_bars)),
     "Rips": Export(_TABLES, _dated(surf_history.export_rips)),
-    "Crest speeds": Export(_TABLES, _dated(crest_tracking.export_crest_speeds)),
+    "Crest speeds": Export(_TABLES, _dated(crests.export_crest_speeds)),
     "Intertidal map": Export(
         (".tif",),
         lambda s, p, which, _: intertidal.export_intertidal(s, p, Span(None, which.span.until)),
     ),
-    "Sea states": Export(_TABLES, _dated(run_export.export_seas)),
+    "Sea states": Export(_TABLES, _dated(seas.export_seas)),
     "Depth and current maps": Export(
         (".tif", ".nc"),
-        lambda s, p, which, _: run_export.export_maps(s, p.parent, p.suffix, which.span),
+        lambda s, p, which, _: seas.export_maps(s, p.parent, p.suffix, which.span),
     ),
     "Merged bed": Export((".tif", ".nc"), _dated(bathymetry.export_bed)),
 }
@@ -97,7 +103,7 @@ def show(page: Page) -> None:
     db, lines, rounds = (
         page.station.db,
         shorelines.extent(page.station.db),
-        browsing.extent(page.station.db),
+        navigation.extent(page.station.db),
     )
     times = [time for span in (lines, rounds) for time in (span.since, span.until) if time]
     with widgets.row():

@@ -7,9 +7,9 @@ from dashboard.figures.base import show as show_figure
 from dashboard.figures.mosaic import add_shoreline, mosaic_map
 from dashboard.page import Page, explained, next_step, run
 from dashboard.text import aside, notice
-from station.jobs.viewing.thumbnails import thumbnail
-from station.jobs.viewing.timelapse import Film, export_timelapse
-from storage import browsing, images, mosaics, shorelines
+from station.jobs.display.thumbnails import thumbnail
+from station.jobs.export.timelapse import Film, export_timelapse
+from storage import images, mosaics, navigation, shorelines
 from storage.images import Round, View
 from storage.times import ALL_TIME
 
@@ -23,7 +23,7 @@ KINDS = {
 
 
 def show(page: Page) -> None:
-    if browsing.extent(page.station.db) == ALL_TIME:
+    if navigation.extent(page.station.db) == ALL_TIME:
         next_step("There are no images yet. Capture a round, or upload some")
         return
     parts = {"One round": _one_round, "Two dates": _two_dates, "Time-lapse": _time_lapse}
@@ -70,7 +70,7 @@ def _time_lapse(page: Page) -> None:
     with widgets.row():
         of_mosaics = st.toggle("Of the mosaics")
         film = Film() if of_mosaics else Film(_choose_preset(page), _choose_kind())
-        span = widgets.choose_span(page, browsing.extent(page.station.db), "film")
+        span = widgets.choose_span(page, navigation.extent(page.station.db), "film")
     aside(f"An MP4 of up to {film.most_frames} pictures, spread evenly over the dates.")
     widgets.offer_download(
         "time-lapse.mp4", lambda path: export_timelapse(page.station, path, film, span), "film"

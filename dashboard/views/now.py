@@ -6,10 +6,10 @@ from dashboard.figures.base import show as show_figure
 from dashboard.figures.mosaic import add_shoreline, mosaic_map
 from dashboard.page import Page, explained, next_step, run
 from dashboard.text import aside, notice
-from station.jobs.geometry.panoramas import panorama
-from station.jobs.running.checking import next_steps
-from station.jobs.running.health import Health, health
-from station.jobs.viewing.thumbnails import thumbnail
+from station.jobs.display.thumbnails import thumbnail
+from station.jobs.export.panoramas import panorama
+from station.jobs.scheduler.checks import next_steps
+from station.jobs.scheduler.health import Health, health
 from storage import mosaics, shorelines
 from storage.images import Round
 

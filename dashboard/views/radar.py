@@ -10,7 +10,7 @@ from dashboard.figures.series import stacked
 from dashboard.page import Page, run
 from dashboard.runs import choose_run, scene_map
 from dashboard.text import aside
-from station.jobs.waves.run_export import COLUMNS, run_rows
+from station.jobs.export.seas import COLUMNS, run_rows
 from storage import wave_runs
 
 ECHOES = {"Snapshot": "snapshot", "Mean": "mean", "Standard deviation": "deviation"}

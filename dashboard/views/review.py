@@ -4,13 +4,13 @@ import numpy as np
 import streamlit as st
 
 from dashboard import theme, widgets
-from dashboard.drawing import draw_on_mosaic, forget_drawing
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.mosaic import add_shoreline, mosaic_map
 from dashboard.page import Page, done, explained, next_step, run
+from dashboard.sketch import draw_on_mosaic, forget_drawing
 from dashboard.text import aside, notice
-from station.history.splicing import splice
-from station.jobs.history import reviewing
+from station.history.splice import splice
+from station.jobs.history import review
 from station.jobs.shorelines import teaching
 from station.jobs.shorelines.models import STATION_MODEL
 from storage import shorelines
@@ -23,7 +23,7 @@ def show(page: Page) -> None:
 
 
 def _queue(page: Page) -> None:
-    entries = reviewing.queue(page.station)
+    entries = review.queue(page.station)
     if not entries:
         next_step("No line is waiting. Lines come from processing calibrated images")
         return
@@ -39,7 +39,7 @@ def _queue(page: Page) -> None:
     line = shorelines.by_id(page.station.db, entry.id)
     assert line is not None
     with widgets.row():
-        for label, decide in (("Accept", reviewing.accept), ("Reject", reviewing.reject)):
+        for label, decide in (("Accept", review.accept), ("Reject", review.reject)):
             if st.button(label, disabled=not line.line.parts):
                 decide(page.station, entry.id, note)
                 done(f"{label}ed the line of {page.when(entry.time)}. Undo it under Decisions")
@@ -61,19 +61,19 @@ def _redraw(page: Page, entry: Entry, parts: list[np.ndarray], note: str) -> Non
         stretch = st.button("Replace this stretch", type="primary", disabled=len(drawn) < 2)
         whole = st.button("Replace the whole line", disabled=len(drawn) < 2)
     if stretch or whole:
-        reviewing.redraw(page.station, entry.id, splice(parts, drawn) if stretch else [drawn], note)
+        review.redraw(page.station, entry.id, splice(parts, drawn) if stretch else [drawn], note)
         forget_drawing(key)
         done(f"Corrected the line of {page.when(entry.time)}. Undo it under Decisions")
 
 
 def _decisions(page: Page) -> None:
-    entries = reviewing.decisions(page.station)
+    entries = review.decisions(page.station)
     if not entries:
         notice("info", "No line has been accepted, rejected or redrawn yet")
     for entry in entries:
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Undo", key=f"undo-{entry.id}"):
-                reviewing.undo(page.station, entry.id)
+                review.undo(page.station, entry.id)
                 done("Undone")
             st.text(f"{page.when(entry.time)}, {entry.source}: {entry.origin}. {entry.note}")
 

@@ -11,10 +11,10 @@ from dashboard.figures.plan import PlanMap
 from dashboard.page import Page, run
 from dashboard.runs import choose_run, scene_map
 from dashboard.text import aside, notice
-from station.jobs.waves import bathymetry
-from station.jobs.waves.bathymetry import Bed
-from station.jobs.waves.profiles import bed_profile
-from station.jobs.waves.run_export import SOURCES
+from station.jobs.export.seas import SOURCES
+from station.jobs.remote import bathymetry
+from station.jobs.remote.bathymetry import Bed
+from station.jobs.remote.profiles import bed_profile
 from storage import depths, transects
 
 

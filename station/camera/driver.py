@@ -14,11 +14,11 @@ from station.camera.errors import (
     Restarted,
     WrongCamera,
 )
-from station.camera.features import Features
+from station.camera.optional_commands import OptionalCommands
 from station.camera.profiles import PROFILES, Aim, Mount, Profile
 from station.camera.session import Session
 from station.camera.settings import PictureSettings
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 
 __all__ = ["Aim", "ViscaCamera"]
 
@@ -47,14 +47,14 @@ class ViscaCamera:
     ) -> None:
         self.profile = profile
         self._session, self._waiter, self._mount = session, waiter, mount
-        self._features = Features(session, profile)
-        self.settings = PictureSettings(self._features, profile, waiter)
+        self._optional = OptionalCommands(session, profile)
+        self.settings = PictureSettings(self._optional, profile, waiter)
         self._version: bytes | None = None
         self._tolerance = max(1, int(_TOLERANCE_DEG * profile.units_per_deg))
 
     @property
     def warnings(self) -> list[str]:
-        return self._features.warnings
+        return self._optional.warnings
 
     def connect(self, patience_s: float = 0) -> None:
         """Open the link afresh, trying for `patience_s` if the camera is away or starting."""
@@ -62,7 +62,7 @@ class ViscaCamera:
         while True:
             try:
                 self._session.open()
-                self._features.greet()
+                self._optional.greet()
                 self._identify()
                 self._wake()
                 self._check_mount()
@@ -144,7 +144,7 @@ class ViscaCamera:
         except NotUnderstood:
             if code != widest:
                 raise Refused("the camera rejects the zoom command; set zoom = 1") from None
-            self._features.warn("the camera does not take the zoom setting, so it is skipped")
+            self._optional.warn("the camera does not take the zoom setting, so it is skipped")
             return widest
         return reached
 
@@ -179,9 +179,9 @@ class ViscaCamera:
 
     def _position(self) -> tuple[int, int] | None:
         for _ in range(2):
-            data = self._features.ask(visca.ASK_POSITION, _is_position)
+            data = self._optional.ask(visca.ASK_POSITION, _is_position)
             if data is None:
-                self._features.warn("the camera cannot report its position, so aims are unchecked")
+                self._optional.warn("the camera cannot report its position, so aims are unchecked")
                 return None
             if len(data) == sum(self.profile.nibbles):
                 return visca.position(self.profile, data)
@@ -191,11 +191,11 @@ class ViscaCamera:
         )
 
     def _zoom(self) -> tuple[int] | None:
-        code = self._features.level(visca.ZOOM)
+        code = self._optional.level(visca.ZOOM)
         return None if code is None else (code,)
 
     def _identify(self) -> None:
-        self._version = self._features.ask(visca.ASK_VERSION, lambda data: len(data) == 7)
+        self._version = self._optional.ask(visca.ASK_VERSION, lambda data: len(data) == 7)
         model_id = int.from_bytes(self._version[2:4]) if self._version else None
         if model_id == _D30_MODE_ID and self.profile.name == "evi-d70":
             raise WrongCamera(
@@ -204,25 +204,25 @@ class ViscaCamera:
             )
         if model_id and self.profile.model_id not in (None, model_id):
             for name in (p.name for p in PROFILES.values() if p.model_id == model_id):
-                self._features.warn(f"the camera says that it is a {name}; check camera.model")
+                self._optional.warn(f"the camera says that it is a {name}; check camera.model")
 
     def _wake(self) -> None:
         """Leave standby, and have the head find its end stops if it has lost count."""
-        if self._features.mode(visca.POWER) == visca.OFF:
+        if self._optional.mode(visca.POWER) == visca.OFF:
             self._session.start(visca.put(visca.POWER, visca.ON))
             with suppress(Restarted):
                 self._session.finished(_WAKE_S)
         if _is_lost(self._status()) and _is_lost(self._status()):
-            self._features.warn("the head had lost its position, and was reset; check its mount")
+            self._optional.warn("the head had lost its position, and was reset; check its mount")
             self._session.start(visca.RESET)
             self._session.finished(_WAKE_S)
             if _is_lost(self._status()):
                 raise CameraError("the head cannot find its end stops; free it, and restart it")
 
     def _check_mount(self) -> None:
-        flip = self._features.mode(visca.FLIP)
+        flip = self._optional.mode(visca.FLIP)
         if flip in (visca.ON, visca.OFF) and (flip == visca.ON) != (self._mount == "ceiling"):
-            self._features.warn(
+            self._optional.warn(
                 f"the camera's image flip is {'on' if flip == visca.ON else 'off'}, but "
                 f'camera.mount is "{self._mount}"; change one of them'
             )
@@ -231,7 +231,7 @@ class ViscaCamera:
         """The head's status word once it has initialised, or 0 if it gives none."""
         deadline = self._now() + _WAKE_S
         while True:
-            data = self._features.ask(visca.ASK_STATUS, lambda data: len(data) == 2)
+            data = self._optional.ask(visca.ASK_STATUS, lambda data: len(data) == 2)
             word = int.from_bytes(data or b"")
             if word >> 12 & 3 != _INITIALISING:
                 return word

@@ -11,7 +11,7 @@ import numpy as np
 
 from station.camera.errors import NoPicture, VideoError
 from station.camera.video import Frame, Frames
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 
 # A failing grabber can cycle through its last few buffers.
 _REMEMBERED_FRAMES = 16
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Shot:
+class RawFrame:
     """A frame as it came. `seconds` is monotonic; `picture` converts it to RGB on demand."""
 
     seconds: float
@@ -34,7 +34,7 @@ class Shot:
 class Feed(Protocol):
     """One connection to a stream."""
 
-    def read(self, due_s: float) -> Shot | None:
+    def read(self, due_s: float) -> RawFrame | None:
         """The next frame, or None within a second. Frames before `due_s` may be left out."""
 
     def close(self) -> None: ...
@@ -76,61 +76,61 @@ class LiveVideo:
 
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         try:
-            first = self._first_shot(patience_s)
+            first = self._first_frame(patience_s)
             began = self._waiter.clock.now() - timedelta(seconds=self._now() - first.seconds)
             yield Frame(began, 0, first.picture(), first.interlaced)
             slot, end_s = 1, first.seconds + count / rate_hz + _DELIVERY_S
             while slot < count and self._now() < end_s:
                 previous_s = self._last_s
                 try:
-                    shot = self._fresh(first.seconds + slot / rate_hz)
+                    raw = self._fresh(first.seconds + slot / rate_hz)
                 except VideoError as error:
                     self._recover(error)
                     continue
-                if shot is None:
+                if raw is None:
                     continue
                 # A slot takes the frame nearest to its start, so jitter in arrival loses none.
-                offset_s = shot.seconds - first.seconds
-                lead = min((shot.seconds - previous_s) * rate_hz, 1) / 2
+                offset_s = raw.seconds - first.seconds
+                lead = min((raw.seconds - previous_s) * rate_hz, 1) / 2
                 reached = int(offset_s * rate_hz + lead)
                 if reached >= slot and offset_s < count / rate_hz:
                     slot = reached + 1
                     time = began + timedelta(seconds=offset_s)
-                    yield Frame(time, offset_s, shot.picture(), shot.interlaced)
+                    yield Frame(time, offset_s, raw.picture(), raw.interlaced)
         finally:
             self.close()
 
-    def _first_shot(self, patience_s: float) -> Shot:
+    def _first_frame(self, patience_s: float) -> RawFrame:
         called_s = self._now()
         due_s = called_s + self._rules.latency_s
         while True:
             try:
-                shot = self._fresh(due_s)
+                raw = self._fresh(due_s)
             except VideoError as error:
                 if self._now() - called_s >= patience_s:
                     raise NoPicture(str(error)) from None
                 self._recover(error)
             else:
-                if shot and shot.seconds >= due_s:
-                    return shot
+                if raw and raw.seconds >= due_s:
+                    return raw
 
-    def _fresh(self, due_s: float) -> Shot | None:
+    def _fresh(self, due_s: float) -> RawFrame | None:
         """The next frame, if it can be trusted."""
         self._waiter.check()
         if self._feed is None:
             self.start()
         assert self._feed
-        shot = self._feed.read(due_s)
-        if shot and self._rules.detect_frozen and shot.checksum in self._recent:
-            self._repeating, shot = True, None
-        if shot and (self._first_s is None or shot.seconds > self._last_s):
-            self._recent.append(shot.checksum)
-            self._alive_s, self._last_s, self._repeating = self._now(), shot.seconds, False
+        raw = self._feed.read(due_s)
+        if raw and self._rules.detect_frozen and raw.checksum in self._recent:
+            self._repeating, raw = True, None
+        if raw and (self._first_s is None or raw.seconds > self._last_s):
+            self._recent.append(raw.checksum)
+            self._alive_s, self._last_s, self._repeating = self._now(), raw.seconds, False
             # A server may begin with old frames, and one frame alone may be a frozen one.
             if self._first_s is None:
-                self._first_s = shot.seconds
-            elif shot.seconds >= self._first_s + self._rules.latency_s:
-                return shot
+                self._first_s = raw.seconds
+            elif raw.seconds >= self._first_s + self._rules.latency_s:
+                return raw
         elif self._now() > max(self._alive_s, due_s) + self._rules.timeout_s:
             fault = "is frozen" if self._repeating else "is silent"
             raise VideoError(

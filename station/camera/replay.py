@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from station.camera.video import Frames, paced
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 from storage.errors import InputError
 from storage.formats.pictures import MAX_PIXELS, SUFFIXES, find_pictures, read_picture
 

@@ -14,7 +14,7 @@ from station.camera import visca
 from station.camera.errors import LinkError, NoReply, NotUnderstood, Refused, Restarted
 from station.camera.links import Link
 from station.camera.visca import Reply
-from station.camera.waiting import POLL_S, Waiter
+from station.camera.waiter import POLL_S, Waiter
 
 TRIES = 3
 

@@ -3,10 +3,10 @@
 import statistics
 
 from station.camera import visca
-from station.camera.features import Features
+from station.camera.optional_commands import OptionalCommands
 from station.camera.profiles import Profile
 from station.camera.visca import OFF, ON, put
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 
 _STEADY_STEP_S = 0.5
 _STEADY_STEPS = 12
@@ -38,15 +38,15 @@ _LEVELS = {"focus": visca.FOCUS} | {k: v for *_, codes in _LOCKS.values() for k,
 
 
 class PictureSettings:
-    def __init__(self, features: Features, profile: Profile, waiter: Waiter) -> None:
-        self._features, self._profile, self._waiter = features, profile, waiter
+    def __init__(self, optional: OptionalCommands, profile: Profile, waiter: Waiter) -> None:
+        self._optional, self._profile, self._waiter = optional, profile, waiter
         self._exposure_locked = False
 
     def prepare(self, *, autofocus: bool, lock: bool) -> None:
         """Set everything anew for a view, since a camera can restart without saying so."""
         for name, message in _FIXED:
-            self._features.put(name, message)
-        self._features.put("focus", put(visca.FOCUS_MODE, ON if autofocus else OFF))
+            self._optional.put(name, message)
+        self._optional.put("focus", put(visca.FOCUS_MODE, ON if autofocus else OFF))
         self._exposure_locked = False
         if lock:
             self.release()
@@ -54,18 +54,18 @@ class PictureSettings:
     def release(self) -> None:
         """Back to automatic, so that the iris closes if the sun comes into view."""
         for name, (mode, _, _) in _LOCKS.items():
-            self._features.put(name, put(mode, visca.AUTOMATIC))
+            self._optional.put(name, put(mode, visca.AUTOMATIC))
         self._exposure_locked = False
 
     def hold(self, *, focus: int | None, lock: bool) -> dict[str, int | bool]:
         """Wait for the automatics to settle and lock them. Returns the raw codes, as read back."""
         settled = self._settled_levels()
-        self._features.put("focus", put(visca.FOCUS_MODE, OFF))
+        self._optional.put("focus", put(visca.FOCUS_MODE, OFF))
         if focus is not None:
-            self._features.put("focus", put(visca.FOCUS, focus, 4))
+            self._optional.put("focus", put(visca.FOCUS, focus, 4))
         locked = {name: lock and self._lock(name, settled) for name in _LOCKS}
         self._exposure_locked = (
-            locked["exposure"] and self._features.mode(visca.EXPOSURE_MODE) == visca.MANUAL_EXPOSURE
+            locked["exposure"] and self._optional.mode(visca.EXPOSURE_MODE) == visca.MANUAL_EXPOSURE
         )
         flags = {f"{name.replace(' ', '_')}_locked": done for name, done in locked.items()}
         held = self.levels()
@@ -79,11 +79,11 @@ class PictureSettings:
         """The sign of a restart on links that announce none. Asked twice, in case of noise."""
         held = (visca.MANUAL_EXPOSURE, None)
         return self._exposure_locked and all(
-            self._features.mode(visca.EXPOSURE_MODE) not in held for _ in range(2)
+            self._optional.mode(visca.EXPOSURE_MODE) not in held for _ in range(2)
         )
 
     def levels(self) -> dict[str, int]:
-        read = {name: self._features.level(setting) for name, setting in _LEVELS.items()}
+        read = {name: self._optional.level(setting) for name, setting in _LEVELS.items()}
         return {name: value for name, value in read.items() if value is not None}
 
     def _settled_levels(self) -> dict[str, int]:
@@ -99,15 +99,15 @@ class PictureSettings:
     def _lock(self, name: str, settled: dict[str, int]) -> bool:
         """Manual mode may recall old values, so the settled ones are written to it."""
         mode, manual, settings = _LOCKS[name]
-        if not self._features.put(name, put(mode, manual)):
+        if not self._optional.put(name, put(mode, manual)):
             return False
         for key in filter(settled.__contains__, settings):
             setting = settings[key]
             command = self._profile.gain_command if setting == visca.GAIN else setting
             for _ in range(2):
-                taken = self._features.put(key.replace("_", " "), put(command, settled[key], 4))
-                if not taken or self._features.level(setting) == settled[key]:
+                taken = self._optional.put(key.replace("_", " "), put(command, settled[key], 4))
+                if not taken or self._optional.level(setting) == settled[key]:
                     break
             else:
-                self._features.warn(f"the camera did not keep the {key} that it had settled on")
+                self._optional.warn(f"the camera did not keep the {key} that it had settled on")
         return True

@@ -13,7 +13,7 @@ import av
 import numpy as np
 
 from station.camera.errors import VideoError
-from station.camera.live import Shot
+from station.camera.live import RawFrame
 
 _QUEUE_BYTES = 96 * 2**20
 _READ_S = 0.25
@@ -48,18 +48,18 @@ class Source:
 class StreamFeed:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._shots: deque[Shot] = deque()
+        self._frames: deque[RawFrame] = deque()
         self._changed = threading.Condition()
         self._failure: str | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="video", daemon=True)
         self._thread.start()
 
-    def read(self, due_s: float) -> Shot | None:
+    def read(self, due_s: float) -> RawFrame | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._shots or self._failure, _READ_S)
-            if self._shots:
-                return self._shots.popleft()
+            self._changed.wait_for(lambda: self._frames or self._failure, _READ_S)
+            if self._frames:
+                return self._frames.popleft()
         if self._failure:
             raise VideoError(
                 f"no video from {self._source.name} ({self._failure}); "
@@ -71,7 +71,7 @@ class StreamFeed:
         """A reader stuck on a silent stream is not waited for: its own time-out ends it."""
         self._closing.set()
         self._thread.join(_CLOSE_S)
-        self._shots.clear()
+        self._frames.clear()
 
     def _run(self) -> None:
         failure = "the stream ended"
@@ -110,12 +110,12 @@ class StreamFeed:
                 # A frame that was held up on the way keeps its place in time.
                 least_delay_s = min(least_delay_s, seconds - frame.time)
                 seconds = frame.time + least_delay_s
-            shot = Shot(seconds, _checksum(frame), _converter(frame), self._is_interlaced(frame))
+            raw = RawFrame(seconds, _checksum(frame), _converter(frame), self._is_interlaced(frame))
             room = max(4, _QUEUE_BYTES // sum(plane.buffer_size for plane in frame.planes))
             with self._changed:
-                self._shots.append(shot)
-                if len(self._shots) > min(room, 256):
-                    self._shots.popleft()
+                self._frames.append(raw)
+                if len(self._frames) > min(room, 256):
+                    self._frames.popleft()
                 self._changed.notify()
 
     def _decoded(self, container: Any) -> Iterator[Any]:

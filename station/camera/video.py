@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from station.camera.errors import NoPicture
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 
 Frames = Generator["Frame", None, None]
 

@@ -38,7 +38,7 @@ from storage.errors import InputError
 from storage.times import iso
 
 if TYPE_CHECKING:
-    from station.jobs.history.comparing import Change
+    from station.jobs.history.change import Change
 
 event = typer.Typer(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
 app.add_typer(event, name="event")
@@ -77,17 +77,18 @@ def cast(
     decimal: Decimal = None,
 ) -> None:
     """Cast transects square to a baseline or to the first shoreline."""
-    from station.jobs.history import casting, measuring
+    from station.jobs.history.baseline import Casting, cast_transects
+    from station.jobs.history.transects import transect_warnings
     from storage.formats.gis import Placing
     from storage.formats.shorelines import read_baseline
     from storage.formats.table import ReadOptions
 
     station, options = common.open_station(context), ReadOptions(None, encoding, None, decimal)
-    how = casting.Casting(spacing, landward, seaward, smoothing, sea, prefix)
+    how = Casting(spacing, landward, seaward, smoothing, sea, prefix)
     lines = read_baseline(baseline, station.crs, Placing(crs, layer), options) if baseline else None
     with common.progress_bars() as progress:
-        made = casting.cast_transects(station, how, lines, replace, progress)
-    for warning in measuring.transect_warnings(station):
+        made = cast_transects(station, how, lines, replace, progress)
+    for warning in transect_warnings(station):
         warn(warning)
     say(f"Cast {counted(len(made), 'transect')}, {made[0].name} to {made[-1].name}.")
 
@@ -139,19 +140,19 @@ def change(
     as_json: AsJson = False,
 ) -> None:
     """Change in position and beach area, between two dates or across an event."""
-    from station.jobs.history import comparing, exporting, measuring
+    from station.jobs.export.history import export_change
+    from station.jobs.history.change import Comparison, change_across, change_between
+    from station.jobs.process import positions
 
     station = common.open_station(context)
     zone = station.config.site.timezone
-    how = comparing.Comparison(
-        within, selection(None, None, transect, source, quality), not corrected
-    )
+    how = Comparison(within, selection(None, None, transect, source, quality), not corrected)
     first, second = local_time(before, "--from", zone, 0.5), local_time(after, "--to", zone, 0.5)
-    measuring.update_positions(station)
+    positions.update_positions(station)
     if first and second and name is None:
-        report = comparing.change_between(station, first, second, how)
+        report = change_between(station, first, second, how)
     elif name is not None and not first and not second:
-        report = comparing.change_across(station, name, how)
+        report = change_across(station, name, how)
     else:
         raise InputError("give either --from and --to, or --event")
     if not report.compared:
@@ -159,7 +160,7 @@ def change(
             f"no transect has positions within {within:g} days of both; raise --within"
         )
     if out:
-        exporting.export_change(station, out, report)
+        export_change(station, out, report)
     if as_json:
         common.print_json(report)
     else:
@@ -195,21 +196,21 @@ def review(
     as_json: AsJson = False,
 ) -> None:
     """List the most doubtful lines, or accept, reject or undo the one at a time."""
-    from station.jobs.history import reviewing
+    from station.jobs.history import review as reviews
 
     station = common.open_station(context)
     asked = {"--accept": accept, "--reject": reject, "--undo": undo}
     times = {key: time for key, text in asked.items() if (time := common.parse_time(text, key))}
     for option, time in times.items():
-        line_id = reviewing.line_at(station, time, source).id
+        line_id = reviews.line_at(station, time, source).id
         if option == "--undo":
-            reviewing.undo(station, line_id)
+            reviews.undo(station, line_id)
         else:
-            (reviewing.accept if option == "--accept" else reviewing.reject)(station, line_id, note)
+            (reviews.accept if option == "--accept" else reviews.reject)(station, line_id, note)
     if times:
-        entries = [reviewing.entry_at(station, time, source) for time in times.values()]
+        entries = [reviews.entry_at(station, time, source) for time in times.values()]
     else:
-        entries = reviewing.queue(station, selection(sources=[source]), limit)
+        entries = reviews.queue(station, selection(sources=[source]), limit)
     if as_json:
         common.print_json(entries)
         return
@@ -220,7 +221,7 @@ def review(
 
 
 @event.command("add")
-def add_event(
+def add_event_command(
     context: typer.Context,
     name: EventName,
     start: Annotated[str, _time("--start", "When it began. A bare date is the site's own.")],
@@ -228,23 +229,23 @@ def add_event(
     note: Note = "",
 ) -> None:
     """Add an event, or change the one of that name."""
-    from station.jobs.history import comparing
+    from station.jobs.history.change import add_event
     from storage.events import Event
 
     station = common.open_station(context)
     zone = station.config.site.timezone
     first, last = local_time(start, "--start", zone, 0), local_time(end or start, "--end", zone, 1)
     assert first and last
-    comparing.add_event(station, Event(name, first, last, note))
+    add_event(station, Event(name, first, last, note))
     say(f"Stored {name}, from {iso(first)} to {iso(last)}.")
 
 
 @event.command("list")
-def list_events(context: typer.Context, as_json: AsJson = False) -> None:
+def list_events_command(context: typer.Context, as_json: AsJson = False) -> None:
     """The events, oldest first."""
-    from station.jobs.history import comparing
+    from station.jobs.history.change import list_events
 
-    events = comparing.list_events(common.open_station(context))
+    events = list_events(common.open_station(context))
     if as_json:
         common.print_json(events)
     else:
@@ -253,9 +254,9 @@ def list_events(context: typer.Context, as_json: AsJson = False) -> None:
 
 
 @event.command("remove")
-def remove_event(context: typer.Context, name: EventName) -> None:
+def remove_event_command(context: typer.Context, name: EventName) -> None:
     """Remove an event. No position is touched."""
-    from station.jobs.history import comparing
+    from station.jobs.history.change import remove_event
 
-    comparing.remove_event(common.open_station(context), name)
+    remove_event(common.open_station(context), name)
     say(f"Removed {name}.")

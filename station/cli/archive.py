@@ -21,8 +21,8 @@ from station.cli.groups import app, exports
 from storage.errors import InputError, StrandlineError
 
 
-@app.command()
-def ingest(
+@app.command("ingest")
+def ingest_command(
     context: typer.Context,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Images or folders.")],
     preset: Annotated[str | None, typer.Option(help="The preset, if names do not tell.")] = None,
@@ -32,13 +32,13 @@ def ingest(
     as_json: AsJson = False,
 ) -> None:
     """Copy existing images into the archive."""
-    from station.jobs.images import ingesting
-    from station.jobs.images.identifying import Hints
+    from station.jobs.ingest.identity import Hints
+    from station.jobs.ingest.run import ingest
 
     station = common.open_station(context)
     hints = Hints(preset, common.parse_time(time, "--time", timezone), kind, timezone)
     with common.progress_bars() as progress:
-        report = ingesting.ingest(station, paths, hints, progress)
+        report = ingest(station, paths, hints, progress)
     for path, reason in report.set_aside.items():
         warn(f"set aside {path}: {reason}")
     if as_json:
@@ -52,8 +52,8 @@ def ingest(
         raise InputError("no image could be taken; the reasons are above")
 
 
-@app.command()
-def process(
+@app.command("process")
+def process_command(
     context: typer.Context,
     since: Since = None,
     until: Until = None,
@@ -65,14 +65,14 @@ def process(
 ) -> None:
     """Make whatever is missing or out of date, from image to shoreline."""
     from station.jobs import cluster, parallel
-    from station.jobs.pipeline import processing
+    from station.jobs.process.run import process
 
     station, span = common.open_station(context), common.parse_span(since, until)
     run: parallel.Runner = parallel.run_tasks
     if scheduler:
         run = context.with_resource(cluster.dask_runner(scheduler, station.root))
     with common.progress_bars() as progress:
-        report = processing.process(station, span, force, progress, run)
+        report = process(station, span, force, progress, run)
     for reason, count in report.views_left_out.items():
         warn(f"left out {counted(count, 'view')} of {reason}")
     if report.views_without_tide:
@@ -96,13 +96,11 @@ def export_mosaics(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
     """Each round's plan view, as a lossless RGB GeoTIFF."""
-    from station.jobs.pipeline import mosaic_export
+    from station.jobs.export import mosaics
 
     station = common.open_station(context)
     with common.progress_bars() as progress:
-        report = mosaic_export.export_mosaics(
-            station, out, common.parse_span(since, until), progress
-        )
+        report = mosaics.export_mosaics(station, out, common.parse_span(since, until), progress)
     for time, reason in report.skipped.items():
         warn(f"no mosaic for {time}: {reason}")
     if not report.written:
@@ -121,7 +119,7 @@ def export_timelapse(
     until: Until = None,
 ) -> None:
     """A preset's images, or the mosaics, as an MP4 film."""
-    from station.jobs.viewing import timelapse
+    from station.jobs.export import timelapse
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:

@@ -30,7 +30,7 @@ def import_survey(
     decimal: Decimal = None,
 ) -> None:
     """Add a bed survey, a table of x, y and z, to compare depths with."""
-    from station.jobs.waves import bathymetry
+    from station.jobs.remote import bathymetry
     from storage.formats.table import ReadOptions
 
     options = ReadOptions(encoding=encoding, decimal=decimal)
@@ -53,7 +53,7 @@ def export_bed(
     as_json: AsJson = False,
 ) -> None:
     """The bed level merged from all depth maps, as GeoTIFF or NetCDF."""
-    from station.jobs.waves import bathymetry
+    from station.jobs.remote import bathymetry
 
     station = common.open_station(context)
     bed = bathymetry.export_bed(station, out, common.parse_span(since, until), source)

@@ -49,7 +49,7 @@ def lens(
 ) -> None:
     """Solve a lens from photographs of a chessboard or a ChArUco board."""
     from calibration.boards import Board
-    from station.jobs.geometry.lenses import lens_from_photos
+    from station.jobs.calibrate.lenses import lens_from_photos
     from storage import control_points
     from storage.formats import camera_json, lenses
 
@@ -86,7 +86,7 @@ def joint(
     as_json: AsJson = False,
 ) -> None:
     """Solve all presets together, from the picks in some and the overlaps between them."""
-    from station.jobs.geometry.joint import solve_jointly, store_jointly
+    from station.jobs.calibrate.joint import solve_jointly, store_jointly
     from storage.formats.camera_json import camera_to_dict
 
     station, since = common.open_station(context), common.parse_time(valid_from, "--valid-from")
@@ -127,7 +127,7 @@ def import_(
     valid_from: ValidFrom = None,
 ) -> None:
     """File an existing calibration under a preset."""
-    from station.jobs.geometry.calibrating import import_calibration
+    from station.jobs.calibrate.versions import import_calibration
 
     since = common.parse_time(valid_from, "--valid-from")
     stored = import_calibration(common.open_station(context), preset, file, image, since)

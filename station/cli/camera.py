@@ -12,7 +12,7 @@ from station.camera.profiles import PROFILES, Aim
 from station.cli import common
 from station.cli.common import AsJson, OutFile, counted, say, warn
 from station.cli.groups import app, simulate
-from station.jobs.running.asking import use_camera
+from station.jobs.scheduler.camera_requests import use_camera
 from station.simulation.faults import FAULTS
 from storage.errors import InputError, StrandlineError
 
@@ -25,8 +25,8 @@ app.add_typer(camera, name="camera")
 @app.command()
 def capture(context: typer.Context, as_json: AsJson = False) -> None:
     """Capture one round now, whatever the hour."""
-    from station.jobs.capture.aiming import preset_problems
-    from station.jobs.capture.capturing import require_presets
+    from station.jobs.capture.controls import preset_problems
+    from station.jobs.capture.rounds import require_presets
 
     station = common.open_station(context)
     problems = preset_problems(station)
@@ -78,8 +78,8 @@ def move(
     as_json: AsJson = False,
 ) -> None:
     """Move the head to a preset or to absolute angles. An axis left out stays where it is."""
-    from station.jobs.capture.capturing import preset_aim
     from station.jobs.capture.rig import camera_config
+    from station.jobs.capture.rounds import preset_aim
 
     station = common.open_station(context)
     asked = {"pan_deg": pan, "tilt_deg": tilt, "zoom": zoom}
@@ -104,8 +104,8 @@ def save(
     as_json: AsJson = False,
 ) -> None:
     """Save the present view as a preset in station.toml."""
-    from station.jobs.capture.aiming import save_preset
-    from station.jobs.capture.capturing import aimed_presets
+    from station.jobs.capture.controls import save_preset
+    from station.jobs.capture.rounds import aimed_presets
 
     station = common.open_station(context)
     known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
@@ -172,7 +172,7 @@ def simulate_camera(
     as_json: AsJson = False,
 ) -> None:
     """Serve an EVI-D70 over a simulated beach on loopback, until interrupted."""
-    from station.jobs.running.service import stop_signal
+    from station.jobs.scheduler.service import stop_signal
     from station.jobs.simulated.camera import serve_camera
 
     if link and transport != "serial":

@@ -1,8 +1,7 @@
 """`calibrate pose`, `import gcps` and `import lens`."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -11,11 +10,6 @@ from station.cli.calibrate import Reference, ValidFrom, parse_pair
 from station.cli.common import AsJson, Crs, Decimal, Encoding, InFile, counted, say, warn
 from station.cli.groups import calibrate, imports
 from storage.errors import InputError
-
-if TYPE_CHECKING:
-    from calibration.adjustment import Sightings
-    from calibration.lens import Lens
-    from station.folder import Station
 
 PixelOrigin = Annotated[int, typer.Option(min=0, max=1, help="The first pixel's number.")]
 Height = Annotated[float | None, typer.Option("--z", help="The height of points that have none.")]
@@ -54,13 +48,10 @@ def pose(
     as_json: AsJson = False,
 ) -> None:
     """Solve a camera's position and angles from ground control points."""
-    from calibration.adjustment import Sightings
-    from calibration.pose import Unknowns, solve_camera
-    from station.imaging.residual_chart import residual_chart
-    from station.jobs.geometry import picking
-    from station.jobs.geometry.pose_report import pose_report
+    from calibration.pose import Unknowns
+    from station.jobs.calibrate.pose import PoseOptions, solve, store_pose, write_pose
     from storage import control_points
-    from storage.formats import camera_json, lenses, pictures
+    from storage.formats import camera_json
     from storage.formats.gcps import GcpOptions, read_gcps, read_horizon
     from storage.formats.table import ReadOptions
 
@@ -68,38 +59,29 @@ def pose(
         raise InputError("give a file of points with --out, or --preset to work in the station")
     station = common.open_station(context) if preset else None
     since = common.parse_time(valid_from, "--valid-from")
-    options = ReadOptions(None, encoding, None, decimal)
+    reading = ReadOptions(None, encoding, None, decimal)
+    options = PoseOptions(
+        lens,
+        parse_pair(size, "--size", "1920x1080") if size else None,
+        image,
+        Unknowns(dict(map(_held, _listed(hold))), tuple(_listed(free))),
+        read_horizon(horizon, pixel_origin, reading) if horizon else None,
+        sea_level,
+        keep_blunders,
+    )
     if gcps:
         choices = GcpOptions(crs, station.config.site.crs if station else to_crs, z, photo)
-        points = read_gcps(gcps, pixel_origin, options, choices)
-        names, notes, seen = (
-            list(points.names),
-            points.notes,
-            Sightings(points.world, points.pixels),
-        )
+        solved = solve(read_gcps(gcps, pixel_origin, reading, choices), options, station, preset)
     else:
         assert station and preset
         picks = control_points.picks(station.db, station.preset(preset).name)
-        names, notes, seen = list(picks.points), (), picking.sightings(station, picks)
-        image = image or (station.root / picks.reference_path if picks.reference_path else None)
-    seen = replace(seen, sea_level_m=sea_level)
-    if horizon:
-        seen = replace(seen, horizon=read_horizon(horizon, pixel_origin, options))
-    unknowns = Unknowns(dict(map(_held, _listed(hold))), tuple(_listed(free)))
-    optics = _optics(lens, size, image, seen, station, preset)
-    fit = solve_camera(seen, optics, unknowns, keep_blunders=keep_blunders)
-    report = pose_report(fit, names) | {"crs": points.crs if gcps else None}
+        solved = solve(picks, options, station, preset)
     if out:
-        lenses.write_calibration(out, fit.camera.lens, fit.camera.pose, report)
-        chart = residual_chart(fit, names, pictures.read_picture(image) if image else None)
-        pictures.write_picture(out.with_suffix(".residuals.jpg"), chart)
+        write_pose(solved, out)
     if station and preset:
-        with station.db.transaction():
-            names = picking.store_points(station, points, gcps.name) if gcps else names
-            picks = picking.store_picks(station, preset, names, seen, image)
-            picking.store_fit(station, preset, fit, picks, gcps.name if gcps else "picks", since)
-    values: dict[str, Any] = camera_json.camera_to_dict(fit.camera) | report
-    for warning in (*notes, *values["warnings"]):
+        store_pose(station, preset, solved, gcps.name if gcps else "picks", since)
+    values: dict[str, Any] = camera_json.camera_to_dict(solved.fit.camera) | solved.report
+    for warning in (*solved.notes, *values["warnings"]):
         warn(warning)
     if as_json:
         common.print_json(values)
@@ -125,7 +107,7 @@ def import_gcps(
 ) -> None:
     """Add surveyed control points, to be picked now or at any later time."""
     from calibration.adjustment import Sightings
-    from station.jobs.geometry import picking
+    from station.jobs.calibrate.picks import store_picks, store_points
     from storage.formats import gcps
     from storage.formats.table import ReadOptions
 
@@ -133,13 +115,11 @@ def import_gcps(
     arguments = (file, pixel_origin, options, gcps.GcpOptions(crs, station.crs, z, photo))
     survey = gcps.read_survey(*arguments)
     with station.db.transaction():
-        kept = picking.store_points(station, survey, file.name, resurveyed)
+        kept = store_points(station, survey, file.name, resurveyed)
         if preset:
             picked = gcps.read_gcps(*arguments)
-            names = picking.store_points(station, picked, file.name)
-            picking.store_picks(
-                station, preset, names, Sightings(picked.world, picked.pixels), image
-            )
+            names = store_points(station, picked, file.name)
+            store_picks(station, preset, names, Sightings(picked.world, picked.pixels), image)
     renamed = sorted(set(kept) - set(survey.names))
     for note in survey.notes:
         warn(note)
@@ -164,35 +144,6 @@ def import_lens(
         raise InputError("the file does not say the picture's size; give --size", file)
     control_points.save_lens(common.open_station(context).db, zoom, lens, file.name)
     say(f"Zoom {zoom:g} has a focal length of {lens.fx:.1f} px.")
-
-
-def _optics(
-    lens: Path | None,
-    size: str | None,
-    image: Path | None,
-    seen: "Sightings",
-    station: "Station | None",
-    preset: str | None,
-) -> "Lens | tuple[int, int]":
-    from station.jobs.geometry import picking
-    from storage.formats.lenses import read_lens_file
-
-    pixels = parse_pair(size, "--size", "1920x1080") if size else None
-    if station and preset and not (lens or size):
-        return picking.preset_lens(station, preset, image)
-    pixels = pixels or (picking.picture_size(image) if image else None)
-    if lens:
-        known, sized = read_lens_file(lens, pixels)
-        if not sized:
-            warn(f"{lens} does not say the picture's size; give --size before filing this camera")
-            reach = seen.pixels.max(axis=0) + 1
-            return replace(
-                known, size=(max(known.size[0], int(reach[0])), max(known.size[1], int(reach[1])))
-            )
-        return known
-    if pixels is None:
-        raise InputError("give --lens, or --size like 1920x1080 to estimate the lens too")
-    return pixels
 
 
 def _listed(options: list[str] | None) -> list[str]:

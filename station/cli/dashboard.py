@@ -25,7 +25,7 @@ def dashboard(
     ] = DEFAULT_HOST,
 ) -> None:
     """Show the station in a browser, or set one up in an empty folder."""
-    from station.jobs.viewing.serving import serve_dashboard
+    from station.jobs.display.server import serve_dashboard
 
     serve_dashboard(common.station_folder(context), host, port)
 
@@ -36,7 +36,7 @@ def password(
     remove: Annotated[bool, typer.Option("--remove", help="Have no password again.")] = False,
 ) -> None:
     """Set the dashboard's operator password, typed or on standard input."""
-    from station.jobs.viewing.password import remove_password, set_password
+    from station.jobs.display.password import remove_password, set_password
 
     folder = common.station_folder(context)
     if not folder.is_dir():

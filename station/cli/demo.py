@@ -23,8 +23,8 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Build a simulated station, run a year of it, and open the dashboard."""
+    from station.jobs.display.server import serve_dashboard
     from station.jobs.simulated.demo import build_demo
-    from station.jobs.viewing.serving import serve_dashboard
 
     base = common.station_folder(context)
     with common.progress_bars() as progress:

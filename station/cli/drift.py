@@ -11,13 +11,13 @@ from storage.errors import StrandlineError
 
 
 @exports.command("poses")
-def export_poses(
+def export_poses_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Each view's azimuth, tilt and roll, with their evidence."""
-    from station.jobs.geometry import posing
+    from station.jobs.export.poses import export_poses
 
-    count = posing.export_poses(common.open_station(context), out, common.parse_span(since, until))
+    count = export_poses(common.open_station(context), out, common.parse_span(since, until))
     say(f"Wrote {counted(count, 'pose')} to {out}.")
 
 
@@ -34,7 +34,7 @@ def export_footprints(
     ] = None,
 ) -> None:
     """Maps of the ground that a pixel covers, per preset and for the mosaic."""
-    from station.jobs.geometry import footprints
+    from station.jobs.calibrate import footprints
 
     when = common.parse_time(time, "--time")
     written = footprints.export_footprints(common.open_station(context), out, when, level)
@@ -46,7 +46,7 @@ def export_panoramas(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
     """Each round's views, stitched into one JPEG."""
-    from station.jobs.geometry import panoramas
+    from station.jobs.export import panoramas
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:

@@ -43,7 +43,7 @@ AlreadyCorrected = Annotated[
 
 
 @imports.command("transects")
-def import_transects(
+def import_transects_command(
     context: typer.Context,
     file: InFile,
     crs: Crs = None,
@@ -54,21 +54,21 @@ def import_transects(
     timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
 ) -> None:
     """Add transects, each drawn from land to sea, from a GIS file or a table."""
-    from station.jobs.history import measuring
+    from station.jobs.history.transects import import_transects, transect_warnings
     from storage.formats.table import ReadOptions
 
     station, options = common.open_station(context), ReadOptions(timezone, encoding, None, decimal)
     with common.progress_bars() as progress:
-        count = measuring.import_transects(
+        count = import_transects(
             station, file, crs, options, layer=layer, replace=replace, progress=progress
         )
-    for warning in measuring.transect_warnings(station):
+    for warning in transect_warnings(station):
         warn(warning)
     say(f"Stored {counted(count, 'new or moved transect')}.")
 
 
 @imports.command("shorelines")
-def import_shorelines(
+def import_shorelines_command(
     context: typer.Context,
     file: InFile,
     source: Source = None,
@@ -84,15 +84,15 @@ def import_shorelines(
     as_json: AsJson = False,
 ) -> None:
     """Add lines. An edited one outranks the automatic line of its time."""
-    from station.jobs.history import importing
+    from station.jobs.history.imports import Description, import_shorelines
     from storage.formats.gis import Placing
     from storage.formats.table import ReadOptions
 
     with common.progress_bars() as progress:
-        report = importing.import_shorelines(
+        report = import_shorelines(
             common.open_station(context),
             file,
-            importing.Description(source, uncertainty, corrected),
+            Description(source, uncertainty, corrected),
             Placing(crs, layer),
             ReadOptions(timezone, encoding, date_order, decimal),
             common.parse_time(time, "--time", timezone),
@@ -108,7 +108,7 @@ def import_shorelines(
 
 
 @imports.command("positions")
-def import_positions(
+def import_positions_command(
     context: typer.Context,
     file: InFile,
     source: Source = None,
@@ -122,14 +122,14 @@ def import_positions(
     as_json: AsJson = False,
 ) -> None:
     """Add positions on transects: one to a row, or a CoastSat series."""
-    from station.jobs.history import importing
+    from station.jobs.history.imports import Description, import_positions
     from storage.formats.table import ReadOptions
 
     with common.progress_bars() as progress:
-        report = importing.import_positions(
+        report = import_positions(
             common.open_station(context),
             file,
-            importing.Description(source, uncertainty, corrected),
+            Description(source, uncertainty, corrected),
             ReadOptions(timezone, encoding, date_order, decimal),
             progress,
         )
@@ -152,7 +152,7 @@ def import_positions(
 
 
 @exports.command("positions")
-def export_positions(
+def export_positions_command(
     context: typer.Context,
     out: OutFile,
     since: Since = None,
@@ -165,10 +165,10 @@ def export_positions(
     ] = False,
 ) -> None:
     """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs.history import exporting
+    from station.jobs.export.history import export_positions
 
     chosen = selection(since, until, transect, source, quality)
-    count = exporting.export_positions(common.open_station(context), out, chosen, corrected)
+    count = export_positions(common.open_station(context), out, chosen, corrected)
     wrote(count, "position", out)
 
 
@@ -184,17 +184,17 @@ def export_shorelines(
     corrected: Corrected = False,
 ) -> None:
     """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx."""
-    from station.jobs.history import line_export
+    from station.jobs.export import shorelines
 
     chosen = selection(since, until, transect, source, quality)
-    report = line_export.export_shorelines(common.open_station(context), out, chosen, corrected)
+    report = shorelines.export_shorelines(common.open_station(context), out, chosen, corrected)
     if report.without_level:
         warn(f"left out {counted(report.without_level, 'line')} with no water level to correct")
     wrote(report.written, "shoreline", out)
 
 
 @exports.command("rates")
-def export_rates(
+def export_rates_command(
     context: typer.Context,
     out: OutFile,
     since: Since = None,
@@ -207,20 +207,21 @@ def export_rates(
     uncertainty: Uncertainty = None,
 ) -> None:
     """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs.history import exporting, series
+    from station.jobs.export.history import export_rates
+    from station.jobs.history import series
     from station.jobs.history.rates import RateOptions
 
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
     station = common.open_station(context)
-    count = exporting.export_rates(station, out, chosen, how)
+    count = export_rates(station, out, chosen, how)
     if 0 < (days := series.record_days(station, chosen.span)) < 365:
         warn(f"the record covers {days:,.1f} days, so its rates per year are extrapolations")
     wrote(count, "transect", out)
 
 
 @exports.command("series")
-def export_series(
+def export_series_command(
     context: typer.Context,
     out: OutFile,
     period: Annotated[Literal["day", "month"], typer.Option(help="What to average over.")] = "day",
@@ -230,16 +231,16 @@ def export_series(
     source: Sources = None,
 ) -> None:
     """Daily or monthly mean positions, without outliers: .csv or .xlsx."""
-    from station.jobs.history import exporting
+    from station.jobs.export.history import export_series
 
     station = common.open_station(context)
     chosen = selection(since, until, transect, source, zone=station.config.site.timezone)
-    wrote(exporting.export_series(station, out, period, chosen), "mean", out)
+    wrote(export_series(station, out, period, chosen), "mean", out)
 
 
 @exports.command("transects")
-def export_transects(context: typer.Context, out: OutFile) -> None:
+def export_transects_command(context: typer.Context, out: OutFile) -> None:
     """The transects: .geojson, .gpkg, .shp, .csv or .xlsx."""
-    from station.jobs.history import exporting
+    from station.jobs.export.history import export_transects
 
-    wrote(exporting.export_transects(common.open_station(context), out), "transect", out)
+    wrote(export_transects(common.open_station(context), out), "transect", out)

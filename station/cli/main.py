@@ -28,8 +28,11 @@ _ORDER = (
     *("ingest", "process", "dashboard", "password", "backup", "restore", "verify", "prune"),
     *("reduce", "plan", "radar", "waves", "satellite"),
 )
+_PLACES = {name: place for place, name in enumerate(_ORDER)}
 app.registered_commands.sort(
-    key=lambda command: _ORDER.index(command.name or getattr(command.callback, "__name__", ""))
+    key=lambda command: _PLACES.get(
+        command.name or getattr(command.callback, "__name__", ""), len(_ORDER)
+    )
 )
 
 

@@ -73,14 +73,14 @@ def export_rips(
 
 
 @exports.command("crest-speeds")
-def export_crest_speeds(
+def export_crest_speeds_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Wave crest speeds along each storm sequence's timestack."""
-    from station.jobs.morphology import crest_tracking
+    from station.jobs.morphology.crests import export_crest_speeds
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    if not (count := crest_tracking.export_crest_speeds(station, out, span)):
+    if not (count := export_crest_speeds(station, out, span)):
         warn("there is nothing to write; check any filters, or run `strandline crests process`")
     say(f"Wrote {counted(count, 'row')} to {out}.")
 
@@ -134,7 +134,7 @@ def process(
     as_json: AsJson = False,
 ) -> None:
     """Follow the wave crests in the station's storm sequences."""
-    from station.jobs.morphology.crest_tracking import track_sequences
+    from station.jobs.morphology.crests import track_sequences
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:

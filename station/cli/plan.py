@@ -13,7 +13,7 @@ from storage.errors import InputError
 
 if TYPE_CHECKING:
     from calibration.lens import Lens
-    from station.jobs.geometry.planning import Plan
+    from station.jobs.calibrate.plan import PresetPlan
 
 
 def _number(metavar: str, low: float, high: float, summary: str) -> Any:
@@ -26,8 +26,8 @@ def _number(metavar: str, low: float, high: float, summary: str) -> Any:
     return typer.Option(metavar=metavar, callback=within, help=summary)
 
 
-@app.command()
-def plan(
+@app.command("plan")
+def plan_command(
     height: Annotated[float, _number("M", 1, 3000, "The camera's height above the water.")],
     shore: Annotated[float, _number("M", 0, 20_000, "The distance out to the shoreline.")],
     left: Annotated[float, _number("M", -20_000, 20_000, "Beach to the left, facing the sea.")],
@@ -52,16 +52,16 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Propose presets for a beach, and draw their coverage and resolution."""
-    from calibration.planning import Stretch
-    from station.jobs.geometry import planning
+    from calibration.coverage import Stretch
+    from station.jobs.calibrate.plan import plan, write_plan
 
     if left + right < 1:
         raise InputError("--left and --right leave no beach between them; their sum is its length")
     optics = _lens(lens, fov, size)
     stretch = Stretch(height, shore, left, right, beach, surf)
-    result = planning.plan(stretch, optics, max_zoom, resolution, overlap)
+    result = plan(stretch, optics, max_zoom, resolution, overlap)
     if out:
-        planning.write_plan(result, optics, out)
+        write_plan(result, optics, out)
     for warning in result.warnings:
         warn(warning)
     if as_json:
@@ -72,8 +72,8 @@ def plan(
 
 
 def _lens(path: Path | None, fov: float | None, size: str | None) -> "Lens":
-    from station.jobs.geometry.calibrating import read_lens
-    from station.jobs.geometry.planning import lens_of_view
+    from station.jobs.calibrate.plan import lens_of_view
+    from station.jobs.calibrate.versions import read_lens
 
     if path:
         if fov or size:
@@ -85,7 +85,7 @@ def _lens(path: Path | None, fov: float | None, size: str | None) -> "Lens":
     return lens_of_view((int(sides[1]), int(sides[2])), fov or 48)
 
 
-def _print(result: "Plan") -> None:
+def _print(result: "PresetPlan") -> None:
     say("Preset     Pan    Tilt  Zoom  Horizon  Shoreline in view (m to the left)")
     for preset in result.presets:
         seen = "{:.0f} to {:.0f}".format(*preset.shore_y_m) if preset.shore_y_m else "none"

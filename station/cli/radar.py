@@ -11,7 +11,7 @@ from station.cli.groups import app, calibrate, exports
 from storage.errors import InputError
 
 if TYPE_CHECKING:
-    from station.jobs.running.inbox import InboxReport
+    from station.jobs.scheduler.inbox import InboxReport
 
 MaybeOut = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write files here; else into the station.")
@@ -56,7 +56,7 @@ def radar(
 ) -> None:
     """Find the shoreline, waves, currents and depth in a radar sequence."""
     from station.config.remote import RadarConfig
-    from station.jobs.radar import analysing
+    from station.jobs.remote.radar import empty_radar_inbox, load_scan, store_radar, write_radar
 
     config = RadarConfig.model_construct(
         method=method,
@@ -67,14 +67,14 @@ def radar(
         height_calibration=height_calibration,
     )
     if sequence and out:
-        scan = analysing.load_scan(sequence, config, world, rate_hz)
-        tell(analysing.write_radar(scan, config, out).summary, as_json)
+        scan = load_scan(sequence, config, world, rate_hz)
+        tell(write_radar(scan, config, out).summary, as_json)
     elif out or world or rate_hz or config.model_dump() != RadarConfig().model_dump():
         raise InputError("options go with a SEQUENCE and --out; a station's are under [radar]")
     elif sequence:
-        tell(analysing.store_radar(common.open_station(context), sequence).summary, as_json)
+        tell(store_radar(common.open_station(context), sequence).summary, as_json)
     else:
-        tell_inbox(analysing.empty_radar_inbox(common.open_station(context)), as_json)
+        tell_inbox(empty_radar_inbox(common.open_station(context)), as_json)
 
 
 @app.command()
@@ -91,8 +91,8 @@ def waves(
     as_json: AsJson = False,
 ) -> None:
     """Find waves, currents and depth in plan-view video."""
-    from station.jobs.waves import video
-    from station.jobs.waves.findings import write_findings
+    from station.jobs.remote import video
+    from station.jobs.remote.findings import write_findings
     from station.waves.inversion import Settings
     from storage.formats.crs import parse_crs
     from storage.formats.plan_frames import read_plan_frames
@@ -117,7 +117,7 @@ def calibrate_radar(
     context: typer.Context, since: Since = None, until: Until = None, as_json: AsJson = False
 ) -> None:
     """Fit the radar's wave height to the imported wave record."""
-    from station.jobs.radar.heights import calibrate_heights
+    from station.jobs.remote.radar_heights import calibrate_heights
 
     fit = calibrate_heights(common.open_station(context), common.parse_span(since, until))
     if as_json:
@@ -135,10 +135,10 @@ def export_seas(
     until: Until = None,
 ) -> None:
     """The waves and current of each radar, satellite and video run."""
-    from station.jobs.waves import run_export
+    from station.jobs.export import seas
 
     span = common.parse_span(since, until)
-    count = run_export.export_seas(common.open_station(context), out, span, source)
+    count = seas.export_seas(common.open_station(context), out, span, source)
     say(f"Wrote {counted(count, 'run')} to {out}.")
 
 
@@ -154,10 +154,10 @@ def export_maps(
     until: Until = None,
 ) -> None:
     """Each run's maps of depth, current and waves, and a scene's crests and rays."""
-    from station.jobs.waves import run_export
+    from station.jobs.export import seas
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    count = run_export.export_maps(station, out, f".{kind}", span, source)
+    count = seas.export_maps(station, out, f".{kind}", span, source)
     say(f"Wrote {counted(count, 'map')} to {out}.")
 
 

@@ -23,7 +23,7 @@ def reduce(
     as_json: AsJson = False,
 ) -> None:
     """Make snap, timex, var, bright and dark images from frames."""
-    from station.jobs.images.reducing import reduce_files
+    from station.jobs.ingest.frames import reduce_files
 
     report = reduce_files(sources, out, f".{image_format}")
     for reason in report.skipped:

@@ -42,8 +42,13 @@ def satellite(
     as_json: AsJson = False,
 ) -> None:
     """Find wave crests, rays, depth and the waterline in a satellite scene."""
-    from station.jobs.satellite import analysing
-    from station.jobs.waves.findings import write_findings
+    from station.jobs.remote.findings import write_findings
+    from station.jobs.remote.satellite import (
+        Request,
+        analyse_scene,
+        empty_satellite_inbox,
+        store_scene,
+    )
     from station.satellite.analysis import Options
     from storage.formats.crs import parse_crs
 
@@ -51,17 +56,17 @@ def satellite(
         raise InputError(f"--to-crs {to_crs} is not in metres; use your UTM zone or national grid")
     options = Options(method, period, None, diffraction_point)
     when = common.parse_time(time, "--time")
-    request = analysing.Request(options, area, mask, _roles(bands), crs, to_crs, when)
+    request = Request(options, area, mask, _roles(bands), crs, to_crs, when)
     if scene is None:
-        if out or request != analysing.Request(Options()):
+        if out or request != Request(Options()):
             raise InputError("options go with a SCENE; those of the inbox are under [satellite]")
-        tell_inbox(analysing.empty_satellite_inbox(common.open_station(context)), as_json)
+        tell_inbox(empty_satellite_inbox(common.open_station(context)), as_json)
     elif out:
-        findings = analysing.analyse_scene(scene, request)
+        findings = analyse_scene(scene, request)
         write_findings(findings, out, "waterline")
         tell(findings.summary, as_json)
     else:
-        tell(analysing.store_scene(common.open_station(context), scene, request).summary, as_json)
+        tell(store_scene(common.open_station(context), scene, request).summary, as_json)
 
 
 @simulate.command("satellite")

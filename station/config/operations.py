@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from station.config.cron import cron_trigger
 from station.config.section import Section
 
 
@@ -28,8 +29,6 @@ class ScheduleConfig(Section):
     @field_validator("cron")
     @classmethod
     def _valid_cron(cls, cron: str) -> str:
-        from station.timetable import cron_trigger
-
         cron_trigger(cron)
         return cron
 

@@ -16,7 +16,7 @@ _LEAST_OVERLAP = 12
 
 
 @dataclass(frozen=True)
-class Layout:
+class MosaicLayout:
     """The views of one round on the grid. One layout serves every kind of image."""
 
     grid: Grid

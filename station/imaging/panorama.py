@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.camera import Camera
 from calibration.grid import Grid
-from station.imaging.mosaic import Layout
+from station.imaging.mosaic import MosaicLayout
 from station.imaging.rectification import Projection
 
 MAX_WIDTH_PX = 6000
@@ -46,7 +46,7 @@ def stitch(
             smooth = cv2.GaussianBlur(picture, (0, 0), 0.4 * shrink) if shrink > 1.5 else picture
             projections.append(projection)
             patches.append(projection.rectify(smooth))
-    layout = Layout(grid, projections)
+    layout = MosaicLayout(grid, projections)
     return layout.blend(patches, layout.exposure_gains(patches) if match_exposure else None)
 
 

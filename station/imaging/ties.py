@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from calibration.camera import Camera, Pose
-from station.imaging.detail import Detail
+from station.drift.detail import Detail
 
 _LATTICE = 8
 _HALF_PATCH = 12

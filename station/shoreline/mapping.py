@@ -8,7 +8,7 @@ import shapely
 
 from calibration.footprint import pixel_size_m, pointing_error_m
 from calibration.grid import Grid
-from station.imaging.mosaic import Layout
+from station.imaging.mosaic import MosaicLayout
 from station.shoreline.detection import Detection, Side
 from storage.records import VERTEX, Line, Transect
 
@@ -26,7 +26,7 @@ def seaward_side(grid: Grid, transects: Sequence[Transect]) -> Side:
 
 def map_line(
     detection: Detection,
-    layout: Layout,
+    layout: MosaicLayout,
     view_ids: Sequence[int],
     levels_m: Sequence[float],
     pose_errors_deg: Sequence[float],
@@ -66,7 +66,7 @@ def _normals(part: np.ndarray, reach_m: float) -> np.ndarray:
 def _geometric_error(
     parts: Sequence[np.ndarray],
     leading: np.ndarray,
-    layout: Layout,
+    layout: MosaicLayout,
     pose_errors_deg: Sequence[float],
 ) -> np.ndarray:
     """Half a pixel of the leading view and its pose error, measured across the line."""

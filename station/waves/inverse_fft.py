@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from station.waves.cube import Cube, Window
-from station.waves.samples import SAMPLE, Plan
+from station.waves.samples import SAMPLE, SamplePlan
 
 _SECTORS, _SECTOR_DEG = 5, 22.0
 _OVER_NOISE, _UNDER_PEAK = 5, 0.02
@@ -15,7 +15,9 @@ _OVER_NOISE, _UNDER_PEAK = 5, 0.02
 _CLEAR_CONTRAST = 300
 
 
-def inverse_fft_samples(cube: Cube, plan: Plan, window: Window, cells: np.ndarray) -> np.ndarray:
+def inverse_fft_samples(
+    cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarray
+) -> np.ndarray:
     """`SAMPLE` records (node, wave): one for each frequency and sector of direction."""
     sea = cube.sea[window]
     shape = tuple(fft.next_fast_len(size + 8) for size in sea.shape)

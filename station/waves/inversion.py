@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from station.waves import fitting, linear, maps
+from station.waves import linear, maps, node_fit
 from station.waves.cube import Cube
-from station.waves.fitting import NodeFit
 from station.waves.inverse_fft import inverse_fft_samples
 from station.waves.morlet import morlet_samples
-from station.waves.samples import Plan
+from station.waves.node_fit import NodeFit
+from station.waves.samples import SamplePlan
 from station.waves.spectrum import Site, Spectrum, combined, look_gain, site_spectrum
 from storage.rasters import Raster
 
@@ -60,7 +60,7 @@ class Sea:
 
 @dataclass(frozen=True)
 class _Survey:
-    plan: Plan
+    plan: SamplePlan
     places: np.ndarray
     samples: np.ndarray
     fit: NodeFit
@@ -119,14 +119,14 @@ def _stretches(cube: Cube) -> list[Cube]:
     return [part for part in parts if len(part.times_s) >= LEAST_FRAMES] or [cube]
 
 
-def _rough_plan(cube: Cube) -> Plan:
+def _rough_plan(cube: Cube) -> SamplePlan:
     """A few wide windows, which know nothing of the sea yet."""
     omega, side = cube.frequencies, np.sqrt(cube.sea.sum())
     sigma = np.full(len(omega), np.clip(side / 6, 4, 14))
-    return Plan.within(max(int(side / 6), 4), omega, sigma, (0.5, fitting.DEEPEST_M), 1.5)
+    return SamplePlan.within(max(int(side / 6), 4), omega, sigma, (0.5, node_fit.DEEPEST_M), 1.5)
 
 
-def _plan(cube: Cube, rough: _Survey) -> Plan:
+def _plan(cube: Cube, rough: _Survey) -> SamplePlan:
     """Windows a wavelength or so wide. The deeper the water, the less it shows, and the wider."""
     good = maps.believed(rough.samples, rough.fit)
     samples, depths = rough.samples[good], rough.fit.depth_m[good]
@@ -140,31 +140,33 @@ def _plan(cube: Cube, rough: _Survey) -> Plan:
     sigmas = sigma * (k / linear.wavenumber(omega, depth_m)).clip(0.7, 1.3)
     step = max(round(0.9 * sigma), int(np.sqrt(cube.sea.sum() / _MOST_NODES)) + 1)
     flow_ms = np.linalg.norm(rough.fit.values[good, 1:], axis=1).max() + 0.5
-    plan = Plan.within(step, omega, sigmas, (depths.min() / 4, min(2 * depths.max(), 80)), flow_ms)
+    plan = SamplePlan.within(
+        step, omega, sigmas, (depths.min() / 4, min(2 * depths.max(), 80)), flow_ms
+    )
     if 2 * np.pi / cube.interval_s - omega[-1] < 2 * peak:
         return replace(plan, heading=(samples["k"] * energy[..., None]).sum(axis=(0, 1)))
     return plan
 
 
 def _survey(
-    stretches: list[Cube], plan: Plan, settings: Settings, mapper: Mapper
+    stretches: list[Cube], plan: SamplePlan, settings: Settings, mapper: Mapper
 ) -> _Survey | None:
     sampler = morlet_samples if settings.method == "morlet" else inverse_fft_samples
 
     def work(block: tuple[np.ndarray, Any, np.ndarray]) -> tuple[np.ndarray, ...]:
         places, window, cells = block
         found = np.hstack([sampler(stretch, plan, window, cells) for stretch in stretches])
-        samples = fitting.strongest(found, 160 * min(len(stretches), 3))
-        return places, samples, fitting.first_guess(samples, settings.flow_prior_ms)
+        samples = node_fit.strongest(found, 160 * min(len(stretches), 3))
+        return places, samples, node_fit.first_guess(samples, settings.flow_prior_ms)
 
     blocks = list(mapper(work, plan.blocks(stretches[0])))
     if not blocks:
         return None
     places, samples, guess = map(np.concatenate, zip(*blocks, strict=True))
-    fit = fitting.refine(samples, guess, settings.flow_prior_ms)
+    fit = node_fit.refine(samples, guess, settings.flow_prior_ms)
     log_depth = np.where(maps.believed(samples, fit), fit.values[:, 0], np.nan)
     slopes = maps.bed_slopes(log_depth, places, plan.node_matrix(stretches[0]))
-    fit = fitting.refine(samples, fit.values, settings.flow_prior_ms, slopes)
+    fit = node_fit.refine(samples, fit.values, settings.flow_prior_ms, slopes)
     return _Survey(plan, places, samples, fit) if maps.believed(samples, fit).any() else None
 
 

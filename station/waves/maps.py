@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from station.waves import linear
-from station.waves.fitting import DEEPEST_M, NodeFit
+from station.waves.node_fit import DEEPEST_M, NodeFit
 
 _LEAST_WAVES, _LEAST_SHARE = 8, 0.45
 # Linear theory itself is no better than this.

@@ -8,14 +8,14 @@ import numpy as np
 from scipy import fft
 
 from station.waves.cube import Cube, Window
-from station.waves.samples import SAMPLE, Plan
+from station.waves.samples import SAMPLE, SamplePlan
 
 _PEAKS = 4
 # The highest of a few hundred noise cells is about nine times their median.
 _NOISE_PEAK = 8.0
 
 
-def morlet_samples(cube: Cube, plan: Plan, window: Window, cells: np.ndarray) -> np.ndarray:
+def morlet_samples(cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarray) -> np.ndarray:
     """`SAMPLE` records (node, wave) at (row, column) cells of the window."""
     margin = ((0, 0), (plan.reach,) * 2, (plan.reach,) * 2)
     slices, twins = (np.pad(each, margin) for each in cube.slices(window, plan.omega))
@@ -50,7 +50,7 @@ def morlet_samples(cube: Cube, plan: Plan, window: Window, cells: np.ndarray) ->
 
 
 def _peaks(
-    cube: Cube, patches: np.ndarray, plan: Plan, index: int
+    cube: Cube, patches: np.ndarray, plan: SamplePlan, index: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The strongest peaks in the band, in radians per (column, row), and their power over noise."""
     size = fft.next_fast_len(patches.shape[1] + 3)

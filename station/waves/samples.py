@@ -19,7 +19,7 @@ SAMPLE = np.dtype(
 
 
 @dataclass(frozen=True)
-class Plan:
+class SamplePlan:
     """Nodes every `step` cells; and per frequency a window's sigma in cells and a band of k."""
 
     step: int
@@ -38,7 +38,7 @@ class Plan:
         sigma: np.ndarray,
         depths_m: tuple[float, float],
         flow_ms: float,
-    ) -> "Plan":
+    ) -> "SamplePlan":
         """The band holds the waves of any depth in that range, on any current up to `flow_ms`."""
         deep, shallow = (linear.wavenumber(omega, depth) for depth in depths_m[::-1])
         lowest = linear.wavenumber(np.maximum(omega - 0.8 * deep * flow_ms, omega / 2), depths_m[1])

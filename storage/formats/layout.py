@@ -35,7 +35,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`preamble` is the text above the header, and `lines` the file line of each row."""
 
     preamble: list[str]
@@ -44,7 +44,7 @@ class Layout:
     lines: list[int]
 
 
-def split_text(lines: list[str], path: Path) -> Layout:
+def split_text(lines: list[str], path: Path) -> TableLayout:
     declared = re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0])
     delimiter = declared[1] if declared else _delimiter(lines, path)
     rows, numbers = [], []
@@ -58,7 +58,7 @@ def split_text(lines: list[str], path: Path) -> Layout:
     return layout
 
 
-def arrange(rows: list[Row], lines: list[int], delimiter: str = "") -> Layout:
+def arrange(rows: list[Row], lines: list[int], delimiter: str = "") -> TableLayout:
     """Tell the header and data among rows, none of them blank."""
     sample = rows[:_SAMPLE_ROWS]
     columns = _value_columns(sample)
@@ -84,7 +84,7 @@ def arrange(rows: list[Row], lines: list[int], delimiter: str = "") -> Layout:
     body = [rows[i] for i in kept]
     if delimiter == " " and header:
         body = _join_times(body, len(header))
-    return Layout(preamble, header, body, [lines[i] for i in kept])
+    return TableLayout(preamble, header, body, [lines[i] for i in kept])
 
 
 def _records(lines: list[str], delimiter: str, path: Path) -> Iterator[tuple[int, Row]]:
@@ -237,7 +237,7 @@ def _join_times(rows: list[Row], width: int) -> list[Row]:
     return rows
 
 
-def _check_widths(layout: Layout, delimiter: str, path: Path) -> None:
+def _check_widths(layout: TableLayout, delimiter: str, path: Path) -> None:
     """Cells that have slipped under the wrong titles must not be read."""
     width = len(layout.header)
     for row, line in zip(layout.rows, layout.lines, strict=True):

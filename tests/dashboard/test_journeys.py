@@ -11,7 +11,7 @@ from storage import calibrations
 from tests import stations
 from tests.commands import exported, read_csv, run
 from tests.dashboard.browser import CHROMIUM, browsing, click_picture, press, served, settled
-from tests.station.test_calibrate import pixels, table
+from tests.station.jobs.calibrate.test_calibrate import pixels, table
 from tests.stations import EAST, HEIGHT, NORTH, WIDTH
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")

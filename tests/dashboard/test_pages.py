@@ -10,7 +10,7 @@ import dashboard
 from dashboard.app import PAGES
 from dashboard.views.export import EXPORTS
 from station.folder import Station
-from station.jobs.viewing import password, serving
+from station.jobs.display import password, server
 from storage import control
 from storage.errors import InputError
 from storage.records import EVERYTHING
@@ -24,7 +24,7 @@ SECRET = "correct horse battery"
 @pytest.fixture
 def visit(monkeypatch, caplog):
     def visit(folder, page, **state):
-        monkeypatch.setenv(serving.FOLDER_VARIABLE, str(folder))
+        monkeypatch.setenv(server.FOLDER_VARIABLE, str(folder))
         app = AppTest.from_file(str(APP), default_timeout=120)
         for key, value in state.items():
             app.session_state[key] = value
@@ -105,7 +105,9 @@ def test_a_decision_can_be_undone(visit, demo):
 
 
 def test_control_goes_through_the_scheduler(visit, demo, monkeypatch):
-    monkeypatch.setattr("station.jobs.running.asking.scheduler_runs", lambda station: True)
+    monkeypatch.setattr(
+        "station.jobs.scheduler.camera_requests.scheduler_runs", lambda station: True
+    )
     press(press(press(visit(demo, "control"), "Capture now"), "Pause"), "On")
     with Station(demo) as station:
         assert control.request(station.db, 1).kind == "capture"
@@ -152,7 +154,7 @@ def test_guesses_are_throttled(tmp_path):
 
 
 def test_no_other_address_is_served_without_a_password(tmp_path, monkeypatch):
-    monkeypatch.setattr(serving, "_require_free", lambda *_: pytest.fail("it was about to listen"))
+    monkeypatch.setattr(server, "_require_free", lambda *_: pytest.fail("it was about to listen"))
     assert (
         "strandline password" in run("-C", tmp_path, "dashboard", "--host", "0.0.0.0", status=2).err
     )

@@ -8,10 +8,10 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from station.config.drift import DriftConfig
-from station.imaging import tracking
-from station.imaging.detail import Detail
-from station.imaging.registration import Reference
-from station.imaging.sighting import Candidate, impression, sight
+from station.drift import tracker
+from station.drift.detail import Detail
+from station.drift.evidence import Candidate, gather_evidence, impression
+from station.drift.registration import Reference
 from storage.formats import cirn
 
 CONFIG = DriftConfig()
@@ -65,13 +65,13 @@ class DuckView:
         """One picture against one reference, with no history to help."""
         lens, home = self.camera.lens, self.camera.pose
         detail = Detail.of(turn_picture(self.pictures[hour], lens, turn, replicate), lens)
-        sighting = sight(detail, Candidate("", reference), [], home, CONFIG.max_error_deg)
-        track = tracking.Track(tracking.angles_of(home))
-        if sighting.found and not sighting.found.doubt:
-            verdict = tracking.judge_measured(track, sighting, track.angles, CONFIG)
+        evidence = gather_evidence(detail, Candidate("", reference), [], home, CONFIG.max_error_deg)
+        track = tracker.Track(tracker.angles_of(home))
+        if evidence.found and not evidence.found.doubt:
+            verdict = tracker.judge_measured(track, evidence, track.angles, CONFIG)
         else:
             seen = impression(detail, reference, home)
-            verdict = tracking.judge_unmeasured(track, sighting, seen, CONFIG)
+            verdict = tracker.judge_unmeasured(track, evidence, seen, CONFIG)
         back = turn.T @ Pose(home.position, *verdict.angles).rotation
         return Trial(verdict.status, self.error_deg(verdict.angles, turn), back)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from station.config.loading import load_config
+from station.config.loader import load_config
 from tests.commands import run
 from tests.stations import CONFIG
 

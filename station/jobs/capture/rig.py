@@ -13,7 +13,7 @@ from station.camera.live import LiveRules, LiveVideo
 from station.camera.passwords import expand, redact
 from station.camera.session import Session
 from station.camera.video import VideoSource
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 from station.clock import Clock
 from station.config.camera import CameraConfig
 from station.folder import Station

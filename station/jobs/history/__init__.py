@@ -1,1 +1,1 @@
-"""The shoreline history: measuring, reviewing, analysing, importing and exporting it."""
+"""The shoreline history: what is imported into it, reviewed in it and asked of it."""

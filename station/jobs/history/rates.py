@@ -10,7 +10,7 @@ import numpy as np
 
 from station.folder import Station
 from station.history.rates import STATISTICS, RateSums
-from station.jobs.history.provenance import describe
+from station.jobs.export.provenance import describe
 from storage import positions, transects
 from storage.errors import InputError
 from storage.formats.positions import read_positions

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from station.morphology.drawing import draw_crests
+from station.morphology.crest_chart import draw_crests
 from station.morphology.shoaling import (
     Segment,
     Shoaling,

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from station.folder import Station
-from station.jobs.morphology.about import describe_morphology
-from station.jobs.morphology.surf_measuring import shore_frame
+from station.jobs.morphology.provenance import describe_morphology
+from station.jobs.process.bars import shore_frame
 from station.morphology.intertidal import LEAST_LINES, LEAST_RANGE_M, IntertidalMap, map_intertidal
 from storage import shorelines
 from storage.errors import InputError

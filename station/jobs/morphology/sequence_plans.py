@@ -9,9 +9,9 @@ import numpy as np
 
 from calibration.grid import Grid
 from station.folder import Station
-from station.imaging.averaging import average_to_cells
+from station.imaging.antialias import average_to_cells
 from station.imaging.rectification import Projection, project_view
-from station.jobs.pipeline.rounds import RoundReader, ViewInput
+from station.jobs.process.mosaic import RoundReader, ViewInput
 from storage import images
 from storage.errors import InputError
 from storage.formats.plan_frames import MAX_SAMPLES, PlanFrames

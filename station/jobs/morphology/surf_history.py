@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from station.folder import Station
-from station.jobs.morphology.about import describe_morphology
+from station.jobs.morphology.provenance import describe_morphology
 from storage import surf
 from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
 from storage.surf import QUALITIES, RIP_COLUMNS, SUMMARY_COLUMNS, Surf

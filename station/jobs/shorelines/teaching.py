@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from station.folder import Station
-from station.jobs.pipeline.detecting import plan_view, station_detector
-from station.jobs.pipeline.rounds import RoundReader, render
+from station.jobs.process.mosaic import RoundReader, render
+from station.jobs.process.shoreline import plan_view, station_detector
 from station.jobs.progress import Progress, no_progress
 from station.jobs.shorelines.models import STATION_MODEL, write_model
 from station.jobs.shorelines.plan_files import FileOptions, read_plan_view

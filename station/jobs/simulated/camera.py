@@ -10,11 +10,11 @@ from pathlib import Path
 
 from station.camera.driver import ViscaCamera
 from station.camera.links import BareLink
-from station.camera.live import LiveRules, LiveVideo, Shot
+from station.camera.live import LiveRules, LiveVideo, RawFrame
 from station.camera.profiles import PROFILES
 from station.camera.session import Session
 from station.camera.video import PolledVideo, VideoSource
-from station.camera.waiting import POLL_S, Waiter
+from station.camera.waiter import POLL_S, Waiter
 from station.clock import Clock
 from station.jobs.capture.rig import Rig, connected
 from station.simulation.control_server import ControlServer, Transport
@@ -98,7 +98,7 @@ class _Feed:
         self._output, self._clock = output, clock
         self._next_s = clock.monotonic()
 
-    def read(self, due_s: float) -> Shot | None:
+    def read(self, due_s: float) -> RawFrame | None:
         wait_s = max(due_s, self._next_s) - self._clock.monotonic()
         self._clock.sleep(min(wait_s + 1e-5, POLL_S))
         if wait_s + 1e-5 > POLL_S:
@@ -107,7 +107,7 @@ class _Feed:
         self._next_s = seconds + _FRAME_S
         if (picture := self._output.picture()) is None:
             return None
-        return Shot(seconds, zlib.crc32(picture.data), lambda: picture)
+        return RawFrame(seconds, zlib.crc32(picture.data), lambda: picture)
 
     def close(self) -> None:
         """Nothing is open."""

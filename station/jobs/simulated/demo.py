@@ -11,21 +11,21 @@ import numpy as np
 from calibration.adjustment import Sightings
 from station.clock import FastClock
 from station.folder import CONFIG_NAME, Station
-from station.jobs.capture.capturing import capture_round
+from station.jobs.calibrate import picks
+from station.jobs.calibrate.joint import solve_jointly, store_jointly
+from station.jobs.calibrate.versions import read_lens
 from station.jobs.capture.rig import Rig
-from station.jobs.geometry import picking
-from station.jobs.geometry.calibrating import read_lens
-from station.jobs.geometry.joint import solve_jointly, store_jointly
-from station.jobs.history.comparing import add_event
-from station.jobs.history.measuring import import_transects
-from station.jobs.pipeline.processing import process
+from station.jobs.capture.rounds import capture_round
+from station.jobs.history.change import add_event
+from station.jobs.history.transects import import_transects
+from station.jobs.process.run import process
 from station.jobs.progress import Progress, no_progress
-from station.jobs.radar.analysing import empty_radar_inbox
-from station.jobs.satellite.analysing import empty_satellite_inbox
+from station.jobs.remote.bathymetry import import_survey
+from station.jobs.remote.radar import empty_radar_inbox
+from station.jobs.remote.satellite import empty_satellite_inbox
 from station.jobs.simulated import demo_instruments, demo_site
 from station.jobs.simulated.camera import simulated_rig
 from station.jobs.water import import_tides, import_waves
-from station.jobs.waves.bathymetry import import_survey
 from station.simulation import beach
 from station.simulation.head import SimulatedHead
 from station.simulation.optics import Optics
@@ -134,10 +134,10 @@ def _calibrate(station: Station, survey: Path, aims: dict[int, Optics]) -> None:
         demo_site.write_control_points(path, aims[int(view.exposure.time.timestamp())], view.id)
         points = read_gcps(path)
         names, seen = (
-            picking.store_points(station, points, path.name),
+            picks.store_points(station, points, path.name),
             Sightings(points.world, points.pixels),
         )
-        picking.store_picks(station, preset, names, seen, station.root / view.images["timex"].path)
+        picks.store_picks(station, preset, names, seen, station.root / view.images["timex"].path)
     store_jointly(station, solve_jointly(station))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from station.clock import FastClock
 from station.folder import Station
-from station.jobs.capture.capturing import capture_round
+from station.jobs.capture.rounds import capture_round
 from station.jobs.simulated.camera import simulated_rig
 from station.simulation.head import SimulatedHead
 from storage import images

@@ -7,8 +7,8 @@ import pytest
 from station.camera.passwords import expand, redact
 from station.camera.profiles import PROFILES, Aim
 from station.folder import Station
-from station.jobs.capture.aiming import check_camera, preset_problems, save_preset
-from station.jobs.capture.capturing import round_duration_s
+from station.jobs.capture.controls import check_camera, preset_problems, save_preset
+from station.jobs.capture.rounds import round_duration_s
 from station.simulation.faults import FAULTS
 from storage.errors import InputError
 from storage.formats.pictures import read_picture

@@ -12,11 +12,11 @@ import pytest
 from station.camera.errors import CameraError
 from station.camera.links import SonyIpLink
 from station.camera.session import Session
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 from station.clock import Clock, FastClock
 from station.folder import Station
-from station.jobs.capture.capturing import capture_round
 from station.jobs.capture.rig import open_rig
+from station.jobs.capture.rounds import capture_round
 from station.simulation.control_server import ControlServer
 from station.simulation.head import SimulatedHead
 from tests.commands import run

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from station.camera.errors import VideoError
-from station.camera.live import LiveRules, LiveVideo, Shot
+from station.camera.live import LiveRules, LiveVideo, RawFrame
 from station.camera.replay import ReplayVideo
 from station.camera.stream import Source, StreamFeed
 from station.camera.video import Frame
-from station.camera.waiting import Waiter
+from station.camera.waiter import Waiter
 from station.clock import Clock, FastClock
 from station.folder import Station
 from station.jobs.capture.rig import build_video
@@ -180,7 +180,7 @@ def scripted(checksums, steps_s, **rules):
     class Feed:
         def read(self, due_s):
             clock.sleep(next(steps_s))
-            return Shot(clock.monotonic(), next(checksums), lambda: None)
+            return RawFrame(clock.monotonic(), next(checksums), lambda: None)
 
         def close(self):
             pass

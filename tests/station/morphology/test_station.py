@@ -8,9 +8,9 @@ import pytest
 
 from station.folder import Station
 from station.jobs.morphology import surf_history
-from station.jobs.morphology.crest_tracking import track_sequences
-from station.jobs.morphology.surf_measuring import measure_surf, surf_settings
-from station.jobs.pipeline.rounds import RoundReader, render
+from station.jobs.morphology.crests import track_sequences
+from station.jobs.process.bars import measure_surf, surf_settings
+from station.jobs.process.mosaic import RoundReader, render
 from station.jobs.simulated.demo import build_demo
 from station.simulation import beach
 from station.simulation.optics import Optics

@@ -13,8 +13,8 @@ from scipy.ndimage import map_coordinates
 
 from station.folder import Station
 from station.jobs.simulated.radar import START, write_sequence
+from station.radar.cartesian import to_grid
 from station.radar.echoes import summarise
-from station.radar.gridding import to_grid
 from station.radar.shoreline import find_shore
 from station.simulation.radar import QUICK, simulate_radar
 from storage import wave_runs

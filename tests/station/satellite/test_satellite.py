@@ -6,7 +6,7 @@ import pytest
 import rasterio
 from pyproj import Transformer
 
-from station.jobs.satellite import windows
+from station.jobs.remote import satellite_windows
 from station.jobs.simulated.satellite import TIME, write_scene
 from station.satellite.thesis_rays import smooth_along_crest, smooth_along_ray
 from station.simulation.satellite import SCENES, simulate_satellite
@@ -71,7 +71,7 @@ def test_deep_water_in_the_scene_gives_the_period():
 
 
 def test_a_twd67_scene_read_in_windows_lands_in_twd97(tmp_path, quick, monkeypatch):
-    monkeypatch.setattr(windows, "_WINDOW_CELLS", 300)
+    monkeypatch.setattr(satellite_windows, "_WINDOW_CELLS", 300)
     path, matrix = tmp_path / "場景 1.TIF", quick.cell_matrix + CENTRE
     write_geotiff(path, quick.picture[..., None].astype(np.uint16) * 40, matrix, "EPSG:3828")
     run("satellite", path, "--period", 10, "--to-crs", "EPSG:3826", "--out", tmp_path)

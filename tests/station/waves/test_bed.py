@@ -3,7 +3,7 @@ import pytest
 import xarray
 
 from station.folder import Station
-from station.jobs.waves.bathymetry import store_depth
+from station.jobs.remote.bathymetry import store_depth
 from station.waves.bed import BedEstimate, merge
 from storage.formats.raster_files import read_raster
 from storage.rasters import Raster

@@ -1,0 +1,47 @@
+"""Drawing a line or an outline on a mosaic, a click at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from dashboard import theme
+from dashboard.figures.plan import PlanMap
+from dashboard.page import Page
+from dashboard.picker import Mark, pick
+from dashboard.text import aside
+from dashboard.widgets import row
+from station.jobs.display.mosaic_pictures import mosaic_picture
+
+
+def draw_on_mosaic(
+    page: Page,
+    round_id: int,
+    shown: Sequence[tuple[np.ndarray, str]],
+    key: str,
+    closed: bool = False,
+) -> np.ndarray:
+    """The map points clicked so far. `shown` are other lines on the map, each with a colour."""
+    picture, matrix = PlanMap(page).upright(*mosaic_picture(page.station, round_id))
+    inverse, draft = np.linalg.inv(matrix[:, :2]), st.session_state.setdefault(f"{key}-draft", [])
+
+    def cells(points: np.ndarray) -> list[list[float]]:
+        return ((np.reshape(points, (-1, 2)) - matrix[:, 2]) @ inverse.T).round(2).tolist()
+
+    marks = [Mark(cells(points), colour, line=True) for points, colour in shown]
+    marks += [Mark(cells(np.array(draft + draft[:1] * closed)), theme.SKY, line=True)]
+    click = pick(picture, [*marks, Mark(cells(np.array(draft)), theme.SKY)], key)
+    with row():
+        back = st.button("Remove the last point", key=f"{key}-back", disabled=not draft)
+        cleared = st.button("Start again", key=f"{key}-clear", disabled=not draft)
+        aside(f"Points: {len(draft)}. Click to add one, scroll to zoom, drag to move.")
+    if click or back or cleared:
+        draft[:] = (
+            [*draft, (matrix @ (*click, 1)).tolist()] if click else draft[: -1 if back else 0]
+        )
+        st.rerun()
+    return np.reshape(draft, (-1, 2))
+
+
+def forget_drawing(key: str) -> None:
+    st.session_state.pop(f"{key}-draft", None)

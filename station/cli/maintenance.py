@@ -1,0 +1,95 @@
+"""`backup`, `restore`, `verify` and `prune`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, counted, say, warn
+from station.cli.groups import app
+from storage.errors import StrandlineError
+
+if TYPE_CHECKING:
+    from station.jobs.maintenance.verification import VerifyReport
+
+_MOST_LISTED = 50
+
+
+@app.command()
+def backup(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Empty, or an earlier backup.")],
+    as_json: AsJson = False,
+) -> None:
+    """Copy the station to another folder, even while it runs."""
+    from station.jobs.maintenance.backup import backup as copy
+
+    with common.progress_bars() as progress:
+        report = copy(common.open_station(context), folder, progress)
+    if as_json:
+        common.print_json(report)
+    else:
+        say(f"Copied the database and {counted(report.copied, 'file')} to {report.folder}.")
+    if report.unsound:
+        raise StrandlineError(
+            f"{counted(len(report.unsound), 'original')} could not be copied, being missing or "
+            "damaged; `strandline verify` lists them"
+        )
+
+
+@app.command()
+def restore(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="BACKUP", help="What `backup` wrote.")],
+    as_json: AsJson = False,
+) -> None:
+    """Copy a backup into a new or empty station folder, and verify it."""
+    from station.jobs.maintenance.backup import restore as copy
+
+    with common.progress_bars() as progress:
+        report = copy(folder, common.station_folder(context), progress)
+    _tell(report, as_json)
+
+
+@app.command()
+def verify(context: typer.Context, as_json: AsJson = False) -> None:
+    """Check the database, and every original against its checksum."""
+    from station.jobs.maintenance import verification
+
+    with common.progress_bars() as progress:
+        report = verification.verify(common.open_station(context), progress)
+    _tell(report, as_json)
+
+
+@app.command()
+def prune(context: typer.Context, as_json: AsJson = False) -> None:
+    """Apply [retention] now, as the scheduler does after each round."""
+    from station.jobs.maintenance.retention import apply_retention
+
+    deleted = apply_retention(common.open_station(context))
+    if as_json:
+        common.print_json(deleted)
+    else:
+        say(
+            "\n".join(f"Deleted {n:,} {what}." for what, n in deleted.items())
+            or "Nothing to delete."
+        )
+
+
+def _tell(report: "VerifyReport", as_json: bool) -> None:
+    if as_json:
+        common.print_json({"sound": report.sound, **asdict(report)})
+    else:
+        for state in ("database", "missing", "damaged", "unlisted"):
+            for entry in getattr(report, state)[:_MOST_LISTED]:
+                say(f"{state}: {entry}")
+        say(
+            f"Checked {counted(report.checked, 'file')}: {len(report.missing):,} missing, "
+            f"{len(report.damaged):,} damaged."
+        )
+    if report.unlisted:
+        warn("some files are not in the database; `strandline ingest` takes the images among them")
+    if not report.sound:
+        raise StrandlineError("the station is not whole; copy those files back from a backup")

@@ -1,0 +1,177 @@
+"""`init`, `check`, `run`, `status`, `log`, `pause`, `resume` and `storm`."""
+
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from station.cli import common
+from station.cli.common import AsJson, counted, say, warn
+from station.cli.groups import app
+from storage.errors import InputError
+from storage.times import iso, now
+
+if TYPE_CHECKING:
+    from station.jobs.scheduler.health import Health
+
+Hours = Annotated[float | None, typer.Option(min=0, max=1e6, help="End it after this many hours.")]
+Ending = Annotated[str | None, typer.Option(metavar="TIME", help="End it at this ISO time.")]
+
+
+@app.command()
+def init(
+    context: typer.Context,
+    name: Annotated[str | None, typer.Option(help="By default the folder's.")] = None,
+    timezone: Annotated[str, typer.Option(metavar="ZONE", help="Such as Asia/Taipei.")] = "UTC",
+    crs: Annotated[str | None, typer.Option("--crs", help="Such as EPSG:3826.")] = None,
+) -> None:
+    """Begin a station: write a commented station.toml."""
+    from station.jobs.maintenance.new_station import found_station
+
+    path = found_station(common.station_folder(context), name, timezone, crs)
+    say(f"Wrote {path}. Edit it or open `strandline dashboard`, then run `strandline check`.")
+
+
+@app.command()
+def check(context: typer.Context, as_json: AsJson = False) -> None:
+    """Test the config, schedule, camera, video and disk."""
+    from station.jobs.scheduler import checks
+
+    findings = checks.check(common.open_station(context))
+    failed = {finding.subject for finding in findings if finding.level == "error"}
+    if as_json:
+        common.print_json({"ok": not failed, "findings": findings})
+    else:
+        say("\n".join(f"{f.level:<8}{f.subject:<9}{f.message}" for f in findings))
+    if failed:
+        raise typer.Exit(2 if failed & {"schedule", "presets"} else 1)
+
+
+@app.command()
+def run(context: typer.Context) -> None:
+    """Capture on schedule and process in the background, until stopped."""
+    from station.jobs.scheduler import service
+
+    stop = service.stop_signal()
+    from station.jobs.scheduler.run import Scheduler
+
+    with service.logging_to(common.open_station(context).root):
+        Scheduler(common.station_folder(context), stop.is_set).run()
+
+
+@app.command()
+def status(
+    context: typer.Context,
+    notify: Annotated[
+        bool, typer.Option("--notify", help="Alert the webhook if the scheduler cannot.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Report the station's health. The exit status is 1 if it has a problem."""
+    from station.jobs.scheduler.health import health
+
+    station = common.open_station(context, check_crs=False)
+    report = health(station)
+    if notify and report.scheduler in ("stopped", "hung"):
+        from station.jobs.scheduler.alerts import Messenger
+        from storage import alerts
+
+        alerts.reconcile(station.db, report.problems, report.time)
+        Messenger().drain(station)
+    if as_json:
+        common.print_json(report)
+    else:
+        say("\n".join(_lines(report)))
+    raise typer.Exit(0 if report.healthy else 1)
+
+
+@app.command()
+def log(
+    context: typer.Context,
+    limit: Annotated[int, typer.Option(min=1, help="How many entries.")] = 30,
+    as_json: AsJson = False,
+) -> None:
+    """List the latest rounds and jobs, each with its outcome and reason."""
+    from storage import jobs
+
+    entries = jobs.recent(common.open_station(context).db, limit)[::-1]
+    if as_json:
+        common.print_json(entries)
+    else:
+        lines = (f"{iso(j.due)}  {j.kind:<10}{j.status:<12}{j.reason}".rstrip() for j in entries)
+        say("\n".join(lines) or "Nothing has run yet.")
+
+
+@app.command()
+def pause(context: typer.Context, until: Ending = None, hours: Hours = None) -> None:
+    """Stop the round under way and skip the next ones, leaving the camera free."""
+    from station.jobs.scheduler import switches
+
+    station = common.open_station(context)
+    switches.pause(station, _ending(now(), until, hours))
+    say(f"Rounds are {switches.paused(station.db, now()) or 'not paused'}.")
+
+
+@app.command()
+def resume(context: typer.Context) -> None:
+    """End a pause."""
+    from station.jobs.scheduler import switches
+
+    switches.resume(common.open_station(context))
+    say("Rounds go on from the next one due.")
+
+
+@app.command()
+def storm(
+    context: typer.Context,
+    mode: Annotated[
+        Literal["on", "off", "auto"] | None, typer.Argument(help="auto goes by the wave height.")
+    ] = None,
+    since: Annotated[str | None, typer.Option(metavar="TIME", help="Begin at this time.")] = None,
+    until: Ending = None,
+    hours: Hours = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show or switch storm mode, which keeps every frame with its time."""
+    from station.jobs.scheduler import camera_requests, switches
+
+    station, start = common.open_station(context), common.parse_time(since, "--since")
+    if mode in ("on", "off") or not (since or until or hours):
+        if mode:
+            switches.set_storm(station, mode, start, _ending(start or now(), until, hours))
+    else:
+        raise InputError("a window needs on or off, as in `strandline storm on --hours 12`")
+    state = switches.storm(station, now())
+    if mode and not camera_requests.scheduler_runs(station):
+        warn(camera_requests.NO_SCHEDULER)
+    if as_json:
+        common.print_json(state)
+    else:
+        say(f"Storm mode is {'on' if state.active else 'off'}: {state.reason}.")
+
+
+def _ending(start: datetime, until: str | None, hours: float | None) -> datetime | None:
+    if until and hours is not None:
+        raise InputError("give --until or --hours, not both")
+    return common.parse_time(until, "--until") if hours is None else start + timedelta(hours=hours)
+
+
+def _lines(report: "Health") -> list[str]:
+    def when(time: datetime | None) -> str:
+        return iso(time) if time else "none"
+
+    held, last = report.holdings, report.last_round
+    name = report.site + " (simulated)" * report.simulated
+    return [
+        f"{name}: {'well' if report.healthy else 'needs attention'}",
+        f"Scheduler:  {report.paused or report.scheduler.replace('_', ' ')}",
+        f"Camera:     {report.camera}",
+        f"Last round: {f'{iso(last.due)}, {last.status}' if last else when(held.last_image)}",
+        f"Next round: {when(report.next_round)}",
+        f"Storm mode: {'on' if report.storm.active else 'off'} ({report.storm.reason})",
+        f"Archive:    {counted(held.rounds, 'round')}, {held.unprocessed_rounds:,} to process",
+        f"Shoreline:  {when(held.last_shoreline)}",
+        f"Disk:       {report.free_gb:.1f} GB free",
+        *(f"Problem:    {text}" for text in report.problems.values()),
+        *(f"Warning:    {text}" for text in report.warnings),
+    ]

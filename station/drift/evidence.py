@@ -1,0 +1,114 @@
+"""What one picture says about where its camera points, given the preset's reference images."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import hypot
+
+import cv2
+import numpy as np
+
+from calibration.camera import Pose
+from station.drift.detail import Detail
+from station.drift.horizon import horizon_shift_deg, match_horizon
+from station.drift.landmarks import find_corners
+from station.drift.registration import LEAST_LANDMARKS, Reference, Registration, register
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A reference image, and the standard error of its pose against the calibration's."""
+
+    path: str
+    reference: Reference
+    error_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class PoseEvidence:
+    """The best registration, if any, with the error of its reference included in `error_deg`.
+
+    `freshness` is that of the best fitting reference. `corners` is counted if the first fits ill.
+    """
+
+    found: Registration | None = None
+    reference_path: str | None = None
+    error_deg: float = 0.0
+    freshness: float = 0.0
+    corners: int = 0
+
+
+@dataclass(frozen=True)
+class Impression:
+    """What can be said of a picture that no landmarks place."""
+
+    horizon_shift_deg: float | None = None
+    unrecognised: bool = False
+    unmoved: bool = False
+
+
+def gather_evidence(
+    detail: Detail,
+    anchor: Candidate,
+    others: Iterable[Candidate],
+    guess: Pose,
+    max_error_deg: float,
+) -> PoseEvidence:
+    """Register to the calibration's own image, and to `others` only if that fits poorly.
+
+    The pose with the least error in all wins, so errors pile up only when nothing older fits.
+    """
+    first = _against(detail, anchor, guess)
+    if first.freshness >= 1 and first.error_deg <= max_error_deg:
+        return first
+    tried, corners = [first], len(find_corners(detail))
+    for candidate in others if corners >= LEAST_LANDMARKS else ():
+        found = min(tried, key=_rank).found
+        latest = _against(detail, candidate, found.pose if found and not found.doubt else guess)
+        tried.append(latest)
+        if latest.freshness >= 1 and latest.error_deg <= max_error_deg / 2:
+            break
+    best, freshness = min(tried, key=_rank), max(each.freshness for each in tried)
+    return PoseEvidence(best.found, best.reference_path, best.error_deg, freshness, corners)
+
+
+def impression(detail: Detail, reference: Reference, pose: Pose) -> Impression:
+    """Whether a picture looks as if it was taken at `pose`. Fog and night say neither."""
+    horizon = reference.horizon
+    in_place = bool(horizon and match_horizon(horizon, detail, pose.rotation))
+    shift = horizon_shift_deg(horizon, detail, pose.rotation) if horizon and not in_place else None
+    alike = _likeness(detail.coarse, reference.coarse) > 0.4
+    clear = _is_as_clear(detail.coarse, reference.coarse)
+    horizon_gone = horizon is not None and not in_place
+    return Impression(
+        shift,
+        unrecognised=clear and (horizon_gone or not alike),
+        unmoved=alike and (in_place if horizon else clear),
+    )
+
+
+def _against(detail: Detail, candidate: Candidate, guess: Pose) -> PoseEvidence:
+    found = register(candidate.reference, detail, guess)
+    if found is None:
+        return PoseEvidence()
+    error_deg = hypot(found.error_deg, candidate.error_deg)
+    return PoseEvidence(found, candidate.path, error_deg, 0 if found.doubt else found.freshness)
+
+
+def _rank(evidence: PoseEvidence) -> tuple[int, float]:
+    if evidence.found is None:
+        return 2, 0
+    return (1, -evidence.found.landmarks) if evidence.found.doubt else (0, evidence.error_deg)
+
+
+def _likeness(first: Detail, second: Detail) -> float:
+    """The correlation of two pictures' broad shapes."""
+    a, b = (cv2.resize(d.tones, (16, 12), interpolation=cv2.INTER_AREA) for d in (first, second))
+    a, b = a - a.mean(), b - b.mean()
+    return float((a * b).sum() / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))
+
+
+def _is_as_clear(picture: Detail, reference: Detail) -> bool:
+    """Whether a picture is about as bright as the reference, with about as much to see."""
+    bright = np.median(picture.tones) > np.median(reference.tones) - 0.5
+    ours, theirs = (np.percentile(np.abs(d.band), 95) for d in (picture, reference))
+    return bool(bright and ours > 0.6 * theirs and len(find_corners(picture)) >= LEAST_LANDMARKS)

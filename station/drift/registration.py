@@ -1,0 +1,179 @@
+"""A picture's pose, as a turn of the camera from that of a reference image."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calibration.camera import Pose
+from calibration.drift import (
+    Levelling,
+    RotationFit,
+    consensus,
+    fit_rotation,
+    horizon_misfit,
+    turn_deg,
+)
+from station.drift.detail import Detail
+from station.drift.horizon import Horizon, find_horizon, match_horizon
+from station.drift.landmarks import Landmarks, Matches, choose_landmarks, match_landmarks, search
+
+LEAST_LANDMARKS = 8
+_REACH_PX = 10
+_TOLERANCE_PX = 1.2
+_DISTINCT_DEG = 0.08
+_HORIZON_SIGMAS = 4
+_SOUND_SHARE = 0.3
+_NEAR_ROLLS_DEG = (0, -0.7, 0.7, -1.4, 1.4)
+_FAR_ROLLS_DEG = tuple(sign * roll for roll in np.arange(2.2, 8, 0.8) for sign in (-1, 1))
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What is fixed in a picture whose pose is known, and the picture in coarse outline."""
+
+    landmarks: Landmarks
+    horizon: Horizon | None
+    coarse: Detail
+
+    @classmethod
+    def of(cls, detail: Detail, pose: Pose) -> "Reference":
+        return cls(choose_landmarks(detail, pose), find_horizon(detail, pose), detail.coarse)
+
+
+@dataclass(frozen=True)
+class Registration:
+    """A pose and its evidence: of the landmarks `tried`, `landmarks` agree and `rivals` on another.
+
+    `horizon` is None where none was seen, and False where it contradicts the landmarks.
+    """
+
+    pose: Pose
+    error_deg: float
+    landmarks: int
+    tried: int
+    residual_px: float
+    horizon: bool | None
+    correlation: float
+    rivals: int = 0
+
+    @property
+    def share(self) -> float:
+        return self.landmarks / max(self.tried, 1)
+
+    @property
+    def freshness(self) -> float:
+        """Under 1 if the scene is changing: landmarks vanish, or all fade before they do."""
+        return min(self.landmarks / min(0.45 * self.tried, 60), self.correlation / 0.6)
+
+    @property
+    def beyond_chance(self) -> bool:
+        return self.landmarks >= LEAST_LANDMARKS + 0.035 * self.tried
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the pose may be wrong altogether, whatever its standard error."""
+        if not self.beyond_chance:
+            return f"only {self.landmarks} of {self.tried} landmarks agree"
+        if self.rivals >= max(LEAST_LANDMARKS, 0.4 * self.landmarks):
+            return f"{self.landmarks} landmarks agree on one pose and {self.rivals} on another"
+        if self.horizon is False and self.share < _SOUND_SHARE:
+            return "the horizon contradicts the few landmarks that agree"
+        return None
+
+
+def register(reference: Reference, detail: Detail, guess: Pose) -> Registration | None:
+    """Find a picture's pose, starting at `guess`. None if no landmarks agree on any."""
+    landmarks = reference.landmarks
+    if len(landmarks) < LEAST_LANDMARKS:
+        return None
+    best = _register_near(reference, detail, guess.rotation)
+    # Dirt on the window stays put when the camera turns, so a minority must not end the search.
+    if best and best.share > 0.5:
+        return best
+    for rolls in (_NEAR_ROLLS_DEG, _FAR_ROLLS_DEG):
+        start = search(landmarks, detail, guess.rotation, rolls)
+        if not (best and best.beyond_chance and _is_near(landmarks, start, best.pose.rotation)):
+            best = _better(best, _register_near(reference, detail, start))
+        if best and best.beyond_chance and best.share > 0.15:
+            break
+    return best
+
+
+def _register_near(reference: Reference, detail: Detail, start: np.ndarray) -> Registration | None:
+    """Match about `start`, and again about the result until the landmarks are all within reach."""
+    landmarks = reference.landmarks
+    for _ in range(4):
+        matches = match_landmarks(landmarks, detail, start, _REACH_PX)
+        fit = _fit(landmarks, matches)
+        if fit is None:
+            return None
+        if _is_near(landmarks, start, fit.rotation):
+            return _weigh(reference, detail, matches, fit)
+        start = fit.rotation
+    return None
+
+
+def _weigh(
+    reference: Reference, detail: Detail, matches: Matches, fit: RotationFit
+) -> Registration:
+    """Add the horizon, and let it judge between the fit and any that the other matches make."""
+    landmarks, horizon = reference.landmarks, reference.horizon
+    levelling = match_horizon(horizon, detail, fit.rotation) if horizon else None
+
+    def conclude(matches: Matches, fit: RotationFit) -> Registration:
+        level = horizon_misfit(levelling, fit) < _HORIZON_SIGMAS if levelling else None
+        if level:
+            fit = _fit(landmarks, matches, fit, levelling) or fit
+        pose = Pose.from_rotation(landmarks.camera.pose.position, fit.rotation)
+        residual_px = fit.residual * detail.lens.fx * detail.step
+        count = int(fit.inliers.sum())
+        # When the light leaves few landmarks, shading has probably moved those too.
+        error_deg = fit.error_deg * max(1, math.sqrt(_SOUND_SHARE * matches.tried / max(count, 1)))
+        alike = float(matches.correlation @ fit.inliers) / max(count, 1)
+        return Registration(pose, error_deg, count, matches.tried, residual_px, level, alike)
+
+    found = conclude(matches, fit)
+    misses = matches.seen - landmarks.directions[matches.index] @ fit.rotation.T
+    aside = np.linalg.norm(misses, axis=1) * detail.lens.fx > 2 * _TOLERANCE_PX
+    others = matches.only(aside)
+    second = _fit(landmarks, others) if aside.sum() >= LEAST_LANDMARKS else None
+    return _better(found, conclude(others, second) if second else None) or found
+
+
+def _fit(
+    landmarks: Landmarks,
+    matches: Matches,
+    earlier: RotationFit | None = None,
+    levelling: Levelling | None = None,
+) -> RotationFit | None:
+    if len(matches.index) < 4:
+        return None
+    lens, world = landmarks.camera.lens, landmarks.directions[matches.index]
+    tolerance = _TOLERANCE_PX / lens.fx
+    if earlier:
+        start, agree = earlier.rotation, earlier.inliers
+    else:
+        start, agree = consensus(world, matches.seen, tolerance)
+    if agree.sum() < 4:
+        return None
+    regions = set(map(tuple, (landmarks.pixels[matches.index[agree]] * 6 // lens.size).tolist()))
+    return fit_rotation(world, matches.seen, start, tolerance, min(len(regions), 12), levelling)
+
+
+def _better(first: Registration | None, second: Registration | None) -> Registration | None:
+    """The better supported of two, with the other as its rival if they differ."""
+    if first is None or second is None:
+        return first or second
+    best, other = sorted((first, second), key=lambda found: -found.landmarks)
+    if turn_deg(best.pose, other.pose) < _DISTINCT_DEG or (best.horizon and other.horizon is False):
+        return best
+    if other.horizon and best.horizon is False and other.landmarks >= best.landmarks / 2:
+        return other
+    return replace(best, rivals=max(best.rivals, other.landmarks))
+
+
+def _is_near(landmarks: Landmarks, first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether matching about one rotation would find every landmark of the other."""
+    squares = np.square(landmarks.directions @ (first - second).T).sum(axis=1)
+    return math.sqrt(squares.max()) * landmarks.camera.lens.fx < 0.7 * _REACH_PX

@@ -1,0 +1,126 @@
+"""`calibrate pose`: one camera from control points, for the command line and the dashboard."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calibration.adjustment import Sightings
+from calibration.lens import Lens
+from calibration.pose import PoseFit, Unknowns, solve_camera
+from station.folder import Station
+from station.imaging.residual_chart import residual_chart
+from station.jobs.calibrate.picks import (
+    picture_size,
+    preset_lens,
+    sightings,
+    store_fit,
+    store_picks,
+    store_points,
+)
+from station.jobs.calibrate.pose_report import pose_report
+from storage.calibrations import Calibration
+from storage.control_points import Picks
+from storage.errors import InputError
+from storage.formats import lenses, pictures
+from storage.formats.gcps import ControlPoints
+
+
+@dataclass(frozen=True)
+class PoseOptions:
+    """`image` is the picture that was picked on, and `horizon` (n, 2) pixels on the sea horizon."""
+
+    lens: Path | None = None
+    size: tuple[int, int] | None = None
+    image: Path | None = None
+    unknowns: Unknowns | None = None
+    horizon: np.ndarray | None = None
+    sea_level_m: float | None = None
+    keep_blunders: bool = False
+
+
+@dataclass(frozen=True)
+class SolvedPose:
+    """A fit with all that it came from. `points` is None where that was a preset's picks."""
+
+    fit: PoseFit
+    names: list[str]
+    seen: Sightings
+    image: Path | None
+    points: ControlPoints | None
+    notes: tuple[str, ...]
+
+    @property
+    def report(self) -> dict[str, Any]:
+        return pose_report(self.fit, self.names) | {"crs": self.points and self.points.crs}
+
+
+def solve(
+    source: ControlPoints | Picks,
+    options: PoseOptions | None = None,
+    station: Station | None = None,
+    preset: str | None = None,
+) -> SolvedPose:
+    """Solve a file's points, or a preset's picks, which need their station. Nothing is stored."""
+    options = options or PoseOptions()
+    image, points = options.image, None
+    if isinstance(source, Picks):
+        assert station is not None
+        names, notes, seen = list(source.points), [], sightings(station, source)
+        image = image or (station.root / source.reference_path if source.reference_path else None)
+    else:
+        names, notes, points = list(source.names), list(source.notes), source
+        seen = Sightings(source.world, source.pixels)
+    if options.sea_level_m is not None:
+        seen = replace(seen, sea_level_m=options.sea_level_m)
+    if options.horizon is not None:
+        seen = replace(seen, horizon=options.horizon)
+    if station and preset and not (options.lens or options.size):
+        optics = preset_lens(station, preset, image)
+    else:
+        optics = _given_optics(replace(options, image=image), seen, notes)
+    fit = solve_camera(seen, optics, options.unknowns, keep_blunders=options.keep_blunders)
+    return SolvedPose(fit, names, seen, image, points, tuple(notes))
+
+
+def write_pose(solved: SolvedPose, path: Path) -> None:
+    """Write the camera, and beside it a picture of its residuals."""
+    camera = solved.fit.camera
+    lenses.write_calibration(path, camera.lens, camera.pose, solved.report)
+    picture = pictures.read_picture(solved.image) if solved.image else None
+    chart = residual_chart(solved.fit, solved.names, picture)
+    pictures.write_picture(path.with_suffix(".residuals.jpg"), chart)
+
+
+def store_pose(
+    station: Station,
+    preset: str,
+    solved: SolvedPose,
+    origin: str = "picks",
+    valid_from: datetime | None = None,
+) -> Calibration:
+    """File the camera under a preset, with the points and picks that it was solved from."""
+    with station.db.transaction():
+        names = store_points(station, solved.points, origin) if solved.points else solved.names
+        picks = store_picks(station, preset, names, solved.seen, solved.image)
+        return store_fit(station, preset, solved.fit, picks, origin, valid_from)
+
+
+def _given_optics(
+    options: PoseOptions, seen: Sightings, notes: list[str]
+) -> Lens | tuple[int, int]:
+    size = options.size or (picture_size(options.image) if options.image else None)
+    if options.lens is None:
+        if size is None:
+            raise InputError("give --lens, or --size like 1920x1080 to estimate the lens too")
+        return size
+    lens, sized = lenses.read_lens_file(options.lens, size)
+    if sized:
+        return lens
+    notes.append(
+        f"{options.lens} does not say the picture's size; give --size before filing this camera"
+    )
+    width, height = np.maximum(lens.size, seen.pixels.max(axis=0) + 1)
+    return replace(lens, size=(int(width), int(height)))

@@ -1,0 +1,212 @@
+"""One round: every preset watched, reduced and archived."""
+
+import logging
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import astuple, dataclass, field
+
+from station.camera.driver import APPROACH_DEG
+from station.camera.errors import CameraError, NoPicture, Stopped, VideoError
+from station.camera.profiles import Aim
+from station.camera.video import Frame
+from station.config.camera import PresetConfig
+from station.config.model import StationConfig
+from station.folder import Station
+from station.jobs.capture.exposure import SequenceFile, Take, take_view
+from station.jobs.capture.rig import Rig
+from station.jobs.ingest.originals import write_original
+from station.jobs.progress import Progress, no_progress
+from storage import images, sequences
+from storage.database import DatabaseError
+from storage.errors import InputError
+from storage.formats.pictures import encode_picture
+from storage.images import Exposure, Image
+
+STOPPED = "stopped before its exposure was complete"
+
+# Later than this, starting a view again would push the round into the next one.
+_RETRY_WITHIN_S = 120
+_DEFAULT_RECOVERY_S = 30
+# Generous figures for a D70 at 9600 baud.
+_TURN_DEG_PER_S = 60
+_ZOOM_S = 3
+_COMMANDS_S = 4
+
+log = logging.getLogger("station.camera")
+
+
+@dataclass(frozen=True)
+class CaptureReport:
+    """`failed` gives the reason for each preset that was not stored."""
+
+    round_id: int | None
+    captured: list[str]
+    failed: dict[str, str]
+    warnings: list[str] = field(default_factory=list)
+
+
+def aimed_presets(config: StationConfig) -> list[PresetConfig]:
+    """The presets of a round. One with neither pan nor tilt only files ingested images."""
+    return [p for p in config.presets if p.pan_deg is not None or p.tilt_deg is not None]
+
+
+def preset_aim(preset: PresetConfig) -> Aim:
+    if preset.pan_deg is None or preset.tilt_deg is None:
+        missing = "pan_deg" if preset.pan_deg is None else "tilt_deg"
+        raise InputError(f"{missing} is missing; add it to the preset")
+    return Aim(preset.pan_deg, preset.tilt_deg, preset.zoom)
+
+
+def require_presets(station: Station) -> list[PresetConfig]:
+    if presets := aimed_presets(station.config):
+        return presets
+    raise InputError(
+        "there is no preset to capture; add [[presets]] with name, pan_deg and tilt_deg, "
+        "or aim the camera and run `strandline camera save NAME`",
+        station.config_path,
+    )
+
+
+def round_duration_s(config: StationConfig) -> float:
+    """How long a round takes without faults, with its moves and settling."""
+    presets = aimed_presets(config)
+    latency_s = config.camera.video_latency_s if config.camera else 0
+    view_s = config.capture.exposure_s + config.capture.settle_s + latency_s + _COMMANDS_S
+    total_s = len(presets) * view_s
+    for before, after in zip(presets[-1:] + presets, presets, strict=False):
+        pan_deg = abs((after.pan_deg or 0) - (before.pan_deg or 0))
+        tilt_deg = abs((after.tilt_deg or 0) - (before.tilt_deg or 0))
+        total_s += (max(pan_deg, tilt_deg) + 2 * APPROACH_DEG) / _TURN_DEG_PER_S
+        total_s += _ZOOM_S * (after.zoom != before.zoom)
+    return total_s
+
+
+def capture_round(
+    station: Station,
+    rig: Rig,
+    *,
+    keep_sequence: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
+    progress: Progress = no_progress,
+) -> CaptureReport:
+    """Capture each preset now. One that fails does not stop the others.
+
+    `should_stop` is asked about every second. Once it says so, the exposure under way is dropped.
+    With `keep_sequence`, each view's frames are kept too.
+    """
+    presets = require_presets(station)
+    rig.video.check()
+    work = _Round(station, rig, keep_sequence, progress)
+    with suppress(Stopped), rig.waiter.watching(should_stop):
+        for preset in presets:
+            work.capture(preset)
+    work.finish()
+    captured = [preset.name for preset in presets if preset.name in work.stored]
+    failed = {p.name: work.failed.get(p.name, STOPPED) for p in presets if p.name not in captured}
+    return CaptureReport(work.round_id, captured, failed, rig.warnings + work.warnings)
+
+
+class _Round:
+    def __init__(self, station: Station, rig: Rig, keep_sequence: bool, progress: Progress) -> None:
+        self.round_id: int | None = None
+        self.stored: set[str] = set()
+        self.failed: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self._station, self._rig = station, rig
+        self._keep_sequence, self._progress = keep_sequence, progress
+        camera = station.config.camera
+        self._patience_s = camera.recovery_s if camera else _DEFAULT_RECOVERY_S
+        self._in_doubt = False
+        self._unrecorded: list[tuple[Exposure, list[Image], SequenceFile | None]] = []
+
+    def capture(self, preset: PresetConfig) -> None:
+        try:
+            target = preset_aim(preset)
+            self._rig.head.profile.require_reach(target)
+            take = self._take(preset, target)
+            self.warnings += take.warnings
+            self._unrecorded.append((take.exposure, self._write(take), take.sequence))
+        except (CameraError, InputError) as error:
+            self.failed[preset.name] = str(error)
+        except OSError as error:
+            self.failed[preset.name] = f"it cannot be saved ({error.strerror}); check the disk"
+        else:
+            self._record()
+
+    def finish(self) -> None:
+        self._record()
+        if not self._in_doubt and self._station.config.capture.lock_exposure:
+            with suppress(CameraError):
+                self._rig.head.settings.release()
+
+    def _take(self, preset: PresetConfig, target: Aim, *, retry: bool = True) -> Take:
+        """A view, begun again once if it fails early."""
+        config, rig = self._station.config.capture, self._rig
+        start_s = rig.clock.monotonic()
+
+        def on_frame(frame: Frame) -> None:
+            done = min(round(frame.offset_s * config.rate_hz) + 1, config.frames_expected)
+            self._progress(f"Capturing {preset.name}", done, config.frames_expected)
+
+        try:
+            if self._in_doubt:
+                rig.head.connect(self._patience_s)
+                self._in_doubt = False
+            with closing(rig.video):
+                return take_view(
+                    self._station,
+                    rig,
+                    preset,
+                    target,
+                    keep_sequence=self._keep_sequence,
+                    patience_s=self._patience_s,
+                    on_frame=on_frame,
+                )
+        except CameraError as error:
+            waited_in_vain = self._in_doubt or isinstance(error, NoPicture)
+            self._in_doubt |= not isinstance(error, VideoError)
+            if waited_in_vain:
+                # Each later preset waits no longer than it would have taken anyway.
+                self._patience_s = min(self._patience_s, config.exposure_s)
+            if waited_in_vain or not retry or rig.clock.monotonic() - start_s > _RETRY_WITHIN_S:
+                raise
+            self.warnings.append(f"began {preset.name} again: {error}")
+            log.warning(self.warnings[-1])
+        return self._take(preset, target, retry=False)
+
+    def _write(self, take: Take) -> list[Image]:
+        """All of a view's files, or none."""
+        station, written = self._station, []
+        suffix = f".{station.config.capture.image_format}"
+        try:
+            for kind, picture in take.products.items():
+                data, size = encode_picture(picture, suffix), (picture.shape[1], picture.shape[0])
+                written.append(write_original(station, take.exposure, kind, suffix, data, size))
+        except OSError:
+            for file in filter(None, (*written, take.sequence)):
+                (station.root / file.path).unlink(missing_ok=True)
+            raise
+        return written
+
+    def _record(self) -> None:
+        """Add the rows of the views on disk. While the database is locked, they wait their turn."""
+        db = self._station.db
+        try:
+            while self._unrecorded:
+                exposure, written, sequence = self._unrecorded[0]
+                with db.transaction():
+                    round_id = self.round_id or images.add_round(db, exposure.time, "capture")
+                    view_id = images.add_view(db, round_id, exposure)
+                    for image in written:
+                        images.add_image(db, view_id, image)
+                    if sequence:
+                        sequences.add(db, view_id, *astuple(sequence))
+                self.round_id = round_id
+                self.stored.add(exposure.preset)
+                del self._unrecorded[0]
+        except DatabaseError as error:
+            for exposure, written, _ in self._unrecorded:
+                folder = written[0].path.rpartition("/")[0]
+                self.failed[exposure.preset] = (
+                    f"station.db did not take it ({error}); `strandline ingest {folder}` will"
+                )

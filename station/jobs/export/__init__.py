@@ -1,0 +1,1 @@
+"""What a station writes for others to read."""

@@ -1,1 +1,0 @@
-"""Calibrations, and the pose, footprint and panorama of each view."""

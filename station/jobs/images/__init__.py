@@ -1,1 +1,0 @@
-"""Pictures into and out of the archive."""

@@ -1,0 +1,1 @@
+"""Existing pictures into the archive."""

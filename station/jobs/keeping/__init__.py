@@ -1,1 +1,0 @@
-"""Beginning a station, and keeping its files: retention, backup and verification."""

@@ -1,0 +1,1 @@
+"""A station's folder: making it, retention, backup and verification."""

@@ -1,0 +1,84 @@
+"""`init`: a new station's folder, with a config that explains itself."""
+
+import json
+from pathlib import Path
+
+from station.config.loader import parse_config
+from station.folder import CONFIG_NAME
+from storage.errors import InputError
+from storage.files import write_text
+
+_TEMPLATE = """\
+# A Strandline station. Remove the # before what you need, then run `strandline check`.
+# Every key is described in docs/config.md.
+
+[site]
+name = {name}
+timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
+{crs}  # a projected system in metres, such as your UTM zone
+# vertical_datum = "TWVD2001"
+
+# The map that views are drawn on. Local x points offshore and y alongshore.
+# [grid]
+# origin = [174482.0, 2502947.0]  # easting and northing
+# angle_deg = -152  # 90 minus the bearing that the beach faces
+# x_m = [0, 400]
+# y_m = [-500, 500]
+# cell_m = 1
+
+# Leave this out if the station only ingests existing images.
+# [camera]
+# model = "evi-d70"  # `strandline camera models` lists the others
+# control = "serial:///dev/ttyUSB0"  # or visca-ip://HOST, tcp://HOST:PORT, udp://HOST:PORT
+# video = "/dev/video0"  # or "rtsp://admin:${{CAMERA_PASSWORD}}@HOST/stream1"
+
+# [capture]
+# exposure_s = 600  # per preset
+# rate_hz = 2
+
+# [schedule]
+# every_s = 3600  # or cron = "0 6-18 * * *"
+# min_sun_deg = 3
+
+# [storm]
+# wave_height_m = 2.5  # above this, every frame is kept too
+
+# [alerts]
+# webhook = "${{STRANDLINE_WEBHOOK}}"
+
+# [retention]
+# min_free_gb = 5
+
+# One entry per view. `strandline camera save NAME` adds the camera's present aim.
+# [[presets]]
+# name = "north"
+# pan_deg = -40
+# tilt_deg = -12
+# zoom = 1
+"""
+
+
+def found_station(
+    folder: Path, name: str | None = None, timezone: str = "UTC", crs: str | None = None
+) -> Path:
+    """Write station.toml, named after its folder by default, and return its path."""
+    path = folder / CONFIG_NAME
+    if path.exists():
+        raise InputError("it exists already; edit it, or name another folder with -C", path)
+    text = _TEMPLATE.format(
+        name=_quoted(name or folder.resolve().name or "station"),
+        timezone=_quoted(timezone),
+        crs=f"crs = {_quoted(crs)}" if crs else '# crs = "EPSG:3826"',
+    )
+    try:
+        parse_config(text, path)
+    except InputError as error:
+        raise InputError(error.cause) from None
+    for source in ("radar", "satellite"):
+        (folder / "inbox" / source).mkdir(parents=True, exist_ok=True)
+    write_text(path, text)
+    return path
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)

@@ -1,1 +1,0 @@
-"""`process`: from a round's images to its mosaic and shoreline."""

@@ -1,0 +1,100 @@
+"""The first stage of processing: a pose for every calibrated view."""
+
+from datetime import timedelta
+from itertools import islice
+
+from station.folder import Station
+from station.jobs.parallel import Runner, run_tasks
+from station.jobs.process.registration import UNREADABLE, Chain, RegistrationTask, register_views
+from station.jobs.progress import Progress
+from storage import calibrations, images, inventory, poses
+from storage.calibrations import Calibration
+from storage.times import Span
+
+_VIEWS_PER_TASK = 8
+_VIEWS_PER_FIXED_TASK = 500
+
+
+def update_poses(
+    station: Station, span: Span, force: bool, progress: Progress, run: Runner = run_tasks
+) -> None:
+    """Pose the views of the rounds in `span`.
+
+    Each calibration's views are registered in order of time, and calibrations side by side.
+    """
+    span = Span(span.since, span.until and poses.last_view_time(station.db, span))
+    versions = calibrations.history(station.db)
+    walks = []
+    for version in versions:
+        if own := _span_in_force(versions, version, span):
+            walks.append(_Walk(station, Chain(version, station.config.drift), own, force))
+    total = sum(walk.total for walk in walks)
+    while work := [(walk, task) for walk in walks if (task := walk.next_task())]:
+        results = run(register_views, (task for _, task in work))
+        for (walk, _), found in zip(work, results, strict=True):
+            walk.store(found)
+            progress("Poses", sum(walk.done for walk in walks), total)
+    if total:
+        progress("Poses", total, total)
+
+
+class _Walk:
+    """Goes through one chain's views, passing over those whose stored pose is up to date."""
+
+    def __init__(self, station: Station, chain: Chain, span: Span, force: bool) -> None:
+        self._station, self._chain, self._force = station, chain, force
+        version = chain.calibration
+        ids = poses.view_ids(station.db, version.preset, span)
+        self._views = filter(None, (images.view_by_id(station.db, view_id) for view_id in ids))
+        earlier = span.since and poses.last_before(station.db, version.preset, span.since)
+        self._track = earlier.track if earlier and earlier.calibration_id == version.id else ""
+        self._frozen = inventory.frozen_rounds(station.db)
+        self.total, self.done = len(ids), 0
+
+    def next_task(self) -> RegistrationTask | None:
+        chain = self._chain
+        for view in self._views:
+            known = poses.of_view(self._station.db, view.id)
+            if view.round_id in self._frozen:
+                self.done += 1
+                if known and known.calibration_id == chain.calibration.id:
+                    self._track = known.track
+                continue
+            if (
+                self._force
+                or not known
+                or known.fingerprint != chain.fingerprint(view, self._track)
+            ):
+                more = (_VIEWS_PER_FIXED_TASK if chain.fixed_because else _VIEWS_PER_TASK) - 1
+            elif known.reason.startswith(UNREADABLE):
+                more = 0  # The file may have been restored since.
+            else:
+                self._track, self.done = known.track, self.done + 1
+                continue
+            views = (
+                view,
+                *(v for v in islice(self._views, more) if v.round_id not in self._frozen),
+            )
+            return RegistrationTask(self._station.root, chain, self._track, views)
+        return None
+
+    def store(self, found: list[poses.ViewPose]) -> None:
+        db = self._station.db
+        with db.transaction():
+            for pose in found:
+                if pose != poses.of_view(db, pose.view_id):
+                    poses.save(db, pose)
+        self._track, self.done = found[-1].track, self.done + len(found)
+
+
+def _span_in_force(versions: list[Calibration], version: Calibration, span: Span) -> Span | None:
+    """The part of `span` in which no other version outranks this one, if any."""
+    later = [v for v in versions[versions.index(version) + 1 :] if v.preset == version.preset]
+    ends = [span.until] if span.until else []
+    if later:
+        if later[0].valid_from is None:
+            return None
+        ends.append(later[0].valid_from - timedelta(seconds=1))
+    since = max(filter(None, (span.since, version.valid_from)), default=None)
+    until = min(ends, default=None)
+    return None if since and until and since > until else Span(since, until)

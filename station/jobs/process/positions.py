@@ -1,0 +1,53 @@
+"""The stage of processing that measures where each shoreline crosses each transect."""
+
+from station.folder import Station
+from station.jobs.fingerprint import fingerprint
+from station.jobs.process.summaries import update_summaries
+from station.jobs.progress import Progress, no_progress
+from station.jobs.water import shore_levels
+from station.shoreline.crossings import measure
+from storage import positions, shorelines, transects
+from storage.times import ALL_TIME, Span
+
+# Raise it when the same inputs would give another result.
+VERSION = 1
+
+_LINES_PER_COMMIT = 50
+
+
+def update_positions(
+    station: Station, span: Span = ALL_TIME, progress: Progress = no_progress
+) -> int:
+    """Measure the lines that are new or whose transects changed, and count them.
+
+    Outlier flags, series and slopes are brought up to date too. It writes nothing if all are.
+    """
+    db = station.db
+    known = transects.load(db)
+    ends = [(transect.name, transect.start, transect.end) for transect in known]
+    key = fingerprint("positions", {"crossings": VERSION}, transects=ends)
+    stale = positions.stale_shorelines(db, key, span)
+    for first in range(0, len(stale), _LINES_PER_COMMIT):
+        batch = stale[first : first + _LINES_PER_COMMIT]
+        lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
+        measured = {found.id: measure(found.line, known, found.reason) for found in lines}
+        with db.transaction():
+            for shoreline_id, crossings in measured.items():
+                positions.replace(db, shoreline_id, crossings, key)
+        progress("Positions", first + len(batch), len(stale))
+    _update_tides(station)
+    update_summaries(station, progress)
+    return len(stale)
+
+
+def _update_tides(station: Station) -> None:
+    """Give the record's water level to the lines and positions that came without one."""
+    if lines := shorelines.following_tide(station.db):
+        level_at = shore_levels(station)
+        changed = {
+            shoreline_id: level_m
+            for shoreline_id, second, known_m in lines
+            if (level_m := level_at(second).level_m) != known_m
+        }
+        if changed:
+            shorelines.set_tides(station.db, changed)

@@ -1,0 +1,79 @@
+"""Finding the shoreline of a rendered round."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from station.folder import Station
+from station.jobs.fingerprint import fingerprint
+from station.jobs.process.mosaic import Rendering
+from station.jobs.shorelines.models import STATION_MODEL, read_model
+from station.shoreline import detection
+from station.shoreline.detection import Method, PlanView, Side
+from station.shoreline.detector.site_model import SiteModel
+from station.shoreline.mapping import map_line, seaward_side
+from storage import transects
+from storage.files import checksum
+from storage.records import Line
+
+
+@dataclass(frozen=True)
+class DetectorSettings:
+    """All that the line depends on besides the pictures. It is stored with each line."""
+
+    method: Method
+    sea: Side
+    follow: str
+    masks: str
+    model: str
+    version: int = detection.VERSION
+
+
+@dataclass(frozen=True)
+class Detector:
+    """The settings, with the masks and the site model whose digests they hold."""
+
+    settings: DetectorSettings
+    masks: tuple[np.ndarray, ...]
+    model: SiteModel | None
+
+
+def sea_side(station: Station) -> Side:
+    return station.config.shoreline.sea or seaward_side(station.grid, transects.load(station.db))
+
+
+def station_detector(station: Station, taught: bool = True) -> Detector:
+    config, path = station.config.shoreline, station.root / STATION_MODEL
+    model = read_model(path) if taught and config.method == "default" and path.exists() else None
+    corners = [mask.points for mask in config.masks]
+    settings = DetectorSettings(
+        config.method,
+        sea_side(station),
+        config.follow,
+        fingerprint("masks", {}, corners=corners) if corners else "",
+        checksum(path.read_bytes())[:20] if model else "",
+    )
+    return Detector(settings, tuple(map(np.array, corners)), model)
+
+
+def plan_view(rendering: Rendering, detector: Detector) -> PlanView:
+    assert rendering.image is not None
+    grid, valid = rendering.layout.grid, rendering.layout.seen.astype(np.uint8)
+    for mask in detector.masks:
+        cv2.fillPoly(valid, [np.rint(grid.world_to_cells(mask)).astype(np.int32)], 0)
+    averaged = rendering.averaged and detector.settings.follow == "shore_break"
+    return PlanView(rendering.image, valid > 0, grid.cell_m, averaged)
+
+
+def find_line(rendering: Rendering, detector: Detector) -> tuple[Line, str]:
+    """The line, and the feature of the picture that it follows."""
+    if rendering.image is None:
+        return Line.from_parts([]), ""
+    settings, view = detector.settings, plan_view(rendering, detector)
+    found = detection.detect(view, settings.sea, settings.method, detector.model)
+    records = [used.record for used in rendering.used]
+    levels = [np.nan if r.water_level_m is None else r.water_level_m for r in records]
+    pose_errors = [used.pose_uncertainty_deg for used in rendering.used]
+    ids = [record.view_id for record in records]
+    return map_line(found, rendering.layout, ids, levels, pose_errors, view.valid), found.feature

@@ -1,1 +1,0 @@
-"""Radar sequences: on files, from the inbox, and their wave heights."""

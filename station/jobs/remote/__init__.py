@@ -1,0 +1,1 @@
+"""Waves, currents and depth from radar, wave video and satellite scenes."""

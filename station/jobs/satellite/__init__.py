@@ -1,1 +1,0 @@
-"""Satellite scenes: on files, and from the inbox."""

@@ -1,0 +1,111 @@
+"""`check`: will the station work, and if not, what must change?"""
+
+import math
+import tempfile
+from collections.abc import Iterator
+
+from station.folder import Station
+from station.jobs import locks
+from station.jobs.capture.controls import Finding, check_camera, preset_problems
+from station.jobs.capture.rounds import aimed_presets, round_duration_s
+from station.jobs.scheduler import health
+from station.jobs.scheduler.camera_requests import CAMERA_BUSY, scheduler_runs
+from station.timetable import Timetable
+from storage import overview
+from storage.errors import InputError
+from storage.times import iso, now
+
+_ROUND_INTERVALS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 14400, 21600, 43200)
+
+
+def timetable(station: Station) -> Timetable:
+    config = station.config
+    return Timetable(config.schedule, config.site.timezone, station.place, round_duration_s(config))
+
+
+def misfit(station: Station) -> str | None:
+    """Why a round cannot end before the next begins, with schedules that would do."""
+    config, count = station.config, len(aimed_presets(station.config))
+    if not count or config.camera is None:
+        return None
+    gap_s, need_s = timetable(station).shortest_gap_s(now()), round_duration_s(config)
+    if gap_s is None:
+        return "schedule.cron names no time that comes; correct its day and month"
+    if need_s <= gap_s:
+        return None
+    every_s = next(
+        (s for s in _ROUND_INTERVALS_S if s >= need_s), math.ceil(need_s / 86400) * 86400
+    )
+    exposure_s = config.capture.exposure_s - (need_s - 0.97 * gap_s) / count
+    shorter = f", or exposure_s = {exposure_s // 10 * 10:.0f} under [capture]" * (exposure_s >= 10)
+    return (
+        f"a round of {count} presets takes {need_s / 60:.1f} min, but rounds are "
+        f"{gap_s / 60:g} min apart. Set every_s = {every_s} under [schedule]{shorter}"
+    )
+
+
+def require_fit(station: Station) -> None:
+    if reason := misfit(station):
+        raise InputError(reason, station.config_path)
+
+
+def check(station: Station) -> list[Finding]:
+    """The camera is tested without moving it, and left alone if the scheduler has it."""
+    findings = [Finding("config", "ok", f"{station.config_path} is valid"), *_schedule(station)]
+    if station.config.camera and scheduler_runs(station):
+        findings += [
+            Finding("presets", "error", f"{n}: {w}") for n, w in preset_problems(station).items()
+        ]
+        camera = health.health(station).camera
+        fine = camera in ("answering", "not tried yet")
+        findings.append(
+            Finding("camera", "ok" if fine else "error", f"the scheduler has it: {camera}")
+        )
+    elif station.config.camera:
+        with locks.held(station.root, "camera", CAMERA_BUSY):
+            findings += check_camera(station)
+    return [
+        *findings,
+        _disk(station),
+        *(Finding("set-up", "warning", s) for s in next_steps(station)),
+    ]
+
+
+def next_steps(station: Station) -> list[str]:
+    """What is still missing on the way to a shoreline history, in order."""
+    config, held = station.config, overview.overview(station.db)
+    bare = [preset.name for preset in config.presets if preset.name not in held.calibrated_presets]
+    wanted = {
+        "there is no [grid], so nothing is mapped; add one to station.toml": not config.grid,
+        "there is no preset; add one under [[presets]]": not config.presets,
+        f"not calibrated: {', '.join(bare)}; run `strandline calibrate`": bool(bare),
+        "there is no transect; run `strandline import transects`": not held.transects,
+        "there is no water level; run `strandline import tides`": not held.last_water_level,
+    }
+    return [step for step, missing in wanted.items() if missing]
+
+
+def _schedule(station: Station) -> Iterator[Finding]:
+    if station.config.camera is None or not aimed_presets(station.config):
+        return
+    if reason := misfit(station):
+        yield Finding("schedule", "error", reason)
+    elif coming := timetable(station).next_round(now()):
+        minutes = round_duration_s(station.config) / 60
+        yield Finding("schedule", "ok", f"a round takes {minutes:.1f} min; next at {iso(coming)}")
+    else:
+        yield Finding("schedule", "warning", "no coming round is in daylight; lower min_sun_deg")
+    if station.place is None and station.config.schedule.min_sun_deg > -90:
+        why = "rounds run at night too; give site.latitude_deg and site.longitude_deg"
+        yield Finding("schedule", "warning", why)
+
+
+def _disk(station: Station) -> Finding:
+    try:
+        with tempfile.TemporaryFile(dir=station.root, buffering=0) as file:
+            file.write(bytes(4096))
+    except OSError as error:
+        return Finding("disk", "error", f"{station.root} cannot be written ({error.strerror})")
+    free = health.free_gb(station)
+    low = free < station.config.alerts.low_disk_gb
+    return Finding("disk", "warning" if low else "ok", f"{free:.1f} GB is free")

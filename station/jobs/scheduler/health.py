@@ -1,0 +1,104 @@
+"""`status`: is the station well? It is quick, and touches neither camera nor archive."""
+
+import shutil
+from dataclasses import dataclass
+from datetime import datetime
+
+from station.folder import Station
+from station.jobs.scheduler import switches
+from station.jobs.scheduler.camera_requests import scheduler_runs
+from station.jobs.scheduler.switches import Storm
+from storage import control, jobs, overview, poses
+from storage.jobs import Job
+from storage.overview import Overview
+from storage.times import from_seconds, iso, now, to_seconds
+
+# The scheduler beats every ten seconds, but a locked database can hold it for thirty.
+_SILENT_S = 180
+_FINISHED = ("done", "partial", "failed", "missed", "interrupted")
+
+
+@dataclass(frozen=True)
+class Health:
+    """`scheduler` is running, capturing, paused, hung, stopped, or not_needed with no camera.
+
+    `problems` are by kind, and make it not `healthy`; `warnings` do not.
+    """
+
+    healthy: bool
+    site: str
+    simulated: bool
+    time: datetime
+    scheduler: str
+    camera: str
+    next_round: datetime | None
+    last_round: Job | None
+    paused: str | None
+    storm: Storm
+    free_gb: float
+    holdings: Overview
+    problems: dict[str, str]
+    warnings: list[str]
+
+
+def health(station: Station, time: datetime | None = None) -> Health:
+    time, db, config = time or now(), station.db, station.config
+    beat, pause = control.switch(db, "heartbeat") or {}, switches.paused(db, time)
+    problems = troubles(station, time)
+    if not scheduler_runs(station):
+        state = "stopped" if config.camera else "not_needed"
+    elif to_seconds(time) - beat.get("time", to_seconds(time)) > _SILENT_S:
+        state = "hung"
+    else:
+        state = "paused" if pause else "capturing" if beat.get("capturing") else "running"
+    if state in ("stopped", "hung"):
+        fix = "start `strandline run`" if state == "stopped" else "restart it"
+        problems["captures_stopped"] = f"the scheduler is {state}; {fix}"
+    alive = state in ("running", "capturing", "paused")
+    last = next(iter(jobs.recent(db, 1, jobs.ROUNDS, _FINISHED, time)), None)
+    return Health(
+        not problems,
+        config.site.name,
+        config.site.simulated,
+        time,
+        state,
+        beat.get("camera", "not tried yet") if config.camera else "none",
+        from_seconds(beat["next"]) if alive and beat.get("next") else None,
+        last,
+        pause,
+        switches.storm(station, time),
+        round(free_gb(station), 2),
+        overview.overview(db),
+        problems,
+        _warnings(station, last, beat.get("warning") if alive else None),
+    )
+
+
+def troubles(station: Station, time: datetime) -> dict[str, str]:
+    """What calls for an alert, by kind."""
+    found, config = {}, station.config.alerts
+    # Rounds missed while the scheduler was down count too, so recovery means a stored image.
+    rounds = jobs.recent(station.db, config.failed_rounds, jobs.ROUNDS, _FINISHED, time)
+    if len(rounds) == config.failed_rounds and not any(job.round_id for job in rounds):
+        found["captures_stopped"] = f"no image since {iso(rounds[-1].due)}: {rounds[0].reason}"
+    if (free := free_gb(station)) < config.low_disk_gb:
+        found["disk_low"] = f"{free:.1f} GB is free; clear the disk, or tighten [retention]"
+    if moved := poses.moved_presets(station.db):
+        found["view_moved"] = "; ".join(f"{name}: {why}" for name, why in moved.items())
+    return found
+
+
+def free_gb(station: Station) -> float:
+    archive = station.root / "archive"
+    return shutil.disk_usage(archive if archive.exists() else station.root).free / 1e9
+
+
+def _warnings(station: Station, last: Job | None, of_scheduler: str | None) -> list[str]:
+    warnings = [of_scheduler] if of_scheduler else []
+    if last and last.status != "done":
+        warnings.append(f"the last round is {last.status}: {last.reason}")
+    newest: dict[str, Job] = {}
+    for job in jobs.recent(station.db, 200, statuses=("done", "failed")):
+        newest.setdefault(job.kind, job)
+    failed = (j for j in newest.values() if j.status == "failed" and j.kind not in jobs.ROUNDS)
+    return warnings + [f"{job.kind} failed at {iso(job.due)}: {job.reason}" for job in failed]

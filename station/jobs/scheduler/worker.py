@@ -1,0 +1,85 @@
+"""One background job, as the scheduler starts it. Its last line of output goes in the job log."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from station.folder import Station
+    from station.jobs.scheduler.inbox import InboxReport
+
+
+def _process(station: "Station") -> str:
+    from station.jobs.process.run import process
+
+    report = process(station)
+    left_out = "".join(
+        f"; left out {n} of {why}" for why, n in report.views_left_out.most_common(3)
+    )
+    return f"{report.processed} rounds, {report.shorelines} shorelines{left_out}" * bool(
+        report.processed
+    )
+
+
+def _sequences(station: "Station") -> str:
+    from station.jobs.morphology.crests import track_sequences
+    from station.jobs.remote.video import invert_sequences
+
+    count = max(track_sequences(station).processed, invert_sequences(station))
+    return f"{count} sequences" * bool(count)
+
+
+def _radar(station: "Station") -> str:
+    from station.jobs.remote.radar import empty_radar_inbox
+
+    return _told(empty_radar_inbox(station))
+
+
+def _satellite(station: "Station") -> str:
+    from station.jobs.remote.satellite import empty_satellite_inbox
+
+    return _told(empty_satellite_inbox(station))
+
+
+def _told(report: "InboxReport") -> str:
+    said = [f"{len(report.done)} handled"] * bool(report.done)
+    said += [f"set aside {name}: {why}" for name, why in report.failed.items()]
+    return "; ".join(said).replace("\n", " ")[:1500]
+
+
+def _retention(station: "Station") -> str:
+    from station.jobs.maintenance.retention import apply_retention
+
+    return ", ".join(f"deleted {count} {what}" for what, count in apply_retention(station).items())
+
+
+JOBS: dict[str, Callable[["Station"], str]] = {
+    "process": _process,
+    "sequences": _sequences,
+    "radar": _radar,
+    "satellite": _satellite,
+    "retention": _retention,
+}
+
+
+def main(root: str, kind: str, limit_s: str) -> None:
+    # It ends itself too, in case the scheduler that should have done so has died.
+    signal.alarm(int(limit_s) + 30)
+    os.nice(10)
+    from station.folder import Station
+    from station.jobs.locks import Busy
+    from storage.errors import StrandlineError
+
+    try:
+        with Station(root) as station:
+            sys.stdout.write(f"\n{JOBS[kind](station) or 'nothing to do'}")
+    except Busy:
+        sys.stdout.write("\nnothing to do")
+    except StrandlineError as error:
+        sys.exit(str(error).replace("\n", " "))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,1 +1,0 @@
-"""Waves, currents and depth, from any instrument."""

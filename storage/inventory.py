@@ -1,0 +1,73 @@
+"""The files that the database names, for checking them and for letting them go."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from storage.database import Database
+from storage.times import now, to_seconds
+
+_KEPT = "i.id NOT IN (SELECT image_id FROM dropped_images)"
+
+
+@dataclass(frozen=True)
+class KeptFile:
+    """`sha256` is None where only the file's presence can be checked."""
+
+    path: str
+    sha256: str | None
+
+
+def kept_files(db: Database) -> Iterator[KeptFile]:
+    """Every file that cannot be made again."""
+    sql = f"""SELECT path, sha256 FROM images i WHERE {_KEPT}
+              UNION ALL SELECT path, sha256 FROM sequences
+              UNION ALL SELECT path, sha256 FROM depth_maps
+              UNION ALL SELECT DISTINCT reference_path, NULL FROM calibrations
+                        WHERE reference_path IS NOT NULL
+              UNION SELECT reference_path, NULL FROM pick_sets WHERE reference_path IS NOT NULL"""
+    return (KeptFile(*row) for row in db.execute(sql))
+
+
+def droppable_images(
+    db: Database, kinds: Sequence[str], before: datetime, limit: int
+) -> list[tuple[int, str]]:
+    """Ids and paths, oldest first, of processed originals that no pose is measured from."""
+    sql = f"""SELECT i.id, i.path FROM views v JOIN images i ON i.view_id = v.id
+              JOIN mosaics m ON m.round_id = v.round_id
+              JOIN mosaic_views used ON used.view_id = v.id AND used.calibration_id IS NOT NULL
+              WHERE v.time < ? AND i.kind IN ({",".join("?" * len(kinds))}) AND {_KEPT}
+              AND i.path NOT IN (SELECT reference_path FROM poses WHERE reference_path IS NOT NULL)
+              ORDER BY v.time LIMIT ?"""
+    return [(row[0], row[1]) for row in db.rows(sql, (to_seconds(before), *kinds, limit))]
+
+
+def mark_dropped(db: Database, image_id: int) -> None:
+    db.execute("INSERT OR IGNORE INTO dropped_images VALUES (?, ?)", (image_id, to_seconds(now())))
+
+
+def frozen_rounds(db: Database) -> set[int]:
+    """Rounds that have lost a picture which they were measured on, and so keep their results."""
+    sql = """SELECT DISTINCT v.round_id FROM dropped_images d
+             JOIN images i ON i.id = d.image_id JOIN views v ON v.id = i.view_id
+             WHERE i.kind IN ('timex', 'var') OR (i.kind = 'snap' AND NOT EXISTS
+                 (SELECT 1 FROM images WHERE view_id = v.id AND kind = 'timex'))"""
+    return {row[0] for row in db.rows(sql)}
+
+
+def database_faults(db: Database) -> list[str]:
+    faults = [row[0] for row in db.rows("PRAGMA integrity_check(20)") if row[0] != "ok"]
+    broken = {
+        f"rows of {row[0]} name missing {row[2]}" for row in db.rows("PRAGMA foreign_key_check")
+    }
+    return faults + sorted(broken)
+
+
+def copy_database(db: Database, target: Path) -> None:
+    """A consistent copy, while others go on writing."""
+    with closing(sqlite3.connect(target)) as copy:
+        db.connection.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")

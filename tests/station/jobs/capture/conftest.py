@@ -1,0 +1,3 @@
+from tests.station.camera.conftest import bench, unbroken
+
+__all__ = ["bench", "unbroken"]
