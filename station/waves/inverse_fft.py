@@ -4,7 +4,7 @@ others, 2008).
 
 import cv2
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from station.waves.cube import Cube, Window
 from station.waves.samples import SAMPLE, SamplePlan
@@ -26,6 +26,10 @@ def inverse_fft_samples(
     k, heading = np.linalg.norm(vectors, axis=-1), np.arctan2(vectors[..., 0], vectors[..., 1])
     bands = [plan.sought(vectors, index) for index in range(len(plan.omega))]
     power = spectra.real**2 + spectra.imag**2
+    # Noise is what is there at most frequencies, going either way. The lesser of two is half.
+    some = power[:: len(power) // 12 + 1]
+    lesser = np.median(np.minimum(some, np.roll(some[:, ::-1, ::-1], 1, axis=(1, 2))), axis=0)
+    clutter = ndimage.uniform_filter(lesser, 3, mode="wrap") * np.float32(2 / np.log(2))
     main = np.angle(
         sum(
             (p[band] ** 2 * np.exp(1j * heading[band])).sum()
@@ -52,10 +56,10 @@ def inverse_fft_samples(
     for index, band in enumerate(bands):
         if band.sum() < 8:
             continue
-        floor = np.median(power[index][band]) / np.log(2) + 1e-20
+        floor = np.maximum(clutter, float(np.median(power[index][band]) / np.log(2)) + 1e-20)
         # Only the strong energy passes: the band is wide, to hold every depth in the window.
         level = cv2.blur(power[index], (3, 3), borderType=cv2.BORDER_REFLECT)
-        weak = max(_OVER_NOISE * floor, _UNDER_PEAK * level[band].max())
+        weak = np.maximum(_OVER_NOISE * floor, _UNDER_PEAK * level[band].max())
         filters = sectors * band * np.maximum(1 - weak / (level + 1e-20), 0).astype("f4")
         passed = np.array([filters * spectra[index], filters * twins[index]])
         passed = np.array([passed[0], passed[1], passed[0] * k, passed[0] * aside.astype("f4")])
@@ -63,7 +67,7 @@ def inverse_fft_samples(
         strength = wave.real**2 + wave.imag**2
         slip, length, turn = (other * wave.conj() for other in others)
         # Noise would pull each wave to the middle of its filter, so its share is taken out.
-        gain = filters**2 * (floor / (k.size * sea.sum()))
+        gain = filters**2 * (floor / float(k.size * sea.sum()))
         noise, noise_k, noise_turn = ((gain * each).sum(axis=(1, 2)) for each in (1, k, aside))
         total = local(strength) / area + 1e-20
         energy = np.maximum(total - noise, 0.2 * total)
@@ -75,6 +79,8 @@ def inverse_fft_samples(
         own["k"] = size[..., None] * np.stack([np.sin(way), np.cos(way)], axis=-1)
         own["offset"] = np.stack(centre, -1) / (total * area)[..., None] @ cube.cell_matrix[:, :2].T
         own["energy"] = energy
+        squared = (local(abs(others[1]) ** 2) / area - (gain * k**2).sum(axis=(1, 2))) / energy
+        own["breadth"] = np.sqrt((squared / np.maximum(size**2, 1e-12) - 1).clip(0, 1))
         contrast = total / (noise + 1e-20)
         inside = (size > plan.lowest_k[index]) & (size < plan.highest_k[index])
         own["weight"] = inside * np.maximum(contrast - 3, 0) / (contrast + _CLEAR_CONTRAST)

@@ -7,10 +7,14 @@ from typing import Any, Literal
 import numpy as np
 
 from station.waves import linear, maps, node_fit
+from station.waves.breakers import broken_share
 from station.waves.cube import Cube
+from station.waves.currents import Settled, settle
 from station.waves.inverse_fft import inverse_fft_samples
 from station.waves.morlet import morlet_samples
-from station.waves.node_fit import NodeFit
+from station.waves.node_fit import NodeFit, believed
+from station.waves.nodes import Nodes
+from station.waves.peak import Peak, find_peak
 from station.waves.samples import SamplePlan
 from station.waves.spectrum import Site, Spectrum, combined, look_gain, site_spectrum
 from storage.rasters import Raster
@@ -37,6 +41,10 @@ _MOST_NODES = 6000
 _MOST_SITES = 24
 _LEAST_CLARITY = 0.5
 _NO_WAVES = "no_waves: nothing in the pictures moves as waves do"
+_PEAK_ONLY = "peak_only: waves are clear, but their frequencies agree on no depth or current"
+# Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
+_COARSE_CELL_M = 12
+_NO_FLOW_MS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -50,20 +58,37 @@ class Settings:
 
 @dataclass(frozen=True)
 class Sea:
-    """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why."""
+    """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why,
+    and `peak` holds the strongest wave if one is clear.
+    """
 
     maps: Raster
     spectrum: Spectrum | None = None
     reason: str = ""
     notes: list[str] = field(default_factory=list)
+    peak: Peak | None = None
 
 
 @dataclass(frozen=True)
 class _Survey:
     plan: SamplePlan
-    places: np.ndarray
+    nodes: Nodes
     samples: np.ndarray
-    fit: NodeFit
+    settled: Settled
+
+    @property
+    def fit(self) -> NodeFit:
+        return self.settled.fit
+
+    @property
+    def good(self) -> np.ndarray:
+        return believed(self.samples, self.fit)
+
+    @property
+    def peak_omega(self) -> float:
+        """The mean frequency of the pictured waves, by their energy."""
+        energy = self.samples["energy"] * self.fit.agreement * self.good[:, None]
+        return float(np.average(self.samples["omega"], weights=energy + 1e-30))
 
 
 def unresolved(cube: Cube, reason: str) -> Sea:
@@ -84,29 +109,62 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     cube = cube.coarser(min(int(_FINEST_CELL_M / cube.cell_m), min(cube.sea.shape) // 48))
     stretches = _stretches(cube)
     if len(stretches[0].frequencies) < 6:
-        return unresolved(cube, "too_coarse: the cells or the frames are too far apart for waves")
+        return unresolved(cube, _too_coarse(cube))
     rough = _survey(
         stretches[:1], _rough_plan(stretches[0]), replace(settings, method="morlet"), mapper
     )
     if rough is None:
-        return unresolved(cube, _NO_WAVES)
+        return _without_shell(stretches[0])
     survey = _survey(stretches, _plan(stretches[0], rough), settings, mapper)
-    spectrum = _spectrum(stretches, survey, settings.exponent, mapper) if survey else None
+    spectrum = _spectrum(stretches[0], rough, survey, settings, mapper) if survey else None
     if survey is None or spectrum is None or spectrum.clarity < _LEAST_CLARITY:
-        return unresolved(cube, _NO_WAVES)
-    matrix, shape = survey.plan.node_matrix(cube), survey.plan.nodes(cube).shape
-    centres = np.insert(survey.places[:, ::-1], 2, 1, axis=1) @ matrix.T
-    gain = look_gain(survey.samples["k"], centres[:, None], cube.antenna)
-    peak_omega = 2 * np.pi / spectrum.peak_period_s
-    parts = survey.samples, survey.fit, survey.places
-    values = maps.depth_and_current(*parts, matrix) | maps.local_waves(*parts, peak_omega, gain)
+        return _without_shell(stretches[0])
+    shape = survey.plan.nodes(cube).shape
+    values = _node_values(stretches[0], survey, 2 * np.pi / spectrum.peak_period_s)
+    bands = {name: survey.nodes.on_lattice(values[name], shape) for name in BANDS}
+    if np.isnan(bands["peak_wavelength_m"]).all():
+        return _without_shell(stretches[0])
+    return Sea(Raster(bands, survey.nodes.matrix), spectrum, notes=_notes(cube, bands))
+
+
+def _without_shell(cube: Cube) -> Sea:
+    coarse = cube.cell_m > _COARSE_CELL_M
+    if peak := find_peak(cube):
+        notes = [_coarse_note(cube)] * coarse
+        return replace(unresolved(cube, _PEAK_ONLY), peak=peak, notes=notes)
+    return unresolved(cube, _too_coarse(cube) if coarse else _NO_WAVES)
+
+
+def _too_coarse(cube: Cube) -> str:
+    if cube.cell_m > _COARSE_CELL_M:
+        return f"too_coarse: {_coarse_note(cube)}"
+    return (
+        f"too_coarse: frames {cube.interval_s:.1f} s apart are too few for waves; use 3 s or less"
+    )
+
+
+def _coarse_note(cube: Cube) -> str:
+    return (
+        f"cells of {cube.cell_m:.0f} m are too coarse for waves under about {3 * cube.cell_m:.0f} m "
+        "long; use cells of 7.5 m or less, as errors triple by 15 m"
+    )
+
+
+def _node_values(cube: Cube, survey: _Survey, peak_omega: float) -> dict[str, np.ndarray]:
+    samples, nodes, settled = survey.samples, survey.nodes, survey.settled
+    gain = look_gain(samples["k"], nodes.centres[:, None], cube.antenna)
+    values = maps.depths(
+        samples, settled, nodes, broken_share(cube, nodes, survey.fit, survey.good)
+    )
+    values |= maps.local_waves(samples, survey.fit, nodes, peak_omega, gain)
+    for axis, way in enumerate(("east", "north")):
+        values[f"current_{way}_ms"] = settled.flow_ms[:, axis]
+        values[f"current_{way}_error_ms"] = settled.flow_error_ms[:, axis]
     # A node on land sees waves too, but only at the rim of its window.
-    weight = (survey.samples["weight"] * survey.fit.agreement)[..., None]
-    centre = (survey.samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+    weight = (samples["weight"] * survey.fit.agreement)[..., None]
+    centre = (samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
     afar = np.linalg.norm(centre, axis=1) > 0.95 * np.median(survey.plan.sigma) * cube.cell_m
-    values = {name: np.where(afar, np.nan, band) for name, band in values.items()}
-    bands = {name: maps.on_lattice(values[name], survey.places, shape) for name in BANDS}
-    return Sea(Raster(bands, matrix), spectrum, notes=_notes(cube, bands))
+    return {name: np.where(afar, np.nan, band) for name, band in values.items()}
 
 
 def _stretches(cube: Cube) -> list[Cube]:
@@ -128,10 +186,10 @@ def _rough_plan(cube: Cube) -> SamplePlan:
 
 def _plan(cube: Cube, rough: _Survey) -> SamplePlan:
     """Windows a wavelength or so wide. The deeper the water, the less it shows, and the wider."""
-    good = maps.believed(rough.samples, rough.fit)
+    good = rough.good
     samples, depths = rough.samples[good], rough.fit.depth_m[good]
     energy = samples["energy"] * rough.fit.agreement[good]
-    peak = float(np.average(samples["omega"], weights=energy + 1e-30))
+    peak = rough.peak_omega
     depth_m, omega = float(np.median(depths)), cube.frequencies
     k = float(linear.wavenumber(peak, depth_m))
     wavelengths = np.clip(k * depth_m, 0.6, 1.8)
@@ -163,35 +221,54 @@ def _survey(
     if not blocks:
         return None
     places, samples, guess = map(np.concatenate, zip(*blocks, strict=True))
-    fit = node_fit.refine(samples, guess, settings.flow_prior_ms)
-    log_depth = np.where(maps.believed(samples, fit), fit.values[:, 0], np.nan)
-    slopes = maps.bed_slopes(log_depth, places, plan.node_matrix(stretches[0]))
-    fit = node_fit.refine(samples, fit.values, settings.flow_prior_ms, slopes)
-    return _Survey(plan, places, samples, fit) if maps.believed(samples, fit).any() else None
+    nodes = Nodes(places, plan.node_matrix(stretches[0]))
+
+    def fitted(start: np.ndarray, flow_prior_ms: float) -> NodeFit:
+        fit = node_fit.refine(samples, start, flow_prior_ms)
+        slopes = nodes.slopes(np.where(believed(samples, fit), fit.values[:, 0], np.nan))
+        return node_fit.refine(samples, fit.values, flow_prior_ms, slopes)
+
+    flowing, still = fitted(guess[:, 0], settings.flow_prior_ms), fitted(guess[:, 1], _NO_FLOW_MS)
+    survey = _Survey(plan, nodes, samples, settle(samples, flowing, still, nodes))
+    return survey if survey.good.any() else None
 
 
-def _spectrum(stretches: list[Cube], survey: _Survey, exponent: float, mapper: Mapper) -> Spectrum:
-    good = np.flatnonzero(maps.believed(survey.samples, survey.fit))
+def _spectrum(
+    cube: Cube, rough: _Survey, survey: _Survey, settings: Settings, mapper: Mapper
+) -> Spectrum:
+    good = np.flatnonzero(survey.good)
     good = good[np.linspace(0, len(good) - 1, min(len(good), _MOST_SITES)).astype(int)]
-    cells = survey.places[good] * survey.plan.step + survey.plan.step // 2
+    cells = survey.nodes.places[good] * survey.plan.step + survey.plan.step // 2
     sites = [
         Site((row, column), survey.fit.depth_m[node], survey.fit.values[node, 1:])
         for node, (row, column) in zip(good, cells.tolist(), strict=True)
     ]
-    first = stretches[0]
-    return combined(
-        first, list(mapper(lambda site: site_spectrum(first, site, 64, exponent), sites))
-    )
+    free = _free_share(rough, cube.frequencies)[:, None]
+    parts = mapper(lambda site: site_spectrum(cube, site, 64, settings.exponent), sites)
+    return combined(cube, [(energy * free, sums) for energy, sums in parts])
+
+
+def _free_share(rough: _Survey, omega: np.ndarray) -> np.ndarray:
+    """How much of each frequency is a wave. Far below the peak, groups and foam pass for swell.
+
+    There a spectrum's cells are too wide to tell them apart, but the located peaks are not.
+    """
+    samples, agreement = rough.samples[rough.good], rough.fit.agreement[rough.good]
+    energy, own = (samples["energy"] * samples["weight"]).ravel(), samples["omega"].ravel()
+    near = np.exp(-0.5 * ((own - omega[:, None]) / 0.04) ** 2)
+    share = near @ (energy * agreement.ravel()) / (near @ energy + 1e-9 * energy.sum() + 1e-30)
+    return np.where(omega < 0.7 * rough.peak_omega, np.minimum(share / 0.7, 1) ** 2, 1)
 
 
 def _notes(cube: Cube, bands: dict[str, np.ndarray]) -> list[str]:
     notes = []
-    if cube.cell_m > 12:
-        notes.append(f"cells of {cube.cell_m:.0f} m are coarse; errors triple from 7.5 m to 15 m")
+    if cube.cell_m > _COARSE_CELL_M:
+        notes.append(_coarse_note(cube))
     if np.isnan(bands["depth_m"]).all():
         notes.append("no depth: the waves are too short to feel the bed, or too few")
     if np.isnan(bands["current_east_ms"]).all():
         notes.append(
-            "no current: the waves come from too narrow a band, or the water is too shallow"
+            "no current: the waves are of too narrow a band, too sharp, or in water too shallow; "
+            "depths take the water as still"
         )
     return notes

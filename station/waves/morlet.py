@@ -5,7 +5,7 @@ window. Only the peaks are kept, each moved to its own centre in space, wavenumb
 """
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from station.waves.cube import Cube, Window
 from station.waves.samples import SAMPLE, SamplePlan
@@ -13,6 +13,7 @@ from station.waves.samples import SAMPLE, SamplePlan
 _PEAKS = 4
 # The highest of a few hundred noise cells is about nine times their median.
 _NOISE_PEAK = 8.0
+_CLUTTER_SLICES = 12
 
 
 def morlet_samples(cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarray) -> np.ndarray:
@@ -20,17 +21,12 @@ def morlet_samples(cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarr
     margin = ((0, 0), (plan.reach,) * 2, (plan.reach,) * 2)
     slices, twins = (np.pad(each, margin) for each in cube.slices(window, plan.omega))
     found = np.zeros((len(cells), len(plan.omega), _PEAKS), SAMPLE)
+    clutter = _clutter(slices, cells + plan.reach, float(np.median(plan.sigma)))
     for index, sigma in enumerate(plan.sigma):
-        reach = int(np.ceil(2.2 * sigma))
-        across = np.arange(-reach, reach + 1, dtype=np.float32)
-        rows, columns = (cells + plan.reach - reach).T
-        patches, twin = (
-            np.lib.stride_tricks.sliding_window_view(each[index], (len(across),) * 2)[rows, columns]
-            for each in (slices, twins)
-        )
-        bell = np.exp(-0.5 * (across / np.float32(sigma)) ** 2)
-        bell -= bell[0] * np.float32(0.9)
-        per_cell, contrast = _peaks(cube, patches * np.outer(bell, bell), plan, index)
+        across, bell = _bell(sigma)
+        reach = len(across) // 2
+        patches, twin = (_patches(s[index], cells + plan.reach, reach) for s in (slices, twins))
+        per_cell, contrast = _peaks(cube, _power(patches, bell), clutter, plan, index)
         waves = (bell * np.exp(-1j * per_cell[..., None] * across)).astype(np.complex64)
         along, down = waves[:, :, 0], waves[:, :, 1]
         summed = down @ patches
@@ -49,18 +45,50 @@ def morlet_samples(cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarr
     return found.reshape(len(cells), -1)
 
 
+def _bell(sigma: float) -> tuple[np.ndarray, np.ndarray]:
+    """Cells from the middle of a window, and its weight at each."""
+    reach = int(np.ceil(2.2 * sigma))
+    across = np.arange(-reach, reach + 1, dtype=np.float32)
+    bell = np.exp(-0.5 * (across / np.float32(sigma)) ** 2)
+    return across, bell - bell[0] * np.float32(0.9)
+
+
+def _patches(picture: np.ndarray, cells: np.ndarray, reach: int) -> np.ndarray:
+    rows, columns = (cells - reach).T
+    return np.lib.stride_tricks.sliding_window_view(picture, (2 * reach + 1,) * 2)[rows, columns]
+
+
+def _power(patches: np.ndarray, bell: np.ndarray) -> np.ndarray:
+    """Each patch's spectrum, scaled so that noise is as strong under a window of any width."""
+    size, taper = fft.next_fast_len(len(bell) + 3), np.outer(bell, bell) / (bell @ bell)
+    spectrum = fft.fft2(patches * taper, (size, size), overwrite_x=True)
+    return spectrum.real**2 + spectrum.imag**2 + np.float32(1e-20)
+
+
+def _clutter(slices: np.ndarray, cells: np.ndarray, sigma: float) -> np.ndarray:
+    """Each node's noise by wavenumber: what is there at most frequencies, going either way.
+
+    Speckle that is wider than a cell, and streaks of interference, are far from white.
+    """
+    bell = _bell(sigma)[1]
+    chosen = np.unique(np.linspace(0, len(slices) - 1, _CLUTTER_SLICES).astype(int))
+    power = np.array([_power(_patches(slices[i], cells, len(bell) // 2), bell) for i in chosen])
+    # A wave lies on one side only. The lesser of two noise cells is half as strong as either.
+    lesser = np.minimum(power, np.roll(power[..., ::-1, ::-1], 1, axis=(-2, -1)))
+    middle = np.partition(lesser, len(chosen) // 2, axis=0)[len(chosen) // 2]
+    return 2 * ndimage.uniform_filter(middle, (1, 3, 3), mode="wrap")
+
+
 def _peaks(
-    cube: Cube, patches: np.ndarray, plan: SamplePlan, index: int
+    cube: Cube, power: np.ndarray, clutter: np.ndarray, plan: SamplePlan, index: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The strongest peaks in the band, in radians per (column, row), and their power over noise."""
-    size = fft.next_fast_len(patches.shape[1] + 3)
-    spectrum = fft.fft2(patches, (size, size), overwrite_x=True)
-    power = (spectrum.real**2 + spectrum.imag**2).reshape(len(patches), -1) + np.float32(1e-20)
+    size, power = power.shape[1], power.reshape(len(power), -1)
     vectors = cube.wavenumbers((size, size)).reshape(-1, 2)
     spacing = 2 * np.pi / (size * cube.cell_m)
     inside = np.flatnonzero(plan.sought(vectors, index, spacing / 2))
     if len(inside) <= _PEAKS:
-        return np.zeros((len(patches), _PEAKS, 2)), np.zeros((len(patches), _PEAKS))
+        return np.zeros((len(power), _PEAKS, 2)), np.zeros((len(power), _PEAKS))
     about = np.flatnonzero(np.hypot(*vectors.T) < plan.highest_k[index] + 4 * spacing)
     noise = np.median(power[:, about[:: len(about) // 200 + 1]], axis=1, keepdims=True)
     rows, columns = np.divmod(inside, size)
@@ -68,7 +96,9 @@ def _peaks(
     beside = [(rows + down) % size * size + (columns + right) % size for down, right in steps]
     level = power[:, inside]
     summit = np.logical_and.reduce([level >= power[:, others] for others in beside])
-    best = np.argpartition(-level * summit, _PEAKS, axis=1)[:, :_PEAKS]
+    nearest = np.rint(fft.fftfreq(size) * clutter.shape[1]).astype(int)
+    contrast = level * summit / np.maximum(noise, clutter[:, nearest[rows], nearest[columns]])
+    best = np.argpartition(-contrast, _PEAKS, axis=1)[:, :_PEAKS]
     top = np.take_along_axis(level * summit, best, 1)
     left, right, above, below = (np.log(np.take_along_axis(power, b[best], 1)) for b in beside)
     middle = 2 * np.log(top + 1e-20)
@@ -79,4 +109,5 @@ def _peaks(
     ]
     per_cell = (2 * np.pi * np.stack(exact, axis=-1) / size + np.pi) % (2 * np.pi) - np.pi
     # Side lobes of a far stronger peak are not waves.
-    return per_cell, top / noise * (top > 0.02 * top.max(axis=1, keepdims=True))
+    clear = top > 0.02 * level.max(axis=1, keepdims=True)
+    return per_cell, np.take_along_axis(contrast, best, 1) * clear

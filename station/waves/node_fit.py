@@ -1,4 +1,8 @@
-"""Depth and current at each node, by weighted least squares on the dispersion relation."""
+"""Depth and current at each node, by weighted least squares on the dispersion relation.
+
+A wave is either free, and lies on the dispersion shell, or bound: a harmonic of a sharp crest,
+which travels at the speed of the main wave, its carrier. Both are fitted, as a mixture.
+"""
 
 from dataclasses import dataclass
 
@@ -8,94 +12,147 @@ from station.waves import linear
 
 # The unknowns are the logarithm of depth, and the current east and north.
 DEEPEST_M = 60.0
+# Waves may scatter this far about the shell and still be fitted.
+RAGGED = 0.06
 _DEPTHS_M = np.geomspace(0.3, DEEPEST_M, 30)
 _FLOWS_MS = np.arange(-1.5, 1.6, 0.375)
 # Neighbouring frequencies and directions share their data, so they count as fewer.
 _SHARED = 4.0
 _STEPS = 8
 _NODES_AT_ONCE = 48
+_LEAST_WAVES, _LEAST_SHARE = 8, 0.45
+# A harmonic is at least this much shorter than its carrier, and within 35 degrees of it.
+_HARMONIC_K, _HARMONIC_COSINE = 1.4, 0.82
+# A drifting pattern also has one speed, but its energy piles up at periods over 18 s.
+_SLOWEST_CARRIER = 0.35
 
 
 @dataclass(frozen=True)
 class NodeFit:
-    """Per node: the unknowns (3), their information matrix, and how well each wave agrees."""
+    """Per node: the unknowns (3), their information matrix, and how well each wave agrees.
+
+    `bound` is each wave's chance of being a harmonic, and `bound_share` that of the short waves.
+    `main_k` is their carrier's wavenumber, and `scatter` the waves' relative error in wavenumber.
+    """
 
     values: np.ndarray
     information: np.ndarray
     agreement: np.ndarray
+    bound: np.ndarray
+    bound_share: np.ndarray
+    main_k: np.ndarray
+    scatter: np.ndarray
 
     @property
     def depth_m(self) -> np.ndarray:
         return np.exp(self.values[:, 0])
 
 
+def believed(samples: np.ndarray, fit: NodeFit) -> np.ndarray:
+    """The nodes at which enough of the waves agree on one depth."""
+    share = (samples["weight"] * fit.agreement).sum(axis=1) / (samples["weight"].sum(axis=1) + 1e-9)
+    # Harmonics give a stray peak a second chance to agree.
+    least = _LEAST_SHARE + 0.1 * fit.bound_share
+    return ((fit.agreement > 0.3).sum(axis=1) >= _LEAST_WAVES) & (share > least)
+
+
 def strongest(samples: np.ndarray, count: int = 160) -> np.ndarray:
     """Each node's best waves. Those of no weight are made harmless."""
     order = np.argsort(-np.nan_to_num(samples["weight"]), axis=1)[:, :count]
     kept = np.take_along_axis(samples, order, 1)
-    kept[~(kept["weight"] > 0) | ~(np.linalg.norm(kept["k"], axis=-1) > 1e-4)] = (
-        1,
-        (0.1, 0),
-        (0, 0),
-        0,
-        0,
-    )
+    void = ~(kept["weight"] > 0) | ~(np.linalg.norm(kept["k"], axis=-1) > 1e-4)
+    kept[void] = 0
+    kept["omega"][void], kept["k"][void] = 1, (0.1, 0)
     return kept
 
 
+def _carriers(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's main wavenumber, and which of its waves could be harmonics of that."""
+    k, strength = np.linalg.norm(samples["k"], axis=-1), samples["energy"] * samples["weight"]
+    share = (strength / (strength.max(axis=1, keepdims=True) + 1e-30)) ** 2 + 1e-12
+    share /= share.sum(axis=1, keepdims=True)
+    main = 1 / (share / k).sum(axis=1, keepdims=True)
+    way = (samples["k"] * (share / k)[..., None]).sum(axis=1, keepdims=True)
+    along = (samples["k"] * way).sum(axis=-1) > _HARMONIC_COSINE * k * np.linalg.norm(way, axis=-1)
+    waving = (share * samples["omega"]).sum(axis=1, keepdims=True) > _SLOWEST_CARRIER
+    return main, along & waving & (k > _HARMONIC_K * main)
+
+
 def first_guess(samples: np.ndarray, flow_prior_ms: float) -> np.ndarray:
-    """The depth and current on a coarse lattice that the most waves agree with."""
-    guesses = np.zeros((len(samples), 3))
+    """The depth and current on a coarse lattice that the most waves agree with.
+
+    The result is (node, 2, unknown): with any current, and with none.
+    """
+    guesses = np.zeros((len(samples), 2, 3))
     ahead, aside = (grid.ravel() for grid in np.meshgrid(_FLOWS_MS, _FLOWS_MS[::2]))
     liking = 1 / (1 + 0.04 * (ahead**2 + aside**2) / flow_prior_ms**2)
+    slack, depths = liking.argmax(), _DEPTHS_M[:, None].astype("f4")
     for first in range(0, len(samples), _NODES_AT_ONCE):
         own = samples[first : first + _NODES_AT_ONCE, :80]
-        k = np.linalg.norm(own["k"], axis=-1)
+        k, (main, harmonic) = np.linalg.norm(own["k"], axis=-1), _carriers(own)
         way = (own["k"] * own["weight"][..., None]).sum(axis=1) + 1e-12
         way /= np.linalg.norm(way, axis=1, keepdims=True)
         flows = ahead[:, None] * way[:, None] + aside[:, None] * (way[:, None, ::-1] * (1, -1))
         width = (0.04 * own["omega"] + 0.15 * k)[:, None]
         still = (own["omega"][:, None] - flows.astype("f4") @ own["k"].swapaxes(1, 2)) / width
-        shells = linear.frequency(k[:, None], _DEPTHS_M[:, None].astype("f4")) / width
+        shells = linear.frequency(k[:, None], depths) / width
         closeness = np.maximum(1 - (still[:, None] - shells[:, :, None]) ** 2 / 2, 0)
+        # Harmonics look like a following current, so they are tried only as its alternative.
+        lines = linear.frequency(main[:, None], depths) * (k / main)[:, None] / width
+        bound = (1 - (still[:, None, slack] - lines) ** 2 / 2) * harmonic[:, None]
+        closeness[:, :, slack] = np.maximum(closeness[:, :, slack], 0.9 * bound)
         scores = np.einsum("ndfs,ns->ndf", closeness, own["weight"]) * liking
         depth, flow = np.divmod(scores.reshape(len(own), -1).argmax(axis=1), len(ahead))
         chosen = flows[np.arange(len(own)), flow]
-        guesses[first : first + len(own)] = np.column_stack([np.log(_DEPTHS_M[depth]), chosen])
+        at = slice(first, first + len(own))
+        guesses[at, 0] = np.column_stack([np.log(_DEPTHS_M[depth]), chosen])
+        guesses[at, 1, 0] = np.log(_DEPTHS_M[scores[..., slack].argmax(axis=1)])
     return guesses
 
 
 def refine(
     samples: np.ndarray, values: np.ndarray, flow_prior_ms: float, slopes: np.ndarray | None = None
 ) -> NodeFit:
-    """Gauss-Newton, trusting less and less the waves that lie off the shell.
+    """Gauss-Newton, trusting less and less the waves that are neither free nor bound.
 
     `slopes` are of log depth per metre east and north. With them each wave gets the depth at its
     own centre, so that a sloping bed is not mistaken for a current.
     """
     k, omega = np.linalg.norm(samples["k"], axis=-1), samples["omega"]
+    (main, harmonic), (east, north) = _carriers(samples), np.moveaxis(samples["k"], -1, 0)
+    # Along the first axis are the free wave and the bound one: whose speed each has, and if it may.
+    pace = np.array([k, np.where(harmonic, main, k)])
+    allowed = np.array([np.ones_like(harmonic), harmonic]) & (samples["weight"] > 0)
     deeper = 0 if slopes is None else (samples["offset"] * slopes[:, None]).sum(-1).clip(-0.7, 0.7)
     prior = np.diag([0.1, flow_prior_ms**-2, flow_prior_ms**-2])
-    scatter = np.full((len(values), 1), 0.04)
+    scatter, share = np.full((len(values), 1), 0.04), np.full((len(values), 1), 0.3)
     for _ in range(_STEPS):
-        depth = np.exp(values[:, :1] + deeper)
-        still = linear.frequency(k, depth)
-        misfit = omega - still - (samples["k"] * values[:, None, 1:]).sum(axis=-1)
-        twice = np.minimum(2 * k * depth, 40)
-        design = np.dstack([0.5 * still * twice / np.sinh(twice), samples["k"]])
+        depth = np.exp(values[:, :1] + deeper).astype("f4")
+        still, twice = linear.frequency(pace, depth) * k / pace, np.minimum(2 * pace * depth, 40)
+        felt = twice / np.sinh(twice)
+        misfit = omega - still - (samples["k"] @ values[:, 1:, None].astype("f4"))[..., 0]
         # A wave's error is a share of its wavenumber, which counts through the group speed.
-        size = 0.5 * still * (1 + twice / np.sinh(twice)) + 0.1
-        agreement = np.maximum(1 - (misfit / (4 * scatter * size)) ** 2, 0) ** 2 * (
-            samples["weight"] > 0
-        )
+        size = 0.5 * still * (1 + felt) + 0.1
+        off = (misfit / (scatter * size)) ** 2
+        odds = np.exp(((off[0] - off[1]) / 2).clip(-30, 30)) * share / (1 - share) * harmonic
+        bound = odds / (1 + odds)
+        agreement = np.maximum(1 - off / 16, 0) ** 2 * allowed * np.array([1 - bound, bound])
         weight = samples["weight"] * agreement
-        count = np.maximum((agreement > 0).sum(axis=1, keepdims=True) - 3, 1)
-        variance = (weight * (misfit / size) ** 2).sum(axis=1, keepdims=True) / count
-        spread = 1.35 * np.sqrt(variance * count / (weight.sum(axis=1, keepdims=True) + 1e-9))
-        scatter = np.maximum(spread, scatter / 1.5).clip(0.004, 0.06)
-        weighted = design * (weight / size**2 / (_SHARED * np.maximum(variance, 1e-6)))[..., None]
-        information = weighted.swapaxes(1, 2) @ design + prior
-        pull = (weighted * misfit[..., None]).sum(axis=1) - values * (0, 1, 1) @ prior
-        values = values + np.linalg.solve(information, pull[..., None])[..., 0].clip(-0.5, 0.5)
+        short = (weight * harmonic).sum(axis=2, keepdims=True)
+        share = ((short[1] + 0.05) / (short.sum(axis=0) + 0.5)).clip(0.01, 0.99)
+        # Where the carriers differ in speed among themselves, their harmonics say little.
+        weight[1] /= 1 + ((1 - felt[1]) / 0.15) ** 2
+        total = weight.sum(axis=(0, 2))[:, None] + 1e-9
+        count = np.maximum((agreement.sum(axis=0) > 0.01).sum(axis=1, keepdims=True) - 3, 1)
+        squares = (weight * (misfit / size) ** 2).sum(axis=(0, 2))[:, None]
+        scatter = np.maximum(1.35 * np.sqrt(squares / total), scatter / 1.5).clip(0.004, RAGGED)
+        weight /= size**2 * _SHARED * np.maximum(squares / count, 1e-6)
+        design = np.stack(np.broadcast_arrays(0.5 * still * felt, east, north), axis=-1)
+        weighted = (design * weight[..., None]).swapaxes(2, 3)
+        information = (weighted @ design).sum(axis=0) + prior
+        pull = (weighted @ misfit[..., None]).sum(axis=0) - (values * (0, 1, 1) @ prior)[..., None]
+        values = values + np.linalg.solve(information, pull)[..., 0].clip(-0.5, 0.5)
         values[:, 0] = values[:, 0].clip(np.log(0.15), np.log(DEEPEST_M))
-    return NodeFit(values, information, agreement)
+    return NodeFit(
+        values, information, agreement.sum(axis=0), bound, *np.hstack([share, main, scatter]).T
+    )

@@ -13,8 +13,10 @@ _LEAST_SEA = 0.4
 _BLOCK_CELLS = 192
 
 # One wave at one node. `offset` is from the node to the wave's own centre, in metres.
+# `breadth` is the relative spread of wavenumber, where `k` is a mean and not a peak.
 SAMPLE = np.dtype(
-    [("omega", "f4"), ("k", "f4", 2), ("offset", "f4", 2), ("energy", "f4"), ("weight", "f4")]
+    [("k", "f4", 2), ("offset", "f4", 2)]
+    + [(name, "f4") for name in ("omega", "energy", "weight", "breadth")]
 )
 
 

@@ -1,5 +1,6 @@
 """One sea in a few numbers."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,6 +37,8 @@ def summarise_sea(sea: "Sea") -> dict[str, float | None]:
             "snr",
         ):
             values[name] = getattr(spectrum, name)
+    elif sea.peak:
+        values = {f"peak_{name}": value for name, value in asdict(sea.peak).items()}
     return {key: round(float(values[key]), 3) if key in values else None for key in KEYS}
 
 
