@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from storage.formats.radar_scans import GridScan
@@ -31,6 +32,23 @@ def summarise(scan: GridScan) -> Echoes:
     overall = float(sample.mean())
     level = overall / scan.full_scale if scan.full_scale else None
     return Echoes(mean, deviation, level, float(sample.std(axis=1).mean() / (abs(overall) + 1e-12)))
+
+
+def steady_deviation(scan: GridScan) -> np.ndarray:
+    """The standard-deviation image without the odd bright frame of interference or a boat."""
+    # Evenly spaced frames could all catch the same phase of a wave.
+    some = scan.echo[np.random.default_rng(0).permutation(len(scan.echo))[:24]]
+    middle = np.median(some, axis=0).astype(np.float32)
+    usual = cv2.blur(np.median(abs(some - middle), axis=0).astype(np.float32), (3, 3))
+    # Three standard deviations, and a little for an echo that is mostly one value.
+    most = 4.5 * usual + 0.3 * usual[scan.valid].mean() + 1e-6
+    total, squares = np.zeros((2, *middle.shape), np.float32)
+    for frame in scan.echo:
+        kept = (frame - middle).clip(-most, most)
+        total += kept
+        squares += kept**2
+    count = len(scan.echo)
+    return np.asarray(np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1)))
 
 
 def levelled(picture: np.ndarray, scan: GridScan) -> np.ndarray:

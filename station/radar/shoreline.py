@@ -1,4 +1,8 @@
-"""The shoreline in a radar sequence, by the two methods of Huang and others."""
+"""The shoreline in a radar sequence, by the two methods of Huang and others.
+
+Either may take breakers for a coast, so what it calls land must reach the picture's edge and
+carry no waves, and what it calls sea must be open.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -9,18 +13,26 @@ from scipy import ndimage
 from skimage.feature import canny
 from skimage.filters import threshold_otsu
 from skimage.measure import find_contours
-from skimage.morphology import thin
+from skimage.morphology import disk, thin
 
-from station.radar.echoes import Echoes, levelled
+from station.radar.echoes import Echoes, levelled, steady_deviation
+from station.radar.motion import travelling
 from station.shoreline.detector.fields import blur_seen, runs, smooth
 from storage.formats.radar_scans import GridScan
 
 Method = Literal["auto", "mean", "deviation"]
 
 # Waves make the sea flicker at least this many times as much as the land; a calm sea does not.
-_ROUGH_SEA = 1.8
+# Where waves are seen to run on one side only, a smaller step will do.
+_ROUGH_SEA, _RUNNING_SEA = 1.8, 1.25
 _LEAST_FRAMES, _LEAST_POINTS = 12, 12
-_LEAST_LAND = 0.01
+_LEAST_LAND, _MOST_FAINT_PARTS = 0.01, 3
+# Waves show over at most this share of land, as ghosts and by their measure's blur.
+_MOST_WAVES_ASHORE = 0.2
+# A patch of breakers is narrower than twice this, and a beach than `_BEACH_M`.
+_OPEN_SEA_M, _BEACH_M = 60.0, 100.0
+# Flicker narrower than twice this is a streak of interference, or a road.
+_TONGUE_M = 12.0
 
 
 @dataclass(frozen=True)
@@ -41,47 +53,100 @@ def find_shore(scan: GridScan, echoes: Echoes, method: Method = "auto") -> Shore
         clear = echoes.mean < 0.96 * scan.full_scale
         if 0.97 < clear[scan.valid].mean() < 1:
             scan = replace(scan, valid=scan.valid & clear)
-    if method != "mean" and echoes.deviation is not None and len(scan.echo) >= _LEAST_FRAMES:
-        shore = _by_deviation(echoes.deviation, scan.valid)
-        if shore.parts or method == "deviation":
-            return shore
     if 1 < len(scan.echo) < _LEAST_FRAMES:
         # So few rotations leave each wave in the mean, as an edge.
         return Shore((), scan.valid)
-    return _by_mean(levelled(echoes.mean, scan), echoes.deviation, len(scan.echo), scan.valid)
+    waves = travelling(scan) if len(scan.echo) > 1 else np.zeros_like(scan.valid)
+    if method != "mean" and echoes.deviation is not None:
+        shore = _by_deviation(steady_deviation(scan), scan, waves)
+        if shore.parts or method == "deviation":
+            return shore
+    shore = _by_mean(levelled(echoes.mean, scan), echoes.deviation, scan, waves)
+    if method == "mean" or not shore.parts or waves.sum() < _LEAST_LAND * scan.valid.sum():
+        return shore
+    # Where waves run, the mean image also has the edges of the surf.
+    if _plain(shore.parts) and not _behind_beach(np.vstack(shore.parts), waves, scan.cell_m):
+        return shore
+    return Shore((), scan.valid)
 
 
-def _by_deviation(deviation: np.ndarray, valid: np.ndarray) -> Shore:
-    """A 3 x 3 median, Otsu, then Canny and thinning, which tell a shore from the fading
-    of range.
-    """
-    grey = cv2.medianBlur(_filled(deviation.astype(np.float32), valid), 3)
+def _by_deviation(deviation: np.ndarray, scan: GridScan, waves: np.ndarray) -> Shore:
+    """A 3 x 3 median, Otsu, then Canny and thinning, which tell a shore from fading range."""
+    valid, near = scan.valid, deviation.astype(np.float32)
+    grey = cv2.medianBlur(_filled(near, valid), 3)
     # On a logarithmic grey scale the surf, which may flicker half or twice as much, is still sea.
     grey = np.log(grey + 0.05 * np.quantile(grey[valid], 0.9) + 1e-12)
-    threshold, step = _parted(grey[valid])
-    if step < np.log(_ROUGH_SEA):
-        return Shore((), valid)
-    # The stiller class may itself be land and surf.
-    stiller = _parted(grey[valid & (grey <= threshold)])
-    if stiller[1] > np.log(_ROUGH_SEA):
-        threshold, step = stiller
-    rough = grey > threshold
-    edges = thin(canny(grey, 2, 0.55 * step, 0.8 * step))
-    land = _large(~rough & valid, _LEAST_LAND * valid.sum())
-    sea = _large(~land & valid, _LEAST_LAND * valid.sum())
-    # Half way between the two sides as they are there, since the surf flickers most.
-    near = deviation.astype(np.float32)
-    wet, dry = (blur_seen(near, side, 3, 3) for side in (sea, land))
-    border = ndimage.binary_dilation(sea, iterations=2) & ndimage.binary_dilation(
-        land, iterations=2
-    )
-    wetness = np.where(border, (near - dry) / np.maximum(wet - dry, 1e-9), sea)
-    parts = _traced(wetness, edges, valid)
-    return Shore(parts, sea, "deviation") if parts else Shore((), valid)
+    first = _parted(grey[valid])
+    # The stiller class may itself be land and sea, where the livelier is only the breakers.
+    splits = [_parted(grey[valid & (grey <= first[0])]), first]
+    if _LEAST_LAND < (valid & ~waves).sum() / valid.sum() < 1 - _LEAST_LAND:
+        low, high = (float(np.median(grey[valid & side])) for side in (~waves, waves))
+        splits.append(((low + high) / 2, high - low))
+    for threshold, step in splits:
+        running = waves[valid & (grey > threshold)].sum() > 0.5 * (valid & (grey > threshold)).sum()
+        if step < np.log(_RUNNING_SEA if running else _ROUGH_SEA):
+            continue
+        faint = step < np.log(_ROUGH_SEA)
+        still = (cv2.GaussianBlur(grey, (0, 0), 1.5) if faint else grey) <= threshold
+        sea, land = _sea_and_land(still, scan, waves)
+        if not land.any():
+            continue
+        # Half way between the two sides as they are there, since the surf flickers most.
+        wet, dry = (blur_seen(near, side, 3, 3) for side in (sea, land))
+        border = np.logical_and(*(ndimage.binary_dilation(s, iterations=2) for s in (sea, land)))
+        own = cv2.GaussianBlur(near, (0, 0), 1) if faint else near
+        wetness = np.where(border, (own - dry) / np.maximum(wet - dry, 1e-9), ~land)
+        parts = _traced(wetness, thin(canny(grey, 2, 0.55 * step, 0.8 * step)), valid)
+        if parts and (not faint or _plain(parts)):
+            return Shore(parts, sea, "deviation")
+    return Shore((), valid)
+
+
+def _sea_and_land(
+    still: np.ndarray, scan: GridScan, waves: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Open water, and land that reaches the picture's edge. Islands and wrecks are neither."""
+    valid, least = scan.valid, _LEAST_LAND * scan.valid.sum()
+    # Blind spots amid the picture are not its edge.
+    rim = ~ndimage.binary_erosion(ndimage.binary_fill_holes(valid), iterations=2)
+    still = _large(still & valid, least)
+    reach_m = ndimage.distance_transform_edt(~still) * scan.cell_m
+    wet = valid & ndimage.binary_dilation(reach_m > _TONGUE_M, _disc(_TONGUE_M / scan.cell_m))
+    wet &= ~still
+    wide = reach_m >= min(_OPEN_SEA_M, 0.1 * max(valid.shape) * scan.cell_m)
+    sea = _holding(_large(_holding(wet, wide), least), rim)
+    areas, count = ndimage.label(valid & ~sea)
+    shares = np.bincount(areas[waves], minlength=count + 1) / (np.bincount(areas.ravel()) + 1e-9)
+    sea |= valid & (shares > _MOST_WAVES_ASHORE)[areas]
+    land = _large(_holding(valid & ~sea, rim), least) & sea.any()
+    # A lull beside the shore is still sea, if waves cross it. Their measure spills a few cells.
+    lulls = land & (ndimage.distance_transform_edt(waves) > max(_TONGUE_M / scan.cell_m, 4))
+    lulls = _holding(sea | lulls, sea) & lulls
+    return sea | lulls, land & ~lulls
+
+
+def _plain(parts: tuple[np.ndarray, ...]) -> bool:
+    """A faint edge is a shore only if it runs on. Streaks and shadows give winding scraps."""
+    length = sum(np.linalg.norm(np.diff(part, axis=0), axis=1).sum() for part in parts)
+    reach = np.hypot(*np.ptp(np.vstack(parts), axis=0))
+    return len(parts) <= _MOST_FAINT_PARTS and bool(0.7 * reach < length < 1.4 * reach)
+
+
+def _disc(radius: float) -> np.ndarray:
+    return np.asarray(disk(int(radius) + 1), bool)
+
+
+def _behind_beach(points: np.ndarray, waves: np.ndarray, cell_m: float) -> bool:
+    """Sand echoes as weakly as water, so an edge that the waves stop short of is dune or wall."""
+    columns, rows = np.rint(points).astype(int).T
+    gap_m = ndimage.distance_transform_edt(~_large(waves, 30))[rows, columns] * cell_m
+    return max(2 * cell_m, 9) < float(np.median(gap_m)) < _BEACH_M
 
 
 def _parted(values: np.ndarray) -> tuple[float, float]:
     """Otsu's threshold, and the step between the medians of its two classes."""
+    if not np.ptp(values):
+        return float(values[0]), 0.0
     threshold = float(threshold_otsu(values))
     above = values > threshold
     step = np.median(values[above]) - np.median(values[~above]) if 0.05 < above.mean() < 0.99 else 0
@@ -89,12 +154,13 @@ def _parted(values: np.ndarray) -> tuple[float, float]:
 
 
 def _by_mean(
-    mean: np.ndarray, deviation: np.ndarray | None, frames: int, valid: np.ndarray
+    mean: np.ndarray, deviation: np.ndarray | None, scan: GridScan, waves: np.ndarray
 ) -> Shore:
     """Canny and thinning.
 
     The sea is the liveliest broad area with no edge; its rim is the shore.
     """
+    valid, frames = scan.valid, len(scan.echo)
     picture = _filled(mean, valid)
     slope = ndimage.gaussian_gradient_magnitude(picture, 1) * 8
     noise = 0 if deviation is None else 2.2 * np.median(deviation[valid]) / np.sqrt(frames)
@@ -117,13 +183,11 @@ def _by_mean(
     if deviation is not None and np.min(merit) > np.max(merit) / 1.15:
         merit = ndimage.mean(-picture, areas, broad)
     reach = ndimage.distance_transform_edt(areas != broad[np.argmax(merit)])
-    land = _large((reach > 3.6) & valid, _LEAST_LAND * valid.sum())
+    sea, land = _sea_and_land(reach > 3.6, scan, waves)
     if not land.any():
         return Shore((), valid)
-    sea = ~land & valid
-    return Shore(
-        _traced(cv2.GaussianBlur(sea.astype(np.float32), (0, 0), 1), edges, valid), sea, "mean"
-    )
+    wetness = cv2.GaussianBlur(_filled(~land, valid).astype(np.float32), (0, 0), 1)
+    return Shore(_traced(wetness, edges, valid), sea, "mean")
 
 
 def _traced(wetness: np.ndarray, edges: np.ndarray, valid: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -152,3 +216,9 @@ def _filled(picture: np.ndarray, valid: np.ndarray) -> np.ndarray:
 def _large(mask: np.ndarray, least: float) -> np.ndarray:
     areas, _ = ndimage.label(mask)
     return mask & (np.bincount(areas.ravel()) >= least)[areas]
+
+
+def _holding(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The connected areas of the mask that hold a seed."""
+    areas, count = ndimage.label(mask)
+    return mask & (np.bincount(areas[seeds], minlength=count + 1) > 0)[areas]

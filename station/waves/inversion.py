@@ -59,7 +59,7 @@ class Settings:
 @dataclass(frozen=True)
 class Sea:
     """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why,
-    and `peak` holds the strongest wave if one is clear.
+    and `peak` holds the strongest wave if one is clear. `support` weighs the waves at each node.
     """
 
     maps: Raster
@@ -67,6 +67,7 @@ class Sea:
     reason: str = ""
     notes: list[str] = field(default_factory=list)
     peak: Peak | None = None
+    support: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,10 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     bands = {name: survey.nodes.on_lattice(values[name], shape) for name in BANDS}
     if np.isnan(bands["peak_wavelength_m"]).all():
         return _without_shell(stretches[0])
-    return Sea(Raster(bands, survey.nodes.matrix), spectrum, notes=_notes(cube, bands))
+    support = survey.nodes.on_lattice(
+        (survey.samples["weight"] * survey.fit.agreement).sum(1), shape
+    )
+    return Sea(Raster(bands, survey.nodes.matrix), spectrum, "", _notes(cube, bands), None, support)
 
 
 def _without_shell(cube: Cube) -> Sea:
@@ -138,14 +142,12 @@ def _without_shell(cube: Cube) -> Sea:
 def _too_coarse(cube: Cube) -> str:
     if cube.cell_m > _COARSE_CELL_M:
         return f"too_coarse: {_coarse_note(cube)}"
-    return (
-        f"too_coarse: frames {cube.interval_s:.1f} s apart are too few for waves; use 3 s or less"
-    )
+    return f"too_coarse: frames {cube.interval_s:.1f} s apart miss the waves; use 3 s or less"
 
 
 def _coarse_note(cube: Cube) -> str:
     return (
-        f"cells of {cube.cell_m:.0f} m are too coarse for waves under about {3 * cube.cell_m:.0f} m "
+        f"cells of {cube.cell_m:.0f} m are too coarse for waves under {3 * cube.cell_m:.0f} m "
         "long; use cells of 7.5 m or less, as errors triple by 15 m"
     )
 

@@ -26,8 +26,11 @@ def summarise_sea(sea: "Sea") -> dict[str, float | None]:
     if spectrum := sea.spectrum:
         bands = {name: band[np.isfinite(band)] for name, band in sea.maps.bands.items()}
         values = {name: band.mean() for name, band in bands.items() if len(band)}
-        if len(headings := np.radians(bands["peak_direction_deg"])):
-            values["peak_direction_deg"] = np.degrees(np.angle(np.exp(1j * headings).sum())) % 360
+        if len(bands["peak_direction_deg"]):
+            # A node with few waves knows its depth sooner than the sea's spread of directions.
+            headings = np.exp(1j * np.radians(sea.maps.bands["peak_direction_deg"]))
+            total = np.nansum(headings * (1 if sea.support is None else sea.support))
+            values["peak_direction_deg"] = np.degrees(np.angle(total)) % 360
         for name in (
             "peak_period_s",
             "mean_period_s",

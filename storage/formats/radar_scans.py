@@ -65,6 +65,10 @@ class GridScan:
     full_scale: float | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def cell_m(self) -> float:
+        return float(np.sqrt(abs(np.linalg.det(self.cell_matrix[:, :2]))))
+
 
 def require_size(shape: tuple[int, ...], path: object) -> None:
     if np.prod(shape, dtype=float) > MOST_SAMPLES:
