@@ -1,18 +1,29 @@
-# UNTESTED: this has never been run. Set a password first: docker compose run --rm station password
+# UNTESTED: this has never been run. It needs Compose 2.24 or newer. In this folder:
+#   docker compose run --rm station init --name NAME
+#   docker compose run --rm station password
+#   docker compose up -d
+# The station lives in a volume that the image's user owns. For a folder of the host instead, set
+# STRANDLINE_FOLDER to its path and STRANDLINE_USER to its owner, as UID:GID.
+x-strandline: &strandline
+  build: { context: .., dockerfile: deploy/Containerfile }
+  restart: unless-stopped
+  init: true
+  user: "${STRANDLINE_USER:-900:900}"
+  volumes: ["${STRANDLINE_FOLDER:-station}:/station"]
+
 services:
   station:
-    build: { context: .., dockerfile: deploy/Containerfile }
-    image: strandline
-    restart: unless-stopped
-    init: true
+    <<: *strandline
     stop_grace_period: 45s
-    volumes: ["/var/lib/strandline:/station"]
-    # A device that is unplugged and returns is not seen again inside a container.
-    devices: ["/dev/strandline-visca:/dev/ttyUSB0", "/dev/strandline-video:/dev/video0"]
+    # Lines like CAMERA_PASSWORD='...', for each ${NAME} in station.toml.
+    env_file: [{ path: /etc/strandline.env, required: false }]
+    # Sony cameras answer to port 52381 of the PC itself.
+    network_mode: host
   dashboard:
-    image: strandline
+    <<: *strandline
     command: ["dashboard", "--host", "0.0.0.0"]
-    restart: unless-stopped
     healthcheck: { disable: true }
-    volumes: ["/var/lib/strandline:/station"]
     ports: ["127.0.0.1:8501:8501"]
+
+volumes:
+  station:
