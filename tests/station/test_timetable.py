@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import islice, pairwise
 from zoneinfo import ZoneInfo
 
@@ -57,3 +57,32 @@ def test_a_schedule_that_cannot_fit_is_refused_with_one_that_can(tmp_path):
 def test_a_wrong_cron_is_named(tmp_path):
     write_config(tmp_path, presets='[schedule]\ncron = "0 25 * * *"')
     assert "schedule.cron" in run("-C", tmp_path, "status", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        ("mon-fri/2", "Mon Wed Fri"),
+        ("sun-thu", "Sun Mon Tue Wed Thu"),
+        ("FRI-Mon", "Sun Mon Fri Sat"),
+        ("5-1/2", "Sun Fri"),
+        ("6-7", "Sun Sat"),
+        ("0-7", "Sun Mon Tue Wed Thu Fri Sat"),
+        ("*/3,monday", "Sun Mon Wed Sat"),
+        ("2/2", "Tue Thu Sat"),
+    ],
+)
+def test_ranges_of_weekdays_keep_their_steps_and_may_wrap(days, expected):
+    times = slots(datetime(2024, 5, 5, tzinfo=UTC), 7, cron=f"0 12 * * {days}")
+    assert " ".join(f"{time:%a}" for time in times if time.date() < date(2024, 5, 12)) == expected
+
+
+def test_ranges_of_months_keep_their_steps_and_may_wrap():
+    times = slots(datetime(2024, 6, 2, tzinfo=UTC), 4, cron="0 12 1 nov-apr/2 *")
+    assert [time.month for time in times] == [11, 1, 3, 11]
+
+
+@pytest.mark.parametrize("fields", ["* mon-", "* 8", "* monx", "* mon/0", "0 *", "13 *", "janx *"])
+def test_a_day_or_month_that_does_not_exist_is_refused(fields):
+    with pytest.raises(ValueError, match="write it like"):
+        ScheduleConfig(cron=f"0 12 * {fields}")
