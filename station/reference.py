@@ -44,8 +44,8 @@ def _sections(model: type[BaseModel], prefix: str) -> Iterator[str]:
             title = f"[[{prefix}{name}]]" if field.default == () else f"[{prefix}{name}]"
             yield from ("", f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|")
             meanings = _meanings(section)
-            for key, own in section.model_fields.items():
-                if not section_of(own.annotation):
+            for key in dict.fromkeys([*meanings, *section.model_fields]):
+                if not section_of((own := section.model_fields[key]).annotation):
                     value = (
                         None if own.is_required() else own.get_default(call_default_factory=True)
                     )
@@ -61,13 +61,14 @@ def _sections(model: type[BaseModel], prefix: str) -> Iterator[str]:
 
 
 def _meanings(section: type[BaseModel]) -> dict[str, str]:
-    """The string under each field."""
-    body = ast.parse(inspect.getsource(section)).body[0].body  # type: ignore[attr-defined]
-    return {
-        ast.unparse(field.target): ast.literal_eval(after.value)
-        for field, after in pairwise(body)
-        if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr)
-    }
+    """The string under each field: the section's own first, then those that it inherits."""
+    meanings: dict[str, str] = {}
+    for owner in section.__mro__[: section.__mro__.index(BaseModel)]:
+        body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
+        for field, after in pairwise(body):
+            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
+                meanings.setdefault(ast.unparse(field.target), ast.literal_eval(after.value))
+    return meanings
 
 
 def _commands(group: Any, prefix: str) -> Iterator[str]:

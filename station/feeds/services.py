@@ -1,0 +1,190 @@
+"""NOAA CO-OPS, ERDDAP and plain tables: the address for a span, and the table in an answer."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import PurePosixPath
+from typing import Protocol
+from urllib.parse import quote, urlencode, urlsplit
+
+from station.camera.passwords import expand
+from station.config.water import FeedConfig, TideFeedConfig
+from station.feeds.web import Answer, FeedError, TooMuch
+from storage.errors import InputError
+from storage.times import iso, now
+
+NOAA_URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"
+UHSLC_URL = "https://uhslc.soest.hawaii.edu/erddap"
+
+_UHSLC_GRADES = {"global_hourly_fast": "preliminary", "global_hourly_rqds": "verified"}
+_VERIFIED_AFTER = timedelta(days=90)
+_PLACEHOLDER = re.compile(r"(?<!\$)\{(since|until)(?::([^{}]+))?\}")
+
+Ask = Callable[[str], Answer]
+
+
+@dataclass(frozen=True)
+class Download:
+    """A table for the readers. `grade` is that of all its levels, if the service tells it so."""
+
+    data: bytes
+    suffix: str
+    timezone: str | None = "UTC"
+    units: str | None = None
+    grade: str | None = None
+
+
+class Service(Protocol):
+    name: str
+    """For messages and the record. It holds no secret."""
+    longest: timedelta | None
+    """The most that is asked for at once; None if it gives the same whatever the span."""
+
+    def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
+        """None if the service says that it has nothing for the span. Raises `FeedError`."""
+
+
+def service_of(feed: FeedConfig) -> Service:
+    if feed.service == "noaa":
+        assert isinstance(feed, TideFeedConfig)
+        return Noaa(feed)
+    return Erddap(feed) if feed.service == "erddap" else Table(feed)
+
+
+class Noaa:
+    def __init__(self, feed: TideFeedConfig) -> None:
+        self._feed, self.name = feed, f"NOAA {feed.station}"
+        # Its limits are 31 days of six-minute levels and 365 of hourly ones, both ends included.
+        self.longest: timedelta | None = timedelta(360 if feed.product == "hourly_height" else 30)
+
+    def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
+        product = self._feed.product
+        found = self._product(product, since, until, ask)
+        if found is None and product == "water_level" and until < now() - _VERIFIED_AFTER:
+            # Six-minute levels begin in the 1990s, and hourly ones decades before.
+            return self._product("hourly_height", since, until, ask)
+        return found
+
+    def _product(self, product: str, since: datetime, until: datetime, ask: Ask) -> Download | None:
+        query = {
+            "station": self._feed.station,
+            "product": product,
+            "datum": self._feed.noaa_datum,
+            "begin_date": f"{since:%Y%m%d %H:%M}",
+            "end_date": f"{until:%Y%m%d %H:%M}",
+            # The answer names neither its unit nor its zone.
+            "units": "metric",
+            "time_zone": "gmt",
+            "format": "json",
+            "application": "strandline",
+        }
+        answer = ask(f"{expand(self._feed.url or NOAA_URL)}?{urlencode(query, quote_via=quote)}")
+        try:
+            content = json.loads(answer.body)
+            message = str(content["error"]["message"]).strip() if "error" in content else None
+            rows = [] if message else content["predictions" if product == "predictions" else "data"]
+            filled = any(str(row["v"]).strip() for row in rows)
+        except (ValueError, KeyError, TypeError):
+            raise _unexpected(answer) from None
+        if answer.status not in (200, 400):
+            raise _unexpected(answer, message)
+        if message and "range limit" in message.lower():
+            raise TooMuch(f"it answered: {message}")
+        if message and not re.search(r"(?i)no (predictions )?data was found", message):
+            raise FeedError(f"it answered: {message[:300]} Check station and datum")
+        grade = {"hourly_height": "verified", "predictions": "predicted"}.get(product)
+        return Download(answer.body, ".json", units="m", grade=grade) if filled else None
+
+
+class Erddap:
+    def __init__(self, feed: FeedConfig) -> None:
+        self._feed, tides = feed, isinstance(feed, TideFeedConfig)
+        self._titles = ("water_level",) if tides else ("wave_height", "period_s", "direction_deg")
+        self._variables = feed.variables or (("sea_level",) if tides else ("wvht", "dpd", "mwd"))
+        self._selector = feed.station_variable or ("uhslc_id" if tides else "station")
+        server, _, named = expand(feed.url or UHSLC_URL).rstrip("/").partition("/tabledap")
+        self._dataset = feed.dataset or PurePosixPath(named).stem or "global_hourly_fast" * tides
+        if not self._dataset:
+            raise InputError("the wave feed's url names no data set; add dataset to [waves.feed]")
+        self._url = f"{server}/tabledap/{self._dataset}.csv"
+        self.name = f"ERDDAP {self._dataset} {feed.station or ''}".strip()
+        self.longest: timedelta | None = timedelta(days=360)
+
+    def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
+        # Some stamps are a second short of the hour.
+        terms = [",".join(("time", *self._variables)), *self._station(), *self._feed.where]
+        terms += [f"time>={iso(since - timedelta(seconds=1))}", f"time<={iso(until)}"]
+        answer = ask(f"{self._url}?{'&'.join(quote(term, safe='=,:') for term in terms)}")
+        if answer.status == 200 and not answer.text.lstrip().startswith("Error"):
+            return self._table(answer)
+        said = re.search(r'(?s)message="(.*)";', answer.text)
+        message = said and " ".join(said[1].split())
+        # An unknown data set is a 404 too.
+        if message and "no matching results" in message.lower():
+            return None
+        if answer.status == 413:
+            raise TooMuch(f"it answered 413: {message}")
+        raise _unexpected(answer, message)
+
+    def _station(self) -> list[str]:
+        """ERDDAP wants text in quotes, and numbers bare."""
+        station = self._feed.station
+        if station in (None, ""):
+            return []
+        if isinstance(station, int) or (self._selector == "uhslc_id" and str(station).isdecimal()):
+            return [f"{self._selector}={int(station or 0)}"]
+        return [f"{self._selector}={json.dumps(station)}"]
+
+    def _table(self, answer: Answer) -> Download | None:
+        """The variables, under the titles that the readers know."""
+        try:
+            names, units, *rows = filter(None, csv.reader(io.StringIO(answer.text)))
+            columns = [names.index(name) for name in ("time", *self._variables)]
+            unit, cells = units[columns[1]], [[row[column] for column in columns] for row in rows]
+        except (ValueError, IndexError, csv.Error):
+            raise _unexpected(answer) from None
+        if all(row[1].strip() in ("", "NaN") for row in cells):
+            return None
+        header = ["time", f"{self._titles[0]} ({unit})", *self._titles[1 : len(self._variables)]]
+        text = io.StringIO()
+        csv.writer(text).writerows([header, *cells])
+        grade = _UHSLC_GRADES.get(self._dataset)
+        return Download(text.getvalue().encode(), ".csv", units=self._feed.units, grade=grade)
+
+
+class Table:
+    """Its address may hold {since} and {until}, bare for ISO 8601 or as in {since:%Y%m%d}."""
+
+    def __init__(self, feed: FeedConfig) -> None:
+        self._feed, self._url = feed, feed.url or ""
+        parts = urlsplit(_PLACEHOLDER.sub("", self._url))
+        self.name = PurePosixPath(parts.path).name or parts.hostname or "the table"
+        self.longest = timedelta(days=30) if _PLACEHOLDER.search(self._url) else None
+
+    def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
+        def filled(match: re.Match[str]) -> str:
+            time = since if match[1] == "since" else until
+            return quote(time.strftime(match[2]) if match[2] else iso(time), safe=":/")
+
+        answer = ask(expand(_PLACEHOLDER.sub(filled, self._url)))
+        if self.longest and (answer.status in (204, 404) or _is_empty(answer)):
+            return None
+        if answer.status != 200 or re.match(r"(?i)\s*<(!doctype html|html)", answer.text[:200]):
+            raise _unexpected(answer)
+        suffix = PurePosixPath(self.name.removesuffix(".gz")).suffix
+        return Download(answer.body, suffix, self._feed.timezone, self._feed.units)
+
+
+def _is_empty(answer: Answer) -> bool:
+    return answer.status == 200 and answer.body.strip() in (b"", b"[]")
+
+
+def _unexpected(answer: Answer, message: str | None = None) -> FeedError:
+    said = f": {message[:300]}" if message else ", but not with a table" * (answer.status == 200)
+    passing = answer.status >= 500 or answer.status in (408, 429)
+    remedy = "try again later" if passing else "check the feed's keys in station.toml"
+    return FeedError(f"it answered {answer.status}{said}; {remedy}")
