@@ -1,5 +1,6 @@
 """Driving a pan-tilt-zoom head: connecting, moving, and proving where it points."""
 
+import statistics
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
@@ -14,8 +15,9 @@ from station.camera.errors import (
     Restarted,
     WrongCamera,
 )
+from station.camera.identity import model_doubt
 from station.camera.optional_commands import OptionalCommands
-from station.camera.profiles import PROFILES, Aim, Mount, Profile
+from station.camera.profiles import Aim, Mount, Profile
 from station.camera.session import Session
 from station.camera.settings import PictureSettings
 from station.camera.waiter import Waiter
@@ -36,16 +38,20 @@ _BLIND_MOVE_S = 15.0
 _ARRIVED_S = 1.5
 _STALLED_S = 3.0
 _WAKE_S = 30.0
-_D30_MODE_ID = 0x0402
 _POSITION_FAULTS = 0x0330
 _INITIALISING, _INITIALISATION_FAILED = 1, 3
 
 
 class ViscaCamera:
     def __init__(
-        self, session: Session, profile: Profile, waiter: Waiter, mount: Mount = "desktop"
+        self,
+        session: Session,
+        profile: Profile,
+        waiter: Waiter,
+        mount: Mount = "desktop",
+        trust_model: bool = False,
     ) -> None:
-        self.profile = profile
+        self.profile, self._trust_model = profile, trust_model
         self._session, self._waiter, self._mount = session, waiter, mount
         self._optional = OptionalCommands(session, profile)
         self.settings = PictureSettings(self._optional, profile, waiter)
@@ -195,16 +201,16 @@ class ViscaCamera:
         return None if code is None else (code,)
 
     def _identify(self) -> None:
-        self._version = self._optional.ask(visca.ASK_VERSION, lambda data: len(data) == 7)
-        model_id = int.from_bytes(self._version[2:4]) if self._version else None
-        if model_id == _D30_MODE_ID and self.profile.name == "evi-d70":
-            raise WrongCamera(
-                "the camera is in D30/D31 mode, which rescales every angle; "
-                "turn that switch on its underside off, and restart it"
-            )
-        if model_id and self.profile.model_id not in (None, model_id):
-            for name in (p.name for p in PROFILES.values() if p.model_id == model_id):
-                self._optional.warn(f"the camera says that it is a {name}; check camera.model")
+        def ask() -> bytes | None:
+            return self._optional.ask(visca.ASK_VERSION, lambda data: len(data) == 7)
+
+        version = ask()
+        if version and int.from_bytes(version[2:4]) != self.profile.model_id:
+            # Noise on the line must not be taken for another model.
+            version = statistics.mode((ask(), ask(), version))
+        self._version = version
+        if version and (doubt := model_doubt(self.profile, version, trusted=self._trust_model)):
+            self._optional.warn(doubt)
 
     def _wake(self) -> None:
         """Leave standby, and have the head find its end stops if it has lost count."""

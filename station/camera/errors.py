@@ -39,6 +39,10 @@ class NoPicture(VideoError):
     """No live frame came in all the time allowed."""
 
 
+class LoginRefused(VideoError):
+    """Trying again will not help, and many cameras lock the user out for it."""
+
+
 class WrongCamera(CameraError):
     """The camera is not the one that the config describes. Waiting will not help."""
 

@@ -16,6 +16,8 @@ _RESET, _BAD_NUMBER = b"\x01", b"\x0f\x01"
 class Link(Protocol):
     broadcasts: bool
     """Whether address set and the broadcast IF_Clear exist on it."""
+    hindrance: str
+    """What on this PC may keep replies away, with its remedy; usually nothing."""
 
     def send(self, packet: bytes, *, again: bool = False) -> None:
         """`again` marks the repeat of a packet that got no reply."""
@@ -27,7 +29,7 @@ class Link(Protocol):
 
 
 class BareLink:
-    broadcasts = True
+    broadcasts, hindrance = True, ""
 
     def __init__(self, port: Port) -> None:
         self._port, self._pending = port, b""
@@ -51,7 +53,8 @@ class SonyIpLink:
 
     broadcasts = False
 
-    def __init__(self, port: Port, reset_timeout_s: float) -> None:
+    def __init__(self, port: Port, reset_timeout_s: float, hindrance: str = "") -> None:
+        self.hindrance = hindrance
         self._port, self._reset_timeout_s = port, reset_timeout_s
         self._number: int | None = None
         self._command_number: int | None = None
@@ -125,4 +128,9 @@ def open_link(address: ControlAddress, baud: int, reply_port: int, timeout_s: fl
         return BareLink(TcpPort(address.target, address.port, 2 * timeout_s))
     if address.scheme == "udp":
         return BareLink(UdpPort(address.target, address.port))
-    return SonyIpLink(UdpPort(address.target, address.port, reply_port), timeout_s)
+    port = UdpPort(address.target, address.port, reply_port)
+    taken = (
+        f"UDP port {reply_port} of this PC, to which Sony cameras answer, is taken by another "
+        f"program; end that program (`ss -ulpn sport = :{reply_port}` names it)"
+    )
+    return SonyIpLink(port, timeout_s, taken if port.displaced else "")

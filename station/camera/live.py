@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from station.camera.errors import NoPicture, VideoError
+from station.camera.errors import LoginRefused, NoPicture, VideoError
 from station.camera.video import Frame, Frames
 from station.camera.waiter import Waiter
 
@@ -69,6 +69,9 @@ class LiveVideo:
         self._feed = self._connect()
         self._first_s, self._alive_s, self._repeating = None, self._now(), False
 
+    def wait_until_live(self, patience_s: float) -> None:
+        self._first_frame(patience_s)
+
     def close(self) -> None:
         feed, self._feed = self._feed, None
         if feed:
@@ -107,7 +110,7 @@ class LiveVideo:
             try:
                 raw = self._fresh(due_s)
             except VideoError as error:
-                if self._now() - called_s >= patience_s:
+                if isinstance(error, LoginRefused) or self._now() - called_s >= patience_s:
                     raise NoPicture(str(error)) from None
                 self._recover(error)
             else:

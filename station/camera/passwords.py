@@ -10,7 +10,11 @@ _VARIABLE = re.compile(r"\$\{(\w+)\}")
 # Greedy up to the last @, since people leave @, / and # in passwords unescaped.
 _LOGIN = re.compile(r"(://[^\s:/]*:)\S*@")
 _SPACED_LOGIN = re.compile(r"(://[^\s:/]*:)(?!\d+\b|\*\*\*@)[^@\n]*@")
-_PARAMETER = re.compile(r"(?i)([?&;/_](?:\w*pass\w*|pwd|\w*token|\w*key|auth|secret)=)[^\s&;'\"]+")
+# Makers spell it loginpas, pwd, psw, p and more, so any name that may be a secret's counts.
+_SECRET_NAME = (
+    r"[\w.-]*(?:pas|pw|psw|token|key|auth|secret|sig|cred|session|hash)[\w.-]*|p|pin|code"
+)
+_PARAMETER = re.compile(rf"(?i)([?&;/_](?:{_SECRET_NAME})=)[^\s&]+")
 
 
 def redact(text: str) -> str:
@@ -26,7 +30,7 @@ def expand(address: str) -> str:
     def value(match: re.Match[str]) -> str:
         if match[1] not in os.environ:
             raise InputError(
-                f"the camera's address needs the environment variable {match[1]}; set it"
+                f"an address in station.toml needs the environment variable {match[1]}; set it"
             )
         before, after = address[: match.start()], address[match.end() :]
         secret = "://" in before and ("@" in after or "?" in before)

@@ -1,9 +1,11 @@
 """Bytes to and from a serial line or a socket. Every failure here is an OSError."""
 
 import errno
+import select
 import socket
 import time
-from typing import Protocol
+from contextlib import suppress
+from typing import Any, Protocol
 
 import serial
 
@@ -69,40 +71,61 @@ class TcpPort:
 
 
 class UdpPort:
-    """One datagram per read, from any port of the camera's host and from no other host."""
+    """One datagram per read, from any port of the camera's host and from no other host.
+
+    Stations on one PC share `local_port`: each socket is connected, so the system hands it only
+    its own camera's datagrams. `displaced` tells that a program which does not share has the port.
+    """
 
     def __init__(self, host: str, port: int, local_port: int = 0) -> None:
         family, kind, _, _, camera = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
-        self._camera = camera
+        self._camera, self.displaced = camera, False
         with socket.socket(family, kind) as probe:
-            probe.connect(self._camera)  # sends nothing; it finds the interface facing the camera
+            probe.connect(camera)  # sends nothing; it finds the interface facing the camera
             local_host, _, *scope = probe.getsockname()
-        if (local_host, local_port) == self._camera[:2]:
+        if (local_host, local_port) == camera[:2]:
             local_port = 0
-        self._socket = socket.socket(family, kind)
+        self._sockets: list[socket.socket] = []
         try:
-            self._socket.bind((local_host, local_port, *scope))
+            self._listen(family, (local_host, local_port, *scope))
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
-                self._socket.close()
                 raise
-            # Another program has the port. A camera that answers to the sender still works.
-            self._socket.bind((local_host, 0, *scope))
+            # A camera that answers to the sender still works.
+            self.displaced = True
+            self._listen(family, (local_host, 0, *scope))
 
     def write(self, data: bytes) -> None:
-        self._socket.settimeout(_SEND_TIMEOUT_S)
-        self._socket.sendto(data, self._camera)
+        self._sockets[0].settimeout(_SEND_TIMEOUT_S)
+        # The refusal of an earlier datagram shows here. It counts as silence.
+        with suppress(ConnectionRefusedError):
+            self._sockets[0].send(data)
 
     def read(self, timeout_s: float) -> bytes:
         deadline = time.monotonic() + timeout_s
-        while True:
-            self._socket.settimeout(max(deadline - time.monotonic(), 0))
-            try:
-                data, sender = self._socket.recvfrom(4096)
-            except (TimeoutError, BlockingIOError):
-                return b""
-            if sender[0] == self._camera[0]:
-                return data
+        while ready := select.select(self._sockets, [], [], max(deadline - time.monotonic(), 0))[0]:
+            ready[0].setblocking(False)
+            with suppress(ConnectionRefusedError, BlockingIOError):
+                return ready[0].recv(4096)
+        return b""
 
     def close(self) -> None:
-        self._socket.close()
+        while self._sockets:
+            self._sockets.pop().close()
+
+    def _listen(self, family: int, local: tuple[Any, ...]) -> None:
+        """One socket for the camera's own port, and one for the rest of its host's, as port 0."""
+        if not local[1]:
+            # A socket that shares could be given a "free" port that another one shares too.
+            with socket.socket(family, socket.SOCK_DGRAM) as probe:
+                probe.bind(local)
+                local = probe.getsockname()
+        try:
+            for peer in (self._camera, (self._camera[0], 0, *self._camera[2:])):
+                self._sockets.append(each := socket.socket(family, socket.SOCK_DGRAM))
+                each.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                each.bind(local)
+                each.connect(peer)
+        except OSError:
+            self.close()
+            raise

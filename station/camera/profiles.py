@@ -10,6 +10,10 @@ from storage.errors import InputError
 Mount = Literal["desktop", "ceiling"]
 ZoomTable = tuple[tuple[float, int], ...]
 
+# Picture settings that only some families have. The visibility enhancer is the newer models' wide
+# dynamic range, under another command.
+EXTRAS = ("wide dynamic range", "visibility enhancer", "tele convert", "auto framing")
+
 
 @dataclass(frozen=True)
 class Aim:
@@ -37,6 +41,7 @@ class Profile:
     pan_speed: int = 0x18
     tilt_speed: int = 0x14
     lacks: tuple[str, ...] = ("standby timers",)
+    extras: tuple[str, ...] = EXTRAS
     gain_command: int = 0x4C
     model_id: int | None = None
     analogue: bool = False
@@ -45,6 +50,11 @@ class Profile:
         """A flipped picture keeps up as up, so a ceiling mount only mirrors the tilt range."""
         low, high = self.tilt_deg
         return replace(self, tilt_deg=(-high, -low)) if mount == "ceiling" else self
+
+    def aims_like(self, other: "Profile") -> bool:
+        """Whether an aim gives the same codes on both."""
+        keys = ("units_per_deg", "nibbles", "pan_positive", "zoom_table")
+        return all(getattr(self, key) == getattr(other, key) for key in keys)
 
     def require_reach(self, aim: Aim) -> None:
         ranges = {
@@ -106,6 +116,19 @@ _LENS_20X = _lens(
 _LENS_12X = _lens(
     "1=0000 2=1800 3=2340 4=2A40 5=2F00 6=3300 7=3600 8=3880 9=3AC0 10=3CC0 11=3E80 12=4000"
 )
+_120DH_LENS = _lens(
+    "1=0000 2=1970 3=249C 4=2B5F 5=3020 6=33C4 7=36B7 8=392F 9=3B4D 10=3D1E 11=3EAD 12=4000"
+)
+_A12_LENS = _lens(
+    "1=0000 2=0FB4 3=1BF0 4=24C5 5=2B1E 6=2FE4 7=33A9 8=36C9 9=3983 10=3BF7 11=3E1C 12=4000"
+)
+_201SE_LENS = _lens(
+    "1=0000 2=1780 3=21C0 4=27C0 5=2C00 6=2F00 7=3180 8=3380 9=3540 10=36C0 15=3C80 20=4000"
+)
+_280SHE_LENS = _lens(
+    "1=0000 2=16DD 3=20B9 4=268D 5=2A8D 6=2D8B 7=2FEB 8=31E4 9=3395 10=3512 12=379B 14=39B8 "
+    "16=3B7A 18=3CE6 20=3E03 22=3EDF 24=3F83 26=4000"
+)
 _UNSTABILISED = ("standby timers", "stabiliser")
 
 _D70 = Profile(
@@ -113,11 +136,45 @@ _D70 = Profile(
     1 / 0.075,
     zoom_table=_D70_LENS,
     lacks=("stabiliser", "menu"),
+    extras=(),
     model_id=0x040E,
     analogue=True,
 )
-_300H = Profile("srg-300h", 51.2, tilt_deg=(-20, 90), zoom_table=_LENS_30X, model_id=0x0513)
-_X400 = replace(_300H, name="srg-x400", zoom_table=_LENS_20X, tilt_speed=0, model_id=0x0617)
+_300H = Profile(
+    "srg-300h",
+    51.2,
+    tilt_deg=(-20, 90),
+    zoom_table=_LENS_30X,
+    extras=("wide dynamic range",),
+    model_id=0x0513,
+)
+_120DH = replace(
+    _300H,
+    name="srg-120dh",
+    pan_deg=(-100, 100),
+    tilt_deg=(-25, 25),
+    zoom_table=_120DH_LENS,
+    lacks=_UNSTABILISED,
+    model_id=0x0511,
+)
+_360SHE = Profile(
+    "srg-360she",
+    512,
+    zoom_table=_LENS_30X,
+    nibbles=(5, 5),
+    tilt_speed=0,
+    extras=_300H.extras,
+    model_id=0x0604,
+)
+_X400 = replace(
+    _300H,
+    name="srg-x400",
+    zoom_table=_LENS_20X,
+    tilt_speed=0,
+    extras=("visibility enhancer",),
+    model_id=0x0617,
+)
+_A40 = replace(_X400, name="srg-a40", extras=(*_X400.extras, "auto framing"), model_id=0x0621)
 _X1000 = Profile(
     "brc-x1000",
     235.9,
@@ -126,6 +183,7 @@ _X1000 = Profile(
     pan_positive="left",
     tilt_speed=0,
     lacks=_UNSTABILISED,
+    extras=("visibility enhancer", "tele convert"),
     model_id=0x0519,
 )
 _PTZOPTICS = Profile(
@@ -133,26 +191,31 @@ _PTZOPTICS = Profile(
     14.4,
     zoom_table=_LENS_20X,
     lacks=(*_UNSTABILISED, "digital zoom", "night mode", "slow shutter"),
+    extras=(),
     gain_command=0x0C,
 )
 
-# Only the D70, 300H, X400 and X1000 have published zoom tables. The others borrow that of a lens
-# of equal reach: their presets repeat exactly, but the magnification is nominal.
+# The H700 and PTZOptics have no published zoom table, and borrow that of a lens of equal reach:
+# their presets repeat exactly, but the magnification is nominal. A point added to a table moves
+# the presets between its neighbours, and so spoils their calibration.
 PROFILES = {
     profile.name: profile
     for profile in (
         _D70,
-        Profile("srg-120dh", 51.2, (-100, 100), (-25, 25), _LENS_12X, lacks=_UNSTABILISED),
+        _120DH,
         _300H,
         replace(_300H, name="srg-300se", model_id=0x0516),
-        Profile("srg-360she", 512, zoom_table=_LENS_30X, nibbles=(5, 5), tilt_speed=0),
+        replace(_300H, name="srg-201se", zoom_table=_201SE_LENS, model_id=0x0516),
+        _360SHE,
+        replace(_360SHE, name="srg-280she", zoom_table=_280SHE_LENS, model_id=0x0605),
         _X400,
         replace(_X400, name="srg-x40uh", model_id=0x061F),
-        replace(_X400, name="srg-a40", model_id=0x0621),
-        replace(_X400, name="brc-x400", model_id=0x051C),
+        _A40,
+        replace(_A40, name="srg-a12", zoom_table=_A12_LENS, model_id=0x0622),
+        replace(_X400, name="brc-x400", extras=_X1000.extras, model_id=0x051C),
         _X1000,
         replace(_X1000, name="brc-h800", model_id=0x051A),
-        replace(_X1000, name="brc-h700", units_per_deg=208.327, model_id=None),
+        replace(_X1000, name="brc-h700", units_per_deg=208.327, extras=(), model_id=None),
         _PTZOPTICS,
         replace(_PTZOPTICS, name="ptzoptics-12x", zoom_table=_LENS_12X),
         replace(_PTZOPTICS, name="ptzoptics-30x", zoom_table=_LENS_30X),

@@ -33,6 +33,9 @@ class ReplayVideo:
     def start(self) -> None:
         """Nothing is buffered."""
 
+    def wait_until_live(self, patience_s: float) -> None:
+        """It always is."""
+
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         return paced(self._pictures(rate_hz), count, rate_hz, self._waiter)
 
@@ -41,7 +44,7 @@ class ReplayVideo:
 
     def _pictures(self, rate_hz: float) -> Pictures:
         if not self._path.exists():
-            raise InputError("no such file or folder; check camera.video", self._path)
+            raise InputError("no such file or folder; check `video` in station.toml", self._path)
         if self._path.is_dir() or self._path.suffix.lower() in SUFFIXES:
             return self._from_folder()
         return self._from_video(rate_hz)
@@ -59,7 +62,7 @@ class ReplayVideo:
                     raise
                 self._warn(f"skipped {error}")
                 yield None
-        raise InputError("the folder holds no pictures; check camera.video", self._path)
+        raise InputError("the folder holds no pictures; check `video` in station.toml", self._path)
 
     def _from_video(self, rate_hz: float) -> Pictures:
         """What the video shows at each multiple of 1 / `rate_hz`."""
@@ -96,7 +99,7 @@ class ReplayVideo:
             if shown is not None:
                 self._warn(f"{self._path}: damaged after {time_s:.1f} s ({error.strerror})")
         if shown is None:
-            raise InputError("this is not a video; check camera.video", self._path)
+            raise InputError("this is not a video; check `video` in station.toml", self._path)
         yield time_s + step_s, shown
 
     def _warn(self, text: str) -> None:

@@ -21,6 +21,7 @@ TRIES = 3
 _BUSY_TRIES = 6
 _BROADCAST_S = 0.3
 _LONGEST_BACKLOG = 200
+_CHECK = "check its power, the cable and camera.control"
 _HINTS = {
     errno.EACCES: "add this user to the group dialout",
     errno.EAGAIN: "close the other program that has it open",
@@ -96,10 +97,8 @@ class Session:
             if reply is None:
                 silences += 1
                 if hurry or silences == TRIES:
-                    raise NoReply(
-                        f"the camera at {self.name} does not answer; "
-                        "check its power, the cable and camera.control"
-                    )
+                    hint = self._open_link().hindrance or _CHECK
+                    raise NoReply(f"the camera at {self.name} does not answer; {hint}")
             elif reply.kind == "error":
                 refusals += 1
                 self._before_retry(message, reply.data[0], refusals)

@@ -21,6 +21,12 @@ _FIXED = (
     ("standby timers", put(visca.IDLE_TIMER, 0, 4)),
     ("standby timers", put(visca.NIGHT_TIMER, 0, 4)),
 )
+_EXTRAS = {
+    "wide dynamic range": visca.WIDE_DYNAMIC_RANGE_OFF,
+    "visibility enhancer": visca.VISIBILITY_ENHANCER_OFF,
+    "tele convert": visca.TELE_CONVERT_OFF,
+    "auto framing": visca.AUTO_FRAMING_OFF,
+}
 # Each feature's mode setting, its manual value, and the levels that go with it.
 _LOCKS = {
     "exposure": (
@@ -46,6 +52,8 @@ class PictureSettings:
         """Set everything anew for a view, since a camera can restart without saying so."""
         for name, message in _FIXED:
             self._optional.put(name, message)
+        for name in self._profile.extras:
+            self._optional.put(name, _EXTRAS[name])
         self._optional.put("focus", put(visca.FOCUS_MODE, ON if autofocus else OFF))
         self._exposure_locked = False
         if lock:
@@ -64,9 +72,7 @@ class PictureSettings:
         if focus is not None:
             self._optional.put("focus", put(visca.FOCUS, focus, 4))
         locked = {name: lock and self._lock(name, settled) for name in _LOCKS}
-        self._exposure_locked = (
-            locked["exposure"] and self._optional.mode(visca.EXPOSURE_MODE) == visca.MANUAL_EXPOSURE
-        )
+        self._exposure_locked = locked["exposure"]
         flags = {f"{name.replace(' ', '_')}_locked": done for name, done in locked.items()}
         held = self.levels()
         if held != settled:
@@ -76,11 +82,8 @@ class PictureSettings:
         return held | flags
 
     def lock_was_lost(self) -> bool:
-        """The sign of a restart on links that announce none. Asked twice, in case of noise."""
-        held = (visca.MANUAL_EXPOSURE, None)
-        return self._exposure_locked and all(
-            self._optional.mode(visca.EXPOSURE_MODE) not in held for _ in range(2)
-        )
+        """The sign of a restart on links that announce none."""
+        return self._exposure_locked and self._is_automatic("exposure")
 
     def levels(self) -> dict[str, int]:
         read = {name: self._optional.level(setting) for name, setting in _LEVELS.items()}
@@ -96,10 +99,18 @@ class PictureSettings:
                 break
         return levels
 
+    def _is_automatic(self, name: str) -> bool:
+        """Asked twice, in case of noise. A camera that cannot say is taken at its word."""
+        mode, manual, _ = _LOCKS[name]
+        return all(self._optional.mode(mode) not in (manual, None) for _ in range(2))
+
     def _lock(self, name: str, settled: dict[str, int]) -> bool:
         """Manual mode may recall old values, so the settled ones are written to it."""
         mode, manual, settings = _LOCKS[name]
         if not self._optional.put(name, put(mode, manual)):
+            return False
+        if self._is_automatic(name):
+            self._optional.warn(f"the camera's {name} stays automatic, so it is not locked")
             return False
         for key in filter(settled.__contains__, settings):
             setting = settings[key]

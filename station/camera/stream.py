@@ -12,8 +12,9 @@ from typing import Any
 import av
 import numpy as np
 
-from station.camera.errors import VideoError
+from station.camera.errors import LoginRefused, VideoError
 from station.camera.live import RawFrame
+from station.camera.logins import unsupported_digest
 
 _QUEUE_BYTES = 96 * 2**20
 _READ_S = 0.25
@@ -44,13 +45,28 @@ class Source:
     interlaced: bool | None = None
     analogue: bool = False
 
+    def failure(self, cause: str) -> VideoError:
+        remedy = "check the camera's power, its cable and the address"
+        return VideoError(f"no video from {self.name} ({cause}); {remedy}")
+
+    def refusal(self, digest: str | None = None) -> LoginRefused:
+        """`digest` is a kind of login that the camera asks for, and that FFmpeg lacks."""
+        if digest:
+            return LoginRefused(
+                f"the camera at {self.name} asks for a {digest} digest login, and FFmpeg has only "
+                "MD5; set its digest to MD5 alone, or use its address for single JPEG pictures"
+            )
+        return LoginRefused(
+            f"no video from {self.name} (401 Unauthorized); check its user and password"
+        )
+
 
 class StreamFeed:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._frames: deque[RawFrame] = deque()
         self._changed = threading.Condition()
-        self._failure: str | None = None
+        self._failure: VideoError | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="video", daemon=True)
         self._thread.start()
@@ -61,10 +77,7 @@ class StreamFeed:
             if self._frames:
                 return self._frames.popleft()
         if self._failure:
-            raise VideoError(
-                f"no video from {self._source.name} ({self._failure}); "
-                "check camera.video, its password and the cable"
-            )
+            raise self._failure
         return None
 
     def close(self) -> None:
@@ -74,18 +87,21 @@ class StreamFeed:
         self._frames.clear()
 
     def _run(self) -> None:
-        failure = "the stream ended"
+        source = self._source
+        failure = source.failure("the stream ended")
         try:
             with self._open() as container:
                 if container.streams.video:
                     self._pump(container)
                 else:
-                    failure = "the stream holds no video"
+                    failure = source.failure("the stream holds no video")
         except av.ExitError:
-            failure = f"silent for {self._source.timeout_s:g} s"
+            failure = source.failure(f"silent for {source.timeout_s:g} s")
+        except av.HTTPUnauthorizedError:
+            failure = source.refusal(unsupported_digest(source.location, source.timeout_s))
         except (av.FFmpegError, OSError, ValueError) as error:
             # The error's full text holds the address, and so the password.
-            failure = getattr(error, "strerror", None) or type(error).__name__
+            failure = source.failure(getattr(error, "strerror", None) or type(error).__name__)
         finally:
             with self._changed:
                 self._failure = failure

@@ -47,6 +47,9 @@ class VideoSource(Protocol):
     def start(self) -> None:
         """The head has stopped: forget all that came before, and get ready."""
 
+    def wait_until_live(self, patience_s: float) -> None:
+        """Return once fresh frames are coming; else raise `NoPicture`."""
+
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         """From one to `count` RGB frames, all taken after this call; else `VideoError`.
 
@@ -68,6 +71,9 @@ class PolledVideo:
 
     def start(self) -> None:
         """Nothing is buffered."""
+
+    def wait_until_live(self, patience_s: float) -> None:
+        """It always is."""
 
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         return paced(((self._grab(), False) for _ in range(count)), count, rate_hz, self._waiter)
@@ -95,4 +101,4 @@ def paced(
     finally:
         pictures.close()
     if not any_taken:
-        raise NoPicture("none of the frames could be read; check camera.video")
+        raise NoPicture("none of the frames could be read; check `video` in station.toml")

@@ -54,14 +54,19 @@ def _status_by_default(context: typer.Context, as_json: AsJson = False) -> None:
 
 @camera.command()
 def status(context: typer.Context, as_json: AsJson = False) -> None:
-    """Show where the camera points, and its settings."""
+    """Show where the head points, its settings, and the fixed cameras' addresses."""
     report = use_camera(common.open_station(context), "camera_status")
+    fixed = [f"Fixed:    {name} at {address}" for name, address in report["fixed"].items()]
+    if "model" not in report:
+        _show(report, as_json, "\n".join([*fixed, "`strandline check` tests them."]))
+        return
     codes = ", ".join(f"{key.replace('_', ' ')} {code}" for key, code in report["settings"].items())
     lines = (
         f"Camera:   {report['model']} at {report['control']}",
         f"Aim:      {_aim_text(report)}",
         f"Settings: {codes or 'not reported'}",
         f"Video:    {report['video']}",
+        *fixed,
     )
     _show(report, as_json, "\n".join(lines))
 
@@ -83,6 +88,8 @@ def move(
 
     station = common.open_station(context)
     asked = {"pan_deg": pan, "tilt_deg": tilt, "zoom": zoom}
+    if preset and station.preset(preset).video:
+        raise InputError(f"{preset} is a fixed camera, which cannot be moved")
     target = asdict(preset_aim(station.preset(preset))) if preset else {}
     target |= {key: value for key, value in asked.items() if value is not None}
     if not target:
@@ -105,10 +112,12 @@ def save(
 ) -> None:
     """Save the present view as a preset in station.toml."""
     from station.jobs.capture.controls import save_preset
+    from station.jobs.capture.rig import camera_config
     from station.jobs.capture.rounds import aimed_presets
 
     station = common.open_station(context)
     known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
+    camera_config(station)
     if known and not replace:
         raise InputError(f"there is a preset {name!r} already; use another name, or --replace")
     report = use_camera(station, "camera_status")
@@ -121,14 +130,25 @@ def save(
 
 
 @camera.command()
-def snapshot(context: typer.Context, out: OutFile) -> None:
-    """Write the camera's present picture to a file."""
+def snapshot(
+    context: typer.Context,
+    out: OutFile,
+    preset: Annotated[
+        str | None,
+        typer.Argument(metavar="[PRESET]", help="A fixed camera. By default the pan-tilt one."),
+    ] = None,
+) -> None:
+    """Write a camera's present picture to a file.
+
+    Example: strandline camera snapshot c1 --out view.jpg
+    """
     from storage.formats.pictures import SUFFIXES, read_picture, write_picture
 
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"end the name in one of {', '.join(SUFFIXES)}", out)
     station = common.open_station(context)
-    write_picture(out, read_picture(station.root / use_camera(station, "snapshot")["path"]))
+    path = use_camera(station, "snapshot", preset=preset)["path"]
+    write_picture(out, read_picture(station.root / path))
     say(f"Wrote {out}.")
 
 

@@ -3,7 +3,7 @@
 import difflib
 from dataclasses import replace
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -13,6 +13,7 @@ from station.config.section import Section
 from storage.errors import InputError
 
 Setting = Literal[
+    "auto framing",
     "digital zoom",
     "exposure",
     "focus",
@@ -21,7 +22,10 @@ Setting = Literal[
     "slow shutter",
     "stabiliser",
     "standby timers",
+    "tele convert",
+    "visibility enhancer",
     "white balance",
+    "wide dynamic range",
 ]
 
 
@@ -61,7 +65,36 @@ class ProfileConfig(Section):
         return table
 
 
-class CameraConfig(Section):
+class VideoConfig(Section):
+    """How a camera's video is read, whether it is the head's or a fixed one's."""
+
+    recovery_s: float = Field(default=30, ge=0, le=600)
+    """How long a round waits for a silent camera, at its start or later."""
+    video_latency_s: float = Field(default=1, ge=0, le=60)
+    """The most that a live picture lags the scene. Frames are dropped for this long."""
+    video_timeout_s: float = Field(default=10, gt=0, le=120)
+    """A live stream that gives no new picture for this long is reopened."""
+    detect_frozen: bool = True
+    """Drop live frames that exactly repeat a recent one. Turn it off for a test pattern."""
+    interlaced: bool | None = None
+    """By default as the stream says, and true for an analogue model on a capture device."""
+    video_options: dict[str, str | int] = Field(default_factory=dict, repr=False)
+    """FFmpeg input options, such as { standard = "NTSC", channel = 1, video_size = "720x480" }."""
+
+    @field_validator("control", "video", check_fields=False)
+    @classmethod
+    def _known_address(cls, address: str | None, info: ValidationInfo) -> str | None:
+        try:
+            if address and info.field_name == "video":
+                video_kind(address)
+            elif address is not None and info.field_name == "control" and "${" not in address:
+                parse_control(address)
+        except InputError as error:
+            raise ValueError(error.cause) from None
+        return address
+
+
+class CameraConfig(VideoConfig):
     model: str = "evi-d70"
     """A built-in profile (see docs/camera.md), or a name of your own with [camera.profile]."""
     control: str
@@ -81,18 +114,8 @@ class CameraConfig(Section):
     """The local port for visca-ip. Sony cameras answer to 52381; 0 takes any free one."""
     reply_timeout_s: float = Field(default=1, gt=0, le=30)
     """How long to wait for a reply before sending again."""
-    recovery_s: float = Field(default=30, ge=0, le=600)
-    """How long a round waits for lost control or video to come back."""
-    video_latency_s: float = Field(default=1, ge=0, le=60)
-    """The most that a live picture lags the scene. Frames are dropped for this long."""
-    video_timeout_s: float = Field(default=10, gt=0, le=120)
-    """A live stream that gives no new picture for this long is reopened."""
-    detect_frozen: bool = True
-    """Drop live frames that exactly repeat a recent one. Turn it off for a test pattern."""
-    interlaced: bool | None = None
-    """By default as the stream says, and true for an analogue model on a capture device."""
-    video_options: dict[str, str | int] = Field(default_factory=dict)
-    """FFmpeg input options, such as { standard = "NTSC", channel = 1, video_size = "720x480" }."""
+    trust_model: bool = False
+    """Use model even if the camera says that it is another, or gives an unknown id."""
     profile: ProfileConfig | None = None
     """Describes a model that is not built in, or corrects one that is."""
 
@@ -103,17 +126,17 @@ class CameraConfig(Section):
         base = PROFILES.get(self.model.lower()) or Profile(self.model, own["units_per_deg"])
         return replace(base, **own).mounted(self.mount)
 
-    @field_validator("control", "video")
+    @model_validator(mode="before")
     @classmethod
-    def _known_address(cls, address: str, info: ValidationInfo) -> str:
-        try:
-            if info.field_name == "video":
-                video_kind(address)
-            elif "${" not in address:
-                parse_control(address)
-        except InputError as error:
-            raise ValueError(error.cause) from None
-        return address
+    def _has_a_head(cls, keys: Any) -> Any:
+        # With an unknown key, that one may be a misspelt control.
+        known = isinstance(keys, dict) and keys.keys() <= cls.model_fields.keys()
+        if known and "control" not in keys:
+            raise ValueError(
+                "camera.control is missing; add it. A fixed camera needs no [camera]: "
+                "put its video under its own [[presets]]"
+            )
+        return keys
 
     @model_validator(mode="after")
     def _usable_profile(self) -> Self:
@@ -157,16 +180,42 @@ class CaptureConfig(Section):
         return max(1, round(self.exposure_s * self.rate_hz))
 
 
-class PresetConfig(Section):
+class PresetConfig(VideoConfig):
     name: str = Field(min_length=1, max_length=60)
     """The view's name. Calibrations and images are filed under it, so keep it."""
     number: int | None = Field(default=None, ge=0)
     """N of cN in Argus names. By default N of a name like "c3", else the place in the list."""
+    video: str | None = Field(default=None, min_length=1, repr=False)
+    """This view's own fixed camera, written like camera.video. The view then needs no [camera]."""
     pan_deg: float | None = Field(default=None, ge=-180, le=180)
-    """Right of the head's home position. A preset that is only ingested needs none."""
+    """Right of the head's home position. A fixed or ingested view has none."""
     tilt_deg: float | None = Field(default=None, ge=-90, le=90)
     """Above level, so a beach view is negative."""
     zoom: float = Field(default=1, ge=1)
     """Optical magnification."""
     focus: int | None = Field(default=None, ge=0, le=0xFFFF)
     """A fixed focus position from `camera status`. By default the camera focuses, then holds."""
+    handheld: bool = False
+    """Photographs from one place, each with its own size, focal length and aim, as in CoastSnap."""
+    position: tuple[float, float, float] | None = None
+    """The surveyed easting, northing and height of the lens, which `calibrate pose` then holds."""
+
+    @property
+    def aimed(self) -> bool:
+        """Whether the head takes this view."""
+        return self.pan_deg is not None or self.tilt_deg is not None
+
+    @model_validator(mode="after")
+    def _fixed_or_aimed(self) -> Self:
+        if self.video and (self.aimed or self.zoom != 1 or self.focus is not None):
+            raise ValueError(
+                f"preset {self.name!r} has its own video, so it is a fixed camera and is not "
+                "aimed; remove its video, or its pan_deg, tilt_deg, zoom and focus"
+            )
+        stray = sorted(self.model_fields_set & VideoConfig.model_fields.keys())
+        if stray and not self.video:
+            raise ValueError(
+                f"preset {self.name!r} has {stray[0]} but no video of its own; "
+                "add video, or move the key to [camera]"
+            )
+        return self

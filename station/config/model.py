@@ -16,7 +16,7 @@ from station.config.remote import RadarConfig, SatelliteConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
 from station.config.site import GridConfig, SiteConfig
-from station.config.water import TideConfig
+from station.config.water import TideConfig, WavesConfig
 
 
 class StationConfig(Section):
@@ -34,11 +34,25 @@ class StationConfig(Section):
     mosaic: MosaicConfig = Field(default_factory=MosaicConfig)
     shoreline: ShorelineConfig = Field(default_factory=ShorelineConfig)
     tide: TideConfig = Field(default_factory=TideConfig)
+    waves: WavesConfig = Field(default_factory=WavesConfig)
     history: HistoryConfig = Field(default_factory=HistoryConfig)
     morphology: MorphologyConfig = Field(default_factory=MorphologyConfig)
     radar: RadarConfig = Field(default_factory=RadarConfig)
     satellite: SatelliteConfig = Field(default_factory=SatelliteConfig)
     dashboard: DashboardConfig = Field(default_factory=DashboardConfig)
+
+    @property
+    def fixed_presets(self) -> list[PresetConfig]:
+        """The views that have a camera of their own."""
+        return [preset for preset in self.presets if preset.video]
+
+    @property
+    def has_cameras(self) -> bool:
+        return bool(self.camera or self.fixed_presets)
+
+    @property
+    def takes_rounds(self) -> bool:
+        return any(preset.video or (self.camera and preset.aimed) for preset in self.presets)
 
     @property
     def preset_numbers(self) -> dict[str, int]:

@@ -5,6 +5,8 @@ import numpy as np
 
 # float32 holds whole numbers exactly up to 2**24, which 256 squares of 255 stay under.
 _BATCH = 256
+# So many squares of 255 fit in 32 bits, which spares 50 MB for each 1080p camera.
+_MOST_IN_32_BITS = 2**16
 _STRIP_ROWS = 32
 
 
@@ -32,8 +34,10 @@ class Reducer:
         self.count += 1
         if self.count % _BATCH == 0:
             if self._totals is None:
-                self._totals = np.zeros(self._batch.shape)
-            self._totals += self._batch
+                self._totals = np.zeros(self._batch.shape, np.uint32)
+            elif self.count > _MOST_IN_32_BITS:
+                self._totals = self._totals.astype(np.uint64, copy=False)
+            np.add(self._totals, self._batch, out=self._totals, casting="unsafe")
             self._batch.fill(0)
 
     def products(self) -> dict[str, np.ndarray]:

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,15 +11,17 @@ import numpy as np
 
 from station.camera.errors import LinkError, NoReply, VideoError
 from station.camera.profiles import Aim
-from station.camera.video import Frame
+from station.camera.video import Frame, Frames
 from station.config.camera import PresetConfig
 from station.folder import Station
 from station.imaging.reduction import Reducer
 from station.jobs.capture.rig import Rig
+from station.jobs.ingest.originals import write_original
 from storage import images, sequences
 from storage.files import atomic_path
-from storage.images import Exposure
-from storage.times import Span
+from storage.formats.pictures import encode_picture
+from storage.images import Exposure, Image
+from storage.times import Span, to_seconds
 
 _WATCH_HEAD_S = 60
 _LONGEST_FRAME_S = 1.0
@@ -43,6 +45,16 @@ class Take:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class StoredView:
+    """A view whose files are on disk, and whose rows are still to be added."""
+
+    exposure: Exposure
+    images: list[Image]
+    sequence: SequenceFile | None
+    warnings: list[str]
+
+
 def take_view(
     station: Station,
     rig: Rig,
@@ -54,43 +66,92 @@ def take_view(
     on_frame: Callable[[Frame], None],
 ) -> Take:
     """Raises `CameraError` or `Stopped` rather than return a view that cannot be trusted."""
-    config = station.config.capture
+    config, watched_s = station.config.capture, 0.0
     aim, settings = _set_up(station, rig, preset, target)
+
+    def watched() -> Frames:
+        nonlocal watched_s
+        with closing(rig.video.frames(config.frames_expected, config.rate_hz, patience_s)) as each:
+            for frame in each:
+                yield frame
+                on_frame(frame)
+                if frame.offset_s >= watched_s + _WATCH_HEAD_S:
+                    watched_s = frame.offset_s
+                    # The picture does not need the control link, and the check below restores it.
+                    with suppress(LinkError, NoReply):
+                        rig.head.require_unmoved(aim)
+        try:
+            rig.head.require_unmoved(aim)
+        except (LinkError, NoReply):
+            rig.head.connect(patience_s)
+            rig.head.require_unmoved(aim)
+
+    def stamp(first: datetime) -> datetime:
+        return unused_time(first, times_in_use(station, preset.name, first))
+
+    take = expose(station, preset.name, watched(), stamp, keep_sequence)
+    settings |= take.exposure.settings
+    return replace(take, exposure=replace(take.exposure, **asdict(aim), settings=settings))
+
+
+def expose(
+    station: Station,
+    preset: str,
+    frames: Frames,
+    stamp: Callable[[datetime], datetime],
+    keep_sequence: bool,
+) -> Take:
+    """Reduce the frames. `stamp` turns the first one's time into the view's.
+
+    It leaves the database alone, so any thread may call it.
+    """
+    config = station.config.capture
     with ExitStack() as stack:
-        frames = rig.video.frames(config.frames_expected, config.rate_hz, patience_s)
         first = next(stack.enter_context(closing(frames)))
-        time = _unused_time(station, preset.name, first.time)
-        keeper = _Keeper(station, preset.name, time, keep_sequence)
+        time = stamp(first.time)
+        keeper = _Keeper(station, preset, time, keep_sequence)
         stack.callback(keeper.discard)
         keeper.add(first)
-        on_frame(first)
-        reducer, offsets, watched_s = Reducer(first.picture), [first.offset_s], 0.0
+        reducer, offsets = Reducer(first.picture), [first.offset_s]
         for frame in frames:
             # A stream that comes back at another size shows other pixels.
             if frame.picture.shape == reducer.shape:
                 reducer.add(frame.picture)
                 keeper.add(frame)
                 offsets.append(frame.offset_s)
-            on_frame(frame)
-            if frame.offset_s >= watched_s + _WATCH_HEAD_S:
-                watched_s = frame.offset_s
-                # The picture does not need the control link, and the check below restores it.
-                with suppress(LinkError, NoReply):
-                    rig.head.require_unmoved(aim)
-        try:
-            rig.head.require_unmoved(aim)
-        except (LinkError, NoReply):
-            rig.head.connect(patience_s)
-            rig.head.require_unmoved(aim)
         _require_coverage(station, offsets)
         sequence = keeper.finish()
-    if first.interlaced:
-        settings["interlaced"] = True
     counts = (config.frames_expected, reducer.count)
-    exposure = Exposure(
-        preset.name, time, config.exposure_s, *counts, **asdict(aim), settings=settings
-    )
+    settings = {"interlaced": True} if first.interlaced else {}
+    exposure = Exposure(preset, time, config.exposure_s, *counts, settings=settings)
     return Take(exposure, reducer.products() | {"snap": first.still()}, sequence, keeper.warnings)
+
+
+def write_view(station: Station, take: Take) -> StoredView:
+    """All of a view's files, or none."""
+    suffix, written = f".{station.config.capture.image_format}", []
+    try:
+        for kind, picture in take.products.items():
+            data, size = encode_picture(picture, suffix), (picture.shape[1], picture.shape[0])
+            written.append(write_original(station, take.exposure, kind, suffix, data, size))
+    except OSError:
+        for file in filter(None, (*written, take.sequence)):
+            (station.root / file.path).unlink(missing_ok=True)
+        raise
+    return StoredView(take.exposure, written, take.sequence, take.warnings)
+
+
+def times_in_use(station: Station, preset: str, around: datetime) -> set[int]:
+    """The Unix seconds of the preset's views within an hour."""
+    span = Span(around - timedelta(hours=1), around + timedelta(hours=1))
+    return {to_seconds(v.exposure.time) for v in images.views_between(station.db, span, preset)}
+
+
+def unused_time(time: datetime, in_use: set[int]) -> datetime:
+    """Names hold whole seconds, and an original is never overwritten, even if the clock steps."""
+    while to_seconds(time) in in_use:
+        time += timedelta(seconds=1)
+    return time
 
 
 def _set_up(
@@ -119,13 +180,6 @@ def _require_coverage(station: Station, offsets_s: list[float]) -> None:
             f"only {len(offsets_s)} of {config.frames_expected} frames were usable; "
             "check the video, or lower capture.min_coverage"
         )
-
-
-def _unused_time(station: Station, preset: str, time: datetime) -> datetime:
-    """Names hold whole seconds, and an original is never overwritten, even if the clock steps."""
-    while any(images.views_between(station.db, Span(time, time), preset)):
-        time += timedelta(seconds=1)
-    return time
 
 
 class _Keeper:

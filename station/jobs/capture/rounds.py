@@ -1,26 +1,25 @@
 """One round: every preset watched, reduced and archived."""
 
 import logging
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import astuple, dataclass, field
 
 from station.camera.driver import APPROACH_DEG
 from station.camera.errors import CameraError, NoPicture, Stopped, VideoError
+from station.camera.passwords import redact
 from station.camera.profiles import Aim
 from station.camera.video import Frame
 from station.config.camera import PresetConfig
 from station.config.model import StationConfig
 from station.folder import Station
-from station.jobs.capture.exposure import SequenceFile, Take, take_view
+from station.jobs.capture.exposure import StoredView, Take, take_view, write_view
+from station.jobs.capture.fixed import FixedCameras
 from station.jobs.capture.rig import Rig
-from station.jobs.ingest.originals import write_original
 from station.jobs.progress import Progress, no_progress
 from storage import images, sequences
 from storage.database import DatabaseError
 from storage.errors import InputError
-from storage.formats.pictures import encode_picture
-from storage.images import Exposure, Image
 
 STOPPED = "stopped before its exposure was complete"
 
@@ -46,8 +45,8 @@ class CaptureReport:
 
 
 def aimed_presets(config: StationConfig) -> list[PresetConfig]:
-    """The presets of a round. One with neither pan nor tilt only files ingested images."""
-    return [p for p in config.presets if p.pan_deg is not None or p.tilt_deg is not None]
+    """The views that the head takes, in order."""
+    return [preset for preset in config.presets if preset.aimed]
 
 
 def preset_aim(preset: PresetConfig) -> Aim:
@@ -58,17 +57,24 @@ def preset_aim(preset: PresetConfig) -> Aim:
 
 
 def require_presets(station: Station) -> list[PresetConfig]:
-    if presets := aimed_presets(station.config):
+    """The presets of a round. One with neither an aim nor a video only files ingested images."""
+    if presets := [preset for preset in station.config.presets if preset.aimed or preset.video]:
         return presets
     raise InputError(
-        "there is no preset to capture; add [[presets]] with name, pan_deg and tilt_deg, "
-        "or aim the camera and run `strandline camera save NAME`",
+        "there is no preset to capture; add [[presets]] with name and video for a fixed camera, "
+        "or aim a pan-tilt camera and run `strandline camera save NAME`",
         station.config_path,
     )
 
 
 def round_duration_s(config: StationConfig) -> float:
-    """How long a round takes without faults, with its moves and settling."""
+    """How long a round takes without faults. Fixed cameras work while the head does."""
+    # A fixed camera's old frames are dropped once to prove it live, and again when all begin.
+    fixed_s = [config.capture.exposure_s + 2 * p.video_latency_s for p in config.fixed_presets]
+    return max([_head_duration_s(config), *fixed_s])
+
+
+def _head_duration_s(config: StationConfig) -> float:
     presets = aimed_presets(config)
     latency_s = config.camera.video_latency_s if config.camera else 0
     view_s = config.capture.exposure_s + config.capture.settle_s + latency_s + _COMMANDS_S
@@ -95,11 +101,18 @@ def capture_round(
     With `keep_sequence`, each view's frames are kept too.
     """
     presets = require_presets(station)
-    rig.video.check()
     work = _Round(station, rig, keep_sequence, progress)
-    with suppress(Stopped), rig.waiter.watching(should_stop):
-        for preset in presets:
-            work.capture(preset)
+    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence)
+    try:
+        with closing(fixed), suppress(Stopped), rig.waiter.watching(should_stop):
+            for preset in work.reach_head():
+                work.capture(preset)
+                work.collect(fixed)
+            while fixed.busy:
+                work.collect(fixed, patient=True)
+                rig.waiter.check()
+    finally:
+        work.collect(fixed)
     work.finish()
     captured = [preset.name for preset in presets if preset.name in work.stored]
     failed = {p.name: work.failed.get(p.name, STOPPED) for p in presets if p.name not in captured}
@@ -117,27 +130,65 @@ class _Round:
         camera = station.config.camera
         self._patience_s = camera.recovery_s if camera else _DEFAULT_RECOVERY_S
         self._in_doubt = False
-        self._unrecorded: list[tuple[Exposure, list[Image], SequenceFile | None]] = []
+        self._reached = False
+        self._mistakes: list[InputError] = []
+        self._unrecorded: list[StoredView] = []
+
+    def reach_head(self) -> list[PresetConfig]:
+        """The presets that the head can take. If it is the only camera, its failure is raised."""
+        presets = aimed_presets(self._station.config)
+        try:
+            if presets:
+                self._rig.video.check()
+                self._rig.connect(self._patience_s)
+                self._reached = True
+        except (CameraError, InputError) as error:
+            if not self._station.config.fixed_presets:
+                raise
+            self.failed |= {preset.name: str(error) for preset in presets}
+            return []
+        return presets
 
     def capture(self, preset: PresetConfig) -> None:
-        try:
+        with self._noting_failure(preset.name):
             target = preset_aim(preset)
             self._rig.head.profile.require_reach(target)
-            take = self._take(preset, target)
-            self.warnings += take.warnings
-            self._unrecorded.append((take.exposure, self._write(take), take.sequence))
-        except (CameraError, InputError) as error:
-            self.failed[preset.name] = str(error)
-        except OSError as error:
-            self.failed[preset.name] = f"it cannot be saved ({error.strerror}); check the disk"
-        else:
+            self._keep(write_view(self._station, self._take(preset, target)))
+        self._record()
+
+    def collect(self, fixed: FixedCameras, *, patient: bool = False) -> None:
+        for name, outcome in fixed.finished(patient=patient):
+            try:
+                with self._noting_failure(name), suppress(Stopped):
+                    self._keep(outcome.result())
+            except Exception as error:
+                log.exception("a fault in the capture of %s", name)
+                self.failed[name] = redact(f"{type(error).__name__}: {error}")
+            if isinstance(mistake := outcome.exception(), InputError):
+                self._mistakes.append(mistake)
             self._record()
 
     def finish(self) -> None:
+        """Raises `InputError` if the config let no camera even begin."""
         self._record()
-        if not self._in_doubt and self._station.config.capture.lock_exposure:
+        if self._reached and not self._in_doubt and self._station.config.capture.lock_exposure:
             with suppress(CameraError):
                 self._rig.head.settings.release()
+        if len(self._mistakes) == len(require_presets(self._station)):
+            raise self._mistakes[0]
+
+    def _keep(self, view: StoredView) -> None:
+        self.warnings += view.warnings
+        self._unrecorded.append(view)
+
+    @contextmanager
+    def _noting_failure(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except (CameraError, InputError) as error:
+            self.failed[name] = str(error)
+        except OSError as error:
+            self.failed[name] = f"it cannot be saved ({error.strerror}); check the disk"
 
     def _take(self, preset: PresetConfig, target: Aim, *, retry: bool = True) -> Take:
         """A view, begun again once if it fails early."""
@@ -174,30 +225,17 @@ class _Round:
             log.warning(self.warnings[-1])
         return self._take(preset, target, retry=False)
 
-    def _write(self, take: Take) -> list[Image]:
-        """All of a view's files, or none."""
-        station, written = self._station, []
-        suffix = f".{station.config.capture.image_format}"
-        try:
-            for kind, picture in take.products.items():
-                data, size = encode_picture(picture, suffix), (picture.shape[1], picture.shape[0])
-                written.append(write_original(station, take.exposure, kind, suffix, data, size))
-        except OSError:
-            for file in filter(None, (*written, take.sequence)):
-                (station.root / file.path).unlink(missing_ok=True)
-            raise
-        return written
-
     def _record(self) -> None:
         """Add the rows of the views on disk. While the database is locked, they wait their turn."""
         db = self._station.db
         try:
             while self._unrecorded:
-                exposure, written, sequence = self._unrecorded[0]
+                view = self._unrecorded[0]
+                exposure, sequence = view.exposure, view.sequence
                 with db.transaction():
                     round_id = self.round_id or images.add_round(db, exposure.time, "capture")
                     view_id = images.add_view(db, round_id, exposure)
-                    for image in written:
+                    for image in view.images:
                         images.add_image(db, view_id, image)
                     if sequence:
                         sequences.add(db, view_id, *astuple(sequence))
@@ -205,8 +243,8 @@ class _Round:
                 self.stored.add(exposure.preset)
                 del self._unrecorded[0]
         except DatabaseError as error:
-            for exposure, written, _ in self._unrecorded:
-                folder = written[0].path.rpartition("/")[0]
-                self.failed[exposure.preset] = (
+            for view in self._unrecorded:
+                folder = view.images[0].path.rpartition("/")[0]
+                self.failed[view.exposure.preset] = (
                     f"station.db did not take it ({error}); `strandline ingest {folder}` will"
                 )

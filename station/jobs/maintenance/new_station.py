@@ -26,7 +26,7 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 # y_m = [-500, 500]
 # cell_m = 1
 
-# Leave this out if the station only ingests existing images.
+# A pan-tilt camera. Fixed cameras and ingested images need only their [[presets]].
 # [camera]
 # model = "evi-d70"  # `strandline camera models` lists the others
 # control = "serial:///dev/ttyUSB0"  # or visca-ip://HOST, tcp://HOST:PORT, udp://HOST:PORT
@@ -43,6 +43,12 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 # [storm]
 # wave_height_m = 2.5  # above this, every frame is kept too
 
+# Water levels that the station fetches by itself.
+# [tide.feed]
+# service = "noaa"  # or "erddap", or "table" with a url
+# station = "8651370"
+# datum = "NAVD"  # that of site.vertical_datum, or else add datum_offset_m
+
 # [alerts]
 # webhook = "${{STRANDLINE_WEBHOOK}}"
 
@@ -55,6 +61,11 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 # pan_deg = -40
 # tilt_deg = -12
 # zoom = 1
+
+# A fixed camera is a view with a video of its own: a stream, or an address that gives one JPEG.
+# [[presets]]
+# name = "c1"
+# video = "rtsp://viewer:${{CAMERA_PASSWORD}}@HOST/stream1"
 """
 
 
@@ -74,7 +85,7 @@ def found_station(
         parse_config(text, path)
     except InputError as error:
         raise InputError(error.cause) from None
-    for source in ("radar", "satellite"):
+    for source in ("images", "tides", "radar", "satellite"):
         (folder / "inbox" / source).mkdir(parents=True, exist_ok=True)
     write_text(path, text)
     return path

@@ -7,7 +7,7 @@ from typing import Any
 from station.folder import Station
 from station.jobs.capture import controls
 from station.jobs.capture.rig import Rig
-from station.jobs.capture.rounds import capture_round
+from station.jobs.capture.rounds import STOPPED, capture_round
 from station.jobs.scheduler.switches import storm
 from storage.archive import DERIVED
 from storage.formats.pictures import write_picture
@@ -30,9 +30,15 @@ def perform(
         if kind == "move":
             return controls.move_camera(station, rig, **arguments)
         if kind == "snapshot":
-            write_picture(station.root / LIVE_PICTURE, controls.snapshot(station, rig))
+            write_picture(station.root / LIVE_PICTURE, controls.snapshot(station, rig, **arguments))
             return {"path": LIVE_PICTURE}
         return controls.camera_status(station, rig)
+
+
+def camera_state(report: dict[str, Any]) -> str:
+    """What `status` says of the cameras after a piece of work."""
+    lost = [name for name, why in report.get("failed", {}).items() if why != STOPPED]
+    return f"the last round got no view of {', '.join(lost)}" if lost else "answering"
 
 
 def round_outcome(report: dict[str, Any]) -> tuple[str, str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from station.folder import Station
 from station.jobs import locks
-from station.jobs.capture.controls import Finding, check_camera, preset_problems
+from station.jobs.capture.controls import Finding, check_camera, check_settings
 from station.jobs.capture.rounds import aimed_presets, round_duration_s
 from station.jobs.scheduler import health
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY, scheduler_runs
@@ -25,8 +25,8 @@ def timetable(station: Station) -> Timetable:
 
 def misfit(station: Station) -> str | None:
     """Why a round cannot end before the next begins, with schedules that would do."""
-    config, count = station.config, len(aimed_presets(station.config))
-    if not count or config.camera is None:
+    config, count = station.config, max(len(aimed_presets(station.config)), 1)
+    if not config.takes_rounds:
         return None
     gap_s, need_s = timetable(station).shortest_gap_s(now()), round_duration_s(config)
     if gap_s is None:
@@ -38,8 +38,9 @@ def misfit(station: Station) -> str | None:
     )
     exposure_s = config.capture.exposure_s - (need_s - 0.97 * gap_s) / count
     shorter = f", or exposure_s = {exposure_s // 10 * 10:.0f} under [capture]" * (exposure_s >= 10)
+    size = f" of {count} presets" * (count > 1)
     return (
-        f"a round of {count} presets takes {need_s / 60:.1f} min, but rounds are "
+        f"a round{size} takes {need_s / 60:.1f} min, but rounds are "
         f"{gap_s / 60:g} min apart. Set every_s = {every_s} under [schedule]{shorter}"
     )
 
@@ -52,16 +53,14 @@ def require_fit(station: Station) -> None:
 def check(station: Station) -> list[Finding]:
     """The camera is tested without moving it, and left alone if the scheduler has it."""
     findings = [Finding("config", "ok", f"{station.config_path} is valid"), *_schedule(station)]
-    if station.config.camera and scheduler_runs(station):
-        findings += [
-            Finding("presets", "error", f"{n}: {w}") for n, w in preset_problems(station).items()
-        ]
+    if station.config.has_cameras and scheduler_runs(station):
+        findings += check_settings(station)
         camera = health.health(station).camera
         fine = camera in ("answering", "not tried yet")
         findings.append(
             Finding("camera", "ok" if fine else "error", f"the scheduler has it: {camera}")
         )
-    elif station.config.camera:
+    elif station.config.has_cameras:
         with locks.held(station.root, "camera", CAMERA_BUSY):
             findings += check_camera(station)
     return [
@@ -86,7 +85,7 @@ def next_steps(station: Station) -> list[str]:
 
 
 def _schedule(station: Station) -> Iterator[Finding]:
-    if station.config.camera is None or not aimed_presets(station.config):
+    if not station.config.takes_rounds:
         return
     if reason := misfit(station):
         yield Finding("schedule", "error", reason)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from station.folder import Station
+from station.jobs.capture.outages import cameras_down
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
 from station.jobs.scheduler.switches import Storm
@@ -46,7 +47,7 @@ def health(station: Station, time: datetime | None = None) -> Health:
     beat, pause = control.switch(db, "heartbeat") or {}, switches.paused(db, time)
     problems = troubles(station, time)
     if not scheduler_runs(station):
-        state = "stopped" if config.camera else "not_needed"
+        state = "stopped" if config.has_cameras else "not_needed"
     elif to_seconds(time) - beat.get("time", to_seconds(time)) > _SILENT_S:
         state = "hung"
     else:
@@ -62,7 +63,7 @@ def health(station: Station, time: datetime | None = None) -> Health:
         config.site.simulated,
         time,
         state,
-        beat.get("camera", "not tried yet") if config.camera else "none",
+        beat.get("camera", "not tried yet") if config.has_cameras else "none",
         from_seconds(beat["next"]) if alive and beat.get("next") else None,
         last,
         pause,
@@ -81,6 +82,7 @@ def troubles(station: Station, time: datetime) -> dict[str, str]:
     rounds = jobs.recent(station.db, config.failed_rounds, jobs.ROUNDS, _FINISHED, time)
     if len(rounds) == config.failed_rounds and not any(job.round_id for job in rounds):
         found["captures_stopped"] = f"no image since {iso(rounds[-1].due)}: {rounds[0].reason}"
+    found |= cameras_down(station, time)
     if (free := free_gb(station)) < config.low_disk_gb:
         found["disk_low"] = f"{free:.1f} GB is free; clear the disk, or tighten [retention]"
     if moved := poses.moved_presets(station.db):

@@ -15,10 +15,9 @@ from station.clock import Clock
 from station.folder import Station
 from station.jobs import locks
 from station.jobs.capture.rig import REAL_CLOCK, Rig, open_rig
-from station.jobs.capture.rounds import aimed_presets
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY
-from station.jobs.scheduler.camera_work import perform, round_outcome
+from station.jobs.scheduler.camera_work import camera_state, perform, round_outcome
 from station.jobs.scheduler.checks import require_fit, timetable
 from station.jobs.scheduler.housekeeper import Housekeeper
 from station.jobs.scheduler.service import notify_systemd
@@ -113,7 +112,7 @@ class Scheduler:
     def _set_cursor(self, time: datetime) -> None:
         """Every slot up to this time is dealt with."""
         self._cursor, self._slot = time, None
-        if self._station.config.camera and aimed_presets(self._station.config):
+        if self._station.config.takes_rounds:
             self._slot = next(self._timetable.slots(time), None)
             coming = self._timetable.next_round(max(time, self._clock.now()))
             self._keeper.announce(next=coming and to_seconds(coming))
@@ -156,8 +155,10 @@ class Scheduler:
         meanwhile = partial(self._meanwhile, kind == "capture", pausable)
         try:
             with self._open_rig(self._station, self._clock) as rig:
-                self._keeper.announce(camera="answering")
-                return "done", perform(self._station, rig, kind, arguments, meanwhile)
+                result = perform(self._station, rig, kind, arguments, meanwhile)
+            if kind == "capture" or not self._station.config.fixed_presets:
+                self._keeper.announce(camera=camera_state(result))
+            return "done", result
         except InputError as error:
             return "refused", redact(str(error))
         except Stopped:

@@ -16,7 +16,7 @@ from station.camera.session import Session
 from station.camera.video import PolledVideo, VideoSource
 from station.camera.waiter import POLL_S, Waiter
 from station.clock import Clock
-from station.jobs.capture.rig import Rig, connected
+from station.jobs.capture.rig import Rig
 from station.simulation.control_server import ControlServer, Transport
 from station.simulation.head import SimulatedHead
 from station.simulation.video_server import MjpegServer, Render, VideoOutput
@@ -50,7 +50,8 @@ def simulated_rig(
     video: VideoSource = PolledVideo(render, waiter)
     if live:
         video = LiveVideo(lambda: _Feed(VideoOutput(head, render), clock), name, _RULES, waiter)
-    with connected(ViscaCamera(session, PROFILES["evi-d70"], waiter), video, waiter) as rig:
+    camera = ViscaCamera(session, PROFILES["evi-d70"], waiter)
+    with closing(Rig(lambda: camera, lambda: video, waiter)) as rig:
         yield rig
 
 

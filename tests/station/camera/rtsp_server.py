@@ -1,6 +1,7 @@
 """An RTSP server on loopback, for the system's Python: it prints its port.
 
-The picture is a moving ball. Each line on standard input sets its background's grey level.
+At /beach is a moving ball, and each line on standard input sets its background's grey level.
+The first argument is the password. A second is an H.264 Matroska file, served as it is at /file.
 """
 
 import sys
@@ -61,6 +62,13 @@ auth.add_basic(GstRtspServer.RTSPAuth.make_basic("viewer", sys.argv[1]), token)
 server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
 server.set_auth(auth)
 server.get_mount_points().add_factory("/beach", factory)
+for path in sys.argv[2:]:
+    replay = GstRtspServer.RTSPMediaFactory()
+    replay.set_launch(
+        f'( filesrc location="{path}" ! matroskademux ! rtph264pay name=pay0 config-interval=-1 )'
+    )
+    replay.set_permissions(permissions)
+    server.get_mount_points().add_factory("/file", replay)
 server.attach(None)
 print(server.get_bound_port(), flush=True)  # noqa: T201
 GLib.io_add_watch(sys.stdin.fileno(), GLib.PRIORITY_DEFAULT, GLib.IO_IN | GLib.IO_HUP, on_line)

@@ -189,8 +189,8 @@ def test_a_profile_of_ones_own(tmp_path):
 
 def test_a_camera_that_is_not_there(tmp_path):
     with serving(MinimalCamera(otherwise="", reports=False)) as address:
-        replaying(tmp_path, address, "reply_timeout_s = 0.02")
+        replaying(tmp_path, address, "reply_timeout_s = 0.02\nrecovery_s = 0")
         with pytest.raises(CameraError, match="does not answer"):
             fast_round(tmp_path)
-    replaying(tmp_path, f"serial://{tmp_path}/ttyUSB0")
+    replaying(tmp_path, f"serial://{tmp_path}/ttyUSB0", "recovery_s = 0")
     assert "No such file" in run("-C", tmp_path, "capture", status=1).err

@@ -1,11 +1,8 @@
 """Live video from real RTSP and HTTP servers on loopback, and replay."""
 
 import itertools
-import os
 import signal
-import subprocess
 from contextlib import closing, contextmanager, nullcontext
-from pathlib import Path
 
 import av
 import numpy as np
@@ -33,42 +30,6 @@ from tests.station.camera.bench import (
     write_config,
     write_frames,
 )
-
-SYSTEM_PYTHON = Path("/usr/bin/python3")
-PASSWORD = "s3cr@t/w#ve"
-
-
-class RtspServer:
-    def __init__(self, process, port):
-        self.process = process
-        self.address = f"rtsp://viewer:${{CAMERA_PASSWORD}}@127.0.0.1:{port}/beach"
-
-    def paint(self, level):
-        print(level, file=self.process.stdin, flush=True)
-        self.process.stdout.readline()
-
-
-@pytest.fixture(scope="module")
-def rtsp_process():
-    if not SYSTEM_PYTHON.exists():
-        pytest.skip(f"the RTSP server needs {SYSTEM_PYTHON} with GStreamer; see docs/camera.md")
-    command = [SYSTEM_PYTHON, "-I", Path(__file__).with_name("rtsp_server.py"), PASSWORD]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as process:
-        try:
-            if not (port := process.stdout.readline()):
-                cause = process.stderr.read().strip().rpartition("\n")[2]
-                assert not os.environ.get("STRANDLINE_REQUIRE_RTSP"), cause
-                pytest.skip(f"no RTSP server ({cause}); docs/camera.md lists its packages")
-            yield RtspServer(process, int(port))
-        finally:
-            process.kill()
-
-
-@pytest.fixture
-def rtsp(rtsp_process, monkeypatch):
-    monkeypatch.setenv("CAMERA_PASSWORD", PASSWORD)
-    return rtsp_process
 
 
 @contextmanager

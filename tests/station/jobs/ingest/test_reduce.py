@@ -32,6 +32,14 @@ def assert_written(folder, frames):
         )
 
 
+def test_sums_of_squares_stay_exact_beyond_32_bits():
+    frames = np.random.default_rng(0).integers(250, 256, (70_000, 1, 4, 3), dtype=np.uint8)
+    reducer = Reducer(frames[0])
+    for frame in frames[1:]:
+        reducer.add(frame)
+    assert np.array_equal(reducer.products()["var"], np.rint(frames.std(axis=0)))
+
+
 @given(
     st.sampled_from([1, 2, 7, 255, 256, 257, 1200]), st.sampled_from([0, 250]), st.integers(0, 9)
 )
