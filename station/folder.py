@@ -11,6 +11,7 @@ from station.config.loader import load_config
 from station.config.model import StationConfig
 from storage.database import Database
 from storage.errors import InputError
+from storage.file_moves import finish_moves
 
 if TYPE_CHECKING:
     from calibration.grid import Grid
@@ -30,6 +31,7 @@ class Station:
         self.config_path = Path(root) / CONFIG_NAME
         self.config = load_config(self.config_path, check_crs)
         self.db = Database(self.root / DATABASE_NAME)
+        finish_moves(self.db, self.root)
 
     def __enter__(self) -> Self:
         return self

@@ -9,6 +9,8 @@ from storage.times import compact
 
 ARCHIVE = PurePosixPath("archive")
 DERIVED = ARCHIVE / "derived"
+REFERENCES = ARCHIVE / "references"
+WITHDRAWN = ARCHIVE / "withdrawn"
 
 
 def image_path(site: str, preset: str, number: int, time: datetime, kind: str, suffix: str) -> str:
@@ -19,7 +21,7 @@ def image_path(site: str, preset: str, number: int, time: datetime, kind: str, s
 
 def reference_path(preset: str, sha256: str, suffix: str) -> str:
     """A calibration's reference image, named by content so that it is never overwritten."""
-    return str(ARCHIVE / "references" / safe_name(preset) / f"{sha256[:16]}{suffix}")
+    return str(REFERENCES / safe_name(preset) / f"{sha256[:16]}{suffix}")
 
 
 def measurement_path(source: str, time: datetime, name: str, suffix: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from calibration.camera import Camera
+from storage import ledger_rows
 from storage.database import Database, to_json
 from storage.formats import camera_json
 from storage.times import from_seconds, now, to_seconds
@@ -44,16 +45,9 @@ def add(db: Database, calibration: Calibration) -> int:
         "camera": to_json(camera_json.camera_to_dict(calibration.camera)),
         "reference_path": calibration.reference_path,
     }
-    with db.transaction():
-        latest = db.row(
-            "SELECT * FROM calibrations WHERE preset = :preset AND valid_from IS :valid_from "
-            "ORDER BY id DESC LIMIT 1",
-            record,
-        )
-        if latest and all(latest[key] == value for key, value in record.items()):
-            return int(latest["id"])
-        extra = {key: getattr(calibration, key) for key in ("rms_px", "angle_error_deg", "origin")}
-        return db.insert("calibrations", {**record, **extra, "created": to_seconds(now())})
+    extra = {key: getattr(calibration, key) for key in ("rms_px", "angle_error_deg", "origin")}
+    record |= extra | {"created": to_seconds(now())}
+    return ledger_rows.add_version(db, "calibrations", record)
 
 
 def history(db: Database) -> list[Calibration]:

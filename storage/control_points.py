@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calibration.lens import Lens
+from storage import ledger, ledger_rows
 from storage.database import Database, to_json
 from storage.formats.camera_json import lens_from_dict, lens_to_dict
 
@@ -24,8 +25,9 @@ class Picks:
 
 
 def save_lens(db: Database, zoom: float, lens: Lens, origin: str) -> None:
-    if lens != lens_at(db, zoom):
-        db.insert("lenses", {"zoom": zoom, "lens": to_json(lens_to_dict(lens)), "origin": origin})
+    record = {"zoom": zoom, "lens": to_json(lens_to_dict(lens)), "origin": origin}
+    with ledger.recording(db, "import lens", origin, {"zoom": zoom}):
+        ledger_rows.add_version(db, "lenses", record)
 
 
 def lens_at(db: Database, zoom: float) -> Lens | None:
@@ -35,9 +37,12 @@ def lens_at(db: Database, zoom: float) -> Lens | None:
 
 
 def save_points(db: Database, points: Mapping[str, Point], origin: str) -> None:
-    sql = """INSERT INTO control_points VALUES (?, ?, ?, ?, ?) ON CONFLICT (name) DO UPDATE
-             SET (x, y, z, origin) = (excluded.x, excluded.y, excluded.z, excluded.origin)"""
-    db.execute_many(sql, ((name, *point, origin) for name, point in points.items()))
+    records = (
+        {"name": name, "x": x, "y": y, "z": z, "origin": origin}
+        for name, (x, y, z) in points.items()
+    )
+    with ledger.recording(db, "import gcps", origin):
+        ledger_rows.put(db, "control_points", records)
 
 
 def points(db: Database) -> dict[str, Point]:
@@ -46,15 +51,22 @@ def points(db: Database) -> dict[str, Point]:
 
 
 def save_picks(db: Database, preset: str, new: Picks) -> None:
-    if new != picks(db, preset):
-        values = (preset, new.reference_path, to_json(new.points), to_json(new.horizon))
-        db.execute("INSERT INTO pick_sets VALUES (NULL, ?, ?, ?, ?)", values)
+    record = {
+        "preset": preset,
+        "reference_path": new.reference_path,
+        "picks": to_json(new.points),
+        "horizon": to_json(new.horizon),
+    }
+    with ledger.recording(db, "pick points", None, {"preset": preset}):
+        ledger_rows.add_version(db, "pick_sets", record)
 
 
 def picks(db: Database, preset: str) -> Picks:
     row = db.row("SELECT * FROM pick_sets WHERE preset = ? ORDER BY id DESC LIMIT 1", (preset,))
     if row is None:
         return Picks()
-    named = {name: (u, v) for name, (u, v) in json.loads(row["picks"]).items()}
+    # A point's import may have been undone since it was picked.
+    surveyed, pixels = points(db), json.loads(row["picks"])
+    named = {name: (u, v) for name, (u, v) in pixels.items() if name in surveyed}
     horizon = tuple((u, v) for u, v in json.loads(row["horizon"]))
     return Picks(named, horizon, row["reference_path"])

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from storage import ledger_rows
 from storage.database import Database
 from storage.times import ALL_TIME, Span, from_seconds, to_seconds
 
@@ -34,7 +35,7 @@ def between(db: Database, span: Span = ALL_TIME, source: str | None = None) -> l
 
 
 def save_survey(db: Database, name: str, points: np.ndarray) -> None:
-    db.insert("bed_surveys", {"name": name, "points": points.astype("<f8").tobytes()}, replace=True)
+    ledger_rows.put(db, "bed_surveys", [{"name": name, "points": points.astype("<f8").tobytes()}])
 
 
 def survey_names(db: Database) -> list[str]:

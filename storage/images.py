@@ -81,6 +81,24 @@ def add_image(db: Database, view_id: int, image: Image) -> int:
     return db.insert("images", {**asdict(image), "view_id": view_id})
 
 
+def delete_image(db: Database, view_id: int, kind: str) -> None:
+    """Delete the row alone."""
+    chosen = "(SELECT id FROM images WHERE view_id = ? AND kind = ?)"
+    db.execute(f"DELETE FROM dropped_images WHERE image_id IN {chosen}", (view_id, kind))
+    db.execute(f"DELETE FROM images WHERE id IN {chosen}", (view_id, kind))
+
+
+def round_origin(db: Database, round_id: int) -> str:
+    return str(db.value("SELECT origin FROM rounds WHERE id = ?", (round_id,)))
+
+
+def extent_of_rounds(db: Database, first: int, last: int) -> list[int]:
+    """The first and last Unix time of the rounds with a view between these; empty if none has."""
+    sql = """SELECT min(time), max(time) FROM views
+             WHERE round_id IN (SELECT round_id FROM views WHERE time BETWEEN ? AND ?)"""
+    return [second for second in db.rows(sql, (first, last))[0] if second is not None]
+
+
 def rounds(db: Database, span: Span = ALL_TIME) -> list[Round]:
     """Rounds that begin in the span, oldest first."""
     sql = "SELECT id, time FROM rounds WHERE time BETWEEN ? AND ? ORDER BY time, id"

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from storage import ledger_rows
 from storage.database import Database
 from storage.times import now, to_seconds
 
-_KEPT = "i.id NOT IN (SELECT image_id FROM dropped_images)"
+_GONE = """(SELECT image_id FROM dropped_images
+            UNION ALL SELECT id FROM written_off JOIN images USING (path))"""
+_KEPT = f"i.id NOT IN {_GONE}"
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,14 @@ class KeptFile:
 
 def kept_files(db: Database) -> Iterator[KeptFile]:
     """Every file that cannot be made again."""
-    sql = f"""SELECT path, sha256 FROM images i WHERE {_KEPT}
+    sql = f"""SELECT * FROM (SELECT path, sha256 FROM images i WHERE {_KEPT}
+              UNION ALL SELECT path, sha256 FROM withdrawn_files
               UNION ALL SELECT path, sha256 FROM sequences
               UNION ALL SELECT path, sha256 FROM depth_maps
               UNION ALL SELECT DISTINCT reference_path, NULL FROM calibrations
                         WHERE reference_path IS NOT NULL
-              UNION SELECT reference_path, NULL FROM pick_sets WHERE reference_path IS NOT NULL"""
+              UNION SELECT reference_path, NULL FROM pick_sets WHERE reference_path IS NOT NULL)
+              WHERE path NOT IN (SELECT path FROM written_off)"""
     return (KeptFile(*row) for row in db.execute(sql))
 
 
@@ -49,9 +54,20 @@ def mark_dropped(db: Database, image_id: int) -> None:
     db.execute("INSERT OR IGNORE INTO dropped_images VALUES (?, ?)", (image_id, to_seconds(now())))
 
 
+def dropped_paths(db: Database) -> set[str]:
+    return {
+        row[0] for row in db.rows("SELECT path FROM dropped_images JOIN images ON id = image_id")
+    }
+
+
+def write_off(db: Database, paths: Sequence[str]) -> None:
+    second = to_seconds(now())
+    ledger_rows.put(db, "written_off", ({"path": path, "time": second} for path in paths))
+
+
 def frozen_rounds(db: Database) -> set[int]:
     """Rounds that have lost a picture which they were measured on, and so keep their results."""
-    sql = """SELECT DISTINCT v.round_id FROM dropped_images d
+    sql = f"""SELECT DISTINCT v.round_id FROM {_GONE} d
              JOIN images i ON i.id = d.image_id JOIN views v ON v.id = i.view_id
              WHERE i.kind IN ('timex', 'var') OR (i.kind = 'snap' AND NOT EXISTS
                  (SELECT 1 FROM images WHERE view_id = v.id AND kind = 'timex'))"""

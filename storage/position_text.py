@@ -31,7 +31,7 @@ def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
         f"{ISO_TIME}, source, origin, method, group_concat(transect_id), "
         f"group_concat(quality, char(31)), {arrays}"
     )
-    tail = "GROUP BY time, shoreline_id ORDER BY time, shoreline_id"
+    tail = "GROUP BY time, source, shoreline_id ORDER BY time, source, shoreline_id"
     for time, source, origin, method, ids, flags, *joined in select(db, columns, selection, tail):
         lengths = [array[1:-1].replace("null", "").split(",") for array in joined]
         yield TextBlock(time, source, origin, method, ids.split(","), lengths, flags.split("\x1f"))

@@ -33,7 +33,7 @@ SAMPLE = np.dtype(
     ]
 )
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
-_IN_ORDER = "ORDER BY time, shoreline_id"
+_IN_ORDER = "ORDER BY time, source, shoreline_id"
 _BATCH = 20_000
 _PER_METRE = 10**7
 
@@ -116,7 +116,7 @@ def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[n
         corrected,
     )
     columns = ", ".join(["time", "count(*)", *(f"group_concat({term})" for term in whole)])
-    tail = "AND position_m IS NOT NULL GROUP BY time, shoreline_id"
+    tail = "AND position_m IS NOT NULL GROUP BY time, source, shoreline_id"
     cursor = select(db, columns, selection.usable, tail)
     lines = _BATCH // (db.value("SELECT count(*) FROM transects") or 1) or 1
     while found := cursor.fetchmany(lines):

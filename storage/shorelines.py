@@ -72,23 +72,28 @@ class Entry:
         return "doubtful" if self.doubt > MOST_DOUBT else "good"
 
 
-def save(db: Database, shoreline: Shoreline, note: str = "") -> int:
+def save(db: Database, shoreline: Shoreline, note: str = "", as_id: int | None = None) -> int:
     """Store a line in place of any of the same source, time and origin, and return its id.
 
     A decision replaces nothing, so that it can be undone. An id is never used again.
     """
-    line, record = shoreline.line, _record(shoreline, note)
+    line, record = shoreline.line, _record(shoreline, note) | {"id": as_id}
     with db.transaction():
         # A round's time moves when an earlier view is ingested, so match by round as well.
         same = db.rows(
-            "SELECT id, origin, time FROM shorelines WHERE source = :source AND time = :time UNION "
-            "SELECT id, origin, time FROM shorelines "
+            "SELECT id, origin, time, undone FROM shorelines "
+            "WHERE source = :source AND time = :time UNION "
+            "SELECT id, origin, time, undone FROM shorelines "
             "WHERE +source = :source AND round_id = :round_id",
             record,
         )
         for row in same:
             mark_changed(db, shoreline.source, row["time"])
-            if row["origin"] == shoreline.origin and row["origin"] not in DECISIONS:
+            if (
+                row["origin"] == shoreline.origin
+                and row["origin"] not in DECISIONS
+                and not row["undone"]
+            ):
                 db.execute("DELETE FROM shorelines WHERE id = ?", (row["id"],))
             else:
                 db.execute(
@@ -107,7 +112,7 @@ def save(db: Database, shoreline: Shoreline, note: str = "") -> int:
                 None if line.seen is None else line.seen.wkb,
             ),
         )
-        _settle(db, shoreline.source, record["time"])
+        settle(db, shoreline.source, to_seconds(shoreline.time))
         return int(new or 0)
 
 
@@ -120,7 +125,7 @@ def undo(db: Database, source: str, time: datetime) -> bool:
             (source, to_seconds(time)),
         ).rowcount
         if undone:
-            _settle(db, source, to_seconds(time))
+            settle(db, source, to_seconds(time))
         return bool(undone)
 
 
@@ -158,7 +163,7 @@ def nearest(db: Database, time: datetime, sources: tuple[str, ...] = ()) -> Shor
 
 def entries(db: Database, selection: Selection = EVERYTHING) -> list[Entry]:
     """The versions in force of the selected times and sources, oldest first."""
-    sql = f"SELECT * FROM shorelines WHERE {_SELECTED} ORDER BY time, id"
+    sql = f"SELECT * FROM shorelines WHERE {_SELECTED} ORDER BY time, source"
     return [_entry(row) for row in db.execute(sql, _parameters(selection))]
 
 
@@ -214,10 +219,10 @@ def mark_changed(db: Database, source: str, seconds: int) -> None:
     db.execute("INSERT OR IGNORE INTO changed_positions VALUES (?, ?)", (source, seconds))
 
 
-def _settle(db: Database, source: str, seconds: int) -> None:
+def settle(db: Database, source: str, seconds: int) -> None:
     """Put the highest-ranking version in force."""
     db.execute(
-        "UPDATE shorelines SET in_force = id = ("
+        "UPDATE shorelines SET in_force = id IS ("
         "  SELECT id FROM shorelines WHERE source = ?1 AND time = ?2 AND NOT undone"
         "  ORDER BY CASE origin WHEN 'tabulated' THEN 0 WHEN 'detected' THEN 1"
         "  WHEN 'imported' THEN 2 ELSE 3 END DESC, id DESC LIMIT 1"

@@ -1,21 +1,27 @@
 """The station's transects, and the slope that each is corrected with."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
+from storage import ledger
 from storage.database import Database, to_json
 from storage.errors import InputError
 from storage.records import Slope, Transect
 
+SUBJECT = "transects"
+_UNPLACED = [None] * 5
+_NAMED = "(SELECT id FROM transects WHERE name IN (SELECT value FROM json_each(?)))"
+
 
 def save(db: Database, transects: Sequence[Transect]) -> int:
     """Add transects, or move those of the same name. Returns how many changed."""
-    return db.execute_many(
-        "INSERT INTO transects (name, start_x, start_y, end_x, end_y, slope) "
-        "VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (name) DO UPDATE "
-        "SET start_x = ?2, start_y = ?3, end_x = ?4, end_y = ?5, slope = ?6 "
-        "WHERE (start_x, start_y, end_x, end_y, slope) IS NOT (?2, ?3, ?4, ?5, ?6)",
-        [(t.name, *t.start, *t.end, t.slope) for t in transects],
-    )
+    rows = {t.name: [*t.start, *t.end, t.slope] for t in transects}
+    with db.transaction():
+        known = _rows(db)
+        outcomes = Counter(ledger.outcome(known.get(name), row) for name, row in rows.items())
+        _claim(db, "save", list(rows.items()), outcomes)
+        return _save(db, rows)
 
 
 def load(db: Database) -> list[Transect]:
@@ -38,28 +44,55 @@ def ids(db: Database) -> dict[str, int]:
 
 def add_names(db: Database, names: Iterable[str]) -> None:
     """Transects whose place is not known yet."""
-    db.execute_many("INSERT OR IGNORE INTO transects (name) VALUES (?)", [(n,) for n in names])
-
-
-def remove(db: Database, names: Sequence[str]) -> None:
-    """Remove transects and their measured positions. Imported positions are never removed."""
-    chosen = "(SELECT id FROM transects WHERE name IN (SELECT value FROM json_each(?)))"
-    parameters = (to_json(names),)
+    names = list(names)
     with db.transaction():
-        if name := db.value(
-            "SELECT t.name FROM shorelines s CROSS JOIN positions ON shoreline_id = s.id "
-            "JOIN transects t ON t.id = transect_id "
-            f"WHERE origin = 'tabulated' AND transect_id IN {chosen} LIMIT 1",
-            parameters,
-        ):
+        _claim(db, "name", names, {"added": len(set(names) - ids(db).keys())})
+        ensure_names(db, names)
+
+
+def ensure_names(db: Database, names: Sequence[str]) -> None:
+    """`add_names`, for names that the ledger knows of already."""
+    db.execute(
+        "INSERT INTO transects (name) SELECT value FROM json_each(?) "
+        "WHERE value NOT IN (SELECT name FROM transects) GROUP BY value ORDER BY min(key)",
+        (to_json(names),),
+    )
+
+
+def keep_only(db: Database, names: Collection[str]) -> None:
+    """Remove the other placed transects and their measured positions, never imported ones."""
+    with db.transaction():
+        others = [transect.name for transect in load(db) if transect.name not in names]
+        if held := _with_imported_positions(db, others):
             raise InputError(
-                f"transect {name!r} holds imported positions, which would be lost; "
+                f"transect {held[0]!r} holds imported positions, which would be lost; "
                 "add the new transects beside it, under other names"
             )
-        db.execute(f"DELETE FROM positions WHERE transect_id IN {chosen}", parameters)
-        db.execute(f"DELETE FROM transects WHERE id IN {chosen}", parameters)
+        _claim(db, "keep", sorted(names), {"removed": len(others)})
+        _delete(db, others)
+
+
+def replay(db: Database) -> None:
+    """Make the transects, and their order, what the claims in force make them."""
+    claims = list(ledger.claims(db, SUBJECT))
+    if not claims:
+        return
+    wanted, before = dict(claims[0].before), load(db)
+    held = _with_imported_positions(db, list(ids(db)))
+    for verb, given in (claim.offered for claim in claims if claim.in_force):
+        if verb == "save":
+            wanted |= dict(given)
+        elif verb == "name":
+            wanted |= {name: _UNPLACED for name in given if name not in wanted}
+        else:
+            kept = {*given, *held}
+            wanted = {name: row for name, row in wanted.items() if name in kept or row[0] is None}
+    wanted |= {name: _UNPLACED for name in held if name not in wanted}
+    _delete(db, [name for name in ids(db) if name not in wanted])
+    _save(db, wanted)
+    _reorder(db, list(wanted))
+    if load(db) != before:
         db.execute("UPDATE shorelines SET positions_key = NULL")
-        db.execute("UPDATE position_summaries SET key = NULL, days = x''")
 
 
 def slopes(db: Database) -> dict[str, Slope]:
@@ -78,3 +111,56 @@ def set_slopes(db: Database, chosen: Mapping[str, Slope], reference_level_m: flo
             "reference_level_m = ?5 WHERE name = ?1",
             changed,
         )
+
+
+def _rows(db: Database) -> dict[str, list[Any]]:
+    sql = "SELECT name, start_x, start_y, end_x, end_y, slope FROM transects ORDER BY id"
+    return {name: rest for name, *rest in db.rows(sql)}
+
+
+def _claim(db: Database, verb: str, given: list[Any], outcomes: Mapping[str, int]) -> None:
+    before = None if ledger.has_claims(db, SUBJECT) else list(_rows(db).items())
+    ledger.claim(db, SUBJECT, [((0,), before, (verb, given))], outcomes)
+
+
+def _save(db: Database, rows: Mapping[str, list[Any]]) -> int:
+    return db.execute_many(
+        "INSERT INTO transects (name, start_x, start_y, end_x, end_y, slope) "
+        "VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (name) DO UPDATE "
+        "SET start_x = ?2, start_y = ?3, end_x = ?4, end_y = ?5, slope = ?6 "
+        "WHERE (start_x, start_y, end_x, end_y, slope) IS NOT (?2, ?3, ?4, ?5, ?6)",
+        [(name, *row) for name, row in rows.items()],
+    )
+
+
+def _with_imported_positions(db: Database, names: Sequence[str]) -> list[str]:
+    sql = (
+        "SELECT DISTINCT t.name FROM shorelines s CROSS JOIN positions ON shoreline_id = s.id "
+        "JOIN transects t ON t.id = transect_id "
+        f"WHERE origin = 'tabulated' AND transect_id IN {_NAMED}"
+    )
+    return [name for (name,) in db.rows(sql, (to_json(names),))] if names else []
+
+
+def _delete(db: Database, names: Sequence[str]) -> None:
+    if names:
+        db.execute(f"DELETE FROM positions WHERE transect_id IN {_NAMED}", (to_json(names),))
+        db.execute(f"DELETE FROM transects WHERE id IN {_NAMED}", (to_json(names),))
+        db.execute("UPDATE shorelines SET positions_key = NULL")
+        db.execute("UPDATE position_summaries SET key = NULL, days = x''")
+
+
+def _reorder(db: Database, names: list[str]) -> None:
+    """Give the transects new ids, above all earlier ones, unless they are in this order."""
+    known = ids(db)
+    if list(known) == names:
+        return
+    last = db.value("SELECT seq FROM sqlite_sequence WHERE name = 'transects'")
+    db.execute("CREATE TEMP TABLE new_ids (old INTEGER PRIMARY KEY, new INTEGER)")
+    pairs = [(known[name], last + place) for place, name in enumerate(names, start=1)]
+    db.execute_many("INSERT INTO new_ids VALUES (?, ?)", pairs)
+    for table, column in (("transects", "id"), ("positions", "transect_id")):
+        db.execute(f"UPDATE {table} SET {column} = (SELECT new FROM new_ids WHERE old = {column})")
+    db.execute("DROP TABLE new_ids")
+    db.execute("UPDATE sqlite_sequence SET seq = ? WHERE name = 'transects'", (pairs[-1][1],))
+    db.execute("UPDATE position_summaries SET key = NULL, days = x''")

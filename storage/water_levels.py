@@ -1,8 +1,10 @@
 """The tide and wave records."""
 
+import math
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from storage import ledger_rows
 from storage.database import Database
 from storage.times import ALL_TIME, Span
 
@@ -22,16 +24,16 @@ def add(
 ) -> int:
     """Store samples and count the changes. At one time the better grade wins, then the newer."""
     ranks = [GRADES.index("measured")] * len(seconds) if grades is None else grades.tolist()
-    return db.execute_many(
-        "INSERT INTO water_levels VALUES (?, ?, ?, ?) ON CONFLICT (time) DO UPDATE SET "
-        "water_level_m = excluded.water_level_m, grade = excluded.grade, origin = excluded.origin "
-        "WHERE excluded.grade > grade "
-        "OR (excluded.grade = grade AND water_level_m != excluded.water_level_m)",
-        (
-            (round(time), level, rank, origin)
-            for time, level, rank in zip(seconds.tolist(), levels_m.tolist(), ranks, strict=True)
-        ),
+    records = (
+        {"time": round(time), "water_level_m": level, "grade": rank, "origin": origin}
+        for time, level, rank in zip(seconds.tolist(), levels_m.tolist(), ranks, strict=True)
     )
+    return ledger_rows.put(db, "water_levels", records)
+
+
+def withdraw(db: Database, table: str, span: Span) -> int:
+    """Take the samples in a span out of `water_levels` or `waves`, and count them."""
+    return ledger_rows.remove(db, table, "time BETWEEN ? AND ?", span.seconds)
 
 
 def series(db: Database, span: Span = ALL_TIME) -> "tuple[np.ndarray, np.ndarray, np.ndarray]":
@@ -54,12 +56,12 @@ def extent(db: Database) -> tuple[int, int] | None:
 def add_waves(db: Database, rows: "np.ndarray", origin: str) -> int:
     """Store rows of Unix seconds, height, period and direction, and count the changes."""
     columns = ("wave_height_m", "period_s", "direction_deg")
-    ours, theirs = (", ".join(prefix + name for name in columns) for prefix in ("", "excluded."))
-    return db.execute_many(
-        "INSERT INTO waves VALUES (?, ?, ?, ?, ?) ON CONFLICT (time) DO UPDATE "
-        f"SET ({ours}, origin) = ({theirs}, excluded.origin) WHERE ({ours}) IS NOT ({theirs})",
-        ((round(time), *values, origin) for time, *values in rows.tolist()),
+    records = (
+        {"time": round(time), "origin": origin}
+        | {name: None if math.isnan(v) else v for name, v in zip(columns, values, strict=True)}
+        for time, *values in rows.tolist()
     )
+    return ledger_rows.put(db, "waves", records)
 
 
 def waves(db: Database, span: Span = ALL_TIME) -> "np.ndarray":

@@ -28,7 +28,9 @@ def run(*arguments, status=0):
             main([str(argument) for argument in arguments])
         except SystemExit as stop:
             code = stop.code or 0
-    assert code == status, out.getvalue() + err.getvalue()
+    assert code in (status if isinstance(status, tuple) else (status,)), (
+        out.getvalue() + err.getvalue()
+    )
     return Outcome(code, out.getvalue(), err.getvalue())
 
 

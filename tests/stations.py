@@ -46,6 +46,10 @@ def save(folder, image, preset="c1", time=NOON, kind="timex", suffix=".png"):
 
 
 def calibrate(folder, preset, *options, east=EAST + 60):
+    run("-C", folder, "calibrate", "import", preset, camera_file(folder, preset, east), *options)
+
+
+def camera_file(folder, preset, east=EAST + 60):
     path = folder / f"{preset}.json"
     path.write_text(
         f'{{"size": [{WIDTH}, {HEIGHT}], "distortion": [0, 0, 0, 0, 0], "camera_matrix": '
@@ -53,7 +57,7 @@ def calibrate(folder, preset, *options, east=EAST + 60):
         f'"position": [{east}, {NORTH + CAMERA_Y[preset]}, {CAMERA_Z}], '
         '"azimuth_deg": 0, "tilt_deg": 0, "roll_deg": 0}'
     )
-    run("-C", folder, "calibrate", "import", preset, path, *options)
+    return path
 
 
 def build(folder, extra=""):

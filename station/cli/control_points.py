@@ -108,13 +108,15 @@ def import_gcps(
     """Add surveyed control points, to be picked now or at any later time."""
     from calibration.adjustment import Sightings
     from station.jobs.calibrate.picks import store_picks, store_points
+    from storage import ledger
     from storage.formats import gcps
     from storage.formats.table import ReadOptions
 
     station, options = common.open_station(context), ReadOptions(None, encoding, None, decimal)
     arguments = (file, pixel_origin, options, gcps.GcpOptions(crs, station.crs, z, photo))
     survey = gcps.read_survey(*arguments)
-    with station.db.transaction():
+    given = {"preset": preset, "resurveyed": resurveyed, "crs": crs, "z": z, "options": options}
+    with station.db.transaction(), ledger.recording(station.db, "import gcps", file, given):
         kept = store_points(station, survey, file.name, resurveyed)
         if preset:
             picked = gcps.read_gcps(*arguments)

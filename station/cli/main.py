@@ -25,7 +25,8 @@ for _module in pkgutil.iter_modules([str(Path(__file__).parent)]):
 # The help lists commands in the order of a station's life.
 _ORDER = (
     *("demo", "init", "check", "run", "status", "log", "capture", "pause", "resume", "storm"),
-    *("ingest", "process", "dashboard", "password", "backup", "restore", "verify", "prune"),
+    *("ingest", "fetch", "process", "imports", "undo", "withdraw", "dashboard", "password"),
+    *("backup", "restore", "verify", "write-off", "prune"),
     *("reduce", "plan", "radar", "waves", "satellite"),
 )
 _PLACES = {name: place for place, name in enumerate(_ORDER)}

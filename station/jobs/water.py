@@ -9,7 +9,7 @@ import numpy as np
 
 from station.folder import Station
 from station.shoreline.tide import TideRecord, WaterLevel, WaveRecord, wave_lift_m
-from storage import water_levels
+from storage import ledger, water_levels
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.formats.table_export import write_table
 from storage.formats.tides import read_tides
@@ -39,7 +39,9 @@ def import_tides(
     """Add a file's water levels. `offset_m` is the height of its zero above the station's datum."""
     tides, warnings = read_tides(path, options, units), []
     levels = (tides.levels_m + offset_m).round(4)
-    stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
+    given = {"options": options, "units": units, "datum_offset_m": offset_m}
+    with ledger.recording(station.db, "import tides", path, given):
+        stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
     steps = np.diff(np.unique(tides.seconds))
     if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
         warnings.append(
@@ -59,7 +61,8 @@ def import_waves(
 ) -> RecordImport:
     rows = read_waves(path, options, units)
     warnings = [] if np.isfinite(rows[:, 2]).any() else ["it has no periods, so it gives no set-up"]
-    return _report(rows[:, 0], water_levels.add_waves(station.db, rows, path.name), warnings)
+    with ledger.recording(station.db, "import waves", path, {"options": options, "units": units}):
+        return _report(rows[:, 0], water_levels.add_waves(station.db, rows, path.name), warnings)
 
 
 def tide_record(station: Station) -> TideRecord:

@@ -21,7 +21,7 @@ from station.jobs.calibrate.picks import preset_lens, sightings
 from station.jobs.calibrate.versions import store_calibration
 from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress, no_progress
-from storage import calibrations, control_points, images
+from storage import calibrations, control_points, images, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.formats.pictures import read_picture
@@ -67,7 +67,8 @@ def solve_jointly(
 
 
 def store_jointly(station: Station, fit: JointFit, valid_from: datetime | None = None) -> None:
-    with station.db.transaction():
+    given = {"valid_from": valid_from}
+    with station.db.transaction(), ledger.recording(station.db, "calibrate joint", None, given):
         for name, camera in fit.bundle.cameras.items():
             rms_px, error_deg = fit.bundle.rms_px[name], fit.bundle.angle_error_deg[name]
             version = Calibration(name, camera, "joint", valid_from, rms_px, None, error_deg)

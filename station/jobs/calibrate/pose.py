@@ -21,6 +21,7 @@ from station.jobs.calibrate.picks import (
     store_points,
 )
 from station.jobs.calibrate.pose_report import pose_report
+from storage import ledger
 from storage.calibrations import Calibration
 from storage.control_points import Picks
 from storage.errors import InputError
@@ -102,7 +103,8 @@ def store_pose(
     valid_from: datetime | None = None,
 ) -> Calibration:
     """File the camera under a preset, with the points and picks that it was solved from."""
-    with station.db.transaction():
+    given = {"preset": preset, "image": solved.image, "valid_from": valid_from}
+    with station.db.transaction(), ledger.recording(station.db, "calibrate pose", origin, given):
         names = store_points(station, solved.points, origin) if solved.points else solved.names
         picks = store_picks(station, preset, names, solved.seen, solved.image)
         return store_fit(station, preset, solved.fit, picks, origin, valid_from)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from calibration.lens import Lens
 from station.folder import Station
-from storage import archive, calibrations
+from storage import archive, calibrations, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
@@ -34,7 +34,9 @@ def import_calibration(
         camera, rms_px = camera_json.read_camera(path)
         error_deg = camera_json.read_angle_error(path)
     calibration = Calibration(preset, camera, path.name, valid_from, rms_px, None, error_deg)
-    return store_calibration(station, calibration, reference)
+    given = {"preset": preset, "image": reference, "valid_from": valid_from}
+    with ledger.recording(station.db, "calibrate import", path, given):
+        return store_calibration(station, calibration, reference)
 
 
 def store_calibration(
@@ -48,7 +50,9 @@ def store_calibration(
             raise InputError(reason, reference)
         path = keep_reference(station, calibration.preset, reference)
         calibration = replace(calibration, reference_path=path)
-    return replace(calibration, id=calibrations.add(station.db, calibration))
+    given = {"preset": calibration.preset, "valid_from": calibration.valid_from}
+    with ledger.recording(station.db, "calibrate", calibration.origin, given):
+        return replace(calibration, id=calibrations.add(station.db, calibration))
 
 
 def keep_reference(station: Station, preset: str, picture: Path) -> str:

@@ -10,7 +10,7 @@ from station.folder import Station
 from station.history.layout import cast, join
 from station.jobs.history.transects import store_transects
 from station.jobs.progress import Progress, no_progress
-from storage import shorelines, transects
+from storage import ledger, shorelines, transects
 from storage.errors import InputError
 from storage.formats.transects import MOST_TRANSECTS
 from storage.records import Transect
@@ -79,7 +79,9 @@ def cast_transects(
         raise InputError(
             f"there is a transect {taken!r} already; use --replace, or another --prefix"
         )
-    store_transects(station, planned, replace, progress)
+    given = {"casting": casting, "replace": replace}
+    with ledger.recording(station.db, "cast transects", None, given):
+        store_transects(station, planned, replace, progress)
     return planned
 
 

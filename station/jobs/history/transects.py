@@ -9,7 +9,7 @@ from station.folder import Station
 from station.history.layout import against_neighbours
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
-from storage import transects
+from storage import ledger, transects
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.records import Transect
 
@@ -29,7 +29,9 @@ def import_transects(
     from storage.formats.transects import read_transects
 
     found = read_transects(path, station.crs, Placing(crs, layer), options)
-    return store_transects(station, found, replace, progress)
+    given = {"crs": crs, "layer": layer, "replace": replace, "options": options}
+    with ledger.recording(station.db, "import transects", path, given):
+        return store_transects(station, found, replace, progress)
 
 
 def store_transects(
@@ -40,9 +42,9 @@ def store_transects(
 ) -> int:
     """Store transects and measure every line on them. With `replace`, all others are removed."""
     db, names = station.db, {transect.name for transect in new}
-    with db.transaction():
-        if replace and (others := [t.name for t in transects.load(db) if t.name not in names]):
-            transects.remove(db, others)
+    with db.transaction(), ledger.recording(db, "store transects", None, {"replace": replace}):
+        if replace:
+            transects.keep_only(db, names)
         count = transects.save(db, new)
     update_positions(station, progress=progress)
     return count

@@ -16,10 +16,18 @@ def write_original(
     station: Station, exposure: Exposure, kind: str, suffix: str, data: bytes, size: tuple[int, int]
 ) -> Image:
     """Write the file whole. The caller then adds the row that names it."""
+    image = original(station, exposure, kind, suffix, data, size)
+    write_bytes(station.root / image.path, data)
+    return image
+
+
+def original(
+    station: Station, exposure: Exposure, kind: str, suffix: str, data: bytes, size: tuple[int, int]
+) -> Image:
+    """The record of a picture, with the path that it would have in the archive."""
     number = station.config.preset_numbers[exposure.preset]
     site = station.config.site.name
     path = archive.image_path(site, exposure.preset, number, exposure.time, kind, suffix.lower())
-    write_bytes(station.root / path, data)
     return Image(kind, path, checksum(data), len(data), *size)
 
 

@@ -2,23 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from pathlib import Path
 
 from station.folder import Station
+from station.jobs.ingest import placement
 from station.jobs.ingest.identity import Candidate, Hints, identify
-from station.jobs.ingest.originals import write_original
+from station.jobs.ingest.originals import original, write_original
 from station.jobs.progress import Progress, no_progress
-from storage import archive, calibrations, images
+from storage import archive, calibrations, images, ledger, withdrawals
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
 from storage.formats.pictures import find_pictures, inspect_picture
-from storage.images import KINDS, Exposure, View
-from storage.times import Span, iso, parse_zone
-
-# An Argus station stamps the cameras and products of one collection a few seconds apart.
-_SAME_MOMENT = timedelta(seconds=20)
+from storage.images import KINDS, Exposure
+from storage.times import iso, parse_zone
 
 
 @dataclass
@@ -37,6 +34,13 @@ def ingest(
     """Copy pictures and folders of them in. A bad one is set aside with its reason."""
     hints = hints or Hints()
     files = _find(station, paths, hints)
+    given = ", ".join(str(path.absolute()) for path in paths[:3])
+    given += f" and {len(paths) - 3:,} more" if len(paths) > 3 else ""
+    with ledger.recording(station.db, "ingest", given, {"hints": hints}):
+        return _ingest(station, files, hints, progress)
+
+
+def _ingest(station: Station, files: list[Path], hints: Hints, progress: Progress) -> IngestReport:
     report = IngestReport()
 
     def refuse(path: Path, error: InputError) -> None:
@@ -72,8 +76,10 @@ def _find(station: Station, paths: Sequence[Path], hints: Hints) -> list[Path]:
         parse_zone(hints.timezone)
     if hints.kind and hints.kind not in KINDS:
         raise InputError(f"--kind {hints.kind!r} is none of {', '.join(KINDS)}")
-    own = station.root / archive.ARCHIVE
-    ours = (station.root / archive.DERIVED, own / "references")
+    ours = [station.root / archive.DERIVED, station.root / archive.REFERENCES]
+    withdrawn = station.root / archive.WITHDRAWN
+    if not any(path.resolve().is_relative_to(withdrawn) for path in paths):
+        ours.append(withdrawn)
     files = [p for p in find_pictures(paths) if not any(map(p.resolve().is_relative_to, ours))]
     if not files:
         raise InputError(f"no pictures (JPEG, PNG, TIFF) in {', '.join(map(str, paths))}")
@@ -84,7 +90,7 @@ def _moments(candidates: list[Candidate]) -> Iterator[list[Candidate]]:
     """Pictures taken together, in order of time."""
     moment: list[Candidate] = []
     for candidate in sorted(candidates, key=lambda item: item.time):
-        if moment and candidate.time - moment[0].time > _SAME_MOMENT:
+        if moment and candidate.time - moment[0].time > placement.SAME_MOMENT:
             yield moment
             moment = []
         moment.append(candidate)
@@ -96,59 +102,32 @@ def _take(
     station: Station, item: Candidate, companions: set[str], versions: Sequence[Calibration]
 ) -> bool:
     """Archive one picture. False if it is there already."""
-    data = read_bytes(item.path)
-    view = _view_for(station, item)
-    if view and (known := view.images.get(item.kind)):
-        if known.sha256 != checksum(data):
-            inspect_picture(data, item.path)
-            raise InputError(
-                f"the archive holds a different {item.kind} of {item.preset} at {iso(item.time)}, "
-                "and originals are never overwritten; check its time and preset"
-            )
+    db, data, exposure = station.db, read_bytes(item.path), Exposure(item.preset, item.time)
+    view = placement.view_for(db, exposure, item.kind)
+    known = view.images.get(item.kind) if view else None
+    if known and known.sha256 == checksum(data):
         if not (station.root / known.path).exists():
             write_bytes(station.root / known.path, data)
+        placement.claim(db, exposure, known, companions, ledger.UNCHANGED)
         return False
     size = inspect_picture(data, item.path).size
     calibration = calibrations.in_force(versions, item.preset, item.time)
     if calibration and (reason := calibration.size_mismatch(size)):
         raise InputError(reason)
-    exposure = Exposure(item.preset, item.time)
+    if known:
+        image = original(station, exposure, item.kind, item.path.suffix, data, size)
+        write_bytes(station.root / withdrawals.kept_path(image), data)
+        with db.transaction():
+            withdrawals.note_kept(db, image)
+            placement.claim(db, exposure, image, companions, ledger.HELD)
+        raise InputError(
+            f"the archive holds a different {item.kind} of {item.preset} at {iso(item.time)}, "
+            "and originals are never overwritten; check its time and preset, or if the archived "
+            "one is wrong, `strandline undo` its ingest"
+        )
     image = write_original(station, exposure, item.kind, item.path.suffix, data, size)
-    db = station.db
     with db.transaction():
-        if view:
-            view_id = view.id
-        else:
-            view_id = images.add_view(db, _round_for(station, item, companions), exposure)
-        images.add_image(db, view_id, image)
+        placement.claim(db, exposure, image, companions, "added")
+        placement.place(db, exposure, image, companions, station.config.ingest.round_gap_s)
         images.clear_set_aside(db, item.path.name)
     return True
-
-
-def _near(station: Station, time: datetime, reach: timedelta, preset: str | None) -> list[View]:
-    views = images.views_between(station.db, Span(time - reach, time + reach), preset)
-    return sorted(views, key=lambda view: abs(view.exposure.time - time))
-
-
-def _view_for(station: Station, item: Candidate) -> View | None:
-    """The stored view that this picture is a product of."""
-    for view in _near(station, item.time, _SAME_MOMENT, item.preset):
-        known = view.images.get(item.kind)
-        name = known and Path(known.path).name
-        if not name or name.startswith(f"{int(item.time.timestamp())}."):
-            return view
-    return None
-
-
-def _round_for(station: Station, item: Candidate, companions: set[str]) -> int:
-    """The nearest round that has none of the presets taken with this picture, or a new one."""
-    gap = timedelta(seconds=station.config.ingest.round_gap_s)
-    for neighbour in _near(station, item.time, gap, None):
-        held = [view.exposure for view in images.views_of_round(station.db, neighbour.round_id)]
-        if not any(
-            other.preset == item.preset
-            or (other.preset in companions and abs(other.time - item.time) > _SAME_MOMENT)
-            for other in held
-        ):
-            return neighbour.round_id
-    return images.add_round(station.db, item.time, "ingest")

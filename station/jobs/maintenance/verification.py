@@ -7,7 +7,7 @@ from station.folder import Station
 from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress, no_progress
 from storage import inventory
-from storage.archive import ARCHIVE, DERIVED
+from storage.archive import ARCHIVE, DERIVED, REFERENCES, WITHDRAWN
 from storage.files import PARTIAL_PREFIX, file_checksum
 from storage.inventory import KeptFile
 
@@ -38,9 +38,10 @@ def verify(station: Station, progress: Progress = no_progress) -> VerifyReport:
     # Retention and capture may have been at work meanwhile.
     known = {held.path for held in inventory.kept_files(station.db)}
     report.missing = [path for path in report.missing if path in known]
+    apart = tuple(map(str, (DERIVED, REFERENCES, WITHDRAWN)))
     for path in sorted((root / ARCHIVE).rglob("*")):
         name = path.relative_to(root).as_posix()
-        ours = name in known or name.startswith(str(DERIVED)) or PARTIAL_PREFIX in name
+        ours = name in known or name.startswith(apart) or PARTIAL_PREFIX in name
         if not ours and path.is_file():
             report.unlisted.append(name)
     return report

@@ -10,7 +10,7 @@ import numpy as np
 from station.folder import Station
 from station.jobs.water import tide_record
 from station.waves.bed import BedEstimate, merge
-from storage import archive, depths
+from storage import archive, depths, ledger
 from storage.depths import DepthMap
 from storage.errors import InputError
 from storage.files import checksum, read_bytes
@@ -114,7 +114,8 @@ def import_survey(
     known = depths.survey(station.db, path.stem)
     if known is not None and not np.array_equal(known, points):
         raise InputError(f"another survey is named {path.stem!r}; rename this file", path)
-    depths.save_survey(station.db, path.stem, points)
+    with ledger.recording(station.db, "import survey", path, {"crs": crs, "options": options}):
+        depths.save_survey(station.db, path.stem, points)
     return len(points)
 
 

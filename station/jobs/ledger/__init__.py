@@ -1,0 +1,1 @@
+"""Taking back what was entered: `undo`, `withdraw` and `write-off`."""
