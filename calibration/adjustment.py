@@ -56,12 +56,16 @@ class Sightings:
 
 @dataclass(frozen=True)
 class Adjusted:
-    """A least-squares camera, the parameters that were free, and what is left over."""
+    """A least-squares camera, the parameters that were free, and what is left over.
+
+    `unsupported` names parameters that the points call for, but cannot fix.
+    """
 
     camera: Camera
     free: tuple[str, ...]
     squares: float
     redundancy: int
+    unsupported: tuple[str, ...] = ()
 
     @property
     def variance(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.adjustment import Adjusted, Sightings
 from calibration.camera import Camera
-from calibration.errors import CalibrationError
+from calibration.errors import CalibrationError, OutsidePictureError
 from calibration.lens import Lens
 
 # RMS misses, as shares of the picture's longer side.
@@ -24,7 +24,7 @@ def is_upright(camera: Camera, seen: Sightings) -> bool:
 
 
 def require_geometry(seen: Sightings, lens: Lens, free: Sequence[str], known_lens: bool) -> None:
-    """Refuse points that are too few, in a line, or not in the picture."""
+    """Refuse points that are too few, in a line, or beyond what the lens sees."""
     if not all(np.isfinite(a).all() for a in (seen.world, seen.pixels, seen.horizon)):
         raise CalibrationError("a control point holds a value that is not a finite number")
     count, placed = len(np.unique(seen.world, axis=0)), not {"x", "y", "z"} & set(free)
@@ -35,7 +35,6 @@ def require_geometry(seen: Sightings, lens: Lens, free: Sequence[str], known_len
             f"{len(free)} unknowns need at least {needed} distinct control points, not {count}; "
             "pick more, or hold what is known, such as the camera's position"
         )
-    require_in_picture(np.vstack([seen.pixels, seen.horizon]), lens.size)
     if known_lens and np.isnan(lens.undistort(seen.pixels)).any():
         raise CalibrationError("a control point lies outside what the lens sees; check the lens")
     spread = np.linalg.svd(seen.world - seen.world.mean(axis=0), compute_uv=False)
@@ -57,8 +56,9 @@ def require_in_picture(pixels: np.ndarray, size: tuple[int, int]) -> None:
         fix = "check that the lens or size is that of the picture that was picked"
         if not outside(pixels[:, ::-1]).any():
             fix = f"column and row may be swapped; otherwise {fix}"
-        raise CalibrationError(
-            f"pixel ({column:g}, {row:g}) lies outside the {size[0]} x {size[1]} picture; {fix}"
+        raise OutsidePictureError(
+            f"pixel ({column:g}, {row:g}) lies outside the {size[0]} x {size[1]} picture; {fix}",
+            tuple(np.flatnonzero(beyond).tolist()),
         )
 
 

@@ -20,6 +20,8 @@ PICK_ERROR_PX = 0.5
 _SMALLEST_BLUNDER_PX = 5.0
 _FALSE_ALARM = 0.01
 _FOCALS_IN_WIDTHS = np.geomspace(0.4, 25, 9)
+# A lens is seldom off centre by more than this share, so a looser estimate is worse than none.
+_CENTRE_ERROR = 0.01
 _LENS_STEPS = (("k1",), ("cx", "cy"), ("k2",))
 
 
@@ -93,10 +95,13 @@ class PoseFit:
 
     @cached_property
     def _cofactors(self) -> np.ndarray:
-        free, used = self.solution.free, self.seen.without(self.left_out)
-        moved = adjustment.mover(self.camera, free)
-        jacobian = adjustment.slopes(lambda step: used.misfit(moved(step)), np.zeros(len(free)))
-        return adjustment.cofactors(jacobian)
+        return _cofactors(self.camera, self.seen.without(self.left_out), self.solution.free)
+
+
+def _cofactors(camera: Camera, seen: Sightings, free: Sequence[str]) -> np.ndarray:
+    moved = adjustment.mover(camera, free)
+    jacobian = adjustment.slopes(lambda step: seen.misfit(moved(step)), np.zeros(len(free)))
+    return adjustment.cofactors(jacobian)
 
 
 def solve_pose(world: np.ndarray, pixels: np.ndarray, lens: Lens) -> PoseFit:
@@ -110,12 +115,17 @@ def solve_camera(
     unknowns: Unknowns | None = None,
     *,
     keep_blunders: bool = False,
+    keep_outside: bool = False,
 ) -> PoseFit:
     """Fit a camera. Given a picture size for `lens`, estimate the lens as far as the points allow.
 
+    `keep_outside` accepts pixels beyond the picture's edge, as those of a cropped one may be.
     Raises CalibrationError, with the likely cause, if no sensible camera fits.
     """
     problem = _Problem(lens, unknowns or Unknowns())
+    if not keep_outside:
+        picked = np.vstack([seen.pixels, seen.horizon])
+        plausibility.require_in_picture(picked, problem.lenses[0].size)
     plausibility.require_geometry(seen, problem.lenses[0], problem.free, isinstance(lens, Lens))
     best, starts = problem.fit(seen), problem.starts(seen)
     blunders = _blunders(problem, seen, best, starts)
@@ -189,7 +199,7 @@ class _Problem:
         return adjust(adjustment.with_values(start, self.held), seen, free)
 
     def _widened(self, fit: Adjusted, seen: Sightings, step: tuple[str, ...]) -> Adjusted:
-        """The fit with more lens parameters free, if the points clearly call for them."""
+        """The fit with more lens parameters free, if the points call for them and can fix them."""
         extra = tuple(name for name in step if name not in (*fit.free, *self.held))
         if not extra or seen.equations - len(fit.free) - len(extra) < 3:
             return fit
@@ -198,7 +208,15 @@ class _Problem:
         lens = wider.camera.lens
         centred = (np.abs(np.divide((lens.cx, lens.cy), lens.size) - 0.5) < 0.1).all()
         clear = fdtrc(len(extra), wider.redundancy, max(gain, 0)) < _FALSE_ALARM
-        return wider if clear and centred and lens.covers_picture else fit
+        if not (clear and centred and lens.covers_picture):
+            return fit
+        # The centre trades against tilt and azimuth, so a few points can fit a wrong one well.
+        variances = np.diag(_cofactors(wider.camera, seen, wider.free))
+        errors = np.sqrt(variances * max(wider.variance, PICK_ERROR_PX**2))
+        loose = (errors[wider.free.index(name)] for name in extra if name in ("cx", "cy"))
+        if max(loose, default=0) > _CENTRE_ERROR * max(lens.size):
+            return replace(fit, unsupported=extra)
+        return replace(wider, unsupported=fit.unsupported)
 
 
 def _blunders(
