@@ -73,6 +73,12 @@ class Lens:
         terms = (k * gain**power for k, power in zip(self.distortion, (2, 4, 1, 1, 6), strict=True))
         return Lens(self.size, focal_px, self.fy * gain, self.cx, self.cy, tuple(terms))
 
+    def resized(self, size: tuple[int, int]) -> "Lens":
+        """The same field of view in a picture of another (width, height)."""
+        across, down = size[0] / self.size[0], size[1] / self.size[1]
+        cx, cy = (self.cx + 0.5) * across - 0.5, (self.cy + 0.5) * down - 0.5
+        return Lens(size, self.fx * across, self.fy * down, cx, cy, self.distortion)
+
     def distort(self, ideal: ArrayLike) -> np.ndarray:
         """Pixels of ideal coordinates (..., 2), with no check that the lens can see them."""
         ideal = np.asarray(ideal, dtype=float)

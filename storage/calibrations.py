@@ -35,6 +35,13 @@ class Calibration:
             f"{width} x {height}; calibrate it for this size, or use the full picture"
         )
 
+    def shape_mismatch(self, size: tuple[int, int]) -> str | None:
+        """As `size_mismatch`, but a picture of the same shape may be the same view, rescaled."""
+        width, height = self.camera.lens.size
+        # Encoders round a side to whole blocks, as 1080 to 1088.
+        same = abs(size[0] / size[1] * height / width - 1) < 0.01
+        return None if same else self.size_mismatch(size)
+
 
 def add(db: Database, calibration: Calibration) -> int:
     """Store a new version and return its id. Repeating the one in force adds nothing."""

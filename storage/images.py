@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from storage.database import Database, Row, to_json
+from storage.formats.argus import anonymous
 from storage.times import ALL_TIME, Span, from_seconds, now, to_seconds
 
 KINDS = ("snap", "timex", "var", "bright", "dark")
@@ -121,12 +122,12 @@ def view_by_id(db: Database, view_id: int) -> View | None:
 
 
 def set_aside(db: Database, name: str, reason: str) -> None:
-    record = {"name": name, "time": to_seconds(now()), "reason": reason}
+    record = {"name": anonymous(name), "time": to_seconds(now()), "reason": anonymous(reason)}
     db.insert("set_aside", record, replace=True)
 
 
 def clear_set_aside(db: Database, name: str) -> None:
-    db.execute("DELETE FROM set_aside WHERE name = ?", (name,))
+    db.execute("DELETE FROM set_aside WHERE name IN (?, ?)", (name, anonymous(name)))
 
 
 def files_set_aside(db: Database) -> dict[str, str]:

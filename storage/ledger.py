@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from storage.database import Database, Row, to_json
+from storage.formats.argus import anonymous
 from storage.times import from_seconds, iso, now, to_seconds
 
 # A key begins with its Unix time, or with 0.
@@ -80,7 +81,7 @@ def recording(
         return
     name = str(file.absolute() if isinstance(file, Path) else file or "")
     # A file's name need not be valid UTF-8.
-    name = name.encode(errors="replace").decode()
+    name = anonymous(name.encode(errors="replace").decode())
     _recordings[db] = _Recording(action, name, _given(options or {}), automatic)
     try:
         yield
@@ -200,7 +201,7 @@ def _entry_id(db: Database, made: _Recording) -> int:
             to_seconds(now()),
             made.action,
             made.file,
-            json.dumps(made.options),
+            anonymous(json.dumps(made.options)),
             made.automatic,
         ),
     )

@@ -1,16 +1,19 @@
 """The pose that each view is mapped with, and the evidence for it."""
 
+import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 
-from storage.database import Database, Row
+from calibration.camera import Camera
+from storage.database import Database, Row, to_json
+from storage.formats import camera_json
 from storage.times import ALL_TIME, Span, from_seconds, iso, to_seconds
 
 EXPORT_COLUMNS = (
     *("time", "preset", "azimuth_deg", "tilt_deg", "roll_deg", "status", "reason"),
     *("uncertainty_deg", "turn_deg", "landmarks", "landmarks_tried", "residual_px", "horizon"),
-    *("reference_path", "calibration_id"),
+    *("reference_path", "calibration_id", "focal_px"),
 )
 
 _JOINED = "FROM poses p JOIN views v ON v.id = p.view_id"
@@ -18,7 +21,7 @@ _JOINED = "FROM poses p JOIN views v ON v.id = p.view_id"
 
 @dataclass(frozen=True)
 class ViewPose:
-    """A view's angles; its position and lens are its calibration's.
+    """A view's angles; its position and lens are its calibration's, unless it has a `camera`.
 
     A reason is a short code, a colon and an explanation. The schema describes the other fields.
     """
@@ -40,10 +43,13 @@ class ViewPose:
     warning: str = ""
     fingerprint: str = ""
     track: str = ""
+    camera: Camera | None = None
 
 
 def save(db: Database, pose: ViewPose) -> None:
-    db.put("poses", asdict(pose))
+    camera = pose.camera and to_json(camera_json.camera_to_dict(pose.camera))
+    focal_px = pose.camera and round(pose.camera.lens.fx, 1)
+    db.put("poses", {**vars(pose), "camera": camera, "focal_px": focal_px})
 
 
 def of_view(db: Database, view_id: int) -> ViewPose | None:
@@ -116,4 +122,5 @@ def export_rows(db: Database, span: Span = ALL_TIME) -> Iterator[tuple[object, .
 
 def _pose(row: Row) -> ViewPose:
     values = {name: row[name] for name in ViewPose.__dataclass_fields__}
-    return ViewPose(**{**values, "horizon": bool(row["horizon"])})
+    camera = row["camera"] and camera_json.camera_from_dict(json.loads(row["camera"]))
+    return ViewPose(**{**values, "horizon": bool(row["horizon"]), "camera": camera})

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from calibration.lens import Lens
+from station.drift.keypoints import Keypoints
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, as shares of the picture's width and height."""
@@ -18,7 +19,8 @@ _COARSE_SIDE_PX = 330
 # Stations print captions along the edges, and those do not move with the view.
 _CAPTION_SHARE = 0.012
 # The offset keeps the noise of dark pictures from passing for detail.
-_LOG_TONES = np.log(np.arange(256, dtype=np.float32) + 12)
+_DARK = 12
+_LOG_TONES = np.log(np.arange(256, dtype=np.float32) + _DARK)
 _FAINT_CONTRAST = 0.004
 
 
@@ -26,19 +28,23 @@ _FAINT_CONTRAST = 0.004
 class Detail:
     """A picture at a working size: its lens at that size, log grey levels, and a mask (0 or 255).
 
-    `step` is the number of the original's pixels along the side of one of these.
+    `step` is the number of the original's pixels along the side of one of these. `warm`
+    marks, on a coarser lattice, the colours of sand, rock and plants, which the sea seldom has.
     """
 
     lens: Lens
     tones: np.ndarray
     usable: np.ndarray
     step: int
+    warm: np.ndarray | None = None
 
     @classmethod
-    def of(cls, picture: np.ndarray, lens: Lens, ignore: Sequence[Box] = ()) -> "Detail":
+    def of(
+        cls, picture: np.ndarray, lens: Lens, ignore: Sequence[Box] = (), step: int | None = None
+    ) -> "Detail":
         """Of an RGB or grey picture, less its captions, black borders and the boxes to ignore."""
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) if picture.ndim == 3 else picture
-        step = math.ceil(max(lens.size) / _WORKING_SIDE_PX)
+        step = step or math.ceil(max(lens.size) / _WORKING_SIDE_PX)
         grey = _shrink(grey, step)
         usable = _inside_border(grey)
         height, width = grey.shape
@@ -46,7 +52,20 @@ class Detail:
         for left, top, right, bottom in (*edges, *ignore):
             rows = slice(math.floor(top * height), math.ceil(bottom * height))
             usable[rows, math.floor(left * width) : math.ceil(right * width)] = 0
-        return cls(_shrink_lens(lens, step), cv2.LUT(grey, _LOG_TONES), usable, step)
+        warm = None
+        if picture.ndim == 3:
+            sample = cv2.blur(picture[:: 4 * step, :: 4 * step], (5, 5))
+            warm = sample[..., 0] > 1.08 * sample[..., 2]
+        return cls(_shrink_lens(lens, step), cv2.LUT(grey, _LOG_TONES), usable, step, warm)
+
+    @cached_property
+    def grey(self) -> np.ndarray:
+        """The 8-bit picture, blank where it is not usable."""
+        return cv2.copyTo(cv2.convertScaleAbs(cv2.exp(self.tones), beta=-_DARK), self.usable)
+
+    @cached_property
+    def keypoints(self) -> Keypoints:
+        return Keypoints.of(self.grey)
 
     @cached_property
     def band(self) -> np.ndarray:

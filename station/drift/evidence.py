@@ -1,7 +1,7 @@
 """What one picture says about where its camera points, given the preset's reference images."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot
 
 import cv2
@@ -71,19 +71,36 @@ def gather_evidence(
     return PoseEvidence(best.found, best.reference_path, best.error_deg, freshness, corners)
 
 
-def impression(detail: Detail, reference: Reference, pose: Pose) -> Impression:
-    """Whether a picture looks as if it was taken at `pose`. Fog and night say neither."""
+def impression(
+    detail: Detail, reference: Reference, pose: Pose, proven: bool = False
+) -> Impression:
+    """Whether a picture whose landmarks disagree looks as if it was taken at `pose`.
+
+    Fog and night say neither. A clear picture has moved if the landmarks are known to last:
+    because they are `proven` by other pictures, or look like land with no horizon to gainsay it.
+    """
     horizon = reference.horizon
     in_place = bool(horizon and match_horizon(horizon, detail, pose.rotation))
     shift = horizon_shift_deg(horizon, detail, pose.rotation) if horizon and not in_place else None
     alike = _likeness(detail.coarse, reference.coarse) > 0.4
     clear = _is_as_clear(detail.coarse, reference.coarse)
     horizon_gone = horizon is not None and not in_place
+    lasting = proven or (reference.firm >= 3 * LEAST_LANDMARKS and not in_place)
+    overturned = replace(detail.coarse, tones=cv2.flip(detail.coarse.tones, -1))
+    upside_down = not alike and _likeness(overturned, reference.coarse) > 0.9
     return Impression(
         shift,
-        unrecognised=clear and (horizon_gone or not alike),
+        unrecognised=upside_down or (clear and (lasting or horizon_gone or not alike)),
         unmoved=alike and (in_place if horizon else clear),
     )
+
+
+def is_clearer(detail: Detail, reference: Reference) -> bool:
+    """Whether a picture is much brighter than a reference, or shows much more, as after dawn."""
+    ours, theirs = detail.coarse, reference.coarse
+    brighter = np.median(ours.tones) > np.median(theirs.tones) + 0.5
+    bolder = np.percentile(np.abs(ours.band), 95) > 2 * np.percentile(np.abs(theirs.band), 95)
+    return bool(brighter or bolder) and len(find_corners(detail)) >= 3 * LEAST_LANDMARKS
 
 
 def _against(detail: Detail, candidate: Candidate, guess: Pose) -> PoseEvidence:

@@ -16,7 +16,9 @@ _MOST_LANDMARKS = 200
 # higher limit; the lower one serves for a picture that is soft all over.
 _LEAST_CORNER = (0.002, 0.004)
 _LEAST_CORRELATION = 0.25
+_LEAST_BOLDNESS = 0.01
 _SKY_SHARE = 0.6
+_DISTANT = math.sin(math.radians(3))
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,20 @@ class Matches:
         return Matches(self.index[which], self.seen[which], self.correlation[which], self.tried)
 
 
-def choose_landmarks(detail: Detail, pose: Pose) -> Landmarks:
-    """The corners of a reference image that are neither smooth water nor sky."""
+def choose_landmarks(detail: Detail, pose: Pose, distant_first: bool = False) -> Landmarks:
+    """The corners of a reference image that are neither smooth water nor sky.
+
+    `distant_first` favours those near and above the horizon, for a camera whose place wavers.
+    """
     camera, half = Camera(detail.lens, pose), _half_patch(detail)
     pixels = find_corners(detail)
     directions = camera.rays(pixels)
     grounded = np.isfinite(directions[:, 2]) & ~_in_sky(detail, camera, pixels, directions)
     pixels, directions = pixels[grounded], directions[grounded]
-    chosen = _spread(pixels, 8 * half)[: _MOST_LANDMARKS * half // 16]
+    turns = _turns(pixels, 8 * half)
+    if distant_first:
+        turns = turns * np.where(directions[:, 2] > -_DISTANT, 0.2, 1)
+    chosen = np.argsort(turns, kind="stable")[: _MOST_LANDMARKS * half // 16]
     patches = np.array([_around(detail.texture, pixel, half) for pixel in pixels[chosen]])
     coarse = detail.coarse
     near = np.zeros(coarse.tones.shape, np.uint8)
@@ -69,6 +77,17 @@ def choose_landmarks(detail: Detail, pose: Pose) -> Landmarks:
     outline = cv2.copyTo(coarse.texture, near)
     neighbours = camera.rays(pixels[chosen, None] + np.array([[0, 0], [1, 0], [0, 1]]))
     return Landmarks(camera, pixels[chosen], patches, directions[chosen], outline, neighbours)
+
+
+def count_firm(landmarks: Landmarks, detail: Detail) -> int:
+    """How many look like land: bolder than a sensor's noise, and warm or above the horizon."""
+    coarse, pixels = detail.coarse, landmarks.pixels
+    boldness = cv2.medianBlur(np.abs(coarse.band), 5)
+    columns, rows = (pixels * detail.step // coarse.step).T
+    land = landmarks.directions[:, 2] > 0
+    if detail.warm is not None:
+        land |= detail.warm[pixels[:, 1] // 4, pixels[:, 0] // 4]
+    return int((land & (boldness[rows, columns] > _LEAST_BOLDNESS)).sum())
 
 
 def find_corners(detail: Detail) -> np.ndarray:
@@ -104,7 +123,7 @@ def match_landmarks(
     landmarks: Landmarks, detail: Detail, rotation: np.ndarray, reach_px: int
 ) -> Matches:
     """Look for each landmark within `reach_px` of where `rotation` would show it."""
-    half = _half_patch(detail)
+    half = landmarks.patches.shape[1] // 2 if len(landmarks) else 0
     side = 2 * (half + reach_px) + 1
     lens = detail.lens
     camera = Camera(lens, Pose.from_rotation((0, 0, 0), rotation))
@@ -178,14 +197,14 @@ def _in_sky(
     return above
 
 
-def _spread(pixels: np.ndarray, cell_px: int) -> np.ndarray:
-    """An order that takes the best of every part of the picture before the second of any."""
+def _turns(pixels: np.ndarray, cell_px: int) -> np.ndarray:
+    """Each one's turn, in taking the best of every part of the picture before the second of any."""
     taken: dict[tuple[int, ...], int] = {}
     ranks = []
     for cell in map(tuple, (pixels // cell_px).tolist()):
         taken[cell] = taken.get(cell, 0) + 1
         ranks.append(taken[cell])
-    return np.argsort(ranks, kind="stable")
+    return np.array(ranks)
 
 
 def _peak(scores: np.ndarray, least: float) -> tuple[float, float] | None:

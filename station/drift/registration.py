@@ -2,25 +2,38 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from calibration.camera import Pose
+from calibration.camera import Camera, Pose
 from calibration.drift import (
     Levelling,
     RotationFit,
     consensus,
     fit_rotation,
     horizon_misfit,
+    nearness,
     turn_deg,
 )
 from station.drift.detail import Detail
 from station.drift.horizon import Horizon, find_horizon, match_horizon
-from station.drift.landmarks import Landmarks, Matches, choose_landmarks, match_landmarks, search
+from station.drift.keypoints import Keypoints
+from station.drift.landmarks import (
+    Landmarks,
+    Matches,
+    choose_landmarks,
+    count_firm,
+    find_corners,
+    match_landmarks,
+    search,
+)
 
 LEAST_LANDMARKS = 8
 _REACH_PX = 10
 _TOLERANCE_PX = 1.2
+# A mast sways and a lens swings about its head's axes, which moves what is near by parallax.
+_SWAY_M = 0.15
 _DISTINCT_DEG = 0.08
 _HORIZON_SIGMAS = 4
 _SOUND_SHARE = 0.3
@@ -30,15 +43,25 @@ _FAR_ROLLS_DEG = tuple(sign * roll for roll in np.arange(2.2, 8, 0.8) for sign i
 
 @dataclass(frozen=True)
 class Reference:
-    """What is fixed in a picture whose pose is known, and the picture in coarse outline."""
+    """What is fixed in a picture whose pose is known, and the picture in coarse outline.
+
+    `firm` counts the landmarks that look like land, and so should be found again.
+    """
 
     landmarks: Landmarks
     horizon: Horizon | None
     coarse: Detail
+    grey: np.ndarray
+    firm: int
 
     @classmethod
     def of(cls, detail: Detail, pose: Pose) -> "Reference":
-        return cls(choose_landmarks(detail, pose), find_horizon(detail, pose), detail.coarse)
+        landmarks, horizon = choose_landmarks(detail, pose), find_horizon(detail, pose)
+        return cls(landmarks, horizon, detail.coarse, detail.grey, count_firm(landmarks, detail))
+
+    @cached_property
+    def keypoints(self) -> Keypoints:
+        return Keypoints.of(self.grey)
 
 
 @dataclass(frozen=True)
@@ -96,8 +119,28 @@ def register(reference: Reference, detail: Detail, guess: Pose) -> Registration 
         if not (best and best.beyond_chance and _is_near(landmarks, start, best.pose.rotation)):
             best = _better(best, _register_near(reference, detail, start))
         if best and best.beyond_chance and best.share > 0.15:
-            break
+            return best
+    if (
+        not (best and best.beyond_chance)
+        and (rough := _by_keypoints(reference, detail)) is not None
+    ):
+        best = _better(best, _register_near(reference, detail, rough))
     return best
+
+
+def _by_keypoints(reference: Reference, detail: Detail) -> np.ndarray | None:
+    """A rough rotation for a turn so large that perspective has changed the picture's outline."""
+    if min(reference.firm, len(find_corners(detail))) < LEAST_LANDMARKS:
+        return None
+    own, theirs = detail.keypoints.match(reference.keypoints)
+    world = reference.landmarks.camera.rays(reference.keypoints.pixels[theirs])
+    level = Camera(detail.lens, Pose.from_rotation((0, 0, 0), np.eye(3)))
+    seen = level.rays(detail.keypoints.pixels[own])
+    known = np.isfinite(world[:, 0] + seen[:, 0])
+    if known.sum() < LEAST_LANDMARKS:
+        return None
+    rotation, agree = consensus(world[known], seen[known], _REACH_PX / 3 / detail.lens.fx)
+    return rotation if agree.sum() >= LEAST_LANDMARKS else None
 
 
 def _register_near(reference: Reference, detail: Detail, start: np.ndarray) -> Registration | None:
@@ -135,7 +178,8 @@ def _weigh(
 
     found = conclude(matches, fit)
     misses = matches.seen - landmarks.directions[matches.index] @ fit.rotation.T
-    aside = np.linalg.norm(misses, axis=1) * detail.lens.fx > 2 * _TOLERANCE_PX
+    allowed_px = 2 * _TOLERANCE_PX * _slack(landmarks)[matches.index]
+    aside = np.linalg.norm(misses, axis=1) * detail.lens.fx > allowed_px
     others = matches.only(aside)
     second = _fit(landmarks, others) if aside.sum() >= LEAST_LANDMARKS else None
     return _better(found, conclude(others, second) if second else None) or found
@@ -150,15 +194,24 @@ def _fit(
     if len(matches.index) < 4:
         return None
     lens, world = landmarks.camera.lens, landmarks.directions[matches.index]
-    tolerance = _TOLERANCE_PX / lens.fx
+    tolerance, slack = _TOLERANCE_PX / lens.fx, _slack(landmarks)[matches.index]
     if earlier:
         start, agree = earlier.rotation, earlier.inliers
     else:
-        start, agree = consensus(world, matches.seen, tolerance)
+        start, agree = consensus(world, matches.seen, tolerance, slack)
     if agree.sum() < 4:
         return None
     regions = set(map(tuple, (landmarks.pixels[matches.index[agree]] * 6 // lens.size).tolist()))
-    return fit_rotation(world, matches.seen, start, tolerance, min(len(regions), 12), levelling)
+    independent = min(len(regions), 12)
+    return fit_rotation(world, matches.seen, start, tolerance, independent, levelling, slack)
+
+
+def _slack(landmarks: Landmarks) -> np.ndarray:
+    """How much more than the distant landmarks each may miss by."""
+    camera = landmarks.camera
+    parallax_px = _SWAY_M * nearness(landmarks.directions, camera.pose.position[2]) * camera.lens.fx
+    allowed_px = np.hypot(_TOLERANCE_PX, parallax_px)
+    return allowed_px / np.percentile(allowed_px, 10)
 
 
 def _better(first: Registration | None, second: Registration | None) -> Registration | None:

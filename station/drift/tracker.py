@@ -7,6 +7,7 @@ import json
 import math
 from dataclasses import asdict, dataclass, replace
 from itertools import combinations
+from typing import Any
 
 from calibration.camera import Pose
 from calibration.drift import turn_deg
@@ -15,9 +16,11 @@ from station.drift.evidence import Impression, PoseEvidence
 from station.drift.registration import LEAST_LANDMARKS
 
 # Raise when results change, so that stations register again.
-VERSION = 1
+VERSION = 2
 
 Angles = tuple[float, float, float]
+
+ADVICE = "Check the mount, and calibrate the preset again with --valid-from"
 
 _MOST_REFERENCES = 16
 _DAY_S = 86_400
@@ -28,12 +31,16 @@ _TOO_FAR_DEG = 0.2
 
 @dataclass(frozen=True)
 class Learnt:
-    """A registered picture that serves as a reference for its light and season."""
+    """A registered picture that serves as a reference for its light and season.
+
+    A hand-held one has its own `lens`: width, height, fx, fy, cx, cy and the distortion.
+    """
 
     path: str
     time_s: float
     angles: Angles
     error_deg: float
+    lens: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,10 @@ class Track:
 
     While `held` gives a reason the preset is not used. `pending` is then where it seems to point,
     as the last `agreeing` registered views found.
+
+    `anchor` is the picture that stands in for a calibration's missing image, and `proven` says
+    that landmarks have been found again in another picture. `head` is the head's reading for
+    the last good pose, and `size` another resolution that has been checked.
     """
 
     angles: Angles
@@ -51,29 +62,34 @@ class Track:
     held: str = ""
     pending: Angles | None = None
     agreeing: int = 0
+    anchor: str = ""
+    proven: bool = False
+    head: Angles | None = None
+    size: tuple[int, int] | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str) -> "Track":
-        values = json.loads(text)
-        references = tuple(
-            Learnt(**{**each, "angles": tuple(each["angles"])}) for each in values["references"]
-        )
-        angles = {key: values[key] and tuple(values[key]) for key in ("angles", "pending")}
-        return cls(**{**values, **angles, "references": references})
+        values = json.loads(text, object_hook=_with_tuples)
+        references = tuple(Learnt(**each) for each in values["references"])
+        return cls(**{**values, "references": references})
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A view's status and angles, the error that drift adds to them, and the track after it."""
+    """A view's status and angles, the error that drift adds to them, and the track after it.
+
+    `warning` is for the operator, where the track alone does not tell what is wrong.
+    """
 
     status: str
     reason: str
     angles: Angles
     error_deg: float
     track: Track
+    warning: str = ""
 
 
 def angles_of(pose: Pose) -> Angles:
@@ -84,12 +100,12 @@ def apart_deg(first: Angles, second: Angles) -> float:
     return turn_deg(Pose((0, 0, 0), *first), Pose((0, 0, 0), *second))
 
 
-def likely_references(track: Track, time_s: float) -> list[Learnt]:
+def likely_references(track: Track, time_s: float, nearest: int = 2) -> list[Learnt]:
     """The few worth trying: nearest in hour and season, and the newest."""
     ranked = sorted(
         track.references, key=lambda each: _unlike(each.time_s, time_s) + each.error_deg / 0.01
     )
-    return list(dict.fromkeys([*ranked[:2], *track.references[-1:]]))
+    return list(dict.fromkeys([*ranked[:nearest], *track.references[-1:]]))
 
 
 def keep(track: Track, reason: str) -> Verdict:
@@ -141,7 +157,7 @@ def judge_unmeasured(
             track = replace(track, held="slipped: the horizon has moved by degrees")
         elif seen.unrecognised and not recognised:
             track = replace(track, held="lost: the picture is clear, but unlike its references")
-        elif seen.unmoved:
+        elif seen.unmoved and not (track.proven and track.held.startswith("lost")):
             track = replace(track, held="")
     doubt = found.doubt if found else "no landmark of the reference images was found"
     kept = keep(track, f"little_evidence: {doubt}")
@@ -153,9 +169,7 @@ def judge_unmeasured(
     return replace(kept, error_deg=max(kept.error_deg, shift, step))
 
 
-def learn(
-    verdict: Verdict, evidence: PoseEvidence, path: str, time_s: float, config: DriftConfig
-) -> Track:
+def learn(verdict: Verdict, evidence: PoseEvidence, path: str, time_s: float) -> Track:
     """The track, with a well registered picture as a further reference if the others fit poorly."""
     track = verdict.track
     covered = any(_unlike(each.time_s, time_s) < 1 for each in track.references)
@@ -163,29 +177,34 @@ def learn(
         verdict.status != "registered"
         or evidence.freshness >= (0.6 if covered else 1)
         or evidence.corners < 3 * LEAST_LANDMARKS
-        or verdict.error_deg > 0.8 * config.max_error_deg
     ):
         return track
+    return with_reference(track, Learnt(path, time_s, track.angles, track.error_deg))
+
+
+def with_reference(track: Track, learnt: Learnt) -> Track:
+    """When they are too many, the less sure of the two most alike makes way."""
     references = list(track.references)
     if len(references) >= _MOST_REFERENCES:
         pair = min(combinations(references, 2), key=lambda two: _unlike(*(r.time_s for r in two)))
         references.remove(max(pair, key=lambda each: each.error_deg))
-    return replace(
-        track, references=(*references, Learnt(path, time_s, track.angles, track.error_deg))
-    )
+    return replace(track, references=(*references, learnt))
 
 
 def warning(track: Track, home: Angles, config: DriftConfig) -> str:
     """What an operator should know of the mount, or nothing."""
     turn = apart_deg(track.pending or track.angles, home)
     turned = f"it has turned {turn:.1f} degrees since its calibration"
-    advice = "Check the mount, and calibrate the preset again with --valid-from"
     if track.held:
         cause = turned if track.pending else track.held.partition(": ")[2]
-        return f"{cause}; its lines are held back until the pose is sure. {advice}"
+        return f"{cause}; its lines are held back until the pose is sure. {ADVICE}"
     if turn > config.slip_deg:
-        return f"{turned}; the new pose is in use, but the camera may have shifted too. {advice}"
+        return f"{turned}; the new pose is in use, but the camera may have shifted too. {ADVICE}"
     return ""
+
+
+def _with_tuples(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(each) if isinstance(each, list) else each for key, each in values.items()}
 
 
 def _unlike(first_s: float, second_s: float) -> float:

@@ -78,7 +78,19 @@ def wave_record(station: Station) -> WaveRecord:
 
 
 def shore_levels(station: Station) -> Callable[[float], WaterLevel]:
-    """By Unix time, the height of the water's edge: the tide, and the waves' lift if asked for."""
+    """By Unix time, the height of the water's edge: the tide, and any lift that is asked for."""
+    level_at, offset_m = _lifted_levels(station), station.config.tide.shore_offset_m
+
+    def at(second: float) -> WaterLevel:
+        level = level_at(second)
+        if level.level_m is None:
+            return level
+        return WaterLevel(round(level.level_m + offset_m, 3), f"{level.basis}+offset")
+
+    return at if offset_m else level_at
+
+
+def _lifted_levels(station: Station) -> Callable[[float], WaterLevel]:
     tide, lift = tide_record(station), station.config.tide.wave_lift
     if lift == "none":
         return tide.at

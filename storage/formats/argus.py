@@ -13,6 +13,11 @@ _NAME = re.compile(
     r"(\d{1,10})\.[a-z]{3}\.[a-z]{3}\.\d\d?_\d\d_\d\d_\d\d\.[^.]+\.\d{4}\.([^.]+)\.(.+)\.[^.]+",
     re.IGNORECASE,
 )
+_CREDITED = re.compile(
+    r"(_\d\d\.[^./]+\.\d{4}\.[^./]+\.(?:snap|timex|plan|shoreline))\.[^/\n]*?"
+    r"(\.(?:jpe?g|png|tiff?|bmp|webp|heic|mat|csv|jpw)\b)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,11 @@ def parse_name(name: str) -> ImageName | None:
     if len(rest) > 1 and re.fullmatch(r"c(\d+|x)", rest[0]):
         return ImageName(time, site, rest[0], rest[1])
     return ImageName(time, site, None, rest[0])
+
+
+def anonymous(text: str) -> str:
+    """The text without the photographer's name in any CoastSnap file name that it holds."""
+    return _CREDITED.sub(r"\1.user\2", text)
 
 
 def format_name(time: datetime, site: str, camera: str, kind: str, suffix: str) -> str:

@@ -17,7 +17,7 @@ from storage.files import read_bytes, write_bytes
 
 def read_lens(path: Path) -> Lens:
     """From CIRN's `intrinsics`, or the results of the Caltech toolbox, which counts from 0."""
-    variables = _load(path)
+    variables = read_variables(path)
     if "intrinsics" in variables or "fc" not in variables:
         return _lens(variables, path)
     lengths = {"nx": 1, "ny": 1, "fc": 2, "cc": 2, "kc": 5}
@@ -45,16 +45,17 @@ def write(path: Path, lens: Lens, pose: Pose | None = None) -> None:
 
 
 def read_camera(path: Path) -> Camera:
-    variables = _load(path)
+    variables = read_variables(path)
     x, y, z, *angles = _vector(variables, "extrinsics", 6, path)
     azimuth, tilt, roll = map(math.degrees, angles)
     return Camera(_lens(variables, path), Pose((x, y, z), azimuth % 360, tilt, roll))
 
 
-def _load(path: Path) -> dict[str, Any]:
+def read_variables(path: Path, names: list[str] | None = None) -> dict[str, Any]:
+    """A MATLAB file's variables, or only those named, with structures as dictionaries."""
     data = read_bytes(path, limit_mb=256)
     try:
-        return dict(loadmat(io.BytesIO(data)))
+        return dict(loadmat(io.BytesIO(data), variable_names=names, simplify_cells=True))
     except NotImplementedError:
         raise InputError("MATLAB v7.3 files are not read; save it with -v7", path) from None
     except Exception as error:  # SciPy reports a damaged file with many kinds of exception.

@@ -9,7 +9,7 @@ import numpy as np
 
 from calibration.adjustment import Sightings
 from calibration.lens import Lens
-from calibration.pose import PoseFit
+from calibration.pose import PoseFit, Unknowns
 from station.folder import Station
 from station.jobs.calibrate.versions import keep_reference, store_calibration
 from storage import control_points
@@ -80,11 +80,23 @@ def preset_lens(station: Station, preset: str, picture: Path | None) -> Lens | t
     """The lens kept for the preset's zoom, or else the picture's size, to estimate one."""
     lens = control_points.lens_at(station.db, station.preset(preset).zoom)
     size = picture_size(picture) if picture else None
-    if lens and size in (None, lens.size):
+    if lens and size in (None, lens.size) and not station.preset(preset).handheld:
         return lens
     if size is None:
         raise InputError("the lens is unknown; give --lens, --size, or the picture with --image")
     return size
+
+
+def preset_unknowns(
+    station: Station, preset: str, optics: Lens | tuple[int, int], asked: Unknowns | None
+) -> Unknowns:
+    """What was asked for, and else held: a surveyed position, and a phone's plain lens."""
+    config, asked = station.preset(preset), asked or Unknowns()
+    held = dict(zip("xyz", config.position or (), strict=False))
+    if config.handheld and not isinstance(optics, Lens):
+        held |= {"cx": (optics[0] - 1) / 2, "cy": (optics[1] - 1) / 2, "k1": 0.0, "k2": 0.0}
+    held = {name: value for name, value in held.items() if name not in asked.free}
+    return Unknowns(held | dict(asked.held), asked.free)
 
 
 def store_fit(

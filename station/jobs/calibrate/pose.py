@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from calibration.adjustment import Sightings
+from calibration.errors import CalibrationError, OutsidePictureError
 from calibration.lens import Lens
+from calibration.plausibility import POOR_FIT
 from calibration.pose import PoseFit, Unknowns, solve_camera
 from station.folder import Station
 from station.imaging.residual_chart import residual_chart
+from station.jobs.calibrate.photograph import at_calibrated_place, store_photograph, view_of_file
 from station.jobs.calibrate.picks import (
     picture_size,
     preset_lens,
+    preset_unknowns,
     sightings,
     store_fit,
     store_picks,
@@ -27,11 +32,15 @@ from storage.control_points import Picks
 from storage.errors import InputError
 from storage.formats import lenses, pictures
 from storage.formats.gcps import ControlPoints
+from storage.images import View
 
 
 @dataclass(frozen=True)
 class PoseOptions:
-    """`image` is the picture that was picked on, and `horizon` (n, 2) pixels on the sea horizon."""
+    """`image` is the picture that was picked on, and `horizon` (n, 2) pixels on the sea horizon.
+
+    With `this_image_only` the camera is for that one hand-held photograph.
+    """
 
     lens: Path | None = None
     size: tuple[int, int] | None = None
@@ -40,6 +49,8 @@ class PoseOptions:
     horizon: np.ndarray | None = None
     sea_level_m: float | None = None
     keep_blunders: bool = False
+    keep_outside: bool = False
+    this_image_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class SolvedPose:
     image: Path | None
     points: ControlPoints | None
     notes: tuple[str, ...]
+    photograph: View | None = None
 
     @property
     def report(self) -> dict[str, Any]:
@@ -82,8 +94,18 @@ def solve(
         optics = preset_lens(station, preset, image)
     else:
         optics = _given_optics(replace(options, image=image), seen, notes)
-    fit = solve_camera(seen, optics, options.unknowns, keep_blunders=options.keep_blunders)
-    return SolvedPose(fit, names, seen, image, points, tuple(notes))
+    view = None
+    if options.this_image_only:
+        if not (station and preset and image):
+            raise InputError("--this-image-only needs --preset and --image")
+        view = view_of_file(station, preset, image)
+        options = replace(options, unknowns=at_calibrated_place(station, view, options.unknowns))
+    if station and preset:
+        options = replace(
+            options, unknowns=preset_unknowns(station, preset, optics, options.unknowns)
+        )
+    fit = _fit(seen, names, optics, options)
+    return SolvedPose(fit, names, seen, image, points, tuple(notes), view)
 
 
 def write_pose(solved: SolvedPose, path: Path) -> None:
@@ -101,13 +123,45 @@ def store_pose(
     solved: SolvedPose,
     origin: str = "picks",
     valid_from: datetime | None = None,
-) -> Calibration:
-    """File the camera under a preset, with the points and picks that it was solved from."""
+) -> Calibration | None:
+    """File the camera under a preset with its points and picks, or else for its one photograph."""
+    if solved.photograph:
+        store_photograph(station, solved.photograph, solved.fit)
+        return None
     given = {"preset": preset, "image": solved.image, "valid_from": valid_from}
     with station.db.transaction(), ledger.recording(station.db, "calibrate pose", origin, given):
         names = store_points(station, solved.points, origin) if solved.points else solved.names
         picks = store_picks(station, preset, names, solved.seen, solved.image)
         return store_fit(station, preset, solved.fit, picks, origin, valid_from)
+
+
+def _fit(
+    seen: Sightings, names: list[str], optics: Lens | tuple[int, int], options: PoseOptions
+) -> PoseFit:
+    """Where pixels lie outside the picture, the error tells whether they fit all the same."""
+    solved = partial(
+        solve_camera, seen, optics, options.unknowns, keep_blunders=options.keep_blunders
+    )
+    try:
+        return solved(keep_outside=options.keep_outside)
+    except OutsidePictureError as error:
+        outside = list(
+            dict.fromkeys([*names, "the horizon"][min(i, len(names))] for i in error.indices)
+        )
+        listed = ", ".join(outside[:12]) + " and more" * (len(outside) > 12)
+        try:
+            fit = solved(keep_outside=True)
+        except CalibrationError:
+            fit = None
+        width, height = optics.size if isinstance(optics, Lens) else optics
+        # A lens that is being estimated can fit the pixels of a picture of any size.
+        if fit is None or fit.rms_px > POOR_FIT * max(width, height) or isinstance(optics, tuple):
+            raise CalibrationError(f"{listed}: {error}, or go on with --keep-outside") from None
+        raise CalibrationError(
+            f"the pixels of {listed} lie outside the {width} x {height} picture, though the points "
+            f"fit this lens to {fit.rms_px:.2f} px. Remove those rows, or go on with "
+            "--keep-outside"
+        ) from None
 
 
 def _given_optics(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from calibration import dlt
+from calibration.adjustment import PARAMETERS, values_of
 from calibration.plausibility import POOR_FIT
 from calibration.pose import PoseFit
 
@@ -48,6 +49,16 @@ def pose_report(fit: PoseFit, names: Sequence[str]) -> dict[str, Any]:
     }
 
 
+def parameter_rows(fit: PoseFit) -> list[tuple[str, float, float | None]]:
+    """Name, value and standard error, or None if held, of the pose and all that the lens uses."""
+    errors = fit.standard_errors
+    return [
+        (name, value, errors.get(name))
+        for name, value in zip(PARAMETERS, values_of(fit.camera).tolist(), strict=True)
+        if name in errors or value or name not in ("k2", "p1", "p2", "k3")
+    ]
+
+
 def _warnings(fit: PoseFit, names: Sequence[str]) -> list[str]:
     warnings = [
         f"point {names[index]} is a blunder, {np.hypot(*fit.residuals_px[index]):.0f} px out, and "
@@ -57,6 +68,11 @@ def _warnings(fit: PoseFit, names: Sequence[str]) -> list[str]:
     if fit.rms_px > POOR_FIT * max(fit.camera.lens.size):
         warnings.append(
             "the points fit poorly; check the picks, and that the lens is this camera's"
+        )
+    if fit.solution.unsupported:
+        warnings.append(
+            "the points hint that the lens is off centre, but cannot tell how far, so cx and cy "
+            "are held and the angles make up for it; give --lens, or add points towards the corners"
         )
     if fit.angle_error_deg > _LOOSE_DEG:
         warnings.append(

@@ -44,6 +44,11 @@ def store_calibration(
 ) -> Calibration:
     """File a new version, with a copy of the image that drift is measured from."""
     calibration = replace(calibration, preset=station.preset(calibration.preset).name)
+    if reference is None and station.preset(calibration.preset).handheld:
+        raise InputError(
+            f"{calibration.preset} is hand-held, so its other photographs are solved against this "
+            "one; give it with --image"
+        )
     if reference:
         size = inspect_picture(read_bytes(reference), reference).size
         if reason := calibration.size_mismatch(size):

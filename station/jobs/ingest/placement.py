@@ -1,7 +1,7 @@
 """The view and round that an ingested picture belongs to, and the ledger's note of it."""
 
 from collections.abc import Collection
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,15 @@ def view_for(db: Database, exposure: Exposure, kind: str) -> View | None:
         if not known or picture_second(known) == to_seconds(exposure.time):
             return view
     return None
+
+
+def own_second(db: Database, exposure: Exposure, kind: str, sha256: str) -> Exposure:
+    """Visitors' photographs are timed to the minute, so each further one takes the next second."""
+    while (view := view_for(db, exposure, kind)) and kind in view.images:
+        if view.images[kind].sha256 == sha256:
+            break
+        exposure = replace(exposure, time=exposure.time + timedelta(seconds=1))
+    return exposure
 
 
 def place(

@@ -103,6 +103,8 @@ def _take(
 ) -> bool:
     """Archive one picture. False if it is there already."""
     db, data, exposure = station.db, read_bytes(item.path), Exposure(item.preset, item.time)
+    if station.preset(item.preset).handheld:
+        exposure = placement.own_second(db, exposure, item.kind, checksum(data))
     view = placement.view_for(db, exposure, item.kind)
     known = view.images.get(item.kind) if view else None
     if known and known.sha256 == checksum(data):
@@ -112,7 +114,8 @@ def _take(
         return False
     size = inspect_picture(data, item.path).size
     calibration = calibrations.in_force(versions, item.preset, item.time)
-    if calibration and (reason := calibration.size_mismatch(size)):
+    mounted = not station.preset(item.preset).handheld
+    if calibration and mounted and (reason := calibration.shape_mismatch(size)):
         raise InputError(reason)
     if known:
         image = original(station, exposure, item.kind, item.path.suffix, data, size)

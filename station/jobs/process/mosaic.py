@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.camera import Camera, Pose
+from calibration.camera import Camera
 from calibration.grid import Grid
 from station.config.mosaic import MosaicConfig
 from station.folder import Station
@@ -17,6 +17,7 @@ from station.imaging.mosaic import MosaicLayout
 from station.imaging.rectification import Projection, project_view
 from station.jobs.ingest.originals import read_original
 from station.jobs.parallel import on_idle_cores
+from station.jobs.process.chain import is_handheld, posed_camera
 from station.jobs.water import shore_levels
 from storage import calibrations, images, poses
 from storage.errors import InputError
@@ -98,16 +99,19 @@ class RoundReader:
             return result.left_out("uncalibrated: run `strandline calibrate` for this preset")
         if view.main_image is None:
             return result.left_out("no_image: the view has no mean or snapshot")
-        if reason := version.size_mismatch((view.main_image.width, view.main_image.height)):
-            return result.left_out(f"wrong_size: {reason}")
-        camera, pose = version.camera, poses.of_view(self._station.db, view.id)
-        if pose and pose.calibration_id == version.id:
-            if pose.status == "rejected":
-                return result.left_out(f"pose_rejected: {pose.reason}")
-            angles = (pose.azimuth_deg, pose.tilt_deg, pose.roll_deg)
-            camera = Camera(camera.lens, Pose(camera.pose.position, *angles))
-            result = replace(result, pose_uncertainty_deg=pose.uncertainty_deg)
-        return replace(result, camera=camera, reference_path=version.reference_path)
+        pose = poses.of_view(self._station.db, view.id)
+        pose = pose if pose and pose.calibration_id == version.id else None
+        handheld = is_handheld(self._station.config, exposure.preset)
+        camera = posed_camera(version, pose, view.main_image, handheld)
+        if isinstance(camera, str):
+            return result.left_out(camera)
+        return replace(
+            result,
+            camera=camera,
+            pose_uncertainty_deg=pose.uncertainty_deg if pose else 0.0,
+            # Drops on a window are found by comparing tile with tile, which needs one aim.
+            reference_path=None if handheld else version.reference_path,
+        )
 
 
 def render(root: Path, source: RoundInput) -> Rendering:

@@ -2,14 +2,17 @@
 
 from datetime import timedelta
 from itertools import islice
+from pathlib import Path
 
 from station.folder import Station
 from station.jobs.parallel import Runner, run_tasks
-from station.jobs.process.registration import UNREADABLE, Chain, RegistrationTask, register_views
+from station.jobs.process.chain import UNREADABLE, Chain, head_of, is_handheld
+from station.jobs.process.registration import RegistrationTask, register_views
 from station.jobs.progress import Progress
-from storage import calibrations, images, inventory, poses
+from storage import calibrations, images, inventory, poses, view_cameras
 from storage.calibrations import Calibration
 from storage.times import Span
+from storage.view_cameras import ViewCamera
 
 _VIEWS_PER_TASK = 8
 _VIEWS_PER_FIXED_TASK = 500
@@ -27,7 +30,7 @@ def update_poses(
     walks = []
     for version in versions:
         if own := _span_in_force(versions, version, span):
-            walks.append(_Walk(station, Chain(version, station.config.drift), own, force))
+            walks.append(_Walk(station, _chain(station, version), own, force))
     total = sum(walk.total for walk in walks)
     while work := [(walk, task) for walk in walks if (task := walk.next_task())]:
         results = run(register_views, (task for _, task in work))
@@ -36,6 +39,17 @@ def update_poses(
             progress("Poses", sum(walk.done for walk in walks), total)
     if total:
         progress("Poses", total, total)
+
+
+def _chain(station: Station, version: Calibration) -> Chain:
+    source = None
+    if version.reference_path:
+        digest = Path(version.reference_path).stem
+        source = images.view_with_checksum(station.db, version.preset, digest)
+    head = head_of(source.exposure) if source else None
+    config = station.config
+    handheld = is_handheld(config, version.preset)
+    return Chain(version, config.drift, handheld, head, config.tide.default_level_m)
 
 
 class _Walk:
@@ -53,6 +67,7 @@ class _Walk:
 
     def next_task(self) -> RegistrationTask | None:
         chain = self._chain
+        looks = chain.config.enabled or chain.handheld
         for view in self._views:
             known = poses.of_view(self._station.db, view.id)
             if view.round_id in self._frozen:
@@ -63,9 +78,9 @@ class _Walk:
             if (
                 self._force
                 or not known
-                or known.fingerprint != chain.fingerprint(view, self._track)
+                or known.fingerprint != chain.fingerprint(view, self._track, self._entered(view))
             ):
-                more = (_VIEWS_PER_FIXED_TASK if chain.fixed_because else _VIEWS_PER_TASK) - 1
+                more = (_VIEWS_PER_TASK if looks else _VIEWS_PER_FIXED_TASK) - 1
             elif known.reason.startswith(UNREADABLE):
                 more = 0  # The file may have been restored since.
             else:
@@ -75,8 +90,14 @@ class _Walk:
                 view,
                 *(v for v in islice(self._views, more) if v.round_id not in self._frozen),
             )
-            return RegistrationTask(self._station.root, chain, self._track, views)
+            entered = {each.id: self._entered(each) for each in views}
+            return RegistrationTask(self._station.root, chain, self._track, views, entered)
         return None
+
+    def _entered(self, view: images.View) -> ViewCamera | None:
+        if not self._chain.handheld:
+            return None
+        return view_cameras.of_view(self._station.db, view.exposure.preset, view.exposure.time)
 
     def store(self, found: list[poses.ViewPose]) -> None:
         db = self._station.db

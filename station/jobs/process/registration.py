@@ -1,150 +1,175 @@
 """Registering a run of one preset's views. It reads the archive, never the database."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
+
 from calibration.camera import Camera, Pose
-from station.config.drift import Boxes, DriftConfig
-from station.drift import tracker
+from station.config.drift import Boxes
+from station.drift import checks, tracker
 from station.drift.detail import Detail
-from station.drift.evidence import Candidate, Impression, PoseEvidence, gather_evidence, impression
+from station.drift.evidence import (
+    Candidate,
+    Impression,
+    PoseEvidence,
+    gather_evidence,
+    impression,
+    is_clearer,
+)
 from station.drift.registration import Reference
 from station.drift.tracker import Track, Verdict
 from station.imaging import quality
-from station.jobs.fingerprint import fingerprint
 from station.jobs.ingest.originals import read_original
-from storage.calibrations import Calibration
+from station.jobs.process.chain import (
+    NO_IMAGE,
+    UNREADABLE,
+    Chain,
+    at_size,
+    head_of,
+    modified,
+    read_reference,
+)
+from station.jobs.process.handheld import handheld_pose
 from storage.errors import InputError
-from storage.images import View
+from storage.images import Image, View
 from storage.poses import ViewPose
+from storage.view_cameras import ViewCamera
 
-# Raise it when the same inputs would give another result.
-VERSION = 1
-
-UNREADABLE = "unreadable"
-
-
-@dataclass(frozen=True)
-class Chain:
-    """The views of one calibration, each of which starts from the track that the last one left."""
-
-    calibration: Calibration
-    config: DriftConfig
-
-    @property
-    def fixed_because(self) -> str | None:
-        if self.calibration.reference_path is None:
-            return "fixed: the calibration has no reference image"
-        return None if self.config.enabled else "fixed: drift.enabled is false"
-
-    def fingerprint(self, view: View, track: str) -> str:
-        if self.fixed_because:
-            return fingerprint(
-                "fixed pose",
-                {"pose": VERSION},
-                calibration=self.calibration.id,
-                because=self.fixed_because,
-            )
-        image = view.main_image and view.main_image.sha256
-        return fingerprint(
-            "pose",
-            {"pose": VERSION, "tracker": tracker.VERSION},
-            calibration=self.calibration.id,
-            settings=self.config,
-            image=image,
-            track=track,
-        )
-
-    @property
-    def calibration_error_deg(self) -> float:
-        """The stated standard error of the pointing, else the angle of the RMS residual."""
-        version = self.calibration
-        if version.angle_error_deg is not None:
-            return version.angle_error_deg
-        return math.degrees((version.rms_px or 0) / version.camera.lens.fx)
+_DISABLED = "fixed: drift.enabled is false"
 
 
 @dataclass(frozen=True)
 class RegistrationTask:
-    """Consecutive views, and as JSON the track before the first: empty at the chain's start."""
+    """Consecutive views, and as JSON the track before the first: empty at the chain's start.
+
+    `entered` holds, by view, the cameras that were given for hand-held photographs.
+    """
 
     root: Path
     chain: Chain
     track: str
     views: tuple[View, ...]
+    entered: Mapping[int, ViewCamera | None] = field(default_factory=dict)
 
 
 def register_views(task: RegistrationTask) -> list[ViewPose]:
     """One pose per view. The result is the same however a chain is cut into tasks."""
-    poses, track = [], task.track
+    poses, chain, before = [], task.chain, task.track
     for view in task.views:
-        poses.append(_pose_of(task.root, task.chain, view, track))
-        track = poses[-1].track
+        track, entered = (
+            Track.from_json(before) if before else _start(chain),
+            task.entered.get(view.id),
+        )
+        if chain.handheld:
+            pose = handheld_pose(task.root, chain, view, track, entered)
+        else:
+            pose = _mounted_pose(task.root, chain, view, track)
+        poses.append(replace(pose, fingerprint=chain.fingerprint(view, before, entered)))
+        before = pose.track
     return poses
 
 
-def _pose_of(root: Path, chain: Chain, view: View, before: str) -> ViewPose:
-    version, home = chain.calibration, chain.calibration.camera.pose
-    angles = (home.azimuth_deg, home.tilt_deg, home.roll_deg)
-    pose = ViewPose(
-        view.id, version.id, *angles, "kept", fingerprint=chain.fingerprint(view, before)
-    )
-    if reason := chain.fixed_because:
-        return replace(pose, reason=reason, uncertainty_deg=round(chain.calibration_error_deg, 4))
-    track = Track.from_json(before) if before else Track(angles)
+def _start(chain: Chain) -> Track:
+    track = Track(tracker.angles_of(chain.calibration.camera.pose), head=chain.head)
+    return replace(track, wander_deg=0.0) if _is_fixed(chain) else track
+
+
+def _is_fixed(chain: Chain) -> bool:
+    return chain.calibration.reference_path is None or not chain.config.enabled
+
+
+def _mounted_pose(root: Path, chain: Chain, view: View, track: Track) -> ViewPose:
+    version, config, pose = chain.calibration, chain.config, chain.calibration.camera.pose
+    home = (pose.azimuth_deg, pose.tilt_deg, pose.roll_deg)
     try:
         verdict, evidence = _observe(root, chain, view, track)
     except InputError as error:
         verdict, evidence = tracker.keep(track, ""), PoseEvidence()
         verdict = replace(verdict, reason=f"{UNREADABLE}: {error.cause}")
-    if found := evidence.found:
-        pose = replace(
-            pose,
-            landmarks=found.landmarks,
-            landmarks_tried=found.tried,
-            residual_px=round(found.residual_px, 2),
-            horizon=bool(found.horizon),
-            reference_path=evidence.reference_path,
-        )
-    return replace(
-        pose,
-        azimuth_deg=verdict.angles[0],
-        tilt_deg=verdict.angles[1],
-        roll_deg=verdict.angles[2],
-        status=verdict.status,
-        reason=verdict.reason,
-        uncertainty_deg=round(math.hypot(chain.calibration_error_deg, verdict.error_deg), 4),
-        turn_deg=round(tracker.apart_deg(verdict.angles, angles), 4),
-        warning=tracker.warning(verdict.track, angles, chain.config),
+    verdict = checks.against_head(verdict, head_of(view.exposure), config)
+    if _is_fixed(chain):
+        own_reason = verdict.reason if verdict.reason.startswith((UNREADABLE, _DISABLED)) else ""
+        verdict = checks.against_fixed_pose(verdict, home, config)
+        verdict = replace(verdict, reason=own_reason or verdict.reason)
+    found = evidence.found
+    return ViewPose(
+        view.id,
+        version.id,
+        *(home if _is_fixed(chain) else verdict.angles),
+        verdict.status,
+        verdict.reason,
+        round(math.hypot(chain.calibration_error_deg, verdict.error_deg), 4),
+        round(tracker.apart_deg(verdict.angles, home), 4),
+        found.landmarks if found else 0,
+        found.tried if found else 0,
+        round(found.residual_px, 2) if found else None,
+        bool(found and found.horizon),
+        evidence.reference_path,
+        verdict.warning or tracker.warning(verdict.track, home, config),
         track=verdict.track.to_json(),
     )
 
 
 def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdict, PoseEvidence]:
-    version, config, image = chain.calibration, chain.config, view.main_image
-    camera, time_s = version.camera, view.exposure.time.timestamp()
+    version, image = chain.calibration, view.main_image
     if image is None:
-        return tracker.keep(track, "no_image: the view has no mean or snapshot"), PoseEvidence()
-    if reason := version.size_mismatch((image.width, image.height)):
+        return tracker.keep(track, NO_IMAGE), PoseEvidence()
+    size, lens = (image.width, image.height), version.camera.lens
+    if reason := version.shape_mismatch(size):
         return tracker.keep(track, f"wrong_size: {reason}"), PoseEvidence()
-    path = str(version.reference_path)
-    anchor = Candidate(path, _reference(root, path, camera, config.ignore))
-    picture = read_original(root, image.path, camera.lens.size)
+    if chain.config.enabled:
+        picture = at_size(read_original(root, image.path, size), lens.size)
+        verdict, evidence = _measure(root, chain, view, image, picture, track)
+    else:
+        verdict, evidence = tracker.keep(track, _DISABLED), PoseEvidence()
+    # A fixed pose's first picture has nothing to be checked against, whatever its size.
+    if size != lens.size and (version.reference_path or track.anchor or not chain.config.enabled):
+        verdict = checks.against_size(verdict, evidence, size)
+    return verdict, evidence
+
+
+def _measure(
+    root: Path, chain: Chain, view: View, image: Image, picture: np.ndarray, track: Track
+) -> tuple[Verdict, PoseEvidence]:
+    config, camera = chain.config, chain.calibration.camera
+    time_s, path = view.exposure.time.timestamp(), chain.calibration.reference_path or track.anchor
+    if not path:
+        return _as_anchor(image, picture, track)
+    try:
+        anchor = Candidate(path, _reference(root, path, camera, config.ignore))
+    except InputError as error:
+        lost = tracker.keep(track, f"{UNREADABLE}: {error.cause}")
+        warning = f"its views cannot be checked until {path} is restored"
+        return replace(lost, reason=f"{UNREADABLE}: {error.cause}", warning=warning), PoseEvidence()
     detail = Detail.of(picture, camera.lens, config.ignore)
     guess = Pose(camera.pose.position, *(track.pending or track.angles))
     others = _learnt(root, chain, track, time_s)
     evidence = gather_evidence(detail, anchor, others, guess, config.max_error_deg)
     if evidence.found and not evidence.found.doubt:
         verdict = tracker.judge_measured(track, evidence, tracker.angles_of(camera.pose), config)
-        track = tracker.learn(verdict, evidence, image.path, time_s, config)
-        return replace(verdict, track=track), evidence
-    seen = (
-        Impression() if quality.is_night(picture) else impression(detail, anchor.reference, guess)
-    )
+        track = tracker.learn(verdict, evidence, image.path, time_s)
+        # A picture that matches itself proves nothing of its landmarks.
+        itself = path == image.path or image.sha256.startswith(Path(path).stem)
+        return replace(verdict, track=replace(track, proven=track.proven or not itself)), evidence
+    if quality.is_night(picture):
+        return tracker.judge_unmeasured(track, evidence, Impression(), config), evidence
+    provisional = track.anchor and not (track.proven or track.held)
+    if provisional and is_clearer(detail, anchor.reference):
+        return _as_anchor(image, picture, track)
+    seen = impression(detail, anchor.reference, guess, track.proven)
     return tracker.judge_unmeasured(track, evidence, seen, config), evidence
+
+
+def _as_anchor(image: Image, picture: np.ndarray, track: Track) -> tuple[Verdict, PoseEvidence]:
+    """Take a clear picture as what the view should look like, since the calibration gave none."""
+    if quality.rejection(picture):
+        return tracker.keep(track, checks.FIXED), PoseEvidence()
+    track = replace(track, anchor=image.path, size=(image.width, image.height))
+    return tracker.keep(track, checks.FIXED), PoseEvidence(reference_path=image.path)
 
 
 def _learnt(root: Path, chain: Chain, track: Track, time_s: float) -> Iterator[Candidate]:
@@ -160,13 +185,11 @@ def _learnt(root: Path, chain: Chain, track: Track, time_s: float) -> Iterator[C
 
 
 def _reference(root: Path, path: str, camera: Camera, ignore: Boxes) -> Reference:
-    file = root / path
-    return _prepared(root, path, file.stat().st_mtime_ns if file.exists() else 0, camera, ignore)
+    return _prepared(root, path, modified(root, path), camera, ignore)
 
 
 @lru_cache(maxsize=48)
 def _prepared(root: Path, path: str, modified: int, camera: Camera, ignore: Boxes) -> Reference:
-    """About 2 MB each. `modified` is in the key so that a lost or restored file is noticed."""
-    return Reference.of(
-        Detail.of(read_original(root, path, camera.lens.size), camera.lens, ignore), camera.pose
-    )
+    """About 3 MB each."""
+    picture = read_reference(root, path, camera.lens.size)
+    return Reference.of(Detail.of(picture, camera.lens, ignore), camera.pose)

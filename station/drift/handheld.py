@@ -1,0 +1,162 @@
+"""The aim and focal length of a hand-held picture, from references taken at the same place.
+
+Keypoints place the picture roughly. Landmarks, sought near where that shows them, then fix it.
+The two share no features, so a pose stands only where each method bears the other out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from calibration.aim import AimFit, aim_consensus, fit_aim
+from calibration.camera import Camera
+from calibration.lens import Lens
+from station.drift.detail import Box, Detail
+from station.drift.horizon import Horizon, find_horizon, match_horizon
+from station.drift.keypoints import Keypoints, resized
+from station.drift.landmarks import Landmarks, choose_landmarks, match_landmarks
+
+_WORKING_SIDE_PX = 1100
+_ROUGH_TOLERANCE = 0.008
+# A picture of another beach has 3 to 5 by chance.
+_LEAST_KEYPOINTS = 10
+_LEAST_DISTANT = 15
+_LEAST_REGIONS = 3
+_SIGMA_PX = 0.6
+_REACH_PX = 9
+_MOST_USED = 3
+
+
+@dataclass(frozen=True)
+class Known:
+    """A picture whose camera is known, prepared as a reference. `world` follows its keypoints."""
+
+    keypoints: Keypoints
+    world: np.ndarray
+    landmarks: Landmarks
+    horizon: Horizon | None
+
+    @classmethod
+    def of(
+        cls, picture: np.ndarray, camera: Camera, focal_px: float, ignore: Sequence[Box] = ()
+    ) -> "Known":
+        """`focal_px` is the site's `working_focal_px`."""
+        grey = to_grey(picture)
+        keypoints, detail = Keypoints.of(grey), _detail(grey, camera.lens, focal_px, ignore)
+        landmarks = choose_landmarks(detail, camera.pose, distant_first=True)
+        horizon = find_horizon(detail, camera.pose)
+        return cls(keypoints, camera.rays(keypoints.pixels), landmarks, horizon)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A picture's camera and its evidence. `shares` is each reference's part in the fit.
+
+    `freshness` is the share of its landmarks that agree, for the reference that fits best.
+    """
+
+    camera: Camera
+    error_deg: float
+    landmarks: int
+    tried: int
+    residual_px: float
+    horizon: bool
+    shares: tuple[float, ...]
+    freshness: float
+
+
+def working_focal_px(lens: Lens) -> float:
+    """The scale at which all of a site's pictures are compared, from its calibrated lens."""
+    return lens.fx * min(_WORKING_SIDE_PX / max(lens.size), 1.5)
+
+
+def to_grey(picture: np.ndarray) -> np.ndarray:
+    return cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) if picture.ndim == 3 else picture
+
+
+def solve(
+    picture: np.ndarray,
+    references: Sequence[Known],
+    height_m: float,
+    ignore: Sequence[Box] = (),
+    keypoints: Keypoints | None = None,
+) -> Solution | str:
+    """The picture's camera, or why it has none. `height_m` is the camera's above the beach.
+
+    The first reference always takes part, so that errors do not pile up along the others.
+    """
+    grey = to_grey(picture)
+    rough = place_roughly(keypoints or Keypoints.of(grey), grey.shape, references, height_m)
+    if isinstance(rough, str):
+        return rough
+    camera, votes = rough
+    used = [0, *(1 + np.argsort(-votes[1:], kind="stable")[: _MOST_USED - 1]).tolist()]
+    detail = _detail(grey, camera.lens, references[0].landmarks.camera.lens.fx, ignore)
+    fit, owners, tried = _refine(detail, camera, [references[k] for k in used], height_m)
+    count = int(fit.distant.sum()) if fit else 0
+    if fit is None or count < _LEAST_DISTANT:
+        return f"only {count} distant landmarks agree with the keypoints"
+    if fit.regions < _LEAST_REGIONS:
+        return "the distant landmarks all lie in one part of the picture"
+    shares = np.bincount(np.take(used, owners[fit.distant]), minlength=len(references)) / count
+    return Solution(
+        Camera(fit.camera.lens.resized(camera.lens.size), fit.camera.pose),
+        fit.error_deg,
+        int(fit.inliers.sum()),
+        sum(tried),
+        fit.residual_px * camera.lens.fx / detail.lens.fx,
+        bool(fit.horizon),
+        tuple(shares.tolist()),
+        float((np.bincount(owners[fit.inliers], minlength=len(used)) / np.maximum(tried, 1)).max()),
+    )
+
+
+def place_roughly(
+    keypoints: Keypoints, shape: tuple[int, ...], references: Sequence[Known], height_m: float
+) -> tuple[Camera, np.ndarray] | str:
+    """The camera by keypoints alone, and how many of each reference's agree with it."""
+    pairs = [keypoints.match(known.keypoints) for known in references]
+    own = np.concatenate([ours for ours, _ in pairs])
+    world = np.vstack([k.world[theirs] for k, (_, theirs) in zip(references, pairs, strict=True)])
+    owners = np.repeat(np.arange(len(pairs)), [len(ours) for ours, _ in pairs])
+    seen = np.isfinite(world[:, 0])
+    own, world, owners = own[seen], world[seen], owners[seen]
+    side = max(shape)
+    like = replace(references[0].landmarks.camera, lens=Lens.pinhole((shape[1], shape[0]), side))
+    found = aim_consensus(world, keypoints.pixels[own], like, _ROUGH_TOLERANCE)
+    count = len(set(own[found[1]].tolist())) if found else 0
+    if found is None or count < _LEAST_KEYPOINTS:
+        return (
+            f"only {count} keypoints agree with the reference pictures; it may be too dark, "
+            "on its side, or of another place"
+        )
+    reach_px = 2 * _ROUGH_TOLERANCE * side
+    fit = fit_aim(world, keypoints.pixels[own], found[0], height_m, side / 700, reach_px)
+    return fit.camera, np.bincount(owners[fit.inliers], minlength=len(pairs))
+
+
+def _refine(
+    detail: Detail, rough: Camera, references: Sequence[Known], height_m: float
+) -> tuple[AimFit | None, np.ndarray, list[int]]:
+    """The fit at the working size, each match's reference, and how many of each were tried."""
+    rotation, start = rough.pose.rotation, Camera(detail.lens, rough.pose)
+    found = [match_landmarks(k.landmarks, detail, rotation, _REACH_PX) for k in references]
+    owners = np.repeat(np.arange(len(found)), [len(matches.index) for matches in found])
+    tried = [matches.tried for matches in found]
+    if len(owners) < _LEAST_DISTANT:
+        return None, owners, tried
+    world = np.vstack(
+        [k.landmarks.directions[m.index] for k, m in zip(references, found, strict=True)]
+    )
+    seen = np.vstack([matches.seen for matches in found])
+    pixels = detail.lens.distort(seen[:, :2] / seen[:, 2:])
+    horizon = references[0].horizon
+    levelling = match_horizon(horizon, detail, rotation) if horizon else None
+    return fit_aim(world, pixels, start, height_m, _SIGMA_PX, 5, levelling), owners, tried
+
+
+def _detail(grey: np.ndarray, lens: Lens, focal_px: float, ignore: Sequence[Box]) -> Detail:
+    small = resized(grey, min(focal_px / lens.fx, 3 * _WORKING_SIDE_PX / max(lens.size)))
+    return Detail.of(small, lens.resized((small.shape[1], small.shape[0])), ignore, step=1)
