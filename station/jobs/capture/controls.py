@@ -96,12 +96,23 @@ def save_preset(station: Station, name: str, aim: Aim) -> None:
     """Add a preset to station.toml, or change its aim. The rest of the file stays as it is."""
     if station.config.camera:
         station.config.camera.model_profile.require_reach(aim)
+    _save(station, name, asdict(aim))
+
+
+def save_fixed_camera(station: Station, name: str, video: str) -> None:
+    """Add a fixed camera to station.toml, or give a preset a new address."""
+    if "***" in video:
+        raise InputError("the address holds *** in place of its password; write it out")
+    _save(station, name, {"video": video.strip()})
+
+
+def _save(station: Station, name: str, values: dict[str, Any]) -> None:
     with station.editing() as document:
         presets, key = entries(document, "presets"), name.strip().casefold()
         if known := [entry for entry in presets if str(entry["name"]).strip().casefold() == key]:
-            known[0].update(asdict(aim))
+            known[0].update(values)
         else:
-            presets.append({"name": name.strip(), **asdict(aim)})
+            presets.append({"name": name.strip(), **values})
 
 
 def preset_problems(station: Station) -> dict[str, str]:
