@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-BENCH ?= speed reduction drift shorelines morphology history_field radar satellite soak history dashboard
+BENCH ?= speed reduction cameras drift shorelines morphology history_field radar satellite soak history dashboard
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint bench reference clean
