@@ -25,6 +25,10 @@ def begin(db: Database, source: str, sha256: str, name: str) -> Item:
     return _items(db, "source = ? AND sha256 = ?", (source, sha256, 1))[0]
 
 
+def was_interrupted(db: Database, source: str, sha256: str) -> bool:
+    return bool(_items(db, "source = ? AND sha256 = ? AND status = 'begun'", (source, sha256, 1)))
+
+
 def finish(db: Database, source: str, sha256: str, reason: str = "") -> None:
     sql = "UPDATE inbox_items SET status = ?, reason = ? WHERE source = ? AND sha256 = ?"
     db.execute(sql, ("failed" if reason else "done", reason, source, sha256))

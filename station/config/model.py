@@ -9,6 +9,7 @@ from station.config.camera import CameraConfig, CaptureConfig, PresetConfig
 from station.config.dashboard import DashboardConfig
 from station.config.drift import DriftConfig
 from station.config.history import HistoryConfig
+from station.config.inbox import InboxConfig
 from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
 from station.config.operations import AlertsConfig, RetentionConfig, ScheduleConfig, StormConfig
@@ -16,7 +17,7 @@ from station.config.remote import RadarConfig, SatelliteConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
 from station.config.site import GridConfig, SiteConfig
-from station.config.water import TideConfig, WavesConfig
+from station.config.water import FeedConfig, TideConfig, WavesConfig
 
 
 class StationConfig(Section):
@@ -30,6 +31,7 @@ class StationConfig(Section):
     alerts: AlertsConfig = Field(default_factory=AlertsConfig)
     retention: RetentionConfig = Field(default_factory=RetentionConfig)
     ingest: IngestConfig = Field(default_factory=IngestConfig)
+    inbox: InboxConfig = Field(default_factory=InboxConfig)
     drift: DriftConfig = Field(default_factory=DriftConfig)
     mosaic: MosaicConfig = Field(default_factory=MosaicConfig)
     shoreline: ShorelineConfig = Field(default_factory=ShorelineConfig)
@@ -53,6 +55,12 @@ class StationConfig(Section):
     @property
     def takes_rounds(self) -> bool:
         return any(preset.video or (self.camera and preset.aimed) for preset in self.presets)
+
+    @property
+    def feeds(self) -> dict[str, FeedConfig]:
+        """The feeds that are named, by the record that each fills: tides or waves."""
+        named = {"tides": self.tide.feed, "waves": self.waves.feed}
+        return {record: feed for record, feed in named.items() if feed}
 
     @property
     def preset_numbers(self) -> dict[str, int]:

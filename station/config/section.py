@@ -1,6 +1,22 @@
 """What every section of station.toml has in common."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict
+
+from storage.errors import InputError
+from storage.times import parse_zone
+
+
+def _known_zone(name: str) -> str:
+    try:
+        parse_zone(name)
+    except InputError as error:
+        raise ValueError(error.cause) from None
+    return name
+
+
+Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Section(BaseModel):

@@ -4,9 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from station.config.section import Section
-from storage.errors import InputError
-from storage.times import parse_zone
+from station.config.section import Section, Zone
 
 _NOAA_DATUMS = ("NAVD", "MSL", "MTL", "MHHW", "MHW", "MLW", "MLLW", "STND", "IGLD", "LWD", "CRD")
 _OWN_KEYS = {
@@ -41,7 +39,7 @@ class FeedConfig(Section):
     """More ERDDAP constraints, such as ['version="A"']."""
     units: Literal["m", "cm", "mm", "ft"] | None = None
     """The unit, if the answer names none."""
-    timezone: str | None = None
+    timezone: Zone | None = None
     """The zone of a table whose times name none."""
     every_s: int = Field(default=3600, ge=1)
     """Seconds between the scheduler's fetches."""
@@ -54,15 +52,6 @@ class FeedConfig(Section):
         if not address.lower().startswith(("http://", "https://", "${")):
             raise ValueError("it must begin with https:// or http://; files go in inbox/tides")
         return address
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            parse_zone(name)
-        except InputError as error:
-            raise ValueError(error.cause) from None
-        return name
 
     @model_validator(mode="after")
     def _suits_the_service(self) -> Self:

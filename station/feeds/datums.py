@@ -31,12 +31,12 @@ def datum_doubt(feed: TideFeedConfig, site_datum: str, stated: str = "") -> str 
         return None
     uhslc = feed.service == "erddap" and not (feed.variables or feed.station_variable)
     theirs = feed.datum or stated or ("station zero" if uhslc else "")
-    if site_datum and _key(theirs) == _key(site_datum):
+    if site_datum and same_datum(theirs, site_datum):
         others = [each for each in (stated, "station zero" * uhslc) if each]
-        if other := next((each for each in others if _key(each) != _key(theirs)), None):
+        if other := next((each for each in others if not same_datum(each, theirs)), None):
             return f"the feed's levels are above {other}, which is taken to be {site_datum}"
         return None
-    if not site_datum and _key(theirs) != _GAUGE_ZERO:
+    if not site_datum and not same_datum(theirs, _GAUGE_ZERO):
         return (
             f"the site's heights are taken to be above {theirs or 'the datum of the feed'}; "
             "say so with site.vertical_datum, or give tide.feed.datum_offset_m"
@@ -47,6 +47,10 @@ def datum_doubt(feed: TideFeedConfig, site_datum: str, stated: str = "") -> str 
         "both the same datum, or set tide.feed.datum_offset_m to the height of the feed's zero "
         "above the site's"
     )
+
+
+def same_datum(one: str, other: str) -> bool:
+    return _key(one) == _key(other)
 
 
 def _key(name: str) -> str:

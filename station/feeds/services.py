@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import PurePosixPath
@@ -87,7 +87,9 @@ class Noaa:
             content = json.loads(answer.body)
             message = str(content["error"]["message"]).strip() if "error" in content else None
             rows = [] if message else content["predictions" if product == "predictions" else "data"]
-            filled = any(str(row["v"]).strip() for row in rows)
+            cells = [
+                (row["t"], row["v"], row.get("q", "")) for row in rows if str(row["v"]).strip()
+            ]
         except (ValueError, KeyError, TypeError):
             raise _unexpected(answer) from None
         if answer.status not in (200, 400):
@@ -97,7 +99,7 @@ class Noaa:
         if message and not re.search(r"(?i)no (predictions )?data was found", message):
             raise FeedError(f"it answered: {message[:300]} Check station and datum")
         grade = {"hourly_height": "verified", "predictions": "predicted"}.get(product)
-        return Download(answer.body, ".json", units="m", grade=grade) if filled else None
+        return _download(("time", "water_level (m)", "quality"), cells, grade=grade)
 
 
 class Erddap:
@@ -147,13 +149,9 @@ class Erddap:
             unit, cells = units[columns[1]], [[row[column] for column in columns] for row in rows]
         except (ValueError, IndexError, csv.Error):
             raise _unexpected(answer) from None
-        if all(row[1].strip() in ("", "NaN") for row in cells):
-            return None
+        cells = [row for row in cells if row[1].strip() not in ("", "NaN")]
         header = ["time", f"{self._titles[0]} ({unit})", *self._titles[1 : len(self._variables)]]
-        text = io.StringIO()
-        csv.writer(text).writerows([header, *cells])
-        grade = _UHSLC_GRADES.get(self._dataset)
-        return Download(text.getvalue().encode(), ".csv", units=self._feed.units, grade=grade)
+        return _download(header, cells, self._feed.units, _UHSLC_GRADES.get(self._dataset))
 
 
 class Table:
@@ -177,6 +175,17 @@ class Table:
             raise _unexpected(answer)
         suffix = PurePosixPath(self.name.removesuffix(".gz")).suffix
         return Download(answer.body, suffix, self._feed.timezone, self._feed.units)
+
+
+def _download(
+    header: Sequence[str],
+    cells: Sequence[Sequence[str]],
+    units: str | None = None,
+    grade: str | None = None,
+) -> Download | None:
+    text = io.StringIO()
+    csv.writer(text).writerows([header, *cells])
+    return Download(text.getvalue().encode(), ".csv", "UTC", units, grade) if cells else None
 
 
 def _is_empty(answer: Answer) -> bool:

@@ -1,8 +1,8 @@
 """One request to a data service, repeated while the fault may pass."""
 
-import time
 import zlib
 from dataclasses import dataclass
+from time import sleep
 from urllib.parse import urlsplit
 
 import requests
@@ -49,7 +49,7 @@ def ask(url: str, timeout_s: float, *, patient: bool = True) -> Answer:
         else:
             if answer.status not in _PASSING:
                 return answer
-        time.sleep(min(max(pause_s, wanted_s), _LONGEST_PAUSE_S))
+        sleep(min(max(pause_s, wanted_s), _LONGEST_PAUSE_S))
     return _request(url, timeout_s)[0]
 
 

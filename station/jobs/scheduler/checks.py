@@ -12,7 +12,7 @@ from station.jobs.scheduler import health
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY, scheduler_runs
 from station.timetable import Timetable
 from storage import overview
-from storage.errors import InputError
+from storage.errors import InputError, StrandlineError
 from storage.times import iso, now
 
 _ROUND_INTERVALS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 14400, 21600, 43200)
@@ -65,6 +65,7 @@ def check(station: Station) -> list[Finding]:
             findings += check_camera(station)
     return [
         *findings,
+        *(finding for record in station.config.feeds for finding in _feed(station, record)),
         _disk(station),
         *(Finding("set-up", "warning", s) for s in next_steps(station)),
     ]
@@ -74,12 +75,13 @@ def next_steps(station: Station) -> list[str]:
     """What is still missing on the way to a shoreline history, in order."""
     config, held = station.config, overview.overview(station.db)
     bare = [preset.name for preset in config.presets if preset.name not in held.calibrated_presets]
+    tides = "fetch" if config.tide.feed else "import tides"
     wanted = {
         "there is no [grid], so nothing is mapped; add one to station.toml": not config.grid,
         "there is no preset; add one under [[presets]]": not config.presets,
         f"not calibrated: {', '.join(bare)}; run `strandline calibrate`": bool(bare),
         "there is no transect; run `strandline import transects`": not held.transects,
-        "there is no water level; run `strandline import tides`": not held.last_water_level,
+        f"there is no water level; run `strandline {tides}`": not held.last_water_level,
     }
     return [step for step, missing in wanted.items() if missing]
 
@@ -97,6 +99,24 @@ def _schedule(station: Station) -> Iterator[Finding]:
     if station.place is None and station.config.schedule.min_sun_deg > -90:
         why = "rounds run at night too; give site.latitude_deg and site.longitude_deg"
         yield Finding("schedule", "warning", why)
+
+
+def _feed(station: Station, record: str) -> list[Finding]:
+    """Asks once for the last few days, and stores nothing."""
+    from station.jobs.feeds.fetch import RECENT
+    from station.jobs.feeds.source import Source
+
+    config, end = station.config, now().replace(microsecond=0)
+    try:
+        source = Source(config.feeds[record], config.site.vertical_datum, patient=False)
+        count = sum(len(piece.rows) for piece in source.pieces((end - RECENT, end)))
+    except StrandlineError as error:
+        return [Finding(record, "error", f"the feed fails: {error}")]
+    name = source.service.name
+    found = Finding(record, "ok", f"{name} gives {count:,} samples")
+    silent = f"{name} answers, but has nothing of the last {RECENT.days} days"
+    doubts = (Finding(record, "warning", warning) for warning in source.warnings)
+    return [found if count else Finding(record, "warning", silent), *doubts]
 
 
 def _disk(station: Station) -> Finding:

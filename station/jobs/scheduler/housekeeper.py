@@ -21,7 +21,8 @@ from storage.jobs import Job
 from storage.times import to_seconds
 
 _EVERY_S = {"beat": 10, "alerts": 30, "process": 1800, "sequences": 1800, "retention": 900}
-_EVERY_S |= dict.fromkeys(inbox.SOURCES, 30)
+_FEEDS = {"tide_feed": "tides", "wave_feed": "waves"}
+_EVERY_S |= dict.fromkeys((*inbox.SOURCES, *_FEEDS), 30)
 _MOST_WAITING_WRITES = 20_000
 
 log = logging.getLogger("station.scheduler")
@@ -62,11 +63,13 @@ class Housekeeper:
         for job in self._workers.collect() if self._workers else ():
             if job.reason != "nothing to do" or self._last_failed(job.kind):
                 self.record(job)
+            if job.reason != "nothing to do" and job.kind in ("images", "tides", *_FEEDS):
+                self.hasten("process")
         try:
             self._flush()
-            for chore, every_s in _EVERY_S.items():
+            for chore in _EVERY_S:
                 if self._clock.monotonic() >= self._next_s[chore] and self._do(chore):
-                    self._next_s[chore] = self._clock.monotonic() + every_s
+                    self._next_s[chore] = self._clock.monotonic() + self._every_s(chore)
             if self._messenger.busy:
                 self._messenger.advance(self.station)
         except (DatabaseError, OSError) as error:
@@ -96,7 +99,13 @@ class Housekeeper:
             return self._workers.start(chore, station.config.schedule.job_limit_s)
         return True
 
+    def _every_s(self, chore: str) -> float:
+        feed = self.station.config.feeds.get(_FEEDS.get(chore, ""))
+        return feed.every_s if feed else _EVERY_S[chore]
+
     def _has_work(self, kind: str) -> bool:
+        if kind in _FEEDS:
+            return _FEEDS[kind] in self.station.config.feeds
         if kind in inbox.SOURCES:
             return bool(inbox.entries(self.station, kind))
         if kind == "sequences":

@@ -19,10 +19,11 @@ from storage.database import DatabaseError
 from storage.errors import InputError
 from storage.files import checksum, file_checksum, write_text
 
-SOURCES = ("radar", "satellite")
+SOURCES = ("images", "tides", "radar", "satellite")
 
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _COMPANIONS = (".pgw", ".jgw", ".tfw", ".j2w", ".wld", ".prj", ".xml", ".ovr")
+_PUT_AWAY = ("done", "failed")
 _MOST_ATTEMPTS = 3
 # WaMoS writes a file per rotation; a longer pause or this much time ends a recording.
 _ROTATION_GAP_S, _RECORDING_S = 10, 200
@@ -39,21 +40,36 @@ class InboxReport:
 
 
 def entries(station: Station, source: str) -> list[Path]:
-    folder = station.root / "inbox" / source
-    found = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [
-        path
-        for path in found
-        if path.name not in ("done", "failed")
-        and path.name[0] != "."
-        and path.suffix.lower() not in _UNFINISHED
-    ]
+    """Files and folders. Cameras keep writing to their folders, so of images only the files."""
+    return list(_listed(station.root / "inbox" / source, files_only=source == "images"))
+
+
+def _listed(folder: Path, files_only: bool, skipped: tuple[str, ...] = _PUT_AWAY) -> Iterator[Path]:
+    try:
+        found = sorted(folder.iterdir())
+    except (FileNotFoundError, NotADirectoryError):
+        return
+    for path in found:
+        if path.name in skipped or path.name[0] == "." or path.suffix.lower() in _UNFINISHED:
+            continue
+        if not (files_only and path.is_dir()):
+            yield path
+        elif not path.is_symlink():
+            yield from _listed(path, files_only, ())
 
 
 def empty_inbox(
-    station: Station, source: str, settle_s: float, handle: Callable[[list[Path]], object]
+    station: Station,
+    source: str,
+    settle_s: float,
+    handle: Callable[[list[Path]], object],
+    *,
+    repeat: bool = False,
 ) -> InboxReport:
-    """`handle` stores an item's results, and must be safe to repeat."""
+    """`handle` stores an item's results, and must be safe to repeat.
+
+    With `repeat`, an item that was seen before is handled again, as it may have been undone since.
+    """
     report = InboxReport()
     with locks.held(station.root, source, f"another process is at work on inbox/{source}"):
         for paths in _items(entries(station, source)):
@@ -61,24 +77,23 @@ def empty_inbox(
             files = [
                 f for path in paths for f in (sorted(path.rglob("*")) if path.is_dir() else [path])
             ]
-            if not _settled([*paths, *files], settle_s):
+            if not settled([*paths, *files], settle_s):
                 report.waiting.append(name)
                 continue
-            # The name counts too, as it may hold the time.
-            digest = checksum("".join([name, *(_digest(f) for f in files if f.is_file())]).encode())
+            digest = item_digest(name, files)
             item, reason = inbox.begin(station.db, source, digest, name), ""
-            if item.status == "done":
+            if item.status == "done" and not repeat:
                 report.repeated.append(name)
             else:
-                reason = _attempt(handle, paths, item.attempts).replace(f"{station.root}/", "")
+                reason = attempt(handle, paths, item.attempts).replace(f"{station.root}/", "")
                 inbox.finish(station.db, source, digest, reason)
                 report.failed |= {name: reason} if reason else {}
                 report.done += [] if reason else [name]
-            _put_away(paths, reason)
+            put_away(paths, reason)
     return report
 
 
-def _attempt(handle: Callable[[list[Path]], object], paths: list[Path], attempts: int) -> str:
+def attempt(handle: Callable[[list[Path]], object], paths: list[Path], attempts: int) -> str:
     if attempts > _MOST_ATTEMPTS:
         return f"it crashed or ran out of time {_MOST_ATTEMPTS} times; see schedule.job_limit_s"
     try:
@@ -126,7 +141,7 @@ def _rotation_time(path: Path) -> float | None:
         return None
 
 
-def _settled(paths: list[Path], settle_s: float) -> bool:
+def settled(paths: list[Path], settle_s: float) -> bool:
     """Copying keeps a file's own time, but not the time of its last change here."""
     try:
         changed = max(path.stat().st_ctime for path in paths)
@@ -136,6 +151,12 @@ def _settled(paths: list[Path], settle_s: float) -> bool:
     return not unfinished and abs(time.time() - changed) >= settle_s
 
 
+def item_digest(name: str, files: list[Path]) -> str:
+    """The name counts too, as it may hold the time."""
+    parts = [name, *(_digest(file) for file in files if file.is_file())]
+    return checksum("".join(parts).encode(errors="replace"))
+
+
 def _digest(path: Path) -> str:
     try:
         return file_checksum(path)
@@ -143,8 +164,10 @@ def _digest(path: Path) -> str:
         return "unreadable"
 
 
-def _put_away(paths: list[Path], reason: str) -> None:
-    folder = paths[0].parent / ("failed" if reason else "done")
+def put_away(paths: list[Path], reason: str, top: Path | None = None) -> None:
+    """Into done/ or failed/ of the inbox `top`, under the same folders as before."""
+    top = top or paths[0].parent
+    folder = top / ("failed" if reason else "done") / paths[0].parent.relative_to(top)
     places = (folder / (str(n) if n > 1 else "") for n in count(1))
     place = next(each for each in places if not any((each / path.name).exists() for path in paths))
     place.mkdir(parents=True, exist_ok=True)

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -29,6 +30,24 @@ def _sequences(station: "Station") -> str:
 
     count = max(track_sequences(station).processed, invert_sequences(station))
     return f"{count} sequences" * bool(count)
+
+
+def _images(station: "Station") -> str:
+    from station.jobs.scheduler.uploads import empty_image_inbox
+
+    return _told(empty_image_inbox(station))
+
+
+def _tides(station: "Station") -> str:
+    from station.jobs.scheduler.uploads import empty_tide_inbox
+
+    return _told(empty_tide_inbox(station))
+
+
+def _feed(record: str, station: "Station") -> str:
+    from station.jobs.feeds.upkeep import keep_up
+
+    return keep_up(station, record)
 
 
 def _radar(station: "Station") -> str:
@@ -58,6 +77,10 @@ def _retention(station: "Station") -> str:
 JOBS: dict[str, Callable[["Station"], str]] = {
     "process": _process,
     "sequences": _sequences,
+    "images": _images,
+    "tides": _tides,
+    "tide_feed": partial(_feed, "tides"),
+    "wave_feed": partial(_feed, "waves"),
     "radar": _radar,
     "satellite": _satellite,
     "retention": _retention,

@@ -1,0 +1,1 @@
+"""Tides and waves from the services that the config names."""

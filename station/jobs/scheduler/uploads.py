@@ -1,0 +1,155 @@
+"""inbox/images and inbox/tides: the pictures that cameras upload, and dropped tide files."""
+
+import time
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+from station.feeds.datums import same_datum
+from station.folder import Station
+from station.jobs import locks
+from station.jobs.ingest.identity import Hints
+from station.jobs.ingest.run import ingest
+from station.jobs.scheduler import inbox
+from station.jobs.scheduler.inbox import InboxReport
+from station.jobs.water import import_tides
+from storage import inbox as record
+from storage import ledger
+from storage.errors import InputError
+from storage.files import read_bytes, safe_name
+from storage.formats.pictures import inspect_picture
+from storage.formats.table import ReadOptions
+from storage.formats.tides import read_tides
+
+# An upload over a poor link may stall for a long time, and then go on.
+_STALLED_S = 3600
+_SIGNATURES = (b"\xff\xd8", b"\x89PNG", b"II*", b"MM\0*", b"BM", b"RIFF")
+_BATCH = 200
+
+
+def empty_image_inbox(station: Station) -> InboxReport:
+    """Ingest every picture that is whole, as one import."""
+    report, top = InboxReport(), station.root / "inbox" / "images"
+    with (
+        locks.held(station.root, "images", "another process is at work on inbox/images"),
+        ledger.recording(station.db, "ingest", "inbox/images", automatic=True),
+    ):
+        ready = []
+        for path in inbox.entries(station, "images"):
+            if inbox.settled([path], station.config.inbox.settle_s) and not _unfinished(path):
+                ready.append(path)
+            else:
+                report.waiting.append(str(path.relative_to(top)))
+        for preset, group in groupby(ready, partial(_folder_preset, station, top)):
+            paths, hints = list(group), _hints(station, preset)
+            for start in range(0, len(paths), _BATCH):
+                _take_batch(station, top, paths[start : start + _BATCH], hints, report)
+        _remove_old_folders(top)
+    return report
+
+
+def empty_tide_inbox(station: Station) -> InboxReport:
+    """Import each file, or each folder of them, as an import of its own."""
+    config = station.config.inbox
+    options, site_datum = ReadOptions(config.tide_timezone), station.config.site.vertical_datum
+
+    def take(file: Path) -> None:
+        if config.tide_datum_offset_m is None and site_datum:
+            datum = read_tides(file, options, config.tide_units).datum
+            if datum and not same_datum(datum, site_datum):
+                raise InputError(
+                    f"its levels are above {datum}, and the site's heights above {site_datum}; set "
+                    "inbox.tide_datum_offset_m to the height of its zero above the site's",
+                    file,
+                )
+        import_tides(station, file, options, config.tide_units, config.tide_datum_offset_m or 0)
+
+    def handle(paths: list[Path]) -> None:
+        files = sorted(paths[0].rglob("[!.]*")) if paths[0].is_dir() else paths[:1]
+        given = config.model_dump(include={"tide_timezone", "tide_units", "tide_datum_offset_m"})
+        name = f"inbox/tides/{paths[0].name}"
+        try:
+            with (
+                station.db.transaction(),
+                ledger.recording(station.db, "import tides", name, given, automatic=True),
+            ):
+                for file in filter(Path.is_file, files):
+                    take(file)
+        except InputError as error:
+            raise InputError(_in_keys(error.cause, "tide"), error.path, error.line) from None
+
+    return inbox.empty_inbox(station, "tides", config.settle_s, handle, repeat=True)
+
+
+def _take_batch(
+    station: Station, top: Path, paths: list[Path], hints: Hints, report: InboxReport
+) -> None:
+    """Together at first. After a crash one by one, so that only the culprit is set aside."""
+    db, reasons = station.db, dict[str, str]()
+    names = {path: str(path.relative_to(top)).encode(errors="replace").decode() for path in paths}
+    digests = {path: inbox.item_digest(name, [path]) for path, name in names.items()}
+
+    def handle(files: list[Path]) -> None:
+        reasons.update(ingest(station, files, hints).set_aside)
+
+    def finish(path: Path, crash: str = "") -> None:
+        reason = crash or _in_keys(reasons.get(str(path), ""), "image")
+        record.finish(db, "images", digests[path], reason)
+        # A camera that always uses one name may have sent its next picture meanwhile.
+        if inbox.item_digest(names[path], [path]) == digests[path]:
+            inbox.put_away([path], reason, top)
+        if reason:
+            report.failed[names[path]] = reason
+        else:
+            report.done.append(names[path])
+
+    def begin(path: Path) -> int:
+        return record.begin(db, "images", digests[path], names[path]).attempts
+
+    fresh = [path for path in paths if not record.was_interrupted(db, "images", digests[path])]
+    with db.transaction():
+        for path in fresh:
+            begin(path)
+    together = fresh if fresh and not inbox.attempt(handle, fresh, 1) else []
+    for path in paths:
+        finish(path, "" if path in together else inbox.attempt(handle, [path], begin(path)))
+
+
+def _hints(station: Station, preset: str | None) -> Hints:
+    return Hints(preset, timezone=station.config.inbox.image_timezone)
+
+
+def _folder_preset(station: Station, top: Path, path: Path) -> str | None:
+    """Cameras file pictures by year, month and day, deeper than `ingest` looks for a preset."""
+    folders = [part.casefold() for part in path.relative_to(top).parts[:-3]]
+    names = (preset.name for preset in station.config.presets)
+    return next((name for name in names if safe_name(name).casefold() in folders), None)
+
+
+def _unfinished(path: Path) -> bool:
+    """Whether it begins like a picture, does not end like one, and may still be coming."""
+    try:
+        if not inbox.settled([path], _STALLED_S):
+            data = read_bytes(path)
+            if len(data) < 4 or data.startswith(_SIGNATURES):
+                inspect_picture(data, path)
+    except InputError:
+        return True
+    return False
+
+
+def _remove_old_folders(top: Path) -> None:
+    """The empty ones of days gone by. A camera's own folder, at the top, stays."""
+    cameras = (each for each in top.glob("*/") if each.name not in ("done", "failed"))
+    for folder in sorted((f for each in cameras for f in each.glob("*/**/")), reverse=True):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > 2 * 86400:
+                folder.rmdir()
+
+
+def _in_keys(reason: str, kind: str) -> str:
+    """The readers name the options of a command, and the inbox has keys in their place."""
+    reason = reason.replace("--timezone", f"inbox.{kind}_timezone")
+    reason = reason.replace("--units", "inbox.tide_units")
+    return reason.replace("--preset", "a folder named after the preset")
