@@ -8,6 +8,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from storage.errors import InputError
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# After a point, 30 and 45 are minutes, since no zone is 0.3 or 0.45 hours out.
+_OFFSET = re.compile(
+    r"(?i)(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d)|[.,](30|45)|[.,](00?|25|50?|75))?"
+)
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,13 @@ def compact(time: datetime) -> str:
 
 
 def parse_zone(name: str) -> tzinfo:
-    """A zone from an IANA name, UTC, or an offset such as +08:00 or UTC-5."""
+    """A zone from an IANA name, UTC, or an offset such as +08:00, UTC-5 or +9.5."""
     name = name.strip()
     if name.upper() in ("UTC", "GMT", "Z"):
         return UTC
-    if offset := re.fullmatch(r"(?i)(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d))?", name):
-        shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    if offset := _OFFSET.fullmatch(name):
+        minutes = int(offset[3] or offset[4] or 0) + 60 * float(f"0.{offset[5] or 0}")
+        shift = timedelta(hours=int(offset[2]), minutes=minutes)
         return timezone(-shift if offset[1] == "-" else shift)
     try:
         return ZoneInfo(name)

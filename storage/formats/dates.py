@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
+from array import array
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 
 import numpy as np
 
 from storage.errors import InputError
 from storage.formats.numerals import CellError
-from storage.times import parse_zone
+from storage.formats.zones import zone_abbreviated
+from storage.times import now, parse_zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DAY_S = 86400
@@ -25,32 +27,26 @@ _CLOCK_START = re.compile(
 )
 _CLOCK = re.compile(
     r"([上下]午)?\s*(\d\d?)[:.h時时點]?\s*(?:(\d\d?)[:.分]?(?:(\d\d?)(?:[.,]\d+)?秒?)?)?"
-    r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?)?"
-)
-_ZONE = re.compile(
-    r"(?i)(?<![a-z])(?:utc|gmt)(?:\s*[+-]\s*\d\d?(?::?\d\d)?)?(?![a-z\d])|(?<=\()[+-]\d\d:?\d\d"
-    r"|(?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[a-z_/-]+"
+    r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d|\.\d\d?)?)?"
 )
 _HOW = "write it like 2015-10-08T14:30:00Z"
 
 
-def zone_named(text: str) -> tzinfo | None:
-    """The zone in a title such as "Time (UTC+8)". Abbreviations like CST are not unique."""
-    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-    if re.search("[臺台][灣北]時間", text):
-        return parse_zone("Asia/Taipei")
-    if found := _ZONE.search(text):
-        with suppress(InputError):
-            return parse_zone(found[0].replace(" ", ""))
-    return None
+@dataclass(frozen=True)
+class WallTimes:
+    """Seconds since 1970 as the clock showed them, and each one's offset from UTC or NaN."""
+
+    wall: np.ndarray
+    offsets: np.ndarray
+    short_years: bool
 
 
-def parse_times(texts: Sequence[str], zone: tzinfo | None, order: str | None) -> np.ndarray:
-    """Unix seconds. `zone` is that of the cells that name none."""
+def wall_times(texts: Sequence[str], order: str | None, ahead_years: int = 0) -> WallTimes:
+    """Two-digit years are the latest that are past, unless none is over `ahead_years` ahead."""
     # A long record has few distinct dates and clock times, so each is parsed only once.
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
-    day_of, clock_of = [], []
+    day_of, clock_of = array("i"), array("i")
     for text in texts:
         if text[13:14] == ":" and text[10] in "T " and text[4] in "-/":
             day, clock = text[:10], text[11:]
@@ -59,30 +55,26 @@ def parse_times(texts: Sequence[str], zone: tzinfo | None, order: str | None) ->
         day_of.append(days.setdefault(day, len(days)))
         clock_of.append(clocks.setdefault(clock, len(clocks)))
     try:
-        midnights = _midnights(list(days), order)
+        midnights, short_years = _midnights(list(days), order, ahead_years)
     except CellError as error:
         index = day_of.index(error.index)
         raise CellError(index, f"{texts[index]!r} {error.cause}") from None
-    parsed = np.empty((len(clocks), 2))
+    parsed = np.empty((2, len(clocks)))
     for clock, number in clocks.items():
         try:
-            parsed[number] = _clock(clock)
+            parsed[:, number] = _clock(clock)
         except (ValueError, InputError):
             index = clock_of.index(number)
             raise CellError(index, f"{texts[index]!r} is not a time; {_HOW}") from None
-    since_midnight, offsets = parsed[clock_of].T
-    wall = midnights[day_of] + since_midnight.astype(np.int64)
-    if (naive := np.isnan(offsets)).any():
-        if zone is None:
-            index = int(naive.argmax())
-            raise CellError(index, f"{texts[index]!r} has no time zone; give one with --timezone")
-        offsets[naive] = _offsets(wall, np.flatnonzero(naive), zone, texts)
-    return wall - offsets.astype(np.int64)
+    wall = midnights[np.asarray(day_of)] + parsed[0].astype(np.int64)[np.asarray(clock_of)]
+    return WallTimes(wall, parsed[1][np.asarray(clock_of)], short_years)
 
 
 def _split(text: str) -> tuple[str, str]:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
+    if spaced := re.fullmatch(r"(\d{4}) +(\d\d?) +(\d\d?)((?: +\d\d?){1,3})", text):
+        return "-".join(spaced.groups()[:3]), ":".join(f"{n:0>2}" for n in spaced[4].split())
     if found := _CLOCK_START.search(text):
         day, clock = text[: found.start()].rstrip("Tt_ ,-"), text[found.start() :]
         if late_year := re.fullmatch(r"(.*[\dA-Z]) (\d{4})", clock):
@@ -107,6 +99,8 @@ def _from_epoch(seconds: float, suffix: str) -> tuple[str, str]:
 
 def _clock(text: str) -> tuple[int, float]:
     """Seconds since midnight, and the offset from UTC or NaN."""
+    if (named := re.fullmatch(r"(.+) ([A-Z]{3,4})", text)) and (zone := zone_abbreviated(named[2])):
+        return _clock(named[1])[0], (zone.utcoffset(None) or timedelta()).total_seconds()
     found = _CLOCK.fullmatch(text.strip().lower() or "0")
     if found is None:
         raise ValueError(text)
@@ -122,27 +116,38 @@ def _clock(text: str) -> tuple[int, float]:
     return total, np.nan if offset is None else offset.total_seconds()
 
 
-def _midnights(texts: list[str], order: str | None) -> np.ndarray:
+def _midnights(texts: list[str], order: str | None, ahead_years: int) -> tuple[np.ndarray, bool]:
     """One order of day, month and year must fit the whole column, and only one."""
     readings, failures = [], []
     for candidate in [order] if order else DATE_ORDERS:
-        days = []
+        found = []
         try:
             for text in texts:
-                days.append((_date(text, candidate) - _EPOCH.date()).days)
-            readings.append(np.array(days, np.int64))
+                found.append(_date(text, candidate))
+            readings.append(_in_their_century(found, ahead_years))
         except (ValueError, OverflowError):
-            failures.append(len(days))
+            failures.append(min(len(found), len(texts) - 1))
     if not readings:
         raise CellError(max(failures), f"is not a time, or not in the order of the others; {_HOW}")
-    for other in readings[1:]:
-        if (differs := other != readings[0]).any():
+    for other, _ in readings[1:]:
+        if (differs := other != readings[0][0]).any():
             cause = "can be read with day and month either way; give --date-order dmy, mdy or ymd"
             raise CellError(int(differs.argmax()), cause)
-    return readings[0] * DAY_S
+    return readings[0]
 
 
-def _date(text: str, order: str) -> date:
+def _in_their_century(found: list[tuple[date, bool]], ahead_years: int) -> tuple[np.ndarray, bool]:
+    """The midnights, and whether any year had two digits."""
+    last = now().date() + timedelta(days=1)
+    short = [day for day, is_short in found if is_short]
+    if short and ahead_years and max(short).year <= last.year + ahead_years:
+        last = max(short)
+    days = (d.replace(year=d.year - 100) if is_short and d > last else d for d, is_short in found)
+    return np.array([(day - _EPOCH.date()).days for day in days], np.int64) * DAY_S, bool(short)
+
+
+def _date(text: str, order: str) -> tuple[date, bool]:
+    """The date, and whether its year has two digits."""
     roc = "民國" in text
     text = _WEEKDAY.sub(" ", text.lower().replace("民國", ""))
     if compact := re.fullmatch(r"(\d{4}|1[01]\d)(\d\d)(\d\d)", text):
@@ -163,7 +168,8 @@ def _date(text: str, order: str) -> date:
         number += 1900 if number >= 69 else 2000
     if not 1700 <= number <= 2200:
         raise ValueError(text)
-    return date(number, _MONTHS.index(month[:3]) + 1 if named else int(month), int(day))
+    found = date(number, _MONTHS.index(month[:3]) + 1 if named else int(month), int(day))
+    return found, len(year) == 2 and not roc
 
 
 def _short(parts: list[str]) -> str:
@@ -171,13 +177,17 @@ def _short(parts: list[str]) -> str:
     return "ymd" if parts[0].isdigit() and int(parts[0]) > 31 else "dmy"
 
 
-def _offsets(wall: np.ndarray, rows: np.ndarray, zone: tzinfo, texts: Sequence[str]) -> np.ndarray:
+def offsets_in(
+    zone: tzinfo, wall: np.ndarray, rows: np.ndarray, texts: Sequence[str]
+) -> np.ndarray:
     """The offset from UTC at each of `rows`, through changes of daylight saving."""
 
     def offset(second: int, fold: int = 0) -> float:
         time = (_EPOCH + timedelta(seconds=int(second))).replace(fold=fold)
         return (zone.utcoffset(time) or timedelta()).total_seconds()
 
+    if (fixed := zone.utcoffset(None)) is not None:
+        return np.full(len(rows), fixed.total_seconds())
     wall = wall[rows]
     days, day_of = np.unique(wall // DAY_S, return_inverse=True)
     ends = np.array([(offset(day * DAY_S - 1), offset((day + 1) * DAY_S, 1)) for day in days])

@@ -1,4 +1,4 @@
-"""Ground control points: tables, and the files of OpenDroneMap, QGIS, UCalib and UClick."""
+"""Ground control points: tables, GIS points, and the files of the usual photogrammetry programs."""
 
 import re
 from collections import Counter
@@ -9,14 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats import crs
+from storage.formats import crs, measures, points
+from storage.formats.gis import is_gis
+from storage.formats.names import name_column, names_or_numbers
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 from storage.formats.text import read_text
 
-_EAST = ("easting", "eastings", "east", "e", "map x", "world x", "geo x", "utm x", "x", "x m")
-_NORTH = ("northing", "northings", "north", "n", "map y", "world y", "geo y", "utm y", "y", "y m")
-_LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
-_HEIGHT = ("z", "z m", "elevation", "elevation m", "elev", "height", "h", "altitude", "alt")
 _COLUMN: tuple[str, ...] = (
     "u",
     "col",
@@ -32,7 +30,8 @@ _COLUMN: tuple[str, ...] = (
 _ROW: tuple[str, ...] = ("v", "row", "r", "pixel y", "y pixel", "py", "y px", "v px", "row px")
 _COLUMN += ("ud", "image x", "im x", "img x", "pixel u", "pixel col")
 _ROW += ("vd", "image y", "im y", "img y", "pixel v", "pixel row")
-_NAME = ("name", "point", "id", "gcp", "label", "code", "point id", "point name", "gcp name", "num")
+_NAME = ("name", "point", "id", "gcp", "label", "point id", "point name", "gcp name", "num")
+_NAME += ("point no", "point number", "marker", "target", "code")
 _PHOTO = ("photo", "image", "image name")
 _NUMBER = r"[+-]?\d+\.?\d*(?:[eE][+-]?\d+)?"
 _NO_PIXEL_IS_ABOVE = 20_000
@@ -66,12 +65,13 @@ class ControlPoints:
 
 @dataclass(frozen=True)
 class GcpOptions:
-    """The file's system, the one to work in, a height for points with none, and which photo."""
+    """The file's system, the one to work in, a height for points with none, which photo and layer."""
 
     crs: str | None = None
     to_crs: str | None = None
     z_m: float | None = None
     photo: str | None = None
+    layer: str | None = None
 
 
 def read_gcps(
@@ -81,22 +81,22 @@ def read_gcps(
     choices: GcpOptions | None = None,
 ) -> ControlPoints:
     """The points that are picked in one picture."""
-    points = read_survey(path, pixel_origin, options, choices)
-    points = points.only(np.isfinite(points.pixels).all(axis=1))
-    if not points.names:
+    found = read_survey(path, pixel_origin, options, choices)
+    found = found.only(np.isfinite(found.pixels).all(axis=1))
+    if not found.names:
         raise InputError("no point has a pixel; add columns u and v, or `import gcps` it", path)
-    counts = Counter(points.photos)
+    counts = Counter(found.photos)
     listed = ", ".join(f"{name} ({count})" for name, count in counts.most_common(8))
     if counts and choices and choices.photo:
         wanted = Path(choices.photo).stem.casefold()
-        points = points.only([Path(name).stem.casefold() == wanted for name in points.photos])
-        if not points.names:
+        found = found.only([Path(name).stem.casefold() == wanted for name in found.photos])
+        if not found.names:
             raise InputError(f"no point is picked in {choices.photo}; it has {listed}", path)
     elif len(counts) > 1:
         raise InputError(
             f"the picks are in {len(counts)} photographs; choose one with --photo: {listed}", path
         )
-    return points
+    return found
 
 
 def read_survey(
@@ -106,44 +106,67 @@ def read_survey(
     choices: GcpOptions | None = None,
 ) -> ControlPoints:
     """Every point that is switched on, picked or not, in projected metres."""
-    choices = choices or GcpOptions()
-    table, declared = _open(path, options)
-    east, north = table.find(*_EAST), table.find(*_NORTH)
-    longitude, latitude = table.find(*_LONGITUDE), table.find(*_LATITUDE)
-    column, row = table.find(*_COLUMN), table.find(*_ROW)
-    plain = table.find("x"), table.find("y")
-    if (
-        longitude is not None
-        and latitude is not None
-        and (east is None or (east == plain[0] and column is None))
-    ):
-        east, north, declared = longitude, latitude, declared or "EPSG:4326"
-    if east is None or north is None:
-        east, north = table.require("x", "easting"), table.require("y", "northing")
-    if column is None and row is None and plain[0] != east:
-        column, row = plain
-    if (column is None) != (row is None):
-        column, row = table.require(*_COLUMN[:3]), table.require(*_ROW[:2])
-    heights, notes = _heights(table, choices.z_m)
-    world = np.column_stack([table.numbers(east), table.numbers(north), heights])
+    choices, options = choices or GcpOptions(), options.noting()
+    told = len(options.reading.warnings)
+    table, declared = _open(path, options, choices.layer)
+    table.expect("name", *"xyzuv", "photo", "unit")
+    east, north, column, row = _columns(table)
+    declared = declared or points.declared_crs(table, east)
+    system = choices.crs or declared
+    crs.note_system(options.reading, choices.crs, declared, choices.to_crs)
+    plan = points.plan(table, east, north, system, local=choices.to_crs is None)
+    world = np.column_stack([plan, _heights(table, choices.z_m, system)])
     pixels = np.full((len(world), 2), np.nan)
     if table.find("qgis x") is not None:
         # QGIS counts from the picture's corner, with rows negative.
         edges = [table.numbers(table.require(name)) for name in ("qgis x", "qgis y")]
         pixels = np.column_stack([edges[0], -edges[1]]) - 0.5
     elif column is not None and row is not None:
-        pixels = np.column_stack([table.numbers(column), table.numbers(row)]) - pixel_origin
-    switches = _texts(table, "enable", "enabled", "switch") or ("on",) * len(world)
+        picked = [measures.measured(table, axis, np.inf) for axis in (column, row)]
+        pixels = np.column_stack(picked) - pixel_origin
+    on = _switched_on(table, world, pixels)
+    photo = table.choose("photo", *_PHOTO)
+    naming = name_column(table, "name", _NAME, (east, north, column, row, photo), photo is None)
+    given = names_or_numbers(table, naming, "point")
+    names = tuple(name or str(n) for n, name in enumerate(given, start=1))
+    photos = () if photo is None else tuple(table.column(photo))
+    found = ControlPoints(names, world, pixels, photos, None, (), naming is not None).only(on)
+    found = _in_metres(found, system, choices.to_crs, table, points.swapping(table, east, north))
+    options.reading.note_range("z", found.world[:, 2])
+    return replace(found, notes=tuple(options.reading.warnings[told:]))
+
+
+def _columns(table: Table) -> tuple[int, int, int | None, int | None]:
+    """Those of x and y, and of the pixels if it has them. Beside an easting, x is a pixel's."""
+    east, north = points.filled(table, *points.EAST, "x"), points.filled(table, *points.NORTH, "y")
+    degrees = points.filled(table, *points.LONGITUDE), points.filled(table, *points.LATITUDE)
+    column, row = table.find(*_COLUMN), table.find(*_ROW)
+    plain = points.filled(table, "x"), points.filled(table, "y")
+    if None not in degrees and (east is None or (east == plain[0] and column is None)):
+        east, north = degrees
+    east, north = table.choose("x", found=east), table.choose("y", found=north)
+    if east is None or north is None:
+        raise table.lacks(*(("x", "x", "easting") if east is None else ("y", "y", "northing")))
+    if column is None and row is None and not {east, north} & set(plain):
+        column, row = plain
+    column, row = table.choose("u", found=column), table.choose("v", found=row)
+    if (column is None) != (row is None):
+        raise table.lacks(*(("u", *_COLUMN[:3]) if column is None else ("v", *_ROW[:2])))
+    return east, north, column, row
+
+
+def _switched_on(table: Table, world: np.ndarray, pixels: np.ndarray) -> np.ndarray:
+    switch = table.find("enable", "enabled", "switch")
+    switches = ["on"] * len(world) if switch is None else table.texts(switch)
     on = np.array([text.casefold() not in ("0", "off", "false", "no") for text in switches])
     broken = ~np.isfinite(world).all(axis=1) | (np.isfinite(pixels).sum(axis=1) == 1)
     for index in np.flatnonzero(on & broken):
-        raise table.error(int(index), "a point needs x, y and z, and both u and v or neither")
+        cause = "a point needs x, y and z, none of them a null code, and both u and v or neither"
+        raise table.error(int(index), cause)
     if not on.any():
-        raise InputError("every point is switched off; switch some on", path)
-    given = _texts(table, *_NAME)
-    names = tuple(name or str(n) for n, name in enumerate(given or ("",) * len(world), start=1))
-    points = ControlPoints(names, world, pixels, _texts(table, *_PHOTO), None, notes, any(given))
-    return _in_metres(points.only(on), choices.crs or declared, choices.to_crs, path)
+        raise InputError("every point is switched off; switch some on", table.path)
+    table.reading.drop((~on).sum(), "switched off")
+    return on
 
 
 def read_horizon(
@@ -162,26 +185,27 @@ def read_horizon(
     return pixels - pixel_origin
 
 
-def _texts(table: Table, *names: str) -> tuple[str, ...]:
-    column = table.find(*names)
-    return () if column is None else tuple(table.texts(column))
-
-
-def _heights(table: Table, z_m: float | None) -> tuple[np.ndarray, tuple[str, ...]]:
-    column = table.find(*_HEIGHT)
+def _heights(table: Table, z_m: float | None, system: str | None) -> np.ndarray:
+    try:
+        column = points.height_column(table)
+    except InputError:
+        if z_m is None or table.options.named("z"):
+            raise
+        column = None
     if column is not None:
-        if re.search(r"(?i)\b(ft|feet|foot)\b", table.header[column]):
-            raise InputError("the heights are in feet; convert them to metres", table.path)
-        heights = table.numbers(column)
-        return (heights if z_m is None else np.nan_to_num(heights, nan=z_m)), ()
+        heights = points.heights_m(table, column, system)
+        return heights if z_m is None else np.nan_to_num(heights, nan=z_m)
     if z_m is None and table.find("qgis x") is None:
         raise InputError(
-            f"no z column among {', '.join(table.header)}; head one z or elevation, or give all "
+            f"no z column among {table.choices()}; name it with --column z=NAME, or give all "
             "the points one height with --z",
             table.path,
         )
-    note = "the file has no heights, so every point is put at z = 0; give another with --z"
-    return np.full(len(table.rows), z_m or 0.0), (note,) if z_m is None else ()
+    if z_m is None:
+        table.reading.warn(
+            "the file has no heights, so every point is put at z = 0; give another with --z"
+        )
+    return np.full(len(table.rows), z_m or 0.0)
 
 
 def _lines(path: Path, options: ReadOptions) -> list[tuple[int, str]]:
@@ -203,11 +227,13 @@ def _split(
         raise InputError("the file holds no points", path)
     cells = [re.split(mark, text)[: len(header)] for _, text in rows]
     options = replace(options, decimal=options.decimal or "point")
-    return Table(path, header, cells, [number for number, _ in rows], options)
+    return Table(path, header, cells, [number for number, _ in rows], options).selected()[0]
 
 
-def _open(path: Path, options: ReadOptions) -> tuple[Table, str | None]:
+def _open(path: Path, options: ReadOptions, layer: str | None) -> tuple[Table, str | None]:
     """The file as a table with a header, and the system that it declares."""
+    if is_gis(path):
+        return points.gis_points(path, options, layer)
     lines = _lines(path, options)
     rows = [line for line in lines if not line[1].startswith("#")]
     first = rows[0][1] if rows else ""
@@ -238,43 +264,53 @@ def _odm_crs(line: str) -> str | None:
 def _guess_header(table: Table) -> Sequence[str]:
     """Unnamed columns can be told only where map coordinates are too large to be pixels."""
     cells = [cell.replace(",", ".") for cell in table.rows[0] if cell]
+    given = points.unnamed_columns(table)
     large = [
         place
         for place, cell in enumerate(cells)
         if re.fullmatch(_NUMBER, cell) and abs(float(cell)) > _NO_PIXEL_IS_ABOVE
     ]
-    for layout in ("xyz", "#xyz", "xyzuv", "#xyzuv", "uvxyz", "#uvxyz"):
+    for layout in ("xyz", "#xyz", "xyzuv", "#xyzuv", "uvxyz", "#uvxyz", "#xyz-"):
         if len(layout) == len(cells) and large == [layout.index("x"), layout.index("y")]:
-            return [letter.replace("#", "name") for letter in layout]
-    raise InputError("the columns have no names; add a first line like name,x,y,z,u,v", table.path)
+            if layout.endswith("-") and re.fullmatch(_NUMBER, cells[-1]):
+                continue
+            roles = [{"#": "name", "-": ""}.get(letter, letter) for letter in layout]
+            table.reading.note("Header", ", ".join(filter(None, roles)), "assumed, as it has none")
+            # By number, so that x=3 does not read as x=y.
+            return [f"{role} (column {n})" * bool(role) for n, role in enumerate(roles, start=1)]
+    if {"x", "y"} <= set(given):
+        return [f"column {n}" for n in range(1, table.width + 1)]
+    raise InputError(
+        f"the roles of {table.choices()} cannot be told; add a first line like name,x,y,z,u,v, "
+        "or give each by its number, as in --column x=2 --column y=3 --column z=4",
+        table.path,
+    )
 
 
 def _in_metres(
-    points: ControlPoints, source: str | None, target: str | None, path: Path
+    found: ControlPoints, source: str | None, target: str | None, table: Table, swapping: str
 ) -> ControlPoints:
-    plan, notes = points.world[:, :2], points.notes
+    plan, path, reading = found.world[:, :2], table.path, table.reading
     if source is None and target is None:
         if (np.abs(plan) <= 360).all() and 0 < np.ptp(plan, axis=0).max() < 0.2:
             raise InputError("the coordinates look like degrees; give --crs EPSG:4326", path)
-        return points
+        return found
     if source and crs.parse_crs(source).is_geographic:
         first, second = np.abs(plan).max(axis=0)
         if first <= 90 < second <= 360:
             plan = plan[:, ::-1]
-            notes += ("longitude and latitude were swapped in the file, and are read as such",)
-    if source and _unit(source) not in ("metre", "degree"):
-        notes += ("x and y are converted to metres, but the heights are taken to be metres",)
+            reading.warn("longitude and latitude were swapped in the file, and are read as such")
     if target is None:
         target = source
         if source and not _true_metres(source):
             longitude, latitude = np.median(crs.reproject(plan, source, "EPSG:4326", path), axis=0)
             target = crs.utm_zone(longitude, latitude)
-            notes += (f"the points are reprojected to {target}; choose another with --to-crs",)
+            reading.warn(f"the points are reprojected to {target}; choose another with --to-crs")
     elif not crs.parse_crs(target).is_projected or _unit(target) != "metre":
         raise InputError(f"{target} is not a projected system in metres; use your UTM zone")
     assert target is not None
-    world = np.column_stack([crs.into_station(plan, source, target, path), points.world[:, 2]])
-    return replace(points, world=world, crs=target, notes=notes)
+    plan = crs.into_station(plan, source, target, path, table.options, swapping)
+    return replace(found, world=np.column_stack([plan, found.world[:, 2]]), crs=target)
 
 
 def _unit(name: str) -> str:

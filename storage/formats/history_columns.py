@@ -1,87 +1,125 @@
 """The columns that tables of transects, lines and positions have in common."""
 
 import re
-from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 
+from storage.formats import measures, points, table_times, titles
 from storage.formats.table import Table
 from storage.formats.table_export import from_text
+from storage.formats.table_times import Stamps
+from storage.times import now
 
-TIME = ("time", "time_utc", "datetime", "timestamp", "dates", "date", "dsas_date", "時間", "日期")
-LEVEL = ("water_level_m", "water_level", "level_m", "tide_m", "tide", "潮位", "水位")
-UNCERTAINTY = ("uncertainty_m", "uncertainty", "uncy", "dsas_uncy", "uncertaint", "不確定度")
+TIME = (
+    *("time", "time_utc", "datetime", "timestamp", "dates", "date", "dsas_date", "時間", "日期"),
+    "shoreline_id",
+)
+LEVEL = ("water_level_m", "level_m", "tide_m", "tide_level", "tide_height", "潮位", "水位")
+UNCERTAINTY = ("uncertainty_m", "uncy", "dsas_uncy", "uncertaint", "unc", "不確定度")
 TRANSECT = ("transect", "transect_id", "transect_name", "profile", "斷面", "測線")
 
-_METRES_PER = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01, "mm": 0.001, "km": 1000.0, "公分": 0.01}
-_UNIT = re.compile(rf"[(\[_ ]\s*({'|'.join(_METRES_PER)})\s*[)\]]?\s*$", re.IGNORECASE)
+_YEAR = ("year", "decimal_year", "dec_year", "yr", "年")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
 _CLOCK = re.compile(r"\d:\d\d|\dT\d{4}|^\d{9,}|\d時")
 
 
-def time_columns(table: Table) -> list[int]:
-    """The column of times, or those of dates and clock times where they are apart."""
-    column = table.require(*TIME)
-    date = table.find("date", "dates", "日期")
-    if date is not None and date != column:
-        clocks = table.texts(column)
-        if all(re.match(r"$|([上下]午\s*)?\d\d?:\d\d", text) for text in clocks):
-            return [date, column]
-    return [column]
+def find_stamps(table: Table) -> Stamps | None:
+    """The times, which may be only years. DSAS keeps a shoreline's date as its id."""
+    usable = [name for name in TIME if name != "shoreline_id" or _holds_dates(table, name)]
+    stamps = table_times.find_stamps(table, *usable)
+    if stamps is None and (column := table.choose("year", *_YEAR)) is not None:
+        stamps = Stamps(table.column(column), (column,))
+    if stamps is None or not all(re.fullmatch(r"\d{4}(?:[.,]\d+)?", t) for t in stamps.texts):
+        return stamps
+    years = {text: float(text.replace(",", ".")) for text in stamps.texts}
+    whole = all(year.is_integer() for year in years.values())
+    if whole:
+        table.reading.note("Dates", "1 July of each year", "assumed, as the file gives only years")
+    days = {text: _day(year, whole) for text, year in years.items()}
+    return Stamps([days[text] for text in stamps.texts], stamps.columns)
 
 
-def times(table: Table) -> tuple[np.ndarray, np.ndarray]:
+def times(table: Table, stamps: Stamps, any_zone: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Unix seconds, and whether each has a time of day. Bare dates need no time zone."""
-    cells = zip(*(table.texts(column) for column in time_columns(table)), strict=True)
-    texts = [" ".join(parts).strip() for parts in cells]
-    timed = np.array([_CLOCK.search(text) is not None for text in texts])
+    if len(stamps.columns) == 2:
+        # Some rows may have a date alone.
+        stamps = Stamps([text.removesuffix(" ?") for text in stamps.texts], stamps.columns)
+    timed = np.array([_CLOCK.search(text) is not None for text in stamps.texts])
     # Spreadsheets and databases write a bare date as its midnight.
-    timed &= not all(_MIDNIGHT.search(text) for text, has in zip(texts, timed, strict=True) if has)
-    # CoastSat, known by its satellite column, writes UTC without saying so.
-    if table.options.timezone is None and (table.find("satname") is not None or not timed.any()):
-        table = replace(table, options=replace(table.options, timezone="UTC"))
-    return table.times(time_columns(table)[0]), timed
+    clocks = (text for text, has in zip(stamps.texts, timed, strict=True) if has)
+    timed &= not all(map(_MIDNIGHT.search, clocks))
+    usual = "assumed, as the zone makes no difference to a rate" if any_zone else ""
+    if table.find("satname") is not None:
+        usual = "as in all of CoastSat's files"
+    elif not timed.any():
+        usual = "assumed, for dates with no time of day"
+    seconds = table_times.seconds(table, stamps, usual)
+    table.reading.note_times(seconds)
+    if ahead := int((seconds > now().timestamp() + 2 * 86_400).sum()):
+        table.reading.warn(f"{ahead:,} of its dates are in the future; check their years")
+    return seconds, timed
 
 
-def find_length(table: Table, *names: str) -> int | None:
-    """Like `Table.find`, whatever unit of length ends the title."""
-    return replace(table, header=[_UNIT.sub("", title) for title in table.header]).find(*names)
-
-
-def metres(table: Table, column: int | None) -> np.ndarray:
-    """A column of lengths in the unit of its title. NaN where empty, or with no column."""
+def metres(table: Table, column: int | None, label: str = "Unit") -> np.ndarray:
+    """Distances across the shore. NaN where empty or null, or with no column."""
     if column is None:
         return np.full(len(table.rows), np.nan)
-    values = table.numbers(column)
-    if np.isinf(values).any():
-        raise table.error(int(np.isinf(values).argmax()), "a number is infinite; clear it")
-    unit = _UNIT.search(table.header[column])
-    return values * _METRES_PER[unit[1].lower()] if unit else values
+    factor, _ = measures.metres_per_unit(table, column, label, titles.DISTANCE)
+    return measures.measured(table, column) * factor
+
+
+def levels(table: Table) -> np.ndarray:
+    column = measures.find_length(table, "level", *LEVEL)
+    if column is None:
+        return np.full(len(table.rows), np.nan)
+    factor, _ = measures.metres_per_unit(
+        table, column, "Unit of levels", titles.LEVEL, optional=False
+    )
+    values = measures.measured(table, column)
+    values[measures.is_code(values) & (abs(values * factor) > 30)] = np.nan
+    return values * factor
 
 
 def uncertainties(table: Table) -> np.ndarray:
-    values = metres(table, find_length(table, *UNCERTAINTY))
+    column = measures.find_length(table, "uncertainty", *UNCERTAINTY)
+    if column is None:
+        return np.full(len(table.rows), np.nan)
+    # A unit in its own title outranks --units, which is that of the positions.
+    optional = measures.stated_unit(table, column) is None
+    factor, _ = measures.metres_per_unit(table, column, "Unit of uncertainty", optional=optional)
+    values = measures.measured(table, column)
+    values[measures.is_code(values) & (values < 0)] = np.nan
     if (values < 0).any():
         raise table.error(int((values < 0).argmax()), "the uncertainty is negative; correct it")
-    return values
+    return values * factor
 
 
-def labels(table: Table, *names: str) -> list[str]:
+def labels(table: Table, role: str, *names: str) -> list[str]:
     """A column of names as their author meant them; empty strings with no such column."""
-    column = table.find(*names)
-    return [""] * len(table.rows) if column is None else list(map(from_text, table.texts(column)))
+    column = table.choose(role, role, *names)
+    return [""] * len(table.rows) if column is None else list(map(from_text, table.column(column)))
 
 
-def coordinates(table: Table, x: int, y: int) -> np.ndarray:
-    points = np.column_stack([table.numbers(x), table.numbers(y)])
-    missing = ~np.isfinite(points).all(axis=1)
+def coordinates(table: Table, x: int, y: int, system: str | None) -> np.ndarray:
+    found = points.plan(table, x, y, system)
+    missing = ~np.isfinite(found).all(axis=1)
     if missing.any():
-        raise table.error(int(missing.argmax()), "a coordinate is missing; fill it in")
-    return points
+        cause = "a coordinate is missing, or is a null code; fill it in"
+        raise table.error(int(missing.argmax()), cause)
+    return found
 
 
-def declared_crs(table: Table, x: int) -> str | None:
-    """From a `crs` column, or WGS84 if the column `x` is headed as a longitude."""
-    if named := next(filter(None, labels(table, "crs")), None):
-        return named
-    return "EPSG:4326" if re.search(r"(?i)lon|經度", table.header[x]) else None
+def _holds_dates(table: Table, name: str) -> bool:
+    column = table.find(name)
+    return column is not None and all(
+        re.search(r"\d[-/]\d+[-/]\d", t) for t in table.sample(column)
+    )
+
+
+def _day(year: float, whole: bool) -> str:
+    if not 1700 <= year <= 2200:
+        return f"{year:g}"
+    start = date(int(year), 1, 1)
+    length = (date(int(year) + 1, 1, 1) - start).days
+    return str(date(int(year), 7, 1) if whole else start + timedelta(days=year % 1 * length))

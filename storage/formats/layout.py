@@ -3,91 +3,143 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 
 from storage.errors import InputError
+from storage.formats.cells import Cells, Row
 from storage.formats.numerals import NULLS, NUMBER
-
-Row = tuple[str, ...]
 
 MOST_COLUMNS = 50_000
 _SAMPLE_ROWS = 400
 _COMMENTS = ("#", "%", "//")
 _CLOCK = (
     r"(?:[上下]午 ?)?\d\d?[:時h.]\d\d(?:[:分.]\d\d(?:[.,]\d+)?)?[分秒]? ?(?:[ap]m)?"
-    r" ?(?:z|utc|gmt)?(?:[+-]\d\d:?(?:\d\d)?)?"
+    r" ?(?:z|utc|gmt)?(?:[+-]\d\d:?(?:\d\d)?)?(?: [a-z]{2,3}t)?"
 )
 _TIME = re.compile(
     r"(?i)(?:民國|[a-z]{3,9}, )?(?:\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?|\d{8}(?:T\d+Z?)?"
     r"|\d\d?[- ]?[a-z]{3,9}[- ]?\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4})"
-    rf"(?:[T ,_]*{_CLOCK})?|{_CLOCK}"
+    rf"(?:[T ,_]*{_CLOCK})?|{_CLOCK}|\d{{4}}(?: \d\d){{2,5}}"
 )
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[cmk]?m|ft|feet|met(?:er|re)s?|s|sec|seconds?|deg\w*|°|px|pixels?|-|%|m/s"
     r"|(?:utc|gmt)[\d:+-]*|[ymdhs]{2,4}(?:[-/: t][ymdhs]{2,4})+"
-    r"|公分|公尺|秒|度|yr|mo|dy|hr|mn|units?"
+    r"|公分|公尺|秒|度|yr|mo|dy|hr|mn|units?|(?:milli|centi)met(?:er|re)s?|ft ?us|us ?ft|in|inch(?:es)?"
+    r"|[hk]pa|[dm]bar|°[cf]|v|volts?|psu|nmi|m s-1|ts|rn"
 )
+# Under the titles, USGS gives each column's width and type, and a logger how it was sampled.
+_FORMAT = re.compile(r"(?i)\d{1,3}[sdn]|smp|avg|min|max|std|tot")
+_DECLARED = re.compile(r"(?i)[#%\s]*col(?:umn)?\s+(\d+)\s*[:=-]?\s+(\S.*)")
 _SUMMARY = re.compile(r"(?i)(?:totals?|sum|mean|average|count|end|source|notes?|合計|平均|備註)\b")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    """`preamble` is the text above the header, and `lines` the file line of each row."""
+    """`preamble` and `footer` are the text above and below, and `lines` each row's file line.
+
+    `legend` has the file's own description of any title, and `hint` ends a refusal.
+    """
 
     preamble: list[str]
     header: list[str]
-    rows: list[Row]
+    rows: Cells
     lines: list[int]
+    footer: list[str] = field(default_factory=list)
+    legend: dict[str, str] = field(default_factory=dict)
+    hint: str = ""
 
 
-def split_text(lines: list[str], path: Path) -> TableLayout:
-    declared = re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0])
-    delimiter = declared[1] if declared else _delimiter(lines, path)
-    rows, numbers = [], []
-    for number, row in _records(lines, delimiter, path):
-        if any(row):
-            rows.append(row)
-            numbers.append(number)
-    layout = arrange(rows, numbers, delimiter)
-    if layout.header:
-        _check_widths(layout, delimiter, path)
-    return layout
+def split_text(text: str, path: Path) -> TableLayout:
+    declared = re.match(r'(?i)"?sep=(.)"?[ \t]*\n', text)
+    delimiter = declared[1] if declared else _delimiter(lines_of(text), path)
+    return arrange(_records(lines_of(text), delimiter, path), path, delimiter)
 
 
-def arrange(rows: list[Row], lines: list[int], delimiter: str = "") -> TableLayout:
-    """Tell the header and data among rows, none of them blank."""
-    sample = rows[:_SAMPLE_ROWS]
+def lines_of(text: str) -> Iterator[str]:
+    """As `text.split` at each newline, without holding all the lines at once."""
+    start = 0
+    while (end := text.find("\n", start + 2**18)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "") -> TableLayout:
+    """Tell the header, the data and the footer among rows and their line numbers."""
+    filled = (record for record in records if any(record[1]))
+    top = list(islice(filled, _SAMPLE_ROWS))
+    sample = [row for _, row in top]
     columns = _value_columns(sample)
-    at = _header_row(sample, columns)
-    if at is None:
-        header: list[str] = []
-        start = next((i for i, row in enumerate(sample) if _has_values(row)), 0)
-    else:
-        header, start = list(_titles(rows[at], _width(sample))), at + 1
-        if start < len(rows) and _is_units(units := _uncommented(rows[start])):
-            header, start = _with_units(header, units), start + 1
-    preamble = [" ".join(row).strip() for row in rows[: start if at is None else at]]
-    end = len(rows)
-    while columns and end > start and _is_footer(rows[end - 1], columns):
-        end -= 1
-    skipped = set(rows[at:start]) if at is not None else set()
-    kept = [
-        i
-        for i in range(start, end)
-        if rows[i] not in skipped
-        and not (rows[i][0].startswith(_COMMENTS) and _is_comment(rows[i], columns))
-    ]
-    body = [rows[i] for i in kept]
-    if delimiter == " " and header:
-        body = _join_times(body, len(header))
-    return TableLayout(preamble, header, body, [lines[i] for i in kept])
+    header, at, start = _heading(sample, columns)
+    between = ", ".join if delimiter == "," else " ".join
+    preamble = [between(filter(None, row)) for row in sample[:at]]
+    skipped, lines, misfits = set(sample[at:start]), list[int](), list[tuple[int, int]]()
+    clock = _clock_apart(sample[start:], len(header)) if delimiter == " " and header else None
+
+    def body() -> Iterator[Row]:
+        for line, row in chain(top[start:], filled):
+            if row in skipped or (row[0].startswith(_COMMENTS) and _is_comment(row, columns)):
+                continue
+            if clock:
+                row = (*row[: clock - 1], " ".join(row[clock - 1 : clock + 1]), *row[clock + 1 :])
+            if len(row) != len(header) and not misfits and _has_slipped(row, header, delimiter):
+                misfits.append((len(lines), len(row)))
+            lines.append(line)
+            yield row
+
+    rows, footer = Cells(body(), len(header) or max(map(len, sample[start:]), default=0)), []
+    while columns and rows and _is_footer(rows[-1], columns, sample[start]):
+        footer.append(" ".join(filter(None, rows.pop())))
+    del lines[len(rows) :]
+    if misfits and misfits[0][0] < len(rows):
+        raise InputError(
+            f"this row has {misfits[0][1]} cells under {len(header)} titles; give each column one "
+            "title and one value, and quote any that holds the separator, such as a decimal comma",
+            path,
+            lines[misfits[0][0]],
+        )
+    return TableLayout(preamble, header, rows, lines, footer[::-1], _legend(header, preamble))
 
 
-def _records(lines: list[str], delimiter: str, path: Path) -> Iterator[tuple[int, Row]]:
+def is_time(cell: str) -> bool:
+    return len(cell) < 60 and _TIME.fullmatch(cell) is not None
+
+
+def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int]:
+    """The titles, and the indices of their first row and of the first row of data."""
+    first = next((i for i, row in enumerate(sample) if _has_values(row)), 0)
+    # GESLA and others list their columns in comments, one to a line.
+    declared = (_DECLARED.fullmatch(" ".join(row).strip()) for row in sample[:first])
+    listed = {int(found[1]): found[2] for found in declared if found}
+    if len(listed) > 1 and sorted(listed) == list(range(1, _width(sample) + 1)):
+        return [listed[number] for number in sorted(listed)], first, first
+    if (at := _header_row(sample, columns)) is None:
+        return [], first, first
+    header, start = list(_titles(sample[at], _width(sample))), at + 1
+    if start < len(sample) and _is_units(units := _uncommented(sample[start])):
+        header, start = _with_units(header, units), start + 1
+    if start < len(sample) and _is_formats(sample[start]):
+        start += 1
+    return header, at, start
+
+
+def _legend(header: list[str], preamble: list[str]) -> dict[str, str]:
+    """Descriptions such as "SLEV = Observed level", and those of USGS's numbered series."""
+    legend = {}
+    for title in filter(None, header[:200]):
+        series = re.fullmatch(r"\d+(?:_\d{5})+", title)
+        start = title.replace("_", r"\s+") + r"\s" if series else rf"{re.escape(title)}\s*[=:]"
+        described = (re.match(rf"[#%\s]*{start}\s*(\D.*)", line) for line in preamble)
+        if found := next(filter(None, described), None):
+            legend[title] = found[1]
+    return legend
+
+
+def _records(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[tuple[int, Row]]:
     if delimiter == " ":
         for number, line in enumerate(lines, start=1):
             plain = not ('"' in line or "(" in line or "[" in line)
@@ -105,7 +157,7 @@ def _records(lines: list[str], delimiter: str, path: Path) -> Iterator[tuple[int
         raise InputError(f"{error}; correct the line", path, number) from None
 
 
-def _delimiter(lines: list[str], path: Path) -> str:
+def _delimiter(lines: Iterable[str], path: Path) -> str:
     sample = list(islice((line for line in lines if line.strip()), _SAMPLE_ROWS))
     if any(max(map(line.count, ",;\t| ")) > MOST_COLUMNS for line in sample):
         raise InputError(f"a line has more than the limit of {MOST_COLUMNS:,} columns", path)
@@ -173,6 +225,8 @@ def _header_row(sample: list[Row], columns: list[int]) -> int | None:
             continue
         if len(titles) < min(2, width) or (best == index - 1 and _is_units(row)):
             continue
+        if best is not None and _is_formats(row):
+            continue
         if row != original and len(row) != width:
             continue
         fits = width - 2 <= len(row) <= width + 1
@@ -205,6 +259,10 @@ def _is_units(row: Row) -> bool:
     return 3 * units >= 2 * len(filled) > 0 and not any(map(_is_value, row))
 
 
+def _is_formats(row: Row) -> bool:
+    return all(_FORMAT.fullmatch(cell) for cell in row if cell)
+
+
 def _with_units(header: list[str], units: Row) -> list[str]:
     padded = [unit.strip("()[]-") for unit in units] + [""] * len(header)
     return [f"{t} ({unit})" if unit else t for t, unit in zip(header, padded, strict=False)]
@@ -216,38 +274,35 @@ def _is_comment(row: Row, columns: list[int]) -> bool:
     return not re.match(r"#\w", row[0]) or 0 in columns or not any(map(_is_value, cells))
 
 
-def _is_footer(row: Row, columns: list[int]) -> bool:
-    first = next(filter(None, row))
-    if re.fullmatch(r"(?i)(?:grand )?totals?:?|sum|mean|average|合計|平均", first):
+def _is_footer(row: Row, columns: list[int], first_row: Row) -> bool:
+    """A point may be named End, and a transect Mean if its row has a date as the others do."""
+    cells, first = _cells(row, columns), next(filter(None, _uncommented(row)), "")
+    values = sum(map(_is_value, cells))
+    dated = [is_time(cell) for cell in _cells(first_row, columns)]
+    if any(is_time(cell) for cell, usual in zip(cells, dated, strict=True) if usual):
+        return False
+    if re.fullmatch(r"(?i)(?:grand )?totals?:?|total error|sum|mean|average|合計|平均", first):
         return True
-    if _SUMMARY.match(first) and (0 in columns or not all(map(_is_value, _cells(row, columns)))):
+    if _SUMMARY.match(first) and (0 in columns or any(dated) or values < min(2, len(cells))):
         return True
     if re.fullmatch(r"(?i)\(?\d+ (?:rows?|records?).*", " ".join(row)):
         return True
-    if first[0].isdigit() or any(map(_is_value, _cells(row, columns))):
+    if first[:1].isdigit() or values:
         return False
     return 0 in columns or sum(map(bool, row)) == 1
 
 
-def _join_times(rows: list[Row], width: int) -> list[Row]:
-    """Between spaces, a date and its clock time can share one title."""
-    for at, cell in enumerate(rows[0] if rows and len(rows[0]) > width else ()):
-        if at and re.match(r"\d\d?:\d\d", cell):
-            return [(*r[: at - 1], " ".join(r[at - 1 : at + 1]), *r[at + 1 :]) for r in rows]
-    return rows
+def _clock_apart(rows: list[Row], width: int) -> int | None:
+    """Between spaces, a date and its clock time can share one title. This is the clock's place."""
+    first = next((row for row in rows if not row[0].startswith(_COMMENTS)), ())
+    cells = enumerate(first if len(first) > width else ())
+    return next((at for at, cell in cells if at and re.match(r"\d\d?:\d\d", cell)), None)
 
 
-def _check_widths(layout: TableLayout, delimiter: str, path: Path) -> None:
+def _has_slipped(row: Row, header: list[str], delimiter: str) -> bool:
     """Cells that have slipped under the wrong titles must not be read."""
-    width = len(layout.header)
-    for row, line in zip(layout.rows, layout.lines, strict=True):
-        if len(row) == width:
-            continue
-        extra = [cell for cell in row[width:] if cell]
-        if (extra and not extra[0].startswith("#")) or (delimiter == " " and 1 < len(row) < width):
-            raise InputError(
-                f"this row has {len(row)} cells under {width} titles; give each column one title "
-                "and one value, and quote any that holds the separator, such as a decimal comma",
-                path,
-                line,
-            )
+    if not header or not delimiter:
+        return False
+    extra = [cell for cell in row[len(header) :] if cell]
+    short = delimiter == " " and 1 < len(row) < len(header)
+    return short or bool(extra and not extra[0].startswith("#"))

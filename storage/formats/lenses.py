@@ -1,43 +1,124 @@
 """Lens and camera files of every kind, told apart by their extension."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from storage.errors import InputError
-from storage.formats import camera_json, opencv_yaml
+from storage.formats import camera_json, metashape, opencv_yaml
+from storage.formats.options import NO_OPTIONS, ReadOptions
+from storage.formats.reading import FILE, Reading
+from storage.formats.titles import key
 
-_MATRIX = ("camera_matrix", "cameraMatrix", "mtx", "K")
-_DISTORTION = ("distortion", "distortion_coefficients", "distCoeffs", "dist_coeffs", "dist", "D")
+_MATRIX = ("camera_matrix", "mtx", "K", "intrinsic_matrix", "intrinsics", "intrinsic", "cam_matrix")
+_DISTORTION = (
+    *("distortion", "distortion_coefficients", "dist_coeffs", "dist", "D", "dist_coeff"),
+    *("distortion_coeffs", "dist_coefs", "distortion_coefs"),
+)
+_SIZES = (("image_width", "image_height"), ("width", "height"))
+_MODELS = ("distortion_model", "camera_model", "model", "projection")
+_FISHEYE = re.compile(r"(?i)fisheye|equidist|equisolid|kannala|spherical|cylindrical|omni")
+_LEAST_FOCAL_PX = 20
 
 
-def read_lens_file(path: Path, size: tuple[int, int] | None = None) -> tuple[Lens, bool]:
+def read_lens_file(
+    path: Path, size: tuple[int, int] | None = None, options: ReadOptions = NO_OPTIONS
+) -> tuple[Lens, bool]:
     """The lens, and whether its picture size is known.
 
     `size` serves a file that names none; without either, the lens is taken to be centred.
     """
-    suffix = path.suffix.lower()
-    if suffix == ".mat":
+    if path.suffix.lower() == ".mat":
         from storage.formats import cirn
 
-        return cirn.read_lens(path), True
-    values = (opencv_yaml if suffix in opencv_yaml.SUFFIXES else camera_json).read_values(path)
-    if "image_width" in values and "image_height" in values:
-        values.setdefault("size", (values["image_width"], values["image_height"]))
-    if "fisheye" in (model := str(values.get("distortion_model"))) or "equidistant" in model:
+        return _checked(cirn.read_lens(path), FILE, path, options.reading), True
+    values = _values(path, options.reading)
+    models = " ".join(str(_first(values, (name,))) for name in _MODELS)
+    if _FISHEYE.search(models) or _first(values, ("fisheye_model", "fisheye", "use_fisheye")):
         raise InputError("fisheye lenses are not read; calibrate with k1, k2, p1, p2, k3", path)
-    matrix, distortion = (_first(values, names, path) for names in (_MATRIX, _DISTORTION))
-    known = values.get("size") or size
-    values.update(camera_matrix=matrix, distortion=distortion, size=known or (2, 2))
+    matrix, distortion = _first(values, _MATRIX), _first(values, _DISTORTION)
+    if matrix is None or distortion is None:
+        name = (_MATRIX if matrix is None else _DISTORTION)[0]
+        raise InputError(f"the key {name!r} is missing; see docs/calibration.md", path)
+    own = _first(values, ("size", "image_size", "DIM", "resolution"))
+    for sides in ([_first(values, (name,)) for name in pair] for pair in _SIZES):
+        own = own or (None if None in sides else sides)
+    known = own or size
+    lens_values = {"camera_matrix": matrix, "distortion": distortion, "size": known or (2, 2)}
+    lens_values["pixel_origin"] = values.get("pixelorigin", 0)
     try:
-        lens = camera_json.lens_from_dict(values)
+        require_upright(matrix)
+        lens = camera_json.lens_from_dict(lens_values)
         if not known:
-            values["size"] = (round(2 * lens.cx + 1), round(2 * lens.cy + 1))
-        return camera_json.lens_from_dict(values), bool(known)
+            lens = replace(lens, size=(round(2 * lens.cx + 1), round(2 * lens.cy + 1)))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"this does not describe a lens ({error})", path) from None
+    if own and size and lens.size != tuple(size):
+        options.reading.warn("--size is not used, as the file gives another")
+    if np.size(distortion) == 4 and np.ravel(distortion)[2:].any():
+        options.reading.warn(
+            "its four distortion terms are taken as k1, k2, p1, p2; if they are a fisheye model's "
+            "k1 to k4, calibrate again without that model"
+        )
+    origin = FILE if own else "from --size" if size else "assumed, from the centre"
+    return _checked(lens, origin, path, options.reading), bool(known)
+
+
+def require_upright(matrix: Any) -> None:
+    """Raise ValueError unless a camera matrix ends in the row 0, 0, 1."""
+    square = np.reshape(matrix, (3, 3)).astype(float)
+    if square[2, :2].any() and not square[:2, 2].any():
+        raise ValueError(
+            "the camera matrix is transposed, as MATLAB keeps it; transpose it, and take 1 from "
+            "its centre if its pixels count from 1"
+        )
+    if not np.allclose(square[2], (0, 0, 1)):
+        raise ValueError("the camera matrix must end in the row 0, 0, 1")
+
+
+def _values(path: Path, reading: Reading) -> dict[str, Any]:
+    """By key, whatever its case and marks. A file may keep its lens one level down."""
+    if path.suffix.lower() not in opencv_yaml.SUFFIXES:
+        found = camera_json.read_values(path)
+    else:
+        found = metashape.read_values(path, reading) or opencv_yaml.read_values(path)
+    values = {key(str(name)): value for name, value in found.items()}
+    inner = (value for value in values.values() if isinstance(value, dict))
+    nested = [{key(str(name)): value for name, value in each.items()} for each in inner]
+    nested = [each for each in nested if _first(each, _MATRIX) is not None]
+    if len(nested) > 1 and _first(values, _MATRIX) is None:
+        raise InputError(f"it holds {len(nested)} lenses; keep one in a file of its own", path)
+    return (nested[0] if len(nested) == 1 else {}) | values
+
+
+def _first(values: Mapping[str, Any], names: tuple[str, ...]) -> Any:
+    found = (values.get(key(name)) for name in names)
+    found = (value.get("data") if isinstance(value, dict) else value for value in found)
+    return next((value for value in found if value is not None), None)
+
+
+def _checked(lens: Lens, size_origin: str, path: Path, reading: Reading) -> Lens:
+    width, height = lens.size
+    if min(lens.fx, lens.fy) < _LEAST_FOCAL_PX:
+        cause = f"its focal length of {lens.fx:g} cannot be in pixels"
+        raise InputError(f"{cause}; multiply one in mm by the pixels per mm", path)
+    if max(abs(lens.cx / width - 0.5), abs(lens.cy / height - 0.5)) > 0.15:
+        reading.warn(
+            f"its centre ({lens.cx:g}, {lens.cy:g}) is far from the middle of {width} x {height} "
+            "pixels; check that the size is that of the calibration's pictures"
+        )
+    reading.note("Size", f"{width} x {height} px", size_origin)
+    reading.note("Focal length", f"{lens.fx:.1f} px across, {lens.fy:.1f} px down")
+    reading.note("Centre", f"{lens.cx:.1f}, {lens.cy:.1f} px, counted from 0")
+    terms = zip(("k1", "k2", "p1", "p2", "k3"), lens.distortion, strict=True)
+    reading.note("Distortion", ", ".join(f"{name} {value:g}" for name, value in terms))
+    return lens
 
 
 def require_writable(path: Path) -> None:
@@ -60,10 +141,3 @@ def write_calibration(
         camera_json.write(path, camera_json.camera_to_dict(Camera(lens, pose)) | dict(report or {}))
     else:
         camera_json.write(path, camera_json.lens_to_dict(lens) | dict(report or {}))
-
-
-def _first(values: Mapping[str, Any], names: tuple[str, ...], path: Path) -> Any:
-    for name in names:
-        if name in values:
-            return values[name]
-    raise InputError(f"the key {names[0]!r} is missing; see docs/calibration.md", path)

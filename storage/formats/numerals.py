@@ -29,6 +29,8 @@ NUMBER = re.compile(
     r"[.,]?\d+\.?(?:[eE][+-]?\d+)?"
 )
 
+# NDBC writes MM, which is also a title, and others a run of stars.
+_NULL_CELL = re.compile(r"(?i)mm|no ?data|n\.?d\.?|[*/]+|-{4,}|#(?:value!|div/0!|num!)")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(
@@ -48,6 +50,10 @@ class CellError(ValueError):
         self.index, self.cause = index, cause
 
 
+def is_null(text: str) -> bool:
+    return text.casefold() in NULLS or _NULL_CELL.fullmatch(text) is not None
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks proved by cells that can be read in only one way."""
     found = set()
@@ -62,12 +68,12 @@ def parse_numbers(texts: Sequence[str], mark: str | None, nearby: set[str]) -> n
     """Floats, NaN where missing. `nearby` holds the marks that the rest of the table uses."""
     if mark == "." or (mark is None and nearby != {","}):
         try:
-            if "_" not in "".join(texts):
-                return np.array([text or "nan" for text in texts], dtype=float)
+            if not any("_" in text for text in texts):
+                return np.fromiter((float(text or "nan") for text in texts), float, len(texts))
         except ValueError:
             pass
     distinct = dict.fromkeys(texts, np.nan)
-    written = [text for text in distinct if text.casefold() not in NULLS]
+    written = [text for text in distinct if not is_null(text)]
     mark = mark or _choose_mark(written, nearby, texts)
     for text in written:
         tidy = _tidy(text)
@@ -79,7 +85,7 @@ def parse_numbers(texts: Sequence[str], mark: str | None, nearby: set[str]) -> n
             how = f" with {mark!r} as the decimal mark (--decimal)" * bool(NUMBER.fullmatch(text))
             cause = f"{text!r} is not a number{how}; correct or clear it"
             raise CellError(texts.index(text), cause) from None
-    return np.array([distinct[text] for text in texts], dtype=float)
+    return np.fromiter(map(distinct.__getitem__, texts), float, len(texts))
 
 
 def _choose_mark(written: list[str], nearby: set[str], texts: Sequence[str]) -> str:

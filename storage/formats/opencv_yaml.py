@@ -1,10 +1,12 @@
-"""Calibrations as OpenCV's FileStorage writes them, in YAML or XML."""
+"""Calibrations as OpenCV's FileStorage writes them, in YAML or XML, and in plain YAML."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
+import yaml
 
 from calibration.camera import Pose
 from calibration.lens import Lens
@@ -19,6 +21,10 @@ def read_values(path: Path) -> dict[str, Any]:
     """The file's numbers, lists and matrices by name."""
     text = read_text(path).lstrip()
     if not text.startswith(("%YAML", "<")):
+        with suppress(yaml.YAMLError, RecursionError, ValueError):
+            # An alias can make a small file stand for a vast one.
+            if "*" not in text and isinstance(plain := yaml.safe_load(text), dict):
+                return plain
         text = f"%YAML:1.0\n{text}"
     try:
         file = cv2.FileStorage(text, cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY)
@@ -42,7 +48,8 @@ def write(path: Path, lens: Lens, pose: Pose | None = None) -> None:
 
 def _value(node: Any) -> Any:
     if node.isMap():
-        return _value(node.getNode("data"))
+        inside = {key: _value(node.getNode(key)) for key in node.keys()}  # noqa: SIM118
+        return inside.get("data", inside)
     if node.isSeq():
         return [_value(node.at(index)) for index in range(node.size())]
     return node.real() if node.isReal() or node.isInt() else node.string()

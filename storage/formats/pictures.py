@@ -1,6 +1,7 @@
 """Picture files, to and from 8-bit RGB arrays."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,10 +13,19 @@ import numpy as np
 from PIL import ExifTags, Image
 
 from storage.errors import InputError
-from storage.files import natural_order, read_bytes, write_bytes
+from storage.files import PARTIAL_PREFIX, natural_order, read_bytes, write_bytes
 
-SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp")
+_HEIF = (".heic", ".heif")
+SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".jpe", ".jfif", *_HEIF)
 MAX_PIXELS = 120_000_000
+
+_UNREAD = re.compile(
+    r"(?i)\.(?:gif|avif|jxl|jp2|j2k|p[bgpn]m|tga|psd|exr|ras|dng|cr[23w]|nef|arw|orf|rw2|raf|pef|hif"
+    r"|(?:jpe?g|png|tiff?)[._~-]\w*)$"
+)
+_BESIDE_A_PICTURE = (".json", ".xml", ".txt", ".csv", ".xmp", ".md5", ".wld", ".ovr")
+_HEIF_START = re.compile(rb"(?s).{4}ftyp(?:hei[cxms]|hev[cx]|m[is]f1)")
+_PICTURE_START = re.compile(rb"\xff\xd8\xff|\x89PNG|II\*\0|MM\0\*|GIF8|(?s:RIFF.{4}WEBP)")
 
 # Damage is reported by our own messages.
 cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
@@ -25,10 +35,14 @@ warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 
 @dataclass(frozen=True)
 class PictureInfo:
-    """Upright (width, height), and the EXIF time, which is naive unless it has an offset."""
+    """Upright (width, height), and the EXIF time, which is naive unless it has an offset.
+
+    `bits` is how many a 16-bit picture uses, if that is fewer.
+    """
 
     size: tuple[int, int]
     taken: datetime | None
+    bits: int | None = None
 
 
 def find_pictures(paths: Iterable[Path], *, recursive: bool = True) -> list[Path]:
@@ -45,6 +59,25 @@ def find_pictures(paths: Iterable[Path], *, recursive: bool = True) -> list[Path
     return list(dict.fromkeys(found))
 
 
+def passed_over(paths: Iterable[Path]) -> dict[Path, str]:
+    """What `find_pictures` leaves in these folders that looks like a picture, and why."""
+    found = {}
+    for path in (inside for folder in paths if folder.is_dir() for inside in folder.rglob("*")):
+        if _is_picture(path) or path.name.startswith(("._", PARTIAL_PREFIX)):
+            continue
+        if path.is_symlink() and path.is_dir():
+            found[path] = "it is a link to a folder, which is not followed; give that folder too"
+        elif path.suffix.lower() in SUFFIXES and not path.is_dir():
+            hidden = "it is hidden; name the file itself to take it"
+            found[path] = hidden if path.is_file() else "it is a link to nothing; mend the link"
+        elif path.is_file() and path.suffix.lower() not in _BESIDE_A_PICTURE and _looks_like(path):
+            found[path] = (
+                "it looks like a picture, but is not named as a JPEG, PNG, TIFF, BMP, WebP or "
+                "HEIC; convert or rename it"
+            )
+    return dict(sorted(found.items()))
+
+
 def read_picture(path: Path) -> np.ndarray:
     """An upright (rows, columns, 3) RGB array, whatever the file's depth, channels or rotation."""
     return decode_picture(read_bytes(path), path)
@@ -52,7 +85,15 @@ def read_picture(path: Path) -> np.ndarray:
 
 def decode_picture(data: bytes, path: Path) -> np.ndarray:
     """As `read_picture`, for bytes already read; `path` is for messages."""
-    _open(data, path).close()
+    with _open(data, path) as image:
+        if image.format == "HEIF":
+            try:
+                return np.array(image.convert("RGB"))
+            except (OSError, SyntaxError, ValueError, EOFError, RuntimeError):
+                raise _damaged(path) from None
+        deep, bits = _fewer_bits(image, data)
+    if deep is not None and bits:
+        return cv2.convertScaleAbs(deep, alpha=255 / (2**bits - 1))
     picture = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR_RGB)
     if picture is None:
         raise _damaged(path)
@@ -63,16 +104,26 @@ def inspect_picture(data: bytes, path: Path) -> PictureInfo:
     """Prove that the bytes are a whole picture, faster than decoding them in full."""
     with _open(data, path) as image:
         width, height = image.size
+        bits = _fewer_bits(image, data)[1]
         try:
             image.draft("L", (width // 8, height // 8))
             image.load()
             exif = image.getexif()
-        except (OSError, SyntaxError, ValueError):
+        except (OSError, SyntaxError, ValueError, EOFError, RuntimeError):
             raise _damaged(path) from None
         # Pillow turns a TIFF upright itself, and other formats not.
         if image.format != "TIFF" and exif.get(ExifTags.Base.Orientation, 1) in (5, 6, 7, 8):
             width, height = height, width
-        return PictureInfo((width, height), _exif_time(exif))
+        return PictureInfo((width, height), _exif_time(exif), bits)
+
+
+def time_taken(data: bytes, path: Path) -> datetime | None:
+    """The EXIF time alone, which is quick to read. It is naive unless it has an offset."""
+    with _open(data, path) as image:
+        try:
+            return _exif_time(image.getexif())
+        except (OSError, SyntaxError, ValueError):
+            raise _damaged(path) from None
 
 
 def encode_picture(picture: np.ndarray, suffix: str, quality: int = 95) -> bytes:
@@ -93,10 +144,43 @@ def _is_picture(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES and not path.name.startswith(".") and path.is_file()
 
 
+def _looks_like(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(16)
+    except OSError:
+        start = b""
+    return bool(
+        _UNREAD.search(path.name) or _PICTURE_START.match(start) or _HEIF_START.match(start)
+    )
+
+
+def _fewer_bits(image: Image.Image, data: bytes) -> tuple[np.ndarray | None, int | None]:
+    """A 16-bit picture, and the bits that it uses if a camera wrote fewer without scaling them.
+
+    A dim picture could have 10 or 14 only by chance, so those count when it reaches their limit.
+    """
+    depth = getattr(image, "tag_v2", {}).get(ExifTags.Base.BitsPerSample, ())
+    if 16 not in (data[24:25] if image.format == "PNG" else np.ravel(depth).tolist()):
+        return None, None
+    deep = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR_RGB | cv2.IMREAD_ANYDEPTH)
+    if deep is None or deep.dtype != np.uint16:
+        return None, None
+    top = int(deep.max())
+    # Eight bits that were scaled up are multiples of 256 or 257, however dark the picture is.
+    if top < 4096 and not ((deep % 257).any() and (deep % 256).any()):
+        return deep, None
+    return deep, {255: 8, 1023: 10, 16383: 14}.get(top, 12 if top < 4096 else None)
+
+
 def _open(data: bytes, path: Path) -> Image.Image:
     too_large = InputError(
         f"the picture is over the limit of {MAX_PIXELS:,} pixels; reduce it", path
     )
+    if _HEIF_START.match(data):
+        from pi_heif import register_heif_opener
+
+        register_heif_opener()
     try:
         image = Image.open(io.BytesIO(data))
     except Image.DecompressionBombError:

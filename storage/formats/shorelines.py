@@ -11,12 +11,16 @@ import shapely
 
 from storage.errors import InputError
 from storage.formats import history_columns as columns
+from storage.formats import points, table_times
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
+from storage.formats.reading import listed
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
-from storage.times import from_seconds
+from storage.records import LEAST_CONFIDENCE, VERTEX
+from storage.times import from_seconds, iso
 
-_X = ("x", "x_m", "easting", "east", "lon", "longitude", "經度")
-_Y = ("y", "y_m", "northing", "north", "lat", "latitude", "緯度")
+_ROLES = ("x", "y", "part", "source", "level", "uncertainty", "quality", "corrected", "unit")
+_PART = ("segment", "segment_id", "line_id", "feature_id")
+_SURE = ("good", "high", "certain")
 # A run of points is broken where one step is this many times the usual.
 _BREAK_STEPS = 5
 _SIGNATURE_TOLERANCE_M = 0.002
@@ -24,7 +28,10 @@ _SIGNATURE_TOLERANCE_M = 0.002
 
 @dataclass(frozen=True)
 class FileLine:
-    """All the features of one time and source. What the file does not say is NaN or empty."""
+    """All the features of one time and source. What the file does not say is NaN or empty.
+
+    `vertices` holds each vertex's own `VERTEX` record, of which the other fields are typical.
+    """
 
     time: datetime
     timed: bool
@@ -35,6 +42,7 @@ class FileLine:
     corrected: bool
     doubtful: bool
     signature: str
+    vertices: np.ndarray
 
     @property
     def is_as_exported(self) -> bool:
@@ -59,86 +67,136 @@ def read_shorelines(
 ) -> list[FileLine]:
     """Lines in the station's CRS. `time` is for a file of one line, and outranks its own."""
     features = _features(path, placing, options)
-    table, shapes = features.table, features.in_system(station_crs)
+    table, pieces = features.table, _pieces(features, station_crs)
     seconds, timed = _times(table, time)
     fallback = "" if table.find("satname") is None else "coastsat"
     sources = [source or fallback for source in columns.labels(table, "source")]
-    levels = columns.metres(table, columns.find_length(table, *columns.LEVEL))
-    uncertainties = columns.uncertainties(table)
-    corrected, quality, signatures = (
-        columns.labels(table, name) for name in ("corrected", "quality", "signature")
-    )
+    corrected, signatures = (columns.labels(table, name) for name in ("corrected", "signature"))
+    records = _records(table)
     groups = defaultdict(list)
-    for index, key in enumerate(zip(seconds.tolist(), sources, strict=True)):
-        groups[key].append(index)
-    lines = [
-        FileLine(
-            from_seconds(second),
-            bool(timed[rows[0]]),
-            source,
-            tuple(part for row in rows for part in _parts(shapes[row], table, row)),
-            float(levels[rows[0]]),
-            float(uncertainties[rows[0]]),
-            corrected[rows[0]].casefold() in ("1", "true", "yes"),
-            quality[rows[0]].casefold() == "doubtful",
-            signatures[rows[0]],
+    for part, rows in pieces:
+        groups[int(seconds[rows[0]]), sources[rows[0]]].append((part, rows))
+    lines = []
+    for (second, source), own in groups.items():
+        rows = np.concatenate([rows for _, rows in own])
+        first, vertices = rows[0], records[rows]
+        lines.append(
+            FileLine(
+                from_seconds(second),
+                bool(timed[first]),
+                source,
+                tuple(part for part, _ in own),
+                _typical(vertices["water_level_m"]),
+                _typical(vertices["uncertainty_m"]),
+                corrected[first].casefold() in ("1", "true", "yes"),
+                bool((vertices["confidence"] < LEAST_CONFIDENCE).all()),
+                signatures[first],
+                vertices,
+            )
         )
-        for (second, source), rows in groups.items()
-    ]
-    if not any(line.parts for line in lines):
-        raise InputError("the file holds no lines", path)
-    return [line for line in lines if line.parts]
+    table.reading.note_range("Uncertainties", records["uncertainty_m"].astype(float))
+    return lines
 
 
 def read_baseline(
     path: Path, station_crs: str, placing: Placing = AS_DECLARED, options: ReadOptions = NO_OPTIONS
 ) -> list[np.ndarray]:
     """The unbroken stretches of a file's lines, in the station's CRS."""
-    features = _features(path, placing, options)
-    shapes = enumerate(features.in_system(station_crs))
-    parts = [part for row, shape in shapes for part in _parts(shape, features.table, row)]
-    if not parts:
-        raise InputError("the file holds no lines", path)
+    parts = [part for part, _ in _pieces(_features(path, placing, options), station_crs)]
     merged = shapely.line_merge(shapely.MultiLineString(parts))
     return [shapely.get_coordinates(part) for part in shapely.get_parts(merged)]
 
 
 def _features(path: Path, placing: Placing, options: ReadOptions) -> Features:
+    """A table gives a point for each of its rows."""
     if path.suffix.lower() == ".nc":
         from storage.formats.history_netcdf import read_lines
 
-        return read_lines(path)
+        found = read_lines(path)
+        table, kept = replace(found.table, options=replace(options, decimal="point")).selected()
+        return replace(found, table=table, shapes=found.shapes[kept])
     if is_gis(path):
         return read_features(path, placing, options)
     table = read_table(path, options)
-    x = table.require(*_X)
-    points = columns.coordinates(table, x, table.require(*_Y))
-    keys = [columns.labels(table, name) for name in (*columns.TIME, "source", "part")]
-    parts = defaultdict(list)
-    for index, key in enumerate(zip(*keys, strict=True)):
-        parts[key].append(index)
-    if lone := next((rows for rows in parts.values() if len(rows) < 2), None):
-        raise table.error(lone[0], "no other point has this time and part; a line needs two")
-    firsts = [rows[0] for rows in parts.values()]
-    return Features(
-        replace(
-            table, rows=[table.rows[i] for i in firsts], lines=[table.lines[i] for i in firsts]
-        ),
-        np.array([shapely.LineString(points[rows]) for rows in parts.values()], object),
-        placing.crs or columns.declared_crs(table, x),
-    )
+    x = table.choose("x", found=points.filled(table, "x", *points.EAST, *points.LONGITUDE))
+    y = table.choose("y", found=points.filled(table, "y", *points.NORTH, *points.LATITUDE))
+    if x is None or y is None:
+        raise table.lacks(
+            *(("x", "x", "easting", "lon") if x is None else ("y", "y", "northing", "lat"))
+        )
+    system = placing.crs or points.declared_crs(table, x)
+    shapes = shapely.points(columns.coordinates(table, x, y, system))
+    return _Vertices(table, shapes, system, bool(placing.crs), points.swapping(table, x, y))
+
+
+class _Vertices(Features):
+    """Points that are the vertices of lines."""
+
+
+def _pieces(features: Features, station_crs: str) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each unbroken part of a line, with the table's row for each of its vertices."""
+    table, shapes = features.table, features.in_system(station_crs)
+    table.expect(*_ROLES, *table_times.ROLES)
+    if isinstance(features, _Vertices):
+        stamps = columns.find_stamps(table)
+        keys = (columns.labels(table, "source"), columns.labels(table, "part", *_PART))
+        groups = defaultdict(list)
+        for row, key in enumerate(zip(*keys, stamps.texts if stamps else keys[0], strict=True)):
+            groups[key].append(row)
+        if lone := next((rows for rows in groups.values() if len(rows) < 2), None):
+            raise table.error(lone[0], "no other point has this time and part; a line needs two")
+        vertices = shapely.get_coordinates(shapes)
+        pieces = [(vertices[rows], np.array(rows)) for rows in groups.values()]
+        pieces = [(part, rows) for part, rows in pieces if np.ptp(part, axis=0).any()]
+    else:
+        found = [
+            (part, row) for row, shape in enumerate(shapes) for part in _parts(shape, table, row)
+        ]
+        table.reading.drop(len(shapes) - len({row for _, row in found}), "without a line")
+        pieces = [(part, np.full(len(part), row)) for part, row in found]
+    if not pieces:
+        raise InputError("the file holds no lines", table.path)
+    return pieces
+
+
+def _records(table: Table) -> np.ndarray:
+    """What each row says of its vertices. DEA Coastlines gives its doubts under `certainty`."""
+    records = np.zeros(len(table.rows), VERTEX)
+    records["water_level_m"] = columns.levels(table)
+    records["uncertainty_m"] = columns.uncertainties(table)
+    flags = zip(columns.labels(table, "quality"), columns.labels(table, "certainty"), strict=True)
+    doubtful = [
+        quality.casefold() == "doubtful"
+        or (certainty[:1].isalpha() and certainty.casefold() not in _SURE)
+        for quality, certainty in flags
+    ]
+    records["confidence"] = np.where(doubtful, LEAST_CONFIDENCE / 2, 1)
+    if (datum := table.find("tide_datum")) is not None:
+        level = listed(table.column(datum))
+        table.reading.note(
+            "Level", level, "from the file; if that is the reference, see --corrected"
+        )
+    return records
+
+
+def _typical(values: np.ndarray) -> float:
+    known = values[np.isfinite(values)]
+    return round(float(np.median(known)), 6) if len(known) else np.nan
 
 
 def _times(table: Table, time: datetime | None) -> tuple[np.ndarray, np.ndarray]:
-    column = table.find(*columns.TIME)
-    if time is None and column is None:
-        raise InputError(
-            "the lines have no time or date field; add one, or give --time", table.path
-        )
+    stamps = columns.find_stamps(table)
     if time is None:
-        return columns.times(table)
-    if column is not None and len(set(table.texts(column)) - {""}) > 1:
+        if stamps is None:
+            raise InputError(
+                f"the lines have no time or date field among {table.choices()}; name one with "
+                "--column time=NAME, or give --time",
+                table.path,
+            )
+        return columns.times(table, stamps)
+    if stamps is not None and len(set(stamps.texts) - {""}) > 1:
         raise InputError("the lines have several times of their own; leave out --time", table.path)
+    table.reading.note("Time", iso(time), "from --time")
     return np.full(len(table.rows), int(time.timestamp())), np.ones(len(table.rows), bool)
 
 
@@ -147,10 +205,10 @@ def _parts(shape: shapely.Geometry | None, table: Table, row: int) -> list[np.nd
         return []
     if shape.geom_type == "MultiPoint":
         # CoastSat saves a line as its points in order.
-        points = shapely.get_coordinates(shape)
-        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        run = shapely.get_coordinates(shape)
+        steps = np.linalg.norm(np.diff(run, axis=0), axis=1)
         usual = np.median(steps) if len(steps) else 0
-        parts = np.split(points, np.flatnonzero(steps > _BREAK_STEPS * usual) + 1)
+        parts = np.split(run, np.flatnonzero(steps > _BREAK_STEPS * usual) + 1)
     elif shapely.get_dimensions(shape) == 1:
         parts = [shapely.get_coordinates(part) for part in shapely.get_parts(shape)]
     else:

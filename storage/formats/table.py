@@ -1,53 +1,36 @@
 """The one reader of users' tables. Each format names its columns and leaves the rest to this."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import tzinfo
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress, islice
 from pathlib import Path
 
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.dates import DATE_ORDERS, parse_times, zone_named
-from storage.formats.layout import arrange, split_text
-from storage.formats.numerals import CellError, decimal_marks, parse_numbers
+from storage.formats import table_times, titles
+from storage.formats.cells import Cells, Column
+from storage.formats.json_table import json_layout
+from storage.formats.layout import TableLayout, split_text
+from storage.formats.numerals import CellError, decimal_marks, is_null, parse_numbers
+from storage.formats.options import MARKS, NO_OPTIONS, ReadOptions
+from storage.formats.reading import Reading, listed
 from storage.formats.text import read_text
 from storage.formats.workbook import is_workbook, read_workbook
-from storage.times import parse_zone
+
+__all__ = ["NO_OPTIONS", "ReadOptions", "Table", "read_table", "table_of_text"]
 
 MOST_ROWS = 10_000_000
-
-_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-_CLOCK = re.compile(r"(?i)(?:[上下]午\s*)?\d\d?:\d\d[\d:.+\-z apmutc]*")
-_DATES = ("date", "dates", "day", "obs_date", "日期", "觀測日期")
-_CLOCKS = ("time", "time_utc", "time_gmt", "hour", "clock", "時間", "時刻", "觀測時間")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The user's answers to what a file leaves ambiguous."""
-
-    timezone: str | None = None
-    encoding: str | None = None
-    date_order: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.date_order and self.date_order.lower() not in DATE_ORDERS:
-            raise InputError(f"--date-order cannot be {self.date_order!r}; use dmy, mdy or ymd")
-        if self.decimal and self.decimal.lower() not in _MARKS:
-            raise InputError(f"--decimal cannot be {self.decimal!r}; use point or comma")
-
-
-NO_OPTIONS = ReadOptions()
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as trimmed text, with the file line of each row. `header` is empty if there is none."""
+    """Cells as trimmed text, with the file line of each row. `header` is empty if there is none.
+
+    `legend` has the file's own description of any title, and `hint` ends a refusal.
+    """
 
     path: Path
     header: Sequence[str]
@@ -55,91 +38,171 @@ class Table:
     lines: Sequence[int]
     options: ReadOptions
     preamble: Sequence[str] = ()
+    legend: Mapping[str, str] = field(default_factory=dict)
+    hint: str = ""
+
+    @property
+    def reading(self) -> Reading:
+        return self.options.reading
+
+    @cached_property
+    def width(self) -> int:
+        return len(self.header) or max(map(len, islice(self.rows, 400)), default=0)
+
+    def title(self, column: int) -> str:
+        """A column as messages name it."""
+        return (self.header[column] if column < len(self.header) else "") or f"column {column + 1}"
 
     def find(self, *names: str) -> int | None:
         """The column under the first of `names` that occurs, whatever its case, marks or unit."""
-        keys = [_key(title) for title in self.header]
-        return next((keys.index(_key(name)) for name in names if _key(name) in keys), None)
+        keys = [titles.key(title) for title in self.header]
+        return next((keys.index(key) for key in map(titles.key, names) if key in keys), None)
+
+    def choose(self, role: str, *names: str, found: int | None = None) -> int | None:
+        """The column that --column gives for `role`, or else `found` or that of `names`."""
+        if given := self.options.named(role):
+            if given[-1].casefold() == "none" and self.find("none") is None:
+                return None
+            found = self.locate(given[-1], f"--column {role}")
+        elif found is None:
+            found = self.find(*names)
+        if found is not None:
+            self.reading.columns[role] = self.title(found)
+        return found
 
     def require(self, *names: str) -> int:
         column = self.find(*names)
         if column is None:
-            raise InputError(
-                f"no {names[0]} column among {', '.join(self.header) or 'the unnamed columns'}; "
-                f"head one with any of: {', '.join(names)}",
-                self.path,
-            )
+            raise self.lacks(names[0], *names, role=False)
         return column
 
+    def lacks(self, what: str, *names: str, role: bool = True) -> InputError:
+        """The refusal of a table with no column for `what`."""
+        option = f"name it with --column {what}={'NAME' if self.header else 'NUMBER'}, or " * role
+        return InputError(
+            f"no {what} column among {self.choices()}; {option}head one with any of: "
+            f"{', '.join(names)}{self.hint}",
+            self.path,
+        )
+
+    def choices(self) -> str:
+        if self.header:
+            return listed(filter(None, self.header), 40)
+        first = enumerate(self.rows[0][:12], start=1)
+        return f"the unnamed columns {', '.join(f'{n} ({cell})' for n, cell in first)}"
+
+    def locate(self, name: str, option: str) -> int:
+        """The column that a user means: by its title, by a part of it, or by its number from 1."""
+        folded = [title.casefold() for title in self.header]
+        for found in (
+            [at for at, title in enumerate(self.header) if title == name],
+            [at for at, title in enumerate(folded) if title == name.casefold()],
+            [int(name) - 1] if re.fullmatch(r"[1-9]\d*", name) and int(name) <= self.width else [],
+            [at for at, title in enumerate(folded) if titles.key(title) == titles.key(name) != ""],
+            [at for at, title in enumerate(folded) if name and name.casefold() in title],
+        ):
+            if len(found) == 1:
+                return found[0]
+        cause = f"{option}: {name!r} is not one column of {self.choices()}"
+        raise InputError(f"{cause}; give its title, or its number from 1{self.hint}", self.path)
+
+    def expect(self, *roles: str) -> None:
+        """Refuse a --column whose role is not among `roles`, which would do nothing."""
+        for role, _ in self.options.columns:
+            if role.casefold() not in (*roles, "ignore"):
+                raise InputError(f"--column has no role {role!r} here; use {', '.join(roles)}")
+
+    def column(self, column: int) -> Sequence[str]:
+        return Column(self.rows, column)
+
     def texts(self, column: int) -> list[str]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        return list(self.column(column))
+
+    def sample(self, column: int, count: int = 50) -> list[str]:
+        """The first cells of a column that are not missing."""
+        return list(islice((text for text in self.column(column) if not is_null(text)), count))
 
     def numbers(self, column: int) -> np.ndarray:
         """A column as floats, NaN where a cell is empty or says that it is missing."""
-        mark = _MARKS.get((self.options.decimal or "").lower())
+        mark = MARKS.get((self.options.decimal or "").lower())
         try:
-            return parse_numbers(self.texts(column), mark, self._decimal_marks)
+            return parse_numbers(self.column(column), mark, self._decimal_marks)
         except CellError as error:
             raise self.error(error.index, error.cause) from None
 
     def times(self, column: int) -> np.ndarray:
         """A column as Unix seconds. Dates and clock times in separate columns are joined."""
-        columns = self._time_columns(column)
-        texts = self.texts(columns[0])
-        if len(columns) == 2:
-            pairs = zip(texts, self.texts(columns[1]), strict=True)
-            texts = [f"{date} {clock or '?'}" for date, clock in pairs]
-        order = (self.options.date_order or "").lower() or None
-        try:
-            return parse_times(texts, self._zone(columns), order)
-        except CellError as error:
-            raise self.error(error.index, error.cause) from None
+        return table_times.seconds(self, table_times.from_column(self, column))
 
     def error(self, index: int, cause: str) -> InputError:
         """An error that points at the line of row `index`."""
         return InputError(cause, self.path, self.lines[index])
 
+    def only(self, keep: np.ndarray) -> "Table":
+        """The rows where `keep` is true."""
+        if keep.all():
+            return self
+        rows = Cells(compress(self.rows, keep), self.width)
+        return replace(self, rows=rows, lines=list(compress(self.lines, keep)))
+
+    def selected(self) -> tuple["Table", np.ndarray]:
+        """The table after --where and --column ignore, and which of its rows those are."""
+        keep, wanted = np.ones(len(self.rows), bool), dict[int, list[str]]()
+        for name, value in self.options.where:
+            wanted.setdefault(self.locate(name, "--where"), []).append(value)
+        for column, values in wanted.items():
+            present = dict.fromkeys(compress(self.column(column), keep))
+            chosen = {cell for value in values for cell in self._matches(column, present, value)}
+            keep &= np.fromiter((cell in chosen for cell in self.column(column)), bool, len(keep))
+        self.reading.drop((~keep).sum(), "not chosen by --where")
+        table = self.only(keep)
+        if ignored := {self.locate(n, "--column ignore") for n in self.options.named("ignore")}:
+            header = ["" if at in ignored else title for at, title in enumerate(self.header)]
+            table = replace(table, header=header)
+        return table, keep
+
+    def _matches(self, column: int, present: Mapping[str, None], value: str) -> list[str]:
+        found = [value] if value in present else [c for c in present if _alike(c, value)]
+        if not found:
+            cause = f"no row has {value!r} under {self.title(column)}"
+            raise InputError(f"{cause}; give --where one of: {listed(present, 30)}", self.path)
+        return found
+
     @cached_property
     def _decimal_marks(self) -> set[str]:
         return decimal_marks(cell for row in self.rows[:200] for cell in row[:50])
 
-    def _time_columns(self, column: int) -> list[int]:
-        first = dict(enumerate(self.rows[0])) if self.rows else {}
-        if _CLOCK.fullmatch(first.get(column, "")):
-            date = self.find(*_DATES)
-            date = column - 1 if date is None else date
-            return [date, column] if 0 <= date != column else [column]
-        clock = self.find(*_CLOCKS)
-        clock = column + 1 if clock in (None, column) else clock or 0
-        apart = _CLOCK.fullmatch(first.get(clock, "")) and ":" not in first.get(column, "")
-        return [column, clock] if apart else [column]
-
-    def _zone(self, columns: list[int]) -> tzinfo | None:
-        """What the file says comes before the option, which is for times that name no zone."""
-        given = parse_zone(self.options.timezone) if self.options.timezone else None
-        titles = [self.header[column] for column in columns if column < len(self.header)]
-        notes = [line for line in self.preamble if re.search(r"(?i)zone|times? |時區", line)]
-        for text in titles if given else titles + notes:
-            if zone := zone_named(text):
-                return zone
-        return given
-
 
 def read_table(path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
-    """A delimited text file or an xlsx workbook, as docs/input-files.md describes them."""
+    """Delimited text, JSON records or an xlsx workbook, as docs/input-files.md describes them."""
     if is_workbook(path):
-        filled = {n: tuple(row) for n, row in enumerate(read_workbook(path), start=1) if any(row)}
-        layout = arrange(list(filled.values()), list(filled))
-    else:
-        text = read_text(path, options.encoding)
-        if text.count("\n") > MOST_ROWS:
-            raise InputError(f"the file is over the limit of {MOST_ROWS:,} rows; split it", path)
-        layout = split_text(text.split("\n"), path)
+        return _table(path, read_workbook(path, options), options)
+    return table_of_text(read_text(path, options.encoding), path, options)
+
+
+def table_of_text(text: str, path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
+    if options.sheet:
+        raise InputError("this is not a workbook, so it has no sheets; leave out --sheet", path)
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"the file is over the limit of {MOST_ROWS:,} rows; split it", path)
+    if re.match(r"(?i)\s*<(?:!doctype html|html)", text):
+        raise InputError("this is a web page; download the data itself, as text", path)
+    if layout := json_layout(text, path):
+        return _table(path, layout, replace(options, decimal=options.decimal or "point"))
+    return _table(path, split_text(text, path), options)
+
+
+def _table(path: Path, layout: TableLayout, options: ReadOptions) -> Table:
     if not layout.rows:
-        raise InputError("the file holds no rows of data", path)
-    return Table(path, layout.header, layout.rows, layout.lines, options, layout.preamble)
+        raise InputError(f"the file holds no rows of data{layout.hint}", path)
+    if layout.footer:
+        options.reading.drop(len(layout.footer), f"taken for a footer ({layout.footer[0][:40]!r})")
+    parts = (layout.header, layout.rows, layout.lines, options, layout.preamble)
+    return Table(path, *parts, layout.legend, layout.hint).selected()[0]
 
 
-def _key(title: str) -> str:
-    plain = unicodedata.normalize("NFKC", title)
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", plain).casefold()
+def _alike(cell: str, value: str) -> bool:
+    try:
+        return float(cell) == float(value)
+    except ValueError:
+        return cell.casefold().split() == value.casefold().split()

@@ -1,5 +1,6 @@
 """Transects from GIS files or tables: one line each, drawn from land to sea."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -7,13 +8,19 @@ import shapely
 
 from storage.errors import InputError
 from storage.formats import history_columns as columns
+from storage.formats import points
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
+from storage.formats.measures import first_titled, measured
+from storage.formats.names import name_column, names_or_numbers, spellings
+from storage.formats.reading import Fact, listed
+from storage.formats.series_keys import telling_column
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 from storage.records import Transect
 
 MOST_TRANSECTS = 20_000
 
 _NAME = ("name", *columns.TRANSECT, "名稱", "id", "object_id")
+_ROLES = ("start_x", "start_y", "end_x", "end_y")
 _AXES = (
     ("x", "y"),
     ("easting", "northing"),
@@ -36,33 +43,52 @@ def read_transects(
     path: Path, station_crs: str, placing: Placing = AS_DECLARED, options: ReadOptions = NO_OPTIONS
 ) -> list[Transect]:
     """Transects in the station's CRS. Only the two ends of each line count."""
+    options = options.noting()
     if is_gis(path):
         features = read_features(path, placing, options)
     else:
         features = _from_table(read_table(path, options), placing.crs)
     table = features.table
+    table.expect("name", "slope", *_ROLES)
     if len(table.rows) > MOST_TRANSECTS:
         raise InputError(f"there are over {MOST_TRANSECTS:,} transects; import fewer", path)
-    # KML and some editors leave a name field empty beside the one that was filled in.
-    candidates = (columns.labels(table, name) for name in _NAME)
-    names = next(filter(any, candidates), [str(n + 1) for n in range(len(table.rows))])
+    used = {
+        table.locate(t, "")
+        for r, t in table.reading.columns.items()
+        if r in _ROLES and table.header
+    }
+    names = names_or_numbers(table, name_column(table, "name", _NAME, used), "transect")
+    for group in spellings(names):
+        table.reading.warn(f"{' and '.join(group)} are separate transects, with names so alike")
+    table.reading.note("Names", listed(names, 6), table.reading.facts.get("Names", Fact("")).origin)
     slopes = _slopes(table)
     transects: dict[str, Transect] = {}
     for index, shape in enumerate(features.in_system(station_crs)):
-        name, points = names[index], shapely.get_coordinates(shape).tolist()
+        name, ends = names[index], shapely.get_coordinates(shape).tolist()
         if not name:
             raise table.error(index, "this transect has no name; give it one")
-        if shapely.get_dimensions(shape) != 1 or len(points) < 2 or points[0] == points[-1]:
+        if shapely.get_dimensions(shape) != 1 or len(ends) < 2 or ends[0] == ends[-1]:
             raise InputError(f"transect {name!r} is not a line with two distinct ends", path)
         if name in transects:
-            raise InputError(f"two transects are named {name!r}; rename one", path)
-        transects[name] = Transect(name, tuple(points[0]), tuple(points[-1]), slopes[index])
+            raise InputError(f"two transects are named {name!r}; {_fix(table, names, name)}", path)
+        transects[name] = Transect(name, tuple(ends[0]), tuple(ends[-1]), slopes[index])
     return list(transects.values())
 
 
+def _fix(table: Table, names: list[str], name: str) -> str:
+    """DSAS numbers the transects of each baseline from 1, for one."""
+    pair = np.flatnonzero(np.array(names, object) == name)[None, :2]
+    ends = {at for found in _ends(table) for at in found if at is not None}
+    fix = "rename one, or take the names from another column with --column name=TITLE"
+    if (column := telling_column(table, pair, ends)) is None:
+        return fix
+    values = listed(table.column(column))
+    return f'{fix}, or choose rows with --where "{table.title(column)}=VALUE": {values}'
+
+
 def _slopes(table: Table) -> list[float | None]:
-    column = table.find("slope", "beach_slope", "坡度")
-    values = np.full(len(table.rows), np.nan) if column is None else table.numbers(column)
+    column = table.choose("slope", "slope", "beach_slope", "坡度")
+    values = np.full(len(table.rows), np.nan) if column is None else measured(table, column)
     wrong = (values <= 0) | (values > 1)
     if wrong.any():
         index = int(wrong.argmax())
@@ -72,17 +98,24 @@ def _slopes(table: Table) -> list[float | None]:
 
 
 def _from_table(table: Table, crs: str | None) -> Features:
+    usual = next(filter(lambda found: None not in found, _ends(table)), [None] * 4)
+    x0, y0, x1, y1 = (table.choose(role, found=at) for role, at in zip(_ROLES, usual, strict=True))
+    if x0 is None or y0 is None or x1 is None or y1 is None:
+        raise InputError(
+            f"no ends of transects among {table.choices()}; head the columns name, start_x, "
+            "start_y, end_x, end_y (or start_lon, start_lat and so on), with the start on land, "
+            f"or name each as in --column start_x=NAME{table.hint}",
+            table.path,
+        )
+    system = crs or points.declared_crs(table, x0)
+    pairs = [columns.coordinates(table, *end, system) for end in ((x0, y0), (x1, y1))]
+    swapping = "exchange them with --column start_x=NAME, start_y, end_x and end_y"
+    return Features(
+        table, shapely.linestrings(np.stack(pairs, axis=1)), system, bool(crs), swapping
+    )
+
+
+def _ends(table: Table) -> Iterator[list[int | None]]:
     for axes in _AXES:
         for ends in _ENDS:
-            found = [table.find(end + axis, axis + end) for end in ends for axis in axes]
-            x0, y0, x1, y1 = found
-            if x0 is not None and y0 is not None and x1 is not None and y1 is not None:
-                pairs = [columns.coordinates(table, x0, y0), columns.coordinates(table, x1, y1)]
-                lines = shapely.linestrings(np.stack(pairs, axis=1))
-                return Features(table, lines, crs or columns.declared_crs(table, x0))
-    raise InputError(
-        f"no ends of transects among {', '.join(table.header) or 'the unnamed columns'}; head the "
-        "columns name, start_x, start_y, end_x, end_y (or start_lon, start_lat and so on), "
-        "with the start on land",
-        table.path,
-    )
+            yield [first_titled(table, end + axis, axis + end) for end in ends for axis in axes]

@@ -1,0 +1,129 @@
+"""Columns of measurements: their null codes and their units, wherever the file declares them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from storage.errors import InputError
+from storage.formats import titles, units
+from storage.formats.reading import FILE, listed
+from storage.formats.table import Table
+
+_UNIT_COLUMNS = ("unit", "units", "uom", "eenheid", "eenheid_code", "unidad", "unite", "einheit")
+_NULL = r"null|missing|no[ _]?data|fill[ _]?value|nulo|manquant\w*|ontbrekend\w*|fehlwert|缺測|缺值"
+_CODE = r"([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d%]|[.,/:-]\d)"
+_DECLARED = (
+    re.compile(
+        rf"(?i)(?:{_NULL})(?:[\s_:=,\"']|values?|data|codes?|flag|are|is|as|by|with|marked"
+        rf"|indicated|denoted|given|set to|coded|shown)*{_CODE}"
+    ),
+    re.compile(rf"(?i){_CODE}\s*(?:=|:|means|is|indicates|denotes|marks|for)\s+(?:a )?(?:{_NULL})"),
+)
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(5)]
+_CODES = np.array([*_NINES, 32767, 32768, 2147483647, 2147483648])
+
+
+def declared_nulls(notes: Sequence[str]) -> list[float]:
+    """A small whole number is a count or a flag, as in "5 = missing", and so is no code."""
+    found = (text for line in notes for form in _DECLARED for text in form.findall(line))
+    codes = (float(text.replace(",", ".")) for text in found)
+    return [code for code in codes if code < 0 or code >= 99 or not code.is_integer()]
+
+
+def is_code(values: np.ndarray) -> np.ndarray:
+    """Whether each value is all nines, or the limit of a type of number."""
+    return np.isin(abs(values), _CODES) | (np.isfinite(values) & (abs(values) >= 1e19))
+
+
+def measured(table: Table, column: int, least_code: float = 999) -> np.ndarray:
+    """A column's numbers, NaN for null codes.
+
+    A declared code and -9999 always count. Others, such as -99 or from `least_code` up, count
+    only if they stand well apart from the rest.
+    """
+    values = table.numbers(column)
+    if np.isinf(values).any():
+        raise table.error(int(np.isinf(values).argmax()), "a number is infinite; clear it")
+    values[np.isin(values, declared_nulls(table.preamble))] = np.nan
+    codes = is_code(values) & ((values < 0) | (values >= least_code))
+    if codes.any():
+        rest = values[~codes & np.isfinite(values)]
+        certain = (values <= -9999) | (abs(values) >= 1e9)
+        if len(rest):
+            reach = max(np.ptp(rest), 100 if least_code < np.inf else 1000)
+            certain |= (values < rest.min() - reach) | (values > rest.max() + reach)
+        values[codes & certain] = np.nan
+    return values
+
+
+def stated_unit(table: Table, column: int, *quantity: re.Pattern[str]) -> str | None:
+    """From the column's title, or from notes about it, its `quantity` or the whole table."""
+    title = table.header[column] if column < len(table.header) else ""
+    if unit := units.unit_in(title) or units.unit_in(table.legend.get(title, "")):
+        return unit
+    found = units.units_in_notes(table.preamble, title, quantity)
+    if len(found) > 1 and not table.options.units:
+        names = " and ".join(sorted(units.UNIT_NAMES[unit] for unit in found))
+        cause = f"its notes give {names} for {table.title(column)}; choose with --units"
+        raise InputError(cause, table.path)
+    return found.pop() if len(found) == 1 else None
+
+
+def metres_per_unit(
+    table: Table, column: int, label: str, *quantity: re.Pattern[str], optional: bool = True
+) -> tuple[float | np.ndarray, bool]:
+    """The factor of a column, or of each row, and whether it is known and not just assumed.
+
+    It is noted under `label`. With `optional`, --units outranks the file.
+    """
+    reading, given = table.reading, table.options.units if optional else None
+    stated = stated_unit(table, column, *quantity)
+    if given:
+        unit = units.unit_given(given)
+        if stated and abs(units.METRES_PER[stated] / units.METRES_PER[unit] - 1) > 1e-3:
+            reading.warn(
+                f"--units {given} outranks the file, which says {units.UNIT_NAMES[stated]}"
+            )
+        reading.note(label, units.UNIT_NAMES[unit], "from --units")
+        return units.METRES_PER[unit], True
+    titled = units.unit_in(table.title(column))
+    if not titled and (by_row := _by_row(table, column, label, optional)) is not None:
+        return by_row, True
+    assumed = "assumed, as the file names none" + "; see --units" * optional
+    reading.note(label, units.UNIT_NAMES[stated or "m"], FILE if stated else assumed)
+    return units.METRES_PER[stated or "m"], stated is not None
+
+
+def find_length(table: Table, role: str, *names: str) -> int | None:
+    """As `Table.choose`, whatever unit ends the title."""
+    return table.choose(role, found=first_titled(table, *names))
+
+
+def first_titled(table: Table, *names: str) -> int | None:
+    keys = [titles.key(units.without_unit(title)) for title in table.header]
+    wanted = (titles.key(units.without_unit(name)) for name in names)
+    return next((keys.index(name) for name in wanted if name in keys), None)
+
+
+def _by_row(table: Table, column: int, label: str, shared: bool) -> np.ndarray | None:
+    own = (f"{table.title(column)} {word}" for word in ("unit", "units"))
+    found = table.find(*own, *(*_UNIT_COLUMNS, "單位") * shared)
+    if (at := table.choose("unit", found=found) if shared else found) is None:
+        return None
+    texts = table.column(at)
+    used = {text for text, cell in zip(texts, table.column(column), strict=True) if cell}
+    known = {text: units.unit_in(text) for text in sorted(used) if text}
+    if not any(known.values()) and not any(units.is_other_unit(f"({text})") for text in known):
+        return None
+    if None in known.values() or ("" in used and len(set(known.values())) > 1):
+        raise InputError(
+            f"{table.title(at)} holds {listed(sorted(used))}, which are not all lengths; choose "
+            f'the rows with --where "{table.title(at)}=VALUE", or give --units',
+            table.path,
+        )
+    factors = {text: units.METRES_PER[str(unit)] for text, unit in known.items()}
+    usual = next(iter(factors.values()))
+    names = (units.UNIT_NAMES[str(unit)] for unit in known.values())
+    table.reading.note(label, listed(names), f"{FILE}, under {table.title(at)}")
+    return np.fromiter((factors.get(text, usual) for text in texts), float, len(texts))

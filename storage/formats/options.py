@@ -1,0 +1,78 @@
+"""The user's answers to what a file leaves ambiguous."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from storage.errors import InputError
+from storage.formats.dates import DATE_ORDERS
+from storage.formats.reading import Reading
+from storage.formats.units import unit_given
+
+MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+DUPLICATES = ("first", "last", "mean")
+
+Pairs = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a file where it does not say. Each is the command-line option of its name.
+
+    `columns` pairs a role, such as "level", with a column's title or its number from 1, and
+    `where` pairs a column with a value that its rows must have. `sheet` is a name, a number or
+    "all". `duplicates` is first, last or mean. `site` is a point of the station in its own system,
+    which coordinates are checked against, and `account` is set by `noting`.
+    """
+
+    timezone: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    columns: Pairs = ()
+    where: Pairs = ()
+    sheet: str | None = None
+    units: str | None = None
+    duplicates: str | None = None
+    site: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    account: Reading | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.date_order and self.date_order.lower() not in DATE_ORDERS:
+            raise InputError(f"--date-order cannot be {self.date_order!r}; use dmy, mdy or ymd")
+        if self.decimal and self.decimal.lower() not in MARKS:
+            raise InputError(f"--decimal cannot be {self.decimal!r}; use point or comma")
+        if self.duplicates and self.duplicates not in DUPLICATES:
+            raise InputError(f"--duplicates cannot be {self.duplicates!r}; use first, last or mean")
+        if self.units:
+            unit_given(self.units)
+
+    @property
+    def reading(self) -> Reading:
+        """Where readers note what they understood. It is kept only after `noting`."""
+        return self.account or Reading()
+
+    def noting(self) -> "ReadOptions":
+        """The same options, keeping their `reading`. Use them for one file."""
+        return self if self.account else replace(self, account=Reading())
+
+    def named(self, role: str) -> list[str]:
+        """The columns that were given for a role."""
+        return [name for given, name in self.columns if given.casefold() == role]
+
+    def given(self) -> dict[str, object]:
+        """The options that were set, as plain values."""
+        return {k: v for k, v in vars(self).items() if v and k not in ("site", "account")}
+
+
+NO_OPTIONS = ReadOptions()
+
+
+def pairs(texts: Iterable[str] | None, option: str, example: str) -> Pairs:
+    """The values of an option that is written NAME=VALUE."""
+    found = []
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{option} {text!r} needs two parts; write it like {option} {example}")
+        found.append((name.strip(), value.strip()))
+    return tuple(found)

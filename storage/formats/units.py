@@ -1,0 +1,129 @@
+"""Units of length, in a title, a cell or the notes above a table."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from storage.errors import InputError
+from storage.formats import titles
+
+METRES_PER = {
+    **{"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "ftUS": 1200 / 3937, "in": 0.0254},
+    **{"dm": 0.1, "km": 1000.0, "fathom": 1.8288},
+}
+UNIT_NAMES = {
+    **{"m": "metres", "cm": "centimetres", "mm": "millimetres", "ft": "feet", "in": "inches"},
+    **{"ftUS": "US survey feet", "dm": "decimetres", "km": "kilometres", "fathom": "fathoms"},
+}
+CHOICES = "m, cm, mm, ft, ftUS or in"
+
+_METRE = r"met(?:er|re|ro)s?"
+_DATUM = r"(?:ahd|nap|od|odn|cd|acd|msl|asl|navd|ngvd|mllw|taw|nhn)?"
+_SPELLINGS = {
+    "ftUS": r"(?:u\.?s\.?[ _-]?)?(?:survey[ _-]?|s)(?:ft|feet|foot)|u\.?s\.?[ _-]?(?:ft|feet|foot)"
+    r"|(?:ft|feet|foot)[ _(-]*us\)?",
+    "ft": rf"(?:international |i)?(?:ft{_DATUM}|feet|foot)|pies|pieds|英尺",
+    "mm": rf"mm|milli?{_METRE}|公釐|毫米",
+    "cm": rf"cm{_DATUM}|[cz]enti{_METRE}|公分|厘米",
+    "dm": rf"dm|deci{_METRE}",
+    "km": rf"km|kilo{_METRE}|公里",
+    "fathom": r"fathoms?",
+    "in": r"inch(?:es)?|(?<=[(\[])in\.?(?=[)\]])|(?<=[_ ])in$|^in$",
+    "m": rf"m{_DATUM}|{_METRE}|公尺|米",
+}
+_UNIT = re.compile(
+    "(?i)(?<![a-z])(?:"
+    + "|".join(f"(?P<{unit}_>{spelling})" for unit, spelling in _SPELLINGS.items())
+    + r")(?![a-z/^]|[23]\b| s-1)"
+)
+_ENDING = re.compile(rf"(?:[\s_,]+(?:in[\s_]+)?)(?:{_UNIT.pattern[4:]})\s*$", re.IGNORECASE)
+_NOT_LENGTH = re.compile(
+    r"(?i)[(\[,]\s*(?:v|volts?|mv|[hk]?pa|[dm]?bars?|psi|°\s*[cf]|deg\w*[ _]?[cf]|%|m/s|m3/s|s)"
+    r"\s*(?:[)\](]|$)"
+)
+_QUANTITIES = (titles.LEVEL, titles.WAVE, titles.PLAN, titles.HEIGHT, titles.DISTANCE)
+_OTHER = (titles.WEATHER, titles.SPREAD, re.compile(r"\b(?:sensor|antenna|benchmark|offset)\b"))
+_UNITS_KEY = re.compile(r"(?i)\b(?:units?|unites?|unidad(?:es)?|eenheid|einheit)\b|單位|单位")
+
+
+def unit_given(text: str) -> str:
+    """The value of --units."""
+    found = _UNIT.fullmatch(text.strip())
+    if found is None:
+        raise InputError(f"--units cannot be {text!r}; use {CHOICES}")
+    return _name(found)
+
+
+def unit_in(title: str) -> str | None:
+    """The first unit that a title names, but not that of a measure such as "2 m"."""
+    return next((_name(found) for found in _mentions(titles.plain(title))), None)
+
+
+def without_unit(title: str) -> str:
+    return _ENDING.sub("", title) or title
+
+
+def is_other_unit(title: str) -> bool:
+    return _NOT_LENGTH.search(title) is not None
+
+
+def units_in_notes(notes: Iterable[str], title: str, quantity: Iterable[re.Pattern]) -> set[str]:
+    """The units that notes give for a column: by its name or quantity, or else for everything."""
+    own = [*quantity]
+    if name := titles.bare_words(without_unit(title)):
+        own.append(re.compile(rf"(?<![a-z]){re.escape(name)}(?![a-z])"))
+    named, general = set(), set()
+    for line in map(titles.plain, notes):
+        if system := re.search(r"(?i)\bunits?\W+(english|imperial|metric)\W*$", line):
+            general.add("m" if system[1].lower() == "metric" else "ft")
+        for subject, unit in _statements(line):
+            # In "wave height" and "tide elevation" the first word names the quantity.
+            if titles.WAVE.search(subject) or titles.LEVEL.search(subject):
+                subject = re.sub(r"(?<=wave |tide )(?:height|elevation)s?", "", subject)
+            foreign = any(pattern.search(subject) for pattern in _OTHER)
+            if any(pattern.search(subject) for pattern in own):
+                (general if foreign and " and " not in subject else named).add(unit)
+            elif not foreign and not any(pattern.search(subject) for pattern in _QUANTITIES):
+                general.add(unit)
+    return named or general
+
+
+def _statements(line: str) -> Iterator[tuple[str, str]]:
+    """Each unit that a line declares, with the words that say what it is the unit of."""
+    if re.search(r"[A-Z]{4,}\[|\+proj=", line):
+        return
+    keyed, subject = _UNITS_KEY.search(line) is not None, ""
+    for clause in re.split(r"[,;|]|\.\s+(?=[A-Z]\w+ \w)", line):
+        found = [each for each in _mentions(clause) if _declares(clause, each, keyed)]
+        start = 0
+        for each in found:
+            end = len(clause) if len(found) == 1 else each.end()
+            yield titles.words(f"{subject} {clause[start:end]}"), _name(each)
+            subject, start = "", end
+        if not found:
+            subject += f" {clause}"
+
+
+def _declares(clause: str, found: re.Match[str], keyed: bool) -> bool:
+    """Ft Myers, M. Smith, yyyy mm dd and "Elevation (ft): 12" declare nothing."""
+    before, after = clause[: found.start()], clause[found.end() :]
+    if re.match(r"(?:Ft|Foot|M)\.? ?[A-Z][a-z]", clause[found.start() :]):
+        return False
+    if re.search(r"(?i)(?:yy|dd|hh)\W?$", before) or re.match(r"(?i)\W?(?:dd|yy|ss)", after):
+        return False
+    if re.match(r"[)\]]?\s*[:=]\s*[+-]?\d", after):
+        return False
+    return bool(
+        keyed
+        or re.search(r"(?i)(?:^|\b(?:in|en|are)\s|[(\[:=])\s*$", before)
+        or re.match(r"(?i)\s+(?:above|below|relative)", after)
+    )
+
+
+def _mentions(text: str) -> Iterator[re.Match[str]]:
+    for found in _UNIT.finditer(text):
+        if not re.search(r"(?:^|[^\w.]|-)\d+(?:[.,]\d+)?[ -]?$", text[: found.start()]):
+            yield found
+
+
+def _name(found: re.Match[str]) -> str:
+    return str(found.lastgroup)[:-1]
