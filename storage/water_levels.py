@@ -24,9 +24,10 @@ def add(
 ) -> int:
     """Store samples and count the changes. At one time the better grade wins, then the newer."""
     ranks = [GRADES.index("measured")] * len(seconds) if grades is None else grades.tolist()
+    times, levels = map(float, seconds), map(float, levels_m)
     records = (
         {"time": round(time), "water_level_m": level, "grade": rank, "origin": origin}
-        for time, level, rank in zip(seconds.tolist(), levels_m.tolist(), ranks, strict=True)
+        for time, level, rank in zip(times, levels, ranks, strict=True)
     )
     return ledger_rows.put(db, "water_levels", records)
 

@@ -12,7 +12,7 @@ from station.jobs.process.run import process
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
 from storage import overview
-from storage.formats.gauges import METRES_PER
+from storage.formats.units import METRES_PER
 
 
 def show_images(page: Page) -> None:

@@ -1,4 +1,4 @@
-"""`import survey` and `export bed`."""
+"""`export bed`."""
 
 from typing import Annotated, Literal
 
@@ -7,10 +7,6 @@ import typer
 from station.cli import common
 from station.cli.common import (
     AsJson,
-    Crs,
-    Decimal,
-    Encoding,
-    InFile,
     OutFile,
     Since,
     Until,
@@ -18,24 +14,7 @@ from station.cli.common import (
     say,
     warn,
 )
-from station.cli.groups import exports, imports
-
-
-@imports.command("survey")
-def import_survey(
-    context: typer.Context,
-    file: InFile,
-    crs: Crs = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-) -> None:
-    """Add a bed survey, a table of x, y and z, to compare depths with."""
-    from station.jobs.remote import bathymetry
-    from storage.formats.table import ReadOptions
-
-    options = ReadOptions(encoding=encoding, decimal=decimal)
-    count = bathymetry.import_survey(common.open_station(context), file, crs, options)
-    say(f"Stored {counted(count, 'point')} as the survey {file.stem}.")
+from station.cli.groups import exports
 
 
 @exports.command("bed")

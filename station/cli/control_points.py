@@ -1,20 +1,30 @@
-"""`import gcps` and `import lens`."""
+"""`import gcps`, `import lens` and `import survey`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from station.cli import common
 from station.cli.calibrate import parse_pair
-from station.cli.common import Crs, Decimal, Encoding, InFile, counted, say, warn
+from station.cli.common import AsJson, Crs, Decimal, Encoding, InFile, counted
 from station.cli.groups import imports
-from storage.errors import InputError
+from station.cli.history_options import Layer
+from station.cli.reading import (
+    Column,
+    DryRun,
+    Sheet,
+    Where,
+    conclude,
+    open_station,
+    read_options,
+    units_option,
+)
 
 PixelOrigin = Annotated[int, typer.Option(min=0, max=1, help="The first pixel's number.")]
 Height = Annotated[float | None, typer.Option("--z", help="The height of points that have none.")]
 Photo = Annotated[str | None, typer.Option(metavar="NAME", help="If the file covers several.")]
 Size = Annotated[str | None, typer.Option(metavar="WxH", help="The picture's size in pixels.")]
+Units = Annotated[str | None, units_option("the heights")]
 
 
 @imports.command("gcps")
@@ -29,33 +39,32 @@ def import_gcps(
     ] = False,
     crs: Crs = None,
     z: Height = None,
+    units: Units = None,
     photo: Photo = None,
+    layer: Layer = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
 ) -> None:
-    """Add surveyed control points, to be picked now or at any later time."""
-    from calibration.adjustment import Sightings
-    from station.jobs.calibrate.picks import store_picks, store_points
-    from storage import ledger
-    from storage.formats import gcps
-    from storage.formats.table import ReadOptions
+    """Add surveyed control points, to be picked now or at any later time.
 
-    station, options = common.open_station(context), ReadOptions(None, encoding, None, decimal)
-    arguments = (file, pixel_origin, options, gcps.GcpOptions(crs, station.crs, z, photo))
-    survey = gcps.read_survey(*arguments)
-    given = {"preset": preset, "resurveyed": resurveyed, "crs": crs, "z": z, "options": options}
-    with station.db.transaction(), ledger.recording(station.db, "import gcps", file, given):
-        kept = store_points(station, survey, file.name, resurveyed)
-        if preset:
-            picked = gcps.read_gcps(*arguments)
-            names = store_points(station, picked, file.name)
-            store_picks(station, preset, names, Sightings(picked.world, picked.pixels), image)
-    renamed = sorted(set(kept) - set(survey.names))
-    for note in survey.notes:
-        warn(note)
-    if renamed and survey.named:
-        warn(f"some names were taken, hence {', '.join(renamed[:5])}; see --resurveyed")
-    say(f"Stored {counted(len(set(kept)), 'control point')}.")
+    The roles of --column are name, x, y, z, u, v and photo.
+
+    Example: strandline import gcps rtk.csv --crs EPSG:2264 --units ftUS --where Code=GCP
+    """
+    from station.jobs.surveyed import Picking, import_control_points
+    from storage.formats.gcps import GcpOptions
+
+    options = read_options(None, encoding, None, decimal, column, where, sheet, units)
+    choices, picking = GcpOptions(crs, None, z, photo, layer), Picking(preset, image, pixel_origin)
+    station = open_station(context, dry_run)
+    count = import_control_points(station, file, choices, options, picking, resurveyed, dry_run)
+    outcome = f"Stored {counted(count, 'control point')}."
+    conclude(options.reading, outcome, {"stored": count}, dry_run, as_json)
 
 
 @imports.command("lens")
@@ -64,13 +73,48 @@ def import_lens(
     file: InFile,
     zoom: Annotated[float, typer.Option(min=1, help="The magnification that it is for.")] = 1,
     size: Size = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
 ) -> None:
-    """Keep a lens from our JSON, an OpenCV file or a CIRN .mat, for one zoom."""
-    from storage import control_points
-    from storage.formats.lenses import read_lens_file
+    """Keep a lens for one zoom, from our JSON or a file of OpenCV, Metashape, pyorc or CIRN.
 
-    lens, sized = read_lens_file(file, parse_pair(size, "--size", "1920x1080") if size else None)
-    if not sized:
-        raise InputError("the file does not say the picture's size; give --size", file)
-    control_points.save_lens(common.open_station(context).db, zoom, lens, file.name)
-    say(f"Zoom {zoom:g} has a focal length of {lens.fx:.1f} px.")
+    Example: strandline import lens calibration.yml --size 1920x1080 --zoom 2
+    """
+    from station.jobs import surveyed
+    from storage.formats.camera_json import lens_to_dict
+
+    pixels, options = parse_pair(size, "--size", "1920x1080") if size else None, read_options()
+    station = open_station(context, dry_run)
+    lens = surveyed.import_lens(station, file, zoom, pixels, options, dry_run)
+    outcome = f"Zoom {zoom:g} has a focal length of {lens.fx:.1f} px."
+    conclude(options.reading, outcome, lens_to_dict(lens), dry_run, as_json)
+
+
+@imports.command("survey")
+def import_survey(
+    context: typer.Context,
+    file: InFile,
+    crs: Crs = None,
+    units: Units = None,
+    layer: Layer = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+) -> None:
+    """Add a bed survey, a table or GIS file of x, y and z, to compare depths with.
+
+    The roles of --column are x, y, and z or depth.
+
+    Example: strandline import survey soundings.txt --column x=3 --column y=2 --column depth=4
+    """
+    from station.jobs.remote import bathymetry
+
+    options = read_options(None, encoding, None, decimal, column, where, sheet, units)
+    station = open_station(context, dry_run)
+    count = bathymetry.import_survey(station, file, crs, options, layer=layer, dry_run=dry_run)
+    outcome = f"Stored {counted(count, 'point')} as the survey {file.stem}."
+    conclude(options.reading, outcome, {"stored": count}, dry_run, as_json)

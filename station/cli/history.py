@@ -1,4 +1,4 @@
-"""Importing and exporting the shoreline history."""
+"""Exporting the shoreline history."""
 
 from typing import Annotated, Literal
 
@@ -6,149 +6,23 @@ import typer
 
 from station.cli import common
 from station.cli.common import (
-    AsJson,
-    Crs,
-    DateOrder,
-    Decimal,
-    Encoding,
-    InFile,
     OutFile,
     Since,
-    Timezone,
     Until,
     counted,
-    say,
     warn,
 )
-from station.cli.groups import exports, imports
+from station.cli.groups import exports
 from station.cli.history_options import (
     Confidence,
     Corrected,
-    Layer,
     Qualities,
-    Replace,
     Sources,
     Transects,
     Uncertainty,
     selection,
     wrote,
 )
-
-Source = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Store it under this source, such as survey.")
-]
-AlreadyCorrected = Annotated[
-    bool, typer.Option("--corrected", help="It is at the reference level already.")
-]
-
-
-@imports.command("transects")
-def import_transects_command(
-    context: typer.Context,
-    file: InFile,
-    crs: Crs = None,
-    layer: Layer = None,
-    replace: Replace = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
-) -> None:
-    """Add transects, each drawn from land to sea, from a GIS file or a table."""
-    from station.jobs.history.transects import import_transects, transect_warnings
-    from storage.formats.table import ReadOptions
-
-    station, options = common.open_station(context), ReadOptions(timezone, encoding, None, decimal)
-    with common.progress_bars() as progress:
-        count = import_transects(
-            station, file, crs, options, layer=layer, replace=replace, progress=progress
-        )
-    for warning in transect_warnings(station):
-        warn(warning)
-    say(f"Stored {counted(count, 'new or moved transect')}.")
-
-
-@imports.command("shorelines")
-def import_shorelines_command(
-    context: typer.Context,
-    file: InFile,
-    source: Source = None,
-    time: Annotated[str | None, typer.Option(help="The ISO time of a file of one line.")] = None,
-    uncertainty: Uncertainty = None,
-    corrected: AlreadyCorrected = False,
-    crs: Crs = None,
-    layer: Layer = None,
-    timezone: Timezone = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    as_json: AsJson = False,
-) -> None:
-    """Add lines. An edited one outranks the automatic line of its time."""
-    from station.jobs.history.imports import Description, import_shorelines
-    from storage.formats.gis import Placing
-    from storage.formats.table import ReadOptions
-
-    with common.progress_bars() as progress:
-        report = import_shorelines(
-            common.open_station(context),
-            file,
-            Description(source, uncertainty, corrected),
-            Placing(crs, layer),
-            ReadOptions(timezone, encoding, date_order, decimal),
-            common.parse_time(time, "--time", timezone),
-            progress,
-        )
-    if report.astray:
-        warn(f"no transect is crossed by {counted(report.astray, 'line')}; check --crs")
-    if as_json:
-        common.print_json(report)
-    else:
-        added = counted(report.added, "new line")
-        say(f"Stored {added} and {counted(report.edited, 'edit')}; {report.unchanged} unchanged.")
-
-
-@imports.command("positions")
-def import_positions_command(
-    context: typer.Context,
-    file: InFile,
-    source: Source = None,
-    uncertainty: Uncertainty = None,
-    corrected: AlreadyCorrected = False,
-    timezone: Timezone = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    crs: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Add positions on transects: one to a row, or a CoastSat series."""
-    from station.jobs.history.imports import Description, import_positions
-    from storage.formats.table import ReadOptions
-
-    with common.progress_bars() as progress:
-        report = import_positions(
-            common.open_station(context),
-            file,
-            Description(source, uncertainty, corrected),
-            ReadOptions(timezone, encoding, date_order, decimal),
-            progress,
-        )
-    if names := report.unplaced_transects:
-        warn(
-            f"no place on the map for {counted(len(names), 'transect')} ({', '.join(names[:5])}); "
-            "maps and areas need `strandline import transects` with the same names"
-        )
-    if report.outranked:
-        warn(
-            f"left out {counted(report.outranked, 'position')} whose source has a line at that "
-            "time; import them under another --source, or edit the line"
-        )
-    if report.repeated:
-        warn(f"left out {counted(report.repeated, 'later row')} for the same transect and time")
-    if as_json:
-        common.print_json(report)
-    else:
-        say(f"Stored {counted(report.stored, 'position')}; {report.unchanged:,} unchanged.")
 
 
 @exports.command("positions")

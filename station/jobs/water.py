@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from station.folder import Station
+from station.jobs.intake import writing
 from station.shoreline.tide import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import ledger, water_levels
 from storage.formats.table import NO_OPTIONS, ReadOptions
@@ -35,34 +36,47 @@ def import_tides(
     options: ReadOptions = NO_OPTIONS,
     units: str | None = None,
     offset_m: float = 0.0,
+    *,
+    dry_run: bool = False,
 ) -> RecordImport:
     """Add a file's water levels. `offset_m` is the height of its zero above the station's datum."""
-    tides, warnings = read_tides(path, options, units), []
+    options = options.noting()
+    tides, reading = read_tides(path, options, units), options.reading
     levels = (tides.levels_m + offset_m).round(4)
     given = {"options": options, "units": units, "datum_offset_m": offset_m}
-    with ledger.recording(station.db, "import tides", path, given):
+    with writing(station, dry_run), ledger.recording(station.db, "import tides", path, given):
         stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
     steps = np.diff(np.unique(tides.seconds))
     if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
-        warnings.append(
+        reading.warn(
             f"the samples are {np.median(steps) / 3600:.1f} h apart, too far to interpolate a "
             "tide; import hourly or finer values"
         )
     if tides.datum and not offset_m:
-        warnings.append(
+        reading.warn(
             f"the file's datum is {tides.datum!r}; if that is not the station's, import it again "
             "with --datum-offset"
         )
-    return _report(tides.seconds, stored, warnings)
+    if offset_m:
+        reading.note_range(f"Levels with --datum-offset {offset_m:g}", levels)
+    return _report(tides.seconds, stored, reading.warnings)
 
 
 def import_waves(
-    station: Station, path: Path, options: ReadOptions = NO_OPTIONS, units: str | None = None
+    station: Station,
+    path: Path,
+    options: ReadOptions = NO_OPTIONS,
+    units: str | None = None,
+    *,
+    dry_run: bool = False,
 ) -> RecordImport:
-    rows = read_waves(path, options, units)
-    warnings = [] if np.isfinite(rows[:, 2]).any() else ["it has no periods, so it gives no set-up"]
-    with ledger.recording(station.db, "import waves", path, {"options": options, "units": units}):
-        return _report(rows[:, 0], water_levels.add_waves(station.db, rows, path.name), warnings)
+    options = options.noting()
+    rows, given = read_waves(path, options, units), {"options": options, "units": units}
+    if not np.isfinite(rows[:, 2]).any():
+        options.reading.warn("it has no periods, so it gives no set-up; see --column period=NAME")
+    with writing(station, dry_run), ledger.recording(station.db, "import waves", path, given):
+        stored = water_levels.add_waves(station.db, rows, path.name)
+    return _report(rows[:, 0], stored, options.reading.warnings)
 
 
 def tide_record(station: Station) -> TideRecord:

@@ -102,7 +102,9 @@ def into_station(
             raise InputError(f"{cause} round; {swapping}", path)
         options.reading.warn(f"the points lie {doubt}; check --crs, the unit, and which is x and y")
     elif (strays := np.hypot(*(moved - np.median(moved, axis=0)).T) > 10 * _FAR_M).any():
-        options.reading.warn(f"{strays.sum():,} point(s) lie over 500 km from the rest; check them")
+        options.reading.warn(
+            f"{strays.sum():,} of the points lie over 500 km from the rest; check them"
+        )
     for axis, values in zip("xy", moved.T, strict=True):
         options.reading.note_range(axis, values)
     return moved

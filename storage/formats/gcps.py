@@ -65,7 +65,7 @@ class ControlPoints:
 
 @dataclass(frozen=True)
 class GcpOptions:
-    """The file's system, the one to work in, a height for points with none, which photo and layer."""
+    """The file's system, the one to work in, a height where there is none, the photo and layer."""
 
     crs: str | None = None
     to_crs: str | None = None

@@ -27,8 +27,8 @@ _TIME = re.compile(
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[cmk]?m|ft|feet|met(?:er|re)s?|s|sec|seconds?|deg\w*|°|px|pixels?|-|%|m/s"
     r"|(?:utc|gmt)[\d:+-]*|[ymdhs]{2,4}(?:[-/: t][ymdhs]{2,4})+"
-    r"|公分|公尺|秒|度|yr|mo|dy|hr|mn|units?|(?:milli|centi)met(?:er|re)s?|ft ?us|us ?ft|in|inch(?:es)?"
-    r"|[hk]pa|[dm]bar|°[cf]|v|volts?|psu|nmi|m s-1|ts|rn"
+    r"|公分|公尺|秒|度|yr|mo|dy|hr|mn|units?|(?:milli|centi)met(?:er|re)s?"
+    r"|ft ?us|us ?ft|in|inch(?:es)?|[hk]pa|[dm]bar|°[cf]|v|volts?|psu|nmi|m s-1|ts|rn"
 )
 # Under the titles, USGS gives each column's width and type, and a logger how it was sampled.
 _FORMAT = re.compile(r"(?i)\d{1,3}[sdn]|smp|avg|min|max|std|tot")
@@ -106,7 +106,8 @@ def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "")
 
 
 def is_time(cell: str) -> bool:
-    return len(cell) < 60 and _TIME.fullmatch(cell) is not None
+    """Not 1.24, which could be one."""
+    return len(cell) < 60 and bool(_TIME.fullmatch(cell)) and not re.fullmatch(r"\d+\.\d+", cell)
 
 
 def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int]:

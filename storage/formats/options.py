@@ -59,10 +59,6 @@ class ReadOptions:
         """The columns that were given for a role."""
         return [name for given, name in self.columns if given.casefold() == role]
 
-    def given(self) -> dict[str, object]:
-        """The options that were set, as plain values."""
-        return {k: v for k, v in vars(self).items() if v and k not in ("site", "account")}
-
 
 NO_OPTIONS = ReadOptions()
 

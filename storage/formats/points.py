@@ -138,9 +138,9 @@ def height_column(table: Table) -> int | None:
 def heights_m(table: Table, column: int, system: str | None) -> np.ndarray:
     values = measures.measured(table, column)
     factor, known = measures.metres_per_unit(table, column, "Unit of z", titles.HEIGHT)
-    if not known and system and len(axes := crs.parse_crs(system).axis_info) > 2:
-        table.reading.note("Unit of z", axes[2].unit_name, "from the coordinate system")
-        return values * axes[2].unit_conversion_factor
+    if not known and system and (axes := crs.parse_crs(system)).is_compound:
+        table.reading.note("Unit of z", axes.axis_info[2].unit_name, "from the coordinate system")
+        return values * axes.axis_info[2].unit_conversion_factor
     planar = table.reading.facts.get("Unit of x and y")
     in_feet = (system and 0.3 < crs.metres_per_unit(system) < 0.31) or (
         planar and "feet" in planar.value

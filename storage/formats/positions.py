@@ -27,8 +27,8 @@ _ABOUT_A_LINE = (
 )
 _PLACE = re.compile(r"(?:intersect|shore)?[xy]|" + "|".join((*points.LONGITUDE, *points.LATITUDE)))
 _NO_TRANSECT = re.compile(
-    r"(?:(?:significant|peak|mean|sea|water) )*(?:hs|hsig|hm0|tp|tz|tide|tidal|level|wl|ssh|swl|surge"
-    r"|wave|waves|wind|run ?up|set ?up|temp\w*|sst|period|direction|dir)"
+    r"(?:(?:significant|peak|mean|sea|water) )*(?:hs|hsig|hm0|tp|tz|tide|tidal|level|wl|ssh|swl"
+    r"|surge|wave|waves|wind|run ?up|set ?up|temp\w*|sst|period|direction|dir)"
     r"(?: (?:level|height|period|dir|direction|speed|elevation|energy|power))*"
 )
 _QUALITIES = ("good", "doubtful", "outlier", "rejected")
@@ -119,8 +119,9 @@ def without_repeats(found: Positions, reading: Reading) -> tuple[Positions, int]
     pairs = series_keys.clashes(keys, found.position_m[:, None], _SAME_M)
     if len(pairs):
         reading.warn(
-            f"{len(set(keys[pairs[:, 0]])):,} time(s) have several positions on one transect from "
-            f"one source, first on {found.transect[pairs[0, 0]]}; each tie counts once, as their mean"
+            f"{len(set(keys[pairs[:, 0]])):,} of its times have several positions on one "
+            f"transect from one source, first on {found.transect[pairs[0, 0]]}; each tie "
+            "counts once, as their mean"
         )
     reading.drop(len(keys) - size, "joined to another row of their transect and time")
     found, keys = found.take(rank == best[keys]), keys[rank == best[keys]]

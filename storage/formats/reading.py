@@ -51,7 +51,8 @@ class Reading:
 
     def lines(self) -> list[str]:
         """The summary, without the warnings."""
-        used = "; ".join(f"{role} = {title}" for role, title in self.columns.items())
+        roles = sorted(self.columns, key=lambda role: role not in ("name", "transect", "time"))
+        used = "; ".join(f"{role} = {self.columns[role]}" for role in roles)
         lines = [f"Columns: {used}"] if used else []
         for label, fact in self.facts.items():
             lines.append(f"{label}: {fact.value}" + f" ({fact.origin})" * bool(fact.origin))

@@ -30,17 +30,14 @@ _SIGNATURE_TOLERANCE_M = 0.002
 class FileLine:
     """All the features of one time and source. What the file does not say is NaN or empty.
 
-    `vertices` holds each vertex's own `VERTEX` record, of which the other fields are typical.
+    `vertices` holds a `VERTEX` record for each vertex, with its own feature's values.
     """
 
     time: datetime
     timed: bool
     source: str
     parts: tuple[np.ndarray, ...]
-    water_level_m: float
-    uncertainty_m: float
     corrected: bool
-    doubtful: bool
     signature: str
     vertices: np.ndarray
 
@@ -86,10 +83,7 @@ def read_shorelines(
                 bool(timed[first]),
                 source,
                 tuple(part for part, _ in own),
-                _typical(vertices["water_level_m"]),
-                _typical(vertices["uncertainty_m"]),
                 corrected[first].casefold() in ("1", "true", "yes"),
-                bool((vertices["confidence"] < LEAST_CONFIDENCE).all()),
                 signatures[first],
                 vertices,
             )
@@ -177,11 +171,6 @@ def _records(table: Table) -> np.ndarray:
             "Level", level, "from the file; if that is the reference, see --corrected"
         )
     return records
-
-
-def _typical(values: np.ndarray) -> float:
-    known = values[np.isfinite(values)]
-    return round(float(np.median(known)), 6) if len(known) else np.nan
 
 
 def _times(table: Table, time: datetime | None) -> tuple[np.ndarray, np.ndarray]:

@@ -15,9 +15,9 @@ def _any(words: str) -> re.Pattern[str]:
 
 LEVEL = _any(
     r"(?<!confidence )levels?|(?:water|sea) ?(?:levels?|lvl)|s?wl|slev(?:el)?|ssh|tides?|tidal"
-    r"|stage|gau?ge height|(?:water|sea) surface (?:height|elevation)|niveau|nivel|livello|mar[eé]+a?"
-    r"|hauteur d eau|waterhoogte|waterstand|wathte|getijden|wasserstand|pegel\w*|vannstand"
-    r"|vandstand|havsvattenstand|潮位|潮高|水位|天文潮"
+    r"|stage|gau?ge height|(?:water|sea) surface (?:height|elevation)|niveau|nivel|livello"
+    r"|maree|marea|hauteur d eau|waterhoogte|waterstand|wathte|getijden|wasserstand"
+    r"|pegel\w*|vannstand|vandstand|havsvattenstand|潮位|潮高|水位|天文潮"
 )
 WAVE = _any(
     r"waves?|swell|hs|hsig|hm ?0|hmax|wvht|swh|vhm0|tp|tz|oleaje|houle|vagues?|golf\w*|wellen\w*"

@@ -8,6 +8,7 @@ import numpy as np
 
 from station.folder import Station
 from station.history.layout import cast, join
+from station.jobs.history.direction import grid_seaward
 from station.jobs.history.transects import store_transects
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, shorelines, transects
@@ -16,7 +17,6 @@ from storage.formats.transects import MOST_TRANSECTS
 from storage.records import Transect
 
 _COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}
-_IN_MOSAIC = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)}
 
 
 @dataclass(frozen=True)
@@ -99,4 +99,4 @@ def _sea(station: Station, compass: str | None) -> np.ndarray:
         return np.array(_COMPASS[compass.casefold()], float)
     if station.config.grid is None:
         raise InputError(f"say where the sea lies with --sea: {', '.join(_COMPASS)}")
-    return np.array(_IN_MOSAIC[station.config.shoreline.sea or "right"]) @ station.grid.axes
+    return grid_seaward(station)

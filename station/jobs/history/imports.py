@@ -7,15 +7,20 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from station.folder import Station
+from station.jobs.history.direction import find_directions, landward_warning
 from station.jobs.history.line_versions import store_line
+from station.jobs.history.transects import in_known_spelling
+from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, shorelines, tabulated, transects
 from storage.errors import InputError
 from storage.formats.gis import AS_DECLARED, Placing
-from storage.formats.positions import Positions, read_positions
+from storage.formats.positions import Positions, is_named_corrected, read_positions, without_repeats
+from storage.formats.reading import Reading, listed
 from storage.formats.shorelines import read_shorelines
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.formats.transects import MOST_TRANSECTS
@@ -28,12 +33,12 @@ class Description:
     """What the user says of a file's contents.
 
     `source` outranks the file's own, and `uncertainty_m` fills in where it has none.
-    `corrected` says that all is at the reference level already.
+    `corrected` says that all is at the reference level already; None leaves that to the file.
     """
 
     source: str | None = None
     uncertainty_m: float | None = None
-    corrected: bool = False
+    corrected: bool | None = None
 
     def __post_init__(self) -> None:
         if self.uncertainty_m is not None and not 0 < self.uncertainty_m < math.inf:
@@ -72,21 +77,33 @@ def import_shorelines(
     options: ReadOptions = NO_OPTIONS,
     time: datetime | None = None,
     progress: Progress = no_progress,
+    *,
+    dry_run: bool = False,
 ) -> LinesReport:
     """Add a file's lines. One that differs from the line of its time and source outranks it."""
-    db, report, stored = station.db, LinesReport(), set()
-    found = read_shorelines(path, station.crs, placing, options, time)
     given = {"described": described, "placing": placing, "options": options, "time": time}
-    with db.transaction(), ledger.recording(db, "import shorelines", path, given):
+    db, report, options = station.db, LinesReport(), at_site(station, options)
+    found, known = read_shorelines(path, station.crs, placing, options, time), transects.load(db)
+    spans = shapely.MultiLineString([(each.start, each.end) for each in known])
+    shapely.prepare(spans)
+    with writing(station, dry_run), ledger.recording(db, "import shorelines", path, given):
         for line in found:
             source = described.source or line.source or _source_at(station, line.time)
-            line = replace(line, source=source, corrected=line.corrected or described.corrected)
-            outcome, line_id = store_line(station, line, described.uncertainty_m, path)
+            line = replace(
+                line, source=source, corrected=line.corrected or bool(described.corrected)
+            )
+            outcome, _ = store_line(station, line, described.uncertainty_m, path)
             setattr(report, outcome, getattr(report, outcome) + 1)
-            stored.add(line_id)
-    update_positions(station, progress=progress)
-    if transects.load(db):
-        report.astray = len(stored & shorelines.without_positions(db))
+            if known and outcome != ledger.UNCHANGED:
+                report.astray += not spans.dwithin(shapely.MultiLineString(list(line.parts)), 0.002)
+        if known and (warning := landward_warning(known, find_directions(station, known))):
+            options.reading.warn(warning)
+    if report.astray:
+        options.reading.warn(
+            f"no transect is crossed by {report.astray:,} of its lines; check --crs"
+        )
+    if not dry_run:
+        update_positions(station, progress=progress)
     return report
 
 
@@ -96,34 +113,77 @@ def import_positions(
     described: Description = AS_WRITTEN,
     options: ReadOptions = NO_OPTIONS,
     progress: Progress = no_progress,
+    *,
+    layer: str | None = None,
+    dry_run: bool = False,
 ) -> PositionsReport:
     """Add a table's positions to those of their source and time, all of them or none."""
-    db, report = station.db, PositionsReport()
-    table = read_positions(path, options)
+    given = {"described": described, "layer": layer, "options": options}
+    db, report, options = station.db, PositionsReport(), options.noting()
+    table = read_positions(path, options, layer)
+    corrected = _is_corrected(path, table, described, options.reading)
+    table.transect[:] = in_known_spelling(station, table.transect.tolist(), options.reading)
+    table.source[:] = [described.source or source or "imported" for source in table.source]
+    table, report.repeated = without_repeats(table, options.reading)
     names = list(dict.fromkeys(table.transect))
     if len(names) > MOST_TRANSECTS:
         raise InputError(f"it names over {MOST_TRANSECTS:,} transects; check its columns", path)
     moments = defaultdict(list)
-    for row, (source, second) in enumerate(zip(table.source, table.seconds.tolist(), strict=True)):
-        moments[described.source or source or "imported", second].append(row)
-    given = {"described": described, "options": options}
-    with db.transaction(), ledger.recording(db, "import positions", path, given):
+    for row, key in enumerate(zip(table.source, table.seconds.tolist(), strict=True)):
+        moments[key].append(row)
+    with writing(station, dry_run), ledger.recording(db, "import positions", path, given):
         transects.add_names(db, names)
         for done, ((source, second), rows) in enumerate(moments.items(), start=1):
             part = table.take(np.array(rows))
-            tidal = bool(part.timed.all()) and not described.corrected
-            distinct = _distinct(part, described, report)
-            changed = tabulated.add(db, source, from_seconds(second), distinct, tidal, path.name)
+            tidal = bool(part.timed.all()) and not corrected
+            records = _records(part, corrected, described.uncertainty_m)
+            changed = tabulated.add(db, source, from_seconds(second), records, tidal, path.name)
             if changed is None:
                 report.outranked += len(rows)
             else:
                 report.stored += changed
-                report.unchanged += len(distinct) - changed
+                report.unchanged += len(rows) - changed
             progress("Importing", done, len(moments))
-    update_positions(station, progress=progress)
+    if not dry_run:
+        update_positions(station, progress=progress)
     placed = {transect.name for transect in transects.load(db)}
     report.unplaced_transects = [name for name in names if name not in placed]
+    options.reading.note("Source", listed(table.source, 6))
+    _warn(report, options.reading)
     return report
+
+
+def _is_corrected(path: Path, table: Positions, described: Description, reading: Reading) -> bool:
+    if (
+        described.corrected is None
+        and is_named_corrected(path)
+        and np.isnan(table.corrected_m).all()
+    ):
+        reading.warn(
+            "its name says that it is tidally corrected, so it is not corrected again; if it is "
+            "not, give --raw"
+        )
+        reading.note("Basis", "corrected already", "from the file's name")
+        return True
+    if described.corrected:
+        reading.note("Basis", "corrected already", "from --corrected")
+    elif np.isnan(table.corrected_m).all():
+        assumed = "assumed; see --corrected" if described.corrected is None else "from --raw"
+        reading.note("Basis", "as measured", assumed)
+    return bool(described.corrected)
+
+
+def _warn(report: PositionsReport, reading: Reading) -> None:
+    if names := report.unplaced_transects:
+        reading.warn(
+            f"no place on the map for {len(names):,} of its transects ({listed(names, 5)}); "
+            "maps and areas need `strandline import transects` with the same names"
+        )
+    if report.outranked:
+        reading.warn(
+            f"left out {report.outranked:,} of its positions, whose source has a line at that "
+            "time; import them under another --source, or edit the line"
+        )
 
 
 def _source_at(station: Station, time: datetime) -> str:
@@ -135,25 +195,17 @@ def _source_at(station: Station, time: datetime) -> str:
     return lines[0] if lines else "imported"
 
 
-def _distinct(part: Positions, described: Description, report: PositionsReport) -> list[Position]:
-    """One position per transect: the first that is no gap."""
-    gap = np.isnan(part.position_m)
+def _records(part: Positions, corrected: bool, uncertainty_m: float | None) -> list[Position]:
     numbers = np.column_stack(
         [
             part.position_m,
             part.water_level_m,
-            part.position_m if described.corrected else part.corrected_m,
-            np.where(
-                np.isnan(part.uncertainty_m), described.uncertainty_m or np.nan, part.uncertainty_m
-            ),
+            part.position_m if corrected else part.corrected_m,
+            np.where(np.isnan(part.uncertainty_m), uncertainty_m or np.nan, part.uncertainty_m),
         ]
     )
-    numbers[gap, 2:] = np.nan
-    kept: dict[str, Position] = {}
-    for name, quality, row in zip(part.transect, part.quality, numbers.tolist(), strict=True):
-        position = Position(name, quality, *(None if math.isnan(value) else value for value in row))
-        if name not in kept or kept[name].position_m is None:
-            kept[name] = position
-        elif position.position_m not in (None, kept[name].position_m):
-            report.repeated += 1
-    return list(kept.values())
+    numbers[np.isnan(part.position_m), 2:] = np.nan
+    return [
+        Position(name, quality, *(None if math.isnan(value) else value for value in row))
+        for name, quality, row in zip(part.transect, part.quality, numbers.tolist(), strict=True)
+    ]

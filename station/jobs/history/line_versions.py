@@ -1,6 +1,5 @@
 """A file's line as a version of its source's line at that time, and taking it back."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from storage import ledger, shorelines, withdrawals
 from storage.errors import InputError
 from storage.formats.shorelines import FileLine
 from storage.ledger import Claim, Key
-from storage.records import LEAST_CONFIDENCE, Line
+from storage.records import VERTEX, Line
 from storage.shorelines import Shoreline
 from storage.times import Span, from_seconds, iso, to_seconds
 
@@ -38,7 +37,8 @@ def store_line(
         # Its id keeps its rank among the line's versions whenever it is stored again.
         line_id = withdrawals.reserve_line_id(db)
         outcome = _store(station, line, uncertainty_m, path, line_id)
-        offered = {"id": line_id, "line": asdict(line) | {"time": second}, "file": path.name}
+        plain = asdict(line) | {"time": second, "vertices": line.vertices.tobytes()}
+        offered = {"id": line_id, "line": plain, "file": path.name}
         offered |= {"uncertainty_m": uncertainty_m, "outcome": outcome}
         ledger.claim(db, SUBJECT, [((second, line.source), None, offered)], {outcome: 1})
     return outcome, line_id
@@ -75,7 +75,9 @@ def _apply(station: Station, key: Key, offered: dict[str, Any]) -> None:
     second, source = key
     if "line" in offered:
         parts = tuple(map(np.array, offered["line"]["parts"]))
-        line = FileLine(**offered["line"] | {"time": from_seconds(second), "parts": parts})
+        vertices = np.frombuffer(offered["line"]["vertices"], VERTEX)
+        own = {"time": from_seconds(second), "parts": parts, "vertices": vertices}
+        line = FileLine(**offered["line"] | own)
         _store(station, line, offered["uncertainty_m"], Path(offered["file"]), offered["id"])
     else:
         first = withdrawals.first_file_version(station.db, second, source)
@@ -104,12 +106,10 @@ def _shape(line: Line | FileLine) -> shapely.Geometry:
 
 
 def _new(station: Station, found: FileLine) -> Shoreline:
-    level_m = found.water_level_m
-    if found.corrected and math.isnan(level_m):
-        level_m = station.config.history.reference_level_m
-    line = Line.from_parts(found.parts, level_m, found.uncertainty_m)
-    if found.doubtful:
-        line.vertices["confidence"] = LEAST_CONFIDENCE / 2
+    line = Line(found.parts, found.vertices.copy())
+    if found.corrected:
+        levels = line.vertices["water_level_m"]
+        levels[np.isnan(levels)] = station.config.history.reference_level_m
     return Shoreline(found.time, found.source, line, "file", origin="imported", tidal=found.timed)
 
 
@@ -121,7 +121,8 @@ def _edit(
         return None
     earlier = next((version.line for version in versions if version.line.parts), None)
     if earlier is None:
-        line = _new(station, replace(found, doubtful=False)).line
+        line = _new(station, found).line
+        line.vertices["confidence"] = 1
     elif _shape(found).distance(_shape(earlier)) > _FARTHEST_EDIT_M:
         raise InputError(
             f"the line of {iso(found.time)} is over {_FARTHEST_EDIT_M / 1000:g} km from the one "
@@ -130,13 +131,26 @@ def _edit(
         )
     else:
         line = redrawn_line(station, found.parts, versions)
+        exported = bool(found.signature) or versions[-1].origin == "detected"
         for name in ("uncertainty_m", "water_level_m"):
-            line.vertices[name][np.isnan(line.vertices[name])] = getattr(found, name)
+            # An export gives only a line's medians, so its earlier vertices know better.
+            first, second = (line.vertices[name], found.vertices[name])[:: 1 if exported else -1]
+            line.vertices[name] = np.where(np.isnan(first), second, first)
         if found.corrected:
             line = _at_its_own_level(station, line, path)
-    if _shape(line).hausdorff_distance(_shape(versions[0].line)) <= _SAME_LINE_M:
+    if _is_same(line, versions[0].line):
         return None
     return replace(versions[0], line=line, origin="edited", method="file", reason="")
+
+
+def _is_same(line: Line, known: Line) -> bool:
+    """A corrected uncertainty is a change, though no vertex has moved."""
+    if not _shape(line).hausdorff_distance(_shape(known)) <= _SAME_LINE_M:
+        return False
+    ours, theirs = (
+        set(each.vertices["uncertainty_m"].round(3).astype(str)) for each in (line, known)
+    )
+    return ours <= theirs | {"nan"}
 
 
 def _at_its_own_level(station: Station, line: Line, path: Path) -> Line:

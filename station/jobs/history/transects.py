@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from station.folder import Station
-from station.history.layout import against_neighbours
+from station.history.direction import by_earlier
+from station.jobs.history.direction import compass, find_directions, landward_warning
+from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, transects
+from storage.formats.reading import Reading, listed
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.records import Transect
 
@@ -23,15 +27,39 @@ def import_transects(
     layer: str | None = None,
     replace: bool = False,
     progress: Progress = no_progress,
+    turn: Literal["all", "landward"] | None = None,
+    dry_run: bool = False,
 ) -> int:
-    """Add a file's transects, and count those that were new or moved."""
+    """Add a file's transects, and count those that were new or moved.
+
+    `turn` reverses all of them, or those that are found to point landward.
+    """
     from storage.formats.gis import Placing
     from storage.formats.transects import read_transects
 
+    given = {"crs": crs, "layer": layer, "replace": replace, "turn": turn, "options": options}
+    db, options = station.db, at_site(station, options, by_transects=False)
     found = read_transects(path, station.crs, Placing(crs, layer), options)
-    given = {"crs": crs, "layer": layer, "replace": replace, "options": options}
-    with ledger.recording(station.db, "import transects", path, given):
-        return store_transects(station, found, replace, progress)
+    names = in_known_spelling(station, [each.name for each in found], options.reading)
+    found = [Transect(name, t.start, t.end, t.slope) for name, t in zip(names, found, strict=True)]
+    found = _oriented(station, found, turn, options.reading)
+    if outside := _outside_the_grid(station, found):
+        options.reading.warn(outside)
+    with writing(station, dry_run), ledger.recording(db, "import transects", path, given):
+        count = _save(station, found, replace)
+    if not dry_run:
+        update_positions(station, progress=progress)
+    return count
+
+
+def in_known_spelling(station: Station, names: Sequence[str], reading: Reading) -> list[str]:
+    """The names, with "north" as the station's "North"."""
+    from storage.formats.names import known_spellings
+
+    if same := known_spellings(set(names), transects.ids(station.db)):
+        pairs = (f"{name!r} as {known!r}" for name, known in sorted(same.items()))
+        reading.warn(f"names are taken as the station spells them: {listed(pairs, 5)}")
+    return [same.get(name, name) for name in names]
 
 
 def store_transects(
@@ -41,31 +69,76 @@ def store_transects(
     progress: Progress = no_progress,
 ) -> int:
     """Store transects and measure every line on them. With `replace`, all others are removed."""
-    db, names = station.db, {transect.name for transect in new}
-    with db.transaction(), ledger.recording(db, "store transects", None, {"replace": replace}):
-        if replace:
-            transects.keep_only(db, names)
-        count = transects.save(db, new)
+    count = _save(station, new, replace)
     update_positions(station, progress=progress)
     return count
 
 
 def transect_warnings(station: Station) -> list[str]:
     """What looks wrong with the station's transects, in words."""
-    known, warnings = transects.load(station.db), []
-    if known and station.config.grid:
-        grid = station.grid
-        ends = grid.world_to_local([(transect.start, transect.end) for transect in known])
-        low, high = np.transpose([grid.x_m, grid.y_m])
-        outside = ((ends < low).all(axis=1) | (ends > high).all(axis=1)).any(axis=1)
-        if outside.any():
-            warnings.append(
-                f"{outside.sum()} of {len(known)} transects lie outside the grid, where the camera "
-                "finds no line; if that is not meant, check the file's coordinate system (--crs)"
-            )
-    if turned := against_neighbours(known):
-        warnings.append(
-            f"these point against their neighbours: {', '.join(turned[:10])}; "
-            "draw each transect from land to sea"
+    if not (known := transects.load(station.db)):
+        return []
+    landward = landward_warning(known, find_directions(station, known))
+    return list(filter(None, (_outside_the_grid(station, known), landward)))
+
+
+def _save(station: Station, new: Sequence[Transect], replace: bool) -> int:
+    db, names = station.db, {transect.name for transect in new}
+    with db.transaction(), ledger.recording(db, "store transects", None, {"replace": replace}):
+        if replace:
+            transects.keep_only(db, names)
+        return transects.save(db, new)
+
+
+def _oriented(
+    station: Station, found: list[Transect], turn: str | None, reading: Reading
+) -> list[Transect]:
+    """The transects, turned as asked, with a word on which way they then point."""
+    earlier = transects.load(station.db)
+    if turn:
+        turning = np.ones(len(found), bool)
+        if turn == "landward":
+            turning = find_directions(station, found, earlier).verdicts < 0
+        found = [
+            Transect(each.name, each.end, each.start, each.slope) if turned else each
+            for each, turned in zip(found, turning, strict=True)
+        ]
+        reading.note("Turned round", f"{turning.sum()} of {len(found)}")
+    flipped = by_earlier(found, earlier) < 0
+    # Those that are reversed on purpose are meant to differ from the earlier ones, and the same
+    # file again is no evidence for itself.
+    same = set(found)
+    others = [] if turn == "all" else [each for each in earlier if each not in same]
+    directions = find_directions(station, found, others)
+    if warning := landward_warning(found, directions):
+        reading.warn(
+            warning if turn != "all" else f"{warning.rpartition('. ')[0]}. Leave out --reverse"
         )
-    return warnings
+    elif flipped.any() and not turn:
+        reading.warn(
+            f"{flipped.sum()} of {len(found)} transects point the other way from the earlier ones, "
+            "so the sign of every change on them flips"
+        )
+    way, unknown = f"the sea is to the {compass(found)}", (directions.verdicts == 0).sum()
+    if unknown and not (directions.verdicts > 0).any():
+        origin = "assumed: each transect runs from land to sea; if not, give --reverse"
+        reading.note("Direction", way, origin)
+    elif not warning:
+        rest = f"; assumed for {unknown} of them" if unknown else ""
+        reading.note("Direction", way, f"seaward, to judge by {directions.judged_by(1)}{rest}")
+    return found
+
+
+def _outside_the_grid(station: Station, found: Sequence[Transect]) -> str | None:
+    if station.config.grid is None:
+        return None
+    grid = station.grid
+    ends = grid.world_to_local([(transect.start, transect.end) for transect in found])
+    low, high = np.transpose([grid.x_m, grid.y_m])
+    outside = ((ends < low).all(axis=1) | (ends > high).all(axis=1)).any(axis=1)
+    if not outside.any():
+        return None
+    return (
+        f"{outside.sum()} of {len(found)} transects lie outside the grid, where the camera "
+        "finds no line; if that is not meant, check the file's coordinate system (--crs)"
+    )

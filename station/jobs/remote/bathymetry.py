@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from station.folder import Station
+from station.jobs.intake import at_site, writing
 from station.jobs.water import tide_record
 from station.waves.bed import BedEstimate, merge
 from storage import archive, depths, ledger
@@ -107,14 +108,21 @@ def export_bed(
 
 
 def import_survey(
-    station: Station, path: Path, crs: str | None = None, options: ReadOptions = NO_OPTIONS
+    station: Station,
+    path: Path,
+    crs: str | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    *,
+    layer: str | None = None,
+    dry_run: bool = False,
 ) -> int:
     """Keep a survey under its file's name, and count its points."""
-    points = read_survey(path, station.crs, crs, options)
+    points = read_survey(path, station.crs, crs, at_site(station, options), layer)
     known = depths.survey(station.db, path.stem)
     if known is not None and not np.array_equal(known, points):
         raise InputError(f"another survey is named {path.stem!r}; rename this file", path)
-    with ledger.recording(station.db, "import survey", path, {"crs": crs, "options": options}):
+    given = {"crs": crs, "layer": layer, "options": options}
+    with writing(station, dry_run), ledger.recording(station.db, "import survey", path, given):
         depths.save_survey(station.db, path.stem, points)
     return len(points)
 

@@ -1,0 +1,101 @@
+"""`import tides` and `import waves`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from station.cli.common import AsJson, DateOrder, Decimal, Encoding, InFile, Timezone, counted
+from station.cli.groups import imports
+from station.cli.reading import (
+    Column,
+    DryRun,
+    Sheet,
+    Where,
+    conclude,
+    open_station,
+    read_options,
+    units_option,
+)
+from storage.errors import InputError
+from storage.times import iso
+
+if TYPE_CHECKING:
+    from station.jobs.water import RecordImport
+
+Duplicates = Annotated[
+    str | None,
+    typer.Option(metavar="first|last|mean", help="What to keep of rows that share a time."),
+]
+
+
+@imports.command("tides")
+def import_tides(
+    context: typer.Context,
+    file: InFile,
+    timezone: Timezone = None,
+    units: Annotated[str | None, units_option("the levels")] = None,
+    datum_offset: Annotated[
+        float, typer.Option(metavar="METRES", help="Added to every level, to reach our datum.")
+    ] = 0.0,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
+    duplicates: Duplicates = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+) -> None:
+    """Add water levels from a gauge file or any table of time and level.
+
+    The roles of --column are time, level, predicted, flag, unit and zone.
+
+    Example: strandline import tides gauges.csv --where Site=north --timezone +10:00 --dry-run
+    """
+    from station.jobs import water
+
+    if not abs(datum_offset) < 10_000:
+        raise InputError("--datum-offset must be a height in metres")
+    chosen = (column, where, sheet, units, duplicates)
+    options = read_options(timezone, encoding, date_order, decimal, *chosen)
+    station = open_station(context, dry_run)
+    report = water.import_tides(station, file, options, None, datum_offset, dry_run=dry_run)
+    conclude(options.reading, _outcome(report, "water level"), report, dry_run, as_json)
+
+
+@imports.command("waves")
+def import_waves(
+    context: typer.Context,
+    file: InFile,
+    timezone: Timezone = None,
+    units: Annotated[str | None, units_option("the wave heights")] = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
+    duplicates: Duplicates = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    dry_run: DryRun = False,
+    as_json: AsJson = False,
+) -> None:
+    """Add wave heights, periods and directions from a buoy's file or any table.
+
+    The roles of --column are time, height, period, direction, flag, unit and zone.
+
+    Example: strandline import waves buoy.csv --column height=Hsig --timezone UTC
+    """
+    from station.jobs import water
+
+    chosen = (column, where, sheet, units, duplicates)
+    options = read_options(timezone, encoding, date_order, decimal, *chosen)
+    report = water.import_waves(open_station(context, dry_run), file, options, dry_run=dry_run)
+    conclude(options.reading, _outcome(report, "sea state"), report, dry_run, as_json)
+
+
+def _outcome(report: "RecordImport", noun: str) -> str:
+    return (
+        f"Read {counted(report.read, noun)} from {iso(report.first)} to {iso(report.last)}; "
+        f"{report.stored:,} new or changed."
+    )
