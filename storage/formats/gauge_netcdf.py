@@ -111,7 +111,7 @@ def _times(clock: Any, path: Path) -> np.ndarray:
     start = np.floor(np.nanmin(values))
     # A step of many units, so that a unit as short as a microsecond keeps its precision.
     ends = netCDF4.num2date([start, start + 1000], clock.units, calendar)
-    first, later = netCDF4.date2num(ends, "seconds since 1970-01-01", calendar)
+    first, later = np.ravel(netCDF4.date2num(ends, "seconds since 1970-01-01", calendar))
     seconds = np.rint(first + (values - start) * (later - first) / 1000)
     return np.where(np.isfinite(seconds), seconds, -(2.0**63)).astype(np.int64).view("M8[s]")
 

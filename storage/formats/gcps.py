@@ -15,23 +15,18 @@ from storage.formats.names import name_column, names_or_numbers
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 from storage.formats.text import read_text
 
-_COLUMN: tuple[str, ...] = (
-    "u",
-    "col",
-    "column",
-    "c",
-    "pixel x",
-    "x pixel",
-    "px",
-    "x px",
-    "u px",
-    "col px",
+_COLUMN = (
+    *("u", "col", "column", "c", "pixel x", "x pixel", "px", "x px", "u px", "col px", "ud"),
+    *("image x", "im x", "img x", "pixel u", "pixel col"),
 )
-_ROW: tuple[str, ...] = ("v", "row", "r", "pixel y", "y pixel", "py", "y px", "v px", "row px")
-_COLUMN += ("ud", "image x", "im x", "img x", "pixel u", "pixel col")
-_ROW += ("vd", "image y", "im y", "img y", "pixel v", "pixel row")
-_NAME = ("name", "point", "id", "gcp", "label", "point id", "point name", "gcp name", "num")
-_NAME += ("point no", "point number", "marker", "target", "code")
+_ROW = (
+    *("v", "row", "r", "pixel y", "y pixel", "py", "y px", "v px", "row px", "vd"),
+    *("image y", "im y", "img y", "pixel v", "pixel row"),
+)
+_NAME = (
+    *("name", "point", "id", "gcp", "label", "point id", "point name", "gcp name", "num"),
+    *("point no", "point number", "marker", "target", "code"),
+)
 _PHOTO = ("photo", "image", "image name")
 _NUMBER = r"[+-]?\d+\.?\d*(?:[eE][+-]?\d+)?"
 _NO_PIXEL_IS_ABOVE = 20_000

@@ -24,8 +24,8 @@ def json_layout(text: str, path: Path) -> TableLayout | None:
     except (RecursionError, ValueError):
         raise InputError("this JSON is not a table; save it as CSV", path) from None
     first = document[0] if isinstance(document, list) and document else document
-    if isinstance(first, dict) and (error := first.get("error")):
-        message = error.get("message", error) if isinstance(error, dict) else error
+    if isinstance(first, dict) and (fault := first.get("error")):
+        message = fault.get("message", fault) if isinstance(fault, dict) else fault
         raise InputError(f"this is a service's error, not data: {str(message).strip()}", path)
     header, rows = max(_tables(document), key=lambda found: len(found[1]), default=([], []))
     if len(header) > MOST_COLUMNS:

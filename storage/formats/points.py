@@ -13,10 +13,14 @@ from storage.formats.gis import Placing, read_features
 from storage.formats.reading import FILE
 from storage.formats.table import ReadOptions, Table
 
-EAST = ("easting", "eastings", "east", "e", "map x", "world x", "geo x", "utm x", "x easting")
-NORTH = ("northing", "northings", "north", "n", "map y", "world y", "geo y", "utm y", "y northing")
-EAST += ("utm e", "utm east", "utm easting", "x coord", "point x", "rechtswert")
-NORTH += ("utm n", "utm north", "utm northing", "y coord", "point y", "hochwert")
+EAST = (
+    *("easting", "eastings", "east", "e", "map x", "world x", "geo x", "utm x", "x easting"),
+    *("utm e", "utm east", "utm easting", "x coord", "point x", "rechtswert"),
+)
+NORTH = (
+    *("northing", "northings", "north", "n", "map y", "world y", "geo y", "utm y", "y northing"),
+    *("utm n", "utm north", "utm northing", "y coord", "point y", "hochwert"),
+)
 LONGITUDE = ("longitude", "lon", "long", "lng", "x longitude", "經度")
 LATITUDE = ("latitude", "lat", "y latitude", "緯度")
 

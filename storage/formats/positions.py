@@ -219,7 +219,7 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
     known = (*columns.LEVEL, *columns.UNCERTAINTY, *_ABOUT_A_LINE)
     others = {*used, *(measures.first_titled(table, name) for name in known)}
     others |= {table.choose(role) for role in _ROLES if table.options.named(role)}
-    found, passed = [], []
+    found, passed = list[int](), list[int]()
     for column, title in enumerate(table.header):
         # pandas leaves its index unnamed, and calls it "Unnamed: 0" on a second saving.
         if column in others or not title or title.startswith("Unnamed:"):
@@ -244,7 +244,7 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
 
 def _in_one_spelling(found: Positions, reading: Reading) -> Positions:
     """Names that differ only in case are one transect, unless both are measured at one time."""
-    for group in names.spellings(found.transect):
+    for group in names.spellings(found.transect.tolist()):
         own = np.isin(found.transect, group)
         times = [set(found.seconds[found.transect == name].tolist()) for name in group]
         if sum(map(len, times)) > len(set().union(*times)):

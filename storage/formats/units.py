@@ -71,7 +71,7 @@ def units_in_notes(notes: Iterable[str], title: str, quantity: Iterable[re.Patte
     own = [*quantity]
     if name := titles.bare_words(without_unit(title)):
         own.append(re.compile(rf"(?<![a-z]){re.escape(name)}(?![a-z])"))
-    named, general = set(), set()
+    named, general = set[str](), set[str]()
     for line in map(titles.plain, notes):
         if system := re.search(r"(?i)\bunits?\W+(english|imperial|metric)\W*$", line):
             general.add("m" if system[1].lower() == "metric" else "ft")
