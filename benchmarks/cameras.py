@@ -72,7 +72,7 @@ def main(seconds=60, stream_hz=25, height=1080):
         with rtsp_server(video) as server:
             address = server.address.replace("/beach", "/file")
             presets = (f'[[presets]]\nname = "c{n}"\nvideo = "{address}"\n' for n in range(CAMERAS))
-            capture = f"[capture]\nexposure_s = {seconds}\nrate_hz = {RATE_HZ}\n"
+            capture = f"[capture]\nexposure_s = {seconds}\nrate_hz = {RATE_HZ}\nmin_coverage = 0\n"
             config = f'[site]\nname = "bench"\n{capture}{"".join(presets)}'
             (folder / "station.toml").write_text(config)
             environment, began = os.environ | {"CAMERA_PASSWORD": PASSWORD}, time.monotonic()

@@ -16,7 +16,7 @@ from station.camera.errors import LoginRefused, VideoError
 from station.camera.live import RawFrame
 from station.camera.logins import unsupported_digest
 
-_QUEUE_BYTES = 96 * 2**20
+_QUEUE_BYTES = 32 * 2**20
 _READ_S = 0.25
 _CLOSE_S = 1.0
 # FFmpeg makes up 25 frames a second for these.
@@ -131,8 +131,13 @@ class StreamFeed:
             with self._changed:
                 self._frames.append(raw)
                 if len(self._frames) > min(room, 256):
-                    self._frames.popleft()
+                    self._thin()
                 self._changed.notify()
+
+    def _thin(self) -> None:
+        """Drop the frame that leaves the least gap, so that a short queue outlasts a long stall."""
+        gaps_s = np.diff([raw.seconds for raw in self._frames])
+        del self._frames[1 + int(np.argmin(gaps_s[:-1] + gaps_s[1:]))]
 
     def _decoded(self, container: Any) -> Iterator[Any]:
         """Whole frames. After damage, none until the next key frame, as the rest build on it."""

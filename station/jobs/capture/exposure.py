@@ -178,7 +178,7 @@ def _require_coverage(station: Station, offsets_s: list[float]) -> None:
     if alone or 1 - lost_s / length_s < config.min_coverage:
         raise VideoError(
             f"only {len(offsets_s)} of {config.frames_expected} frames were usable; "
-            "check the video, or lower capture.min_coverage"
+            "check the video and the PC's load, or lower capture.min_coverage"
         )
 
 

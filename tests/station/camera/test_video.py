@@ -3,11 +3,13 @@
 import itertools
 import signal
 from contextlib import closing, contextmanager, nullcontext
+from types import SimpleNamespace
 
 import av
 import numpy as np
 import pytest
 
+from station.camera import stream as streams
 from station.camera.errors import VideoError
 from station.camera.live import LiveRules, LiveVideo, RawFrame
 from station.camera.replay import ReplayVideo
@@ -133,6 +135,22 @@ def test_a_grabber_with_no_frame_ready_is_asked_again(tmp_path, monkeypatch):
     assert shots[0].checksum == shots[1].checksum != shots[2].checksum
     assert shots[2].interlaced
     assert shots[2].picture().mean() == pytest.approx(90, abs=2)
+
+
+def test_a_reader_that_stalls_finds_frames_from_all_through_the_stall(tmp_path, monkeypatch):
+    with av.open(tmp_path / "stream.nut", "w") as container:
+        stream = container.add_stream("rawvideo", 25, width=16, height=16, pix_fmt="gray")
+        for level in range(50):
+            frame = av.VideoFrame.from_ndarray(np.full((16, 16), level, np.uint8), "gray")
+            container.mux(stream.encode(frame))
+    arrivals = (index / 25 for index in itertools.count())
+    monkeypatch.setattr(streams, "time", SimpleNamespace(monotonic=lambda: next(arrivals)))
+    monkeypatch.setattr(streams, "_QUEUE_BYTES", 10 * 16 * 16)
+    with closing(StreamFeed(Source(str(tmp_path / "stream.nut"), "it", 60))) as feed:
+        feed._thread.join()
+        seconds = [feed.read(0).seconds for _ in range(10)]
+    # Ten frames of the two seconds still give each half-second slot one.
+    assert (seconds[0], seconds[-1]) == pytest.approx((0, 1.96)) and max(np.diff(seconds)) < 0.5
 
 
 def scripted(checksums, steps_s, **rules):
