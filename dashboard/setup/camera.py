@@ -80,7 +80,11 @@ def _look(page: Page) -> None:
     if asked:
         with st.spinner("Looking"):
             path = camera_requests.ask_and_wait(station, "snapshot", preset=name)["path"]
-        st.image(thumbnail(station.root, path, 1000))
+        st.session_state["looked"] = name, thumbnail(station.root, path, 1000)
+    if "looked" in st.session_state:
+        name, picture = st.session_state["looked"]
+        st.image(picture)
+        aside(f"The view of {name}.")
 
 
 def _connection(page: Page) -> None:

@@ -6,7 +6,9 @@ import zlib
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
+from queue import SimpleQueue
 from threading import Thread
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import requests
@@ -20,6 +22,8 @@ from storage.formats.pictures import decode_picture, inspect_picture
 
 _READ_S = 0.25
 _LONGEST_PAUSE_S = 0.5
+# A busy camera turns the odd request down, which should cost only that frame.
+_MOST_FAULTS_RUNNING = 3
 _MOST_BYTES = 64 * 2**20
 _SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG")
 _NEXT_JPEG = b"\xff\xd9\xff\xd8"
@@ -51,6 +55,10 @@ class _StillFeed:
         self._pending: Future[RawFrame | None] | None = None
         self._stream: StreamFeed | None = None
         self._asked_s, self._streamed = 0.0, 0
+        self._faults = 0
+        self._asked: SimpleQueue[Future[RawFrame | None] | None] = SimpleQueue()
+        # An executor's thread would hold up the program's exit.
+        Thread(target=_serve, args=(self._asked, self._frame), name="video", daemon=True).start()
 
     def read(self, due_s: float) -> RawFrame | None:
         if self._stream:
@@ -67,7 +75,8 @@ class _StillFeed:
             if time.monotonic() < due_s:
                 return None
             self._asked_s = time.monotonic()
-            self._pending = _in_background(self._frame)
+            self._pending = Future()
+            self._asked.put(self._pending)
         try:
             self._pending.exception(_READ_S)
         except TimeoutError:
@@ -76,13 +85,16 @@ class _StillFeed:
         try:
             return answered.result()
         except _NoStill as error:
-            if self._camera.gives_stills:
+            self._faults += 1
+            if not self._camera.gives_stills:
+                self._stream = StreamFeed(self._camera.source)
+            elif self._faults >= _MOST_FAULTS_RUNNING:
                 raise self._camera.source.failure(str(error)) from None
-            self._stream = StreamFeed(self._camera.source)
             return None
 
     def close(self) -> None:
         """A request under way is not waited for: its own time-out ends it."""
+        self._asked.put(None)
         self._client.close()
         if self._stream:
             self._stream.close()
@@ -91,7 +103,7 @@ class _StillFeed:
         """None for a picture that is cut short."""
         asked_s, source = self._asked_s, self._camera.source
         data, name = self._client.picture(), Path(source.name)
-        self._camera.gives_stills = True
+        self._camera.gives_stills, self._faults = True, 0
         try:
             inspect_picture(data, name)
             picture = decode_picture(data, name)
@@ -162,15 +174,10 @@ def _body(response: requests.Response) -> bytes:
     return bytes(data)
 
 
-def _in_background(work: Callable[[], RawFrame | None]) -> "Future[RawFrame | None]":
-    """On a thread that does not hold up the program's exit, as an executor's would."""
-    future: Future[RawFrame | None] = Future()
-
-    def run() -> None:
+def _serve(asked: "SimpleQueue[Future[RawFrame | None] | None]", work: Callable[[], Any]) -> None:
+    """One thread makes all of a feed's requests, since a digest login is kept by thread."""
+    while future := asked.get():
         try:
             future.set_result(work())
         except Exception as error:
             future.set_exception(error)
-
-    Thread(target=run, name="video", daemon=True).start()
-    return future

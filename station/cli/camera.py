@@ -24,7 +24,10 @@ app.add_typer(camera, name="camera")
 
 @app.command()
 def capture(context: typer.Context, as_json: AsJson = False) -> None:
-    """Capture one round now, whatever the hour."""
+    """Capture one round now, whatever the hour, from the head and the fixed cameras.
+
+    Example: strandline -C /var/lib/strandline capture
+    """
     from station.jobs.capture.controls import preset_problems
     from station.jobs.capture.rounds import require_presets
 
@@ -54,7 +57,10 @@ def _status_by_default(context: typer.Context, as_json: AsJson = False) -> None:
 
 @camera.command()
 def status(context: typer.Context, as_json: AsJson = False) -> None:
-    """Show where the head points, its settings, and the fixed cameras' addresses."""
+    """Show where the head points, its settings, and the fixed cameras' addresses.
+
+    Example: strandline camera status --json
+    """
     report = use_camera(common.open_station(context), "camera_status")
     fixed = [f"Fixed:    {name} at {address}" for name, address in report["fixed"].items()]
     if "model" not in report:
@@ -82,7 +88,10 @@ def move(
     zoom: Annotated[float | None, typer.Option(metavar="X", help="Magnification.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Move the head to a preset or to absolute angles. An axis left out stays where it is."""
+    """Move the head to a preset or to absolute angles. An axis left out stays where it is.
+
+    Example: strandline camera move --pan -40 --tilt -12
+    """
     from station.jobs.capture.rig import camera_config
     from station.jobs.capture.rounds import preset_aim
 
@@ -110,7 +119,10 @@ def save(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Save the present view as a preset in station.toml."""
+    """Save the present view as a preset in station.toml.
+
+    Example: strandline camera save north
+    """
     from station.jobs.capture.controls import save_preset
     from station.jobs.capture.rig import camera_config
     from station.jobs.capture.rounds import aimed_presets
@@ -154,7 +166,10 @@ def snapshot(
 
 @camera.command()
 def models(as_json: AsJson = False) -> None:
-    """List the built-in models, with their reach on a desktop."""
+    """List the built-in models, with their reach on a desktop.
+
+    Example: strandline camera models
+    """
     rows = [
         {"model": p.name, "pan_deg": p.pan_deg, "tilt_deg": p.tilt_deg, "zoom": p.zoom_table[-1][0]}
         for p in PROFILES.values()
@@ -191,7 +206,10 @@ def simulate_camera(
     seed: Annotated[int, typer.Option(help="For the faults and the head's scatter.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Serve an EVI-D70 over a simulated beach on loopback, until interrupted."""
+    """Serve an EVI-D70 over a simulated beach on loopback, until interrupted.
+
+    Example: strandline simulate camera --transport visca-ip --fault lost-ack=0.1
+    """
     from station.jobs.scheduler.service import stop_signal
     from station.jobs.simulated.camera import serve_camera
 

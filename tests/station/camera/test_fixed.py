@@ -115,6 +115,17 @@ def test_pictures_cut_short_or_of_unstated_length(tmp_path):
     assert darkest.min() == brightest.max() == 100
 
 
+def test_a_busy_camera_is_logged_in_to_once_and_not_reopened(tmp_path, monkeypatch):
+    monkeypatch.setenv("CAMERA_PASSWORD", PASSWORD)
+    stand_in, requests = StillCamera(login="SHA-256"), []
+    stand_in.spoil = lambda *sound: sound if stand_in.served % 3 else (503, {}, b"")
+    with http_server(lambda request: requests.append(1) or stand_in(request)) as address:
+        report, _, _ = captured(tmp_path, camera("c1", with_login(address)))
+    assert report["warnings"] == []
+    # One request learns the kind of login, and one its nonce.
+    assert len(requests) - stand_in.served == 2
+
+
 def test_single_pictures_are_not_asked_for_much_faster_than_they_are_used(tmp_path):
     with http_server(stand_in := StillCamera()) as address:
         began = time.monotonic()

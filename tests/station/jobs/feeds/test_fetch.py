@@ -3,12 +3,17 @@
 import gzip
 import socket
 import time
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from urllib.parse import unquote
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from station.config.water import TideFeedConfig
 from station.feeds import web
+from station.feeds.services import service_of
 from station.folder import Station
 from station.jobs.feeds import upkeep
 from station.jobs.scheduler.run import Scheduler
@@ -24,6 +29,17 @@ from tests.station.jobs.feeds.stand_ins import NO_DATA, Erddap, Noaa, level_m
 DAY = ("--since", "2020-03-01", "--until", "2020-03-01")
 NOAA = 'service = "noaa"\nstation = "8651370"\ndatum = "NAVD"\n'
 UHSLC = 'service = "erddap"\nstation = "260"\n'
+FRAGMENTS = (
+    b'{"data":',
+    b'{"error":',
+    b"[]",
+    b"[1]",
+    b"null",
+    b"}",
+    b"time,sea_level",
+    b"\n",
+    b",",
+)
 TABLE = b"time,level (cm)\n2020-03-01T00:00Z,12\n2020-03-01T01:00Z,45\n2020-03-02T01:00Z,70\n"
 
 
@@ -150,6 +166,18 @@ def test_an_error_is_a_failure_whatever_its_status(tmp_path, noaa, answer, words
     noaa.faults = [answer] * 4
     error = fetch(tmp_path, *DAY, status=1).err
     assert words in error and "gave nothing" not in error
+
+
+@given(
+    st.sampled_from([200, 400, 404, 413, 503]),
+    st.lists(st.sampled_from(FRAGMENTS), max_size=8).map(b"".join) | st.binary(max_size=20),
+)
+def test_no_answer_breaks_a_service_or_passes_for_no_data(status, body):
+    for keys in ({"service": "noaa", "datum": "MSL"}, {"service": "erddap"}):
+        service = service_of(TideFeedConfig(station="1", url="http://127.0.0.1/unused", **keys))
+        with suppress(web.FeedError):
+            found = service.download(now(), now(), lambda url: web.Answer(status, body))
+            assert found or body.startswith((b'{"data":[]}', b"time,sea_level"))
 
 
 def test_one_bad_month_costs_only_itself_and_a_dead_service_is_left_alone(tmp_path, noaa):
