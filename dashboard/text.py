@@ -7,6 +7,8 @@ from typing import Literal
 
 import streamlit as st
 
+from storage.formats.argus import anonymous
+
 Level = Literal["info", "done", "warning", "error"]
 
 _NUMBERS = "element numbers"
@@ -50,8 +52,8 @@ def sentence(text: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    """Plain text would show the backticks about a command."""
-    return re.sub(r"`(strandline [^`]*)`", r"“\1”", text)
+    """Plain text would show the backticks about a command. No page names a photographer."""
+    return re.sub(r"`(strandline [^`]*)`", r"“\1”", anonymous(text))
 
 
 def in_figure(text: object) -> str:

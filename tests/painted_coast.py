@@ -45,7 +45,7 @@ def _grain(seed):
 
 
 @cache
-def canvas(season=0.0, land=1.0, waves=None):
+def canvas(season=0.0, land=1.0, waves=None, hills=False):
     """Sky, sea and land. The land's pattern is wholly new after each whole `season`."""
     whole, part = divmod(season, 1)
     old, new = _grain(int(whole)), _grain(int(whole) + 1)
@@ -53,12 +53,15 @@ def canvas(season=0.0, land=1.0, waves=None):
     sea = np.add((50, 90, 120), 0 if waves is None else 10 * _grain(100 + waves))
     wet, high = ((6 * (_ELEVATION - edge) + 0.5).clip(0, 1) for edge in (-16, -0.16))
     below = ground * (1 - wet) + sea * wet
-    return (below * (1 - high) + high * np.array((200, 215, 235))).clip(0, 255).astype(np.uint8)
+    above = np.array((200, 215, 235))
+    if hills:
+        above = np.where(_ELEVATION < 7, np.add((90, 85, 60), 22 * _grain(50)), above)
+    return (below * (1 - high) + high * above).clip(0, 255).astype(np.uint8)
 
 
-def picture(pan=0.0, tilt=0.0, roll=0.0, **scene):
+def picture(pan=0.0, tilt=0.0, roll=0.0, size=(WIDTH, HEIGHT), focal=FOCAL_PX, **scene):
     """The view after a turn of so many degrees from the calibrated pose."""
-    right, down = np.meshgrid(*((np.arange(n) - (n - 1) / 2) / FOCAL_PX for n in (WIDTH, HEIGHT)))
+    right, down = np.meshgrid(*((np.arange(n) - (n - 1) / 2) / focal for n in size))
     pitch, roll = np.radians([TILT + tilt - 90, roll])
     right, up = (
         right * np.cos(roll) + down * np.sin(roll),

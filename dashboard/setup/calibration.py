@@ -15,7 +15,8 @@ from dashboard.text import aside, flash, notice
 from station.jobs.calibrate import joint, versions
 from station.jobs.calibrate.footprints import camera_footprint
 from station.jobs.calibrate.picks import store_points
-from station.jobs.calibrate.pose import SolvedPose, solve, store_pose
+from station.jobs.calibrate.pose import PoseOptions, SolvedPose, solve, store_pose
+from station.jobs.calibrate.pose_report import parameter_rows
 from storage import control_points, images, navigation
 from storage.control_points import Picks
 from storage.formats.gcps import GcpOptions, read_survey
@@ -35,7 +36,7 @@ def show(page: Page) -> None:
     elif surveyed:
         preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
         with explained():
-            _pick_and_solve(page, preset, list(surveyed))
+            _calibrate(page, preset, list(surveyed))
 
 
 def _uploads(page: Page) -> None:
@@ -59,7 +60,7 @@ def _uploads(page: Page) -> None:
             done("The lens is stored")
 
 
-def _pick_and_solve(page: Page, preset: str, names: list[str]) -> None:
+def _calibrate(page: Page, preset: str, names: list[str]) -> None:
     station, key = page.station, f"picks of {preset}"
     picks: Picks = st.session_state.setdefault(key, control_points.picks(station.db, preset))
     if not control_points.picks(station.db, preset).reference_path or st.toggle(
@@ -73,8 +74,16 @@ def _pick_and_solve(page: Page, preset: str, names: list[str]) -> None:
         if picks.reference_path not in (None, view.main_image.path):
             picks = Picks()
         picks = replace(picks, reference_path=view.main_image.path)
+    _save(page, preset, picks, pick_and_solve(page, preset, names, picks, key))
+
+
+def pick_and_solve(
+    page: Page, preset: str, names: list[str], picks: Picks, key: str, this_image_only: bool = False
+) -> SolvedPose | None:
+    """Show the picks' picture and their fit. A click changes the picks kept under `key`."""
+    station = page.station
     assert picks.reference_path is not None
-    fit = _solved(page, preset, picks)
+    fit = _solved(page, preset, picks, this_image_only)
     with widgets.row():
         waiting = next((name for name in names if name not in picks.points), names[0])
         labels = [*names, _HORIZON]
@@ -102,16 +111,19 @@ def _pick_and_solve(page: Page, preset: str, names: list[str]) -> None:
         st.rerun()
     if isinstance(fit, str):
         notice("info" if len(picks.points) < 4 else "error", fit)
-    else:
-        _report(page, fit)
-    _save(page, preset, picks, None if isinstance(fit, str) else fit)
+        return None
+    _report(page, fit)
+    return fit
 
 
-def _solved(page: Page, preset: str, picks: Picks) -> SolvedPose | str:
-    if len(picks.points) < 4:
+def _solved(page: Page, preset: str, picks: Picks, this_image_only: bool) -> SolvedPose | str:
+    placed = this_image_only or page.station.preset(preset).position
+    if placed and len(picks.points) < 3:
+        return "Three picks solve a view from a known place, and more check it. Favour distant ones"
+    if not placed and len(picks.points) < 4:
         return "Four picks solve this view alone. With fewer, solve all presets together"
     try:
-        return solve(picks, station=page.station, preset=preset)
+        return solve(picks, PoseOptions(this_image_only=this_image_only), page.station, preset)
     except CalibrationError as error:
         return str(error)
 
@@ -128,6 +140,12 @@ def _report(page: Page, solved: SolvedPose) -> None:
         notice("warning", warning)
     titles = ("Point", "Residual (px)", "Residual (m)", "Left out (px)", "Left out (m)", "Used")
     widgets.table([dict(zip(titles, point.values(), strict=True)) for point in report["points"]])
+    aside(
+        "; ".join(
+            f"{name} {value:.3f} {'(held)' if error is None else f'± {error:.3f}'}"
+            for name, value, error in parameter_rows(fit)
+        )
+    )
     if page.station.config.grid:
         plan = PlanMap(page)
         footprint = camera_footprint(page.station, fit.camera)

@@ -2,7 +2,7 @@
 
 from dashboard import widgets
 from dashboard.page import Page, run
-from dashboard.setup import calibration, camera, drift, files, outlines, site
+from dashboard.setup import calibration, camera, coastsnap, drift, files, outlines, site
 
 STEPS = {
     "1 Site": site.show,
@@ -14,6 +14,7 @@ STEPS = {
     "7 Transects": outlines.show_transects,
     "Masks": outlines.show_masks,
     "Drift": drift.show,
+    "CoastSnap": coastsnap.show,
 }
 
 
@@ -22,4 +23,4 @@ def show(page: Page) -> None:
 
 
 if __name__ == "__main__":
-    run("Set-up", show, operators_only=True, when_empty=site.begin)
+    run("Set-up", show, operators_only=True, when_empty=coastsnap.begin)

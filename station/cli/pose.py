@@ -8,8 +8,9 @@ import typer
 from station.cli import common
 from station.cli.calibrate import Reference, ValidFrom, parse_pair
 from station.cli.common import AsJson, Crs, Decimal, Encoding, counted, say, warn
-from station.cli.control_points import Height, Photo, PixelOrigin, Size
+from station.cli.control_points import Height, Photo, PixelOrigin, Size, Units
 from station.cli.groups import calibrate
+from station.cli.reading import Column, Sheet, Where, read_options
 from storage.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,7 +57,11 @@ def pose(
         str | None, typer.Option(metavar="CRS", help="The coordinate system to solve in.")
     ] = None,
     z: Height = None,
+    units: Units = None,
     photo: Photo = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
     preset: Annotated[
         str | None, typer.Option(help="Store the camera as this preset's calibration.")
     ] = None,
@@ -74,25 +79,27 @@ def pose(
 ) -> None:
     """Solve a camera's position and angles from ground control points.
 
+    The roles of --column are name, x, y, z, u, v and photo.
+
     Example: strandline calibrate pose picks.csv --preset north --image north.jpg
     """
     from calibration.pose import Unknowns
     from station.jobs.calibrate.pose import PoseOptions, solve, store_pose, write_pose
     from storage import control_points
     from storage.formats.gcps import GcpOptions, read_gcps, read_horizon
-    from storage.formats.table import ReadOptions
 
     if preset is None and (out is None or gcps is None):
         raise InputError("give a file of points with --out, or --preset to work in the station")
     station = common.open_station(context) if preset else None
     since = common.parse_time(valid_from, "--valid-from")
-    reading = ReadOptions(None, encoding, None, decimal)
+    reading = read_options(None, encoding, None, decimal, column, where, sheet, units)
+    plain = read_options(None, encoding, None, decimal)
     options = PoseOptions(
         lens,
         parse_pair(size, "--size", "1920x1080") if size else None,
         image,
         Unknowns(dict(map(_held, _listed(hold))), tuple(_listed(free))),
-        read_horizon(horizon, pixel_origin, reading) if horizon else None,
+        read_horizon(horizon, pixel_origin, plain) if horizon else None,
         sea_level,
         keep_blunders,
         keep_outside,

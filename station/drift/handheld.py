@@ -44,7 +44,7 @@ class Known:
     ) -> "Known":
         """`focal_px` is the site's `working_focal_px`."""
         grey = to_grey(picture)
-        keypoints, detail = Keypoints.of(grey), _detail(grey, camera.lens, focal_px, ignore)
+        keypoints, detail = Keypoints.of(grey), working_detail(grey, camera.lens, focal_px, ignore)
         landmarks = choose_landmarks(detail, camera.pose, distant_first=True)
         horizon = find_horizon(detail, camera.pose)
         return cls(keypoints, camera.rays(keypoints.pixels), landmarks, horizon)
@@ -93,7 +93,7 @@ def solve(
         return rough
     camera, votes = rough
     used = [0, *(1 + np.argsort(-votes[1:], kind="stable")[: _MOST_USED - 1]).tolist()]
-    detail = _detail(grey, camera.lens, references[0].landmarks.camera.lens.fx, ignore)
+    detail = working_detail(grey, camera.lens, references[0].landmarks.camera.lens.fx, ignore)
     fit, owners, tried = _refine(detail, camera, [references[k] for k in used], height_m)
     count = int(fit.distant.sum()) if fit else 0
     if fit is None or count < _LEAST_DISTANT:
@@ -157,6 +157,6 @@ def _refine(
     return fit_aim(world, pixels, start, height_m, _SIGMA_PX, 5, levelling), owners, tried
 
 
-def _detail(grey: np.ndarray, lens: Lens, focal_px: float, ignore: Sequence[Box]) -> Detail:
+def working_detail(grey: np.ndarray, lens: Lens, focal_px: float, ignore: Sequence[Box]) -> Detail:
     small = resized(grey, min(focal_px / lens.fx, 3 * _WORKING_SIDE_PX / max(lens.size)))
     return Detail.of(small, lens.resized((small.shape[1], small.shape[0])), ignore, step=1)

@@ -1,5 +1,6 @@
 """What all imports share: where the station lies, and trying one without keeping it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -7,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from station.folder import Station
-from storage import transects
+from storage import calibrations, transects
 from storage.formats.table import ReadOptions
+
+_SAME_PLACE_M = 10
 
 
 class _TakenBack(Exception):
@@ -37,4 +40,16 @@ def at_site(station: Station, options: ReadOptions, by_transects: bool = True) -
     elif by_transects and (known := transects.load(station.db)):
         point = np.array(known[len(known) // 2].start)
     place = None if point is None else tuple(np.ravel(point).tolist())
-    return replace(options.noting(), site=place)
+    return replace(options.noting(), site=place, camera=_camera_place(station))
+
+
+def _camera_place(station: Station) -> tuple[float, float] | None:
+    """As surveyed, else as calibrated, unless that only estimates the grid's origin."""
+    config = station.config
+    if surveyed := [preset.position for preset in config.presets if preset.position]:
+        return surveyed[0][:2]
+    origin = config.grid.origin if config.grid else None
+    solved = [each.camera.pose.position[:2] for each in calibrations.history(station.db)]
+    if solved and not (origin and math.dist(origin, solved[-1]) < _SAME_PLACE_M):
+        return solved[-1]
+    return origin

@@ -36,7 +36,20 @@ def camera_to_dict(camera: Camera) -> dict[str, Any]:
     }
 
 
+def require_upright(matrix: Any) -> None:
+    """Raise ValueError unless a camera matrix ends in the row 0, 0, 1."""
+    square = np.reshape(matrix, (3, 3)).astype(float)
+    if square[2, :2].any() and not square[:2, 2].any():
+        raise ValueError(
+            "the camera matrix is transposed, as MATLAB keeps it; transpose it, and take 1 from "
+            "its centre if its pixels count from 1"
+        )
+    if not np.allclose(square[2], (0, 0, 1)):
+        raise ValueError("the camera matrix must end in the row 0, 0, 1")
+
+
 def lens_from_dict(values: Mapping[str, Any]) -> Lens:
+    require_upright(values["camera_matrix"])
     (fx, _, cx), (_, fy, cy), _ = np.reshape(values["camera_matrix"], (3, 3)).astype(float).tolist()
     terms = np.ravel(values["distortion"]).astype(float).tolist()
     terms = terms if any(terms[5:]) else terms[:5]

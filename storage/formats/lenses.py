@@ -53,7 +53,7 @@ def read_lens_file(
     lens_values = {"camera_matrix": matrix, "distortion": distortion, "size": known or (2, 2)}
     lens_values["pixel_origin"] = values.get("pixelorigin", 0)
     try:
-        require_upright(matrix)
+        camera_json.require_upright(matrix)
         lens = camera_json.lens_from_dict(lens_values)
         if not known:
             lens = replace(lens, size=(round(2 * lens.cx + 1), round(2 * lens.cy + 1)))
@@ -68,18 +68,6 @@ def read_lens_file(
         )
     origin = FILE if own else "from --size" if size else "assumed, from the centre"
     return _checked(lens, origin, path, options.reading), bool(known)
-
-
-def require_upright(matrix: Any) -> None:
-    """Raise ValueError unless a camera matrix ends in the row 0, 0, 1."""
-    square = np.reshape(matrix, (3, 3)).astype(float)
-    if square[2, :2].any() and not square[:2, 2].any():
-        raise ValueError(
-            "the camera matrix is transposed, as MATLAB keeps it; transpose it, and take 1 from "
-            "its centre if its pixels count from 1"
-        )
-    if not np.allclose(square[2], (0, 0, 1)):
-        raise ValueError("the camera matrix must end in the row 0, 0, 1")
 
 
 def _values(path: Path, reading: Reading) -> dict[str, Any]:

@@ -21,7 +21,8 @@ class ReadOptions:
     `columns` pairs a role, such as "level", with a column's title or its number from 1, and
     `where` pairs a column with a value that its rows must have. `sheet` is a name, a number or
     "all". `duplicates` is first, last or mean. `site` is a point of the station in its own system,
-    which coordinates are checked against, and `account` is set by `noting`.
+    which coordinates are checked against, and `camera` the place that CoastSnap's count from.
+    `account` is set by `noting`.
     """
 
     timezone: str | None = None
@@ -34,6 +35,7 @@ class ReadOptions:
     units: str | None = None
     duplicates: str | None = None
     site: tuple[float, float] | None = field(default=None, compare=False, repr=False)
+    camera: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     account: Reading | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:

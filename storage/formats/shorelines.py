@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from storage.errors import InputError
+from storage.formats import coastsnap_imports, points, table_times
 from storage.formats import history_columns as columns
-from storage.formats import points, table_times
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
 from storage.formats.reading import listed
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
@@ -109,6 +109,8 @@ def _features(path: Path, placing: Placing, options: ReadOptions) -> Features:
         found = read_lines(path)
         table, kept = replace(found.table, options=replace(options, decimal="point")).selected()
         return replace(found, table=table, shapes=found.shapes[kept])
+    if coastsnap_imports.is_shoreline(path):
+        return coastsnap_imports.shoreline_features(path, placing, options)
     if is_gis(path):
         return read_features(path, placing, options)
     table = read_table(path, options)

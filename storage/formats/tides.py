@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats import gauges, measures, titles, units
+from storage.formats import coastsnap_imports, gauges, measures, titles, units
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table
 from storage.water_levels import GRADES
 
@@ -57,6 +57,10 @@ class Tides:
 def read_tides(path: Path, options: ReadOptions = NO_OPTIONS, units: str | None = None) -> Tides:
     """One level for each time. Rows with no level, a null code or a bad flag are dropped."""
     options = replace(options, units=units or options.units)
+    if coastsnap_imports.is_matlab(path):
+        seconds, levels, predicted, datum = coastsnap_imports.tide_samples(path, options)
+        grade = GRADES.index("predicted" if predicted else "measured")
+        return Tides(seconds, levels, np.full(len(seconds), grade, np.int8), datum)
     table = gauges.open_record(path, options, titles.LEVEL)
     table.expect("level", "predicted", *gauges.ROLES)
     table = gauges.by_variable(table, lambda name: _is_level(titles.words(name)))

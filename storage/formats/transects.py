@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from storage.errors import InputError
+from storage.formats import coastsnap_imports, points
 from storage.formats import history_columns as columns
-from storage.formats import points
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
 from storage.formats.measures import first_titled, measured
 from storage.formats.names import name_column, names_or_numbers, spellings
@@ -46,6 +46,8 @@ def read_transects(
     options = options.noting()
     if is_gis(path):
         features = read_features(path, placing, options)
+    elif coastsnap_imports.is_matlab(path):
+        features = coastsnap_imports.transect_features(path, options)
     else:
         features = _from_table(read_table(path, options), placing.crs)
     table = features.table

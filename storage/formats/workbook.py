@@ -4,6 +4,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from itertools import islice
@@ -34,6 +35,19 @@ def is_workbook(path: Path) -> bool:
 
 def read_workbook(path: Path, options: ReadOptions) -> TableLayout:
     """The sheet of --sheet, or else the first visible one that holds a table."""
+    with _opened(path) as sheets:
+        return _chosen(sheets, path, options)
+
+
+def read_sheets(path: Path) -> dict[str, list[Row]]:
+    """Every sheet's rows as they stand, for a workbook that is not laid out as a table."""
+    is_workbook(path)
+    with _opened(path) as sheets:
+        return {name: [row for _, row in _rows(sheet, path)] for name, sheet in sheets.items()}
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[dict[str, Any]]:
     from openpyxl import load_workbook
 
     try:
@@ -44,7 +58,7 @@ def read_workbook(path: Path, options: ReadOptions) -> TableLayout:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # About styles, which are not read.
             book = load_workbook(file, read_only=True, data_only=True)
-            return _chosen({sheet.title: sheet for sheet in book.worksheets}, path, options)
+            yield {sheet.title: sheet for sheet in book.worksheets}
     except (zipfile.BadZipFile, zlib.error, LookupError, ValueError, SyntaxError, OSError) as error:
         cause = f"this is not a readable workbook ({error}); save it as .xlsx or .csv"
         raise InputError(cause, path) from None

@@ -14,6 +14,7 @@ from station.jobs.history.series import sloped_transects
 from station.shoreline.correction import correct_line
 from storage import ledger, shorelines, withdrawals
 from storage.errors import InputError
+from storage.formats.argus import anonymous
 from storage.formats.shorelines import FileLine
 from storage.ledger import Claim, Key
 from storage.records import VERTEX, Line
@@ -32,7 +33,7 @@ def store_line(
 
     `uncertainty_m` fills in where it has none.
     """
-    db, second = station.db, to_seconds(line.time)
+    db, second, path = station.db, to_seconds(line.time), Path(anonymous(str(path)))
     with db.transaction():
         # Its id keeps its rank among the line's versions whenever it is stored again.
         line_id = withdrawals.reserve_line_id(db)

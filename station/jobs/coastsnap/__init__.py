@@ -1,0 +1,1 @@
+"""Bringing a CoastSnap site over, and following it."""
