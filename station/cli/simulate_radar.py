@@ -19,10 +19,11 @@ def _within(low: float, high: float, text: str) -> Any:
 def simulate_radar(
     out: OutFolder,
     scene: Annotated[
-        Literal["beach", "quick", "study", "disc"],
+        Literal["beach", "quick", "study", "disc", "surf"],
         typer.Option(
-            help="A beach; a small one; a 20 to 5 m slope with a current on one half; or a "
-            "4.5 km disc. The other options change it."
+            help="A beach; a small one; a 20 to 5 m slope with a current on one half; a "
+            "4.5 km disc; or a surf zone with two seas and patches of breakers. "
+            "The other options change it."
         ),
     ] = "beach",
     height_m: Annotated[float | None, _within(0, 15, "Significant wave height.")] = None,

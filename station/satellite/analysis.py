@@ -8,12 +8,21 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
 from station.satellite import diffraction, filters, lines, thesis_crests
-from station.satellite.masks import Cover, find_cover, wave_band
+from station.satellite.bed_pattern import second_band
+from station.satellite.masks import Cover, find_cover, has_open_water, wave_band
+from station.satellite.period import (
+    DEEP_WATER,
+    SAME_WAVES,
+    Period,
+    Shoaling,
+    depth_by_period,
+    find_shoaling,
+    objection,
+)
 from station.satellite.thesis_rays import trace_rays
-from station.satellite.time_lag import measure_lag
+from station.satellite.time_lag import LagField, measure_lag
 from station.satellite.waterline import waterline, wetness
 from station.satellite.wave_field import WaveField, measure_field
-from station.waves import linear
 from storage.formats.scenes import Scene
 from storage.rasters import Raster
 
@@ -23,24 +32,30 @@ BANDS = (
     "peak_wavelength_m",
     "peak_wavelength_error_m",
     "peak_direction_deg",
+    "peak_direction_ambiguous",
 )
 
 # Deeper than this the bed slows a wave by under 4%, and a depth would be a guess.
 _FELT_KH = 1.6
 _MOST_ERROR = 0.3
-_PERIOD_ERROR = 0.005
+# Steep waves outrun linear theory, by an amount that one picture cannot measure.
+_DEPTH_FLOOR_M = 0.2
 _REASONS = {
     "cloud": "cloud: the sea is hidden",
     "no_sea": "no_sea: the area holds no open water",
     "calm": "calm: no swell shows in the picture",
     "no_period": "no_period: give --period or import a wave record; no deep water is in view",
-    "deep_water": "deep_water: the waves do not feel the bed; if they should, check the period",
+    "bed_pattern": "bed_pattern: the pattern does not move between bands, so it is the bed's",
+    "uncertain": "uncertain: the waves feel the bed, but are too faint or irregular to give its "
+    "depth within 30%",
+    "doubtful": "doubtful: the period is that of the outer waves if they are in deep water, and a "
+    "flat shelf looks the same; give --period or import a wave record",
 }
 
 
 @dataclass(frozen=True)
 class Options:
-    """`record_period_s` serves only if the scene has no time lag. The point is on the map."""
+    """Either period serves only if the bands' lag gives no depth. The point is on the map."""
 
     method: Literal["default", "thesis"] = "default"
     period_s: float | None = None
@@ -50,7 +65,10 @@ class Options:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`maps` has `BANDS`. `lines` and `diffraction_points` are on the map."""
+    """`maps` has `BANDS`. `lines` and `diffraction_points` are on the map.
+
+    With a `reason` there is no depth, unless it is `doubtful`.
+    """
 
     maps: Raster
     sea: np.ndarray
@@ -59,6 +77,7 @@ class Analysis:
     period_s: float | None = None
     period_basis: str | None = None
     diffraction_points: list[list[float]] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
 
 
 def analyse(scene: Scene, options: Options, excluded: np.ndarray) -> Analysis:
@@ -67,17 +86,20 @@ def analyse(scene: Scene, options: Options, excluded: np.ndarray) -> Analysis:
     found = {}
     if index is not None:
         found["shoreline"] = waterline(index, scene.valid & ~cover.cloud & ~excluded, scene.cell_m)
-    waves = measure_field(picture, cover, cover.swell) if cover.swell else None
-    if waves is None:
+    swell, second = cover.swell, second_band(scene)
+    waves = measure_field(picture, cover, swell, second, scene.cell_m) if swell else "calm"
+    if swell is None or isinstance(waves, str):
         step = max(min(picture.shape) // 16, 1)
         blank = np.full([size // step for size in picture.shape], np.nan)
-        maps = _raster(scene, step, blank, blank, blank, blank, blank)
-        return Analysis(
-            maps, cover.sea, _why_no_waves(scene, cover, index is not None), _on_map(scene, found)
-        )
-    lagged = options.method == "default" and not options.period_s and scene.lag_s is not None
-    if lagged:
-        result, waves = _by_lag(scene, cover, waves)
+        maps = _raster(scene, step, blank, blank, blank, blank, blank, False)
+        reason = _why_no_waves(scene, cover, index is not None, str(waves))
+        return Analysis(maps, cover.sea, reason, _on_map(scene, found))
+    lag, shoaling = measure_lag(scene, cover.sea, swell), find_shoaling(waves, scene.cell_m)
+    lag = lag if lag and np.isfinite(lag.k).sum() >= 6 else None
+    # Motion tells which way the waves go. So does a coast, if they shoal towards it.
+    ambiguous = not (lag and lag.signed) and not shoaling.tells_the_way
+    if lag and lag.signed and (np.nanmean(lag.heading) / waves.mean_heading).real < 0:
+        waves = replace(waves, heading=-waves.heading)
     inverse, point = np.linalg.inv(scene.cell_matrix[:, :2]), options.diffraction_point
     chosen = inverse @ (point - scene.cell_matrix[:, 2]) if point else None
     lees = diffraction.find_lees(cover, waves, chosen)
@@ -86,71 +108,90 @@ def analyse(scene: Scene, options: Options, excluded: np.ndarray) -> Analysis:
     else:
         measured = diffraction.bent(waves, lees, about_points=chosen is not None)
         drawn = {"crests": lines.crests(measured), "rays": lines.rays(measured)}
-    if not lagged:
-        result = _by_period(scene, cover, measured, options, _deep_period_s(waves, scene.cell_m))
+    period = _period(options, None if lag and options.method == "default" else shoaling)
+    result = _by_period(scene, measured, period, shoaling, lag, ambiguous)
+    if lag and options.method == "default":
+        by_lag = _by_lag(scene, lag, waves.mean_heading, period, ambiguous)
+        # Where motion is too noisy for a depth, it may still have vouched for the period.
+        result = result if by_lag.reason.startswith("uncertain") and not result.reason else by_lag
     points = _on_map(scene, {"": [lee.point[None] for lee in lees]})[""]
     tips = [point[0].round(1).tolist() for point in points]
-    return replace(result, lines=_on_map(scene, found | drawn), diffraction_points=tips)
+    return replace(
+        result, sea=cover.sea, lines=_on_map(scene, found | drawn), diffraction_points=tips
+    )
 
 
-def _why_no_waves(scene: Scene, cover: Cover, water_known: bool) -> str:
+def _why_no_waves(scene: Scene, cover: Cover, water_known: bool, cause: str) -> str:
     if cover.cloud.sum() > max(0.3 * scene.valid.sum(), cover.sea.sum()):
         return _REASONS["cloud"]
-    return _REASONS[
-        "no_sea" if (water_known and not cover.sea.any()) or not scene.valid.any() else "calm"
-    ]
+    if (water_known or not cover.swell) and not has_open_water(scene, cover, water_known):
+        return _REASONS["no_sea"]
+    if cause == "calm" and scene.cell_m > 20:
+        return f"{_REASONS[cause]}; cells of {scene.cell_m:.0f} m are too coarse for most"
+    return _REASONS[cause]
 
 
-def _by_lag(scene: Scene, cover: Cover, waves: WaveField) -> tuple[Analysis, WaveField]:
-    """Motion also tells which way the waves go, so the field is turned to agree."""
-    assert scene.lag_s is not None and cover.swell is not None
-    lag = measure_lag(
-        scene.bands["blue"], scene.bands["red"], scene.lag_s, cover.sea, cover.swell, scene.cell_m
+def _period(options: Options, shoaling: Shoaling | None) -> Period | None:
+    choices = (
+        (options.period_s, "given"),
+        (options.record_period_s, "wave_record"),
+        (shoaling.deep_period_s if shoaling else None, "deep_water"),
     )
-    known = np.isfinite(lag.k)
-    if known.any() and (lag.heading[known].mean() / np.nanmean(waves.heading)).real < 0:
-        waves = replace(waves, heading=-waves.heading)
-    depth = _believed(lag.depth_m, lag.error_m, lag.k / scene.cell_m)
-    maps = _raster(scene, lag.step, depth, lag.error_m, lag.k, 0.04 * lag.k, lag.heading)
-    reason = "" if np.isfinite(depth).any() else _REASONS["deep_water" if known.any() else "calm"]
-    period_s = float(np.median(lag.period_s[known])) if known.any() else None
-    return Analysis(maps, cover.sea, reason, period_s=period_s, period_basis="time_lag"), waves
+    return next((Period(seconds, basis) for seconds, basis in choices if seconds), None)
+
+
+def _by_lag(
+    scene: Scene, lag: LagField, heading: complex, period: Period | None, ambiguous: bool
+) -> Analysis:
+    depth, error, reason = _believed(lag.depth_m, lag.error_m, lag.k / scene.cell_m)
+    headings = lag.heading * (1 if lag.signed else np.sign((lag.heading / heading).real))
+    maps = _raster(scene, lag.step, depth, error, lag.k, 0.04 * lag.k, headings, ambiguous)
+    period_s, notes = float(np.nanmedian(lag.period_s)), []
+    if period and abs(period.seconds / period_s - 1) > SAME_WAVES:
+        notes.append(
+            f"the period of {period.seconds:.1f} s was not used: the pictured waves move between "
+            f"the bands as waves of {period_s:.1f} s do"
+        )
+    return Analysis(maps, np.zeros(0), reason, {}, period_s, "time_lag", notes=tuple(notes))
 
 
 def _by_period(
-    scene: Scene, cover: Cover, waves: WaveField, options: Options, deep_period_s: float | None
+    scene: Scene,
+    waves: WaveField,
+    period: Period | None,
+    shoaling: Shoaling,
+    lag: LagField | None,
+    ambiguous: bool,
 ) -> Analysis:
-    choices = (
-        (options.period_s, "given", _PERIOD_ERROR),
-        (options.record_period_s, "wave_record", 0.03),
-        (deep_period_s, "deep_water", 0.015),
+    depth = error = np.full(waves.k.shape, np.nan)
+    lag_period_s = float(np.nanmedian(lag.period_s)) if lag else None
+    reason = objection(period, shoaling, lag_period_s) if period else _REASONS["no_period"]
+    if period and not reason:
+        depth, error = depth_by_period(waves, scene.cell_m, period, shoaling)
+        depth, error, reason = _believed(depth, error, waves.k / scene.cell_m)
+        reason = reason or _REASONS["doubtful"] * (period.basis == "deep_water")
+    maps = _raster(
+        scene, waves.step, depth, error, waves.k, waves.k_error, waves.heading, ambiguous
     )
-    period_s, basis, share = next((c for c in choices if c[0]), (None, None, 0.0))
-    k = waves.k / scene.cell_m
-    depth = linear.depth(k, 2 * np.pi / (period_s or np.nan))
-    error = linear.depth_error(k, depth, waves.k_error / waves.k, share)
-    depth = _believed(depth, error, k)
-    maps = _raster(scene, waves.step, depth, error, waves.k, waves.k_error, waves.heading)
-    reason = "" if np.isfinite(depth).any() else _REASONS["deep_water" if period_s else "no_period"]
-    return Analysis(maps, cover.sea, reason, period_s=period_s, period_basis=basis)
+    if period is None or reason.startswith(("wrong_period", "no_shoaling")):
+        return Analysis(maps, np.zeros(0), reason)
+    return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis)
 
 
-def _believed(depth: np.ndarray, error: np.ndarray, k: np.ndarray) -> np.ndarray:
-    """A few shallow nodes amid deep water are chance."""
-    felt = (k * depth < _FELT_KH) & (error < _MOST_ERROR * depth)
-    return np.where(filters.large(felt, max(6, 0.03 * np.isfinite(k).sum())), depth, np.nan)
-
-
-def _deep_period_s(waves: WaveField, cell_m: float) -> float | None:
-    """Where the waves have stopped lengthening towards the sea, it is taken to be deep."""
-    known = np.isfinite(waves.k)
-    k, out = waves.k[known], waves.offshore[known]
-    reach = max(0.3 * np.ptp(out), 6 * waves.wavelength)
-    outer = out > out.max() - reach
-    change = np.polyfit(out[outer], k[outer], 1)[0] * reach / np.median(k[outer])
-    if outer.mean() > 0.7 or abs(change) > 0.025:
-        return None
-    return float(2 * np.pi / np.sqrt(linear.GRAVITY * np.median(k[outer]) / cell_m))
+def _believed(
+    depth: np.ndarray, error: np.ndarray, k: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, str]:
+    """The depths that stand, their errors, and why none does if so."""
+    # A few shallow nodes amid deep water are chance.
+    least = np.clip(0.03 * np.isfinite(k).sum(), 6, 600)
+    felt, tanh = filters.large(k * depth < _FELT_KH, least), np.tanh(k * depth)
+    # Speed levels off with depth, so the bed may lie much further below the answer than above it.
+    utmost = tanh + 2 * k * error * (1 - tanh**2)
+    deepest = np.arctanh(np.where(utmost < 1, utmost, np.nan)) / k
+    sure = filters.large(felt & (error < _MOST_ERROR * depth) & (deepest < 2.5 * depth), least)
+    error = np.hypot((deepest - depth) / 2, _DEPTH_FLOOR_M)
+    reason = "" if sure.any() else _REASONS["uncertain"] if felt.any() else DEEP_WATER
+    return np.where(sure, depth, np.nan), error, reason
 
 
 def _by_thesis(
@@ -190,6 +231,7 @@ def _raster(
     k: np.ndarray,
     k_error: np.ndarray,
     heading: np.ndarray,
+    ambiguous: bool,
 ) -> Raster:
     east, north = np.moveaxis(
         np.dstack([heading.real, heading.imag]) @ scene.cell_matrix[:, :2].T, 2, 0
@@ -201,6 +243,7 @@ def _raster(
         length,
         length * k_error / k,
         np.degrees(np.arctan2(-east, -north)) % 360,
+        ambiguous + 0 * east,
     )
     half = (step - 1) / 2
     return Raster(

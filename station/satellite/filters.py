@@ -3,6 +3,9 @@
 import cv2
 import numpy as np
 
+# Up to this radius in cells, a dilation is quicker than a distance transform.
+_WIDEST_KERNEL = 16
+
 
 def wide_blur(values: np.ndarray, seen: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian mean of the seen cells, worked out on a smaller copy."""
@@ -23,7 +26,13 @@ def distance_from(mask: np.ndarray) -> np.ndarray:
 
 
 def grown(mask: np.ndarray, cells: float) -> np.ndarray:
-    return distance_from(mask) <= cells
+    if mask.all() or not mask.any():
+        return mask.copy()
+    if cells > _WIDEST_KERNEL:
+        return distance_from(mask) <= cells
+    across = np.arange(-int(cells), int(cells) + 1)
+    disc = np.hypot(across, across[:, None]) <= cells
+    return cv2.dilate(np.ascontiguousarray(mask).view(np.uint8), disc.view(np.uint8)) > 0
 
 
 def opened(mask: np.ndarray, cells: float) -> np.ndarray:

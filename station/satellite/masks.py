@@ -9,6 +9,8 @@ from station.satellite.swell import Swell, find_swell
 from storage.formats.scenes import Scene
 
 _BLOB_M = 40.0
+# Ponds and rivers are narrower than twice this. Land varies by more than this share of its tone.
+_OPEN_M, _EVEN_TONE = 100.0, 0.012
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,36 @@ class Cover:
     swell: Swell | None
 
 
+def wave_role(scene: Scene) -> str:
+    """Waves show by their glint, which the bed and the sea's own colour hide least in the red."""
+    role = next(r for r in ("pan", "red", "green", "blue", "nir", "swir") if r in scene.bands)
+    if role == "red" and "blue" in scene.bands and scene.lag_s is None:
+        every = np.s_[:: max(scene.valid.shape) // 200 + 1]
+        seen = scene.valid[every, every]
+        red, blue = (scene.bands[r][every, every][seen] for r in ("red", "blue"))
+        # Clear water is never twice as red as it is blue: the file has them the other way round.
+        if seen.any() and np.quantile(red, 0.2) > 2 * np.quantile(blue, 0.2) > 0:
+            return "blue"
+    return role
+
+
 def wave_band(scene: Scene) -> np.ndarray:
-    """Waves show by their glint, which the sea's own colour hides least at long wavelengths."""
-    return next(
-        scene.bands[r] for r in ("pan", "red", "green", "blue", "nir", "swir") if r in scene.bands
+    return scene.bands[wave_role(scene)]
+
+
+def has_open_water(scene: Scene, cover: Cover, water_known: bool) -> bool:
+    """By the water index; or else by an even tone, which calm water has and land has not."""
+    cell_m, seen = scene.cell_m, scene.valid & ~cover.cloud
+    if water_known or not seen.any():
+        return bool(filters.opened(cover.sea, min(_OPEN_M / cell_m, min(seen.shape) / 8)).any())
+    picture, fine = wave_band(scene), max(15 / cell_m, 0.7)
+    near, far = (filters.wide_blur(picture, seen, sigma) for sigma in (fine, 5 * fine))
+    texture, noise = (
+        filters.wide_blur(abs(x), seen, 8 * fine) for x in (near - far, picture - near)
     )
+    # Noise alone leaves about 0.3 / fine of itself as texture.
+    even = seen & ((texture < 0.7 * noise / fine) | (texture < _EVEN_TONE * abs(far)))
+    return bool(filters.large(even, 0.05 * seen.sum()).any())
 
 
 def find_cover(scene: Scene, wetness: np.ndarray | None, excluded: np.ndarray) -> Cover:
@@ -46,12 +73,19 @@ def find_cover(scene: Scene, wetness: np.ndarray | None, excluded: np.ndarray) -
 
 def _cloud(scene: Scene) -> np.ndarray:
     """Broad, and bright in every band. Sand is too, but for blue; surf, but for the infrared."""
+    if scene.cloud is not None:
+        # Landsat's own mask takes narrow beaches and surf for cloud.
+        return _broad(scene.cloud & scene.valid, scene.cell_m)
     if scene.white is None:
         return np.zeros(scene.valid.shape, bool)
     least = scene.white * (0.3 if scene.white > 255 else 0.85)
     bright = np.all([band > least for band in scene.bands.values()], axis=0) & scene.valid
     bright = filters.wide_blur(bright, scene.valid, max(10 / scene.cell_m, 0.5)) > 0.7
-    return filters.grown(filters.opened(bright, 2 * _BLOB_M / scene.cell_m), _BLOB_M / scene.cell_m)
+    return _broad(bright, scene.cell_m)
+
+
+def _broad(mask: np.ndarray, cell_m: float) -> np.ndarray:
+    return filters.grown(filters.opened(mask, 2 * _BLOB_M / cell_m), _BLOB_M / cell_m)
 
 
 def _like_the_sea(picture: np.ndarray, seen: np.ndarray, swell: Swell, cell_m: float) -> np.ndarray:

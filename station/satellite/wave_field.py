@@ -1,13 +1,15 @@
 """The default estimator: local wavenumber and direction from the swell's complex amplitude."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Literal
 
 import cv2
 import numpy as np
 from scipy import fft, ndimage
 
 from station.satellite import filters
+from station.satellite.bed_pattern import SecondBand, standing
 from station.satellite.masks import Cover
 from station.satellite.swell import Swell, ripples, wave_grid
 
@@ -16,6 +18,11 @@ _ACROSS = 0.3
 _ALONG = (1.5, 4.0, 12.0)
 # From the median gap between the shortest and longest reach to a standard error.
 _WANDER = 1.9
+# The cosine of the widest angle at which waves are taken to run at a coast.
+_HEAD_ON = 0.6
+_MOST_K_ERROR, _MOST_SAMPLES = 0.2, 300_000
+# Strong waves stray by 0.36 of the spread of k at the median, and frequency spreads 0.7 as far.
+_STRAY_TO_BANDWIDTH = 2.0
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,8 @@ class WaveField:
     """On a lattice of `step` cells, NaN where there are no waves. `k` is in radians per cell.
 
     `heading` is a unit (column + i row) the way they travel. `signal` is the complex amplitude,
-    at full size, whose phase is 0 on a crest. `offshore` grows seaward, in cells.
+    at full size, whose phase is 0 on a crest. `offshore` grows seaward, in cells, and `to_land`
+    says that the waves run at land. `bandwidth` is the relative spread of the waves' frequency.
     """
 
     step: int
@@ -32,6 +40,8 @@ class WaveField:
     heading: np.ndarray
     signal: np.ndarray
     offshore: np.ndarray
+    to_land: bool = False
+    bandwidth: float = 0.0
 
     @cached_property
     def wavelength(self) -> float:
@@ -48,47 +58,92 @@ class WaveField:
         return ndimage.map_coordinates(values, places, order=1, cval=np.nan)
 
 
-def measure_field(picture: np.ndarray, cover: Cover, swell: Swell) -> WaveField | None:
+def measure_field(
+    picture: np.ndarray, cover: Cover, swell: Swell, second: SecondBand | None, cell_m: float
+) -> WaveField | Literal["calm", "bed_pattern"]:
+    """The field, or why there is none."""
     sea, length = cover.sea, swell.wavelength
     step = max(round(length / 4), 1)
-
-    def binned(values: np.ndarray) -> np.ndarray:
-        rows, columns = (size // step for size in sea.shape)
-        whole = np.ascontiguousarray(values[: rows * step, : columns * step], np.float32)
-        return cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
-
-    signal, sums, noise = _demodulate(ripples(picture, sea, 0.6 * length), sea, swell)
+    nodes, binned = length / step, partial(_binned, step=step)
+    signal, sums, noise, gain = _demodulate(ripples(picture, sea, 0.6 * length), sea, swell)
     # The filters ring for half a wavelength from an edge.
-    inner = (
-        binned(filters.distance_from(np.pad(~sea, 1, constant_values=True))[1:-1, 1:-1])
-        > 0.4 * length
-    )
+    rim = filters.grown(np.pad(~sea, 1, constant_values=True), 0.4 * length)[1:-1, 1:-1]
+    inner = binned(rim) < 0.5
     energy, size, east, south = (
         (binned(each) - bias) * inner for each, bias in zip(sums, noise, strict=True)
     )
-    nodes = length / step
     live = (binned(sea) > 0.9) & (filters.wide_blur(energy, inner, 1.2 * nodes) > 1.5 * noise[0])
     if (live & inner).sum() < 9 * nodes**2:
-        return None
+        return "calm"
+    if second:
+        bed = _bed(picture, second, signal, gain, sea, step, length, cell_m)
+        live = filters.large(live & ~filters.grown(bed, nodes), 9 * nodes**2)
+        if (live & inner).sum() < 9 * nodes**2:
+            return "bed_pattern"
     energy, size, inner = energy * live, size * live, inner & live
-    offshore = _offshore(energy, size, binned(cover.land) > 0.5, nodes)
+    ashore = _from_land(binned(cover.land) > 0.5, nodes)
+    offshore = _offshore(energy, size, ashore, nodes)
     k, error = _along_contours(energy, size, inner, offshore, nodes)
-    flux = filters.wide_blur(east, inner, 1.8 * nodes) + 1j * filters.wide_blur(
-        south, inner, 1.8 * nodes
-    )
-    heading = flux / np.maximum(abs(flux), 1e-20)
-    down, right = np.gradient(offshore)
-    if (heading.real * right + heading.imag * down)[live].mean() > 0:
+    # A ratio of two sums that noise has all but emptied can be anything.
+    live &= (k > swell.band[0]) & (k < swell.band[1]) & (error < _MOST_K_ERROR * k)
+    if (live & inner).sum() < 9 * nodes**2:
+        return "calm"
+    east, south = (filters.wide_blur(each, inner, 1.8 * nodes) for each in (east, south))
+    heading = np.exp(1j * np.arctan2(south, east))
+    # Waves that run along a coast may do so either way.
+    landward = 0.0 if ashore is None else -_climb(ashore, heading, live)
+    to_land = abs(landward) > _HEAD_ON
+    if landward < 0 if to_land else _climb(offshore, heading, live) > 0:
         heading, signal = -heading, signal.conj()
-    k, error, heading = (np.where(live & (k > 0), each, np.nan) for each in (k, error, heading))
-    return WaveField(step, k, error, heading, signal, offshore * step)
+    k, error, heading = (np.where(live, each, np.nan) for each in (k, error, heading))
+    bandwidth = _bandwidth(energy, size, k, live & inner)
+    return WaveField(step, k, error, heading, signal, offshore * step, to_land, bandwidth)
+
+
+def _binned(values: np.ndarray, step: int) -> np.ndarray:
+    rows, columns = (size // step for size in values.shape)
+    whole = np.ascontiguousarray(values[: rows * step, : columns * step], np.float32)
+    return cv2.resize(whole, (columns, rows), interpolation=cv2.INTER_AREA)
+
+
+def _bed(
+    picture: np.ndarray,
+    second: SecondBand,
+    signal: np.ndarray,
+    gain: np.ndarray,
+    sea: np.ndarray,
+    step: int,
+    length: float,
+    cell_m: float,
+) -> np.ndarray:
+    """The nodes whose pattern, passed by the same filter in a second band, is the bed's."""
+    spectrum = fft.fft2(ripples(second.picture, sea, 0.6 * length), gain.shape)
+    other = fft.ifft2(spectrum * gain, overwrite_x=True)[: sea.shape[0], : sea.shape[1]]
+    cross, wet = signal * other.conj(), _binned(sea, step) > 0.9
+    fields = (
+        *(cross.real, cross.imag * (1 if second.sign is None else second.sign)),
+        *(abs(signal) ** 2, abs(other) ** 2),
+        *(abs(band - cv2.blur(band, (int(length) | 1,) * 2)) for band in (picture, second.picture)),
+    )
+    real, imaginary, own, others, red, blue = (
+        filters.wide_blur(_binned(each, step), wet, 0.8 * length / step) for each in fields
+    )
+    correlation = wet * (real + 1j * imaginary) / np.sqrt(own * others + 1e-20)
+    return standing(correlation, 2 * np.pi / (length * cell_m), red / (blue + 1e-9), second.lag_s)
+
+
+def _bandwidth(energy: np.ndarray, size: np.ndarray, k: np.ndarray, used: np.ndarray) -> float:
+    """From how the strong waves' own wavenumbers stray from the mean one there."""
+    strong = used & (energy > np.median(energy[used]))
+    stray = abs(size[strong] / energy[strong] / k[strong] - 1)
+    return float(_STRAY_TO_BANDWIDTH * np.median(stray)) if len(stray) else 0.0
 
 
 def _demodulate(
     detail: np.ndarray, sea: np.ndarray, swell: Swell
-) -> tuple[np.ndarray, list[np.ndarray], np.ndarray]:
-    """The complex amplitude; its energy times 1, |k| and both parts of k; and noise's
-    share of each.
+) -> tuple[np.ndarray, list[np.ndarray], np.ndarray, np.ndarray]:
+    """The complex amplitude; its energy times 1, |k| and both parts of k; noise's share of each;
+    and the filter.
 
     Taking |k| in the spectrum keeps a spread of directions from lengthening the waves.
     """
@@ -112,37 +167,52 @@ def _demodulate(
     ]
     passed = gain[band] ** 2 * floor / (k.size * sea.sum())
     noise = np.array([passed.sum(), *(passed @ factor[band] for factor in factors)])
-    return signal, sums, noise
+    return signal, sums, noise, gain
 
 
-def _offshore(energy: np.ndarray, size: np.ndarray, land: np.ndarray, nodes: float) -> np.ndarray:
-    """The coordinate, in nodes, that the wavenumber follows best: a bearing, or
-    distance from land.
-    """
-    rows, columns = np.indices(energy.shape, np.float32)
-    used = energy != 0
+def _climb(coordinate: np.ndarray, heading: np.ndarray, live: np.ndarray) -> float:
+    """How much a coordinate grows in a step along the waves' heading, on the whole."""
+    down, right = np.gradient(coordinate)
+    return float((heading.real * right + heading.imag * down)[live].mean())
 
-    def explained(coordinate: np.ndarray) -> float:
-        bins = ((coordinate[used] - coordinate[used].min()) / (0.5 * nodes)).astype(int)
-        sums, weights = np.bincount(bins, size[used]), np.bincount(bins, energy[used])
-        return float((sums**2 / np.maximum(weights, 1e-9))[weights > 0].sum())
 
-    def plane(angle: float) -> np.ndarray:
-        return columns * np.cos(angle) + rows * np.sin(angle)
-
-    rough = max(np.radians(np.arange(0, 180, 4)), key=lambda angle: explained(plane(angle)))
-    best = plane(
-        max(rough + np.radians(np.arange(-4, 4.1, 0.5)), key=lambda a: explained(plane(a)))
-    )
-    # Waves shorten towards the shore.
-    residual = (size - energy * size.sum() / energy.sum())[used]
-    best = -best if residual @ best[used] > 0 else best
+def _from_land(land: np.ndarray, nodes: float) -> np.ndarray | None:
+    """The distance from the largest land, in nodes, if there is any to speak of."""
     labels, sizes = filters.areas(land)
-    if sizes.max() > 0.01 * land.size:
-        distance = filters.distance_from(labels == sizes.argmax())
-        smooth = cv2.GaussianBlur(distance, (0, 0), 0.5 * nodes)
-        if explained(smooth) > explained(best):
-            return smooth
+    if sizes.max() <= 0.01 * land.size:
+        return None
+    return cv2.GaussianBlur(filters.distance_from(labels == sizes.argmax()), (0, 0), 0.5 * nodes)
+
+
+def _offshore(
+    energy: np.ndarray, size: np.ndarray, ashore: np.ndarray | None, nodes: float
+) -> np.ndarray:
+    """The coordinate, in nodes, that the wavenumber follows best: a bearing, or `ashore`."""
+    rows, columns = np.indices(energy.shape, np.float32)
+    # A bearing is found as well from some of the nodes as from millions.
+    used = np.flatnonzero(energy)
+    used = (
+        np.random.default_rng(0).choice(used, _MOST_SAMPLES) if len(used) > _MOST_SAMPLES else used
+    )
+    down, right, weights, sizes = (each.ravel()[used] for each in (rows, columns, energy, size))
+
+    def explained(coordinate: np.ndarray, width: float = 0.5) -> float:
+        bins = ((coordinate - coordinate.min()) / (width * nodes)).astype(int)
+        sums, totals = np.bincount(bins, sizes), np.bincount(bins, weights)
+        return float((sums**2 / np.maximum(totals, 1e-9))[totals > 0].sum())
+
+    def by_bearing(angle: float, width: float = 0.5) -> float:
+        return explained(right * np.cos(angle) + down * np.sin(angle), width)
+
+    # Narrow bands would fit the wave groups, along whichever bearing makes the most bands.
+    rough = max(np.radians(np.arange(0, 180, 4)), key=lambda angle: by_bearing(angle, 2))
+    angle = max(rough + np.radians(np.arange(-4, 4.1, 0.5)), key=by_bearing)
+    best = columns * float(np.cos(angle)) + rows * float(np.sin(angle))
+    # Waves shorten towards the shore.
+    residual = sizes - weights * sizes.sum() / weights.sum()
+    best = -best if residual @ best.ravel()[used] > 0 else best
+    if ashore is not None and explained(ashore.ravel()[used]) > by_bearing(angle):
+        return ashore
     return best
 
 

@@ -13,6 +13,8 @@ from station.simulation.sea import RandomSea, SeaState
 _SHALLOWEST_M = 0.3
 _FRAMES_AT_ONCE = 16
 _COUNTS_PER_DECADE = 34
+# Bores in the surf run at 1.15 to 1.3 times the speed of linear waves.
+_BORE_HEIGHT = 0.45
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,16 @@ class RadarScene:
     rain: float = 0.0
     """The echo of rain over that of the sea at 1 km; 3 is heavy."""
     seed: int = 0
+    swell_height_m: float = 0.0
+    """A second, narrow wave system."""
+    swell_period_s: float = 14.0
+    swell_direction_deg: float = -25.0
+    breakers: float = 0.0
+    """The echo of a breaking crest over the sea's. With any, broken waves also run as bores."""
+    breaker_patch_m: float = 0.0
+    """If not 0, crests break in patches this far apart along the shore."""
+    resolution_m: float = 0.0
+    """If coarser than the cells, speckle is as coarse."""
 
 
 BEACH = RadarScene()
@@ -76,7 +88,22 @@ STUDY = RadarScene(
 DISC = RadarScene(
     rows=1200, columns=1200, south_m=-4496.25, range_m=4500, offshore_depth_m=25, wave_height_m=2
 )
-SCENES = {"beach": BEACH, "quick": QUICK, "study": STUDY, "disc": DISC}
+SURF = RadarScene(
+    rows=200,
+    columns=128,
+    cell_m=3,
+    wave_height_m=1.8,
+    peak_period_s=9,
+    offshore_depth_m=8,
+    inshore_depth_m=1.5,
+    shoreline_m=90,
+    beach_slope=0.025,
+    swell_height_m=0.6,
+    breakers=20,
+    breaker_patch_m=220,
+    resolution_m=7.5,
+)
+SCENES = {"beach": BEACH, "quick": QUICK, "study": STUDY, "disc": DISC, "surf": SURF}
 
 
 @dataclass(frozen=True)
@@ -115,15 +142,18 @@ def simulate_radar(scene: RadarScene = BEACH) -> SimulatedRadar:
     depth = depth[: max(1, int((~land).any(axis=1).sum()))]
     parts = _seas(scene, depth, random)
     truth, broken = _truth(scene, parts, depth)
-    antenna = _Antenna(scene, x, y, land, broken, random)
+    antenna, swell = _Antenna(scene, x, y, land, broken, random), _swell(scene, depth)
     frames = np.empty((len(times), scene.rows, scene.columns), np.uint8)
     for start in range(0, len(times), _FRAMES_AT_ONCE):
         batch = times[start : start + _FRAMES_AT_ONCE]
         surface = np.zeros((len(batch), *land.shape), np.float32)
         for columns, _, sea in parts:
             surface[:, : len(depth), columns] = sea.surface(batch)
+        if swell:
+            surface[:, : len(depth)] += swell.surface(batch)
         for index, seconds in enumerate(batch):
-            frames[start + index] = antenna.picture(surface[index], seconds)
+            foam = _foam(scene, surface[index], truth["depth_m"], x)
+            frames[start + index] = antenna.picture(surface[index], foam, seconds)
     truth = {name: np.where(land | ~antenna.valid, np.nan, band) for name, band in truth.items()}
     line = np.column_stack([x, shore])[np.isfinite(shore)]
     return SimulatedRadar(scene, frames, times - times[0], x, y, antenna.valid, truth, line)
@@ -140,6 +170,7 @@ def _seas(scene: RadarScene, depth: np.ndarray, random: np.random.Generator) -> 
         scene.direction_deg,
         scene.spread_deg,
         scene.peak_enhancement,
+        _BORE_HEIGHT * (scene.breakers > 0),
     )
     split = scene.columns // 2 if scene.current_on_west_only else scene.columns
     halves = ((0, split, scene.current_ms), (split, scene.columns, (0.0, 0.0)))
@@ -148,6 +179,24 @@ def _seas(scene: RadarScene, depth: np.ndarray, random: np.random.Generator) -> 
         for west, east, flow in halves
         if east > west
     ]
+
+
+def _swell(scene: RadarScene, depth: np.ndarray) -> RandomSea | None:
+    if not scene.swell_height_m:
+        return None
+    state = SeaState(scene.swell_height_m, scene.swell_period_s, scene.swell_direction_deg, 8, 7)
+    random = np.random.default_rng([scene.seed, 1])
+    return RandomSea(state, depth, scene.current_ms, scene.cell_m, scene.columns, random)
+
+
+def _foam(
+    scene: RadarScene, surface: np.ndarray, depth: np.ndarray, x: np.ndarray
+) -> np.ndarray | float:
+    """The extra echo of crests too high for their depth: narrow, and so rich in harmonics."""
+    if not scene.breakers:
+        return 0.0
+    patches = 1 + np.cos(2 * np.pi * x / scene.breaker_patch_m) if scene.breaker_patch_m else 1
+    return scene.breakers * patches * (10 * surface / np.maximum(depth, 0.1) - 1.5).clip(0, 1)
 
 
 def _truth(
@@ -226,7 +275,7 @@ class _Antenna:
         self._ground = 3 * np.exp(0.8 * self._texture(1.0))
         self._showers = np.exp(0.3 * self._texture(12.0))
 
-    def picture(self, surface: np.ndarray, seconds: float) -> np.ndarray:
+    def picture(self, surface: np.ndarray, foam: np.ndarray | float, seconds: float) -> np.ndarray:
         scene, random = self._scene, self._random
         height = cv2.remap(surface, *self._to_rays, cv2.INTER_CUBIC)
         grazing = (scene.antenna_height_m - height) / self._ranges
@@ -236,8 +285,11 @@ class _Antenna:
         echo = cv2.blur((0.1 + 30 * facing * lit).astype("f4"), (3, 1))
         echo = cv2.remap(echo, *self._to_grid, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         speckle = random.standard_gamma(scene.looks, echo.shape, np.float32) / scene.looks
+        if (blur := 0.4 * scene.resolution_m / scene.cell_m) > 0.4:
+            grain = cv2.GaussianBlur(np.log(speckle), (0, 0), blur)
+            speckle = np.exp((grain - grain.mean()) / grain.std() / scene.looks**0.5)
         power = self._fall * np.where(
-            self._land, self._ground * speckle**0.15, echo * self._surf * speckle
+            self._land, self._ground * speckle**0.15, (echo + foam) * self._surf * speckle
         )
         if scene.rain:
             showers = np.roll(self._showers, round(8 * seconds / scene.cell_m), axis=1)

@@ -4,7 +4,7 @@ The waves are marched shoreward over straight contours, one alongshore wavenumbe
 island takes out what strikes it, and the rest diffracts into its lee.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -13,7 +13,9 @@ from scipy import fft
 _G = 9.81
 _STEP_M = 5.0
 _FREQUENCIES, _TRUTH_DIRECTIONS = 17, 21
-_SEA, _SAND, _CLOUD = 70, 175, 245
+_SEA, _SAND, _FOAM, _CLOUD = 70, 175, 60, 245
+# The depths over which the bed fades in red light and in blue.
+_CLARITY_M = (2.5, 10.0)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class SatelliteScene:
     cloud: float = 0.0
     """The share of the picture under cloud."""
     seed: int = 0
+    wind_sea_period_s: float = 5.0
+    wind_sea_incidence_deg: float = -25.0
+    wind_sea_contrast: float = 0.0
+    """A second, broader wave system."""
+    sharpness: float = 0.0
+    """The height of the crests' bound second harmonic, over that of the waves."""
+    surf_depth_m: float = 0.0
+    """Crests in water shallower than this carry foam."""
+    bed_contrast: float = 0.0
+    """Of sand waves 90 m long, seen through no water. They fade with depth, fastest in the red."""
 
 
 SCENES = {
@@ -50,12 +62,17 @@ SCENES = {
     "barred": SatelliteScene(bar_height_m=2.0),
     "island": SatelliteScene(island_m=180),
     "quick": SatelliteScene(side_m=1800, cell_m=4, land_m=200, slope=0.01),
+    "mixed": SatelliteScene(
+        bandwidth=0.06, wind_sea_contrast=4, sharpness=0.2, surf_depth_m=3, bed_contrast=25
+    ),
 }
 
 
 @dataclass(frozen=True)
 class SimulatedScene:
     """`picture` is 8-bit and north up, and `later` the same a second on. Its centre is (0, 0).
+
+    They are as a red band and a blue one are: the later shows the bed to a greater depth.
 
     `truth` has `depth_m`, `peak_direction_deg` and `in_lee`, NaN on land.
     """
@@ -99,8 +116,8 @@ def simulate_satellite(scene: SatelliteScene) -> SimulatedScene:
     )
     cover = np.maximum(cover, scene.cloud >= 1)
     pictures = []
-    for surface in surfaces:
-        grey = np.where(land, ground, _SEA + haze + scene.contrast * laid(surface))
+    for tone in _tones(scene, surfaces, rows, columns):
+        grey = np.where(land, ground, _SEA + haze + laid(tone))
         grey += cover * (_CLOUD - grey) + scene.noise * random.standard_normal(
             out.shape, np.float32
         )
@@ -119,6 +136,31 @@ def simulate_satellite(scene: SatelliteScene) -> SimulatedScene:
     return SimulatedScene(scene, pictures[0], pictures[1], matrix, truth)
 
 
+def _tones(
+    scene: SatelliteScene, surfaces: np.ndarray, rows: np.ndarray, columns: np.ndarray
+) -> np.ndarray:
+    """The sea's grey levels about its mean, from the swell's complex `surfaces`."""
+    random, depth = np.random.default_rng([scene.seed, 1]), _depth(scene, rows)[:, None]
+    harmonic = scene.sharpness * (surfaces**2).real / (abs(surfaces) + 1e-9)
+    tones = scene.contrast * (surfaces.real + harmonic)
+    if scene.wind_sea_contrast:
+        wind = replace(
+            scene,
+            period_s=scene.wind_sea_period_s,
+            incidence_deg=scene.wind_sea_incidence_deg,
+            spread_deg=15,
+            bandwidth=0.1,
+        )
+        tones += scene.wind_sea_contrast * _march(wind, rows, columns, random)[0].real
+    breaking = (2 * (scene.surf_depth_m - depth)).clip(0, 1)
+    tones += _FOAM * breaking * (surfaces.real - 0.5).clip(0, 1)
+    if scene.bed_contrast:
+        wander = cv2.resize(random.normal(0, 2, (8, 16)), (len(columns), len(rows)))
+        ridges = 1.4 * np.cos(2 * np.pi * (0.9 * rows[:, None] + 0.44 * columns) / 90 + wander)
+        tones += [scene.bed_contrast * ridges * np.exp(-depth / reach) for reach in _CLARITY_M]
+    return np.asarray(tones)
+
+
 def _depth(scene: SatelliteScene, out: np.ndarray) -> np.ndarray:
     bar = scene.bar_height_m * np.exp(-0.5 * ((out - scene.bar_m) / scene.bar_width_m) ** 2)
     return scene.shore_depth_m + scene.slope * np.maximum(out, 0) - bar
@@ -127,7 +169,7 @@ def _depth(scene: SatelliteScene, out: np.ndarray) -> np.ndarray:
 def _march(
     scene: SatelliteScene, rows: np.ndarray, columns: np.ndarray, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The surface now and a second later, and the mean energy flux as shoreward + i alongshore."""
+    """The complex surface now and a second on, and the energy flux as shoreward + i alongshore."""
     offsets = np.linspace(-2.5, 2.5, _FREQUENCIES) + random.uniform(-0.15, 0.15, _FREQUENCIES)
     omega = (
         2
@@ -153,7 +195,7 @@ def _march(
     for index, deviations in enumerate(np.linspace(-2.5, 2.5, _TRUTH_DIRECTIONS), _FREQUENCIES):
         waves[index, abs(aside[index] - deviations).argmin()] = np.exp(-(deviations**2) / 4)
     surfaces, flux = (
-        np.zeros((2, len(rows), len(columns))),
+        np.zeros((2, len(rows), len(columns)), np.complex64),
         np.zeros((len(rows), len(columns)), complex),
     )
     for row, out in enumerate(rows):
@@ -164,7 +206,7 @@ def _march(
             field *= ((np.hypot(out - 1600, columns) - scene.island_m) / 15 + 0.5).clip(0, 1)
             waves = fft.fft(field, norm="forward")
         real, probes = field[:_FREQUENCIES], np.s_[_FREQUENCIES:]
-        surfaces[:, row] = real.sum(axis=0).real, (np.exp(-1j * omega[:_FREQUENCIES]) @ real).real
+        surfaces[:, row] = real.sum(axis=0), np.exp(-1j * omega[:_FREQUENCIES]) @ real
         for weight, part in ((1, kx[probes].real), (1j, ky)):
             flux[row] += weight * (
                 field[probes].conj() * fft.ifft(waves[probes] * part, norm="forward")

@@ -24,6 +24,8 @@ class SeaState:
     direction_deg: float
     spread_deg: float
     peak_enhancement: float
+    bore_height: float = 0.0
+    """Over the depth. Broken waves travel as if the water were that much deeper."""
 
     def density(self, omega: np.ndarray, heading: np.ndarray) -> np.ndarray:
         """Unscaled, for waves that travel towards `heading`, in radians clockwise from north."""
@@ -61,6 +63,8 @@ class RandomSea:
         energy *= (state.height_m / 4) ** 2 / max(energy.sum(), 1e-30)
         draw = random.normal(size=energy.shape) + 1j * random.normal(size=energy.shape)
         self._trains = []
+        if state.bore_height:
+            self._depth = self._depth * (1 + state.bore_height * self._breaking()).astype("f4")
         variance = np.zeros(len(depth_m))
         for index in np.flatnonzero(energy.any(axis=1)):
             used = energy[index] > 0
@@ -71,6 +75,11 @@ class RandomSea:
         unbroken = np.maximum(4 * np.sqrt(variance), 1e-9)
         self.height_m = np.minimum(unbroken, _BREAKER_INDEX * depth_m)
         self.broken = 1 - self.height_m / unbroken
+
+    def _breaking(self) -> np.ndarray:
+        """The share of waves higher than each row's depth allows, by Rayleigh's distribution."""
+        shoaled = self._state.height_m * (self._depth[0] / self._depth).clip(1, 4) ** 0.25
+        return np.asarray(np.exp(-2 * (_BREAKER_INDEX * self._depth / shoaled) ** 2))
 
     def surface(self, times_s: np.ndarray) -> np.ndarray:
         """Elevation as (time, row, column)."""

@@ -1,4 +1,4 @@
-"""Satellite scenes, read a window at a time: GeoTIFF, JPEG 2000 and Sentinel-2."""
+"""Satellite scenes, read a window at a time: GeoTIFF, JPEG 2000, Sentinel-2 and Landsat."""
 
 import re
 import warnings
@@ -17,21 +17,23 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from storage.errors import InputError
-from storage.formats import sentinel2
+from storage.formats import landsat, sentinel2
+from storage.formats.band_names import ROLES, Bands, identify
 from storage.formats.crs import parse_crs, reproject, utm_zone
+from storage.formats.products import Product, is_package, open_package
 
-ROLES = ("pan", "blue", "green", "red", "nir", "swir")
 Bounds = tuple[float, float, float, float]
 
-_BY_COUNT = {3: ("red", "green", "blue"), 4: ("blue", "green", "red", "nir"), 6: ROLES[1:]}
-_ALIASES = {"b2": "blue", "b3": "green", "b4": "red", "b8": "nir", "b11": "swir", "swir1": "swir"}
+# A product's reflectances are kept in these units.
+_WHITE = 1e4
 
 
 @dataclass(frozen=True)
 class Scene:
     """Bands by role. `lag_s` is how long red follows blue in each cell, and 0 at a seam.
 
-    `white` is the value of a perfect reflector, or of saturation, where that is known.
+    `white` is the value of a perfect reflector, or of saturation, where that is known. `cloud`
+    is the product's own mask. `unsigned_lag_s` stands for `lag_s` where no mask tells its sign.
     """
 
     bands: dict[str, np.ndarray]
@@ -39,6 +41,8 @@ class Scene:
     cell_matrix: np.ndarray
     white: float | None = None
     lag_s: np.ndarray | None = None
+    cloud: np.ndarray | None = None
+    unsigned_lag_s: float | None = None
 
     @property
     def cell_m(self) -> float:
@@ -53,7 +57,9 @@ class SceneFile:
     layers: dict[str, tuple[Any, int]]
     crs: str
     time: datetime | None
-    product: sentinel2.Product | None = None
+    product: Product | None = None
+    sentinel_2: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def _grid(self) -> Any:
@@ -85,18 +91,31 @@ class SceneFile:
         empty = [band == 0 for band in bands.values()]
         valid &= ~(np.any(empty, axis=0) if self.product else np.all(empty, axis=0))
         matrix = np.reshape((transform * transform.translation(0.5, 0.5))[:6], (2, 3))
-        if self.product is None:
-            return Scene(bands, valid, matrix, 255 if self._grid.dtypes[0] == "uint8" else None)
-        bands = {role: band + np.float32(self.product.offset) for role, band in bands.items()}
-        lag_s = None
-        if {"blue", "red"} <= bands.keys() & self.product.detectors.keys():
-            blue, red = (
-                _detectors(self.product.detectors[r], transform, shape) for r in ("blue", "red")
-            )
-            lag_s = (
-                np.where(blue % 2, 1, -1) * (blue == red) * (blue > 0) * sentinel2.RED_LAG_S
-            ).astype("f4")
-        return Scene(bands, valid, matrix, 1e4, lag_s)
+        product, white, cloud = (
+            self.product,
+            255.0 if self._grid.dtypes[0] == "uint8" else None,
+            None,
+        )
+        if product and product.scales:
+            white = _WHITE
+            for role, (gain, offset) in product.scales.items():
+                bands[role] = bands[role] * np.float32(gain * white) + np.float32(offset * white)
+        if product and product.quality:
+            cloud = _mask(product, product.quality, transform, shape) & landsat.CLOUD_BIT > 0
+        lag_s, unsigned_s = self._lags(transform, shape)
+        return Scene(bands, valid, matrix, white, lag_s, cloud, unsigned_s)
+
+    def _lags(self, transform: Any, shape: tuple[int, int]) -> tuple[np.ndarray | None, Any]:
+        product, pair = self.product, {"blue", "red"}
+        if not (self.sentinel_2 and pair <= self.layers.keys()):
+            return None, None
+        corner = np.array([transform * (0, 0)])
+        latitude = reproject(corner, self.crs, "EPSG:4326", self.path)[0, 1]
+        lags = sentinel2.red_lags_s(product.satellite if product else "", latitude)
+        if product is None or not pair <= product.detectors.keys():
+            return None, float(abs(lags[1:]).mean())
+        blue, red = (_detectors(product, role, transform, shape) for role in ("blue", "red"))
+        return lags[np.where((blue == red) & (blue < len(lags)), blue, 0)], None
 
 
 @contextmanager
@@ -112,39 +131,64 @@ def open_scene(
     try:
         with ExitStack() as stack, warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            stack.enter_context(rasterio.Env(GDAL_CACHEMAX=128))
-            if path.is_dir() or path.suffix.lower() == ".zip":
-                product = sentinel2.open_product(path)
-                layers = {r: (stack.enter_context(_open(n)), 1) for r, n in product.bands.items()}
-                yield SceneFile(
-                    path,
-                    layers,
-                    next(iter(layers.values()))[0].crs.to_string(),
-                    product.time,
-                    product,
-                )
-                return
-            dataset = stack.enter_context(_open(path))
-            if dataset.transform.is_identity or not (crs or dataset.crs):
-                raise InputError("it has no place on the map; georeference it, or give --crs", path)
-            numbers, time = roles or _roles(dataset), _time(dataset, path)
-            if not all(role in ROLES and 1 <= n <= dataset.count for role, n in numbers.items()):
-                raise InputError(
-                    f"--bands names {', '.join(ROLES)}, from 1 to {dataset.count}", path
-                )
-            crs = crs or dataset.crs.to_string()
-            if (
-                parse_crs(crs).axis_info[0].unit_name != "metre"
-                or "Pseudo" in parse_crs(crs).to_wkt()
-            ):
-                centre = np.array([dataset.xy(dataset.height // 2, dataset.width // 2)])
-                longitude, latitude = reproject(centre, crs, "EPSG:4326", path)[0]
-                zone = utm_zone(longitude, latitude)
-                warped = WarpedVRT(dataset, src_crs=crs, crs=zone, resampling=Resampling.cubic)
-                dataset, crs = stack.enter_context(warped), zone
-            yield SceneFile(path, {role: (dataset, n) for role, n in numbers.items()}, crs, time)
+            # GDAL would otherwise leave an index beside a compressed tar.
+            stack.enter_context(
+                rasterio.Env(GDAL_CACHEMAX=128, CPL_VSIL_GZIP_WRITE_PROPERTIES="NO")
+            )
+            if product := _product(path):
+                yield _from_product(path, product, stack)
+            else:
+                yield _from_file(path, roles, crs, stack)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"it cannot be read as a scene ({error}); copy it again", path) from None
+
+
+def _product(path: Path) -> Product | None:
+    """That of a folder or archive, or the one that a file of metadata belongs to."""
+    named = re.fullmatch(rf"({landsat.PRODUCT_ID})_MTL\.\w+|MTD_MSIL\w+\.XML", path.name.upper())
+    if not (named or is_package(path)):
+        return None
+    package = open_package(path.parent if named else path)
+    only = named[1] if named else None
+    product = landsat.open_product(package, only or "") or sentinel2.open_product(package)
+    if product is None:
+        raise InputError(
+            "it holds no Sentinel-2 or Landsat band; give the product as downloaded, with its "
+            "files' own names, or one GeoTIFF",
+            package.path,
+        )
+    return product
+
+
+def _from_product(path: Path, product: Product, stack: ExitStack) -> SceneFile:
+    names = {role: product.package.for_gdal(name) for role, name in product.bands.items()}
+    layers = {role: (stack.enter_context(_open(name)), 1) for role, name in names.items()}
+    if not (crs := next(iter(layers.values()))[0].crs):
+        raise InputError("its bands have no place on the map; download it again", path)
+    sentinel = bool(product.satellite)
+    return SceneFile(path, layers, crs.to_string(), product.time, product, sentinel, product.notes)
+
+
+def _from_file(
+    path: Path, roles: Mapping[str, int] | None, crs: str | None, stack: ExitStack
+) -> SceneFile:
+    dataset = stack.enter_context(_open(path))
+    if dataset.transform.is_identity or not (crs or dataset.crs):
+        raise InputError("it has no place on the map; georeference it, or give --crs", path)
+    bands, time = identify(dataset, path), _time(dataset, path)
+    if roles:
+        bands = Bands(dict(roles), bands.sentinel_2)
+    if not all(role in ROLES and 1 <= n <= dataset.count for role, n in bands.numbers.items()):
+        raise InputError(f"--bands names {', '.join(ROLES)}, from 1 to {dataset.count}", path)
+    crs = crs or dataset.crs.to_string()
+    if parse_crs(crs).axis_info[0].unit_name != "metre" or "Pseudo" in parse_crs(crs).to_wkt():
+        centre = np.array([dataset.xy(dataset.height // 2, dataset.width // 2)])
+        zone = utm_zone(*reproject(centre, crs, "EPSG:4326", path)[0])
+        warped = WarpedVRT(dataset, src_crs=crs, crs=zone, resampling=Resampling.cubic)
+        dataset, crs = stack.enter_context(warped), zone
+    layers = {role: (dataset, number) for role, number in bands.numbers.items()}
+    notes = (bands.note,) if bands.note else ()
+    return SceneFile(path, layers, crs, time, None, bands.sentinel_2, notes)
 
 
 def _open(name: str | Path) -> Any:
@@ -152,21 +196,6 @@ def _open(name: str | Path) -> Any:
     with suppress(rasterio.errors.RasterioIOError):
         return rasterio.open(name, driver="JP2OpenJPEG")
     return rasterio.open(name, driver="GTiff")
-
-
-def _roles(dataset: Any) -> dict[str, int]:
-    for names in (dataset.descriptions, [colour.name for colour in dataset.colorinterp]):
-        plain = (re.sub(r"^b0", "b", (name or "").casefold()) for name in names)
-        found = {_ALIASES.get(name, name): number for number, name in enumerate(plain, start=1)}
-        known = {role: found[role] for role in ROLES if role in found}
-        # GDAL calls the first three of any four 8-bit bands red, green and blue.
-        if len(known) > 1 and (
-            names is dataset.descriptions or dataset.count == 3 or "alpha" in found
-        ):
-            return known
-    return {
-        role: number for number, role in enumerate(_BY_COUNT.get(dataset.count, ("pan",)), start=1)
-    }
 
 
 def _time(dataset: Any, path: Path) -> datetime | None:
@@ -196,13 +225,18 @@ def _onto(
     return dataset.read(number, window=window, out_shape=shape, masked=True, resampling=resampling)
 
 
-def _detectors(name: str, transform: Any, shape: tuple[int, int]) -> np.ndarray:
+def _mask(product: Product, name: str, transform: Any, shape: tuple[int, int]) -> np.ndarray:
+    with _open(product.package.for_gdal(name)) as mask:
+        return np.asarray(_onto(mask, 1, transform, shape, Resampling.nearest).filled(0))
+
+
+def _detectors(product: Product, role: str, transform: Any, shape: tuple[int, int]) -> np.ndarray:
     """Each cell's detector, from a raster or, before 2022, from polygons that overlap at seams."""
-    if name.endswith(".jp2"):
-        with _open(name) as mask:
-            return np.asarray(_onto(mask, 1, transform, shape, Resampling.nearest).filled(0))
+    name = product.detectors[role]
+    if name.lower().endswith(".jp2"):
+        return _mask(product, name, transform, shape)
     numbers, claims = np.zeros(shape, np.uint8), np.zeros(shape, np.uint8)
-    for detector, ring in sentinel2.footprints(name):
+    for detector, ring in sentinel2.footprints(product.package.text(name)):
         inside = rasterio.features.rasterize(
             [{"type": "Polygon", "coordinates": [ring]}], shape, transform=transform
         )

@@ -24,6 +24,7 @@ from storage.rasters import Raster
 
 _MOST_CELLS = 2_000_000_000
 _AROUND_GRID_M = 3000
+_DEPTHS = ("depth_m", "depth_error_m")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
         if whole.width * whole.height > _MOST_CELLS:
             raise InputError(f"it is over the limit of {_MOST_CELLS:,} cells; give --area", path)
         polygons = _polygons(request.mask, file.crs) if request.mask else []
+        notes = file.notes
         parts, picture, matrix = by_windows(file, whole, options, polygons)
 
     def moved(points: np.ndarray) -> np.ndarray:
@@ -68,13 +70,14 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
             else np.linalg.lstsq(cells, moved(cells @ cell_matrix.T))[0].T
         )
 
-    maps = merged_maps([part.maps for part in parts])
+    maps = merged_maps(_trusted_maps(parts))
     maps = Raster(maps.bands, placed(maps.cell_matrix, maps.shape), crs)
     kinds = dict.fromkeys(["crests", "rays", *(kind for part in parts for kind in part.lines)])
     found = {
         kind: [moved(line) for part in parts for line in part.lines.get(kind, ())] for kind in kinds
     }
     summary = _summary(parts, maps, options)
+    summary["notes"] += [*_missing(found, summary), *notes]
     points = np.reshape([point for part in parts for point in part.diffraction_points], (-1, 2))
     summary["diffraction_points"] = moved(points).round(1).tolist() if len(points) else []
     cell_m = float(np.sqrt(abs(np.linalg.det(matrix[:, :2])))) / (
@@ -114,22 +117,65 @@ def empty_satellite_inbox(station: Station) -> InboxReport:
     return empty_inbox(station, "satellite", settle_s, lambda paths: store_scene(station, paths[0]))
 
 
+def _trusted_maps(parts: list[Analysis]) -> list[Raster]:
+    """A scene has one quality, so beside sound windows the doubtful ones lose their depths."""
+    if all(part.reason for part in parts):
+        return [part.maps for part in parts]
+    return [
+        replace(part.maps, bands={**part.maps.bands, **dict.fromkeys(_DEPTHS, _blank(part.maps))})
+        if part.reason
+        else part.maps
+        for part in parts
+    ]
+
+
+def _blank(maps: Raster) -> np.ndarray:
+    return np.full(maps.shape, np.nan)
+
+
+def _missing(lines: Mapping[str, list[np.ndarray]], summary: dict[str, Any]) -> list[str]:
+    """What else is not in the result, or not known, and why."""
+    notes = []
+    if "shoreline" not in lines:
+        notes.append(
+            "no waterline: it needs a green band and an infrared one; if the file has them, name "
+            "them with --bands"
+        )
+    elif not lines["shoreline"]:
+        notes.append("no waterline: open sea and mainland meet nowhere in clear view")
+    if summary["direction_ambiguous"]:
+        notes.append(
+            "the direction is ambiguous by 180 degrees: neither a lag between bands nor shoaling "
+            "towards land shows which way the waves run"
+        )
+    return notes
+
+
 def _summary(parts: list[Analysis], maps: Raster, options: Options) -> dict[str, Any]:
     known = {name: band[np.isfinite(band)] for name, band in maps.bands.items()}
     values = {name: float(band.mean()) for name, band in known.items() if len(band)}
-    if len(headings := np.radians(known["peak_direction_deg"])):
-        values["peak_direction_deg"] = float(
-            np.degrees(np.angle(np.exp(1j * headings).sum())) % 360
-        )
+    headings, ambiguous = np.radians(known["peak_direction_deg"]), None
+    if len(headings):
+        sure = known["peak_direction_ambiguous"] < 0.5
+        ambiguous = not sure.any()
+        # Ambiguous directions are averaged as axes, and the mean given the commoner sense.
+        mean = np.exp(1j * (headings if ambiguous else headings[sure])).sum()
+        if ambiguous:
+            axis = np.sqrt(np.exp(2j * headings).sum())
+            mean = axis if (axis * mean.conjugate()).real >= 0 else -axis
+        values["peak_direction_deg"] = float(np.degrees(np.angle(mean)) % 360)
     if periods := [part.period_s for part in parts if part.period_s]:
         values["peak_period_s"] = float(np.median(periods))
     reasons = Counter(part.reason for part in parts if not part.reason.startswith("no_sea"))
-    reason = "" if "" in reasons else (reasons or Counter([parts[0].reason])).most_common(1)[0][0]
+    ranked = [reason for reason, _ in reasons.most_common()] or [parts[0].reason]
+    reason = next((r for r in sorted(ranked) if not r or r.startswith("doubtful")), ranked[0])
+    told = [reason if reason.startswith("doubtful") else f"unresolved: {reason}"] * bool(reason)
     keys = ("peak_period_s", "peak_wavelength_m", "peak_direction_deg", "depth_m", "depth_error_m")
     return {
         **{key: round(values[key], 2) if key in values else None for key in keys},
         "quality": reason.partition(":")[0] or "good",
-        "notes": [f"unresolved: {reason}"] if reason else [],
+        "notes": [*told, *next((part.notes for part in parts if part.notes), ())],
+        "direction_ambiguous": ambiguous,
         "period_basis": next((part.period_basis for part in parts if part.period_basis), None),
         "method": options.method,
         "shoreline_method": "water_index" if "shoreline" in parts[0].lines else None,

@@ -124,6 +124,9 @@ def merged_maps(rasters: list[Raster]) -> Raster:
         surer = own["peak_wavelength_error_m"] < np.nan_to_num(
             merged.bands["peak_wavelength_error_m"][inside], nan=np.inf
         )
+        # A window with a depth stands before one without.
+        deep, had = np.isfinite(own["depth_m"]), np.isfinite(merged.bands["depth_m"][inside])
+        surer = np.where(deep == had, surer, deep)
         for name, band in merged.bands.items():
             band[inside] = np.where(surer, own[name], band[inside])
     return merged

@@ -1,0 +1,137 @@
+"""Depth from wavelength and one period, where the picture shows that the two belong together.
+
+Any period longer than the waves' own gives a depth, even over an abyss. A buoy's peak is often a
+long swell, while the picture shows the steeper wind sea.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from station.satellite.wave_field import WaveField
+from station.waves import linear
+
+# Shares of the period, by where it comes from. A buoy's peak is the noisiest of its figures.
+PERIOD_ERRORS = {"given": 0.015, "wave_record": 0.04, "deep_water": 0.02}
+# Periods further apart than this share are of different waves.
+SAME_WAVES = 0.15
+# How much shorter the waves must be inshore: wave groups alone make a few percent.
+_SOME_SHOALING, _SHOALING_TO_LAND, _SHOALING = 1.05, 1.08, 1.15
+# Shoaling must outweigh every other change of wavelength two to one.
+_LEAST_ORDER = 2 / 3
+# Frequencies spread wider than this are a wind sea's, or those of two seas.
+_MOST_BANDWIDTH = 0.16
+# In shallower water than both, the outermost waves would be surf, and not a regular swell.
+_LEAST_OUTER_M, _LEAST_OUTER_KH = 3.0, 0.3
+
+DEEP_WATER = "deep_water: the waves are too short to feel the bed"
+_MIXED = "uncertain: the waves are of too many lengths for one period, as in a mixed sea"
+_DISORDER = (
+    "uncertain: the wavelength follows no simple slope to the shore, so the sea is too mixed or "
+    "the bed too uneven for one period"
+)
+
+
+@dataclass(frozen=True)
+class Shoaling:
+    """How the waves change towards the shore, in radians per metre.
+
+    If they have stopped lengthening at the outer edge, `deep_period_s` is that of such waves in
+    deep water. `orderly` is the share of their variance that a steady shortening explains.
+    """
+
+    outer_k: float
+    inner_k: float
+    orderly: float
+    bandwidth: float
+    to_land: bool
+    deep_period_s: float | None
+
+    @property
+    def tells_the_way(self) -> bool:
+        return self.to_land and self.inner_k > _SOME_SHOALING * self.outer_k
+
+    @property
+    def clear(self) -> bool:
+        least = _SHOALING_TO_LAND if self.to_land else _SHOALING
+        return self.inner_k > least * self.outer_k and self.orderly > _LEAST_ORDER
+
+
+@dataclass(frozen=True)
+class Period:
+    seconds: float
+    basis: str
+
+
+def find_shoaling(waves: WaveField, cell_m: float) -> Shoaling:
+    known = np.isfinite(waves.k)
+    k, out = waves.k[known] / cell_m, waves.offshore[known]
+    reach = max(0.3 * np.ptp(out), 6 * waves.wavelength, out.max() - np.quantile(out, 0.65))
+    outer = out > out.max() - reach
+    inner = out <= min(np.quantile(out, 0.2), np.quantile(out, 0.01) + 6 * waves.wavelength)
+    level = float(np.median(k[outer]))
+    change = np.polyfit(out[outer], k[outer], 1)[0] * reach / level
+    steady = outer.mean() <= 0.7 and abs(change) <= 0.025
+    return Shoaling(
+        level if steady else float(np.median(k[out >= np.quantile(out, 0.8)])),
+        float(np.median(k[inner])),
+        _order(k, out, waves.wavelength),
+        waves.bandwidth,
+        waves.to_land,
+        float(2 * np.pi / np.sqrt(linear.GRAVITY * level)) if steady else None,
+    )
+
+
+def _order(k: np.ndarray, out: np.ndarray, wavelength: float) -> float:
+    bands = np.unique((out / (0.5 * wavelength)).astype(int), return_inverse=True)[1]
+    counts = np.bincount(bands)
+    trend = isotonic_regression(np.bincount(bands, k) / counts, weights=counts, increasing=False).x
+    return float(1 - np.var(k - trend[bands]) / (np.var(k) + 1e-20))
+
+
+def objection(period: Period, shoaling: Shoaling, lag_period_s: float | None) -> str:
+    """Why the period gives no depth, as `quality: reason`; empty if it does."""
+    seconds, k = period.seconds, shoaling.outer_k
+    shortest_s = 2 * np.pi / np.sqrt(linear.GRAVITY * k)
+    depth_m = float(linear.depth(k, 2 * np.pi / seconds))
+    pictured = f"the picture's waves are {2 * np.pi / k:.0f} m long"
+    wrong = f"wrong_period: {seconds:.1f} s is not the period of these waves"
+    if lag_period_s and abs(seconds / lag_period_s - 1) > SAME_WAVES:
+        return f"{wrong}; they move between the bands as waves of {lag_period_s:.1f} s do"
+    if seconds < (1 - SAME_WAVES) * shortest_s:
+        return f"{wrong}; {pictured}, which takes at least {shortest_s:.1f} s"
+    if not lag_period_s and (depth_m < _LEAST_OUTER_M or k * depth_m < _LEAST_OUTER_KH):
+        return (
+            f"{wrong}; {pictured} offshore, which would put them in {depth_m:.1f} m of water. "
+            f"In deep water they are a sea of {shortest_s:.1f} s"
+        )
+    own = seconds <= (1 + SAME_WAVES / 3) * shortest_s
+    if own and shoaling.inner_k < _SHOALING_TO_LAND * k:
+        return DEEP_WATER
+    if shoaling.inner_k >= _SHOALING_TO_LAND * k and shoaling.orderly <= _LEAST_ORDER:
+        return _DISORDER
+    if shoaling.bandwidth > _MOST_BANDWIDTH:
+        return _MIXED
+    level = shoaling.deep_period_s and seconds > (1 + SAME_WAVES) * shortest_s
+    if not lag_period_s and (level or not shoaling.clear):
+        return (
+            f"no_shoaling: {pictured} offshore and hardly change there, so nothing tells a flat "
+            f"bed under waves of {seconds:.1f} s from deep water under waves of {shortest_s:.1f} s"
+        )
+    return ""
+
+
+def depth_by_period(
+    waves: WaveField, cell_m: float, period: Period, shoaling: Shoaling
+) -> tuple[np.ndarray, np.ndarray]:
+    """Depth and its standard error, on the lattice of `waves`."""
+    k = waves.k / cell_m
+    depth = linear.depth(k, 2 * np.pi / period.seconds)
+    # A picture shows slopes, so in a broad sea its waves are not those of the peak.
+    share = np.hypot(PERIOD_ERRORS[period.basis], 0.5 * waves.bandwidth)
+    if shoaling.deep_period_s:
+        # The outer waves may be in deep water after all, and then the period is theirs.
+        share = np.hypot(share, (period.seconds / shoaling.deep_period_s - 1) / 1.5)
+        depth = np.where(k > 1.05 * shoaling.outer_k, depth, np.nan)
+    return depth, linear.depth_error(k, depth, waves.k_error / waves.k, share)
