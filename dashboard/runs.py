@@ -84,4 +84,7 @@ def _tiles(values: dict[str, Any]) -> None:
     with st.container(horizontal=True):
         for key, (label, pattern) in _TILES.items():
             if values[key] is not None:
-                st.metric(label, pattern.format(values[key]), border=True, width="content")
+                shown = pattern.format(values[key])
+                if key == "peak_direction_deg" and values["direction_ambiguous"]:
+                    shown += f" or {pattern.format((values[key] + 180) % 360)}"
+                st.metric(label, shown, border=True, width="content")

@@ -34,6 +34,19 @@ def between(db: Database, span: Span = ALL_TIME, source: str | None = None) -> l
     return [DepthMap(from_seconds(time), *rest) for time, *rest in rows]
 
 
+def trusted(db: Database, span: Span = ALL_TIME, source: str | None = None) -> list[DepthMap]:
+    """Those that hold a depth, but for the ones whose analysis is not `good`. Oldest first."""
+    sql = (
+        "SELECT time, source, name FROM wave_runs WHERE quality != 'good' AND time BETWEEN ? AND ?"
+    )
+    doubted = {tuple(row) for row in db.rows(sql, span.seconds)}
+    return [
+        each
+        for each in between(db, span, source)
+        if each.resolved_cells and (to_seconds(each.time), each.source, each.name) not in doubted
+    ]
+
+
 def save_survey(db: Database, name: str, points: np.ndarray) -> None:
     ledger_rows.put(db, "bed_surveys", [{"name": name, "points": points.astype("<f8").tobytes()}])
 

@@ -17,8 +17,12 @@ MaybeOut = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write files here; else into the station.")
 ]
 World = Annotated[Path | None, typer.Option(metavar="FILE", help="The pictures' world file.")]
-Rate = Annotated[float | None, typer.Option(min=0.01, max=100, help="If names hold no times.")]
-Inversion = Annotated[Literal["morlet", "inverse_fft"], typer.Option(help="How maps are made.")]
+Rate = Annotated[
+    float | None, typer.Option(min=0.01, max=100, help="Frames a second, if names hold no times.")
+]
+Inversion = Annotated[
+    Literal["morlet", "inverse_fft"], typer.Option(help="How local waves are measured.")
+]
 Source = Annotated[str | None, typer.Option(metavar="radar|satellite|video", help="Only this one.")]
 
 _SHOWN = {
@@ -42,11 +46,18 @@ def radar(
     out: MaybeOut = None,
     method: Inversion = "morlet",
     shoreline: Annotated[
-        Literal["auto", "mean", "deviation"], typer.Option(help="The image to find it in.")
+        Literal["auto", "mean", "deviation"],
+        typer.Option(help="The image to find the shoreline in."),
     ] = "auto",
-    cell_m: Annotated[float | None, typer.Option(min=1, max=100, help="For polar files.")] = None,
-    range_m: Annotated[float | None, typer.Option(min=50, help="How far out to go.")] = None,
-    heading_deg: Annotated[float, typer.Option(min=-360, max=360, help="Added to bearings.")] = 0,
+    cell_m: Annotated[
+        float | None, typer.Option(min=1, max=100, help="The size of cell to put polar files on.")
+    ] = None,
+    range_m: Annotated[
+        float | None, typer.Option(min=50, help="How far from the antenna to analyse.")
+    ] = None,
+    heading_deg: Annotated[
+        float, typer.Option(min=-360, max=360, help="Added to a polar file's bearings.")
+    ] = 0,
     height_calibration: Annotated[
         tuple[float, float] | None, typer.Option(metavar="A B", help="Hs = A + B sqrt(SNR).")
     ] = None,
@@ -54,7 +65,10 @@ def radar(
     rate_hz: Rate = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the shoreline, waves, currents and depth in a radar sequence."""
+    """Find the shoreline, waves, currents and depth in a radar sequence.
+
+    Example: strandline radar sim/radar.nc --out result/
+    """
     from station.config.remote import RadarConfig
     from station.jobs.remote.radar import empty_radar_inbox, load_scan, store_radar, write_radar
 
@@ -90,7 +104,10 @@ def waves(
     crs: Crs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find waves, currents and depth in plan-view video."""
+    """Find waves, currents and depth in plan-view video.
+
+    Example: strandline waves frames/ --world frames.pgw --out result/
+    """
     from station.jobs.remote import video
     from station.jobs.remote.findings import write_findings
     from station.waves.inversion import Settings
@@ -116,7 +133,10 @@ def waves(
 def calibrate_radar(
     context: typer.Context, since: Since = None, until: Until = None, as_json: AsJson = False
 ) -> None:
-    """Fit the radar's wave height to the imported wave record."""
+    """Fit the radar's wave height to the imported wave record.
+
+    Example: strandline calibrate radar --since 2024-06-01
+    """
     from station.jobs.remote.radar_heights import calibrate_heights
 
     fit = calibrate_heights(common.open_station(context), common.parse_span(since, until))
@@ -134,7 +154,10 @@ def export_seas(
     since: Since = None,
     until: Until = None,
 ) -> None:
-    """The waves and current of each radar, satellite and video run."""
+    """The waves and current of each radar, satellite and video run.
+
+    Example: strandline export seas --source satellite --out seas.csv
+    """
     from station.jobs.export import seas
 
     span = common.parse_span(since, until)
@@ -153,7 +176,10 @@ def export_maps(
     since: Since = None,
     until: Until = None,
 ) -> None:
-    """Each run's maps of depth, current and waves, and a scene's crests and rays."""
+    """Each run's maps of depth, current and waves, and a scene's crests and rays.
+
+    Example: strandline export maps --format nc --out maps/
+    """
     from station.jobs.export import seas
 
     station, span = common.open_station(context), common.parse_span(since, until)
@@ -167,8 +193,9 @@ def tell(summary: dict[str, Any], as_json: bool) -> None:
     if as_json:
         common.print_json(summary)
     else:
+        axis = " or the opposite" * bool(summary.get("direction_ambiguous"))
         found = (
-            text.format(summary[key])
+            text.format(summary[key]) + axis * (key == "peak_direction_deg")
             for key, text in _SHOWN.items()
             if summary.get(key) is not None
         )

@@ -18,10 +18,18 @@ def satellite(
     context: typer.Context,
     scene: Annotated[
         Path | None,
-        typer.Argument(help="GeoTIFF, JPEG 2000, or Sentinel-2; by default inbox/satellite."),
+        typer.Argument(
+            help="A GeoTIFF or JPEG 2000, or a Sentinel-2 or Landsat product as downloaded; by "
+            "default inbox/satellite."
+        ),
     ] = None,
     out: MaybeOut = None,
-    period: Annotated[float | None, typer.Option(min=2, max=30, help="The waves', in s.")] = None,
+    period: Annotated[
+        float | None,
+        typer.Option(
+            min=2, max=30, help="The waves' period in seconds; used only if it fits them."
+        ),
+    ] = None,
     method: Annotated[
         Literal["default", "thesis"], typer.Option(help="How wavelengths are measured.")
     ] = "default",
@@ -29,19 +37,31 @@ def satellite(
         tuple[float, float, float, float] | None,
         typer.Option(metavar="W S E N", help="Read only this, in the results' system."),
     ] = None,
-    mask: Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons, not sea.")] = None,
+    mask: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A GIS file of polygons to leave out of the sea."),
+    ] = None,
     bands: Annotated[
-        str | None, typer.Option(metavar="green=2,nir=4", help="If the file does not name them.")
+        str | None,
+        typer.Option(metavar="green=2,nir=4", help="Which band is which, counted from 1."),
     ] = None,
     diffraction_point: Annotated[
-        tuple[float, float] | None, typer.Option(metavar="X Y", help="In place of those found.")
+        tuple[float, float] | None,
+        typer.Option(metavar="X Y", help="Where waves bend into a lee, on the map."),
     ] = None,
-    time: Annotated[str | None, typer.Option(help="When it was taken.")] = None,
+    time: Annotated[
+        str | None, typer.Option(help="When the scene was taken, if it does not say.")
+    ] = None,
     crs: Crs = None,
-    to_crs: Annotated[str | None, typer.Option(metavar="CRS", help="For the results.")] = None,
+    to_crs: Annotated[
+        str | None, typer.Option(metavar="CRS", help="The results' coordinate system.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find wave crests, rays, depth and the waterline in a satellite scene."""
+    """Find wave crests, rays, depth and the waterline in a satellite scene.
+
+    Example: strandline satellite scene.tif --period 10 --out result/
+    """
     from station.jobs.remote.findings import write_findings
     from station.jobs.remote.satellite import (
         Request,
@@ -73,20 +93,42 @@ def satellite(
 def simulate_satellite(
     out: OutFolder,
     scene: Annotated[
-        Literal["plane", "barred", "island", "quick"], typer.Option(help="The bed and the coast.")
+        Literal["plane", "barred", "island", "quick", "mixed"],
+        typer.Option(help="The bed and the coast; mixed has two seas, surf and a visible bed."),
     ] = "plane",
-    facing_deg: Annotated[float | None, typer.Option(min=0, max=360, help="Seaward.")] = None,
-    period_s: Annotated[float | None, typer.Option(min=5, max=20, help="Of the swell.")] = None,
-    incidence_deg: Annotated[float | None, typer.Option(min=-60, max=60, help="Offshore.")] = None,
-    spread_deg: Annotated[float | None, typer.Option(min=1, max=30, help="Directional.")] = None,
-    bandwidth: Annotated[float | None, typer.Option(min=0, max=0.2, help="Makes groups.")] = None,
-    contrast: Annotated[float | None, typer.Option(min=0, max=40, help="Of the waves.")] = None,
-    cloud: Annotated[float | None, typer.Option(min=0, max=1, help="Its share.")] = None,
-    side_m: Annotated[float | None, typer.Option(min=800, max=12000, help="Of the scene.")] = None,
-    cell_m: Annotated[float | None, typer.Option(min=1, max=20, help="Of a pixel.")] = None,
-    seed: Annotated[int, typer.Option(min=0, help="For the sea and the noise.")] = 0,
+    facing_deg: Annotated[
+        float | None, typer.Option(min=0, max=360, help="The bearing out to sea.")
+    ] = None,
+    period_s: Annotated[
+        float | None, typer.Option(min=5, max=20, help="The swell's period.")
+    ] = None,
+    incidence_deg: Annotated[
+        float | None, typer.Option(min=-60, max=60, help="The swell's angle to the shore's normal.")
+    ] = None,
+    spread_deg: Annotated[
+        float | None, typer.Option(min=1, max=30, help="The swell's spread of directions.")
+    ] = None,
+    bandwidth: Annotated[
+        float | None, typer.Option(min=0, max=0.2, help="The swell's relative spread of frequency.")
+    ] = None,
+    contrast: Annotated[
+        float | None, typer.Option(min=0, max=40, help="The swell's strength, in grey levels.")
+    ] = None,
+    cloud: Annotated[
+        float | None, typer.Option(min=0, max=1, help="The share of the scene under cloud.")
+    ] = None,
+    side_m: Annotated[
+        float | None, typer.Option(min=800, max=12000, help="The length of the scene's side.")
+    ] = None,
+    cell_m: Annotated[
+        float | None, typer.Option(min=1, max=20, help="The size of a pixel.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The random seed of the sea and the noise.")] = 0,
 ) -> None:
-    """Write a panchromatic scene of swell on a beach, with its truth beside it."""
+    """Write a panchromatic scene of swell on a beach, with its truth beside it.
+
+    Example: strandline simulate satellite --scene barred --out sim/
+    """
     from station.jobs.simulated.satellite import write_simulation
     from station.simulation.satellite import SCENES
 

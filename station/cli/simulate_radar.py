@@ -47,7 +47,10 @@ def simulate_radar(
     seed: Annotated[int, typer.Option(min=0, help="For the sea and the speckle.")] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Write a radar sequence of a random sea as NetCDF, with its truth beside it."""
+    """Write a radar sequence of a random sea as NetCDF, with its truth beside it.
+
+    Example: strandline simulate radar --scene surf --out sim/
+    """
     from station.jobs.simulated.radar import START, write_simulation
     from station.simulation.radar import SCENES
 

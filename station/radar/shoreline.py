@@ -116,11 +116,15 @@ def _sea_and_land(
     wide = reach_m >= min(_OPEN_SEA_M, 0.1 * max(valid.shape) * scan.cell_m)
     sea = _holding(_large(_holding(wet, wide), least), rim)
     areas, count = ndimage.label(valid & ~sea)
-    shares = np.bincount(areas[waves], minlength=count + 1) / (np.bincount(areas.ravel()) + 1e-9)
+    # The measure of motion spills a few cells onto land, so each area is judged by its inside.
+    spill = max(_TONGUE_M / scan.cell_m, 4)
+    inside = np.where(ndimage.distance_transform_edt(~sea) > spill, 1, 1e-3).ravel()
+    washed, sizes = (np.bincount(areas.ravel(), inside * x, count + 1) for x in (waves.ravel(), 1))
+    shares = washed / (sizes + 1e-9)
     sea |= valid & (shares > _MOST_WAVES_ASHORE)[areas]
     land = _large(_holding(valid & ~sea, rim), least) & sea.any()
-    # A lull beside the shore is still sea, if waves cross it. Their measure spills a few cells.
-    lulls = land & (ndimage.distance_transform_edt(waves) > max(_TONGUE_M / scan.cell_m, 4))
+    # A lull beside the shore is still sea, if waves cross it.
+    lulls = land & (ndimage.distance_transform_edt(waves) > spill)
     lulls = _holding(sea | lulls, sea) & lulls
     return sea | lulls, land & ~lulls
 

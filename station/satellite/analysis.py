@@ -253,7 +253,5 @@ def _raster(
 
 
 def _on_map(scene: Scene, found: dict[str, list[np.ndarray]]) -> dict[str, list[np.ndarray]]:
-    return {
-        name: [np.insert(part, 2, 1, axis=1) @ scene.cell_matrix.T for part in parts]
-        for name, parts in found.items()
-    }
+    turn, shift = scene.cell_matrix[:, :2].T, scene.cell_matrix[:, 2]
+    return {name: [part @ turn + shift for part in parts] for name, parts in found.items()}

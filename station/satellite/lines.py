@@ -1,18 +1,20 @@
 """Crests and rays from the measured wave field."""
 
+from typing import cast
+
+import contourpy
 import cv2
 import numpy as np
-from skimage.measure import find_contours
 
+from station.satellite import filters
 from station.satellite.wave_field import WaveField
-from station.shoreline.detector.fields import runs
 
 _MOST_RAYS = 120
 
 
 def crests(field: WaveField) -> list[np.ndarray]:
     """Where the complex amplitude's phase is 0, as parts of (column, row)."""
-    thin, parts = max(int(field.wavelength / 10), 1), []
+    thin = max(int(field.wavelength / 10), 1)
     signal = field.signal[::thin, ::thin]
     live = (
         cv2.resize(
@@ -21,16 +23,15 @@ def crests(field: WaveField) -> list[np.ndarray]:
         > 0
     )
     high = live & (signal.real > 0.25 * np.sqrt(np.mean(abs(signal[live]) ** 2)))
-    for contour in find_contours(signal.imag, 0):
-        parts += [
-            contour[run, ::-1][::2] * thin
-            for run in runs(high[tuple(np.rint(contour).astype(int).T)])
-        ]
-    return [
-        part
-        for part in parts
-        if len(part) > 1 and np.hypot(*(part[-1] - part[0])) > field.wavelength
-    ]
+    # A cell's margin lets a crest be traced across cells that are high on one side only.
+    crest = np.ma.array(signal.imag, mask=~(filters.grown(high, 1) & (signal.real > 0)))
+    traced = contourpy.contour_generator(z=crest, line_type="ChunkCombinedOffset").lines(0)
+    (points,), (offsets,) = cast(tuple[list[np.ndarray | None], list[np.ndarray]], traced)
+    if points is None:
+        return []
+    first, last = offsets[:-1], offsets[1:] - 1
+    long = np.hypot(*(points[last] - points[first]).T) * thin > field.wavelength
+    return [points[a : b + 1 : 2] * thin for a, b in zip(first[long], last[long], strict=True)]
 
 
 def rays(field: WaveField) -> list[np.ndarray]:

@@ -8,19 +8,14 @@ import cv2
 import numpy as np
 from scipy import fft, ndimage
 
-from station.satellite import filters
+from station.satellite import contours, filters
 from station.satellite.bed_pattern import SecondBand, standing
 from station.satellite.masks import Cover
 from station.satellite.swell import Swell, ripples, wave_grid
 
-# In wavelengths: the window across the shore, narrow enough for a bar, and those tried along it.
-_ACROSS = 0.3
-_ALONG = (1.5, 4.0, 12.0)
-# From the median gap between the shortest and longest reach to a standard error.
-_WANDER = 1.9
 # The cosine of the widest angle at which waves are taken to run at a coast.
 _HEAD_ON = 0.6
-_MOST_K_ERROR, _MOST_SAMPLES = 0.2, 300_000
+_MOST_K_ERROR = 0.2
 # Strong waves stray by 0.36 of the spread of k at the median, and frequency spreads 0.7 as far.
 _STRAY_TO_BANDWIDTH = 2.0
 
@@ -81,9 +76,9 @@ def measure_field(
         if (live & inner).sum() < 9 * nodes**2:
             return "bed_pattern"
     energy, size, inner = energy * live, size * live, inner & live
-    ashore = _from_land(binned(cover.land) > 0.5, nodes)
-    offshore = _offshore(energy, size, ashore, nodes)
-    k, error = _along_contours(energy, size, inner, offshore, nodes)
+    ashore = contours.from_land(binned(cover.land) > 0.5, nodes)
+    offshore = contours.offshore(energy, size, ashore, nodes)
+    k, error = contours.averaged(energy, size, inner, offshore, nodes)
     # A ratio of two sums that noise has all but emptied can be anything.
     live &= (k > swell.band[0]) & (k < swell.band[1]) & (error < _MOST_K_ERROR * k)
     if (live & inner).sum() < 9 * nodes**2:
@@ -91,9 +86,9 @@ def measure_field(
     east, south = (filters.wide_blur(each, inner, 1.8 * nodes) for each in (east, south))
     heading = np.exp(1j * np.arctan2(south, east))
     # Waves that run along a coast may do so either way.
-    landward = 0.0 if ashore is None else -_climb(ashore, heading, live)
+    landward = 0.0 if ashore is None else -contours.climb(ashore, heading, live)
     to_land = abs(landward) > _HEAD_ON
-    if landward < 0 if to_land else _climb(offshore, heading, live) > 0:
+    if landward < 0 if to_land else contours.climb(offshore, heading, live) > 0:
         heading, signal = -heading, signal.conj()
     k, error, heading = (np.where(live, each, np.nan) for each in (k, error, heading))
     bandwidth = _bandwidth(energy, size, k, live & inner)
@@ -168,112 +163,3 @@ def _demodulate(
     passed = gain[band] ** 2 * floor / (k.size * sea.sum())
     noise = np.array([passed.sum(), *(passed @ factor[band] for factor in factors)])
     return signal, sums, noise, gain
-
-
-def _climb(coordinate: np.ndarray, heading: np.ndarray, live: np.ndarray) -> float:
-    """How much a coordinate grows in a step along the waves' heading, on the whole."""
-    down, right = np.gradient(coordinate)
-    return float((heading.real * right + heading.imag * down)[live].mean())
-
-
-def _from_land(land: np.ndarray, nodes: float) -> np.ndarray | None:
-    """The distance from the largest land, in nodes, if there is any to speak of."""
-    labels, sizes = filters.areas(land)
-    if sizes.max() <= 0.01 * land.size:
-        return None
-    return cv2.GaussianBlur(filters.distance_from(labels == sizes.argmax()), (0, 0), 0.5 * nodes)
-
-
-def _offshore(
-    energy: np.ndarray, size: np.ndarray, ashore: np.ndarray | None, nodes: float
-) -> np.ndarray:
-    """The coordinate, in nodes, that the wavenumber follows best: a bearing, or `ashore`."""
-    rows, columns = np.indices(energy.shape, np.float32)
-    # A bearing is found as well from some of the nodes as from millions.
-    used = np.flatnonzero(energy)
-    used = (
-        np.random.default_rng(0).choice(used, _MOST_SAMPLES) if len(used) > _MOST_SAMPLES else used
-    )
-    down, right, weights, sizes = (each.ravel()[used] for each in (rows, columns, energy, size))
-
-    def explained(coordinate: np.ndarray, width: float = 0.5) -> float:
-        bins = ((coordinate - coordinate.min()) / (width * nodes)).astype(int)
-        sums, totals = np.bincount(bins, sizes), np.bincount(bins, weights)
-        return float((sums**2 / np.maximum(totals, 1e-9))[totals > 0].sum())
-
-    def by_bearing(angle: float, width: float = 0.5) -> float:
-        return explained(right * np.cos(angle) + down * np.sin(angle), width)
-
-    # Narrow bands would fit the wave groups, along whichever bearing makes the most bands.
-    rough = max(np.radians(np.arange(0, 180, 4)), key=lambda angle: by_bearing(angle, 2))
-    angle = max(rough + np.radians(np.arange(-4, 4.1, 0.5)), key=by_bearing)
-    best = columns * float(np.cos(angle)) + rows * float(np.sin(angle))
-    # Waves shorten towards the shore.
-    residual = sizes - weights * sizes.sum() / weights.sum()
-    best = -best if residual @ best.ravel()[used] > 0 else best
-    if ashore is not None and explained(ashore.ravel()[used]) > by_bearing(angle):
-        return ashore
-    return best
-
-
-def _along_contours(
-    energy: np.ndarray,
-    size: np.ndarray,
-    used: np.ndarray,
-    offshore: np.ndarray,
-    nodes: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Groups make the wavelength wander, so it is averaged along the contours of `offshore`.
-
-    Each node takes the longest reach that still agrees with the shorter ones.
-    """
-    across = _ACROSS * nodes
-    layers = (offshore - offshore[used].min()) / across
-    estimates = [
-        _layered(np.dstack([energy, size, used]), layers, reach * nodes) for reach in _ALONG
-    ]
-    values = [
-        np.where(e[..., 0] > 1e-9, e[..., 1] / np.maximum(e[..., 0], 1e-9), np.nan)
-        for e in estimates
-    ]
-    # In proportion to the length of sea in each window.
-    counts = [
-        np.maximum(reach**2 * e[..., 2] * nodes / across, 1e-6)
-        for reach, e in zip(_ALONG, estimates, strict=True)
-    ]
-    wander = (
-        np.nanmedian(abs(values[0] / values[-1] - 1)[used] * np.sqrt(counts[0][used])) * _WANDER
-    )
-    errors = [value * wander / np.sqrt(count) for value, count in zip(values, counts, strict=True)]
-    k, error = values[0], errors[0]
-    low, high = k - 2 * error, k + 2 * error
-    agreeing = np.ones(k.shape, bool)
-    for value, own in zip(values[1:], errors[1:], strict=True):
-        low, high = np.fmax(low, value - 2 * own), np.fmin(high, value + 2 * own)
-        agreeing &= low <= high
-        k, error = np.where(agreeing, value, k), np.where(agreeing, own, error)
-    return k, error
-
-
-def _layered(fields: np.ndarray, layers: np.ndarray, sigma: float) -> np.ndarray:
-    """A blur that mixes only nodes within a layer or so of each other."""
-    step, order = max(int(sigma / 2), 1), np.argsort(layers, axis=None)
-    depths, values = layers.ravel()[order], fields.reshape(len(order), -1)[order].T
-    places, seen = np.array(np.divmod(order, layers.shape[1])), depths[values[2] > 0]
-    result = np.zeros(values.shape, np.float32)
-    for layer in range(int(seen.min()) - 2, int(seen.max()) + 4):
-        near = slice(*np.searchsorted(depths, (layer - 3, layer + 3)))
-        if near.start == near.stop:
-            continue
-        share, cells = np.exp(-((depths[near] - layer) ** 2)), places[:, near] // step
-        corner = cells.min(axis=1, keepdims=True) - 1
-        shape = tuple((cells - corner).max(axis=1) + 2)
-        bins = np.ravel_multi_index(tuple(cells - corner), shape)
-        at = (places[:, near] + 0.5) / step - 0.5 - corner
-        for own, total in zip(values[:, near], result[:, near], strict=True):
-            coarse = np.bincount(bins, own * share, shape[0] * shape[1]).reshape(shape) / step**2
-            blurred = cv2.GaussianBlur(
-                coarse.astype(np.float32), (0, 0), sigma / step, borderType=cv2.BORDER_CONSTANT
-            )
-            total += share * ndimage.map_coordinates(blurred, at, order=1)
-    return result.T[np.argsort(order)].reshape(fields.shape)

@@ -43,7 +43,7 @@ _LEAST_CLARITY = 0.5
 _NO_WAVES = "no_waves: nothing in the pictures moves as waves do"
 _PEAK_ONLY = "peak_only: waves are clear, but their frequencies agree on no depth or current"
 # Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
-_COARSE_CELL_M = 12
+_COARSE_CELL_M, _CELLS_A_WAVE = 12, 3
 _NO_FLOW_MS = 1e-3
 
 
@@ -125,6 +125,9 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     bands = {name: survey.nodes.on_lattice(values[name], shape) for name in BANDS}
     if np.isnan(bands["peak_wavelength_m"]).all():
         return _without_shell(stretches[0])
+    # What is left in such cells is the long tail of a sea whose peak they cannot show.
+    if cube.cell_m > max(_COARSE_CELL_M, np.nanmedian(bands["peak_wavelength_m"]) / _CELLS_A_WAVE):
+        return unresolved(cube, _too_coarse(cube))
     support = survey.nodes.on_lattice(
         (survey.samples["weight"] * survey.fit.agreement).sum(1), shape
     )
@@ -133,7 +136,8 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
 
 def _without_shell(cube: Cube) -> Sea:
     coarse = cube.cell_m > _COARSE_CELL_M
-    if peak := find_peak(cube):
+    peak = find_peak(cube)
+    if peak and not (coarse and peak.wavelength_m < _CELLS_A_WAVE * cube.cell_m):
         notes = [_coarse_note(cube)] * coarse
         return replace(unresolved(cube, _PEAK_ONLY), peak=peak, notes=notes)
     return unresolved(cube, _too_coarse(cube) if coarse else _NO_WAVES)
@@ -147,26 +151,25 @@ def _too_coarse(cube: Cube) -> str:
 
 def _coarse_note(cube: Cube) -> str:
     return (
-        f"cells of {cube.cell_m:.0f} m are too coarse for waves under {3 * cube.cell_m:.0f} m "
-        "long; use cells of 7.5 m or less, as errors triple by 15 m"
+        f"cells of {cube.cell_m:.0f} m are too coarse for waves under "
+        f"{_CELLS_A_WAVE * cube.cell_m:.0f} m long; errors triple from 7.5 m cells to 15 m"
     )
 
 
 def _node_values(cube: Cube, survey: _Survey, peak_omega: float) -> dict[str, np.ndarray]:
     samples, nodes, settled = survey.samples, survey.nodes, survey.settled
+    weight = (samples["weight"] * survey.fit.agreement)[..., None]
+    centre = (samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+    aside = np.linalg.norm(centre, axis=1) / (np.median(survey.plan.sigma) * cube.cell_m)
+    broken = broken_share(cube, nodes, survey.fit, survey.good)
     gain = look_gain(samples["k"], nodes.centres[:, None], cube.antenna)
-    values = maps.depths(
-        samples, settled, nodes, broken_share(cube, nodes, survey.fit, survey.good)
-    )
+    values = maps.depths(samples, settled, nodes, broken, aside)
     values |= maps.local_waves(samples, survey.fit, nodes, peak_omega, gain)
     for axis, way in enumerate(("east", "north")):
         values[f"current_{way}_ms"] = settled.flow_ms[:, axis]
         values[f"current_{way}_error_ms"] = settled.flow_error_ms[:, axis]
     # A node on land sees waves too, but only at the rim of its window.
-    weight = (samples["weight"] * survey.fit.agreement)[..., None]
-    centre = (samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
-    afar = np.linalg.norm(centre, axis=1) > 0.95 * np.median(survey.plan.sigma) * cube.cell_m
-    return {name: np.where(afar, np.nan, band) for name, band in values.items()}
+    return {name: np.where(aside > 0.95, np.nan, band) for name, band in values.items()}
 
 
 def _stretches(cube: Cube) -> list[Cube]:

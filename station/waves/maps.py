@@ -10,6 +10,8 @@ from station.waves.nodes import Nodes
 
 # Linear theory itself is no better than this, nor than `_SHARP_FLOOR` for sharp crests.
 _DEPTH_FLOOR, _DEPTH_FLOOR_M, _SHARP_FLOOR = 0.012, 0.1, 0.06
+# At the sea's rim a window is cut short, and the depth is carried out to its node.
+_RIM = 0.1
 # Of the fit itself, and with the doubt of an unresolved current.
 _MOST_FIT_ERROR, _MOST_DEPTH_ERROR = 0.08, 0.2
 # The bed must be felt by several waves: at kh = 2 it slows them by 2%.
@@ -19,9 +21,12 @@ _LEAST_EXPLAINED = 2 / 3
 
 
 def depths(
-    samples: np.ndarray, settled: Settled, nodes: Nodes, broken: np.ndarray
+    samples: np.ndarray, settled: Settled, nodes: Nodes, broken: np.ndarray, aside: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Per node, NaN where unresolved. `broken` is how far each node's waves are bores."""
+    """Per node, NaN where unresolved. `broken` is how far each node's waves are bores.
+
+    `aside` is how far from the node their centre lies, in sigmas of its window.
+    """
     fit = settled.fit
     k = np.linalg.norm(samples["k"], axis=-1)
     feeling = (k * fit.depth_m[:, None] < _FELT_KH) * fit.agreement
@@ -40,7 +45,7 @@ def depths(
     apparent = np.where(known, fit.depth_m, np.nan)
     depth = apparent / (1 + BORE_HEIGHT * broken)
     # Whatever scatters the waves about the shell also shifts them, and that does not average out.
-    shares = (fit.scatter, skew, _DEPTH_FLOOR, _SHARP_FLOOR * fit.bound_share)
+    shares = (fit.scatter, skew, _DEPTH_FLOOR, _SHARP_FLOOR * fit.bound_share, _RIM * aside)
     variance = depth**2 * (settled.variance + sum(share**2 for share in shares)) + _DEPTH_FLOOR_M**2
     # No height is measured, so two errors reach from no correction for bores to twice as much.
     return {"depth_m": depth, "depth_error_m": np.sqrt(variance + ((apparent - depth) / 2) ** 2)}

@@ -1,11 +1,13 @@
 """Real radar bytes, and real waves over a real survey."""
 
 import numpy as np
+import pytest
 
+from station.waves.inversion import Settings, invert
 from storage.formats.raster_files import read_raster
 from storage.formats.wamos import read_pol
 from tests.commands import run
-from tests.station.waves.scores import against_castelldefels
+from tests.station.waves.scores import against_castelldefels, against_torrey, torrey_cube
 
 
 def test_wamos_pulses_and_sums(field):
@@ -18,6 +20,7 @@ def test_wamos_pulses_and_sums(field):
 def test_six_rotations_at_sea_give_a_mean_image_and_nothing_made_up(field, tmp_path):
     summary = run("radar", field / "wamos", "--out", tmp_path, "--json").json
     assert (summary["quality"], summary["shoreline_method"]) == ("too_short", None)
+    # A disc fills 79% of its square, and the aft sector is blanked.
     assert 0.5 < np.isfinite(read_raster(tmp_path / "mean.tif").bands["mean"]).mean() < 0.7
 
 
@@ -25,5 +28,31 @@ def test_castelldefels_depths_match_the_survey(field, tmp_path):
     folder = field / "castelldefels"
     run("waves", folder / "frames", "--world", folder / "frames.pgw", "--out", tmp_path)
     scores = against_castelldefels(field, read_raster(tmp_path / "depth.tif"))
-    assert scores["rmse_m"] <= 0.35
+    # UBathy scores 0.35 m here. The survey's date is uncertain, so much less cannot be shown.
+    assert scores["rmse_m"] <= 0.25
     assert scores["coverage"] >= 0.85
+    # Errors of a real survey are not Gaussian, so the promise is 80% and not 95%.
+    assert scores["within_2_errors"] >= 0.8
+
+
+def test_sharp_crests_and_bores_at_torrey_pines(field):
+    scores = against_torrey(field, invert(torrey_cube(field), Settings()).maps)
+    # As at Castelldefels by UBathy; linear theory with a fitted current gives 0.62 m.
+    assert scores["rmse_m"] <= 0.35
+    assert scores["within_2_errors"] >= 0.8
+    # The crests are unbroken tracks over the inner 30% of the profile.
+    assert scores["coverage"] >= 0.3
+
+
+def test_a_real_shore_radar_shows_its_waves_and_outlines_no_breakers(field, tmp_path):
+    summary = run("radar", field / "shore-radar" / "frames", "--out", tmp_path, "--json").json
+    # A plain FFT of the surf gives these. Offshore, the sea is a second shorter and from 230.
+    assert summary["peak_period_s"] == pytest.approx(9.2, abs=1.3)
+    assert summary["peak_wavelength_m"] == pytest.approx(53, abs=8)
+    assert summary["peak_direction_deg"] == pytest.approx(254, abs=24)
+    depth = read_raster(tmp_path / "depth.tif")
+    # Five frequencies of that FFT agree on 5.2 to 5.8 m over the seaward half, which slopes.
+    offshore = depth.bands["depth_m"][depth.centres()[..., 0] < 0]
+    assert np.nanmedian(offshore) == pytest.approx(5.5, abs=0.7)
+    # The beach's edge is too faint to draw.
+    assert summary["shoreline_method"] is None

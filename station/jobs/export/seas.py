@@ -20,7 +20,7 @@ from storage.times import ALL_TIME, Span, compact, iso
 from storage.wave_runs import WaveRun
 
 SOURCES = ("radar", "satellite", "video")
-COLUMNS = ("time", "source", "name", "quality", "wave_height_m", *KEYS)
+COLUMNS = ("time", "source", "name", "quality", "wave_height_m", *KEYS, "direction_ambiguous")
 
 
 def run_rows(station: Station, found: list[WaveRun]) -> Iterator[tuple[Any, ...]]:
@@ -35,7 +35,20 @@ def run_rows(station: Station, found: list[WaveRun]) -> Iterator[tuple[Any, ...]
             run.quality,
             height_m,
             *map(run.summary.get, KEYS),
+            _ambiguous(run),
         )
+
+
+def _ambiguous(run: WaveRun) -> int | None:
+    """1 if the waves may come from the opposite direction. Motion leaves no such doubt."""
+    if run.summary.get("peak_direction_deg") is None:
+        return None
+    if run.source != "satellite":
+        return 0
+    # Format 1 kept no such flag, and only the bands' lag vouches for its directions.
+    return int(
+        run.summary.get("direction_ambiguous", run.summary.get("period_basis") != "time_lag")
+    )
 
 
 def export_seas(

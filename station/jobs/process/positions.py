@@ -7,6 +7,8 @@ from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline.crossings import measure
 from storage import positions, shorelines, transects
+from storage.records import Position, Transect
+from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span
 
 # Raise it when the same inputs would give another result.
@@ -30,7 +32,7 @@ def update_positions(
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
         lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
-        measured = {found.id: measure(found.line, known, found.reason) for found in lines}
+        measured = {found.id: _measured(found, known) for found in lines}
         with db.transaction():
             for shoreline_id, crossings in measured.items():
                 positions.replace(db, shoreline_id, crossings, key)
@@ -38,6 +40,14 @@ def update_positions(
     _update_tides(station)
     update_summaries(station, progress)
     return len(stale)
+
+
+def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:
+    """Nothing says which of a radar's or a satellite's several crossings is the shore."""
+    measured = measure(found.line, known, found.reason)
+    if found.origin != "detected" or found.source not in ("radar", "satellite"):
+        return measured
+    return [Position(p.transect, "ambiguous") if p.quality == "doubtful" else p for p in measured]
 
 
 def _update_tides(station: Station) -> None:

@@ -70,8 +70,8 @@ def store_depth(
 
 
 def bed_level(station: Station, span: Span = ALL_TIME, source: str | None = None) -> Bed | None:
-    """Merge the depth maps of a span, by their errors and tides. None if none has a depth."""
-    runs = _recent([run for run in depths.between(station.db, span, source) if run.resolved_cells])
+    """Merge the good depth maps of a span, by their errors and tides. None if there is none."""
+    runs = _recent(depths.trusted(station.db, span, source))
     if not runs:
         return None
     latest = {run.source: run for run in runs}
@@ -100,7 +100,10 @@ def export_bed(
 ) -> Bed:
     bed = bed_level(station, span, source)
     if bed is None:
-        raise InputError("there is no depth map of that time and source to merge")
+        raise InputError(
+            "there is no good depth map of that time and source to merge; `strandline export seas` "
+            "gives each run's quality"
+        )
     datum = station.config.site.vertical_datum
     tags = {"time": iso(bed.time), "source": source or "all", "vertical_datum": datum}
     write_raster(path, bed.raster, tags)

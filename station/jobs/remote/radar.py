@@ -27,6 +27,7 @@ from storage.times import dated
 
 # Waves this far above the noise are not hidden by rain, whatever the thresholds say.
 _CLEAR_WAVES = 6.0
+_NO_SHORE = "no shoreline: no sharp edge parts open sea from land that reaches the picture's edge"
 _RAIN = "rain: the echo is high and even, and hides the sea"
 
 
@@ -54,9 +55,7 @@ def analyse_scan(scan: GridScan, config: RadarConfig) -> tuple[Findings, Echoes]
     parts = [np.insert(part, 2, 1, axis=1) @ scan.cell_matrix.T for part in shore.parts]
     if rain and not (sea.spectrum and sea.spectrum.clarity > _CLEAR_WAVES):
         sea, parts = unresolved(cube, _RAIN), []
-    notes = ["no shoreline: no sharp edge parts moving sea from still land"] * (
-        not parts and not rain
-    )
+    notes = [_NO_SHORE] * (not parts and not rain)
     figures = summarise_sea(sea)
     summary = {
         **figures,

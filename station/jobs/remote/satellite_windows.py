@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import cv2
@@ -10,12 +11,13 @@ import shapely
 from rasterio.windows import Window
 
 from station.imaging.sea_chart import stretched
+from station.jobs.parallel import run_tasks
 from station.satellite.analysis import BANDS, Analysis, Options, analyse
 from station.satellite.masks import wave_band
 from storage.formats.scenes import Scene, SceneFile
 from storage.rasters import Raster
 
-_WINDOW_CELLS, _OVERLAP_CELLS = 2400, 150
+_WINDOW_CELLS, _OVERLAP_CELLS, _WINDOWS_AT_ONCE = 2400, 150, 2
 PICTURE_CELLS, _MAP_CELLS, _MOST_VERTICES = 2400, 1500, 600_000
 
 
@@ -27,9 +29,20 @@ def by_windows(
     shape = (-(-whole.height // thin), -(-whole.width // thin))
     picture, (valid, sea) = np.zeros(shape, np.float32), np.zeros((2, *shape), bool)
     parts: list[Analysis] = []
-    for core, window in _windows(whole, thin):
-        scene = file.read(window)
+
+    def work(task: tuple[Any, Any, Scene]) -> tuple[Any, Any, Scene, Analysis]:
+        core, window, scene = task
         part = analyse(scene, options, _excluded(scene, polygons))
+        if core != whole:
+            part = _own_part(part, scene, core, window, whole)
+        elif "crests" in part.lines:
+            part.lines["crests"] = _longest(part.lines["crests"], _MOST_VERTICES)
+        return core, window, scene, part
+
+    # Only one thread may read the file, and two windows at once are as much as memory allows.
+    tasks = ((core, window, file.read(window)) for core, window in _windows(whole, thin))
+    batches = iter(lambda: list(islice(tasks, _WINDOWS_AT_ONCE)), [])
+    for core, window, scene, part in (done for each in batches for done in run_tasks(work, each)):
         top, left = core.row_off - window.row_off, core.col_off - window.col_off
         own = np.s_[top : top + core.height : thin, left : left + core.width : thin]
         row, column = (core.row_off - whole.row_off) // thin, (core.col_off - whole.col_off) // thin
@@ -38,27 +51,23 @@ def by_windows(
         valid[at], sea[at] = scene.valid[own], part.sea[own]
         if not parts:
             matrix = scene.cell_matrix @ np.diag([thin, thin, 1])
-        corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (core.width, core.height) + (
-            left - 0.5,
-            top - 0.5,
-        )
-        box = shapely.Polygon(np.insert(corners, 2, 1, axis=1) @ scene.cell_matrix.T)
-        lines = (
-            part.lines if core == whole else {k: _clipped(v, box) for k, v in part.lines.items()}
-        )
-        budget = _MOST_VERTICES * core.width * core.height / (whole.width * whole.height)
-        if "crests" in lines:
-            lines["crests"] = _longest(lines["crests"], budget)
-        coarsest_m = max(whole.width, whole.height) * scene.cell_m / _MAP_CELLS
-        maps = part.maps if core == whole else _thinned(part.maps, coarsest_m)
-        parts.append(replace(part, maps=maps, sea=np.zeros(0), lines=lines))
-    return (
-        parts,
-        stretched(
-            picture, valid, None if "shoreline" in parts[0].lines and parts[0].reason else sea
-        ),
-        matrix,
-    )
+        parts.append(replace(part, sea=np.zeros(0)))
+    waterline_only = "shoreline" in parts[0].lines and parts[0].reason
+    return parts, stretched(picture, valid, None if waterline_only else sea), matrix
+
+
+def _own_part(part: Analysis, scene: Scene, core: Any, window: Any, whole: Any) -> Analysis:
+    """A window's lines within its core, and its share of the whole area's vertices and cells."""
+    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (core.width, core.height) - 0.5
+    corners += (core.col_off - window.col_off, core.row_off - window.row_off)
+    box = shapely.Polygon(np.insert(corners, 2, 1, axis=1) @ scene.cell_matrix.T)
+    budget = _MOST_VERTICES * core.width * core.height / (whole.width * whole.height)
+    lines = {
+        kind: _clipped(_longest(parts, budget) if kind == "crests" else parts, box)
+        for kind, parts in part.lines.items()
+    }
+    coarsest_m = max(whole.width, whole.height) * scene.cell_m / _MAP_CELLS
+    return replace(part, maps=_thinned(part.maps, coarsest_m), lines=lines)
 
 
 def _windows(whole: Any, thin: int) -> Iterator[tuple[Any, Any]]:
@@ -109,27 +118,31 @@ def merged_maps(rasters: list[Raster]) -> Raster:
     cell = max(
         min(raster.cell_m for raster in rasters), float(np.ptp(corners, axis=0).max()) / _MAP_CELLS
     )
-    columns, rows = (np.ptp(corners, axis=0) // cell).astype(int) + 1
+    size = (np.ptp(corners, axis=0) // cell).astype(int) + 1
     matrix = np.array([[cell, 0, corners[:, 0].min()], [0, -cell, corners[:, 1].max()]])
-    merged = Raster({name: np.full((rows, columns), np.nan, np.float32) for name in BANDS}, matrix)
+    merged = Raster({name: np.full(size[::-1], np.nan, np.float32) for name in BANDS}, matrix)
     centres = merged.centres()
     for raster in rasters:
-        cells = np.rint(
-            (centres - raster.cell_matrix[:, 2]) @ np.linalg.inv(raster.cell_matrix[:, :2]).T
-        ).astype(int)
-        inside = ((cells >= 0) & (cells < raster.shape[::-1])).all(axis=2)
-        own = {
-            name: band[cells[inside, 1], cells[inside, 0]] for name, band in raster.bands.items()
-        }
-        surer = own["peak_wavelength_error_m"] < np.nan_to_num(
-            merged.bands["peak_wavelength_error_m"][inside], nan=np.inf
-        )
-        # A window with a depth stands before one without.
-        deep, had = np.isfinite(own["depth_m"]), np.isfinite(merged.bands["depth_m"][inside])
-        surer = np.where(deep == had, surer, deep)
-        for name, band in merged.bands.items():
-            band[inside] = np.where(surer, own[name], band[inside])
+        own = raster.centres()[[0, 0, -1, -1], [0, -1, 0, -1]]
+        columns, rows = ((own - matrix[:, 2]) / (cell, -cell)).T
+        near = tuple(slice(max(int(a.min()) - 2, 0), int(a.max()) + 3) for a in (rows, columns))
+        _lay(raster, centres[near], {name: band[near] for name, band in merged.bands.items()})
     return merged
+
+
+def _lay(raster: Raster, centres: np.ndarray, bands: dict[str, np.ndarray]) -> None:
+    """Put a raster into the `bands` at those centres, wherever it is surer than they are."""
+    cells = (centres - raster.cell_matrix[:, 2]) @ np.linalg.inv(raster.cell_matrix[:, :2]).T
+    cells = np.rint(cells).astype(int)
+    inside = ((cells >= 0) & (cells < raster.shape[::-1])).all(axis=2)
+    own = {name: band[cells[inside, 1], cells[inside, 0]] for name, band in raster.bands.items()}
+    error = "peak_wavelength_error_m"
+    surer = own[error] < np.nan_to_num(bands[error][inside], nan=np.inf)
+    # A window with a depth stands before one without.
+    deep, had = np.isfinite(own["depth_m"]), np.isfinite(bands["depth_m"][inside])
+    surer = np.where(deep == had, surer, deep)
+    for name, band in bands.items():
+        band[inside] = np.where(surer, own[name], band[inside])
 
 
 def _excluded(scene: Scene, polygons: list[Any]) -> np.ndarray:

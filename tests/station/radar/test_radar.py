@@ -105,6 +105,8 @@ def test_each_polar_layout_gives_the_same_sea(tmp_path, spokes, name, write):
         "radar", write(tmp_path / name, spokes), "--cell-m", 7.5, "--out", tmp_path, "--json"
     ).json
     assert json.loads((tmp_path / "summary.json").read_text())["time"] == iso(START)
+    # A record of 92 s resolves 0.7 s at this period. Refraction turns 20 degrees to about 15, and
+    # the corners that `spokes` fills in by repetition pull it towards 0.
     assert summary["peak_period_s"] == pytest.approx(8, abs=0.7)
     assert summary["peak_direction_deg"] == pytest.approx(16, abs=7)
     assert summary["wave_height_m"] is None
@@ -117,6 +119,7 @@ def test_blanked_sectors_and_interference_are_removed(tmp_path, spokes):
         to_grid(read_radar([write_pol(tmp_path / "a.pol", s)]), 7.5) for s in (spokes[:3], struck)
     )
     assert (grid.cell_matrix @ (0, len(grid.valid) - 1, 1))[1] >= -7.5
+    # The neighbours' speckle, in 12-bit counts. The streak itself is over 100 grey levels.
     assert abs(grid.echo.astype(int) - clean.echo).max() < 16 * 30
 
 
@@ -138,6 +141,7 @@ def test_the_shoreline_lies_within_a_cell(height, method):
         scan.cell_matrix
         @ np.insert(np.vstack(find_shore(scan, summarise(scan), method).parts), 2, 1, 1).T
     )
+    # The picture is 720 m wide, in cells of 7.5 m.
     assert np.ptp(x) > 600
     assert np.sqrt(np.mean((y - np.interp(x, *radar.shoreline.T)) ** 2)) < 7.5
 
@@ -167,6 +171,7 @@ def test_the_inbox_waits_handles_once_and_sets_bad_files_aside(tmp_path, radar):
     (box / "a.nc").write_bytes((box / "done" / "a.nc").read_bytes())
     assert run("-C", folder, "radar", "--json").json["repeated"] == ["a.nc"]
     (row,) = exported(folder, "positions")
+    # Within a cell.
     assert (row["source"], float(row["position_m"])) == ("radar", pytest.approx(80, abs=7.5))
     run("-C", folder, "export", "bed", "--out", tmp_path / "bed.nc")
     assert "1 map" in run("-C", folder, "export", "maps", "--out", tmp_path, "--format", "nc").out

@@ -15,6 +15,14 @@ def analysed(simulated, method="default", **options):
     )
 
 
+def two_bands(simulated, period_s=None):
+    """As Sentinel-2 sees it on a detector whose red band comes a second before its blue."""
+    red, blue = (each.astype(np.float32) for each in (simulated.picture, simulated.later))
+    lag_s = np.full(red.shape, -1, np.float32)
+    scene = Scene({"red": red, "blue": blue}, red > 0, simulated.cell_matrix, 255, lag_s)
+    return analyse(scene, Options(period_s=period_s), red < 0)
+
+
 def against_truth(maps, simulated):
     """Between 5 and 15 m of water."""
     depth = simulated.truth["depth_m"][::8, ::8]

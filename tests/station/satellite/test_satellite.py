@@ -26,6 +26,7 @@ def quick():
 
 
 def test_the_thesis_s_worked_example():
+    # The thesis prints one decimal.
     assert smooth_along_ray([13, 20, 30, 35]) == pytest.approx([13, 20, 27.4, 34.8], abs=0.05)
     assert smooth_along_crest([50, 50.1, 49.9, 50, 70]).max() < 52
 
@@ -34,8 +35,11 @@ def test_a_barred_beach_by_both_methods():
     simulated = simulate_satellite(replace(SCENES["barred"], facing_deg=115, cell_m=3, seed=5))
     default, thesis = (analysed(simulated, method).maps for method in ("default", "thesis"))
     ours, theirs = against_truth(default, simulated), against_truth(thesis, simulated)
+    # Better than the thesis's best in the field, 0.62 m and 4.5 degrees, and most of a 2 m bar.
     assert ours["coverage"] > 0.9 and ours["depth_m"] < 0.6 and ours["direction_deg"] < 3
     assert bar_relief_m(default, simulated) > 1.4
+    assert ours["within_2_errors"] >= 0.9
+    # Its smoothing erases the bar, which alone costs about 1 m.
     assert theirs["coverage"] > 0.6 and ours["depth_m"] < theirs["depth_m"] < 1.5
 
 
@@ -43,6 +47,7 @@ def test_an_island_s_tips_are_found_and_its_lee_is_followed():
     simulated = simulate_satellite(replace(SCENES["island"], facing_deg=0, cell_m=4))
     found = analysed(simulated)
     assert len(found.diffraction_points) == 2
+    # The thesis's error in direction.
     assert against_truth(found.maps, simulated)["lee_direction_deg"] < 4.5
     assert analysed(simulated, "thesis", diffraction_point=(200, 600)).diffraction_points == [
         [200, 600]
@@ -67,7 +72,9 @@ def test_what_cannot_be_told_is_unresolved_with_its_reason(changes, options, rea
 def test_deep_water_in_the_scene_gives_the_period():
     simulated = simulate_satellite(replace(QUICK, side_m=3000, slope=0.03, period_s=8))
     found = analysed(simulated, period_s=None)
+    # 1.5%: the sampling noise of the mean wavelength in the outer third.
     assert (found.period_basis, found.period_s) == ("deep_water", pytest.approx(8, abs=0.12))
+    assert found.reason.startswith("doubtful")
 
 
 def test_a_twd67_scene_read_in_windows_lands_in_twd97(tmp_path, quick, monkeypatch):
@@ -79,9 +86,13 @@ def test_a_twd67_scene_read_in_windows_lands_in_twd97(tmp_path, quick, monkeypat
     shift = np.subtract(
         Transformer.from_crs(3828, 3826, always_xy=True).transform(*CENTRE[:, 2]), CENTRE[:, 2]
     )
+    # The two datums are some 850 m apart, varying over the island.
     assert np.hypot(*shift) == pytest.approx(855, abs=15)
     true = Raster(quick.truth, matrix).sample("depth_m", depth.centres() - shift)
-    assert np.sqrt(np.nanmean((depth.bands["depth_m"] - true)[true < 15] ** 2)) < 0.8
+    miss = depth.bands["depth_m"] - true
+    # Each window holds nine wavelengths, whose mean is off by 1 to 2%: 0.8 m over this slope.
+    assert np.sqrt(np.nanmean(miss**2)) < 0.8
+    assert np.mean((abs(miss) < 2 * depth.bands["depth_error_m"])[np.isfinite(miss)]) >= 0.9
     assert (tmp_path / "rays.geojson").exists()
 
 
@@ -113,11 +124,14 @@ def test_a_zipped_sentinel_2_product_needs_no_period_across_a_seam(tmp_path):
                 file.write(band.astype(np.uint16), 1)
             archive.write(tmp_path / "b.jp2", f"S2.SAFE/GRANULE/L1C/{name}.jp2")
     summary = run("satellite", tmp_path / "S2.zip", "--out", tmp_path, "--json").json
+    # The sea's own spread of periods is 0.8 s.
     assert summary["peak_period_s"] == pytest.approx(10, abs=0.7)
     depth = read_raster(tmp_path / "depth.tif")
     share = depth.bands["depth_m"] / Raster(simulated.truth, matrix).sample(
         "depth_m", depth.centres()
     )
+    # Land, the seam and the windows' margins take the rest. A wrong sign would leave nothing, and
+    # 25% is twice the error that this noise makes in a second's travel.
     assert np.isfinite(share).mean() > 0.5
     assert np.nanquantile(abs(share - 1), 0.95) < 0.25
 
@@ -137,6 +151,7 @@ def test_the_inbox_takes_the_period_from_the_record_and_adds_the_waterline(tmp_p
     write_geotiff(box / "a_20240601T023000.tif", bands, matrix, "EPSG:3826", names=("green", "nir"))
     assert len(run("-C", tmp_path, "satellite", "--json").json["done"]) == 2
     (row,) = exported(tmp_path, "positions")
+    # Half a cell.
     assert (row["source"], float(row["position_m"])) == ("satellite", pytest.approx(100, abs=2))
     assert [row["peak_period_s"] for row in exported(tmp_path, "seas")] == ["10.0", "10.0"]
     assert "2 " in run("-C", tmp_path, "export", "bed", "--out", tmp_path / "bed.tif").out

@@ -1,5 +1,6 @@
-"""An inversion beside the simulator's truth, and beside the Castelldefels survey."""
+"""An inversion beside the simulator's truth, and beside the surveys of two beaches."""
 
+import cv2
 import numpy as np
 
 from station.waves.cube import Cube
@@ -59,9 +60,34 @@ def against_truth(maps, radar):
 
 def against_castelldefels(field, maps):
     table = np.loadtxt(field / "castelldefels" / "ubathy_coarse.csv", delimiter=",", skiprows=1)
-    miss = maps.sample("depth_m", table[:, :2]) - table[:, 3]
+    return against_survey(maps, table[:, :2], table[:, 3])
+
+
+def torrey_cube(field):
+    """The timestack as plan frames: 60 copies alongshore, with noise of 4 grey levels."""
+    stack = cv2.imread(str(field / "torrey" / "timestack.png"), cv2.IMREAD_GRAYSCALE).T
+    noise = np.random.default_rng(0).standard_normal((len(stack), 60, stack.shape[1]), np.float32)
+    frames = (stack[:, None] + 4 * noise).clip(0, 255).astype(np.uint8)
+    matrix = np.array([[2.5, 0, 0], [0, -2.5, 0]])
+    return Cube(frames, 0.5 * np.arange(len(frames)), matrix, np.ones(frames.shape[1:], bool))
+
+
+def against_torrey(field, maps):
+    x, depth = np.genfromtxt(field / "torrey" / "survey.csv", delimiter=",", skip_header=1).T
+    return against_survey(maps, np.column_stack([x, 0 * x - 75])[depth > 0], depth[depth > 0])
+
+
+def against_every_depth(maps, radar):
+    """Up to the shore and the picture's edge."""
+    points = maps.centres()
+    true = Raster(radar.truth, radar.cell_matrix).sample("depth_m", points)
+    return against_survey(maps, points[np.isfinite(true)], true[np.isfinite(true)])
+
+
+def against_survey(maps, points, depth_m):
+    miss = maps.sample("depth_m", points) - depth_m
     known = np.isfinite(miss)
-    ratio = abs(miss[known]) / maps.sample("depth_error_m", table[known, :2])
+    ratio = abs(miss[known]) / maps.sample("depth_error_m", points[known])
     return {
         "rmse_m": float(np.sqrt(np.mean(miss[known] ** 2))),
         "bias_m": float(miss[known].mean()),
