@@ -12,6 +12,7 @@ PAGES = {
     "satellite": "Satellite",
     "review": "Review",
     "export": "Export",
+    "imports": "Imports",
     "control": "Control",
     "setup": "Set-up",
 }

@@ -6,11 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from station import coordinate_system
+from station.config import memory
 from station.config.camera import PresetConfig
-from station.config.loader import load_config
+from station.config.loader import config_text, parse_config
 from station.config.model import StationConfig
+from storage import archive
+from storage.backups import ReadOnlyDatabase
 from storage.database import Database
-from storage.errors import InputError
+from storage.errors import InputError, StrandlineError
 from storage.file_moves import finish_moves
 
 if TYPE_CHECKING:
@@ -20,18 +24,87 @@ CONFIG_NAME = "station.toml"
 DATABASE_NAME = "station.db"
 
 
-class Station:
-    """An open station folder, for one thread. Opening it validates the config.
+class LostDatabase(StrandlineError):
+    """The archive holds images, and no database lists them."""
 
-    Work that needs no coordinates starts sooner without `check_crs`, which loads PROJ.
+    def __init__(self, root: Path) -> None:
+        super().__init__(
+            f"{root / DATABASE_NAME} is missing or empty, though the archive holds images. Run "
+            "`strandline restore` from a backup into a new folder. With no backup, move archive/ "
+            "aside, `strandline ingest` it, and import the calibrations and records again"
+        )
+
+
+class Station:
+    """An open station folder, for one thread. Use it in a `with` block, or `close` it.
+
+    Its database is made on first use, and one of an older format is migrated.
+
+    Args:
+        root: The folder that holds station.toml.
+        check_crs: Work that needs no coordinates starts sooner without it, as it loads PROJ.
+        remembered: If station.toml is wrong, go on with the last valid one, and keep the fault
+            in `config_error`.
+        read_only: Write nothing in the folder, as for a backup.
+
+    Attributes:
+        root: The folder, as an absolute path.
+        config: The settings of station.toml, by section.
+
+    Raises:
+        InputError: station.toml is missing or wrong, or the format is a newer release's.
+        StrandlineError: station.db is damaged or lost.
+
+    Example:
+        >>> with Station("demo-station") as station:
+        ...     station.crs
+        'EPSG:32631'
     """
 
-    def __init__(self, root: str | Path, check_crs: bool = True) -> None:
+    def __init__(
+        self,
+        root: str | Path,
+        check_crs: bool = True,
+        *,
+        remembered: bool = False,
+        read_only: bool = False,
+    ) -> None:
         self.root = Path(root).resolve()
         self.config_path = Path(root) / CONFIG_NAME
-        self.config = load_config(self.config_path, check_crs)
-        self.db = Database(self.root / DATABASE_NAME)
-        finish_moves(self.db, self.root)
+        self.config_error: InputError | None = None
+        self._read_only = read_only
+        valid = memory.recall(self.root)
+        try:
+            text = config_text(self.config_path)
+            self._open(text, check_crs or text != valid)
+        except InputError as error:
+            if not remembered or valid is None or error.path != self.config_path:
+                raise
+            self.config_error = error
+            self._open(valid, check_crs)
+        else:
+            if text != valid and not read_only:
+                memory.remember(self.config_path, text)
+
+    def _open(self, text: str, check_crs: bool) -> None:
+        self.config, path = (
+            parse_config(text, self.config_path, check_crs),
+            self.root / DATABASE_NAME,
+        )
+        there = path.exists() and path.stat().st_size > 0
+        if not there and (self._read_only or archive.holds_originals(self.root)):
+            raise LostDatabase(self.root)
+        self.db = ReadOnlyDatabase(path) if self._read_only else Database(path)
+        try:
+            coordinate_system.require_recorded(
+                self.db, self.config.site.crs, text, self.config_path
+            )
+            if not self._read_only:
+                coordinate_system.record(self.db, self.config.site.crs)
+                finish_moves(self.db, self.root)
+        except BaseException:
+            self.close()
+            raise
 
     def __enter__(self) -> Self:
         return self
@@ -52,9 +125,16 @@ class Station:
         """Yield station.toml as a document. It is saved, and takes effect, only if it is valid."""
         from station.config.editor import edited
 
-        with edited(self.config_path) as document:
+        def check(text: str) -> None:
+            crs = parse_config(text, self.config_path).site.crs
+            coordinate_system.require_recorded(self.db, crs, text, self.config_path)
+
+        with edited(self.config_path, check) as document:
             yield document
-        self.use_config(load_config(self.config_path))
+        text = config_text(self.config_path)
+        self.use_config(parse_config(text, self.config_path))
+        coordinate_system.record(self.db, self.config.site.crs)
+        memory.remember(self.config_path, text)
 
     @property
     def crs(self) -> str:

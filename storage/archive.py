@@ -1,7 +1,7 @@
 """Where files live inside a station folder. Every path here is relative to that folder."""
 
 from datetime import datetime
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from storage.files import checksum, safe_name
 from storage.formats import argus
@@ -33,3 +33,7 @@ def measurement_path(source: str, time: datetime, name: str, suffix: str) -> str
 def derived_path(product: str, time: datetime, suffix: str) -> str:
     """A file that can be made again from the originals."""
     return str(DERIVED / product / f"{time:%Y/%m}" / f"{compact(time)}{suffix}")
+
+
+def holds_originals(root: Path) -> bool:
+    return any(path.is_file() for path in (root / ARCHIVE).glob("[0-9][0-9][0-9][0-9]/*/*/[!.]*"))

@@ -9,7 +9,7 @@ from calibration.camera import Camera
 from storage import ledger_rows
 from storage.database import Database, to_json
 from storage.formats import camera_json
-from storage.times import from_seconds, now, to_seconds
+from storage.times import from_seconds, iso, now, to_seconds
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,18 @@ def history(db: Database) -> list[Calibration]:
         )
         for row in db.rows("SELECT * FROM calibrations ORDER BY valid_from, id")
     ]
+
+
+def governs(versions: Sequence[Calibration], version: Calibration) -> str:
+    """In words, the time for which one of `history`'s versions is in force."""
+    own = [each for each in versions if each.preset == version.preset]
+    later = own[[each.id for each in own].index(version.id) + 1 :]
+    since, until = version.valid_from, later[0].valid_from if later else None
+    if later and since == until:
+        return f"at no time, as {later[0].id} replaced it"
+    if since and until:
+        return f"from {iso(since)} until {iso(until)}"
+    return f"from {iso(since)} on" if since else f"until {iso(until)}" if until else "at all times"
 
 
 def in_force(versions: Sequence[Calibration], preset: str, time: datetime) -> Calibration | None:

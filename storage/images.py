@@ -79,7 +79,15 @@ def add_view(db: Database, round_id: int, exposure: Exposure) -> int:
 
 
 def add_image(db: Database, view_id: int, image: Image) -> int:
-    return db.insert("images", {**asdict(image), "view_id": view_id})
+    """Add a picture to a view, whose round is then out of date."""
+    with db.transaction():
+        outdate_round(db, view_id)
+        return db.insert("images", {**asdict(image), "view_id": view_id})
+
+
+def outdate_round(db: Database, view_id: int) -> None:
+    sql = "SELECT round_id FROM views WHERE id = ?"
+    db.execute(f"UPDATE mosaics SET fingerprint = '' WHERE round_id = ({sql})", (view_id,))
 
 
 def delete_image(db: Database, view_id: int, kind: str) -> None:

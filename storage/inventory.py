@@ -1,11 +1,8 @@
 """The files that the database names, for checking them and for letting them go."""
 
-import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
 
 from storage import ledger_rows
 from storage.database import Database
@@ -80,10 +77,3 @@ def database_faults(db: Database) -> list[str]:
         f"rows of {row[0]} name missing {row[2]}" for row in db.rows("PRAGMA foreign_key_check")
     }
     return faults + sorted(broken)
-
-
-def copy_database(db: Database, target: Path) -> None:
-    """A consistent copy, while others go on writing."""
-    with closing(sqlite3.connect(target)) as copy:
-        db.connection.backup(copy)
-        copy.execute("PRAGMA journal_mode = DELETE")

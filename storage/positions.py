@@ -133,6 +133,10 @@ def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[n
         yield batch
 
 
+def qualities(db: Database) -> list[str]:
+    return [row[0] for row in db.rows("SELECT DISTINCT quality FROM positions ORDER BY 1")]
+
+
 def crossing_lines(db: Database, selection: Selection) -> set[int]:
     """Ids of the lines with a position on any selected transect."""
     found = select(db, "shoreline_id", selection, "AND position_m IS NOT NULL")

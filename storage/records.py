@@ -41,6 +41,11 @@ DAY = np.dtype(
 )
 # The qualities that series, rates and slopes are made from.
 USABLE = ("good", "doubtful")
+QUALITIES = (
+    *(*USABLE, "outlier", "rejected", "no_line", "out_of_view", "night", "fog", "glare", "blur"),
+    *("wet_lens", "uncalibrated", "no_image", "wrong_size", "pose_rejected", "misses_grid"),
+    "unreadable",
+)
 
 
 @dataclass(frozen=True)

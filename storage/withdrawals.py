@@ -8,7 +8,7 @@ from storage import ledger_rows, shorelines
 from storage.archive import WITHDRAWN
 from storage.database import Database, to_json
 from storage.files import atomic_path
-from storage.images import Image
+from storage.images import Image, outdate_round
 from storage.times import Span
 
 # `shorelines.undone` is 1 for a decision that the operator took back, and else one of these.
@@ -34,7 +34,7 @@ def take_out(db: Database, root: Path, image: Image) -> None:
     ledger_rows.delete_dependants(db, "images", image_id)
     db.execute("DELETE FROM images WHERE id = ?", (image_id,))
     db.put("file_moves", {"path": image.path, "source": None})
-    _outdate(db, view_id)
+    outdate_round(db, view_id)
 
 
 def bring_back(db: Database, root: Path, image: Image) -> bool:
@@ -49,7 +49,7 @@ def bring_back(db: Database, root: Path, image: Image) -> bool:
 def delete_view(db: Database, view_id: int) -> None:
     """Delete a view that has no image, unless a storm sequence was taken in it."""
     if not db.value("SELECT 1 FROM sequences WHERE view_id = ?", (view_id,)):
-        _outdate(db, view_id)
+        outdate_round(db, view_id)
         db.execute(
             "UPDATE positions SET view_id = NULL WHERE view_id = ?1 AND shoreline_id IN (SELECT "
             "s.id FROM views v JOIN shorelines s ON s.round_id = v.round_id WHERE v.id = ?1)",
@@ -139,14 +139,6 @@ def shelve_versions(db: Database, second: int, source: str, first: int, last: in
         (second, source, first, last),
     )
     shorelines.settle(db, source, second)
-
-
-def _outdate(db: Database, view_id: int) -> None:
-    db.execute(
-        "UPDATE mosaics SET fingerprint = '' "
-        "WHERE round_id = (SELECT round_id FROM views WHERE id = ?)",
-        (view_id,),
-    )
 
 
 def _copy(source: Path, target: Path) -> None:

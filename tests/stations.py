@@ -1,8 +1,14 @@
 """A tiny station with a painted beach, built without the geometry that it tests."""
 
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from unittest.mock import patch
+
 import cv2
 import numpy as np
+from PIL import Image
 
+from storage.times import from_seconds, iso
 from tests.commands import run
 
 EAST, NORTH = 500_000, 4_000_000
@@ -75,3 +81,49 @@ def build(folder, extra=""):
     for preset in CAMERA_Y:
         calibrate(folder, preset)
     return folder
+
+
+def import_tide(folder, *samples, options=()):
+    """Samples are seconds after `NOON`, and levels."""
+    rows = "".join(f"{iso(from_seconds(NOON + offset))},{level}\n" for offset, level in samples)
+    (folder / "tide.csv").write_text(f"time,water_level_m\n{rows}")
+    run("-C", folder, "import", "tides", folder / "tide.csv", *options)
+
+
+def measured(folder):
+    """A built station with a tide, and three processed daily rounds of c1."""
+    build(folder, "[alerts]\nlow_disk_gb = 0\n")
+    import_tide(folder, *((3600 * hour, 0.1) for hour in range(50)))
+    for day in range(3):
+        save(folder.with_name("in"), picture(50 + day), "c1", NOON + 86400 * day)
+    run("-C", folder, "ingest", folder.with_name("in"))
+    run("-C", folder, "process")
+    return folder
+
+
+def edit_config(folder, old, new):
+    path = folder / "station.toml"
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+@contextmanager
+def clock_moved(days):
+    """The PC's clock, wrong by so many days."""
+
+    class Moved(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return datetime.now(tz) + timedelta(days=days)
+
+    with patch("storage.times.datetime", Moved):
+        yield
+
+
+def with_exif_time(path, text):
+    """Replace a picture by a JPEG that a camera dated so."""
+    with Image.open(path) as image:
+        exif = image.getexif()
+        exif.get_ifd(0x8769)[0x9003] = text
+        image.save(path.with_suffix(".jpg"), exif=exif)
+    path.unlink()

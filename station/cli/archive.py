@@ -29,6 +29,9 @@ def ingest_command(
     time: Annotated[str | None, typer.Option(help="The ISO time of a single image.")] = None,
     kind: Annotated[str | None, typer.Option(help="snap, timex, var, bright or dark.")] = None,
     timezone: Timezone = None,
+    trust_times: Annotated[
+        bool, typer.Option("--trust-times", help="Take images whose times look wrong, too.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Copy existing images into the archive."""
@@ -36,7 +39,9 @@ def ingest_command(
     from station.jobs.ingest.run import ingest
 
     station = common.open_station(context)
-    hints = Hints(preset, common.parse_time(time, "--time", timezone), kind, timezone)
+    hints = Hints(
+        preset, common.parse_time(time, "--time", timezone), kind, timezone, trust_times=trust_times
+    )
     with common.progress_bars() as progress:
         report = ingest(station, paths, hints, progress)
     for path, reason in report.set_aside.items():
@@ -64,10 +69,13 @@ def process_command(
     as_json: AsJson = False,
 ) -> None:
     """Make whatever is missing or out of date, from image to shoreline."""
+    from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
     from station.jobs.process.run import process
 
     station, span = common.open_station(context), common.parse_span(since, until)
+    if warning := scale_warning(station):
+        warn(warning)
     run: parallel.Runner = parallel.run_tasks
     if scheduler:
         run = context.with_resource(cluster.dask_runner(scheduler, station.root))
@@ -96,11 +104,10 @@ def export_mosaics(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
     """Each round's plan view, as a lossless RGB GeoTIFF."""
-    from station.jobs.export import mosaics
 
     station = common.open_station(context)
     with common.progress_bars() as progress:
-        report = mosaics.export_mosaics(station, out, common.parse_span(since, until), progress)
+        report = common.export(station, "mosaics", out, common.parse_span(since, until), progress)
     for time, reason in report.skipped.items():
         warn(f"no mosaic for {time}: {reason}")
     if not report.written:
@@ -123,7 +130,7 @@ def export_timelapse(
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:
-        count = timelapse.export_timelapse(
-            station, out, timelapse.Film(preset, kind, frames), span, progress
+        count = common.export(
+            station, "timelapse", out, timelapse.Film(preset, kind, frames), span, progress
         )
     say(f"Wrote {counted(count, 'frame')} to {out}.")

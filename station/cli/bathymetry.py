@@ -35,7 +35,7 @@ def export_bed(
     from station.jobs.remote import bathymetry
 
     station = common.open_station(context)
-    bed = bathymetry.export_bed(station, out, common.parse_span(since, until), source)
+    bed = common.export(station, "bed", out, common.parse_span(since, until), source)
     if bed.runs_without_tide:
         warn(f"no water level for {counted(bed.runs_without_tide, 'map')}, so they count for less")
     report: dict[str, object] = {

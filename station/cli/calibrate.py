@@ -10,7 +10,7 @@ from station.cli import common
 from station.cli.common import AsJson, OutFile, counted, say, warn
 from station.cli.groups import calibrate
 from storage.errors import InputError
-from storage.times import iso, now
+from storage.times import now
 
 Preset = Annotated[str, typer.Argument(help="The preset that it belongs to.")]
 Reference = Annotated[
@@ -127,11 +127,12 @@ def import_(
     valid_from: ValidFrom = None,
 ) -> None:
     """File an existing calibration under a preset."""
-    from station.jobs.calibrate.versions import import_calibration
+    from station.jobs.calibrate.versions import import_calibration, spans_governed
 
     since = common.parse_time(valid_from, "--valid-from")
-    stored = import_calibration(common.open_station(context), preset, file, image, since)
-    say(f"Calibration {stored.id} is in force for {stored.preset}.")
+    station = common.open_station(context)
+    stored = import_calibration(station, preset, file, image, since)
+    say("\n".join(spans_governed(station, stored.preset)))
 
 
 @calibrate.command("export")
@@ -165,8 +166,8 @@ def list_(context: typer.Context, as_json: AsJson = False) -> None:
         common.print_json(versions)
         return
     for version in sorted(versions, key=lambda each: each.preset):
-        since = iso(version.valid_from) if version.valid_from else "the beginning"
+        span = calibrations.governs(versions, version)
         drift = "with" if version.reference_path else "no"
-        say(f"{version.id:>4}  {version.preset}: from {since}, {version.origin}, {drift} reference")
+        say(f"{version.id:>4} governs {version.preset} {span}: {version.origin}, {drift} reference")
     if not versions:
         say("No preset is calibrated.")

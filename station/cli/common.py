@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import is_dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -48,11 +48,29 @@ def station_folder(context: typer.Context) -> Path:
     return Path(context.obj)
 
 
-def open_station(context: typer.Context, check_crs: bool = True) -> "Station":
-    """The station named by -C, closed when the command ends."""
+def open_station(
+    context: typer.Context, check_crs: bool = True, *, remembered: bool = False
+) -> "Station":
+    """The station named by -C, closed when the command ends.
+
+    With `remembered`, a wrong config is only warned of, and the last valid one is used.
+    """
     from station.folder import Station
 
-    return context.with_resource(Station(station_folder(context), check_crs))
+    station = Station(station_folder(context), check_crs, remembered=remembered)
+    if station.config_error:
+        warn(f"going on with the last valid config: {station.config_error}")
+    return context.with_resource(station)
+
+
+def export(station: "Station", name: str, out: Path, *arguments: Any, **options: Any) -> Any:
+    """Run one of the registry's exports, and warn if what it wrote is out of date."""
+    from station.jobs.export import registry
+
+    report = registry.write(station, name, out, *arguments, **options)
+    if warning := registry.staleness_warning(station, name):
+        warn(warning)
+    return report
 
 
 def parse_time(text: str | None, option: str, timezone: str | None = None) -> datetime | None:

@@ -15,9 +15,10 @@ def export_poses_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Each view's azimuth, tilt and roll, with their evidence."""
-    from station.jobs.export.poses import export_poses
 
-    count = export_poses(common.open_station(context), out, common.parse_span(since, until))
+    count = common.export(
+        common.open_station(context), "poses", out, common.parse_span(since, until)
+    )
     say(f"Wrote {counted(count, 'pose')} to {out}.")
 
 
@@ -34,10 +35,9 @@ def export_footprints(
     ] = None,
 ) -> None:
     """Maps of the ground that a pixel covers, per preset and for the mosaic."""
-    from station.jobs.calibrate import footprints
 
     when = common.parse_time(time, "--time")
-    written = footprints.export_footprints(common.open_station(context), out, when, level)
+    written = common.export(common.open_station(context), "footprints", out, when, level)
     say(f"Wrote {counted(len(written), 'file')} to {out}.")
 
 
@@ -46,11 +46,10 @@ def export_panoramas(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
     """Each round's views, stitched into one JPEG."""
-    from station.jobs.export import panoramas
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:
-        report = panoramas.export_panoramas(station, out, span, progress)
+        report = common.export(station, "panoramas", out, span, progress)
     for time, reason in report.skipped.items():
         warn(f"no panorama for {time}: {reason}")
     if not report.written:

@@ -39,10 +39,9 @@ def export_positions_command(
     ] = False,
 ) -> None:
     """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs.export.history import export_positions
 
     chosen = selection(since, until, transect, source, quality)
-    count = export_positions(common.open_station(context), out, chosen, corrected)
+    count = common.export(common.open_station(context), "positions", out, chosen, corrected)
     wrote(count, "position", out)
 
 
@@ -58,10 +57,9 @@ def export_shorelines(
     corrected: Corrected = False,
 ) -> None:
     """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx."""
-    from station.jobs.export import shorelines
 
     chosen = selection(since, until, transect, source, quality)
-    report = shorelines.export_shorelines(common.open_station(context), out, chosen, corrected)
+    report = common.export(common.open_station(context), "shorelines", out, chosen, corrected)
     if report.without_level:
         warn(f"left out {counted(report.without_level, 'line')} with no water level to correct")
     wrote(report.written, "shoreline", out)
@@ -81,14 +79,13 @@ def export_rates_command(
     uncertainty: Uncertainty = None,
 ) -> None:
     """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
-    from station.jobs.export.history import export_rates
     from station.jobs.history import series
     from station.jobs.history.rates import RateOptions
 
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
     station = common.open_station(context)
-    count = export_rates(station, out, chosen, how)
+    count = common.export(station, "rates", out, chosen, how)
     if 0 < (days := series.record_days(station, chosen.span)) < 365:
         warn(f"the record covers {days:,.1f} days, so its rates per year are extrapolations")
     wrote(count, "transect", out)
@@ -105,16 +102,14 @@ def export_series_command(
     source: Sources = None,
 ) -> None:
     """Daily or monthly mean positions, without outliers: .csv or .xlsx."""
-    from station.jobs.export.history import export_series
 
     station = common.open_station(context)
     chosen = selection(since, until, transect, source, zone=station.config.site.timezone)
-    wrote(export_series(station, out, period, chosen), "mean", out)
+    wrote(common.export(station, "series", out, period, chosen), "mean", out)
 
 
 @exports.command("transects")
 def export_transects_command(context: typer.Context, out: OutFile) -> None:
     """The transects: .geojson, .gpkg, .shp, .csv or .xlsx."""
-    from station.jobs.export.history import export_transects
 
-    wrote(export_transects(common.open_station(context), out), "transect", out)
+    wrote(common.export(common.open_station(context), "transects", out), "transect", out)

@@ -1,4 +1,4 @@
-"""`backup`, `restore`, `verify` and `prune`."""
+"""`backup`, `restore`, `verify`, `prune` and `accept`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -8,8 +8,9 @@ import typer
 
 from station.cli import common
 from station.cli.common import AsJson, counted, say, warn
-from station.cli.groups import app
+from station.cli.groups import accept, app
 from storage.errors import StrandlineError
+from storage.times import iso
 
 if TYPE_CHECKING:
     from station.jobs.maintenance.verification import VerifyReport
@@ -23,7 +24,10 @@ def backup(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Empty, or an earlier backup.")],
     as_json: AsJson = False,
 ) -> None:
-    """Copy the station to another folder, even while it runs."""
+    """Copy the station to another folder, even while it runs.
+
+    Example: strandline backup /mnt/usb/hsitzuwan
+    """
     from station.jobs.maintenance.backup import backup as copy
 
     with common.progress_bars() as progress:
@@ -45,7 +49,10 @@ def restore(
     folder: Annotated[Path, typer.Argument(metavar="BACKUP", help="What `backup` wrote.")],
     as_json: AsJson = False,
 ) -> None:
-    """Copy a backup into a new or empty station folder, and verify it."""
+    """Copy a backup into a new or empty station folder, and verify it.
+
+    Example: strandline -C new-station restore /mnt/usb/hsitzuwan
+    """
     from station.jobs.maintenance.backup import restore as copy
 
     with common.progress_bars() as progress:
@@ -55,20 +62,34 @@ def restore(
 
 @app.command()
 def verify(context: typer.Context, as_json: AsJson = False) -> None:
-    """Check the database, and every original against its checksum."""
+    """Check the database, and every original against its checksum.
+
+    Example: strandline -C /mnt/usb/hsitzuwan verify
+    """
     from station.jobs.maintenance import verification
 
+    station = context.with_resource(verification.open_untouched(common.station_folder(context)))
     with common.progress_bars() as progress:
-        report = verification.verify(common.open_station(context), progress)
+        report = verification.verify(station, progress)
     _tell(report, as_json)
 
 
 @app.command()
 def prune(context: typer.Context, as_json: AsJson = False) -> None:
-    """Apply [retention] now, as the scheduler does after each round."""
+    """Apply [retention] now, as the scheduler does after each round.
+
+    Example: strandline prune
+    """
+    from station.jobs.clock_check import time_for_ages
     from station.jobs.maintenance.retention import apply_retention
 
-    deleted = apply_retention(common.open_station(context))
+    station = common.open_station(context)
+    ages = station.config.retention
+    if (ages.sequence_days or ages.derived_days or ages.original_days) and (
+        reason := time_for_ages(station)[1]
+    ):
+        warn(reason)
+    deleted = apply_retention(station)
     if as_json:
         common.print_json(deleted)
     else:
@@ -76,6 +97,30 @@ def prune(context: typer.Context, as_json: AsJson = False) -> None:
             "\n".join(f"Deleted {n:,} {what}." for what, n in deleted.items())
             or "Nothing to delete."
         )
+
+
+@accept.command("clock")
+def accept_the_clock(context: typer.Context) -> None:
+    """Say that the PC's clock is right, though the station's record makes it look wrong.
+
+    Example: strandline accept clock
+    """
+    from station.jobs.clock_check import accept_clock
+
+    say(
+        f"It is {iso(accept_clock(common.open_station(context)))}. Rounds and retention go by that."
+    )
+
+
+@accept.command("crs")
+def accept_the_crs(context: typer.Context) -> None:
+    """Say that the stored coordinates were in the new site.crs all along. None is converted.
+
+    Example: strandline accept crs
+    """
+    from station.jobs.maintenance.new_station import relabel_crs
+
+    say(f"The stored coordinates are now labelled {relabel_crs(common.station_folder(context))}.")
 
 
 def _tell(report: "VerifyReport", as_json: bool) -> None:
@@ -92,4 +137,7 @@ def _tell(report: "VerifyReport", as_json: bool) -> None:
     if report.unlisted:
         warn("some files are not in the database; `strandline ingest` takes the images among them")
     if not report.sound:
-        raise StrandlineError("the station is not whole; copy those files back from a backup")
+        raise StrandlineError(
+            "the station is not whole; copy those files back from a backup, or give up "
+            "the missing ones with `strandline write-off`"
+        )

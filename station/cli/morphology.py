@@ -32,11 +32,10 @@ def export_intertidal(
     as_json: AsJson = False,
 ) -> None:
     """Beach elevation from the lines of a tidal cycle, by default the latest."""
-    from station.jobs.morphology import intertidal
 
     station = common.open_station(context)
     chosen = selection(since, until, sources=sources)
-    summary = intertidal.export_intertidal(station, out, chosen.span, chosen.sources, offset)
+    summary = common.export(station, "intertidal", out, chosen.span, chosen.sources, offset)
     if (days := (summary.until - summary.since).days) > _LONG_CYCLE_DAYS:
         warn(f"the lines span {days} days, so any change of the beach is mixed into the map")
     if as_json:
@@ -55,10 +54,9 @@ def export_bars(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Bar crests, every 10 m along the shore."""
-    from station.jobs.morphology import surf_history
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    wrote(surf_history.export_bars(station, out, span), "row", out)
+    wrote(common.export(station, "bars", out, span), "row", out)
 
 
 @exports.command("rips")
@@ -66,10 +64,9 @@ def export_rips(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Rip channels."""
-    from station.jobs.morphology import surf_history
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    wrote(surf_history.export_rips(station, out, span), "row", out)
+    wrote(common.export(station, "rips", out, span), "row", out)
 
 
 @exports.command("crest-speeds")
@@ -77,10 +74,9 @@ def export_crest_speeds_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """Wave crest speeds along each storm sequence's timestack."""
-    from station.jobs.morphology.crests import export_crest_speeds
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    if not (count := export_crest_speeds(station, out, span)):
+    if not (count := common.export(station, "crest-speeds", out, span)):
         warn("there is nothing to write; check any filters, or run `strandline crests process`")
     say(f"Wrote {counted(count, 'row')} to {out}.")
 

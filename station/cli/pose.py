@@ -85,6 +85,7 @@ def pose(
     """
     from calibration.pose import Unknowns
     from station.jobs.calibrate.pose import PoseOptions, solve, store_pose, write_pose
+    from station.jobs.calibrate.versions import spans_governed
     from storage import control_points
     from storage.formats.gcps import GcpOptions, read_gcps, read_horizon
 
@@ -115,7 +116,9 @@ def pose(
     if out:
         write_pose(solved, out)
     if station and preset:
-        store_pose(station, preset, solved, gcps.name if gcps else "picks", since)
+        stored = store_pose(station, preset, solved, gcps.name if gcps else "picks", since)
+        for sentence in spans_governed(station, stored.preset):
+            typer.echo(sentence, err=as_json)
     _report(solved, as_json)
 
 

@@ -158,10 +158,9 @@ def export_seas(
 
     Example: strandline export seas --source satellite --out seas.csv
     """
-    from station.jobs.export import seas
 
     span = common.parse_span(since, until)
-    count = seas.export_seas(common.open_station(context), out, span, source)
+    count = common.export(common.open_station(context), "seas", out, span, source)
     say(f"Wrote {counted(count, 'run')} to {out}.")
 
 
@@ -180,10 +179,9 @@ def export_maps(
 
     Example: strandline export maps --format nc --out maps/
     """
-    from station.jobs.export import seas
 
     station, span = common.open_station(context), common.parse_span(since, until)
-    count = seas.export_maps(station, out, f".{kind}", span, source)
+    count = common.export(station, "maps", out, f".{kind}", span, source)
     say(f"Wrote {counted(count, 'map')} to {out}.")
 
 

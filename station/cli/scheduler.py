@@ -8,7 +8,7 @@ import typer
 from station.cli import common
 from station.cli.common import AsJson, counted, say, warn
 from station.cli.groups import app
-from storage.errors import InputError
+from storage.errors import InputError, StrandlineError
 from storage.times import iso, now
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def run(context: typer.Context) -> None:
     stop = service.stop_signal()
     from station.jobs.scheduler.run import Scheduler
 
-    with service.logging_to(common.open_station(context).root):
+    with service.logging_to(common.open_station(context, remembered=True).root):
         Scheduler(common.station_folder(context), stop.is_set).run()
 
 
@@ -70,14 +70,20 @@ def status(
     """Report the station's health. The exit status is 1 if it has a problem."""
     from station.jobs.scheduler.health import health
 
-    station = common.open_station(context, check_crs=False)
-    report = health(station)
-    if notify and report.scheduler in ("stopped", "hung"):
-        from station.jobs.scheduler.alerts import Messenger
-        from storage import alerts
+    try:
+        station = common.open_station(context, check_crs=False, remembered=True)
+    except StrandlineError as error:
+        if notify and not isinstance(error, InputError):
+            from station.jobs.scheduler.alerts import tell_of_lost_database
 
-        alerts.reconcile(station.db, report.problems, report.time)
-        Messenger().drain(station)
+            tell_of_lost_database(common.station_folder(context), str(error))
+        raise
+    report = health(station)
+    if notify and report.scheduler in ("stopped", "hung", "not_needed"):
+        from station.jobs.scheduler import alerts
+
+        for failure in alerts.notify(station, report.problems, beat=report.healthy):
+            warn(failure)
     if as_json:
         common.print_json(report)
     else:
@@ -94,7 +100,7 @@ def log(
     """List the latest rounds and jobs, each with its outcome and reason."""
     from storage import jobs
 
-    entries = jobs.recent(common.open_station(context).db, limit)[::-1]
+    entries = jobs.recent(common.open_station(context, remembered=True).db, limit)[::-1]
     if as_json:
         common.print_json(entries)
     else:
@@ -107,7 +113,7 @@ def pause(context: typer.Context, until: Ending = None, hours: Hours = None) -> 
     """Stop the round under way and skip the next ones, leaving the camera free."""
     from station.jobs.scheduler import switches
 
-    station = common.open_station(context)
+    station = common.open_station(context, remembered=True)
     switches.pause(station, _ending(now(), until, hours))
     say(f"Rounds are {switches.paused(station.db, now()) or 'not paused'}.")
 
@@ -117,7 +123,7 @@ def resume(context: typer.Context) -> None:
     """End a pause."""
     from station.jobs.scheduler import switches
 
-    switches.resume(common.open_station(context))
+    switches.resume(common.open_station(context, remembered=True))
     say("Rounds go on from the next one due.")
 
 
@@ -135,7 +141,8 @@ def storm(
     """Show or switch storm mode, which keeps every frame with its time."""
     from station.jobs.scheduler import camera_requests, switches
 
-    station, start = common.open_station(context), common.parse_time(since, "--since")
+    station = common.open_station(context, remembered=True)
+    start = common.parse_time(since, "--since")
     if mode in ("on", "off") or not (since or until or hours):
         if mode:
             switches.set_storm(station, mode, start, _ending(start or now(), until, hours))

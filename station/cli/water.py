@@ -18,9 +18,10 @@ def export_tides(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """The water level record."""
-    from station.jobs import water
 
-    count = water.export_tides(common.open_station(context), out, common.parse_span(since, until))
+    count = common.export(
+        common.open_station(context), "tides", out, common.parse_span(since, until)
+    )
     say(f"Wrote {counted(count, 'water level')} to {out}.")
 
 
@@ -29,7 +30,8 @@ def export_waves(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
     """The wave record."""
-    from station.jobs import water
 
-    count = water.export_waves(common.open_station(context), out, common.parse_span(since, until))
+    count = common.export(
+        common.open_station(context), "waves", out, common.parse_span(since, until)
+    )
     say(f"Wrote {counted(count, 'sea state')} to {out}.")

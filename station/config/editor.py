@@ -1,6 +1,6 @@
 """Changing station.toml without disturbing its comments or order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,14 @@ from storage.formats.text import read_text
 
 
 @contextmanager
-def edited(path: Path) -> Iterator[Any]:
-    """Yield the document, and write it back only if it is still a valid config."""
+def edited(path: Path, check: Callable[[str], object] | None = None) -> Iterator[Any]:
+    """Yield the document, and write it back only if it is still valid and passes `check`."""
     document = tomlkit.parse(read_text(path))
     yield document
     text = tomlkit.dumps(document)
     parse_config(text, path)
+    if check:
+        check(text)
     if b"\r\n" in read_bytes(path):
         text = text.replace("\r\n", "\n").replace("\n", "\r\n")
     with atomic_path(path.resolve()) as partial:

@@ -18,11 +18,15 @@ Location = Sequence[str | int]
 
 
 def load_config(path: Path, check_crs: bool = True) -> StationConfig:
+    return parse_config(config_text(path), path, check_crs)
+
+
+def config_text(path: Path) -> str:
     if not path.exists():
         raise InputError(
             "no such file; run `strandline init` here, or name the station's folder with -C", path
         )
-    return parse_config(read_text(path), path, check_crs)
+    return read_text(path)
 
 
 def parse_config(text: str, path: Path, check_crs: bool = True) -> StationConfig:
@@ -39,7 +43,7 @@ def parse_config(text: str, path: Path, check_crs: bool = True) -> StationConfig
         # A misspelt key also shows as a missing one: put the cause first.
         problems = sorted(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
         first, *others = (
-            InputError(_explain(item), path, _line_of(text, item["loc"])) for item in problems
+            InputError(_explain(item), path, line_of(text, item["loc"])) for item in problems
         )
         raise InputError("\n".join([first.cause, *map(str, others)]), path, first.line) from None
 
@@ -91,7 +95,7 @@ def _keys(model: type[BaseModel], prefix: tuple[str, ...]) -> Iterator[tuple[str
             yield from _keys(section, (*prefix, name))
 
 
-def _line_of(text: str, location: Location) -> int | None:
+def line_of(text: str, location: Location) -> int | None:
     """The line of the key at `location`, or else of its section."""
     table: tuple[str | int, ...] = ()
     seen: dict[str, int] = {}

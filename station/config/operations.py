@@ -41,12 +41,23 @@ class StormConfig(Section):
 class AlertsConfig(Section):
     webhook: str | None = Field(default=None, repr=False)
     """An HTTP address that is sent each alert as JSON. ${NAME} is filled from the environment."""
+    heartbeat: str | None = Field(default=None, repr=False)
+    """An HTTP address that is requested after each round that stored every view.
+
+    Give that of a dead-man service, which tells you when the requests stop.
+    """
     failed_rounds: int = Field(default=2, ge=1)
     """Captures count as stopped after this many rounds in a row have stored nothing."""
     low_disk_gb: float = Field(default=2, ge=0)
     """The disk counts as low under this much free space."""
+    rounds_without_line: int = Field(default=3, ge=0)
+    """Shorelines count as stopped after so many daylight rounds in a row gave none. 0 is never."""
+    processing_lag_s: float = Field(default=3 * 3600, ge=0)
+    """Processing counts as behind once a round has waited this long. 0 is never."""
+    tide_lag_s: float = Field(default=6 * 3600, ge=0)
+    """The tide record counts as ended once an image is this much later than it. 0 is never."""
 
-    @field_validator("webhook")
+    @field_validator("webhook", "heartbeat")
     @classmethod
     def _web_address(cls, address: str) -> str:
         if not address.startswith(("http://", "https://", "${")):

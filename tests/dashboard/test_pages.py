@@ -8,9 +8,10 @@ from streamlit.testing.v1 import AppTest
 
 import dashboard
 from dashboard.app import PAGES
-from dashboard.views.export import EXPORTS
+from station.cli.groups import exports
 from station.folder import Station
 from station.jobs.display import password, server
+from station.jobs.export.registry import EXPORTS, Request, write_as_asked
 from storage import control
 from storage.errors import InputError
 from storage.records import EVERYTHING
@@ -122,8 +123,25 @@ def test_each_export_is_written_in_each_format_that_is_offered(built_demo, tmp_p
     with Station(built_demo) as station:
         for suffix in EXPORTS[name].suffixes:
             folder = tmp_path / suffix[1:]
-            EXPORTS[name].write(station, folder / f"out{suffix}", EVERYTHING, True)
+            write_as_asked(
+                station, name, folder / f"out{suffix}", Request(suffix, EVERYTHING, True)
+            )
             assert list(folder.glob(f"*{suffix}"))
+
+
+def test_the_command_line_has_the_same_exports():
+    assert {command.name for command in exports.registered_commands} == EXPORTS.keys()
+
+
+def test_the_undo_button_takes_back_the_latest_import(visit, tmp_path):
+    folder = stations.measured(tmp_path / "station")
+    stations.import_tide(folder, (0, 0.7), (3600, 0.6))
+    app = visit(folder, "imports")
+    assert "1 round is out of date" in words(app)
+    assert app.dataframe[0].value["Changes"][0] == "water levels: 2 replaced"
+    said = words(press(app, "Undo"))
+    assert "Undid entry 6" in said and "out of date" not in said
+    assert exported(folder, "tides")[0]["water_level_m"] == "0.1"
 
 
 def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit, demo):
@@ -137,7 +155,7 @@ def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit,
         (demo / "station.toml").read_text() + "\n[dashboard]\npublic = true\n"
     )
     assert visit(demo, "now").metric
-    for page in ("review", "control", "setup"):
+    for page in ("review", "imports", "control", "setup"):
         assert [button.label for button in visit(demo, page).button] == ["Log in"]
     assert not visit(demo, "shoreline", **{"shoreline-part": "Events"}).button
 

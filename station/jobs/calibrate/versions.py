@@ -60,6 +60,16 @@ def store_calibration(
         return replace(calibration, id=calibrations.add(station.db, calibration))
 
 
+def spans_governed(station: Station, preset: str) -> list[str]:
+    """A sentence for each of a preset's calibrations that is in force at some time."""
+    versions = calibrations.history(station.db)
+    latest = {each.valid_from: each for each in versions if each.preset == preset}
+    return [
+        f"Calibration {each.id} governs {preset} {calibrations.governs(versions, each)}."
+        for each in latest.values()
+    ]
+
+
 def keep_reference(station: Station, preset: str, picture: Path) -> str:
     """Copy a picture to where retention never reaches, and return its path in the station."""
     data = read_bytes(picture)

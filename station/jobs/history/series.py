@@ -19,7 +19,7 @@ from station.history.layout import alongshore
 from station.history.rates import fit
 from storage import positions, shorelines, summaries, transects
 from storage.errors import InputError
-from storage.records import DAY, EVERYTHING, Selection, Transect
+from storage.records import DAY, EVERYTHING, QUALITIES, Selection, Transect
 from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span, parse_zone
 
@@ -72,6 +72,11 @@ def check(station: Station, selection: Selection) -> None:
         if unknown := [name for name in wanted if name not in known]:
             listed = ", ".join(known[:8]) + (" ..." if len(known) > 8 else "")
             raise InputError(f"there is no {kind} {unknown[0]!r} (there are: {listed or 'none'})")
+    if odd := [flag for flag in selection.qualities if flag not in QUALITIES]:
+        # An imported table may bring flags of its own.
+        known = list(dict.fromkeys([*QUALITIES, *positions.qualities(station.db)]))
+        if unknown := [flag for flag in odd if flag not in known]:
+            raise InputError(f"there is no quality {unknown[0]!r} (there are: {', '.join(known)})")
 
 
 def transect_series(station: Station, name: str, selection: Selection = EVERYTHING) -> pd.DataFrame:

@@ -24,6 +24,7 @@ class Hints:
     time: datetime | None = None
     kind: str | None = None
     timezone: str | None = None
+    trust_times: bool = False
 
 
 @dataclass(frozen=True)

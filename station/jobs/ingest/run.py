@@ -8,6 +8,7 @@ from station.folder import Station
 from station.jobs.ingest import placement
 from station.jobs.ingest.identity import Candidate, Hints, identify
 from station.jobs.ingest.originals import original, write_original
+from station.jobs.ingest.plausible_times import doubtful_times
 from station.jobs.progress import Progress, no_progress
 from storage import archive, calibrations, images, ledger, withdrawals
 from storage.calibrations import Calibration
@@ -53,6 +54,10 @@ def _ingest(station: Station, files: list[Path], hints: Hints, progress: Progres
             candidates.append(identify(station, path, hints))
         except InputError as error:
             refuse(path, error)
+    held = doubtful_times(station, candidates, hints)
+    for path, reason in held.items():
+        refuse(path, InputError(reason))
+    candidates = [candidate for candidate in candidates if candidate.path not in held]
     versions = calibrations.history(station.db)
     for moment in _moments(candidates):
         for candidate in moment:

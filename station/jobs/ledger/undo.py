@@ -10,10 +10,12 @@ from station.jobs.ingest import placement
 from station.jobs.ledger.images import replay_images
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
-from storage import ledger, ledger_rows, tabulated, transects, withdrawals
+from storage import facts, ledger, ledger_rows, tabulated, transects, withdrawals
 from storage.errors import InputError
 from storage.file_moves import finish_moves
 from storage.ledger import Entry, Key
+
+_ON_THE_MAP = {"transects", "shorelines", "calibrations", "control_points", "bed_surveys"}
 
 
 def undo(station: Station, entry_id: int | None = None, progress: Progress = no_progress) -> Entry:
@@ -36,7 +38,11 @@ def undo(station: Station, entry_id: int | None = None, progress: Progress = no_
     """
     with revision(station, progress):
         made = ledger.reverse(station.db, _chosen(station, entry_id))
-        _replay(station, ledger.keys_of(station.db, made.target or 0))
+        touched = ledger.keys_of(station.db, made.target or 0)
+        older = (made.target or 0) <= (facts.get(station.db, "last entry in another crs") or 0)
+        if older and touched.keys() & _ON_THE_MAP and tabulated.SUBJECT not in touched:
+            raise InputError(f"entry {made.target} dates from another site.crs; import it again")
+        _replay(station, touched)
     return made
 
 

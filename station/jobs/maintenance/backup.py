@@ -1,20 +1,22 @@
 """`backup` and `restore`. A backup is itself a station folder, so it can be opened and verified."""
 
+import json
 import shutil
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from station.folder import CONFIG_NAME, DATABASE_NAME, Station
-from station.jobs.maintenance.verification import VerifyReport, condition, verify
+from station.jobs.maintenance.verification import VerifyReport, condition, open_untouched, verify
 from station.jobs.progress import Progress, no_progress
-from storage import inventory
-from storage.archive import ARCHIVE
-from storage.database import Database
-from storage.errors import InputError
+from storage import facts, inventory
+from storage.archive import ARCHIVE, WITHDRAWN
+from storage.backups import MARK, ReadOnlyDatabase, copy_database, only_in
+from storage.errors import InputError, StrandlineError
 from storage.files import PARTIAL_PREFIX, atomic_path, write_text
+from storage.inventory import KeptFile
 
-_MARK = ".strandline-backup"
 _BESIDE = (CONFIG_NAME, "site-model*.json", "dashboard.password")
 
 
@@ -30,27 +32,83 @@ class BackupReport:
 
 def backup(station: Station, target: Path, progress: Progress = no_progress) -> BackupReport:
     """While the station runs. A second backup to one folder copies only what is new."""
-    target, name = target.resolve(), station.config.site.name
+    target = target.resolve()
     if target.is_relative_to(station.root) or station.root.is_relative_to(target):
         raise InputError("a backup must lie outside the station's folder; name another", target)
-    if not _is_empty(target) and not _marked(target, name):
-        raise InputError("this is neither empty nor a backup of this station; name another", target)
-    write_text(target / _MARK, name)
-    report = BackupReport(target)
+    earlier = _earlier_backup(station, target)
+    write_text(target / MARK, json.dumps({"identity": facts.get(station.db, "identity")}))
     # The database is copied first and named last, so every file that it lists is there.
     with atomic_path(target / DATABASE_NAME) as partial:
-        inventory.copy_database(station.db, partial)
-        listed = {held.path: held for held in inventory.kept_files(station.db)}
-        names = sorted({*_files(station.root), *listed})
-        for done, path in enumerate(names, start=1):
-            if _same(station.root / path, target / path):
-                report.unchanged += 1
-            elif path in listed and condition(station.root, listed[path]) != "whole":
-                report.unsound.append(path)
-            else:
-                report.copied += _copy(station.root / path, target / path)
-            progress("Copying", done, len(names))
+        copy_database(station.db, partial)
+        with closing(ReadOnlyDatabase(partial)) as copy:
+            if faults := inventory.database_faults(copy):
+                raise StrandlineError(
+                    f"the copy of station.db is damaged ({faults[0]}), so the earlier backup "
+                    "stands; run `strandline verify`, and check both disks"
+                )
+            listed = {held.path: held for held in inventory.kept_files(copy)}
+        report = _copy_files(station.root, target, listed, earlier, progress)
         _forget_journal(target)
+    apart = {held.sha256 for path, held in listed.items() if path.startswith(str(WITHDRAWN))}
+    for path in earlier.keys() - listed.keys() if not report.unsound else ():
+        if earlier[path].sha256 in apart:
+            (target / path).unlink(missing_ok=True)
+    return report
+
+
+def _earlier_backup(station: Station, target: Path) -> dict[str, KeptFile]:
+    """The files that the folder's backup lists. One that must not be replaced is refused."""
+    if _is_empty(target):
+        return {}
+    if not (target / MARK).is_file():
+        raise InputError("this is neither empty nor a backup of this station; name another", target)
+    restore_it = (
+        "If this station's data is lost, `strandline restore` the backup into a new folder; "
+        "otherwise name another folder"
+    )
+    mark = (target / MARK).read_text("utf-8", "replace")
+    # Format 1 marked a backup with its station's name alone, so its contents must tell.
+    if mark != station.config.site.name and facts.get(station.db, "identity") not in mark:
+        raise InputError(f"this is the backup of another station. {restore_it}", target)
+    if not (target / DATABASE_NAME).exists():
+        return {}
+    try:
+        saved = ReadOnlyDatabase(target / DATABASE_NAME)
+    except StrandlineError as error:
+        raise InputError(f"this backup cannot be read ({error}); name another folder") from None
+    with closing(saved):
+        if lost := only_in(saved, station.db):
+            counts = ", ".join(f"{what}: {count:,}" for what, count in lost.items())
+            raise InputError(
+                f"this backup holds what the station lacks ({counts}). {restore_it}", target
+            )
+        return {held.path: held for held in inventory.kept_files(saved)}
+
+
+def _copy_files(
+    root: Path,
+    target: Path,
+    listed: dict[str, KeptFile],
+    earlier: dict[str, KeptFile],
+    progress: Progress,
+) -> BackupReport:
+    report = BackupReport(target)
+    # A withdrawn original is safe in its new place before another takes its old one.
+    names = sorted({*_files(root), *listed}, key=lambda p: (not p.startswith(str(WITHDRAWN)), p))
+    for done, path in enumerate(names, start=1):
+        held = listed.get(path)
+        if _same(root / path, target / path) and earlier.get(path, held) in (held, None):
+            report.unchanged += 1
+        elif held and condition(root, held) != "whole":
+            report.unsound.append(path)
+        elif held is None and path in earlier and (target / path).exists():
+            report.unchanged += 1
+        elif _copy(root / path, target / path):
+            report.copied += 1
+            if held and condition(target, held) != "whole":
+                (target / path).unlink()
+                raise StrandlineError(f"{target / path} did not arrive whole; check that disk")
+        progress("Copying", done, len(names))
     return report
 
 
@@ -69,12 +127,8 @@ def restore(source: Path, target: Path, progress: Progress = no_progress) -> Ver
         if not _same(source / path, target / path):
             _copy(source / path, target / path)
         progress("Copying", done, len(names))
-    saved = Database(source / DATABASE_NAME)
-    try:
-        with atomic_path(target / DATABASE_NAME) as partial:
-            inventory.copy_database(saved, partial)
-    finally:
-        saved.close()
+    with open_untouched(source) as saved, atomic_path(target / DATABASE_NAME) as partial:
+        copy_database(saved.db, partial)
     begun.unlink()
     with Station(target) as station:
         return verify(station, progress)
@@ -102,6 +156,9 @@ def _copy(source: Path, target: Path) -> bool:
     try:
         with atomic_path(target) as partial:
             shutil.copy2(source, partial)
+            # A backup may have been made read-only, and the restored station must not be.
+            with suppress(OSError):
+                partial.chmod(partial.stat().st_mode | 0o200)
     except FileNotFoundError:
         if source.exists():
             raise
@@ -119,7 +176,3 @@ def _is_empty(folder: Path) -> bool:
     return not folder.exists() or (
         folder.is_dir() and {p.name for p in folder.iterdir()} <= {"lost+found"}
     )
-
-
-def _marked(folder: Path, name: str) -> bool:
-    return (folder / _MARK).is_file() and (folder / _MARK).read_text("utf-8") == name

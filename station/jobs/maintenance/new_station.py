@@ -1,10 +1,11 @@
-"""`init`: a new station's folder, with a config that explains itself."""
+"""`init`, whose config explains itself, and `accept crs`."""
 
 import json
 from pathlib import Path
 
-from station.config.loader import parse_config
-from station.folder import CONFIG_NAME
+from station import coordinate_system
+from station.config.loader import load_config, parse_config
+from station.folder import CONFIG_NAME, Station
 from storage.errors import InputError
 from storage.files import write_text
 
@@ -51,6 +52,7 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 
 # [alerts]
 # webhook = "${{STRANDLINE_WEBHOOK}}"
+# heartbeat = "${{STRANDLINE_HEARTBEAT}}"  # a dead-man service's address
 
 # [retention]
 # min_free_gb = 5
@@ -89,6 +91,18 @@ def found_station(
         (folder / "inbox" / source).mkdir(parents=True, exist_ok=True)
     write_text(path, text)
     return path
+
+
+def relabel_crs(folder: Path) -> str:
+    """Record station.toml's system as that of the data, and return it."""
+    path = folder / CONFIG_NAME
+    crs = load_config(path).site.crs
+    if crs is None:
+        raise InputError("site.crs is missing; add it", path)
+    with Station(folder, remembered=True) as station:
+        coordinate_system.record(station.db, crs, relabel=True)
+    Station(folder).close()
+    return crs
 
 
 def _quoted(text: str) -> str:

@@ -1,14 +1,14 @@
 """Deleting by age and for space: sequences, then derived files, and originals only if allowed."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
 from station.folder import Station
+from station.jobs import clock_check
 from station.jobs.scheduler import health
 from storage import control, inventory, jobs, sequences
 from storage.archive import ARCHIVE, DERIVED
@@ -19,10 +19,13 @@ from storage.times import Span, now
 Deletion = Callable[[], object]
 Supply = Callable[[Station, datetime], Iterator[Deletion]]
 
+_ANY_AGE = datetime(9000, 1, 1, tzinfo=UTC)
+
 
 def apply_retention(station: Station) -> Counter[str]:
     """Counts of what was deleted. No measurement is ever among it."""
     config, deleted = station.config.retention, Counter[str]()
+    time, _ = clock_check.time_for_ages(station)
     rules: tuple[tuple[str, Supply, float | None, bool], ...] = (
         ("sequences", _sequences, config.sequence_days, True),
         ("handled inbox files", partial(_files, "inbox/*/done"), config.sequence_days, True),
@@ -30,17 +33,17 @@ def apply_retention(station: Station) -> Counter[str]:
         ("originals", _originals, config.original_days, config.originals_for_space),
     )
     for name, supply, days, _ in rules:
-        for delete in supply(station, now() - timedelta(days=days)) if days else ():
+        for delete in supply(station, time - timedelta(days=days)) if days else ():
             delete()
             deleted[name] += 1
     for name, supply, _, for_space in rules:
         if for_space and health.free_gb(station) < config.min_free_gb:
-            for delete in supply(station, now()):
+            for delete in supply(station, _ANY_AGE):
                 delete()
                 deleted[name] += 1
                 if health.free_gb(station) >= config.min_free_gb:
                     break
-    _tidy(station)
+    _tidy(station, time)
     return deleted
 
 
@@ -81,14 +84,14 @@ def _files(folders: str, station: Station, before: datetime) -> Iterator[Deletio
             yield partial(path.unlink, missing_ok=True)
 
 
-def _tidy(station: Station) -> None:
+def _tidy(station: Station, time: datetime) -> None:
     """Once a day: what killed jobs left half written, and old routine entries."""
     if control.switch(station.db, "tidied") == (today := f"{now():%F}"):
         return
     for path in (station.root / ARCHIVE).rglob(f"{PARTIAL_PREFIX}*"):
         with suppress(OSError):
-            if time.time() - path.stat().st_mtime > 86400:
+            if time.timestamp() - path.stat().st_mtime > 86400:
                 path.unlink()
-    control.forget_requests(station.db, now() - timedelta(days=2))
-    jobs.forget_routine(station.db, now() - timedelta(days=90))
+    control.forget_requests(station.db, time - timedelta(days=2))
+    jobs.forget_routine(station.db, time - timedelta(days=90))
     control.set_switch(station.db, "tidied", today)

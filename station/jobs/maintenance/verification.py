@@ -1,5 +1,6 @@
 """`verify`: the database against the archive, by checksum."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress, no_progress
 from storage import inventory
 from storage.archive import ARCHIVE, DERIVED, REFERENCES, WITHDRAWN
+from storage.backups import MARK
 from storage.files import PARTIAL_PREFIX, file_checksum
 from storage.inventory import KeptFile
 
@@ -25,6 +27,11 @@ class VerifyReport:
     @property
     def sound(self) -> bool:
         return not (self.missing or self.damaged or self.database)
+
+
+def open_untouched(folder: Path) -> Station:
+    """A station to read from. Nothing is written to a backup, or to a read-only disk."""
+    return Station(folder, read_only=(folder / MARK).exists() or not os.access(folder, os.W_OK))
 
 
 def verify(station: Station, progress: Progress = no_progress) -> VerifyReport:

@@ -1,6 +1,7 @@
 """`process`: whatever is missing or out of date, from image to shoreline position."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from station.folder import Station
 from station.jobs import locks
 from station.jobs.fingerprint import fingerprint
 from station.jobs.parallel import Runner, run_tasks
+from station.jobs.process import backlog
 from station.jobs.process.bars import SurfSettings, find_surf, surf_settings
 from station.jobs.process.mosaic import VERSION as MOSAIC_VERSION
 from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render
@@ -70,7 +72,19 @@ def process(
 ) -> ProcessReport:
     """Bring the rounds in `span` up to date. It can be stopped at any point and run again."""
     with locks.held(station.root, "process", "another `process` is at work on this station"):
-        return _process(station, span, force, progress, run)
+        began_with = backlog.inputs(station)
+        report = _process(station, span, force, progress, run)
+        if span == ALL_TIME:
+            backlog.note_processed(station, began_with)
+        return report
+
+
+def staleness(station: Station) -> Callable[[images.Round], bool]:
+    """A test of whether a round's stored result differs from what its inputs would now give."""
+    reader, detector, bars = RoundReader(station), station_detector(station), surf_settings(station)
+    return lambda each: _is_stale(
+        station, RoundTask(station.root, reader.read(each), detector, bars)
+    )
 
 
 def _process(

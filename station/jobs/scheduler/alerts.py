@@ -1,22 +1,21 @@
 """Telling the webhook of each alert once, and of each recovery once."""
 
-import json
 import logging
 import threading
-import urllib.error
-import urllib.request
 from dataclasses import replace
-from http.client import HTTPException
+from pathlib import Path
 from typing import Any
 
-from station.camera.passwords import expand
-from station.folder import Station
+from station.config import memory
+from station.config.loader import load_config
+from station.folder import CONFIG_NAME, Station
+from station.jobs import locks
+from station.jobs.scheduler.webhook import TIMEOUT_S, request
 from storage import alerts
 from storage.alerts import Alert
 from storage.errors import InputError
+from storage.files import write_text
 from storage.times import iso, now
-
-_TIMEOUT_S = 10
 
 log = logging.getLogger("station.alerts")
 
@@ -35,36 +34,24 @@ def message(site: str, alert: Alert) -> dict[str, Any]:
     }
 
 
-def post(address: str, content: dict[str, Any]) -> str | None:
-    """Why it was not delivered, or None. The address may be a secret, so it is never quoted."""
-    try:
-        headers = {"Content-Type": "application/json", "User-Agent": "strandline"}
-        url = expand(address)
-        if not url.startswith(("http://", "https://")):
-            return "its address does not begin with https:// or http://"
-        request = urllib.request.Request(url, json.dumps(content).encode(), headers)
-        with urllib.request.urlopen(request, timeout=_TIMEOUT_S):
-            return None
-    except urllib.error.HTTPError as error:
-        error.close()
-        return f"it answered {error.code}"
-    except InputError as error:
-        return error.cause
-    except (OSError, ValueError, HTTPException) as error:
-        return f"it cannot be reached ({type(getattr(error, 'reason', error)).__name__})"
-
-
 class Messenger:
     """Delivers on a thread, so that a slow network delays no round."""
 
     def __init__(self) -> None:
         self.failure: str | None = None
+        self.heartbeat_failure: str | None = None
+        self._beating: threading.Thread | None = None
         self._unrecorded: Alert | None = None
         self._sending: tuple[threading.Thread, Alert] | None = None
 
     @property
     def busy(self) -> bool:
         return self._sending is not None
+
+    @property
+    def failures(self) -> list[str]:
+        named = {"webhook": self.failure, "heartbeat": self.heartbeat_failure}
+        return [f"the {name} failed: {why}" for name, why in named.items() if why]
 
     def advance(self, station: Station, wait_s: float = 0) -> None:
         """Note a finished delivery and begin the next. One that failed waits for the next call."""
@@ -90,6 +77,16 @@ class Messenger:
             self._sending = thread, alert
             thread.start()
 
+    def beat(self, station: Station) -> None:
+        """Tell the dead-man service, if there is one, that the station lives."""
+        if address := station.config.alerts.heartbeat:
+            self._beating = threading.Thread(target=self._beat, args=(address,), daemon=True)
+            self._beating.start()
+
+    def finish_beat(self, wait_s: float = TIMEOUT_S) -> None:
+        if self._beating:
+            self._beating.join(wait_s)
+
     def cry(self, station: Station, trouble: str) -> None:
         """Raise an alert that the database cannot hold, once."""
         if self._unrecorded is None:
@@ -104,14 +101,44 @@ class Messenger:
     def drain(self, station: Station) -> None:
         self.advance(station)
         while self.busy:
-            self.advance(station, _TIMEOUT_S)
+            self.advance(station, TIMEOUT_S)
+
+    def _beat(self, address: str) -> None:
+        self.heartbeat_failure = request(address)
+        if self.heartbeat_failure:
+            log.warning("the heartbeat was not delivered: %s", self.heartbeat_failure)
 
     def _send(self, address: str, content: dict[str, Any]) -> None:
-        self.failure = post(address, content)
+        self.failure = request(address, content)
+
+
+def notify(station: Station, problems: dict[str, str], beat: bool) -> list[str]:
+    """Do a scheduler's telling where none runs, and return what could not be delivered."""
+    messenger = Messenger()
+    alerts.reconcile(station.db, problems, now())
+    if beat:
+        messenger.beat(station)
+    messenger.drain(station)
+    messenger.finish_beat()
+    return messenger.failures
+
+
+def tell_of_lost_database(root: Path, trouble: str) -> None:
+    """With no database to note it in, a file keeps this from being told more than once a day."""
+    told = root / locks.FOLDER / "database-lost"
+    if told.exists() and abs(now().timestamp() - told.stat().st_mtime) < 86400:
+        return
+    try:
+        config = load_config(root / CONFIG_NAME, check_crs=False)
+    except InputError:
+        config = load_config(root / memory.NAME, check_crs=False)
+    content = message(config.site.name, Alert(0, "database_failed", trouble, now(), None, 0))
+    if config.alerts.webhook and not request(config.alerts.webhook, content):
+        write_text(told, "")
 
 
 def _post_aside(station: Station, alert: Alert) -> None:
     content = message(station.config.site.name, alert)
     log.error(content["text"])
     if address := station.config.alerts.webhook:
-        threading.Thread(target=post, args=(address, content), daemon=True).start()
+        threading.Thread(target=request, args=(address, content), daemon=True).start()

@@ -29,9 +29,12 @@ def use_camera(station: "Station", kind: str, **arguments: Any) -> dict[str, Any
     """Through the scheduler if one runs, and otherwise directly."""
     if scheduler_runs(station):
         return ask_and_wait(station, kind, **arguments)
+    from station.jobs import clock_check
     from station.jobs.capture.rig import open_rig
     from station.jobs.scheduler.camera_work import perform, round_outcome
 
+    if kind == "capture":
+        clock_check.require_believable(station)
     began = now()
     with locks.held(station.root, "camera", CAMERA_BUSY), open_rig(station) as rig:
         result = perform(station, rig, kind, arguments)

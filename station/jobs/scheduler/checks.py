@@ -4,8 +4,9 @@ import math
 import tempfile
 from collections.abc import Iterator
 
+from station.coordinate_system import scale_warning
 from station.folder import Station
-from station.jobs import locks
+from station.jobs import clock_check, locks
 from station.jobs.capture.controls import Finding, check_camera, check_settings
 from station.jobs.capture.rounds import aimed_presets, round_duration_s
 from station.jobs.scheduler import health
@@ -67,6 +68,7 @@ def check(station: Station) -> list[Finding]:
         *findings,
         *(finding for record in station.config.feeds for finding in _feed(station, record)),
         _disk(station),
+        *_clock_and_scale(station),
         *(Finding("set-up", "warning", s) for s in next_steps(station)),
     ]
 
@@ -117,6 +119,13 @@ def _feed(station: Station, record: str) -> list[Finding]:
     silent = f"{name} answers, but has nothing of the last {RECENT.days} days"
     doubts = (Finding(record, "warning", warning) for warning in source.warnings)
     return [found if count else Finding(record, "warning", silent), *doubts]
+
+
+def _clock_and_scale(station: Station) -> Iterator[Finding]:
+    if station.config.has_cameras and (doubt := clock_check.doubt(station)):
+        yield Finding("clock", "error", doubt)
+    if warning := scale_warning(station):
+        yield Finding("crs", "warning", warning)
 
 
 def _disk(station: Station) -> Finding:

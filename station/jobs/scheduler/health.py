@@ -1,15 +1,19 @@
-"""`status`: is the station well? It is quick, and touches neither camera nor archive."""
+"""`status`: is the station well? It is quick, and touches no camera."""
 
 import shutil
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
-from station.folder import Station
+from station.clock import Clock
+from station.folder import LostDatabase, Station
+from station.jobs import clock_check, locks
 from station.jobs.capture.outages import cameras_down
+from station.jobs.process.backlog import count_backlog
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
+from station.jobs.scheduler.measurement_alerts import measurement_troubles
 from station.jobs.scheduler.switches import Storm
-from storage import control, jobs, overview, poses
+from storage import archive, control, facts, jobs, overview, poses
 from storage.jobs import Job
 from storage.overview import Overview
 from storage.times import from_seconds, iso, now, to_seconds
@@ -43,6 +47,19 @@ class Health:
 
 
 def health(station: Station, time: datetime | None = None) -> Health:
+    """Report what `strandline status` does. It touches no camera and writes nothing.
+
+    Args:
+        station: The open station.
+        time: The aware time to judge it at; by default now.
+
+    Returns:
+        The report. `holdings.unprocessed_rounds` counts those that are out of date too.
+
+    Example:
+        >>> health(station).healthy
+        True
+    """
     time, db, config = time or now(), station.db, station.config
     beat, pause = control.switch(db, "heartbeat") or {}, switches.paused(db, time)
     problems = troubles(station, time)
@@ -57,6 +74,15 @@ def health(station: Station, time: datetime | None = None) -> Health:
         problems["captures_stopped"] = f"the scheduler is {state}; {fix}"
     alive = state in ("running", "capturing", "paused")
     last = next(iter(jobs.recent(db, 1, jobs.ROUNDS, _FINISHED, time)), None)
+    held, waiting = overview.overview(db), count_backlog(station)
+    warnings = _warnings(station, last, beat.get("warning") if alive else None)
+    if config.grid and waiting.warning and not locks.is_held(station.root, "process"):
+        warnings.append(waiting.warning)
+    if held.last_image and held.last_image - time > timedelta(days=2):
+        warnings.append(
+            f"the latest image is dated {iso(held.last_image)}, which is yet to come; if that is "
+            "wrong, take it out with `strandline withdraw images`"
+        )
     return Health(
         not problems,
         config.site.name,
@@ -69,20 +95,26 @@ def health(station: Station, time: datetime | None = None) -> Health:
         pause,
         switches.storm(station, time),
         round(free_gb(station), 2),
-        overview.overview(db),
+        replace(held, unprocessed_rounds=waiting.rounds),
         problems,
-        _warnings(station, last, beat.get("warning") if alive else None),
+        warnings,
     )
 
 
-def troubles(station: Station, time: datetime) -> dict[str, str]:
+def troubles(station: Station, time: datetime, clock: Clock | None = None) -> dict[str, str]:
     """What calls for an alert, by kind."""
     found, config = {}, station.config.alerts
     # Rounds missed while the scheduler was down count too, so recovery means a stored image.
     rounds = jobs.recent(station.db, config.failed_rounds, jobs.ROUNDS, _FINISHED, time)
     if len(rounds) == config.failed_rounds and not any(job.round_id for job in rounds):
         found["captures_stopped"] = f"no image since {iso(rounds[-1].due)}: {rounds[0].reason}"
-    found |= cameras_down(station, time)
+    found |= cameras_down(station, time) | measurement_troubles(station, time)
+    if station.config_error:
+        found["config_wrong"] = f"{station.config_error}. The last valid config is in use"
+    if station.config.has_cameras and (doubt := clock_check.doubt(station, clock)):
+        found["clock_wrong"] = f"rounds are held back: {doubt}"
+    if not facts.last_id(station.db, "rounds") and _archive_is_unlisted(station):
+        found["database_failed"] = str(LostDatabase(station.root))
     if (free := free_gb(station)) < config.low_disk_gb:
         found["disk_low"] = f"{free:.1f} GB is free; clear the disk, or tighten [retention]"
     if moved := poses.moved_presets(station.db):
@@ -93,6 +125,12 @@ def troubles(station: Station, time: datetime) -> dict[str, str]:
 def free_gb(station: Station) -> float:
     archive = station.root / "archive"
     return shutil.disk_usage(archive if archive.exists() else station.root).free / 1e9
+
+
+def _archive_is_unlisted(station: Station) -> bool:
+    """A first round's files are written a moment before their rows, so a running one is excused."""
+    capturing = (control.switch(station.db, "heartbeat") or {}).get("capturing")
+    return not capturing and archive.holds_originals(station.root)
 
 
 def _warnings(station: Station, last: Job | None, of_scheduler: str | None) -> list[str]:

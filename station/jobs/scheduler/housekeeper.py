@@ -55,6 +55,9 @@ class Housekeeper:
             self._beat |= facts
             self.hasten("beat")
 
+    def heartbeat(self) -> None:
+        self._messenger.beat(self.station)
+
     def hasten(self, *chores: str) -> None:
         self._next_s |= dict.fromkeys(chores, 0.0)
 
@@ -78,6 +81,7 @@ class Housekeeper:
     def close(self) -> None:
         if self._workers:
             self._workers.close()
+        self._messenger.finish_beat(2)
         with suppress(DatabaseError):
             self.station.db.set_patience(5)
             self._flush()
@@ -87,12 +91,11 @@ class Housekeeper:
     def _do(self, chore: str) -> bool:
         station, time = self.station, self._clock.now()
         if chore == "beat":
-            failure = self._messenger.failure
-            warning = self._beat.get("warning") or (failure and f"the webhook failed: {failure}")
+            warning = self._beat.get("warning") or "; ".join(self._messenger.failures) or None
             beat = {**self._beat, "time": to_seconds(time), "warning": warning}
             control.set_switch(station.db, "heartbeat", beat)
         elif chore == "alerts":
-            alerts.reconcile(station.db, health.troubles(station, time), time)
+            alerts.reconcile(station.db, health.troubles(station, time, self._clock), time)
             self._messenger.advance(station)
             self._messenger.calm(station)
         elif self._workers and self._has_work(chore):

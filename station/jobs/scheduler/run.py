@@ -13,7 +13,7 @@ from station.camera.errors import CameraError, Stopped
 from station.camera.passwords import redact
 from station.clock import Clock
 from station.folder import Station
-from station.jobs import locks
+from station.jobs import clock_check, locks
 from station.jobs.capture.rig import REAL_CLOCK, Rig, open_rig
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY
@@ -60,13 +60,13 @@ class Scheduler:
 
     def run(self) -> None:
         with ExitStack() as stack:
-            self._station = station = stack.enter_context(Station(self._root))
+            self._station = station = stack.enter_context(Station(self._root, remembered=True))
             require_fit(station)
             stack.enter_context(
                 locks.held(station.root, "scheduler", "a scheduler runs here already")
             )
             stack.enter_context(locks.held(station.root, "camera", CAMERA_BUSY))
-            impatient = stack.enter_context(Station(self._root))
+            impatient = stack.enter_context(Station(self._root, remembered=True))
             impatient.db.set_patience(0.1)
             workers = Workers(station.root, self._clock, self._command) if self._command else None
             self._keeper = stack.enter_context(
@@ -83,7 +83,8 @@ class Scheduler:
 
     def _begin(self) -> None:
         now = self._clock.now()
-        self._config_stamp = self._station.config_path.stat().st_mtime_ns
+        self._config_stamp = self._stamp_of_config()
+        self._report_config(self._station.config_error)
         self._timetable = timetable(self._station)
         last = jobs.recent(self._station.db, 1, ("round",), until=now)
         self._set_cursor(last[0].due if last else now)
@@ -137,7 +138,11 @@ class Scheduler:
     def _capture(self, kind: str, due: datetime) -> tuple[str, Any]:
         self._keeper.record(Job(kind, due, "running"))
         self._keeper.announce(capturing=True)
-        state, result = self._use_camera("capture", {}, pausable=kind == "round")
+        result: Any
+        if doubt := clock_check.doubt(self._station, self._clock):
+            state, result = "failed", doubt
+        else:
+            state, result = self._use_camera("capture", {}, pausable=kind == "round")
         status, reason = round_outcome(result) if state == "done" else ("failed", result)
         round_id = result["round_id"] if state == "done" else None
         if status != "done" and self._should_stop():
@@ -146,6 +151,8 @@ class Scheduler:
             status = "skipped"
         self._keeper.record(Job(kind, due, status, reason, self._clock.now(), round_id))
         self._keeper.announce(capturing=False)
+        if status == "done":
+            self._keeper.heartbeat()
         self._keeper.hasten("process", "sequences", "retention", "alerts")
         return state, result
 
@@ -206,22 +213,35 @@ class Scheduler:
 
     def _reload_config(self) -> None:
         """A saved station.toml takes effect between rounds. A wrong one is reported, not used."""
-        station, warning = self._station, None
+        if (stamp := self._stamp_of_config()) == self._config_stamp:
+            return
+        self._config_stamp = stamp
         try:
-            stamp = station.config_path.stat().st_mtime_ns
-            if stamp == self._config_stamp:
-                return
-            self._config_stamp = stamp
             with Station(self._root) as fresh:
                 require_fit(fresh)
                 self._timetable = timetable(fresh)
-            for each in (station, self._keeper.station):
+        except InputError as error:
+            self._report_config(error)
+        except OSError as error:
+            self._report_config(InputError(str(error)))
+        else:
+            for each in (self._station, self._keeper.station):
                 each.use_config(fresh.config)
             self._set_cursor(self._clock.now() - timedelta(seconds=1))
+            self._report_config(None)
             log.info("station.toml was read again")
-        except (InputError, OSError) as error:
-            warning = f"the scheduler keeps its earlier config: {error}"
+
+    def _stamp_of_config(self) -> int | None:
+        try:
+            return self._station.config_path.stat().st_mtime_ns
+        except OSError:
+            return None
+
+    def _report_config(self, error: InputError | None) -> None:
+        warning = error and f"the scheduler keeps its earlier config: {error}"
+        if warning:
             log.warning(warning)
+        self._keeper.station.config_error = error
         self._keeper.announce(warning=warning)
 
     def _clock_offset_s(self) -> float:

@@ -96,7 +96,7 @@ def main(root: str, kind: str, limit_s: str) -> None:
     from storage.errors import StrandlineError
 
     try:
-        with Station(root) as station:
+        with Station(root, remembered=True) as station:
             sys.stdout.write(f"\n{JOBS[kind](station) or 'nothing to do'}")
     except Busy:
         sys.stdout.write("\nnothing to do")

@@ -1,9 +1,8 @@
 import pytest
 
-from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import exported, run
-from tests.stations import EAST, NOON, picture, save
+from tests.stations import EAST, NOON, import_tide, picture, save
 
 
 @pytest.fixture
@@ -14,12 +13,6 @@ def folder(tmp_path):
 def ingest(folder, *views):
     for preset, offset, image in views:
         run("-C", folder, "ingest", save(folder.parent / "in", image, preset, NOON + offset))
-
-
-def import_tide(folder, *samples):
-    rows = "".join(f"{iso(from_seconds(NOON + offset))},{level}\n" for offset, level in samples)
-    (folder / "tide.csv").write_text(f"time,water_level_m\n{rows}")
-    run("-C", folder, "import", "tides", folder / "tide.csv")
 
 
 def process(folder, *options):

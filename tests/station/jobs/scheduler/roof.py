@@ -57,12 +57,25 @@ class Roof:
 
 @contextmanager
 def webhook(refusals=0):
-    """A loopback address, and the list of what was posted to it."""
+    """A loopback address, and the list of what was posted to it, or the paths requested.
+
+    Below it, /301 and the like redirect to it.
+    """
     heard, left = [], [refusals]
 
     class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            heard.append(self.path)
+            self.send_response(200)
+            self.end_headers()
+
         def do_POST(self):
             content = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if self.path[-3:].isdigit():
+                self.send_response(int(self.path[-3:]))
+                self.send_header("Location", "/hook")
+                self.end_headers()
+                return
             left[0] -= 1
             heard.extend([content] if left[0] < 0 else [])
             self.send_response(200 if left[0] < 0 else 503)

@@ -1,0 +1,89 @@
+"""How many rounds `process` would redo, answered quickly enough for `status`."""
+
+import json
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from station.folder import Station
+from storage import backlog, calibrations, facts, images, inventory
+from storage.errors import StrandlineError
+from storage.images import Round
+from storage.times import to_seconds
+
+_MOST_CHECKED = 300
+_FACT = "processed"
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """Rounds that are unprocessed or out of date. A long record is sampled, and not `exact`."""
+
+    rounds: int = 0
+    exact: bool = True
+
+    def __str__(self) -> str:
+        return f"{'' if self.exact else 'about '}{self.rounds:,}"
+
+    @property
+    def warning(self) -> str | None:
+        if not self.rounds:
+            return None
+        counted = "1 round is" if self.rounds == 1 else f"{self} rounds are"
+        return f"{counted} out of date or not yet processed; run `strandline process`"
+
+
+def count_backlog(station: Station) -> Backlog:
+    """It loads the pipeline only if something has changed since `process` last finished."""
+    db = station.db
+    waiting, known, state = backlog.waiting_rounds(db), facts.get(db, _FACT) or {}, inputs(station)
+    if station.config.grid is None or known == state:
+        return Backlog(len(waiting))
+    passed = waiting | inventory.frozen_rounds(db)
+    rounds = [round_ for round_ in images.rounds(db) if round_.id not in passed]
+    redrift = known.get("drift", state["drift"]) != state["drift"]
+    if not rounds or (redrift and any(v.reference_path for v in calibrations.history(db))):
+        return Backlog(len(waiting) + len(rounds))
+    from station.jobs.process.run import staleness
+
+    try:
+        is_stale = staleness(station)
+    except StrandlineError:
+        return Backlog(len(waiting) + len(rounds), exact=False)
+    count, exact = len(waiting), True
+    for group in _near_and_far(station, rounds, known.get("entry", 0)):
+        checked = group[:: -(1 + (len(group) - 1) // _MOST_CHECKED)]
+        count += round(sum(map(is_stale, checked)) * len(group) / len(checked))
+        exact &= len(checked) == len(group)
+    return Backlog(count, exact)
+
+
+def inputs(station: Station) -> dict[str, Any]:
+    """Values that change whenever a processed round may have gone out of date."""
+    config = station.config.model_dump(mode="json", exclude={"alerts", "retention", "schedule"})
+    # Installing another release writes this file anew.
+    files = [Path(__file__), *sorted(station.root.glob("site-model*"))]
+    stamps = [(path.name, path.stat().st_mtime_ns) for path in files]
+    return {
+        "entry": facts.last_id(station.db, "ledger"),
+        "drift": station.config.drift.model_dump(mode="json", exclude_defaults=True),
+        "rest": sha256(json.dumps([config, stamps]).encode()).hexdigest(),
+    }
+
+
+def note_processed(station: Station, began_with: dict[str, Any]) -> None:
+    """Every round is up to date with these `inputs`."""
+    if facts.get(station.db, _FACT) != began_with:
+        facts.put(station.db, _FACT, began_with)
+
+
+def _near_and_far(station: Station, rounds: list[Round], entry_id: int) -> list[list[Round]]:
+    """The rounds near what was entered since, apart, so that a sample cannot miss them."""
+    times, reach = [to_seconds(r.time) for r in rounds], station.config.tide.max_gap_s
+    near: set[int] = set()
+    for first, last in backlog.spans_entered(station.db, entry_id):
+        near.update(range(bisect_left(times, first - reach), bisect_right(times, last + reach)))
+    groups = ([r for i, r in enumerate(rounds) if (i in near) == side] for side in (True, False))
+    return [group for group in groups if group]

@@ -1,0 +1,65 @@
+"""The ways in which a station can go on taking pictures and stop measuring."""
+
+from datetime import datetime
+
+from station.folder import Station
+from storage import backlog, calibrations, water_levels
+from storage.times import from_seconds, iso, to_seconds
+
+# No weather explains these, so one round is enough.
+_SET_UP = {
+    "misses_grid": "the views see none of the grid; check grid.origin and grid.angle_deg",
+    "wrong_size": "the pictures are not the size that was calibrated",
+}
+_ADVICE = _SET_UP | {
+    "misses_transects": "the line crosses no transect; check the transects and the grid",
+    "no_line": "none was found in the mosaic; check that the grid covers the shore",
+}
+
+
+def measurement_troubles(station: Station, time: datetime) -> dict[str, str]:
+    found = {
+        "shorelines_stopped": _no_lines(station),
+        "processing_behind": _behind(station, time),
+        "tide_record_ended": _tide_ended(station),
+    }
+    return {kind: message for kind, message in found.items() if message}
+
+
+def _no_lines(station: Station) -> str | None:
+    least = station.config.alerts.rounds_without_line
+    latest = backlog.latest_gaps(station.db, least) if least else []
+    if not latest or not calibrations.history(station.db):
+        return None
+    reason = latest[0][1]
+    if reason in _SET_UP:
+        since = latest[0][0]
+    elif len(latest) == least and all(why for _, why in latest):
+        since = latest[-1][0]
+    else:
+        return None
+    why = f"{reason}: {_ADVICE[reason]}" if reason in _ADVICE else reason
+    return f"daylight rounds have given no shoreline since {iso(from_seconds(since))} ({why})"
+
+
+def _behind(station: Station, time: datetime) -> str | None:
+    most_s = station.config.alerts.processing_lag_s
+    since = backlog.waiting_since(station.db) if station.config.grid and most_s else None
+    if since is None or to_seconds(time) - since <= most_s:
+        return None
+    return (
+        f"rounds have waited to be processed since {iso(from_seconds(since))}; see "
+        "`strandline log`, and run `strandline process`"
+    )
+
+
+def _tide_ended(station: Station) -> str | None:
+    most_s, record = station.config.alerts.tide_lag_s, water_levels.extent(station.db)
+    needed = backlog.last_needing_tide(station.db) if record and most_s else None
+    if record is None or needed is None or needed - record[1] <= most_s:
+        return None
+    fix = "see why `strandline fetch` gets none" if station.config.tide.feed else "import more"
+    return (
+        f"the tide record ends at {iso(from_seconds(record[1]))}, so later shorelines have a "
+        f"predicted water level or none; {fix}"
+    )

@@ -1,0 +1,48 @@
+"""Quick questions on how processing is keeping up."""
+
+from storage.database import Database
+from storage.inventory import frozen_rounds
+
+
+def waiting_rounds(db: Database) -> set[int]:
+    """Rounds that were never processed, or whose views have changed since."""
+    sql = """SELECT round_id FROM views WHERE id NOT IN (SELECT view_id FROM mosaic_views)
+             UNION SELECT round_id FROM mosaics WHERE fingerprint = ''"""
+    return {round_id for (round_id,) in db.connection.execute(sql)} - frozen_rounds(db)
+
+
+def waiting_since(db: Database) -> int | None:
+    """The Unix time since which some round has been waiting to be processed at all."""
+    waiting = "FROM rounds WHERE id NOT IN (SELECT round_id FROM mosaics) AND EXISTS "
+    waiting += "(SELECT 1 FROM views WHERE round_id = rounds.id)"
+    sql = f"""SELECT min(CASE origin WHEN 'capture' THEN time ELSE (
+                  SELECT max(e.time) FROM ledger e WHERE target IS NOT NULL OR EXISTS
+                  (SELECT 1 FROM claims WHERE entry_id = e.id AND subject = 'images')) END)
+              {waiting}"""
+    return db.value(sql)
+
+
+def spans_entered(db: Database, after_id: int) -> list[tuple[int, int]]:
+    """The Unix times that the ledger's entries after this one have touched."""
+    sql = """SELECT min(first_time), max(last_time) FROM ledger e
+             JOIN claims c ON c.entry_id = ifnull(e.target, e.id) WHERE e.id > ? AND last_time
+             GROUP BY e.id, subject"""
+    return [(first, last) for first, last in db.rows(sql, (after_id,))]
+
+
+def latest_gaps(db: Database, limit: int) -> list[tuple[int, str]]:
+    """The Unix time of the latest daylight rounds, with why each has no position, if so."""
+    sql = """SELECT time, CASE WHEN NOT has_line THEN ifnull(nullif(reason, ''), 'no_line')
+                 WHEN NOT found AND EXISTS (SELECT 1 FROM positions WHERE shoreline_id = s.id)
+                 THEN 'misses_transects' ELSE '' END
+             FROM shorelines s WHERE source = 'camera' AND origin = 'detected' AND reason != 'night'
+             ORDER BY time DESC LIMIT ?"""
+    return [(second, reason) for second, reason in db.rows(sql, (limit,))]
+
+
+def last_needing_tide(db: Database) -> int | None:
+    """The Unix time of the latest view, or of a later line that takes its level from the record."""
+    sql = """SELECT max(time) FROM (SELECT max(time) AS time FROM views UNION ALL SELECT * FROM (
+                 SELECT time FROM shorelines WHERE in_force AND follows_tide AND source IN
+                 ('radar', 'satellite') ORDER BY time DESC LIMIT 1))"""
+    return db.value(sql)

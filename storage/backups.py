@@ -1,0 +1,76 @@
+"""Reading a backup's database without writing to it, and comparing it with its station's."""
+
+import shutil
+import sqlite3
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from storage import ledger
+from storage.database import MIGRATIONS, Database
+from storage.errors import StrandlineError
+from storage.times import ALL_TIME
+
+MARK = ".strandline-backup"
+
+_IMAGES = "SELECT sha256 FROM images UNION SELECT sha256 FROM withdrawn_files"
+# What format 1 holds that was entered by an operator.
+_ENTERED = {
+    "water levels": "SELECT time FROM water_levels",
+    "wave heights": "SELECT time FROM waves",
+    "calibrations": "SELECT camera FROM calibrations",
+    "control points": "SELECT name FROM control_points",
+    "surveys": "SELECT name FROM bed_surveys",
+    "sets of transects": "SELECT 1 FROM transects LIMIT 1",
+    "imported lines and positions": "SELECT time FROM shorelines WHERE method = 'file'",
+}
+
+
+class ReadOnlyDatabase(Database):
+    """It leaves the file's folder untouched. One in an older format is migrated in a copy."""
+
+    def __init__(self, path: Path) -> None:
+        self._stack = ExitStack()
+        uri = f"{path.resolve().as_uri()}?immutable=1"
+        self.path, self.connection = path, sqlite3.connect(uri, uri=True, isolation_level=None)
+        journal = path.with_name(f"{path.name}-wal")
+        try:
+            current = self.version == len(list(MIGRATIONS.glob("[0-9]" * 4)))
+        except sqlite3.DatabaseError as error:
+            self.close()
+            raise StrandlineError(f"{path}: {error}") from error
+        if journal.exists() or not current:
+            self.connection.close()
+            folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
+            for file in filter(Path.exists, (path, journal)):
+                shutil.copyfile(file, folder / file.name)
+            super().__init__(folder / path.name)
+
+    def close(self) -> None:
+        super().close()
+        self._stack.close()
+
+
+def copy_database(db: Database, target: Path) -> None:
+    """A consistent copy, while others go on writing."""
+    with closing(sqlite3.connect(target)) as copy:
+        db.connection.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")
+
+
+def only_in(saved: Database, db: Database) -> dict[str, int]:
+    """Counts of what a backup holds and the station has lost. What it withdrew is not lost."""
+    lost = {"imports": ("SELECT token FROM ledger",) * 2}
+    if not db.value("SELECT 1 FROM ledger WHERE action LIKE 'withdraw%' OR target IS NOT NULL"):
+        lost |= {name: (sql, sql) for name, sql in _ENTERED.items()}
+    counts = {
+        name: len(set(saved.connection.execute(theirs)) - set(db.connection.execute(ours)))
+        for name, (theirs, ours) in lost.items()
+    }
+    known = {sha256 for (sha256,) in db.execute(_IMAGES)}
+    if unknown := {sha256 for (sha256,) in saved.execute("SELECT sha256 FROM images")} - known:
+        # An image whose file had gone when it was withdrawn is left only in the ledger.
+        for claim in ledger.claims(db, "images", *ALL_TIME.seconds):
+            unknown -= {each["image"]["sha256"] for each in (claim.before, claim.offered) if each}
+    counts = {"original images": len(unknown)} | counts
+    return {name: count for name, count in counts.items() if count}
