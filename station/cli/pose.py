@@ -116,8 +116,9 @@ def pose(
     if out:
         write_pose(solved, out)
     if station and preset:
-        stored = store_pose(station, preset, solved, gcps.name if gcps else "picks", since)
-        for sentence in spans_governed(station, stored.preset):
+        store_pose(station, preset, solved, gcps.name if gcps else "picks", since)
+        own = station.preset(preset).name
+        for sentence in () if this_image_only else spans_governed(station, own):
             typer.echo(sentence, err=as_json)
     _report(solved, as_json)
 
