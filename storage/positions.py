@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from storage.database import Database, to_json
-from storage.records import EVERYTHING, Position, Selection
+from storage.records import EVERYTHING, SAMPLE, Position, Selection
 from storage.times import ALL_TIME, Span
 
 EXPORT_COLUMNS = (
@@ -22,18 +22,13 @@ EXPORT_COLUMNS = (
 PROVENANCE_COLUMNS = ("origin", "method")
 SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_id")
 
-# What `samples` gives. `value_m` is the corrected position where there is one, or the raw one.
-SAMPLE = np.dtype(
-    [
-        ("time", "i8"),
-        ("transect_id", "i8"),
-        ("value_m", "f8"),
-        ("uncertainty_m", "f8"),
-        ("corrected", "?"),
-    ]
-)
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, source, shoreline_id"
+# Imported as corrected: its correction is nil, though the water was not at the reference level.
+_ONLY_CORRECTED = (
+    "CASE WHEN corrected_m = position_m THEN ifnull(abs(water_level_m - (SELECT reference_level_m "
+    "FROM transects WHERE id = transect_id)) > 0.001, 1) ELSE 0 END"
+)
 _BATCH = 20_000
 _PER_METRE = 10**7
 
@@ -104,30 +99,32 @@ def count(db: Database, selection: Selection, most: int) -> int:
     return int(db.value(sql, (*parameters, most)))
 
 
-def samples(db: Database, selection: Selection, raw: bool = False) -> Iterator[np.ndarray]:
-    """Batches of `SAMPLE`, without gaps. Only usable positions, unless qualities are selected."""
+def samples(
+    db: Database, selection: Selection, sources: Sequence[str], raw: bool = False
+) -> Iterator[np.ndarray]:
+    """Batches of `SAMPLE` with transects' ids, and sources as indices in `sources`.
+
+    There are no gaps, and only usable positions unless qualities are selected.
+    """
     value = "position_m" if raw else "coalesce(corrected_m, position_m)"
-    corrected = "0" if raw else "corrected_m IS NOT NULL"
     # Whole numbers joined by the line come over in half the time that rows of floats take.
     whole = (
         "transect_id",
         f"CAST(round({value} * {_PER_METRE}) AS INTEGER)",
         f"CAST(ifnull(uncertainty_m, 0) * {_PER_METRE} AS INTEGER)",
-        corrected,
+        _ONLY_CORRECTED if raw else "corrected_m IS NOT NULL",
     )
-    columns = ", ".join(["time", "count(*)", *(f"group_concat({term})" for term in whole)])
+    columns = ", ".join(["time, source, count(*)", *(f"group_concat({term})" for term in whole)])
     tail = "AND position_m IS NOT NULL GROUP BY time, source, shoreline_id"
     cursor = select(db, columns, selection.usable, tail)
     lines = _BATCH // (db.value("SELECT count(*) FROM transects") or 1) or 1
+    codes = {source: code for code, source in enumerate(sources)}
     while found := cursor.fetchmany(lines):
-        times, counts, *joined = zip(*found, strict=True)
+        times, own, counts, *joined = zip(*found, strict=True)
         ids, values, errors, flags = (np.fromstring(",".join(j), np.int64, sep=",") for j in joined)
         batch = np.empty(len(ids), SAMPLE)
-        batch["time"], batch["transect_id"], batch["corrected"] = (
-            np.repeat(times, counts),
-            ids,
-            flags,
-        )
+        batch["time"], batch["transect"], batch["corrected"] = np.repeat(times, counts), ids, flags
+        batch["source"] = np.repeat([codes.get(source, 0) for source in own], counts)
         batch["value_m"] = values / _PER_METRE
         batch["uncertainty_m"] = np.where(errors > 0, errors / _PER_METRE, np.nan)
         yield batch

@@ -39,6 +39,18 @@ DAY = np.dtype(
         ("rise_rise", "<f4"),
     ]
 )
+# A position that a rate is made from. `corrected` says that `value_m` is at the reference level;
+# among raw samples it marks those that were imported so, and are not known as measured.
+SAMPLE = np.dtype(
+    [
+        ("time", "i8"),
+        ("transect", "i8"),
+        ("source", "i4"),
+        ("value_m", "f8"),
+        ("uncertainty_m", "f8"),
+        ("corrected", "?"),
+    ]
+)
 # The qualities that series, rates and slopes are made from.
 USABLE = ("good", "doubtful")
 QUALITIES = (

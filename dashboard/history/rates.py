@@ -40,10 +40,15 @@ def show(page: Page, selection: Selection) -> None:
         name = st.selectbox("Transect", names, key="transect", width=220)
         rate = rates.iloc[names.index(name)].to_dict()
         slope = f"Corrected with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
-        aside(
-            f"{slope if rate['slope_used'] > 0 else 'Not corrected: it has no slope yet'}. "
-            f"Click a point to reach its image."
-        )
+        if rate["basis"] == "raw":
+            why = (
+                "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
+            )
+            slope = f"Not corrected: {why}"
+        elif not rate["slope_used"] > 0:
+            slope = "Imported as corrected"
+        left_out = f"; the rate leaves out {rate['left_out']:,} positions" * (rate["left_out"] > 0)
+        aside(f"{slope}{left_out}. Click a point to reach its image.")
     frame = series.transect_series(station, name, selection)
     point = clicked(
         transect_figure(page, frame, rate, change.list_events(station)),

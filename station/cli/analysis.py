@@ -34,6 +34,7 @@ from station.cli.history_options import (
     selection,
     wrote,
 )
+from station.cli.reading import Column, Sheet, Where, read_options, tell, units_option
 from storage.errors import InputError
 from storage.times import iso
 
@@ -73,19 +74,29 @@ def cast(
     replace: Replace = False,
     crs: Crs = None,
     layer: Layer = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
-    """Cast transects square to a baseline or to the first shoreline."""
+    """Cast transects square to a baseline or to the first shoreline.
+
+    Example: strandline shoreline cast --baseline dune_foot.gpkg --spacing 25 --sea east
+    """
     from station.jobs.history.baseline import Casting, cast_transects
     from station.jobs.history.transects import transect_warnings
+    from station.jobs.intake import at_site
     from storage.formats.gis import Placing
     from storage.formats.shorelines import read_baseline
-    from storage.formats.table import ReadOptions
 
-    station, options = common.open_station(context), ReadOptions(None, encoding, None, decimal)
+    station = common.open_station(context)
+    options = at_site(
+        station, read_options(None, encoding, None, decimal, column, where, sheet), False
+    )
     how = Casting(spacing, landward, seaward, smoothing, sea, prefix)
     lines = read_baseline(baseline, station.crs, Placing(crs, layer), options) if baseline else None
+    tell(options.reading)
     with common.progress_bars() as progress:
         made = cast_transects(station, how, lines, replace, progress)
     for warning in transect_warnings(station):
@@ -105,20 +116,30 @@ def rates(
     transect: Transects = None,
     source: Sources = None,
     quality: Qualities = None,
+    units: Annotated[str | None, units_option("positions and uncertainties")] = None,
+    layer: Layer = None,
+    column: Column = None,
+    where: Where = None,
+    sheet: Sheet = None,
     timezone: Timezone = None,
     date_order: DateOrder = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
-    """The DSAS statistics of a file of positions, as .csv or .xlsx. It needs no station."""
-    from station.jobs.history.rates import RateOptions, write_file_rates
-    from storage.formats.table import ReadOptions
+    """The DSAS statistics of a file of positions, as .csv or .xlsx. It needs no station.
 
-    # One zone is as good as another to a rate.
-    options = ReadOptions(timezone or "UTC", encoding, date_order, decimal)
+    The roles of --column are those of `import positions`.
+
+    Example: strandline shoreline rates intersects.csv --confidence 95 --out rates.csv
+    """
+    from station.jobs.history.rates import RateOptions, write_file_rates
+
+    options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
-    wrote(write_file_rates(file, out, chosen, how, options), "transect", out)
+    count = write_file_rates(file, out, chosen, how, options, layer)
+    tell(options.reading)
+    wrote(count, "transect", out)
 
 
 @shoreline.command()

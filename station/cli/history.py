@@ -23,6 +23,7 @@ from station.cli.history_options import (
     selection,
     wrote,
 )
+from station.cli.reading import tell
 
 
 @exports.command("positions")
@@ -78,14 +79,19 @@ def export_rates_command(
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
 ) -> None:
-    """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
+    """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+
+    Example: strandline export rates --source camera --since 2020-01-01 --out rates.gpkg
+    """
     from station.jobs.history import series
     from station.jobs.history.rates import RateOptions
+    from storage.formats.reading import Reading
 
     chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
     station = common.open_station(context)
-    count = common.export(station, "rates", out, chosen, how)
+    count = common.export(station, "rates", out, chosen, how, reading=(reading := Reading()))
+    tell(reading)
     if 0 < (days := series.record_days(station, chosen.span)) < 365:
         warn(f"the record covers {days:,.1f} days, so its rates per year are extrapolations")
     wrote(count, "transect", out)

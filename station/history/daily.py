@@ -35,6 +35,12 @@ class Pooled:
     def deviation_m(self) -> np.ndarray:
         return np.sqrt(self.squares / np.where(self.count > 1, self.count - 1, np.nan))
 
+    def only(self, which: np.ndarray) -> "Pooled":
+        """With the other groups emptied, as far as `pool` is concerned."""
+        return (
+            self if which.all() else Pooled(self.count * which, self.mean_m, self.squares * which)
+        )
+
 
 def summarise(block: Block) -> np.ndarray:
     """A `DAY` record for each day and transect with a position."""

@@ -35,12 +35,26 @@ class RateSums:
 
     def __init__(self, size: int) -> None:
         self.count = np.zeros(size, int)
-        # Unix time, position and uncertainty at each end of the record.
-        self.first, self.last = np.full((2, 3, size), np.nan)
+        # At each end of the record: its Unix time, and its positions' count, sum and uncertainties.
+        self._ends = np.full((2, 4, size), np.nan)
         self._range = np.full((2, size), np.nan)
         # Sums are taken about a transect's own first sample, which keeps their precision.
         self._origin = np.full((2, size), np.nan)
         self._sums = np.zeros((2, 6, size))
+
+    @property
+    def first(self) -> np.ndarray:
+        """Unix time, position and uncertainty. Positions that tie in time give their mean."""
+        return np.array([self._ends[0, 0], *self._ends[0, 2:] / self._ends[0, 1]])
+
+    @property
+    def last(self) -> np.ndarray:
+        return np.array([self._ends[1, 0], *self._ends[1, 2:] / self._ends[1, 1]])
+
+    @property
+    def tied(self) -> np.ndarray:
+        """Whether several positions share the first time, or the last."""
+        return (self._ends[:, 1] > 1).any(axis=0)
 
     def add(
         self, index: np.ndarray, seconds: np.ndarray, metres: np.ndarray, uncertainty_m: np.ndarray
@@ -49,10 +63,13 @@ class RateSums:
         size = len(self.count)
         self.count += np.bincount(index, minlength=size)
         samples = np.array([seconds, metres, uncertainty_m], float)
-        for end, extreme in ((self.first, np.fmin), (self.last, np.fmax)):
+        for end, extreme in zip(self._ends, (np.fmin, np.fmax), strict=True):
+            before = end[0].copy()
             extreme.at(end[0], index, samples[0])
+            end[1:, np.isfinite(end[0]) & (end[0] != before)] = 0
             at_end = samples[0] == end[0][index]
-            end[:, index[at_end]] = samples[:, at_end]
+            for total, values in zip(end[1:], (None, *samples[1:, at_end]), strict=True):
+                total += np.bincount(index[at_end], values, size)
         np.fmin.at(self._range[0], index, samples[1])
         np.fmax.at(self._range[1], index, samples[1])
         self._origin = np.where(np.isnan(self._origin), self.first[:2], self._origin)

@@ -56,6 +56,8 @@ COLUMNS = {
     "slope": Column(float, "beach face slope given with the transect", "1"),
     "slope_used": Column(float, "beach face slope used for the correction", "1"),
     "slope_basis": Column(str, "where the slope came from", short="slope_from"),
+    "basis": Column(str, "whether the positions used are corrected for the tide, or raw"),
+    "left_out": Column(int, "number of positions left out as they are not known on that basis"),
     "before_m": Column(float, "shoreline position before", "m"),
     "after_m": Column(float, "shoreline position after", "m"),
     "change_m": Column(float, "seaward movement", "m"),

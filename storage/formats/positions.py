@@ -119,9 +119,8 @@ def without_repeats(found: Positions, reading: Reading) -> tuple[Positions, int]
     pairs = series_keys.clashes(keys, found.position_m[:, None], _SAME_M)
     if len(pairs):
         reading.warn(
-            f"{len(set(keys[pairs[:, 0]])):,} of its times have several positions on one "
-            f"transect from one source, first on {found.transect[pairs[0, 0]]}; each tie "
-            "counts once, as their mean"
+            "rows tie: they give different positions for the same transect, source and time, on "
+            f"{listed(found.transect[pairs[:, 0]], 5)}; each tie counts once, as its mean"
         )
     reading.drop(len(keys) - size, "joined to another row of their transect and time")
     found, keys = found.take(rank == best[keys]), keys[rank == best[keys]]

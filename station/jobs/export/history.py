@@ -17,7 +17,13 @@ from station.history.layout import point_at
 from station.jobs.export.provenance import describe
 from station.jobs.history import series
 from station.jobs.history.change import Change
-from station.jobs.history.rates import STATION_RATE_COLUMNS, USUAL_RATES, RateOptions, station_rates
+from station.jobs.history.rates import (
+    STATION_RATE_COLUMNS,
+    USUAL_RATES,
+    RateOptions,
+    about_rates,
+    station_rates,
+)
 from station.jobs.process.positions import update_positions
 from storage import positions, shorelines, transects
 from storage.errors import InputError
@@ -25,6 +31,7 @@ from storage.formats import history_netcdf
 from storage.formats.columns import About
 from storage.formats.gis_export import GIS_SUFFIXES, Layer, write_layer
 from storage.formats.positions_csv import write_positions_csv
+from storage.formats.reading import Reading
 from storage.formats.table_export import (
     TABLE_SUFFIXES,
     XLSX_MOST_ROWS,
@@ -83,13 +90,19 @@ def export_positions(
 
 
 def export_rates(
-    station: Station, path: Path, selection: Selection = EVERYTHING, how: RateOptions = USUAL_RATES
+    station: Station,
+    path: Path,
+    selection: Selection = EVERYTHING,
+    how: RateOptions = USUAL_RATES,
+    *,
+    reading: Reading | None = None,
 ) -> int:
     """The DSAS statistics of each transect."""
     prepare(station, path, selection)
     about = describe("Shoreline change rates", selection.usable, station)
-    about["positions"] = "raw" if how.raw else "tide-corrected where they can be"
-    rows = station_rates(station, selection, how)
+    reading = reading or Reading()
+    rows = station_rates(station, selection, how, reading)
+    about |= about_rates(reading)
     return _write_by_transect(station, path, "rates", STATION_RATE_COLUMNS, rows, about)
 
 

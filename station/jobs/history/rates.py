@@ -1,34 +1,33 @@
 """Rates of change, from a station's history or from a file of positions."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from station.folder import Station
-from station.history.rates import STATISTICS, RateSums
+from station.history.rates import STATISTICS
+from station.history.series_sums import SeriesRates, series_rates
 from station.jobs.export.provenance import describe
-from storage import positions, transects
+from station.jobs.history.direction import find_directions, landward_warning
+from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.formats.positions import read_positions
+from storage.formats.positions import Positions, is_named_corrected, read_positions, without_repeats
+from storage.formats.reading import Reading, listed
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
-from storage.records import EVERYTHING, Selection
+from storage.records import EVERYTHING, SAMPLE, Selection, Slope
 from storage.times import from_seconds, iso
 
 RATE_COLUMNS = (
-    "transect",
-    *STATISTICS,
-    "count",
-    "corrected_count",
-    "first_time",
-    "last_time",
-    "confidence",
+    *("transect", *STATISTICS, "count", "corrected_count", "first_time", "last_time", "confidence"),
+    *("slope_used", "slope_basis", "basis", "left_out"),
 )
-STATION_RATE_COLUMNS = (*RATE_COLUMNS, "slope_used", "slope_basis")
+STATION_RATE_COLUMNS = RATE_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -55,21 +54,38 @@ USUAL_RATES = RateOptions()
 
 
 def station_rates(
-    station: Station, selection: Selection = EVERYTHING, how: RateOptions = USUAL_RATES
+    station: Station,
+    selection: Selection = EVERYTHING,
+    how: RateOptions = USUAL_RATES,
+    reading: Reading | None = None,
 ) -> list[tuple[Any, ...]]:
-    """Rows of `STATION_RATE_COLUMNS`. It reads every selected position; see `series` for speed."""
-    ids, slopes = transects.ids(station.db), transects.slopes(station.db)
-    sums, corrected = RateSums(len(ids)), np.zeros(len(ids))
-    ascending = np.array(list(ids.values()))
-    for batch in positions.samples(station.db, selection, how.raw):
-        index = np.searchsorted(ascending, batch["transect_id"])
-        sums.add(index, batch["time"], batch["value_m"], how.filled(batch["uncertainty_m"]))
-        corrected += np.bincount(index, batch["corrected"], len(ids))
-    return [
-        (*row, *((None, "none") if how.raw else (slopes[row[0]].value, slopes[row[0]].basis)))
-        for row in _rows(list(ids), sums, corrected, how)
-        if not selection.transects or row[0] in selection.transects
-    ]
+    """Rows of `RATE_COLUMNS`. It reads every selected position; see `series` for speed.
+
+    `reading` is told the basis, and whatever could bias the rates.
+    """
+    db, reading = station.db, reading or Reading()
+    ids, slopes = transects.ids(db), transects.slopes(db)
+    names = [name for name in ids if not selection.transects or name in selection.transects]
+    sources = [*selection.sources] or shorelines.sources(db)
+    ascending = np.array([ids[name] for name in names])
+
+    def batches(raw: bool, wanted: np.ndarray) -> Iterator[np.ndarray]:
+        some = (
+            selection if wanted.all() else replace(selection, transects=(*compress(names, wanted),))
+        )
+        for batch in positions.samples(db, some, sources, raw):
+            batch["transect"] = np.searchsorted(ascending, batch["transect"])
+            batch["uncertainty_m"] = how.filled(batch["uncertainty_m"])
+            yield batch
+
+    found = series_rates(batches, len(names), how.raw, len(sources) > 1, how.confidence)
+    _tell(found, names, sources, reading)
+    if (placed := transects.load(db)) and (
+        warning := landward_warning(placed, find_directions(station, placed))
+    ):
+        reading.warn(warning)
+    used = [Slope() if how.raw else slopes[name] for name in names]
+    return _rows(names, found, [(slope.value, slope.basis) for slope in used], how)
 
 
 def file_rates(
@@ -77,9 +93,12 @@ def file_rates(
     selection: Selection = EVERYTHING,
     how: RateOptions = USUAL_RATES,
     options: ReadOptions = NO_OPTIONS,
+    layer: str | None = None,
 ) -> list[tuple[Any, ...]]:
     """Rows of `RATE_COLUMNS`, in the order in which the file first names each transect."""
-    table = read_positions(path, options)
+    table, _ = without_repeats(read_positions(path, options, layer, True), options.reading)
+    if is_named_corrected(path) and np.isnan(table.corrected_m).all():
+        table = replace(table, corrected_m=table.position_m)
     for kind, wanted, known in (
         ("transect", selection.transects, set(table.transect)),
         ("source", selection.sources, set(table.source)),
@@ -93,12 +112,21 @@ def file_rates(
     chosen &= np.isfinite(table.position_m) & np.isin(table.quality, selection.usable.qualities)
     if selection.sources:
         chosen &= np.isin(table.source, selection.sources)
+    options.reading.drop(
+        (np.isfinite(table.position_m) & ~chosen).sum(), "outliers or not selected"
+    )
     table, index = table.take(chosen), index[chosen]
-    corrected = np.isfinite(table.corrected_m) & (not how.raw)
-    values = np.where(corrected, table.corrected_m, table.position_m)
-    sums = RateSums(len(order))
-    sums.add(index, table.seconds, values, how.filled(table.uncertainty_m))
-    return _rows(list(order), sums, np.bincount(index, corrected, len(order)), how)
+    sources, codes = np.unique(table.source.astype(str), return_inverse=True)
+
+    def batches(raw: bool, wanted: np.ndarray) -> Iterator[np.ndarray]:
+        batch = _samples(table, raw)
+        batch["transect"], batch["source"] = index, codes
+        batch["uncertainty_m"] = how.filled(table.uncertainty_m)
+        yield batch[wanted[index]]
+
+    found = series_rates(batches, len(order), how.raw, len(sources) > 1, how.confidence)
+    _tell(found, list(order), sources.tolist(), options.reading)
+    return _rows(list(order), found, [(None, None)] * len(order), how)
 
 
 def write_file_rates(
@@ -107,30 +135,93 @@ def write_file_rates(
     selection: Selection = EVERYTHING,
     how: RateOptions = USUAL_RATES,
     options: ReadOptions = NO_OPTIONS,
+    layer: str | None = None,
 ) -> int:
     """`file_rates` as a table. Returns the number of transects."""
     require_suffix(out, TABLE_SUFFIXES)
     if out.resolve() == path.resolve():
         raise InputError("this would overwrite the positions; give --out another name", out)
+    options = options.noting()
+    rows = file_rates(path, selection, how, options, layer)
     about = describe("Shoreline change rates", selection.usable) | {"positions_file": path.name}
-    return write_table(out, RATE_COLUMNS, file_rates(path, selection, how, options), about)
+    return write_table(out, RATE_COLUMNS, rows, about | about_rates(options.reading))
+
+
+def about_rates(reading: Reading) -> dict[str, str]:
+    """The basis and the warnings, which travel with an export."""
+    about = {"positions": reading.facts["Basis"].value}
+    return about | ({"warnings": ". ".join(reading.warnings)} if reading.warnings else {})
+
+
+def _samples(table: Positions, raw: bool) -> np.ndarray:
+    batch = np.zeros(len(table.seconds), SAMPLE)
+    batch["time"], batch["value_m"] = table.seconds, table.position_m
+    if raw:
+        nil = table.corrected_m == table.position_m
+        batch["corrected"] = nil & ~(abs(table.water_level_m) <= 0.001)
+    else:
+        batch["corrected"] = known = np.isfinite(table.corrected_m)
+        batch["value_m"][known] = table.corrected_m[known]
+    return batch
+
+
+def _tell(found: SeriesRates, names: list[str], sources: Sequence[str], reading: Reading) -> None:
+    corrected, raw = found.corrected, ~found.corrected & (found.count > 0)
+    bases = (("corrected for the tide", corrected), ("as measured (raw)", raw))
+    said = [
+        f"{basis} on {which.sum():,} of {len(names):,} transects"
+        for basis, which in bases
+        if which.any()
+    ]
+    reading.note("Basis", "; ".join(said) or "no positions")
+    for which, why in (
+        (
+            corrected,
+            "have no water level or slope, from series that are corrected; --raw uses them",
+        ),
+        (raw, "were imported as corrected, from series that are as measured; see --source"),
+    ):
+        if count := found.left_out[which].sum():
+            where = listed(compress(names, which & (found.left_out > 0)), 5)
+            reading.warn(f"left out {count:,} of the positions on {where}, as they {why}")
+    if found.fell_back.any():
+        reading.warn(
+            f"too few positions on {listed(compress(names, found.fell_back), 5)} can be corrected "
+            "for the tide, so all are taken as measured (raw); import tides for the whole record, "
+            "or narrow it with --since and --until"
+        )
+    if found.tied.any():
+        reading.warn(
+            "several sources tie at the first or last time on "
+            f"{listed(compress(names, found.tied), 5)}; NSM and EPR take their mean"
+        )
+    for offset in found.offsets:
+        first, second = (
+            sources[at] or "the unnamed source" for at in (offset.first, offset.second)
+        )
+        reading.warn(
+            f"the sources are offset: {second} lies {abs(offset.metres):.1f} m "
+            f"{'seaward' if offset.metres > 0 else 'landward'} of {first} on {offset.transects} of "
+            f"{offset.compared} transects, which pooling turns into a trend; choose one "
+            "with --source"
+        )
 
 
 def _rows(
-    names: Sequence[str], sums: RateSums, corrected: np.ndarray, how: RateOptions
+    names: Sequence[str], found: SeriesRates, slopes: Sequence[tuple[Any, Any]], how: RateOptions
 ) -> list[tuple[Any, ...]]:
-    statistics = np.column_stack(list(sums.statistics(how.confidence).values())).round(4) + 0.0
+    statistics = found.statistics.round(4) + 0.0
     return [
         (
             name,
             *(None if math.isnan(value) else value for value in statistics[index].tolist()),
-            int(sums.count[index]),
-            int(corrected[index]),
-            *(
-                iso(from_seconds(end[0, index])) if sums.count[index] else None
-                for end in (sums.first, sums.last)
-            ),
+            int(count),
+            int(count * found.corrected[index]),
+            *(iso(from_seconds(end)) if count else None for end in found.ends[index]),
             how.confidence,
+            *slopes[index],
+            ("corrected" if found.corrected[index] else "raw") if count else "none",
+            int(found.left_out[index]),
         )
-        for index, name in enumerate(names)
+        for index, (name, count) in enumerate(zip(names, found.count, strict=True))
     ]

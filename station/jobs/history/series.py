@@ -7,13 +7,14 @@ local days, and use the good and doubtful positions.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from station.folder import Station
-from station.history import daily
+from station.history import basis, daily
 from station.history.calendar import DAY_S, YEAR_S, local_days, months_of
 from station.history.layout import alongshore
 from station.history.rates import fit
@@ -62,6 +63,41 @@ class _Days:
     def values(self, raw: bool) -> daily.Pooled:
         return daily.day_values(self.records, None if raw else self.slopes)
 
+    @cached_property
+    def corrected(self) -> np.ndarray:
+        """Whether all of each day's positions can be corrected."""
+        records = self.records
+        return (
+            records["precorrected"] + records["levelled"] * np.isfinite(self.slopes)
+            == records["count"]
+        )
+
+    def on_one_basis(self, raw: bool) -> tuple[daily.Pooled, np.ndarray]:
+        """Each day's values, none for a day that is left out, and which transects are corrected."""
+        records, size, count = self.records, len(self.names), self.records["count"]
+        measured = (records["precorrected"] == 0) | (records["base"] != records["position"])
+        ours, theirs, total = (
+            np.bincount(self.index, count * which, size) for which in (self.corrected, measured, 1)
+        )
+        if raw:
+            chosen = (theirs == 0) & (total > 0)
+        else:
+            enough = basis.is_enough(ours, total, self._span(self.corrected), self._span(True))
+            chosen = basis.use_corrected(enough, ours, theirs)
+        own = chosen[self.index]
+        values = daily.day_values(records, self.slopes if own.any() else None)
+        if own.any() and not own.all():
+            values.mean_m[~own] = records["position"][~own]
+            values.squares[~own] = records["position_position"][~own]
+        return values.only(np.where(own, self.corrected, measured)), chosen
+
+    def _span(self, which: np.ndarray | bool) -> np.ndarray:
+        days = np.where(which & (self.records["count"] > 0), self.records["time"], np.nan)
+        first, last = np.full((2, len(self.names)), np.nan)
+        np.fmin.at(first, self.index, days)
+        np.fmax.at(last, self.index, days)
+        return last - first
+
 
 def check(station: Station, selection: Selection) -> None:
     """Refuse a name that the station does not know, which would select nothing in silence."""
@@ -106,7 +142,7 @@ def transect_rates(
 ) -> pd.DataFrame:
     """Every transect's LRR, LCI and LR2, with the trend line's `mean_time` and `mean_m`."""
     days = _pooled(station, selection)
-    values, size = days.values(raw), len(days.names)
+    (values, corrected), size = days.on_one_basis(raw), len(days.names)
     years = daily.Pooled(values.count, days.records["time"] / YEAR_S, np.zeros(len(days.index)))
     time, place = daily.pool(years, days.index, size), daily.pool(values, days.index, size)
     products = (years.mean_m - time.mean_m[days.index]) * (values.mean_m - place.mean_m[days.index])
@@ -127,6 +163,9 @@ def transect_rates(
             "alongshore_m": np.array([along.get(name) for name in days.names], float),
             "slope_used": np.array([slopes[name].value for name in days.names], float),
             "slope_basis": [slopes[name].basis for name in days.names],
+            "basis": np.where(corrected, "corrected", "raw"),
+            "left_out": np.bincount(days.index, days.records["count"], size).astype(int)
+            - place.count,
         }
     )
     return frame[frame["transect"].isin(selection.transects or days.names)].reset_index(drop=True)
@@ -137,7 +176,7 @@ def change_table(
 ) -> ChangeTable:
     days = _pooled(station, selection)
     dates, step = _periods(days.records["day"], period)
-    values, size = days.values(raw), len(days.names)
+    values, size = days.on_one_basis(raw)[0], len(days.names)
     means = daily.pool(values, step * size + days.index, len(dates) * size).mean_m
     change = means.reshape(len(dates), size) - daily.pool(values, days.index, size).mean_m
     along = alongshore(transects.load(station.db))
@@ -207,18 +246,17 @@ def _by_period(days: _Days, period: Period, source: str) -> pd.DataFrame:
     dates, step = _periods(days.records["day"], period)
     size = max(len(days.names), 1)
     keys, group = np.unique(step * size + days.index, return_inverse=True)
-    raw, best = (daily.pool(days.values(raw), group, len(keys)) for raw in (True, False))
-    corrected = days.records["precorrected"] + days.records["levelled"] * np.isfinite(days.slopes)
-    corrected = np.bincount(group, corrected, len(keys)).astype(int)
+    raw = daily.pool(days.values(True), group, len(keys))
+    best = daily.pool(days.values(False).only(days.corrected), group, len(keys))
     columns = (
         dates[keys // size],
         pd.Categorical.from_codes(keys % size, days.names),
         pd.Categorical.from_codes(np.zeros(len(keys), int), [source]),
         raw.mean_m.round(3),
-        np.where(corrected, best.mean_m, np.nan).round(3),
-        best.deviation_m.round(3),
+        best.mean_m.round(3),
+        np.where(best.count, best.deviation_m, raw.deviation_m).round(3),
         raw.count,
-        corrected,
+        best.count,
         np.bincount(group, days.records["outliers"], len(keys)).astype(int),
     )
     return pd.DataFrame(dict(zip(PERIOD_COLUMNS, columns, strict=True)))
