@@ -18,6 +18,7 @@ from station.cli.common import (
     warn,
 )
 from station.cli.groups import app, exports
+from station.cli.reading import DryRun, conclude, open_station
 from storage.errors import InputError, StrandlineError
 
 
@@ -32,27 +33,35 @@ def ingest_command(
     trust_times: Annotated[
         bool, typer.Option("--trust-times", help="Take images whose times look wrong, too.")
     ] = False,
+    pattern: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT",
+            help="How the ends of the paths are written: %Y %y %m %b %d %j %H %I %p %M %S %f %z "
+            "as in strftime, %s for Unix time, {preset}, {camera}, {kind}, and * for anything.",
+        ),
+    ] = None,
+    dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Copy existing images into the archive."""
+    """Copy existing images into the archive.
+
+    Example: strandline ingest old/ --pattern "{preset}/%d%m%y_%H%M_{kind}" --timezone UTC --dry-run
+    """
     from station.jobs.ingest.identity import Hints
     from station.jobs.ingest.run import ingest
 
-    station = common.open_station(context)
-    hints = Hints(
-        preset, common.parse_time(time, "--time", timezone), kind, timezone, trust_times=trust_times
-    )
+    station, taken = open_station(context, dry_run), common.parse_time(time, "--time", timezone)
+    hints = Hints(preset, taken, kind, timezone, trust_times, pattern)
     with common.progress_bars() as progress:
-        report = ingest(station, paths, hints, progress)
+        report = ingest(station, paths, hints, progress, dry_run=dry_run)
     for path, reason in report.set_aside.items():
         warn(f"set aside {path}: {reason}")
-    if as_json:
-        common.print_json(report)
-    else:
-        say(
-            f"Added {counted(report.added, 'image')}; {report.already_present} already present, "
-            f"{len(report.set_aside)} set aside."
-        )
+    outcome = (
+        f"Added {counted(report.added, 'image')}; {report.already_present} already present, "
+        f"{len(report.set_aside)} set aside."
+    )
+    conclude(report.reading, outcome, report, dry_run, as_json)
     if not report.added and not report.already_present:
         raise InputError("no image could be taken; the reasons are above")
 

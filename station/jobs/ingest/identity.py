@@ -1,78 +1,180 @@
 """Which preset, time and kind an existing picture belongs to."""
 
 import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from station.folder import Station
+from station.jobs.ingest.placement import SAME_MOMENT
 from storage.errors import InputError
-from storage.files import read_bytes, safe_name
-from storage.formats import argus
-from storage.formats.pictures import inspect_picture
+from storage.files import file_checksum, read_bytes, safe_name
+from storage.formats import titles
+from storage.formats.picture_names import PictureName, named_folders, read_name
+from storage.formats.pictures import time_taken
+from storage.formats.reading import Reading, listed
 from storage.images import KINDS
-from storage.times import parse_zone
+from storage.times import iso, parse_zone
 
-_KIND_ALIASES = {"min": "dark", "max": "bright", "mean": "timex"}
+ASSUMED = "assumed"
+_SAME_TIME = timedelta(minutes=20)
 
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says of the pictures. Each outranks the file's name and EXIF."""
+    """What the user says of the pictures. Each outranks the file's name and EXIF.
+
+    `timezone` is that of times that name none, and `pattern` is how to read the names, such as
+    "{preset}/%Y-%m-%d/%H%M_{kind}".
+    """
 
     preset: str | None = None
     time: datetime | None = None
     kind: str | None = None
     timezone: str | None = None
     trust_times: bool = False
+    pattern: str | None = None
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """`camera` is a number in its name that no preset has. `disputed`: name and EXIF disagree."""
+
     path: Path
     preset: str
     time: datetime
     kind: str
+    time_origin: str = ""
+    kind_origin: str = ""
+    camera: str | None = None
+    disputed: bool = False
 
 
 def identify(station: Station, path: Path, hints: Hints) -> Candidate:
-    name = argus.parse_name(path.name)
-    kind = hints.kind or (name.kind if name else path.stem.lower())
-    kind = _KIND_ALIASES.get(kind, kind)
+    name = read_name(path, hints.pattern)
+    kind = hints.kind or name.kind or "snap"
     if kind not in KINDS:
-        if name:
-            raise InputError(f"its kind {kind!r} is none of {', '.join(KINDS)}; see --kind", path)
-        kind = "snap"
-    preset = hints.preset or _preset(station, path, name.camera if name else None)
-    time = hints.time or (name.time if name else _exif_time(path, hints.timezone))
-    return Candidate(path, station.preset(preset).name, time.astimezone(UTC), kind)
+        raise InputError(f"its kind {kind!r} is none of {', '.join(KINDS)}; see --kind", path)
+    kind_origin = "from --kind" if hints.kind else "from the names" if name.kind else ASSUMED
+    preset, camera = (hints.preset, None) if hints.preset else _preset(station, path, name)
+    time, origin, disputed = _time(path, name, hints)
+    preset = station.preset(preset).name
+    return Candidate(
+        path, preset, time.astimezone(UTC), kind, origin, kind_origin, camera, disputed
+    )
 
 
-def _preset(station: Station, path: Path, camera: str | None) -> str:
-    numbers = station.config.preset_numbers
+def unclear(station: Station, found: Sequence[Candidate]) -> dict[Path, str]:
+    """The pictures that cannot be filed beside the others, and why."""
+    reasons, by_preset = {}, defaultdict(list)
+    for each in sorted(found, key=lambda each: each.time):
+        by_preset[each.preset].append(each)
+    for preset, own in by_preset.items():
+        if len(cameras := {each.camera for each in own}) > 1 and any(cameras):
+            for each in own:
+                if each.camera:
+                    reasons[each.path] = (
+                        f"no preset is camera {each.camera}; add one, or use --preset"
+                    )
+        snaps = [each for each in own if each.kind == "snap" and each.path not in reasons]
+        for at, each in enumerate(() if station.preset(preset).handheld else snaps):
+            rivals = (o for o in snaps[max(at - 8, 0) : at + 9] if _collides(each, o))
+            if each.kind_origin == ASSUMED and (rival := next(rivals, None)):
+                reasons[each.path] = (
+                    f"its name does not tell its kind, and {rival.path.name} is of the same view "
+                    f"at {iso(each.time)}; give --kind or --pattern, or check the time"
+                )
+    return reasons
+
+
+def note_candidates(found: Sequence[Candidate], reading: Reading) -> None:
+    def counts(names: list[str]) -> str:
+        return listed(f"{count:,} {name}" for name, count in Counter(names).most_common())
+
+    if not found:
+        return
+    times = [each.time for each in found]
+    reading.note("Presets", counts([each.preset for each in found]))
+    reading.note("Kinds", counts([e.kind for e in found]), counts([e.kind_origin for e in found]))
+    origins = counts([each.time_origin for each in found])
+    reading.note("Times", f"{iso(min(times))} to {iso(max(times))}", origins)
+    if disputed := [each.path.name for each in found if each.disputed]:
+        reading.warn(
+            f"the name and the EXIF of {len(disputed):,} of the pictures give different times "
+            f"({listed(disputed, 3)}); to go by the names, give --pattern"
+        )
+
+
+def _collides(one: Candidate, other: Candidate) -> bool:
+    """Products of a view are seconds apart under different words. A burst differs in numbers."""
+    words = [re.sub(r"[\W\d_]+", "", each.path.stem).casefold() for each in (one, other)]
+    reach = timedelta(seconds=1) if words[0] == words[1] else SAME_MOMENT
+    if one is other or abs(one.time - other.time) >= reach:
+        return False
+    try:
+        return file_checksum(one.path) != file_checksum(other.path)
+    except OSError:
+        return False  # Reading it will say why.
+
+
+def _preset(station: Station, path: Path, name: PictureName) -> tuple[str, str | None]:
+    """With the camera in its name, if it was filed under the only preset in spite of that."""
+    numbers, camera = station.config.preset_numbers, name.camera
+    by_name = {safe_name(preset).casefold(): preset for preset in numbers}
+    if name.preset:
+        return by_name.get(safe_name(name.preset).casefold(), name.preset), None
     if camera == "cx":
         raise InputError("it is a product of several cameras; ingest their own images", path)
     # An archive's folder outranks the number, which changes if the presets are reordered.
-    folders = [part.casefold() for part in path.resolve().parts[-3:-1]]
-    by_folder = [name for name in numbers if safe_name(name).casefold() in folders]
-    if by_folder and not (camera and re.fullmatch(r"(?i)c\d+", by_folder[-1])):
-        return by_folder[-1]
+    folders = [*path.resolve().parts[-2:-4:-1], *named_folders(path)]
+    folder = next((by_name[f.casefold()] for f in folders if f.casefold() in by_name), None)
+    if folder and not (camera and re.fullmatch(r"(?i)c\d+", folder)):
+        return folder, None
+    words = f" {titles.words(path.stem)} "
+    worded = [preset for preset in numbers if f" {titles.words(preset)} " in words]
+    worded = [p for p in worded if not p.isdecimal() and not any(p != o and p in o for o in worded)]
+    if len(worded) == 1 and not name.certain:
+        return worded[0], None
     if camera:
-        for name, number in numbers.items():
+        for preset, number in numbers.items():
             if number == int(camera[1:]):
-                return name
-        raise InputError(f"no preset is camera {camera}; add one, or use --preset", path)
+                return preset, None
+        if name.certain or len(numbers) != 1:
+            raise InputError(f"no preset is camera {camera}; add one, or use --preset", path)
     if len(numbers) == 1:
-        return next(iter(numbers))
+        return next(iter(numbers)), camera
     raise InputError("its name does not tell the preset; give it with --preset", path)
 
 
-def _exif_time(path: Path, timezone: str | None) -> datetime:
-    taken = inspect_picture(read_bytes(path), path).taken
-    if taken is None:
-        raise InputError("neither its name nor its EXIF tells the time; give --time", path)
-    if taken.tzinfo:
-        return taken
-    if timezone is None:
-        raise InputError("its EXIF time has no time zone; give one with --timezone", path)
-    return taken.replace(tzinfo=parse_zone(timezone))
+def _time(path: Path, name: PictureName, hints: Hints) -> tuple[datetime, str, bool]:
+    """The time, where it came from, and whether the name and the EXIF disagree.
+
+    A time with a zone comes before one without, and of equals EXIF comes first.
+    """
+    if hints.time:
+        return hints.time, "from --time", False
+    exif = None if name.certain and name.time else time_taken(read_bytes(path), path)
+    known = [(time, of) for time, of in ((exif, "EXIF"), (name.time, "name")) if time]
+    if not known:
+        cause = "neither its name nor its EXIF tells the time; give --time, or --pattern"
+        raise InputError(cause, path)
+    time, source = min(known, key=lambda pair: pair[0].tzinfo is None)
+    origin = "from EXIF" if source == "EXIF" else "from the names"
+    if time.tzinfo is None:
+        if hints.timezone is None:
+            cause = f"the time in its {source} has no time zone; give one with --timezone"
+            raise InputError(cause, path)
+        time, origin = _zoned(time, hints.timezone, path), f"{origin} and --timezone"
+    zone = parse_zone(hints.timezone) if hints.timezone else None
+    others = [each.replace(tzinfo=each.tzinfo or zone) for each, _ in known]
+    return time, origin, any(each.tzinfo and abs(each - time) > _SAME_TIME for each in others)
+
+
+def _zoned(time: datetime, timezone: str, path: Path) -> datetime:
+    time = time.replace(tzinfo=parse_zone(timezone))
+    if time.utcoffset() != time.replace(fold=1).utcoffset():
+        cause = f"clocks changed in {timezone} at its time, {time:%Y-%m-%d %H:%M}"
+        raise InputError(f"{cause}; give --timezone as an offset, such as +01:00", path)
+    return time

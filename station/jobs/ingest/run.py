@@ -1,12 +1,19 @@
 """Taking existing images into the archive. The source files are only read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from station.folder import Station
 from station.jobs.ingest import placement
-from station.jobs.ingest.identity import Candidate, Hints, identify
+from station.jobs.ingest.identity import (
+    ASSUMED,
+    Candidate,
+    Hints,
+    identify,
+    note_candidates,
+    unclear,
+)
 from station.jobs.ingest.originals import original, write_original
 from station.jobs.ingest.plausible_times import doubtful_times
 from station.jobs.progress import Progress, no_progress
@@ -14,16 +21,21 @@ from storage import archive, calibrations, images, ledger, withdrawals
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
-from storage.formats.pictures import find_pictures, inspect_picture
-from storage.images import KINDS, Exposure
+from storage.formats.picture_names import compile_pattern
+from storage.formats.pictures import find_pictures, inspect_picture, passed_over
+from storage.formats.reading import Reading
+from storage.images import KINDS, Exposure, Image
 from storage.times import iso, parse_zone
 
 
 @dataclass
 class IngestReport:
+    """`set_aside` gives the reason by path, and `reading` how the others were identified."""
+
     added: int = 0
     already_present: int = 0
     set_aside: dict[str, str] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def ingest(
@@ -31,64 +43,87 @@ def ingest(
     paths: Sequence[Path],
     hints: Hints | None = None,
     progress: Progress = no_progress,
+    *,
+    dry_run: bool = False,
 ) -> IngestReport:
     """Copy pictures and folders of them in. A bad one is set aside with its reason."""
     hints = hints or Hints()
-    files = _find(station, paths, hints)
+    files, unread = _find(station, paths, hints)
+    report = IngestReport(set_aside={str(path): why for path, why in unread.items()})
     given = ", ".join(str(path.absolute()) for path in paths[:3])
     given += f" and {len(paths) - 3:,} more" if len(paths) > 3 else ""
     with ledger.recording(station.db, "ingest", given, {"hints": hints}):
-        return _ingest(station, files, hints, progress)
+        _ingest(station, files, hints, progress, report, dry_run)
+    return report
 
 
-def _ingest(station: Station, files: list[Path], hints: Hints, progress: Progress) -> IngestReport:
-    report = IngestReport()
+def _ingest(
+    station: Station,
+    files: list[Path],
+    hints: Hints,
+    progress: Progress,
+    report: IngestReport,
+    dry_run: bool,
+) -> None:
+    def refuse(path: Path, cause: str) -> None:
+        report.set_aside[str(path)] = cause
+        if not dry_run:
+            images.set_aside(station.db, path.name, cause)
 
-    def refuse(path: Path, error: InputError) -> None:
-        report.set_aside[str(path)] = error.cause
-        images.set_aside(station.db, path.name, error.cause)
-
-    candidates = []
+    candidates, taken, unread = [], [], len(report.set_aside)
     for path in files:
         try:
             candidates.append(identify(station, path, hints))
         except InputError as error:
-            refuse(path, error)
-    held = doubtful_times(station, candidates, hints)
-    for path, reason in held.items():
-        refuse(path, InputError(reason))
-    candidates = [candidate for candidate in candidates if candidate.path not in held]
+            refuse(path, error.cause)
+    held = unclear(station, candidates) | doubtful_times(station, candidates, hints)
+    for path, cause in held.items():
+        refuse(path, cause)
     versions = calibrations.history(station.db)
-    for moment in _moments(candidates):
-        for candidate in moment:
+    for moment in _moments([each for each in candidates if each.path not in held]):
+        companions, tried = {item.preset for item in moment}, dict[Hashable, str]()
+        for item in moment:
             try:
-                added = _take(station, candidate, {item.preset for item in moment}, versions)
+                if dry_run:
+                    added = _try(station, item, versions, report.reading, tried)
+                else:
+                    added = _take(station, item, companions, versions, report.reading)
             except InputError as error:
-                refuse(candidate.path, error)
+                refuse(item.path, error.cause)
             else:
+                taken.append(item)
                 report.added += added
                 report.already_present += not added
-            done = report.added + report.already_present + len(report.set_aside)
-            progress("Ingesting", done, len(files))
-    return report
+            progress("Ingesting", len(taken) + len(report.set_aside) - unread, len(files))
+    note_candidates(taken, report.reading)
 
 
-def _find(station: Station, paths: Sequence[Path], hints: Hints) -> list[Path]:
-    """The files to take, once the options are known to be sound."""
+def _find(
+    station: Station, paths: Sequence[Path], hints: Hints
+) -> tuple[list[Path], dict[Path, str]]:
+    """The files to take, once the options are known to be sound, and those that cannot be read."""
     if hints.preset:
         station.preset(hints.preset)
     if hints.timezone:
         parse_zone(hints.timezone)
+    if hints.pattern:
+        compile_pattern(hints.pattern)
     if hints.kind and hints.kind not in KINDS:
         raise InputError(f"--kind {hints.kind!r} is none of {', '.join(KINDS)}")
     ours = [station.root / archive.DERIVED, station.root / archive.REFERENCES]
     withdrawn = station.root / archive.WITHDRAWN
     if not any(path.resolve().is_relative_to(withdrawn) for path in paths):
         ours.append(withdrawn)
-    files = [p for p in find_pictures(paths) if not any(map(p.resolve().is_relative_to, ours))]
-    if not files:
-        raise InputError(f"no pictures (JPEG, PNG, TIFF) in {', '.join(map(str, paths))}")
-    return files
+
+    def is_theirs(path: Path) -> bool:
+        return not any(map(path.resolve().is_relative_to, ours))
+
+    files = list(filter(is_theirs, find_pictures(paths)))
+    named = set(files)
+    unread = {p: why for p, why in passed_over(paths).items() if is_theirs(p) and p not in named}
+    if not files and not unread:
+        raise InputError(f"no pictures (JPEG, PNG, TIFF, HEIC) in {', '.join(map(str, paths))}")
+    return files, unread
 
 
 def _moments(candidates: list[Candidate]) -> Iterator[list[Candidate]]:
@@ -104,38 +139,86 @@ def _moments(candidates: list[Candidate]) -> Iterator[list[Candidate]]:
 
 
 def _take(
-    station: Station, item: Candidate, companions: set[str], versions: Sequence[Calibration]
+    station: Station,
+    item: Candidate,
+    companions: set[str],
+    versions: Sequence[Calibration],
+    reading: Reading,
 ) -> bool:
     """Archive one picture. False if it is there already."""
-    db, data, exposure = station.db, read_bytes(item.path), Exposure(item.preset, item.time)
-    if station.preset(item.preset).handheld:
-        exposure = placement.own_second(db, exposure, item.kind, checksum(data))
-    view = placement.view_for(db, exposure, item.kind)
-    known = view.images.get(item.kind) if view else None
+    db, data = station.db, read_bytes(item.path)
+    exposure, known = _place(station, item, data)
     if known and known.sha256 == checksum(data):
         if not (station.root / known.path).exists():
             write_bytes(station.root / known.path, data)
         placement.claim(db, exposure, known, companions, ledger.UNCHANGED)
         return False
-    size = inspect_picture(data, item.path).size
-    calibration = calibrations.in_force(versions, item.preset, item.time)
-    mounted = not station.preset(item.preset).handheld
-    if calibration and mounted and (reason := calibration.shape_mismatch(size)):
-        raise InputError(reason)
+    size = _checked_size(station, item, data, versions, reading)
     if known:
         image = original(station, exposure, item.kind, item.path.suffix, data, size)
         write_bytes(station.root / withdrawals.kept_path(image), data)
         with db.transaction():
             withdrawals.note_kept(db, image)
             placement.claim(db, exposure, image, companions, ledger.HELD)
-        raise InputError(
-            f"the archive holds a different {item.kind} of {item.preset} at {iso(item.time)}, "
-            "and originals are never overwritten; check its time and preset, or if the archived "
-            "one is wrong, `strandline undo` its ingest"
-        )
+        raise _taken_by_another(item)
     image = write_original(station, exposure, item.kind, item.path.suffix, data, size)
     with db.transaction():
         placement.claim(db, exposure, image, companions, "added")
         placement.place(db, exposure, image, companions, station.config.ingest.round_gap_s)
         images.clear_set_aside(db, item.path.name)
     return True
+
+
+def _try(
+    station: Station,
+    item: Candidate,
+    versions: Sequence[Calibration],
+    reading: Reading,
+    tried: dict[Hashable, str],
+) -> bool:
+    """As `_take`, but it only reads. `tried` has the checksums of what would be there by now."""
+    data = read_bytes(item.path)
+    known, own = _place(station, item, data)[1], checksum(data)
+    key = own if station.preset(item.preset).handheld else (item.preset, item.kind, item.time)
+    if (there := known.sha256 if known else tried.get(key)) == own:
+        return False
+    _checked_size(station, item, data, versions, reading)
+    if there:
+        raise _taken_by_another(item)
+    tried[key] = own
+    return True
+
+
+def _place(station: Station, item: Candidate, data: bytes) -> tuple[Exposure, Image | None]:
+    """Where a picture belongs, and the archived one that is there."""
+    db, exposure = station.db, Exposure(item.preset, item.time)
+    if station.preset(item.preset).handheld:
+        exposure = placement.own_second(db, exposure, item.kind, checksum(data))
+    view = placement.view_for(db, exposure, item.kind)
+    return exposure, view.images.get(item.kind) if view else None
+
+
+def _checked_size(
+    station: Station,
+    item: Candidate,
+    data: bytes,
+    versions: Sequence[Calibration],
+    reading: Reading,
+) -> tuple[int, int]:
+    info = inspect_picture(data, item.path)
+    calibration = calibrations.in_force(versions, item.preset, item.time)
+    mounted = not station.preset(item.preset).handheld
+    if calibration and mounted and (reason := calibration.shape_mismatch(info.size)):
+        raise InputError(reason)
+    if info.bits:
+        reading.warn(f"16-bit pictures that use only {info.bits} bits are scaled to the full range")
+    return info.size
+
+
+def _taken_by_another(item: Candidate) -> InputError:
+    kind = "; its name does not tell its kind, so see --kind" * (item.kind_origin == ASSUMED)
+    return InputError(
+        f"the archive holds a different {item.kind} of {item.preset} at {iso(item.time)}, "
+        "and originals are never overwritten; check its time and preset, or if the archived "
+        f"one is wrong, `strandline undo` its ingest{kind}"
+    )
