@@ -61,6 +61,8 @@ def inbox(context: typer.Context, as_json: AsJson = False) -> None:
     for source, report in reports.items():
         for name, reason in report.failed.items():
             warn(f"set aside {name}: {reason}")
+        for warning in report.warnings:
+            warn(warning)
         if not as_json:
             say(
                 f"inbox/{source}: {len(report.done)} taken, {len(report.failed)} set aside, "

@@ -5,16 +5,23 @@ from typing import Literal
 from pydantic import Field
 
 from station.config.section import Section, Zone
+from station.config.tables import TableConfig
+
+
+class ImageInboxConfig(Section):
+    timezone: Zone | None = None
+    """The zone of the cameras' clocks, for times in names and EXIF that name none."""
+    kind: Literal["snap", "timex", "var", "bright", "dark"] | None = None
+    """The kind of every picture. By default as its name says, else snap."""
+
+
+class TideInboxConfig(TableConfig):
+    datum_offset_m: float | None = Field(default=None, gt=-10_000, lt=10_000)
+    """Added to every level. Without it, a file on another datum than the site's is set aside."""
 
 
 class InboxConfig(Section):
     settle_s: float = Field(default=15, ge=0)
     """A picture or tide file is looked at once it has not changed for this long."""
-    image_timezone: Zone | None = None
-    """The zone of the cameras' clocks, for times in names and EXIF that name none."""
-    tide_timezone: Zone | None = None
-    """The zone of tide files whose times name none."""
-    tide_units: Literal["m", "cm", "mm", "ft"] | None = None
-    """The unit of tide files that name none."""
-    tide_datum_offset_m: float | None = Field(default=None, gt=-10_000, lt=10_000)
-    """Added to their levels. Without it, a file on another datum than the site's is set aside."""
+    images: ImageInboxConfig = Field(default_factory=ImageInboxConfig)
+    tides: TideInboxConfig = Field(default_factory=TideInboxConfig)

@@ -4,7 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from station.config.section import Section, Zone
+from station.config.section import Section
+from station.config.tables import TableConfig
 
 _NOAA_DATUMS = ("NAVD", "MSL", "MTL", "MHHW", "MHW", "MLW", "MLLW", "STND", "IGLD", "LWD", "CRD")
 _OWN_KEYS = {
@@ -12,12 +13,11 @@ _OWN_KEYS = {
     "dataset": "erddap",
     "variables": "erddap",
     "station_variable": "erddap",
-    "where": "erddap",
-    "timezone": "table",
+    **dict.fromkeys(TableConfig.model_fields.keys() - {"units", "where", "duplicates"}, "table"),
 }
 
 
-class FeedConfig(Section):
+class FeedConfig(TableConfig):
     service: str
     station: str | int | None = None
     """The gauge's or buoy's id with the service, such as "8651370"."""
@@ -35,12 +35,6 @@ class FeedConfig(Section):
     """
     station_variable: str | None = None
     """The ERDDAP variable that holds the id: uhslc_id for tides and station for waves."""
-    where: tuple[str, ...] = ()
-    """More ERDDAP constraints, such as ['version="A"']."""
-    units: Literal["m", "cm", "mm", "ft"] | None = None
-    """The unit, if the answer names none."""
-    timezone: Zone | None = None
-    """The zone of a table whose times name none."""
     every_s: int = Field(default=3600, ge=1)
     """Seconds between the scheduler's fetches."""
     timeout_s: float = Field(default=30, gt=0, le=600)

@@ -15,6 +15,7 @@ from station.camera.passwords import expand
 from station.config.water import FeedConfig, TideFeedConfig
 from station.feeds.web import Answer, FeedError, TooMuch
 from storage.errors import InputError
+from storage.formats.options import ReadOptions
 from storage.times import iso, now
 
 NOAA_URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"
@@ -33,8 +34,7 @@ class Download:
 
     data: bytes
     suffix: str
-    timezone: str | None = "UTC"
-    units: str | None = None
+    options: ReadOptions
     grade: str | None = None
 
 
@@ -99,7 +99,7 @@ class Noaa:
         if message and not re.search(r"(?i)no (predictions )?data was found", message):
             raise FeedError(f"it answered: {message[:300]} Check station and datum")
         grade = {"hourly_height": "verified", "predictions": "predicted"}.get(product)
-        return _download(("time", "water_level (m)", "quality"), cells, grade=grade)
+        return _download(("time", "water_level (m)", "quality"), cells, ReadOptions("UTC"), grade)
 
 
 class Erddap:
@@ -151,7 +151,8 @@ class Erddap:
             raise _unexpected(answer) from None
         cells = [row for row in cells if row[1].strip() not in ("", "NaN")]
         header = ["time", f"{self._titles[0]} ({unit})", *self._titles[1 : len(self._variables)]]
-        return _download(header, cells, self._feed.units, _UHSLC_GRADES.get(self._dataset))
+        options = ReadOptions("UTC", units=self._feed.units, duplicates=self._feed.duplicates)
+        return _download(header, cells, options, _UHSLC_GRADES.get(self._dataset))
 
 
 class Table:
@@ -174,18 +175,18 @@ class Table:
         if answer.status != 200 or re.match(r"(?i)\s*<(!doctype html|html)", answer.text[:200]):
             raise _unexpected(answer)
         suffix = PurePosixPath(self.name.removesuffix(".gz")).suffix
-        return Download(answer.body, suffix, self._feed.timezone, self._feed.units)
+        return Download(answer.body, suffix, self._feed.read_options())
 
 
 def _download(
     header: Sequence[str],
     cells: Sequence[Sequence[str]],
-    units: str | None = None,
-    grade: str | None = None,
+    options: ReadOptions,
+    grade: str | None,
 ) -> Download | None:
     text = io.StringIO()
     csv.writer(text).writerows([header, *cells])
-    return Download(text.getvalue().encode(), ".csv", "UTC", units, grade) if cells else None
+    return Download(text.getvalue().encode(), ".csv", options.noting(), grade) if cells else None
 
 
 def _is_empty(answer: Answer) -> bool:

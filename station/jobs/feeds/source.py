@@ -1,6 +1,5 @@
 """One feed as rows of its record: asked in spans that it allows, and read as any import is."""
 
-import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from station.config.tables import as_keys
 from station.config.water import FeedConfig, TideFeedConfig
 from station.feeds import web
 from station.feeds.datums import datum_doubt
 from station.feeds.services import Download, service_of
 from station.feeds.web import FeedError, TooMuch
 from storage.errors import InputError
-from storage.formats.table import ReadOptions
 from storage.formats.tides import read_tides
 from storage.formats.wave_records import read_waves
 from storage.water_levels import GRADES
@@ -72,25 +71,28 @@ class Source:
             yield Piece(stretch, self._rows(download) if download else np.empty((0, 4)))
 
     def _rows(self, download: Download) -> np.ndarray:
-        feed, options = self._feed, ReadOptions(download.timezone)
+        feed, options = self._feed, download.options
+        section = "tide.feed" if isinstance(feed, TideFeedConfig) else "waves.feed"
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"table{download.suffix}")
             path.write_bytes(download.data)
             try:
-                if isinstance(feed, TideFeedConfig):
-                    tides = read_tides(path, options, download.units)
-                else:
-                    return self._on_the_minute(read_waves(path, options, download.units))
+                read = read_tides if isinstance(feed, TideFeedConfig) else read_waves
+                found = read(path, options)
             except InputError as error:
-                cause = re.sub(r"--(units|timezone)", r"the feed's key \1", error.cause)
                 line = f" at line {error.line}" if error.line else ""
+                cause = as_keys(error.cause, section, type(feed))
                 raise FeedError(f"its table cannot be read{line}: {cause}") from None
-        self._warn(datum_doubt(feed, self._site_datum, tides.datum))
-        levels_m = (tides.levels_m + (feed.datum_offset_m or 0)).round(4)
-        grades = tides.grades
+        for warning in options.reading.warnings:
+            self._warn(as_keys(warning, section, type(feed)))
+        if isinstance(found, np.ndarray):
+            return self._on_the_minute(found)
+        assert isinstance(feed, TideFeedConfig)
+        self._warn(datum_doubt(feed, self._site_datum, found.datum))
+        levels_m, grades = (found.levels_m + (feed.datum_offset_m or 0)).round(4), found.grades
         if download.grade:
             grades = np.full(len(grades), GRADES.index(download.grade))
-        return self._on_the_minute(np.column_stack([tides.seconds, levels_m, grades]))
+        return self._on_the_minute(np.column_stack([found.seconds, levels_m, grades]))
 
     def _on_the_minute(self, rows: np.ndarray) -> np.ndarray:
         """ERDDAP's stamps can be a second out, and a verified level must replace its forerunner."""

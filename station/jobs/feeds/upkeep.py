@@ -52,7 +52,8 @@ def keep_up(station: Station, record: str) -> str:
         state = {"settings": settings, "time": second, "old_views": old_views(second)}
         control.set_switch(db, switch, state)
     if report.stored and report.last:
-        return f"{report.stored:,} new or changed from {report.source}, up to {iso(report.last)}"
+        news = f"{report.stored:,} new or changed from {report.source}, up to {iso(report.last)}"
+        return "; ".join([news, *report.warnings])
     return "" if report.read else f"{report.source} gave nothing, and will be asked again"
 
 

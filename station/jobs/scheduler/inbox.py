@@ -37,6 +37,7 @@ class InboxReport:
     repeated: list[str] = field(default_factory=list)
     waiting: list[str] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def entries(station: Station, source: str) -> list[Path]:

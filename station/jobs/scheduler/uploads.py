@@ -2,10 +2,13 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
 
+from station.config.inbox import ImageInboxConfig
+from station.config.tables import as_keys
 from station.feeds.datums import same_datum
 from station.folder import Station
 from station.jobs import locks
@@ -19,7 +22,6 @@ from storage import ledger
 from storage.errors import InputError
 from storage.files import read_bytes, safe_name
 from storage.formats.pictures import inspect_picture
-from storage.formats.table import ReadOptions
 from storage.formats.tides import read_tides
 
 # An upload over a poor link may stall for a long time, and then go on.
@@ -51,24 +53,30 @@ def empty_image_inbox(station: Station) -> InboxReport:
 
 def empty_tide_inbox(station: Station) -> InboxReport:
     """Import each file, or each folder of them, as an import of its own."""
-    config = station.config.inbox
-    options, site_datum = ReadOptions(config.tide_timezone), station.config.site.vertical_datum
+    config, site_datum = station.config.inbox.tides, station.config.site.vertical_datum
+    in_keys = partial(as_keys, section="inbox.tides", model=type(config))
+    warnings: list[str] = []
 
     def take(file: Path) -> None:
-        if config.tide_datum_offset_m is None and site_datum:
-            datum = read_tides(file, options, config.tide_units).datum
-            if datum and not same_datum(datum, site_datum):
-                raise InputError(
-                    f"its levels are above {datum}, and the site's heights above {site_datum}; set "
-                    "inbox.tide_datum_offset_m to the height of its zero above the site's",
-                    file,
-                )
-        import_tides(station, file, options, config.tide_units, config.tide_datum_offset_m or 0)
+        datum = read_tides(file, config.read_options()).datum
+        if (
+            config.datum_offset_m is None
+            and datum
+            and site_datum
+            and not same_datum(datum, site_datum)
+        ):
+            raise InputError(
+                f"its levels are above {datum}, and the site's heights above {site_datum}; set "
+                "inbox.tides.datum_offset_m to the height of its zero above the site's",
+                file,
+            )
+        done = import_tides(station, file, config.read_options(), None, config.datum_offset_m or 0)
+        doubts = (text for text in done.warnings if not (site_datum and "--datum-offset" in text))
+        warnings.extend(f"{file.name}: {in_keys(text)}" for text in doubts)
 
     def handle(paths: list[Path]) -> None:
         files = sorted(paths[0].rglob("[!.]*")) if paths[0].is_dir() else paths[:1]
-        given = config.model_dump(include={"tide_timezone", "tide_units", "tide_datum_offset_m"})
-        name = f"inbox/tides/{paths[0].name}"
+        name, given = f"inbox/tides/{paths[0].name}", config.model_dump()
         try:
             with (
                 station.db.transaction(),
@@ -77,9 +85,10 @@ def empty_tide_inbox(station: Station) -> InboxReport:
                 for file in filter(Path.is_file, files):
                     take(file)
         except InputError as error:
-            raise InputError(_in_keys(error.cause, "tide"), error.path, error.line) from None
+            raise InputError(in_keys(error.cause), error.path, error.line) from None
 
-    return inbox.empty_inbox(station, "tides", config.settle_s, handle, repeat=True)
+    report = inbox.empty_inbox(station, "tides", station.config.inbox.settle_s, handle, repeat=True)
+    return replace(report, warnings=warnings)
 
 
 def _take_batch(
@@ -94,7 +103,7 @@ def _take_batch(
         reasons.update(ingest(station, files, hints).set_aside)
 
     def finish(path: Path, crash: str = "") -> None:
-        reason = crash or _in_keys(reasons.get(str(path), ""), "image")
+        reason = crash or _in_keys(reasons.get(str(path), ""))
         record.finish(db, "images", digests[path], reason)
         # A camera that always uses one name may have sent its next picture meanwhile.
         if inbox.item_digest(names[path], [path]) == digests[path]:
@@ -117,7 +126,7 @@ def _take_batch(
 
 
 def _hints(station: Station, preset: str | None) -> Hints:
-    return Hints(preset, timezone=station.config.inbox.image_timezone)
+    return Hints(preset, **station.config.inbox.images.model_dump())
 
 
 def _folder_preset(station: Station, top: Path, path: Path) -> str | None:
@@ -148,8 +157,7 @@ def _remove_old_folders(top: Path) -> None:
                 folder.rmdir()
 
 
-def _in_keys(reason: str, kind: str) -> str:
-    """The readers name the options of a command, and the inbox has keys in their place."""
-    reason = reason.replace("--timezone", f"inbox.{kind}_timezone")
-    reason = reason.replace("--units", "inbox.tide_units")
-    return reason.replace("--preset", "a folder named after the preset")
+def _in_keys(reason: str) -> str:
+    """`ingest` names its options, and the inbox has keys and folders in their place."""
+    reason = reason.replace("--preset", "a folder named after the preset")
+    return as_keys(reason, "inbox.images", ImageInboxConfig)

@@ -65,7 +65,7 @@ def _satellite(station: "Station") -> str:
 def _told(report: "InboxReport") -> str:
     said = [f"{len(report.done)} handled"] * bool(report.done)
     said += [f"set aside {name}: {why}" for name, why in report.failed.items()]
-    return "; ".join(said).replace("\n", " ")[:1500]
+    return "; ".join(said + report.warnings).replace("\n", " ")[:1500]
 
 
 def _retention(station: "Station") -> str:

@@ -263,6 +263,20 @@ def test_a_table_with_a_key_a_span_and_a_datum_of_its_own(tmp_path, monkeypatch)
     assert "s3cret" not in error + run("-C", tmp_path, "imports", "--json").out
 
 
+def test_a_table_that_needs_options_names_the_keys_that_give_them(tmp_path):
+    table = b"when,site,a,b\n2020-03-01 00:00,north,1.5,9\n2020-03-01 00:00,south,2.5,9\n"
+    keys = 'service = "table"\ndatum = "NAVD88"\n'
+    with http_server(lambda request: (200, {}, table)) as address:
+        configure(tmp_path, f"{address}/a", keys)
+        error = fetch(tmp_path, status=1).err
+        keys += 'timezone = "+01:00"\ncolumn = ["time=when", "level=a"]\nwhere = ["site=south"]'
+        configure(tmp_path, f"{address}/a", keys)
+        fetch(tmp_path)
+    assert "tide.feed." in error and "--" not in error
+    (row,) = exported(tmp_path, "tides")
+    assert (row["time"], row["water_level_m"]) == ("2020-02-29T23:00:00Z", "2.5")
+
+
 def test_waves_from_erddap_and_from_ndbcs_table(tmp_path, erddap):
     keys = 'service = "erddap"\nstation = "44056"\ndataset = "buoys"'
     configure(tmp_path, erddap.url, keys, section="waves")
@@ -271,10 +285,10 @@ def test_waves_from_erddap_and_from_ndbcs_table(tmp_path, erddap):
         b"#YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD   PRES\n"
         b"#yr  mo dy hr mn degT m/s  m/s     m   sec   sec degT   hPa\n"
         b"2020 03 02 01 30  MM   MM   MM   2.1    11   6.2  70     MM\n"
-        b"2020 03 02 01 00  MM   MM   MM 99.00 99.00 99.00 999     MM\n"
+        b"2020 03 02 01 00  MM   MM   MM    MM    MM    MM  MM     MM\n"
     )
     with http_server(lambda request: (200, {}, ndbc)) as address:
-        keys = 'service = "table"\ntimezone = "UTC"'
+        keys = 'service = "table"'
         configure(tmp_path, f"{address}/44056.txt", keys, section="waves")
         fetch(tmp_path)
     rows = [tuple(row.values()) for row in exported(tmp_path, "waves")]

@@ -42,7 +42,7 @@ def photograph(path, taken):
 
 
 def test_uploads_are_filed_by_name_or_by_folder_and_exif(tmp_path):
-    top = station_with(tmp_path, 'image_timezone = "+08:00"') / "images"
+    top = station_with(tmp_path, 'images.timezone = "+08:00"') / "images"
     stations.save(top, stations.picture(), "c1")
     photograph(top / "C2/2023/11/15/06/snapshot.jpg", "2023:11:15 06:13:20")
     (top / "C2/next.jpg.part").write_bytes(b"")
@@ -90,8 +90,8 @@ def test_bad_uploads_are_set_aside_with_a_remedy_that_fits_an_inbox(tmp_path):
         [good.name],
         ["c1/a.jpg", "c1/ftp-test.txt"],
     )
-    assert "inbox.image_timezone" in (top / "failed/c1/a.jpg.reason.txt").read_text()
-    station_with(tmp_path, 'image_timezone = "UTC"')
+    assert "inbox.images.timezone" in (top / "failed/c1/a.jpg.reason.txt").read_text()
+    station_with(tmp_path, 'images.timezone = "UTC"')
     (top / "failed/c1/a.jpg").rename(top / "c1/a.jpg")
     with Station(tmp_path) as station:
         assert worker.JOBS["images"](station) == "1 handled"
@@ -118,9 +118,9 @@ def test_a_picture_that_kills_the_job_is_set_aside_alone(tmp_path, monkeypatch):
 def test_a_tide_file_can_be_undone_and_dropped_again(tmp_path):
     top = station_with(tmp_path) / "tides"
     (top / "a.csv").write_text(TIDES)
-    assert "inbox.tide_timezone" in emptied(tmp_path, "tides")["failed"]["a.csv"]
+    assert "inbox.tides.timezone" in emptied(tmp_path, "tides")["failed"]["a.csv"]
     for zone, first in (("UTC", "2020-03-01T00:00:00Z"), ("-05:00", "2020-03-01T05:00:00Z")):
-        station_with(tmp_path, f'tide_timezone = "{zone}"')
+        station_with(tmp_path, f'tides.timezone = "{zone}"')
         (top / "a.csv").write_text(TIDES)
         assert emptied(tmp_path, "tides")["done"] == ["a.csv"]
         assert [row["time"] for row in exported(tmp_path, "tides")][::2] == [first]
@@ -131,8 +131,8 @@ def test_a_tide_file_can_be_undone_and_dropped_again(tmp_path):
 
 
 def test_a_tide_file_on_another_datum_needs_an_offset(tmp_path):
-    for offset, levels in (("", []), ("tide_datum_offset_m = -1", ["-0.9", "-0.6"])):
-        top = station_with(tmp_path, f'tide_timezone = "UTC"\n{offset}') / "tides"
+    for offset, levels in (("", []), ("tides.datum_offset_m = -1", ["-0.9", "-0.6"])):
+        top = station_with(tmp_path, f'tides.timezone = "UTC"\n{offset}') / "tides"
         (top / "a.csv").write_text("# Datum: MLLW\n" + TIDES)
         emptied(tmp_path, "tides")
         assert [row["water_level_m"] for row in exported(tmp_path, "tides")] == levels
