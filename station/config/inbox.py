@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from station.config.section import Section, Zone
 from station.config.tables import TableConfig
+from storage.errors import InputError
 
 
 class ImageInboxConfig(Section):
@@ -13,6 +14,19 @@ class ImageInboxConfig(Section):
     """The zone of the cameras' clocks, for times in names and EXIF that name none."""
     kind: Literal["snap", "timex", "var", "bright", "dark"] | None = None
     """The kind of every picture. By default as its name says, else snap."""
+    pattern: str | None = None
+    """How to read names that are not understood, such as "{preset}/%Y-%m-%d/%H%M_{kind}"."""
+
+    @field_validator("pattern")
+    @classmethod
+    def _usable_pattern(cls, pattern: str) -> str:
+        from storage.formats.picture_names import compile_pattern
+
+        try:
+            compile_pattern(pattern)
+        except InputError as error:
+            raise ValueError(error.cause) from None
+        return pattern
 
 
 class TideInboxConfig(TableConfig):

@@ -100,7 +100,10 @@ def _take_batch(
     digests = {path: inbox.item_digest(name, [path]) for path, name in names.items()}
 
     def handle(files: list[Path]) -> None:
-        reasons.update(ingest(station, files, hints).set_aside)
+        done = ingest(station, files, hints)
+        reasons.update(done.set_aside)
+        said = map(_in_keys, done.reading.warnings)
+        report.warnings = list(dict.fromkeys([*report.warnings, *said]))
 
     def finish(path: Path, crash: str = "") -> None:
         reason = crash or _in_keys(reasons.get(str(path), ""))

@@ -57,6 +57,16 @@ def test_uploads_are_filed_by_name_or_by_folder_and_exif(tmp_path):
     assert not any((top / "C2/2023/11/15").iterdir())
 
 
+def test_a_cameras_own_names_are_read_by_a_pattern(tmp_path):
+    keys = 'images = { timezone = "UTC", kind = "timex", pattern = "{preset}/%d%m%y/%H.%M.%S[R]" }'
+    top = station_with(tmp_path, keys) / "images"
+    (top / "c2/141123").mkdir(parents=True)
+    stations.save(tmp_path / "in", stations.picture()).rename(top / "c2/141123/22.13.20[R].png")
+    assert emptied(tmp_path)["failed"] == {}
+    assert filed(tmp_path) == [("c2", "2023-11-14T22:13:20Z", 1)]
+    assert len(list((tmp_path / "archive").rglob("*timex*"))) == 1
+
+
 def test_a_picture_waits_until_it_is_whole_but_not_for_ever(tmp_path, monkeypatch):
     top = station_with(tmp_path) / "images"
     paths = [stations.save(top, stations.picture(), name, suffix=".jpg") for name in ("c1", "c2")]
