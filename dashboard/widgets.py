@@ -16,7 +16,6 @@ from dashboard.text import notice
 from station.jobs.progress import Progress
 from storage import images, navigation
 from storage.errors import InputError
-from storage.formats.table import ReadOptions
 from storage.images import Round
 from storage.times import ALL_TIME, Span
 
@@ -152,13 +151,3 @@ def saved(uploads: Sequence[Any]) -> Iterator[list[Path]]:
             paths.append(Path(scratch) / (name[-150:] or "upload"))
             paths[-1].write_bytes(upload.getvalue())
         yield paths
-
-
-def read_options(key: str) -> ReadOptions:
-    """The answers to what a file may leave ambiguous, under the names that messages use."""
-    with st.expander("If the file is ambiguous"), row():
-        zone = st.text_input("--timezone", key=f"{key}-zone", placeholder="Asia/Taipei")
-        encoding = st.text_input("--encoding", key=f"{key}-encoding", placeholder="big5")
-        order = st.selectbox("--date-order", ("dmy", "mdy", "ymd"), None, key=f"{key}-order")
-        decimal = st.selectbox("--decimal", ("point", "comma"), None, key=f"{key}-decimal")
-    return ReadOptions(zone or None, encoding or None, order, decimal)

@@ -1,12 +1,13 @@
 """Control points: uploading them, picking them on a picture, and solving the cameras."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import streamlit as st
 
 from calibration.errors import CalibrationError
-from dashboard import theme, widgets
+from dashboard import theme, uploads, widgets
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page, done, explained
@@ -14,13 +15,13 @@ from dashboard.picker import Mark, pick
 from dashboard.text import aside, flash, notice
 from station.jobs.calibrate import joint, versions
 from station.jobs.calibrate.footprints import camera_footprint
-from station.jobs.calibrate.picks import store_points
 from station.jobs.calibrate.pose import PoseOptions, SolvedPose, solve, store_pose
 from station.jobs.calibrate.pose_report import parameter_rows
+from station.jobs.surveyed import import_control_points, import_lens
 from storage import control_points, images, navigation
 from storage.control_points import Picks
-from storage.formats.gcps import GcpOptions, read_survey
-from storage.formats.lenses import read_lens_file
+from storage.formats.gcps import GcpOptions
+from storage.formats.options import NO_OPTIONS, ReadOptions
 from storage.formats.pictures import read_picture
 
 _HORIZON = "(the horizon)"
@@ -41,23 +42,34 @@ def show(page: Page) -> None:
 
 def _uploads(page: Page) -> None:
     station, (left, right) = page.station, st.columns(2)
+
+    def store_survey(path: Path, options: ReadOptions, dry_run: bool) -> str:
+        count = import_control_points(
+            station, path, GcpOptions(crs or None), options, dry_run=dry_run
+        )
+        return f"{count} points"
+
+    def store_lens(path: Path, options: ReadOptions, dry_run: bool) -> str:
+        size = (width, height) if width and height else None
+        import_lens(station, path, zoom, size, options, dry_run)
+        return f"the lens of zoom {zoom:g}"
+
     with left, explained():
         upload = st.file_uploader("Surveyed points: name, x, y, z")
         crs = st.text_input("Their coordinate system", placeholder="The station's")
-        options = widgets.read_options("points")
-        if st.button("Import the points", disabled=upload is None):
-            with widgets.saved([upload]) as (path,):
-                points = read_survey(path, 0, options, GcpOptions(crs or None, station.crs))
-            for note in points.notes:
-                flash("warning", note)
-            done(f"Stored {len(set(store_points(station, points, path.name)))} points")
+        options = uploads.read_options("points", units=True)
+        uploads.confirm_file("Import the points", upload, options, crs, store_survey)
     with right, explained():
         upload = st.file_uploader("A lens file, if you have one")
-        zoom = st.number_input("Its zoom", 1.0, 100.0, 1.0)
-        if st.button("Import the lens", disabled=upload is None):
-            with widgets.saved([upload]) as (path,):
-                control_points.save_lens(station.db, zoom, read_lens_file(path)[0], path.name)
-            done("The lens is stored")
+        with widgets.row():
+            zoom = st.number_input("Its zoom", 1.0, 100.0, 1.0)
+            width, height = (
+                st.number_input(f"--size, {side}", 2, value=None, placeholder="From the file")
+                for side in ("width", "height")
+            )
+        uploads.confirm_file(
+            "Import the lens", upload, NO_OPTIONS, (zoom, width, height), store_lens
+        )
 
 
 def _calibrate(page: Page, preset: str, names: list[str]) -> None:

@@ -1,18 +1,27 @@
 """Uploading images and records, and processing them."""
 
+from pathlib import Path
+
 import streamlit as st
 
-from dashboard import widgets
+from dashboard import uploads, widgets
 from dashboard.page import Page, done, explained, next_step
 from dashboard.text import aside, flash, notice
 from station.jobs import water
+from station.jobs.history.imports import Description, import_positions, import_shorelines
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
 from station.jobs.process.run import process
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
 from storage import overview
-from storage.formats.units import METRES_PER
+from storage.formats.argus import anonymous
+from storage.formats.gis import Placing
+from storage.formats.options import ReadOptions
+from storage.formats.reading import Reading
+from storage.images import KINDS
+
+_RECORDS = ("Tides", "Waves", "Bed survey", "Shorelines", "Positions")
 
 
 def show_images(page: Page) -> None:
@@ -22,56 +31,77 @@ def show_images(page: Page) -> None:
         f"The archive holds {held.rounds:,} rounds; the last image is of "
         f"{page.when(held.last_image)}."
     )
-    if station.config.camera:
+    if station.config.has_cameras:
         next_step(
             "Capture a round with the camera, or upload images below", "control", "Go to Control"
         )
-    uploads = st.file_uploader(
-        "Images, with Argus or CoastSnap names or EXIF times", accept_multiple_files=True
-    )
+    files = st.file_uploader("Images, timed by their names or EXIF", accept_multiple_files=True)
     with widgets.row():
         names = [preset.name for preset in station.config.presets]
         preset = st.selectbox("Preset", names, None, placeholder="From the names", width=200)
         taken = st.datetime_input("Time of a single image", None, width=240)
-    if st.button("Add the images", type="primary", disabled=not uploads):
-        hints = Hints(
-            preset, taken.replace(tzinfo=page.zone) if taken else None, None, page.zone_name
-        )
-        with explained(), widgets.saved(uploads) as paths, widgets.progress_bar() as progress:
-            report = ingest(station, paths, hints, progress)
-            for path, reason in report.set_aside.items():
-                flash("warning", f"{path.rpartition('/')[2]}: {reason}")
-            done(f"Added {report.added}; {report.already_present} were there already")
+    with st.expander("If the names are unusual"), widgets.row():
+        pattern = st.text_input("--pattern", placeholder="{preset}_%d%m%y_%H%M")
+        kind = st.selectbox("--kind", KINDS, None, placeholder="From the names")
+        zone = st.text_input("--timezone", placeholder=page.zone_name)
+        trusted = st.checkbox("--trust-times")
+    time = taken.replace(tzinfo=page.zone) if taken else None
+    hints = Hints(preset, time, kind, zone or page.zone_name, trusted, pattern or None)
+
+    def add(paths: list[Path], dry_run: bool) -> tuple[str, Reading]:
+        with widgets.progress_bar() as progress:
+            report = ingest(station, paths, hints, progress, dry_run=dry_run)
+        report.reading.note("Zone of times that name none", str(hints.timezone))
+        report.reading.warnings[:] = map(anonymous, report.reading.warnings)
+        for path, reason in report.set_aside.items():
+            report.reading.warn(anonymous(f"{Path(path).name}: {reason}"))
+        return f"{report.added} new images; {report.already_present} were there", report.reading
+
+    with explained():
+        uploads.confirm("Add the images", files, hints, add)
 
 
 def show_records(page: Page) -> None:
     station = page.station
     aside(f"The tide record ends: {page.when(overview.overview(station.db).last_water_level)}.")
+    offset_m, crs, layer, source, corrected = 0.0, None, None, None, False
     with widgets.row():
-        kind = st.selectbox("What", ("Tides", "Waves", "Bed survey"), width=180)
-        units = st.selectbox(
-            "--units", list(METRES_PER), None, placeholder="From the header", width=190
-        )
-        offset_m = st.number_input(
-            "Datum offset (m)", value=0.0, disabled=kind != "Tides", width=170
-        )
-    upload, options = st.file_uploader("A gauge file or any table"), widgets.read_options("record")
-    if st.button("Import", type="primary", disabled=upload is None):
-        with explained(), widgets.saved([upload]) as (path,):
-            if kind == "Bed survey":
-                done(f"Stored {import_survey(station, path, None, options):,} points")
-            tides = kind == "Tides"
-            report = (
-                water.import_tides(station, path, options, units, offset_m)
-                if tides
-                else water.import_waves(station, path, options, units)
+        kind = st.selectbox("What", _RECORDS, width=180)
+        if kind == "Tides":
+            offset_m = st.number_input("--datum-offset (m)", value=0.0, width=170)
+        if kind in ("Bed survey", "Shorelines"):
+            crs = st.text_input("--crs", placeholder="As the file says", width=190) or None
+        if kind in _RECORDS[2:]:
+            layer = st.text_input("--layer", width=150) or None
+        if kind in ("Shorelines", "Positions"):
+            source = st.text_input("--source", width=150) or None
+            corrected = st.checkbox("--corrected")
+
+    def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
+        if kind == "Bed survey":
+            count = import_survey(station, path, crs, options, layer=layer, dry_run=dry_run)
+            return f"{count:,} points"
+        described = Description(source, None, corrected or None)
+        if kind == "Shorelines":
+            placing = Placing(crs, layer)
+            lines = import_shorelines(station, path, described, placing, options, dry_run=dry_run)
+            return f"{lines.added:,} new lines and {lines.edited:,} edits"
+        if kind == "Positions":
+            found = import_positions(
+                station, path, described, options, layer=layer, dry_run=dry_run
             )
-            for warning in report.warnings:
-                flash("warning", warning)
-            done(
-                f"Read {report.read:,} values, {page.when(report.first)} to "
-                f"{page.when(report.last)}"
-            )
+            return f"{found.stored:,} new or changed positions"
+        if kind == "Tides":
+            report = water.import_tides(station, path, options, None, offset_m, dry_run=dry_run)
+        else:
+            report = water.import_waves(station, path, options, dry_run=dry_run)
+        return f"{report.stored:,} new or changed values, of {report.read:,} read"
+
+    with explained():
+        upload = st.file_uploader("A gauge file, a GIS file or any table")
+        options = uploads.read_options("record", units=True, duplicates=kind in _RECORDS[:2])
+        settings = (kind, offset_m, crs, layer, source, corrected)
+        uploads.confirm_file("Import", upload, options, settings, store)
 
 
 def show_processing(page: Page) -> None:

@@ -1,34 +1,55 @@
 """Drawing the baseline that transects are cast from, and masks."""
 
+from pathlib import Path
+from typing import Literal
+
 import numpy as np
 import streamlit as st
 
-from dashboard import theme, widgets
+from dashboard import theme, uploads, widgets
 from dashboard.page import Page, done, explained
 from dashboard.sketch import draw_on_mosaic, forget_drawing
-from dashboard.text import aside, flash, notice
+from dashboard.text import aside, notice
 from station.config.editor import entries
 from station.jobs.history.baseline import Casting, cast_transects
-from station.jobs.history.transects import import_transects, transect_warnings
+from station.jobs.history.transects import import_transects
 from storage import mosaics, transects
+from storage.formats.options import ReadOptions
 
 _NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"
+_TURNS: dict[str, Literal["all", "landward"] | None] = {
+    "As drawn": None,
+    "--reverse": "all",
+    "--turn-landward": "landward",
+}
+
+
+def _upload_transects(page: Page) -> None:
+    upload = st.file_uploader(
+        "Upload transects: GeoJSON, GeoPackage, a zipped Shapefile or a table"
+    )
+    if upload is None:
+        return
+    with widgets.row():
+        crs = st.text_input("--crs", placeholder="As the file says") or None
+        layer = st.text_input("--layer") or None
+        turn = _TURNS[st.selectbox("Direction", list(_TURNS))]
+
+    def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
+        station = page.station
+        count = import_transects(
+            station, path, crs, options, layer=layer, turn=turn, dry_run=dry_run
+        )
+        return f"{count} new or moved transects"
+
+    options = uploads.read_options("transects")
+    uploads.confirm_file("Import the transects", upload, options, (crs, layer, turn), store)
 
 
 def show_transects(page: Page) -> None:
     station, latest = page.station, mosaics.latest(page.station.db)
-    with st.expander("Upload transects", expanded=latest is None), explained():
-        upload = st.file_uploader("GeoJSON, GeoPackage or a table")
-        crs, options = (
-            st.text_input("Its coordinate system", placeholder="As the file says"),
-            widgets.read_options("transects"),
-        )
-        if st.button("Import the transects", disabled=upload is None):
-            with widgets.saved([upload]) as (path,):
-                count = import_transects(station, path, crs or None, options)
-            for warning in transect_warnings(station):
-                flash("warning", warning)
-            done(f"Stored {count} transects")
+    with explained():
+        _upload_transects(page)
     if latest is None:
         notice("info", _NO_MOSAIC)
         return

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.page import Page, run
-from dashboard.text import notice
+from dashboard.text import aside, notice
 from station.jobs.export.registry import EXPORTS, Request, staleness_warning, write_as_asked
 from storage import navigation, shorelines, transects
 from storage.records import Selection
@@ -43,6 +43,10 @@ def show(page: Page) -> None:
     widgets.offer_download(
         file_name, lambda path: write_as_asked(station, name, path, asked), "export"
     )
+    for line in asked.reading.lines():
+        aside(line)
+    for warning in asked.reading.warnings:
+        notice("warning", warning)
 
 
 def _request(page: Page, name: str, suffix: str, span: Span) -> Request:

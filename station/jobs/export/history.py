@@ -94,7 +94,6 @@ def export_rates(
     path: Path,
     selection: Selection = EVERYTHING,
     how: RateOptions = USUAL_RATES,
-    *,
     reading: Reading | None = None,
 ) -> int:
     """The DSAS statistics of each transect."""

@@ -4,13 +4,14 @@ A job is named in text, so that one export does not wait for the libraries of al
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 from station.folder import Station
 from station.jobs.process.backlog import count_backlog
+from storage.formats.reading import Reading
 from storage.records import Selection
 from storage.times import Span
 
@@ -21,12 +22,13 @@ _HISTORY = (*_LAYERS, ".nc")
 
 @dataclass(frozen=True)
 class Request:
-    """What a form can ask of any export."""
+    """What a form can ask of any export. `reading` is told what the user should know of it."""
 
     suffix: str
     selection: Selection
     corrected: bool = False
     period: str = "day"
+    reading: Reading = field(default_factory=Reading, compare=False)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def _selected(asked: Request) -> tuple[Any, ...]:
 def _rates(asked: Request) -> tuple[Any, ...]:
     from station.jobs.history.rates import RateOptions
 
-    return asked.selection, RateOptions(raw=not asked.corrected)
+    return asked.selection, RateOptions(raw=not asked.corrected), asked.reading
 
 
 def _film(asked: Request) -> tuple[Any, ...]:
