@@ -5,18 +5,20 @@ import re
 from pathlib import Path
 from typing import Any
 
+import tomlkit
 from pyproj import Transformer
 
 from station.config.editor import edited, entries, set_keys
-from station.config.loader import load_config
+from station.config.loader import load_config, parse_config
 from station.config.model import StationConfig
 from station.config.site import GridConfig
 from station.folder import CONFIG_NAME
-from station.jobs.maintenance.new_station import found_station
 from storage.errors import InputError
+from storage.files import write_text
 from storage.formats.coastsnap_site import WORKBOOK, Site
 from storage.formats.crs import parse_crs
 
+_HEADING = "# A Strandline station, from a CoastSnap site. Every key is in docs/config.md.\n\n"
 _SAME_PLACE_M = 0.01
 # National grids are used somewhat beyond their stated area.
 _MARGIN_DEG = 2
@@ -39,12 +41,16 @@ def prepare_station(folder: Path, site: Site, crs: str | None) -> bool:
         cause = f"the limits and resolution in the sheet {site.name} make no usable grid"
         raise InputError(f"{cause}; correct them", site.root / WORKBOOK) from None
     if config is None:
-        found_station(folder, site.name, site.timezone or "UTC", crs)
+        known = {"name": site.name, "timezone": site.timezone or "UTC", "crs": crs}
+        text = _HEADING + tomlkit.dumps({"site": known})
+        parse_config(text, path)
+        write_text(path, text)
     with edited(path) as document:
         for section, values in _settings(site, crs, grid).items():
-            known = document.get(section, {})
-            set_keys(document, section, {k: v for k, v in values.items() if k not in known})
+            given = document.get(section, {})
+            set_keys(document, section, {k: v for k, v in values.items() if k not in given})
         preset = {"name": site.name, "handheld": True, "position": list(site.position)}
+        document.add(tomlkit.nl())
         entries(document, "presets").append(preset)
     return True
 
