@@ -72,7 +72,7 @@ def aim_consensus(
     rotations, focal = rotations[level], focal[level, None]
     local = rotations @ world.T
     depth = np.maximum(local[:, 2], 1e-3)
-    misses = sum(np.square(local[:, k] / depth * focal - offsets[:, k]) for k in (0, 1))
+    misses = np.square(local[:, :2] * (focal / depth)[:, None] - offsets.T).sum(axis=1)
     # In pixels, lest a long lens win by shrinking every miss.
     limit = (tolerance * max(lens.size)) ** 2
     best = int(np.minimum(misses, limit).sum(axis=1).argmin())

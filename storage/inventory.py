@@ -29,6 +29,8 @@ def kept_files(db: Database) -> Iterator[KeptFile]:
               UNION ALL SELECT path, sha256 FROM depth_maps
               UNION ALL SELECT DISTINCT reference_path, NULL FROM calibrations
                         WHERE reference_path IS NOT NULL
+              UNION SELECT reference_path, NULL FROM poses
+                    WHERE reference_path LIKE 'archive/references/%'
               UNION SELECT reference_path, NULL FROM pick_sets WHERE reference_path IS NOT NULL)
               WHERE path NOT IN (SELECT path FROM written_off)"""
     return (KeptFile(*row) for row in db.execute(sql))

@@ -1,4 +1,4 @@
-"""Registering a run of one preset's views. It reads the archive, never the database."""
+"""Registering a run of one preset's views. It uses the archive, never the database."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -34,7 +34,9 @@ from station.jobs.process.chain import (
     read_reference,
 )
 from station.jobs.process.handheld import handheld_pose
+from storage import archive
 from storage.errors import InputError
+from storage.files import read_bytes, write_bytes
 from storage.images import Image, View
 from storage.poses import ViewPose
 from storage.view_cameras import ViewCamera
@@ -138,11 +140,11 @@ def _measure(
     config, camera = chain.config, chain.calibration.camera
     time_s, path = view.exposure.time.timestamp(), chain.calibration.reference_path or track.anchor
     if not path:
-        return _as_anchor(image, picture, track)
+        return _as_anchor(root, view, picture, track)
     try:
         anchor = Candidate(path, _reference(root, path, camera, config.ignore))
     except InputError as error:
-        lost = tracker.keep(track, f"{UNREADABLE}: {error.cause}")
+        lost = tracker.keep(track, "")
         warning = f"its views cannot be checked until {path} is restored"
         return replace(lost, reason=f"{UNREADABLE}: {error.cause}", warning=warning), PoseEvidence()
     detail = Detail.of(picture, camera.lens, config.ignore)
@@ -153,23 +155,31 @@ def _measure(
         verdict = tracker.judge_measured(track, evidence, tracker.angles_of(camera.pose), config)
         track = tracker.learn(verdict, evidence, image.path, time_s)
         # A picture that matches itself proves nothing of its landmarks.
-        itself = path == image.path or image.sha256.startswith(Path(path).stem)
+        itself = image.sha256.startswith(Path(path).stem)
         return replace(verdict, track=replace(track, proven=track.proven or not itself)), evidence
     if quality.is_night(picture):
         return tracker.judge_unmeasured(track, evidence, Impression(), config), evidence
     provisional = track.anchor and not (track.proven or track.held)
     if provisional and is_clearer(detail, anchor.reference):
-        return _as_anchor(image, picture, track)
+        return _as_anchor(root, view, picture, track)
     seen = impression(detail, anchor.reference, guess, track.proven)
     return tracker.judge_unmeasured(track, evidence, seen, config), evidence
 
 
-def _as_anchor(image: Image, picture: np.ndarray, track: Track) -> tuple[Verdict, PoseEvidence]:
-    """Take a clear picture as what the view should look like, since the calibration gave none."""
-    if quality.rejection(picture):
+def _as_anchor(
+    root: Path, view: View, picture: np.ndarray, track: Track
+) -> tuple[Verdict, PoseEvidence]:
+    """Take a clear picture as what the view should look like, since the calibration gave none.
+
+    It is copied to the references, so that retention can let the original go.
+    """
+    image = view.main_image
+    if image is None or quality.rejection(picture):
         return tracker.keep(track, checks.FIXED), PoseEvidence()
-    track = replace(track, anchor=image.path, size=(image.width, image.height))
-    return tracker.keep(track, checks.FIXED), PoseEvidence(reference_path=image.path)
+    path = archive.reference_path(view.exposure.preset, image.sha256, Path(image.path).suffix)
+    write_bytes(root / path, read_bytes(root / image.path))
+    track = replace(track, anchor=path, size=(image.width, image.height))
+    return tracker.keep(track, checks.FIXED), PoseEvidence(reference_path=path)
 
 
 def _learnt(root: Path, chain: Chain, track: Track, time_s: float) -> Iterator[Candidate]:
