@@ -168,6 +168,9 @@ def _delimiter(lines: Iterable[str], path: Path) -> str:
         for mark in "\t;|, "
     }
     data = {m: [r for r in rows if len(r) > 1 and _has_values(r)] for m, rows in split.items()}
+    # Sentences above a short table have numbers among their words too, but at no one width.
+    width = _width(data[" "])
+    data[" "] = [row for row in data[" "] if len(row) == width]
     most = max(map(len, data.values()))
     if not most:
         return max(",;\t", key=lambda mark: sample[0].count(mark) if sample else 0)

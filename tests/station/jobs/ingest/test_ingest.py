@@ -5,7 +5,7 @@ from PIL import Image
 
 from station.folder import Station
 from storage import images
-from storage.times import iso
+from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import run
 from tests.stations import NOON, picture, save
@@ -110,3 +110,47 @@ def test_a_rotated_photograph_is_dated_by_exif_once_its_zone_is_given(folder, tm
     run("-C", folder, "ingest", path, "--preset", "c1", "--timezone", "Asia/Taipei")
     with Station(folder) as station:
         assert iso(images.rounds(station.db)[0].time) == "2024-03-05T02:00:00Z"
+
+
+def named(folder, *names):
+    """Pictures that all differ, under these names."""
+    for shore_x, name in enumerate(names, start=50):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        Image.fromarray(picture(shore_x)).save(folder / name, "JPEG")
+    return folder
+
+
+def test_an_unknown_kind_is_no_snap_beside_another_picture_of_its_view(folder, tmp_path):
+    names = ("cam_averaged.jpg", "cam_snapshot.jpg", "cam_standard_deviation.jpg", "cam_other.jpg")
+    options = ("--preset", "c1", "--time", iso(from_seconds(NOON)), "--json")
+    report = run("-C", folder, "ingest", named(tmp_path / "in", *names), *options).json
+    assert "--kind" in report["set_aside"][str(tmp_path / "in/cam_other.jpg")]
+    assert sorted(rounds_of(folder)[0][0][2:]) == ["snap", "timex", "var"]
+
+
+def test_a_pattern_reads_any_scheme_and_a_dry_run_stores_nothing(folder, tmp_path):
+    source = named(tmp_path / "in", "141123/C2-221320-mean.jpg", "141123/notes.jpg")
+    command = ("-C", folder, "ingest", source, "--timezone", "UTC", "--json", "--pattern")
+    assert "%Y" in run(*command, "%d%m", status=2).err
+    command += ("%d%m%y/{preset}-%H%M%S-{kind}",)
+    before = run("-C", folder, "imports", "--json").json, sorted(folder.rglob("*.jpg"))
+    tried = run(*command, "--dry-run").json
+    assert (run("-C", folder, "imports", "--json").json, sorted(folder.rglob("*.jpg"))) == before
+    with Station(folder) as station:
+        assert not images.files_set_aside(station.db)
+    assert run(*command).json == tried | {"dry_run": False}
+    assert (rounds_of(folder), len(tried["set_aside"])) == ([[("c2", 0, "timex")]], 1)
+
+
+def test_whatever_looks_like_a_picture_is_taken_or_named(folder, tmp_path):
+    source = named(tmp_path / "in", f"c1/2023/11/14/{NOON}.jpg", "a.jpg.part", "bare", ".b.jpg")
+    (source / "raw.CR2").write_bytes(b"raw")
+    (source / "notes.txt").write_text("no picture")
+    report = run("-C", folder, "ingest", source, "--json").json
+    assert (report["added"], len(report["set_aside"])) == (1, 4)
+
+
+def test_numbered_frames_in_a_dated_folder_are_not_times_of_day(folder, tmp_path):
+    source = named(tmp_path / "in", "2023-11-14/0001.jpg", "2023-11-14/0002.jpg")
+    options = ("--preset", "c1", "--timezone", "UTC")
+    assert "--pattern" in run("-C", folder, "ingest", source, *options, status=2).err

@@ -1,0 +1,172 @@
+"""Control points, bed surveys, lenses, and the names of pictures."""
+
+import json
+
+import cv2
+import numpy as np
+import pytest
+
+from storage.errors import InputError
+from storage.formats import gcps, surveys
+from storage.formats.lenses import read_lens_file
+from storage.formats.picture_names import read_name
+from storage.formats.pictures import inspect_picture, read_picture
+from storage.formats.table import ReadOptions
+from tests.samples import SAMPLES, sample
+
+UTM, FIRST = "EPSG:32618", (432510.12, 4004210.45, 3.21)
+STATE_PLANE = {"crs": "EPSG:2264", "to_crs": "EPSG:32119"}
+ROW = "432510.12,4004210.45,3.21"
+
+
+def points(folder, given, crs=None, to_crs=UTM, **options):
+    choices = gcps.GcpOptions(crs, to_crs)
+    return gcps.read_survey(sample(folder, given), 0, ReadOptions(**options), choices)
+
+
+@pytest.mark.parametrize(
+    ("given", "options", "names"),
+    [
+        ("gcp_code_vs_id.csv", {}, ("P1", "P2")),
+        ("gcp_pointno.csv", {}, ("2", "3", "7")),
+        ("gcp_metashape.txt", {}, ("target 1", "target 2")),
+        ("gcp_orthometric.csv", {}, ("G1", "G2")),
+        ("gcp_pnez.csv", {"columns": (("x", "3"), ("y", "2"))}, ("101", "102", "103")),
+        (f"PtID,E,N,RL\n9,{ROW}\n", {}, ("9",)),
+        (f"name,x,y,z\nStart,{ROW}\nEnd,{ROW}\n", {}, ("Start", "End")),
+        (f"name,x,y,z,u,v\nA,{ROW},1,1\nB,{ROW},2,2\nSource,{ROW},,\n", {}, ("A", "B", "Source")),
+        (f"id,x,y,Height (ellipsoidal),Elevation\nA,{ROW[:-5]},-35,3.21\n", {}, ("A",)),
+        (f"id,x,y,Elev (NAVD88 m),Antenna height\nA,{ROW},2\n", {}, ("A",)),
+        ("id,x_mm,y_mm,z_cm\nA,432510120,4004210450,321\n", {}, ("A",)),
+        (f"7,{ROW},flag\n8,{ROW},post\n", {}, ("7", "8")),
+    ],
+)
+def test_control_points_keep_their_names(tmp_path, given, options, names):
+    found = points(tmp_path, given, **options)
+    assert (found.names, tuple(found.world[0].round(3))) == (names, FIRST)
+
+
+@pytest.mark.parametrize("given", ["gcp_metashape_lonlat.csv", "gcp_points.geojson"])
+def test_control_points_in_degrees(tmp_path, given):
+    found = points(tmp_path, given)
+    assert found.world.round(2).tolist()[0] == [432511.88, 4004187.63, 3.21]
+
+
+def test_feet_hold_for_x_y_and_z(tmp_path):
+    noted = (
+        "All coordinates and heights in US survey feet\nName,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
+    )
+    for given in ("gcp_ftus.csv", noted):
+        found = points(tmp_path, given, **STATE_PLANE)
+        assert found.world[0].round(2).tolist() == [901725.25, 274662.08, 3.21]
+    assert surveys.read_survey(SAMPLES / "survey_feet.csv", UTM)[:, 2].tolist() == [-3.048, -6.096]
+    options, path = ReadOptions().noting(), SAMPLES / "survey_stateplane_feet.csv"
+    surveys.read_survey(path, "EPSG:32119", "EPSG:2264", options)
+    assert "--units ft" in options.reading.warnings[0]
+    # NAVD88 heights in US survey feet.
+    assert surveys.read_survey(path, "EPSG:32119", "EPSG:2264+6360")[0, 2].round(3) == -3.048
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ("gcp_ftus.csv", "US survey feet.*--crs"),
+        ("gcp_pnez.csv", "swapped.*--column x=3 --column y=2"),
+        ("name,x,y,z\nA,4004210,432510,1\n", "swapped.*--column x=y --column y=x"),
+        ("gcp_emlid_global.csv", "only ellipsoidal heights"),
+        (f"name,x,y,z\nA,{ROW}\nB,432510,4004210,-9999\n", "line 3.*null code"),
+    ],
+)
+def test_doubtful_control_points_are_refused(tmp_path, given, cause):
+    with pytest.raises(InputError, match=cause):
+        points(tmp_path, given)
+
+
+def test_a_survey_drops_null_codes_and_point_numbers(tmp_path):
+    found = surveys.read_survey(SAMPLES / "survey_penz.csv", UTM)
+    assert found[0].tolist() == [432510.12, 4004210.45, -3.21]
+    text = f"x,y,Depth (ft)\n{ROW[:-5]},10\n{ROW[:-5]},-9999\n{ROW[:-5]},999\n"
+    assert surveys.read_survey(sample(tmp_path, text), UTM)[:, 2].tolist() == [-3.048]
+    with pytest.raises(InputError, match="--column x=2"):
+        surveys.read_survey(sample(tmp_path, "1,10.5,20.5,-1\n2,11.5,20.5,-2\n"), UTM)
+
+
+def test_points_far_from_the_site_get_a_warning(tmp_path):
+    found = points(tmp_path, "gcp_pointno.csv", site=(432_000, 4_304_000))
+    assert "300 km from the station" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["lens_opencv_capitals.xml", "lens_metashape.xml", "lens_pyyaml.yaml", "lens_pyorc.json"],
+)
+def test_lenses_of_other_programs(name):
+    lens, sized = read_lens_file(SAMPLES / name, (1920, 1080) if "yaml" in name else None)
+    assert (sized, lens.size, lens.fx, lens.cx, lens.cy) == (True, (1920, 1080), 1500, 955, 545)
+    assert lens.distortion[:4] == (-0.12, 0.05, *((0, 0) if "pyorc" in name else (0.001, -0.002)))
+
+
+def test_lenses_that_cannot_be_ours_are_refused(tmp_path):
+    metashape = (SAMPLES / "lens_metashape.xml").read_text()
+    transposed = {"K": [[1500, 0, 0], [0, 1500, 0], [955, 545, 1]], "D": [0] * 5}
+    for name, given, cause in (
+        ("", "lens_fisheye.xml", "fisheye"),
+        ("a.xml", metashape.replace("frame", "fisheye"), "fisheye"),
+        ("a.xml", metashape.replace("<p1>", "<k4>0.5</k4><p1>"), "k4"),
+        ("a.json", json.dumps(transposed) + "\n", "transposed"),
+        ("a.yml", "K: [4.5, 0, 955, 0, 4.5, 545, 0, 0, 1]\nD: [0, 0, 0, 0]\n", "in pixels"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            read_lens_file(sample(tmp_path, given, name), (1920, 1080))
+
+
+def test_twelve_bits_are_scaled_and_sixteen_are_not(tmp_path):
+    grey = read_picture(SAMPLES / "picture_12bit.tif")
+    assert (grey.min(), grey.max()) == pytest.approx((20, 235), abs=2)  # As made, but for rounding.
+    for top, expected in ((60_000, 234), (257 * 12, 12)):
+        cv2.imwrite(str(path := tmp_path / "deep.png"), np.full((4, 4, 3), top, np.uint16))
+        assert read_picture(path).max() == pytest.approx(
+            expected, abs=1
+        )  # Either rounding will do.
+
+
+def test_a_heic_photograph_is_upright_and_dated():
+    path = SAMPLES / "phone.heic"
+    picture, info = read_picture(path), inspect_picture(path.read_bytes(), path)
+    assert (picture.shape, info.size) == ((64, 96, 3), (96, 64))
+    assert info.taken.isoformat() == "2021-05-14T22:00:00+10:00"
+    assert picture[32, 10] == pytest.approx((200, 170, 120), abs=6)  # Its coding is lossy.
+    with pytest.raises(InputError, match="damaged"):
+        inspect_picture(path.read_bytes()[:-40], path)
+
+
+NOON, NOON_Z = "2021-05-14T12:00:00", "2021-05-14T12:00:00+00:00"
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "expected"),
+    [
+        ("timex.example_north-2021-05-14-120000Z.jpg", None, (NOON_Z, None, "timex")),
+        ("brt.example-2021-05-14-120000Z.jpg", None, (NOON_Z, None, "bright")),
+        ("exm_t_02_2021-05-14-12-00.png", None, (NOON, "c2", "timex")),
+        ("example.c1.timex.20210514T120000Z.jpg", None, (NOON_Z, "c1", "timex")),
+        ("1620993600_c1_timex.jpg", None, (NOON_Z, "c1", "timex")),
+        ("1620993600123.jpg", None, (NOON_Z, None, None)),
+        ("PXL_20210514_120000123.jpg", None, (NOON, None, None)),
+        ("cam3_202105141200_10min_avg.jpg", None, (NOON, "c3", "timex")),
+        ("2021-05-14T22-00-00+1000.jpg", None, ("2021-05-14T22:00:00+10:00", None, None)),
+        ("Image 2021-05-14 at 1.05.00 PM.jpg", None, ("2021-05-14T13:05:00", None, None)),
+        ("2021/05/14/1200.jpg", None, (NOON, None, None)),
+        ("2021-05-14/c1/12-00-00_var.jpg", None, (NOON, None, "var")),
+        ("timex/20210514/north_120000.jpg", None, (NOON, None, "timex")),
+        ("2021/c1/134_May.14/12h00.jpg", None, (NOON, None, None)),
+        ("2021/05/14/IMG_1200.jpg", None, (None, None, None)),
+        ("2021-05-14.jpg", None, (None, None, None)),
+        ("Max at the beach.jpg", None, (None, None, None)),
+        ("4/14May21_1200_T.jpg", "{camera}/%d%b%y_%H%M_{kind}", (NOON, "c4", "timex")),
+        ("x_2021134_12.tif", "*_%Y%j_%H.tif", (NOON, None, None)),
+    ],
+)
+def test_times_cameras_and_kinds_in_names(tmp_path, name, pattern, expected):
+    found = read_name(tmp_path / name, pattern)
+    assert (found.time and found.time.isoformat(), found.camera, found.kind) == expected
