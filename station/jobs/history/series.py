@@ -42,13 +42,16 @@ PERIOD_COLUMNS = (
 class ChangeTable:
     """Mean positions by (date, transect), less each transect's mean over all dates; NaN if none.
 
-    Dates are local and evenly spaced. Transects are in order along the shore.
+    Dates are local and evenly spaced. Transects are in order along the shore. `mean_m` is each
+    one's mean, and `corrected` whether its positions are corrected for the tide.
     """
 
     dates: np.ndarray
     transects: list[str]
     alongshore_m: np.ndarray
     change_m: np.ndarray
+    mean_m: np.ndarray
+    corrected: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -176,15 +179,17 @@ def change_table(
 ) -> ChangeTable:
     days = _pooled(station, selection)
     dates, step = _periods(days.records["day"], period)
-    values, size = days.on_one_basis(raw)[0], len(days.names)
+    (values, corrected), size = days.on_one_basis(raw), len(days.names)
     means = daily.pool(values, step * size + days.index, len(dates) * size).mean_m
-    change = means.reshape(len(dates), size) - daily.pool(values, days.index, size).mean_m
+    usual = daily.pool(values, days.index, size).mean_m
+    change = means.reshape(len(dates), size) - usual
     along = alongshore(transects.load(station.db))
     column = {name: index for index, name in enumerate(days.names)}
     wanted = set(selection.transects or column)
     names = [name for name in along | column if name in wanted]
     distances = np.array([along.get(name) for name in names], float)
-    return ChangeTable(dates, names, distances, change[:, [column[name] for name in names]])
+    order = [column[name] for name in names]
+    return ChangeTable(dates, names, distances, change[:, order], usual[order], corrected[order])
 
 
 def line_near(station: Station, time: datetime, sources: tuple[str, ...] = ()) -> Shoreline | None:
