@@ -74,18 +74,18 @@ class Rendering:
 
 
 class RoundReader:
-    """Looks up each view's calibration, pose and water level."""
+    """Looks up each view's calibration, pose and water level. `grid` replaces the station's."""
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, station: Station, grid: Grid | None = None) -> None:
+        self._station, self._grid = station, grid
         self._versions = calibrations.history(station.db)
         self._level_at = shore_levels(station)
 
     def read(self, round_: Round) -> RoundInput:
         station = self._station
         views = tuple(map(self._view, images.views_of_round(station.db, round_.id)))
-        config = station.config
-        return RoundInput(round_, station.grid, config.mosaic, views, config.shoreline.quality_gate)
+        config, grid = station.config, self._grid or station.grid
+        return RoundInput(round_, grid, config.mosaic, views, config.shoreline.quality_gate)
 
     def _view(self, view: View) -> ViewInput:
         exposure = view.exposure
