@@ -3,13 +3,20 @@ VENV ?= .venv
 BENCH ?= speed reduction cameras drift shorelines morphology history_field radar satellite soak history dashboard
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench reference clean
+.PHONY: demo test test-lowest lint bench reference clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto --dist loadfile $(TEST_ARGS)
+
+# The tests again, in an environment of their own, on the lowest versions that are declared.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(PYTHON) .ci/lowest.py > $(VENV)-lowest/constraints.txt
+	$(VENV)-lowest/bin/pip install --quiet -c $(VENV)-lowest/constraints.txt --editable '.[test]'
+	$(VENV)-lowest/bin/pytest -n auto --dist loadfile $(TEST_ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -26,7 +33,7 @@ reference: $(VENV)/.installed
 	$(BIN)/python -m station.reference docs
 
 clean:
-	rm -rf $(VENV) build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) $(VENV)-lowest build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Strandline needs Python 3.11 or newer: make PYTHON=python3.11 ...")'

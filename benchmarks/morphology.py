@@ -58,7 +58,7 @@ def at_duck(field, station):
         for index in range(1, ROUNDS):
             added = images.add_round(station.db, round_.time + timedelta(hours=2 * index), "ingest")
             surf.save(station.db, added, found)
-    for read in (surf_history.bar_series, surf_history.rip_series, surf_history.bar_map):
+    for read in (surf_history.rip_series, surf_history.bar_map):
         timed(f"{read.__name__} of {ROUNDS:,} rounds", lambda read=read: read(station))
 
 

@@ -15,8 +15,14 @@ from calibration.lens import Lens
 class Pose:
     """Where a camera stands and looks, in CIRN's angles.
 
-    Azimuth is clockwise from grid north, tilt is 0 straight down and 90 at the horizon,
-    and roll is positive counter-clockwise seen from behind the camera.
+    Args:
+        position: Easting, northing and elevation in metres.
+        azimuth_deg: Clockwise from grid north.
+        tilt_deg: 0 is straight down, and 90 is level.
+        roll_deg: Positive counter-clockwise, seen from behind the camera.
+
+    Raises:
+        CalibrationError: A value is not finite.
     """
 
     position: tuple[float, float, float]
@@ -57,7 +63,19 @@ class Pose:
 
 @dataclass(frozen=True)
 class Camera:
-    """The whole geometry of one view."""
+    """A lens at a pose: from world points in metres to (column, row) pixels, and back.
+
+    Args:
+        lens: Its optics.
+        pose: Where it stands and looks.
+
+    Example:
+        >>> camera = Camera(Lens.pinhole((641, 481), 800), Pose((0, 0, 20), 0, 45, 0))
+        >>> camera.project([0, 20, 0]).round(3).tolist()
+        [320.0, 240.0]
+        >>> camera.to_ground([360, 240], z_m=0)[:2].round(2).tolist()
+        [1.41, 20.0]
+    """
 
     lens: Lens
     pose: Pose

@@ -19,7 +19,19 @@ _WIDEST_RADIUS = 20.0
 
 @dataclass(frozen=True)
 class Lens:
-    """Picture size (width, height), focal lengths and centre in pixels, and k1 k2 p1 p2 k3."""
+    """A pinhole with OpenCV's distortion. Pixel (0, 0) is the centre of the top-left one.
+
+    Args:
+        size: The picture's width and height in pixels.
+        fx: The focal length in pixel widths.
+        fy: The focal length in pixel heights.
+        cx: The principal point's column.
+        cy: The principal point's row.
+        distortion: k1, k2, p1, p2 and k3.
+
+    Raises:
+        CalibrationError: A value is not finite, or a size or focal length not positive.
+    """
 
     size: tuple[int, int]
     fx: float

@@ -105,7 +105,27 @@ def _cofactors(camera: Camera, seen: Sightings, free: Sequence[str]) -> np.ndarr
 
 
 def solve_pose(world: np.ndarray, pixels: np.ndarray, lens: Lens) -> PoseFit:
-    """Fit a pose to surveyed points (n, 3) and their pixels (n, 2). No first guess is needed."""
+    """Fit a pose to ground control points. No first guess is needed.
+
+    Args:
+        world: At least four surveyed points (n, 3), in metres.
+        pixels: Where the picture shows them (n, 2), as column and row.
+        lens: The known lens.
+
+    Returns:
+        The fit, with its `camera`, `rms_px`, `standard_errors`, and the indices of any points
+        that were `left_out` as blunders.
+
+    Raises:
+        CalibrationError: The points are too few, in a line, or fit no camera.
+
+    Example:
+        >>> lens = Lens.pinhole((640, 480), 800)
+        >>> world = [(-20, 90, 0), (25, 80, 1), (30, 200, 0), (-40, 160, 2), (0, 120, 0)]
+        >>> pixels = Camera(lens, Pose((0, 0, 30), 2, 76, 1)).project(world)
+        >>> round(solve_pose(world, pixels, lens).camera.pose.tilt_deg, 3)
+        76.0
+    """
     return solve_camera(Sightings(np.asarray(world, float), np.asarray(pixels, float)), lens)
 
 

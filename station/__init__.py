@@ -1,1 +1,88 @@
-"""What a station does: one sub-package per capability, joined to storage by `jobs`."""
+"""Strandline's Python interface: `from station import Station, process`.
+
+docs/python-api.md lists the names. Each is loaded when it is first used, so that the command line
+starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from calibration.camera import Camera as Camera
+    from calibration.camera import Pose as Pose
+    from calibration.errors import CalibrationError as CalibrationError
+    from calibration.lens import Lens as Lens
+    from calibration.pose import solve_pose as solve_pose
+    from station.folder import Station as Station
+    from station.imaging.reduction import Reducer as Reducer
+    from station.jobs.export.history import export_positions as export_positions
+    from station.jobs.export.history import export_rates as export_rates
+    from station.jobs.history.rates import RateOptions as RateOptions
+    from station.jobs.history.series import period_series as period_series
+    from station.jobs.history.series import transect_rates as transect_rates
+    from station.jobs.history.series import transect_series as transect_series
+    from station.jobs.ingest.identity import Hints as Hints
+    from station.jobs.ingest.run import ingest as ingest
+    from station.jobs.ledger.summary import list_imports as list_imports
+    from station.jobs.ledger.undo import undo as undo
+    from station.jobs.ledger.withdrawal import withdraw as withdraw
+    from station.jobs.process.run import process as process
+    from station.jobs.scheduler.health import health as health
+    from station.jobs.water import import_tides as import_tides
+    from station.jobs.water import import_waves as import_waves
+    from station.shoreline.detection import PlanView as PlanView
+    from station.shoreline.detection import detect as detect
+    from station.waves.cube import Cube as Cube
+    from station.waves.inversion import Settings as Settings
+    from station.waves.inversion import invert as invert
+    from storage.errors import InputError as InputError
+    from storage.errors import StrandlineError as StrandlineError
+    from storage.formats.table import ReadOptions as ReadOptions
+    from storage.records import Selection as Selection
+    from storage.times import Span as Span
+
+_HOMES = {
+    "Station": "station.folder",
+    "ingest": "station.jobs.ingest.run",
+    "Hints": "station.jobs.ingest.identity",
+    "process": "station.jobs.process.run",
+    "import_tides": "station.jobs.water",
+    "import_waves": "station.jobs.water",
+    "period_series": "station.jobs.history.series",
+    "transect_rates": "station.jobs.history.series",
+    "transect_series": "station.jobs.history.series",
+    "export_positions": "station.jobs.export.history",
+    "export_rates": "station.jobs.export.history",
+    "RateOptions": "station.jobs.history.rates",
+    "health": "station.jobs.scheduler.health",
+    "list_imports": "station.jobs.ledger.summary",
+    "undo": "station.jobs.ledger.undo",
+    "withdraw": "station.jobs.ledger.withdrawal",
+    "ReadOptions": "storage.formats.table",
+    "Selection": "storage.records",
+    "Span": "storage.times",
+    "InputError": "storage.errors",
+    "StrandlineError": "storage.errors",
+    "CalibrationError": "calibration.errors",
+    "Lens": "calibration.lens",
+    "Camera": "calibration.camera",
+    "Pose": "calibration.camera",
+    "solve_pose": "calibration.pose",
+    "Reducer": "station.imaging.reduction",
+    "PlanView": "station.shoreline.detection",
+    "detect": "station.shoreline.detection",
+    "Cube": "station.waves.cube",
+    "Settings": "station.waves.inversion",
+    "invert": "station.waves.inversion",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'station' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

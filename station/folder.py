@@ -56,7 +56,7 @@ class Station:
         StrandlineError: station.db is damaged or lost.
 
     Example:
-        >>> with Station("demo-station") as station:
+        >>> with Station("my-station") as station:
         ...     station.crs
         'EPSG:32631'
     """

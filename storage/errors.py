@@ -10,7 +10,10 @@ class StrandlineError(Exception):
 class InputError(StrandlineError):
     """The user's file, option or config is wrong. The command line exits with 2.
 
-    `cause` says what is wrong and how to fix it; the file and line are put before it.
+    Args:
+        cause: What is wrong, and how to fix it.
+        path: The file at fault, which the message names first.
+        line: The line of that file, counted from 1.
     """
 
     def __init__(self, cause: str, path: Path | None = None, line: int | None = None) -> None:

@@ -138,11 +138,6 @@ def clear_set_aside(db: Database, name: str) -> None:
     db.execute("DELETE FROM set_aside WHERE name IN (?, ?)", (name, anonymous(name)))
 
 
-def files_set_aside(db: Database) -> dict[str, str]:
-    """The reason for each file that was not taken, by name."""
-    return dict(map(tuple, db.rows("SELECT name, reason FROM set_aside ORDER BY name")))
-
-
 def _views(db: Database, where: str, parameters: tuple[Any, ...]) -> Iterator[View]:
     for row in db.rows(f"SELECT * FROM views WHERE {where} ORDER BY time, preset", parameters):
         images = db.rows(

@@ -84,7 +84,14 @@ class Slope:
 
 @dataclass(frozen=True)
 class Selection:
-    """A part of the history. An empty tuple selects all."""
+    """A part of the history. An empty tuple selects all.
+
+    Args:
+        span: The times.
+        transects: Their names.
+        sources: Such as `camera`, `radar`, `satellite`, or a name given on import.
+        qualities: Such as `good`, `doubtful`, `outlier`, or a gap's reason.
+    """
 
     span: Span = ALL_TIME
     transects: tuple[str, ...] = ()

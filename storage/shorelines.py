@@ -192,12 +192,6 @@ def extent(db: Database) -> Span:
     return ALL_TIME if first is None else Span(from_seconds(first), from_seconds(last))
 
 
-def without_positions(db: Database) -> set[int]:
-    """Ids of the lines in force that cross no transect."""
-    sql = "SELECT id FROM shorelines WHERE in_force AND has_line AND NOT found"
-    return {row["id"] for row in db.rows(sql)}
-
-
 def following_tide(db: Database) -> list[tuple[int, int, float | None]]:
     """The id, Unix time and present level of each line that takes its level from the record."""
     sql = "SELECT id, time, tide_m FROM shorelines WHERE in_force AND follows_tide"

@@ -16,7 +16,12 @@ _OFFSET = re.compile(
 
 @dataclass(frozen=True)
 class Span:
-    """A stretch of time with both ends included; a missing end is open."""
+    """A stretch of time with both ends included.
+
+    Args:
+        since: An aware time, or None for no beginning.
+        until: An aware time, or None for no end.
+    """
 
     since: datetime | None = None
     until: datetime | None = None

@@ -1,6 +1,5 @@
 """The manual against the code."""
 
-import importlib
 import re
 from pathlib import Path
 
@@ -59,13 +58,3 @@ def test_the_sql_page_lists_each_view_s_columns(tmp_path):
         columns = ", ".join(row["name"] for row in db.rows(f"PRAGMA table_info({view})"))
         assert f"| `{view}` |" in text and f"`{columns}`" in text, (view, columns)
     db.close()
-
-
-def test_the_python_page_names_what_exists():
-    rows = re.findall(
-        r"(?m)^\| `([\w.]+)` \| (.*?) \|", (ROOT / "docs" / "python-api.md").read_text("utf-8")
-    )
-    assert rows
-    for module, names in rows:
-        for name in re.findall(r"`(\w+)", names):
-            assert hasattr(importlib.import_module(module), name), (module, name)

@@ -13,9 +13,7 @@ from station.cli.common import (
     Decimal,
     Encoding,
     OutFile,
-    Since,
     Timezone,
-    Until,
     counted,
     say,
     warn,
@@ -31,6 +29,7 @@ from station.cli.history_options import (
     Transects,
     Uncertainty,
     local_time,
+    selecting,
     selection,
     wrote,
 )
@@ -40,6 +39,7 @@ from storage.times import iso
 
 if TYPE_CHECKING:
     from station.jobs.history.change import Change
+    from storage.records import Selection
 
 event = typer.Typer(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
 app.add_typer(event, name="event")
@@ -105,17 +105,14 @@ def cast(
 
 
 @shoreline.command()
+@selecting
 def rates(
     file: Annotated[Path, typer.Argument(metavar="POSITIONS", help="A table of positions.")],
     out: OutFile,
+    chosen: "Selection",
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
     corrected: Corrected = True,
-    since: Since = None,
-    until: Until = None,
-    transect: Transects = None,
-    source: Sources = None,
-    quality: Qualities = None,
     units: Annotated[str | None, units_option("positions and uncertainties")] = None,
     layer: Layer = None,
     column: Column = None,
@@ -135,7 +132,6 @@ def rates(
     from station.jobs.history.rates import RateOptions, write_file_rates
 
     options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
-    chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
     count = write_file_rates(file, out, chosen, how, options, layer)
     tell(options.reading)
@@ -162,6 +158,7 @@ def change(
 ) -> None:
     """Change in position and beach area, between two dates or across an event."""
     from station.jobs.export.history import export_change
+    from station.jobs.export.registry import staleness_warning
     from station.jobs.history.change import Comparison, change_across, change_between
     from station.jobs.process import positions
 
@@ -180,6 +177,8 @@ def change(
         raise InputError(
             f"no transect has positions within {within:g} days of both; raise --within"
         )
+    if warning := staleness_warning(station, "positions"):
+        common.warn(warning)
     if out:
         export_change(station, out, report)
     if as_json:

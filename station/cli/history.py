@@ -1,6 +1,6 @@
 """Exporting the shoreline history."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -16,50 +16,45 @@ from station.cli.groups import exports
 from station.cli.history_options import (
     Confidence,
     Corrected,
-    Qualities,
     Sources,
     Transects,
     Uncertainty,
+    selecting,
     selection,
     wrote,
 )
 from station.cli.reading import tell
 
+if TYPE_CHECKING:
+    from storage.records import Selection
+
 
 @exports.command("positions")
+@selecting
 def export_positions_command(
     context: typer.Context,
     out: OutFile,
-    since: Since = None,
-    until: Until = None,
-    transect: Transects = None,
-    source: Sources = None,
-    quality: Qualities = None,
+    chosen: "Selection",
     corrected: Annotated[
         bool, typer.Option("--corrected/--raw", help="Where a map's points lie. Tables have both.")
     ] = False,
 ) -> None:
     """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
 
-    chosen = selection(since, until, transect, source, quality)
     count = common.export(common.open_station(context), "positions", out, chosen, corrected)
     wrote(count, "position", out)
 
 
 @exports.command("shorelines")
+@selecting
 def export_shorelines(
     context: typer.Context,
     out: OutFile,
-    since: Since = None,
-    until: Until = None,
-    transect: Transects = None,
-    source: Sources = None,
-    quality: Qualities = None,
+    chosen: "Selection",
     corrected: Corrected = False,
 ) -> None:
     """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx."""
 
-    chosen = selection(since, until, transect, source, quality)
     report = common.export(common.open_station(context), "shorelines", out, chosen, corrected)
     if report.without_level:
         warn(f"left out {counted(report.without_level, 'line')} with no water level to correct")
@@ -67,14 +62,11 @@ def export_shorelines(
 
 
 @exports.command("rates")
+@selecting
 def export_rates_command(
     context: typer.Context,
     out: OutFile,
-    since: Since = None,
-    until: Until = None,
-    transect: Transects = None,
-    source: Sources = None,
-    quality: Qualities = None,
+    chosen: "Selection",
     corrected: Corrected = True,
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
@@ -87,7 +79,6 @@ def export_rates_command(
     from station.jobs.history.rates import RateOptions
     from storage.formats.reading import Reading
 
-    chosen = selection(since, until, transect, source, quality)
     how = RateOptions(confidence, not corrected, uncertainty)
     station = common.open_station(context)
     count = common.export(station, "rates", out, chosen, how, reading=(reading := Reading()))

@@ -1,11 +1,15 @@
 """Options that the commands of the history share."""
 
+import inspect
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING, Annotated
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from station.cli import common
+from station.cli.common import Since, Until
 from storage.errors import InputError
 from storage.times import Span, parse_zone
 
@@ -60,6 +64,30 @@ def selection(
     if zone:
         span = Span(local_time(since, "--since", zone, 0), local_time(until, "--until", zone, 1))
     return Selection(span, *names)
+
+
+def selecting(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the five filters of the history in place of its argument `chosen`."""
+    filters: dict[str, Any] = {"since": Since, "until": Until, "transect": Transects}
+    filters |= {"source": Sources, "quality": Qualities}
+    parameters = []
+    for parameter in inspect.signature(command).parameters.values():
+        keyword = parameter.replace(kind=parameter.KEYWORD_ONLY)
+        if parameter.name == "chosen":
+            parameters += [
+                keyword.replace(name=name, annotation=option, default=None)
+                for name, option in filters.items()
+            ]
+        else:
+            parameters.append(keyword)
+
+    @wraps(command)
+    def filtered(**given: Any) -> None:
+        command(chosen=selection(*(given.pop(name) for name in filters)), **given)
+
+    filtered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    filtered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return filtered
 
 
 def local_time(text: str | None, option: str, zone: str, share_of_day: float) -> datetime | None:

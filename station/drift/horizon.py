@@ -9,6 +9,7 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from calibration.drift import Levelling
 from station.drift.detail import Detail
+from station.peaks import vertex
 
 _COLUMNS = 48
 _SAMPLES_PER_COLUMN = 6
@@ -121,7 +122,7 @@ def _edges(
     """Each column's edge at `rows` to a fraction of a pixel, or NaN, and its contrast."""
     inner, columns = rows.clip(3, len(slopes) - 4), np.arange(len(rows))
     before, peak, after = (np.abs(slopes[inner + step, columns]) for step in (-1, 0, 1))
-    fraction = 0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-9)
+    fraction = vertex(before, peak, after, 1e-9)
     offsets = heights[inner] + fraction * (heights[1] - heights[0])
     sound = (inner == rows) & (peak > _LEAST_CONTRAST) & (np.minimum(before, after) > 0)
     return np.where(sound, offsets, np.nan), slopes[inner, columns]

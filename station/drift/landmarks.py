@@ -10,6 +10,7 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from calibration.drift import turned
 from station.drift.detail import Detail
+from station.peaks import summit
 
 _MOST_LANDMARKS = 200
 # A corner's relative contrast in its weakest direction. A mean image of water has less than the
@@ -208,18 +209,11 @@ def _turns(pixels: np.ndarray, cell_px: int) -> np.ndarray:
 
 
 def _peak(scores: np.ndarray, least: float) -> tuple[float, float] | None:
-    """The summit of a paraboloid through the best score, unless that is low or on the edge."""
-    _, best, _, (column, row) = cv2.minMaxLoc(scores)
-    if best < least or not (min(row, column) > 0 and max(row, column) < len(scores) - 1):
-        return None
-    above, level, below = scores[row - 1 : row + 2, column - 1 : column + 2].tolist()
-    x, y = (level[2] - level[0]) / 2, (below[1] - above[1]) / 2
-    xx, yy = 2 * best - level[0] - level[2], 2 * best - above[1] - below[1]
-    xy = (above[2] + below[0] - above[0] - below[2]) / 4
-    determinant = xx * yy - xy * xy
-    if determinant <= 0.02 * (xx + yy) ** 2:
-        return None
-    return column + (yy * x - xy * y) / determinant, row + (xx * y - xy * x) / determinant
+    """The best match, unless it is poor or lies on a ridge."""
+    if found := summit(scores, least):
+        top, flattest, sharpest = found
+        return top if flattest * sharpest > 0.02 * (flattest + sharpest) ** 2 else None
+    return None
 
 
 def _spectrum(image: np.ndarray, size: np.ndarray) -> np.ndarray:

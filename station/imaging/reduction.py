@@ -11,7 +11,22 @@ _STRIP_ROWS = 32
 
 
 class Reducer:
-    """Takes 8-bit frames one at a time. Its sums are exact, so the products are to rounding."""
+    """The five image products of 8-bit frames, taken one at a time in constant memory.
+
+    Its sums are exact, so the products are right to rounding.
+
+    Args:
+        first: The first frame, (rows, columns) or (rows, columns, 3).
+
+    Raises:
+        ValueError: A frame is not uint8, or not of the first one's shape.
+
+    Example:
+        >>> reducer = Reducer(np.full((8, 8), 10, np.uint8))
+        >>> reducer.add(np.full((8, 8), 30, np.uint8))
+        >>> [int(reducer.products()[kind][0, 0]) for kind in ("timex", "var", "bright")]
+        [20, 10, 30]
+    """
 
     def __init__(self, first: np.ndarray) -> None:
         self.count = 0

@@ -5,6 +5,7 @@ import numpy as np
 
 from calibration.camera import Camera, Pose
 from station.drift.detail import Detail
+from station.peaks import summit
 
 _LATTICE = 8
 _HALF_PATCH = 12
@@ -64,17 +65,7 @@ def _carried(pixels: np.ndarray, source: Camera, target: Camera) -> np.ndarray:
 
 def _peak(likeness: np.ndarray) -> np.ndarray | None:
     """The sub-pixel (column, row) of a peak that is clear, and sharp in both directions."""
-    _, best, _, (column, row) = cv2.minMaxLoc(likeness)
-    if best < _LEAST_CORRELATION or not (
-        min(row, column) > 0 and max(row, column) < len(likeness) - 1
-    ):
-        return None
-    near = likeness[row - 1 : row + 2, column - 1 : column + 2].astype(float)
-    slope = np.array([near[1, 2] - near[1, 0], near[2, 1] - near[0, 1]]) / 2
-    twist = (near[2, 2] - near[2, 0] - near[0, 2] + near[0, 0]) / 4
-    across, down = near[1, 0] + near[1, 2] - 2 * best, near[0, 1] + near[2, 1] - 2 * best
-    bend = np.array([[across, twist], [twist, down]])
-    sharpest, flattest = np.linalg.eigvalsh(bend)
-    if flattest > min(0.06 * sharpest, -1e-3):
-        return None
-    return (column, row) - np.linalg.solve(bend, slope)
+    if found := summit(likeness, _LEAST_CORRELATION):
+        top, flattest, sharpest = found
+        return np.array(top) if flattest >= max(0.06 * sharpest, 1e-3) else None
+    return None

@@ -39,7 +39,27 @@ def import_tides(
     *,
     dry_run: bool = False,
 ) -> RecordImport:
-    """Add a file's water levels. `offset_m` is the height of its zero above the station's datum."""
+    """Add a file's water levels. At one time the better grade wins, and then the newer.
+
+    Args:
+        station: The open station.
+        path: A table of times and levels, or a gauge's own file.
+        options: How to read it, where the file does not say.
+        units: `m`, `cm`, `mm` or `ft`, where the file does not say.
+        offset_m: The height of the file's zero above the station's datum.
+        dry_run: Read and report, and store nothing.
+
+    Returns:
+        How many samples were `read` and `stored`, their `first` and `last` time, and `warnings`.
+
+    Raises:
+        InputError: The file cannot be read, or can be read in more than one way.
+
+    Example:
+        >>> with Station("my-station") as station:
+        ...     import_tides(station, Path("tide.csv"), ReadOptions(timezone="UTC")).read
+        50
+    """
     options = options.noting()
     tides, reading = read_tides(path, options, units), options.reading
     levels = (tides.levels_m + offset_m).round(4)
@@ -70,6 +90,21 @@ def import_waves(
     *,
     dry_run: bool = False,
 ) -> RecordImport:
+    """Add a file's significant wave heights, with any periods (s) and directions (degrees).
+
+    Args:
+        station: The open station.
+        path: A table from a buoy or a hindcast.
+        options: How to read it, where the file does not say.
+        units: The heights' `m`, `cm`, `mm` or `ft`, where the file does not say.
+        dry_run: Read and report, and store nothing.
+
+    Returns:
+        The same report as `import_tides`.
+
+    Raises:
+        InputError: The file cannot be read, or can be read in more than one way.
+    """
     options = options.noting()
     rows, given = read_waves(path, options, units), {"options": options, "units": units}
     if not np.isfinite(rows[:, 2]).any():

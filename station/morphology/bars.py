@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from station.morphology.surf import SurfZone
+from station.shoreline.detector.paths import best_path
 
 MOST_BARS = 3
 
@@ -60,24 +61,10 @@ def obstructed(zone: SurfZone) -> np.ndarray:
     return detail > max(_STRUCTURE, 4 * usual)
 
 
-def _best_path(score: np.ndarray, cost_per_cell: float) -> np.ndarray:
-    """The column in each row that gathers most score, less the cost of moving sideways."""
-    ramp = cost_per_cell * np.arange(score.shape[1])
-    totals = score.astype(float)
-    for row in range(1, len(score)):
-        from_left = np.maximum.accumulate(totals[row - 1] + ramp) - ramp
-        from_right = np.maximum.accumulate((totals[row - 1] - ramp)[::-1])[::-1] + ramp
-        totals[row] += np.maximum(from_left, from_right)
-    path = np.full(len(score), totals[-1].argmax())
-    for row in range(len(score) - 2, -1, -1):
-        path[row] = (totals[row] - abs(ramp - ramp[path[row + 1]])).argmax()
-    return path
-
-
 def _follow(zone: SurfZone, band: np.ndarray, least_contrast: float) -> tuple[Bar, np.ndarray]:
     """The strongest band, and the cells that it covers."""
     # The root keeps one bright patch from drawing the path off a long faint band.
-    path = _best_path(0.5 * np.sqrt(band), _TURN_COST * zone.cell_m)
+    path = best_path(0.5 * np.sqrt(band), _TURN_COST * zone.cell_m, band.shape[1], power=1)
     rows, columns = np.arange(len(band)), np.arange(band.shape[1])
     near = abs(columns - path[:, None]) * zone.cell_m <= max(_SNAP_M, zone.cell_m)
     peak = np.where(near, band, -1).argmax(axis=1)

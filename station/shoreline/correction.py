@@ -13,11 +13,6 @@ _LEAST_RISE_SQUARES = 0.02
 _CHUNK = 2000
 
 
-def correct(position_m: float, level_m: float, reference_m: float, slope: float) -> float:
-    """Where the line would lie with the water at `reference_m`, on a plane beach face."""
-    return position_m + (level_m - reference_m) / slope
-
-
 def estimate_slopes(months: Iterable[np.ndarray], transect_ids: np.ndarray) -> list[Slope]:
     """Each transect's slope, from how far its line moves as the water rises.
 

@@ -14,10 +14,15 @@ LONGEST_PERIOD_S, SHORTEST_PERIOD_S = 22.0, 2.2
 
 @dataclass(frozen=True)
 class Cube:
-    """`frames` (time, row, column) at uneven `times_s`, of which the cells in `sea` are used.
+    """A sequence of plan-view pictures of the sea.
 
-    `cell_matrix` takes (column, row, 1) to the map. A radar also gives its `antenna` on the map,
-    and `delay_s`, how long after a frame's time the beam passes each cell.
+    Args:
+        frames: Brightness by time, row and column.
+        times_s: Each frame's time in seconds. They may be uneven.
+        cell_matrix: The (2, 3) matrix that takes (column, row, 1) to metres on the map.
+        sea: True for the cells to use.
+        antenna: A radar's place on the map.
+        delay_s: How long after a frame's time a radar's beam passes each cell.
     """
 
     frames: np.ndarray

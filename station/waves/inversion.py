@@ -49,7 +49,13 @@ _NO_FLOW_MS = 1e-3
 
 @dataclass(frozen=True)
 class Settings:
-    """`flow_prior_ms` is the size of current to expect where the waves cannot tell it."""
+    """How `invert` works.
+
+    Args:
+        method: `morlet` or `inverse_fft`, the estimator of local waves.
+        exponent: The image spectrum is divided by the wavenumber to this power, to give the waves'.
+        flow_prior_ms: The size of current to expect where the waves cannot tell it, in m/s.
+    """
 
     method: Method = "morlet"
     exponent: float = 1.2
@@ -100,7 +106,17 @@ def unresolved(cube: Cube, reason: str) -> Sea:
 
 
 def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
-    """`mapper` is like `map`, and may spread the work over threads."""
+    """Measure the waves, current and depth of a sequence, by the dispersion relation.
+
+    Args:
+        cube: The sequence.
+        settings: The method.
+        mapper: Like `map`; it may spread the work over threads.
+
+    Returns:
+        `maps` in metres and m/s, NaN where unresolved, and the directional `spectrum`. A sequence
+        that is too short or shows no waves raises nothing: its `reason` says so.
+    """
     if len(cube.times_s) < LEAST_FRAMES or cube.duration_s < LEAST_DURATION_S:
         return unresolved(
             cube,

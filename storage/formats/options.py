@@ -18,11 +18,22 @@ Pairs = tuple[tuple[str, str], ...]
 class ReadOptions:
     """How to read a file where it does not say. Each is the command-line option of its name.
 
-    `columns` pairs a role, such as "level", with a column's title or its number from 1, and
-    `where` pairs a column with a value that its rows must have. `sheet` is a name, a number or
-    "all". `duplicates` is first, last or mean. `site` is a point of the station in its own system,
-    which coordinates are checked against, and `camera` the place that CoastSnap's count from.
-    `account` is set by `noting`.
+    Args:
+        timezone: The zone of times that name none, such as "Asia/Taipei" or "+08:00".
+        encoding: Such as `big5` or `cp1252`.
+        date_order: `dmy`, `mdy` or `ymd`.
+        decimal: `point` or `comma`.
+        columns: Pairs of a role, such as "level", and a column's title or its number from 1.
+        where: Pairs of a column and a value that its rows must have.
+        sheet: A worksheet's name or number, or "all".
+        units: The unit of lengths that name none.
+        duplicates: `first`, `last` or `mean`, for rows of one time.
+        site: A point of the station in its own system, which coordinates are checked against.
+        camera: The place that CoastSnap's coordinates count from.
+        account: It is set by `noting`.
+
+    Raises:
+        InputError: A value is none of those allowed.
     """
 
     timezone: str | None = None

@@ -1,6 +1,7 @@
 """Writing tables that spreadsheets open safely."""
 
 import csv
+import io
 import json
 import math
 import re
@@ -25,16 +26,29 @@ def write_table(
     """Stream rows to a file in the format of its extension, and count them. None is empty."""
     if require_suffix(path, TABLE_SUFFIXES) == ".xlsx":
         return _write_workbook(path, columns, rows, about)
+    return write_csv(path, columns, ((csv_line(row), 1) for row in rows), about)
+
+
+def write_csv(
+    path: Path, columns: Sequence[str], chunks: Iterable[tuple[str, int]], about: About | None
+) -> int:
+    """Write chunks of `csv_line`s, each with its number of rows, and count the rows."""
     count = 0
     with atomic_path(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(as_text, columns))
-        for row in rows:
-            writer.writerow(map(as_text, row))
-            count += 1
+        file.write(csv_line(columns))
+        for text, rows in chunks:
+            file.write(text)
+            count += rows
     if about:
         write_sidecar(path, about)
     return count
+
+
+def csv_line(cells: Iterable[Any]) -> str:
+    """One row, quoted, safe in a spreadsheet, and with its line end."""
+    line = io.StringIO()
+    csv.writer(line).writerow(map(as_text, cells))
+    return line.getvalue()
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:

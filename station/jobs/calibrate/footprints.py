@@ -41,26 +41,6 @@ class FootprintMap:
     leading: np.ndarray
 
 
-def footprint_map(
-    station: Station,
-    preset: str | None = None,
-    time: datetime | None = None,
-    level_m: float | None = None,
-) -> FootprintMap:
-    """One preset's map or the mosaic's, in cells fit for a screen.
-
-    By default it is for today's calibrations and `tide.default_level_m`.
-    """
-    grid = chart_grid(station.grid)
-    projections = _projections(station, grid, time, level_m)
-    if preset is None:
-        return _map(grid, projections)
-    name = station.preset(preset).name
-    if name not in projections:
-        raise InputError(f"{name} has no calibration that sees the grid; calibrate it")
-    return _map(grid, {name: projections[name]})
-
-
 def camera_footprint(station: Station, camera: Camera) -> Raster:
     """The `BANDS` of a camera that need not be stored yet, in cells fit for a screen."""
     grid = chart_grid(station.grid)

@@ -63,7 +63,24 @@ def prepare(
 def export_positions(
     station: Station, path: Path, selection: Selection = EVERYTHING, corrected: bool = False
 ) -> int:
-    """Raw and corrected positions. `corrected` says at which of them a map's points lie."""
+    """Write the positions, raw and corrected, in metres. It returns the number of rows.
+
+    Call `process` first, as this writes what is stored.
+
+    Args:
+        station: The open station.
+        path: A name ending in .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+        selection: Which times, transects, sources and qualities; by default all.
+        corrected: Put a map's points at the corrected positions. Tables have both.
+
+    Raises:
+        InputError: The format is unknown, or the selection names what the station lacks.
+
+    Example:
+        >>> with Station("my-station") as station:
+        ...     export_positions(station, Path("south.csv"), Selection(transects=("south",)))
+        3
+    """
     suffix = prepare(station, path, selection)
     db, about = station.db, describe("Shoreline positions", selection, station)
     if suffix == ".csv":
@@ -96,7 +113,18 @@ def export_rates(
     how: RateOptions = USUAL_RATES,
     reading: Reading | None = None,
 ) -> int:
-    """The DSAS statistics of each transect."""
+    """Write each transect's DSAS statistics, in metres and years. It returns the number of rows.
+
+    Args:
+        station: The open station.
+        path: A name ending in .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+        selection: Which positions count; by default the good and doubtful ones.
+        how: The confidence level, and whether to correct for the tide.
+        reading: It is filled with what was assumed, and with any warnings.
+
+    Raises:
+        InputError: The format is unknown, or the selection names what the station lacks.
+    """
     prepare(station, path, selection)
     about = describe("Shoreline change rates", selection.usable, station)
     reading = reading or Reading()

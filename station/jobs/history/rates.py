@@ -32,7 +32,16 @@ STATION_RATE_COLUMNS = RATE_COLUMNS
 
 @dataclass(frozen=True)
 class RateOptions:
-    """`confidence` is in percent. `uncertainty_m` stands in where a position has none."""
+    """How rates are computed.
+
+    Args:
+        confidence: The level of the confidence intervals, in percent.
+        raw: Use the positions as measured, not corrected for the tide.
+        uncertainty_m: It stands in where a position has none.
+
+    Raises:
+        InputError: The confidence is not from 50 to under 100, or the uncertainty not above 0.
+    """
 
     confidence: float = 90.0
     raw: bool = False

@@ -119,7 +119,22 @@ def check(station: Station, selection: Selection) -> None:
 
 
 def transect_series(station: Station, name: str, selection: Selection = EVERYTHING) -> pd.DataFrame:
-    """Every position and gap of one transect, oldest first, in `positions.SERIES_COLUMNS`."""
+    """Every position and gap of one transect, oldest first.
+
+    Args:
+        station: The open station.
+        name: The transect. One that the station lacks gives an empty table.
+        selection: Which times, sources and qualities; by default all.
+
+    Returns:
+        The columns of `export positions`. `time` is UTC, and lengths are metres, with
+        positions growing seaward. A gap is NaN, with its reason in `quality`.
+
+    Example:
+        >>> with Station("my-station") as station:
+        ...     transect_series(station, "south")["position_m"].round(-1).tolist()
+        [50.0, 50.0, 50.0]
+    """
     columns = positions.SERIES_COLUMNS
     rows = positions.rows(
         station.db, replace(selection, transects=(name,)), ("seconds", *columns[1:])
@@ -133,7 +148,16 @@ def transect_series(station: Station, name: str, selection: Selection = EVERYTHI
 def period_series(
     station: Station, period: Period, selection: Selection = EVERYTHING
 ) -> pd.DataFrame:
-    """Daily or monthly means by transect and source, in `PERIOD_COLUMNS`, without outliers."""
+    """Mean positions in metres by transect and source, without outliers.
+
+    Args:
+        station: The open station.
+        period: `day` or `month`, in the site's time zone.
+        selection: Which times, transects and sources; by default all.
+
+    Returns:
+        The columns of `export series`, oldest first.
+    """
     frames = [_by_period(days, period, source) for source, days in _by_source(station, selection)]
     if not frames:
         return pd.DataFrame(columns=PERIOD_COLUMNS)
@@ -143,7 +167,18 @@ def period_series(
 def transect_rates(
     station: Station, selection: Selection = EVERYTHING, raw: bool = False, confidence: float = 90
 ) -> pd.DataFrame:
-    """Every transect's LRR, LCI and LR2, with the trend line's `mean_time` and `mean_m`."""
+    """Every transect's linear rate of change, from the daily summaries.
+
+    Args:
+        station: The open station.
+        selection: Which times, transects and sources; by default all.
+        raw: Use the positions as measured, not corrected for the tide.
+        confidence: The level of `LCI`, in percent.
+
+    Returns:
+        A row per transect, with `LRR` and `LCI` in metres a year (seaward is positive), `LR2`,
+        `count`, and the trend line's `mean_time` and `mean_m`.
+    """
     days = _pooled(station, selection)
     (values, corrected), size = days.on_one_basis(raw), len(days.names)
     years = daily.Pooled(values.count, days.records["time"] / YEAR_S, np.zeros(len(days.index)))

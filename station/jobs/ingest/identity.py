@@ -26,8 +26,13 @@ _SAME_TIME = timedelta(minutes=20)
 class Hints:
     """What the user says of the pictures. Each outranks the file's name and EXIF.
 
-    `timezone` is that of times that name none, and `pattern` is how to read the names, such as
-    "{preset}/%Y-%m-%d/%H%M_{kind}".
+    Args:
+        preset: The preset that they were taken at.
+        time: The aware time of a single exposure.
+        kind: `snap`, `timex`, `var`, `bright` or `dark`.
+        timezone: The zone of times that name none, such as "Asia/Taipei" or "+08:00".
+        trust_times: Take pictures whose times look wrong, too.
+        pattern: How to read the names, such as "{preset}/%Y-%m-%d/%H%M_{kind}".
     """
 
     preset: str | None = None

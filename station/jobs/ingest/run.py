@@ -46,7 +46,28 @@ def ingest(
     *,
     dry_run: bool = False,
 ) -> IngestReport:
-    """Copy pictures and folders of them in. A bad one is set aside with its reason."""
+    """Copy pictures, and folders of them, into the archive. `undo` takes them out again.
+
+    A picture that cannot be taken is set aside with its reason, and the others go on.
+
+    Args:
+        station: The open station.
+        paths: Files, and folders to search. They are only read.
+        hints: The preset, time or kind, where names and EXIF do not tell.
+        progress: Called with a stage's name, the count done and the total.
+        dry_run: Read and report, and store nothing.
+
+    Returns:
+        Counts as `added` and `already_present`, and in `set_aside` the reasons by path.
+
+    Raises:
+        InputError: A path holds no picture, or a hint names no preset, kind or zone.
+
+    Example:
+        >>> with Station("my-station") as station:
+        ...     ingest(station, [Path("new-images")], Hints(preset="c1")).added
+        1
+    """
     hints = hints or Hints()
     files, unread = _find(station, paths, hints)
     report = IngestReport(set_aside={str(path): why for path, why in unread.items()})

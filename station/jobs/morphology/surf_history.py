@@ -12,7 +12,7 @@ from station.folder import Station
 from station.jobs.morphology.provenance import describe_morphology
 from storage import surf
 from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
-from storage.surf import QUALITIES, RIP_COLUMNS, SUMMARY_COLUMNS, Surf
+from storage.surf import QUALITIES, RIP_COLUMNS, Surf
 from storage.times import ALL_TIME, Span, iso
 
 if TYPE_CHECKING:
@@ -37,11 +37,6 @@ class BarMap:
 def round_surf(station: Station, round_id: int) -> Surf | None:
     """One round's crests and rips on the map, or None if they were not looked for."""
     return surf.of_round(station.db, round_id)
-
-
-def bar_series(station: Station, span: Span = ALL_TIME) -> "pd.DataFrame":
-    """A row per round, oldest first: `time`, `round_id` and the fields of `SurfSummary`."""
-    return _table(surf.summaries(station.db, span), SUMMARY_COLUMNS)
 
 
 def rip_series(station: Station, span: Span = ALL_TIME) -> "pd.DataFrame":

@@ -70,7 +70,28 @@ def process(
     progress: Progress = no_progress,
     run: Runner = run_tasks,
 ) -> ProcessReport:
-    """Bring the rounds in `span` up to date. It can be stopped at any point and run again."""
+    """Bring the rounds up to date, from pose to position. It can be stopped and run again.
+
+    Args:
+        station: The open station.
+        span: Only the rounds that begin in it; by default all.
+        force: Redo those that are up to date too.
+        progress: Called with a stage's name, the count done and the total.
+        run: Like `map`; it spreads the work over the cores by default.
+
+    Returns:
+        Counts of rounds `processed` and `up_to_date`, of `mosaics` and `shorelines`, and of
+        `views_left_out` by preset and reason.
+
+    Raises:
+        InputError: The config has no grid.
+        StrandlineError: Another `process` is at work on the station.
+
+    Example:
+        >>> with Station("my-station") as station:
+        ...     process(station, force=True).shorelines
+        3
+    """
     with locks.held(station.root, "process", "another `process` is at work on this station"):
         began_with = backlog.inputs(station)
         report = _process(station, span, force, progress, run)

@@ -57,8 +57,9 @@ def health(station: Station, time: datetime | None = None) -> Health:
         The report. `holdings.unprocessed_rounds` counts those that are out of date too.
 
     Example:
-        >>> health(station).healthy
-        True
+        >>> with Station("my-station") as station:
+        ...     health(station).problems
+        {}
     """
     time, db, config = time or now(), station.db, station.config
     beat, pause = control.switch(db, "heartbeat") or {}, switches.paused(db, time)

@@ -99,7 +99,9 @@ class Scheduler:
         if abs(offset_s - self._offset_s) > _CLOCK_STEP_S:
             log.warning("the clock stepped by %+.0f s", offset_s - self._offset_s)
             self._excuse = "the clock stepped past it, or the computer slept"
-            self._set_cursor(min(self._cursor, now))
+            # Coming back from a wrong year, it goes on from the last round that it logged.
+            last = jobs.recent(self._station.db, 1, ("round",), until=now)
+            self._set_cursor(max([min(self._cursor, now), *(job.due for job in last)]))
         self._offset_s = offset_s
         if self._slot and self._slot <= now:
             self._take_due(now)
@@ -123,6 +125,8 @@ class Scheduler:
         gap_s = self._timetable.shortest_gap_s(now) or 3600
         since = max(self._cursor, now - timedelta(seconds=min(_MOST_MISSED * gap_s, 1e9)))
         slots = list(takewhile(lambda due: due <= now, self._timetable.slots(since)))
+        if len(slots) > 1 and clock_check.doubt(self._station, self._clock):
+            slots = slots[-1:]
         self._set_cursor(now)
         late = timedelta(seconds=self._station.config.schedule.late_s)
         pause = switches.paused(self._station.db, now)

@@ -2,37 +2,43 @@
 
 import numpy as np
 
+from station.peaks import vertex
 
-def best_path(reward: np.ndarray, cost: float, reach: int = 3) -> np.ndarray:
-    """The path with the most reward, when a sidestep of up to `reach` costs `cost` x its square."""
-    return _backtrack(_sweep(reward, cost, reach), cost, reach)
+
+def best_path(reward: np.ndarray, cost: float, reach: int = 3, power: int = 2) -> np.ndarray:
+    """The path with the most reward, when a sidestep up to `reach` costs `cost` x step ** power."""
+    costs = _costs(cost, reach, power)
+    return _backtrack(_sweep(reward, costs), costs)
 
 
 def path_and_regret(
     reward: np.ndarray, cost: float, reach: int = 3
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best path, and for each cell how much less the best path through it earns."""
-    down, up = _sweep(reward, cost, reach), _sweep(reward[::-1], cost, reach)[::-1]
+    costs = _costs(cost, reach, 2)
+    down, up = _sweep(reward, costs), _sweep(reward[::-1], costs)[::-1]
     through = (down + up)[:, reach:-reach] - reward
-    return _backtrack(down, cost, reach), through.max(axis=1, keepdims=True) - through
+    return _backtrack(down, costs), through.max(axis=1, keepdims=True) - through
 
 
-def _costs(cost: float, reach: int) -> np.ndarray:
-    return (cost * np.arange(-reach, reach + 1) ** 2).astype(np.float32)
+def _costs(cost: float, reach: int, power: int) -> np.ndarray:
+    return (cost * abs(np.arange(-reach, reach + 1)) ** power).astype(np.float32)
 
 
-def _sweep(reward: np.ndarray, cost: float, reach: int) -> np.ndarray:
-    """The most that a path from the top can earn on reaching each cell, padded by `reach`."""
+def _sweep(reward: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """The most that a path from the top can earn on reaching each cell, padded by the reach."""
+    reach = len(costs) // 2
     best = np.pad(reward.astype(np.float32), ((0, 0), (reach, reach)), constant_values=-np.inf)
     options = np.lib.stride_tricks.sliding_window_view(best, reward.shape[1], axis=1)
-    inner, costs = best[:, reach:-reach], _costs(cost, reach)[:, None]
+    inner, costs = best[:, reach:-reach], costs[:, None]
     for row in range(1, len(best)):
         inner[row] += np.maximum.reduce(options[row - 1] - costs)
     return best
 
 
-def _backtrack(best: np.ndarray, cost: float, reach: int) -> np.ndarray:
-    costs, path = _costs(cost, reach), [int(best[-1].argmax()) - reach]
+def _backtrack(best: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    reach = len(costs) // 2
+    path = [int(best[-1].argmax()) - reach]
     for row in best[-2::-1]:
         path.append(
             path[-1] + int((row[path[-1] : path[-1] + len(costs)] - costs).argmax()) - reach
@@ -44,4 +50,4 @@ def peak_offsets(values: np.ndarray, path: np.ndarray) -> np.ndarray:
     """Where, within a column of the path, a parabola through each row's values peaks."""
     rows, columns = np.arange(len(path)), path.clip(1, values.shape[1] - 2)
     before, peak, after = (values[rows, columns + shift] for shift in (-1, 0, 1))
-    return (0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-6)).clip(-1, 1)
+    return vertex(before, peak, after, 1e-6).clip(-1, 1)

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from station.folder import Station
@@ -61,7 +62,7 @@ def test_the_one_rip_is_found_in_every_round(station, tmp_path):
 
 
 def test_series_for_display(station):
-    series = surf_history.bar_series(station)
+    series = pd.DataFrame(surf.summaries(station.db), columns=surf_history.SUMMARY_COLUMNS)
     assert series["bars"].tolist() == [0, 0, 1, 1]
     assert series["rips"].fillna(-1).tolist() == [-1, -1, 1, 1]
     assert series["used_variance"].iloc[-1]
@@ -71,7 +72,7 @@ def test_series_for_display(station):
     assert thinned.round_ids.tolist() == [1, 2]
     assert np.nanmax(abs(thinned.cross_shore_m - beach.Beach(0).bar_x(thinned.alongshore_m))) < 6
     nothing = Span(until=beach.YEAR_START.replace(year=2000))
-    assert surf_history.bar_series(station, nothing).empty
+    assert surf_history.rip_series(station, nothing).empty
     assert surf_history.bar_map(station, nothing).offshore_m.size == 0
 
 

@@ -11,7 +11,7 @@ from station.folder import Station
 from station.imaging.mosaic import MosaicLayout
 from station.imaging.panorama import panorama_grid
 from station.imaging.rectification import project_view
-from station.jobs.calibrate.footprints import footprint_map
+from station.jobs.calibrate import footprints
 from station.jobs.export.panoramas import panorama
 from station.shoreline.detection import Detection
 from station.shoreline.mapping import map_line
@@ -48,7 +48,8 @@ def test_footprints_are_exported_on_the_grid(folder):
 
 def test_the_mosaics_footprint_is_that_of_the_leading_view(folder):
     with Station(folder) as station:
-        whole, own = footprint_map(station), footprint_map(station, "C2")
+        views = footprints._projections(station, station.grid, None, None)
+        whole, own = (footprints._map(station.grid, v) for v in (views, {"c2": views["c2"]}))
     leads = whole.leading == whole.presets.index("c2")
     assert 0.1 < leads.mean() < np.isfinite(own.footprint.x_m).mean()
     assert np.array_equal(whole.footprint.x_m[leads], own.footprint.x_m[leads])

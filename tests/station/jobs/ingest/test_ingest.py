@@ -50,7 +50,10 @@ def test_bad_pictures_are_set_aside_and_the_rest_go_on(folder, tmp_path):
     cut.write_bytes(whole)
     assert run("-C", folder, "ingest", tmp_path / "in", "--json").json["added"] == 1
     with Station(folder) as station:
-        assert set(images.files_set_aside(station.db)) == {small.name, stranger.name}
+        assert {name for (name,) in station.db.rows("SELECT name FROM set_aside")} == {
+            small.name,
+            stranger.name,
+        }
 
 
 def test_an_original_is_never_overwritten(folder, tmp_path):
