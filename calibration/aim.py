@@ -22,6 +22,9 @@ _UNEXPLAINED_M = 0.03
 # How phones differ from a centred pinhole: the centre as a share of the picture, and k1.
 _CENTRE_SHARE = 0.01
 _K1 = 0.02
+# The least width and height that a phone sees, in focal lengths.
+_PHONE_VIEW = (1.0, 0.65)
+_DISTANT_M = 100
 _PAIRS = 12_000
 _TRIALS = 600
 _INLIER_SIGMAS = 3.0
@@ -32,14 +35,14 @@ _TILES = 6
 class AimFit:
     """`error_deg` is the standard error, on either axis, of the direction to the distant ground.
 
-    `distant` marks the inliers that parallax cannot have moved, and `regions` counts the parts
-    of the picture that hold any.
+    `distant` marks the inliers that parallax can hardly have moved, and `breadth` is the share
+    of the picture's width that the middle 60% of them span.
     """
 
     camera: Camera
     inliers: np.ndarray
     distant: np.ndarray
-    regions: int
+    breadth: float
     residual_px: float
     error_deg: float
     horizon: bool | None = None
@@ -111,13 +114,15 @@ def fit_aim(
             values, weights, jacobian = problem.step(values, sigmas)
     misses = np.linalg.norm(problem.misses(values), axis=1)
     inliers = misses < _INLIER_SIGMAS * sigmas
-    distant = inliers & (parallax_px < sigma_px)
+    distant = inliers & (near * _DISTANT_M < 1)
     tiles = (pixels * _TILES // max(start.lens.size)).astype(int) @ (1, 4 * _TILES)
     residual = math.sqrt(np.square(misses[distant]).mean()) if distant.any() else math.inf
     covariance = _covariance(jacobian, weights, tiles, max(residual / sigma_px / 2**0.5, 0.7))
     error_deg = _ground_error_deg(problem, values, covariance)
-    regions = len(set(tiles[distant].tolist()))
-    return AimFit(problem.camera(values), inliers, distant, regions, residual, error_deg, horizon)
+    # A few matches by chance must not pass for breadth.
+    ends = np.percentile(pixels[distant, 0], [20, 80]) if distant.any() else (0, 0)
+    breadth = float(ends[1] - ends[0]) / start.lens.size[0]
+    return AimFit(problem.camera(values), inliers, distant, breadth, residual, error_deg, horizon)
 
 
 def centre_pose(camera: Camera) -> Pose:
@@ -173,10 +178,13 @@ class _Problem:
         """One Gauss-Newton step: the new values, the matches' robust weights, and the Jacobian."""
         scaled = np.linalg.norm(self.misses(values), axis=1) / sigmas
         weights = np.square(np.maximum(1 - np.square(scaled / (1.5 * _INLIER_SIGMAS)), 0))
-        gains = (np.sqrt(weights) / sigmas)[:, None]
+        gains, lens = (np.sqrt(weights) / sigmas)[:, None], self.start.lens
+        # A picture that is narrower than a phone's may have been cut from anywhere in one.
+        spare = np.maximum(np.multiply(_PHONE_VIEW, lens.fx) - lens.size, 0) / max(lens.size)
+        spreads = (1, 1, 1, 1, *[_SHIFT_M] * 3, *np.hypot(_CENTRE_SHARE, spare / 3), _K1)
 
         def misfit(at: np.ndarray) -> np.ndarray:
-            priors = at / (1, 1, 1, 1, *[_SHIFT_M] * 3, _CENTRE_SHARE, _CENTRE_SHARE, _K1)
+            priors = at / spreads
             return np.hstack([(self.misses(at) * gains).ravel(), self.horizon_misfit(at), priors])
 
         jacobian = slopes(misfit, values)

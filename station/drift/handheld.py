@@ -23,7 +23,10 @@ _ROUGH_TOLERANCE = 0.008
 # A picture of another beach has 3 to 5 by chance.
 _LEAST_KEYPOINTS = 10
 _LEAST_DISTANT = 15
-_LEAST_REGIONS = 3
+# Without a horizon, a narrower group leaves the roll to the foreground.
+_LEAST_BREADTH = 0.2
+# Real photographs have a third or more, even at night.
+_LEAST_SHARE = 0.2
 _SIGMA_PX = 0.6
 _REACH_PX = 9
 _MOST_USED = 3
@@ -98,8 +101,11 @@ def solve(
     count = int(fit.distant.sum()) if fit else 0
     if fit is None or count < _LEAST_DISTANT:
         return f"only {count} distant landmarks agree with the keypoints"
-    if fit.regions < _LEAST_REGIONS:
-        return "the distant landmarks all lie in one part of the picture"
+    if fit.breadth < _LEAST_BREADTH and not fit.horizon:
+        return "the distant landmarks all lie in one part of the picture, and no horizon is seen"
+    agreeing = np.bincount(owners[fit.inliers], minlength=len(used)) / np.maximum(tried, 1)
+    if agreeing.max() < _LEAST_SHARE:
+        return f"only {agreeing.max():.0%} of the landmarks agree; it may have been stretched"
     shares = np.bincount(np.take(used, owners[fit.distant]), minlength=len(references)) / count
     return Solution(
         Camera(fit.camera.lens.resized(camera.lens.size), fit.camera.pose),
@@ -109,7 +115,7 @@ def solve(
         fit.residual_px * camera.lens.fx / detail.lens.fx,
         bool(fit.horizon),
         tuple(shares.tolist()),
-        float((np.bincount(owners[fit.inliers], minlength=len(used)) / np.maximum(tried, 1)).max()),
+        float(agreeing.max()),
     )
 
 

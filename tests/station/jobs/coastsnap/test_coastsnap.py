@@ -3,6 +3,10 @@ import shutil
 import numpy as np
 import pytest
 
+from calibration.aim import ground_disagreement_deg
+from calibration.camera import Camera, Pose
+from calibration.lens import Lens
+from station.drift import handheld
 from station.folder import Station
 from storage import control_points
 from storage.formats.argus import anonymous
@@ -182,3 +186,18 @@ def test_a_photographer_is_taken_out_of_any_text(user):
         anonymous(text)
         == f"in/{toolbox.name(NOON, 'snap', '.JPG', 'user')}: it is damaged; see a.csv"
     )
+
+
+def test_the_horizon_levels_a_view_whose_land_is_all_to_one_side():
+    def headland(*turn, **phone):
+        open_sea, land = picture(*turn, **phone), picture(*turn, hills=True, **phone)
+        edge = open_sea.shape[1] // 4
+        return np.hstack([land[:, :edge], open_sea[:, edge:]])
+
+    lens = Lens.pinhole((coast.WIDTH, coast.HEIGHT), coast.FOCAL_PX)
+    camera = Camera(lens, Pose((0, 0, coast.CAMERA_Z), coast.AZIMUTH, coast.TILT, 0))
+    known = handheld.Known.of(headland(), camera, handheld.working_focal_px(lens))
+    found = handheld.solve(headland(1, 1, 2, size=(520, 390), focal=620), [known], coast.CAMERA_Z)
+    truth = Camera(Lens.pinhole((520, 390), 620), Pose(camera.pose.position, 91, 79, 2))
+    assert found.horizon
+    assert ground_disagreement_deg(truth, found.camera) < 3 * found.error_deg < 0.2
