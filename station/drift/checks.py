@@ -57,7 +57,9 @@ def against_fixed_pose(verdict: Verdict, home: Angles, config: DriftConfig) -> V
     turn = apart_deg(verdict.angles, home)
     sure_deg = verdict.error_deg if verdict.status == "registered" else verdict.track.error_deg
     if verdict.status == "rejected":
-        return verdict
+        if verdict.warning or verdict.track.held:
+            return verdict
+        return replace(verdict, warning=f"it seems to have turned from its fixed pose. {ADVICE}")
     if turn <= max(config.moved_deg, 3 * sure_deg):
         unseen_deg = 0 if verdict.status == "registered" else verdict.error_deg
         error_deg = math.hypot(turn, unseen_deg)
