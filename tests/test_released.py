@@ -22,6 +22,7 @@ def test_it_opens_exports_and_processes(tmp_path, version):
         ] == before
     assert "Storm" in run("-C", folder, "event", "list").out
     assert run("-C", folder, "log", "--json").json[0]["status"] == "missed"
+    # The fixture's picks are exact.
     assert run("-C", folder, "calibrate", "pose", "--preset", "c1", "--json").json["rms_px"] < 0.01
     assert run("-C", folder, "process", "--force", "--json").json["shorelines"] == 3
     assert "accepted" in {row["origin"] for row in exported(folder, "positions")}

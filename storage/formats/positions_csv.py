@@ -6,7 +6,7 @@ from itertools import repeat
 from pathlib import Path
 
 from storage.formats.columns import About
-from storage.formats.table_export import csv_line, write_csv
+from storage.formats.table_export import csv_text, write_csv
 from storage.position_text import TextBlock
 from storage.positions import EXPORT_COLUMNS, PROVENANCE_COLUMNS
 
@@ -34,4 +34,4 @@ def _spelt(block: TextBlock, names: Mapping[str, str]) -> str:
 
 @lru_cache(maxsize=256)
 def _cell(text: str) -> str:
-    return csv_line([text]).removesuffix("\r\n")
+    return csv_text([[text]]).removesuffix("\r\n")

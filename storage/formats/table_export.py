@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -26,16 +27,18 @@ def write_table(
     """Stream rows to a file in the format of its extension, and count them. None is empty."""
     if require_suffix(path, TABLE_SUFFIXES) == ".xlsx":
         return _write_workbook(path, columns, rows, about)
-    return write_csv(path, columns, ((csv_line(row), 1) for row in rows), about)
+    stream = iter(rows)
+    batches = iter(lambda: list(islice(stream, 1000)), [])
+    return write_csv(path, columns, ((csv_text(some), len(some)) for some in batches), about)
 
 
 def write_csv(
     path: Path, columns: Sequence[str], chunks: Iterable[tuple[str, int]], about: About | None
 ) -> int:
-    """Write chunks of `csv_line`s, each with its number of rows, and count the rows."""
+    """Write chunks of `csv_text`, each with its number of rows, and count the rows."""
     count = 0
     with atomic_path(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        file.write(csv_line(columns))
+        file.write(csv_text([columns]))
         for text, rows in chunks:
             file.write(text)
             count += rows
@@ -44,11 +47,11 @@ def write_csv(
     return count
 
 
-def csv_line(cells: Iterable[Any]) -> str:
-    """One row, quoted, safe in a spreadsheet, and with its line end."""
-    line = io.StringIO()
-    csv.writer(line).writerow(map(as_text, cells))
-    return line.getvalue()
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Rows that are quoted, safe in a spreadsheet, and ended."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(as_text, row) for row in rows)
+    return text.getvalue()
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:

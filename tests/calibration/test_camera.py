@@ -36,12 +36,14 @@ def sighted(camera, count=10, noise=0.0, relief=3.0, seed=0):
 
 def test_cirn_s_worked_example():
     camera = Camera(LENS, Pose((0, 0, 30), 60, 75, 2))
+    # The reference is printed to six decimals.
     assert camera.project((100, 90, 0)) + 1 == pytest.approx((652.419373, 472.970770), abs=1e-5)
 
 
 @given(cameras)
 def test_pixels_go_to_the_ground_and_back_as_opencv_has_it(camera):
     seen, rotation = sighted(camera), camera.pose.rotation
+    # Undistortion is iterative, and seven-digit coordinates cost some precision.
     assert camera.project(seen.world) == pytest.approx(seen.pixels, abs=1e-4)
     turn, lens = cv2.Rodrigues(rotation)[0], camera.lens
     theirs = cv2.projectPoints(
@@ -54,6 +56,7 @@ def test_pixels_go_to_the_ground_and_back_as_opencv_has_it(camera):
 @given(st.floats(-360, 360), st.floats(-1e3, 1e3), st.floats(-1e3, 1e3))
 def test_the_grid_keeps_seven_digit_coordinates(angle, column, row):
     grid = Grid(FAR, angle, (0, 100), (-50, 50), 0.5)
+    # Doubles hold such coordinates to 1e-9 m; single precision would be half a metre out.
     assert grid.world_to_cells(grid.cells_to_world((column, row))) == pytest.approx(
         (column, row), abs=1e-6
     )
@@ -63,6 +66,7 @@ def test_the_grid_keeps_seven_digit_coordinates(angle, column, row):
 @given(cameras, st.sampled_from([4, 5, 9]), st.sampled_from([0.0, 0.05, 5.0]))
 def test_few_or_flat_points_need_no_first_guess(camera, count, relief):
     fit = solve_camera(sighted(camera, count, relief=relief), camera.lens)
+    # The picks are exact, so only the solver's stopping rule is left.
     assert fit.camera.pose.position == pytest.approx(camera.pose.position, abs=1e-3)
 
 
@@ -71,6 +75,7 @@ def test_the_dlt_coefficients_reproduce_the_camera():
     seen = sighted(camera)
     origin = seen.world.mean(axis=0)
     matrix = dlt.fit_projective(seen.world - origin, seen.pixels)
+    # The picks are exact, so only rounding is left.
     assert (matrix / matrix[2, 3]).ravel()[:11] == pytest.approx(
         dlt.coefficients(camera, origin), abs=1e-5
     )
@@ -80,6 +85,7 @@ def test_an_unknown_lens_is_estimated_and_a_held_value_stays():
     true = Camera(Lens((1920, 1080), 1500, 1500, 959.5, 539.5, (-0.15, 0, 0, 0, 0)), CAMERA.pose)
     fit = solve_camera(sighted(true, 20, 0.3), (1920, 1080), Unknowns({"z": 30.0}))
     assert fit.camera.pose.position[2] == 30
+    # Twenty picks carry 0.3 px of noise; an unsolved k1 would be 0.15 out.
     assert fit.camera.lens.fx == pytest.approx(1500, rel=0.01)
     assert fit.camera.lens.distortion[0] == pytest.approx(-0.15, abs=0.02)
 
@@ -107,6 +113,7 @@ def test_a_blunder_is_named_and_left_out():
     seen = sighted(CAMERA, 9, 0.4)
     seen.pixels[3] += (40, -25)
     fit = solve_camera(seen, LENS)
+    # The blunder is hypot(40, 25) = 47 px, beside 0.4 px of noise on every pick.
     assert (fit.blunders, fit.rms_px < 1) == ((3,), True)
     assert fit.leave_one_out()[3, 0] == pytest.approx(47, abs=2)
 

@@ -19,6 +19,7 @@ def test_the_radial_method_converts_into_the_camera_model():
     fit = fit_radial(Corners(board, seen + centre), (640, 480), 820)
     straightened = fit.lens.undistort(seen + centre) * 820
     assert fit.rms_px < 1e-3
+    # The corners are exact, but the two models agree only to the terms that they share.
     assert straightened == pytest.approx(ideal * (1 + k2), abs=0.01)
 
 
@@ -36,4 +37,5 @@ def test_charuco_photographs_give_the_lens_and_a_bad_one_is_named():
     photos[4].pixels[::2] += 4
     fit = fit_lens(photos, (640, 480))
     assert fit.left_out == (4,)
+    # The corners are found in rendered pictures, to a fraction of a pixel.
     assert fit.lens.fx == pytest.approx(800, rel=0.01)

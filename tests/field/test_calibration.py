@@ -16,6 +16,7 @@ def solved(tmp_path, *arguments):
 
 def test_opencv_s_chessboard(field, tmp_path):
     lens = solved(tmp_path, "lens", field / "chessboard", "--board", "9x6")
+    # OpenCV's own sample gives this focal length; corner finders differ slightly.
     assert lens["camera_matrix"][0][0] == pytest.approx(535.92, rel=0.005)
     assert lens["rms_px"] <= 0.45
 
@@ -31,6 +32,7 @@ def test_cirn_s_drone(field, tmp_path):
         "--pixel-origin",
         1,
     )
+    # CIRN's published solution, from another solver, with errors by another Jacobian.
     assert camera["position"] == pytest.approx((901727.734, 274710.522, 79.087), abs=0.05)
     angles = [camera[f"{name}_deg"] for name in ("azimuth", "tilt", "roll")]
     assert angles == pytest.approx(np.degrees([1.409758, 1.093578, 0.005056]), abs=0.02)
@@ -46,6 +48,7 @@ def test_barcelona_with_an_unknown_lens(field, tmp_path, frame, horizon):
     stem = field / "gcps" / "barcelona" / f"basisImage0{frame}"
     extra = ("--horizon", f"{stem}cdh.txt") * horizon
     camera = solved(tmp_path, "pose", f"{stem}cdg.txt", "--size", "2452x2056", *extra)
+    # With the lens unknown, focal length trades against distance along the view.
     assert np.linalg.norm(np.subtract(camera["position"], (432891.1, 4582096.2, 142.6))) < 3
 
 
@@ -67,6 +70,7 @@ def test_other_tools_files_agree_on_where_the_points_are(field):
         "odm_copr_gcp_list_old_latlon.txt",
     )
     utm, degrees, swapped = (read_survey(folder / name) for name in names)
+    # Pixels are compared to a thousandth, and places through a reprojection of rounded degrees.
     assert swapped.world[0] == pytest.approx(degrees.world[0], abs=1e-3)
     assert np.linalg.norm(utm.world - degrees.world[0], axis=1).min() < 0.05
     assert read_survey(folder / "qgis_sanborn_key_map_east.points").pixels[0] == pytest.approx(

@@ -24,6 +24,7 @@ def test_turned_pictures_register_to_another_time_of_day(views):
             for hour in hours:
                 trials.append(view.trial(reference, hour, random_turn(random, 0, 1), hour % 2))
     errors = [trial.error_deg for trial in trials if trial.status == "registered"]
+    # These are targets: 0.1 degrees moves a shoreline 500 m from a 35 m roof by 12 m.
     assert len(errors) >= 0.9 * len(trials)
     assert np.median(errors) <= 0.03
     assert max(errors) <= 0.1
@@ -59,4 +60,5 @@ def test_a_day_of_the_view_with_least_land_through_the_commands(field, views, tm
     assert [row["status"] for row in rows] == ["registered"] * 8
     for row, turn in zip(rows, turns, strict=True):
         angles = [float(row[f"{name}_deg"]) for name in ("azimuth", "tilt", "roll")]
+        # Twice the median that is asked of all views, since this one has the least land.
         assert view.error_deg(angles, turn) < 0.06

@@ -18,6 +18,7 @@ def matches(field, rates):
 
 def test_rates_of_a_file_match_dsas(field, tmp_path):
     run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", tmp_path / "r.csv")
+    # Nearly all of the transects must match DSAS's own table.
     assert matches(field, tmp_path / "r.csv") >= 595
 
 
@@ -25,6 +26,7 @@ def test_rates_of_a_station_match_dsas(field, tmp_path):
     (tmp_path / "station.toml").write_text('[site]\nname = "hatteras"\n')
     run("-C", tmp_path, "import", "positions", field / "dsas" / "positions_tidy.csv")
     run("-C", tmp_path, "export", "rates", "--out", tmp_path / "r.csv")
+    # The same count as from the file.
     assert matches(field, tmp_path / "r.csv") >= 595
 
 
@@ -36,6 +38,7 @@ def test_coastsat_files_import_as_they_are(field, tmp_path):
     run("-C", tmp_path, "import", "transects", field / "narrabeen" / "NARRABEEN_transects.geojson")
     for row in exported(tmp_path, "transects"):
         start, end = ([float(row[f"{end}_{axis}"]) for axis in "xy"] for end in ("start", "end"))
+        # The transects were drawn in another projection; real outliers are rare.
         assert np.linalg.norm(np.subtract(end, start)) == pytest.approx(300, abs=2)
     rows = pd.DataFrame(exported(tmp_path, "positions"))
     for path in files:

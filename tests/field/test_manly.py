@@ -51,6 +51,7 @@ def test_a_crowded_spring_day_is_solved_alike_whole_and_cropped(solve):
     whole, cropped = solve(1504748700), solve(1504748700, lambda picture: picture[:450, :720])
     pixels = [(200, 150), (400, 200), (600, 300)]
     apart = np.linalg.norm(whole.camera.rays(pixels) - cropped.camera.rays(pixels), axis=1)
+    # Three standard errors, which must themselves be small enough to be of use.
     assert np.degrees(apart).max() < 3 * np.hypot(whole.error_deg, cropped.error_deg) < 0.15
 
 

@@ -17,21 +17,25 @@ def station(field, tmp_path_factory):
 
 def test_duck_intertidal_map_has_the_surveyed_shape(field, station):
     scores = morphology.duck_intertidal(field, station)
+    # These guard the figures in docs/accuracy.md; the survey is six days after the images.
     assert scores["profiles_mapped"] > 0.6
     assert scores["deviation_m"] < 0.4
 
 
 def test_duck_bar_is_found_where_the_survey_has_one(field, station):
+    # Waves break over only part of the bar, so half of the profiles is the least of use.
     assert morphology.duck_bars(field, station)["found"] > 0.5
 
 
 @pytest.mark.xfail(strict=True, reason="the foam lies landward of the crest: docs/accuracy.md")
 def test_duck_bar_lies_by_the_surveyed_crest(field, station):
+    # Foam lies shoreward of a crest by an amount that varies with tide and waves.
     assert morphology.duck_bars(field, station)["median_error_m"] < 20
 
 
 def test_duck_rip_lies_in_the_surveyed_channel(station):
     rips = surf_history.rip_series(station)
+    # Three of the eight rounds, since foam shows a channel only at some tides.
     assert rips[rips["alongshore_m"].between(650, 740)]["round_id"].nunique() >= 3
 
 
@@ -39,6 +43,7 @@ def test_castelldefels_crests_travel_as_the_surveyed_depth_predicts(field):
     folder = field / "castelldefels"
     plan = read_plan_frames(folder / "frames", folder / "frames.pgw")
     scores = morphology.castelldefels_speeds(field, measure_shoaling(plan))
+    # Linear theory on the surveyed depth is itself only good to about a tenth.
     assert scores["cells"] > 800
     assert abs(scores["bias_ms"]) < 0.15
     assert scores["rms_ms"] < 0.5

@@ -21,6 +21,7 @@ from storage.times import from_seconds, iso
 def test_each_agency_is_read_with_no_options(field, name, first, level_m):
     tides = read_tides(field / "tides" / name)
     assert (iso(from_seconds(tides.seconds[0])), tides.levels_m[0]) == (first, level_m)
+    # No tide here reaches 6 m, so a wrong unit or a null code would show.
     assert len(tides.seconds) > 2900
     assert np.ptp(tides.levels_m) < 6
 

@@ -104,4 +104,5 @@ def test_numbers_come_back(tmp_path_factory, rows, marks, titled):
     path.write_text("\n".join([marks[0].join("xyz")] * titled + lines))
     table = read_table(path)
     assert bool(table.header) == titled
+    # The file holds four decimals.
     assert table.numbers(2) == pytest.approx([row[2] for row in rows], abs=1e-4)

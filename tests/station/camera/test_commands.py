@@ -130,6 +130,7 @@ def test_the_manuals_example_is_a_valid_config(tmp_path):
     (tmp_path / "station.toml").write_text(f'[site]\nname = "Test"\n{example}')
     with Station(tmp_path) as station:
         assert preset_problems(station) == {}
+        # The exposure, and a few seconds to move and settle.
         assert 600 < round_duration_s(station.config) < 615
     assert all(f"`{name}`" in manual for name in (*PROFILES, *FAULTS))
 

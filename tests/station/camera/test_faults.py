@@ -29,6 +29,7 @@ def test_a_fault_of_the_line_costs_nothing(bench, unbroken, kind):
     for after in range(3, 200, 7):
         bench.head.faults.inject(kind, after=after)
     report = bench.round()
+    # Enough faults must have struck for the test to mean anything.
     assert bench.head.faults.struck[kind] >= 8
     assert bench.results(report) == unbroken
     assert_next_round_is_unbroken(bench, unbroken)
@@ -88,6 +89,7 @@ def test_a_port_that_stays_away_fails_the_rest_with_a_reason(bench, unbroken):
     report = bench.round(progress=at_frame("middle", 3, lambda: bench.head.unplug(500)))
     assert report.captured == ["north"]
     assert all("No such device" in report.failed[name] for name in ("middle", "south"))
+    # Far less than the 500 s for which the port is away.
     assert bench.clock.monotonic() < 180
     with pytest.raises(CameraError, match="cannot open"):
         bench.round()
@@ -159,5 +161,6 @@ def test_under_all_faults_at_once_each_view_is_right_or_has_a_reason(bench, unbr
             assert (aim, settings) == unbroken[name][:2]
             assert pictures == unbroken[name][3]
             stored += 1
+    # Enough views must be stored for their check to mean anything.
     assert stored >= 36
     assert_next_round_is_unbroken(bench, unbroken)

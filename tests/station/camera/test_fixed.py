@@ -130,6 +130,7 @@ def test_single_pictures_are_not_asked_for_much_faster_than_they_are_used(tmp_pa
     with http_server(stand_in := StillCamera()) as address:
         began = time.monotonic()
         captured(tmp_path, camera("c1", address))
+    # Twice the rate that is used, and one to begin with.
     assert stand_in.served <= 1 + 2 * 4 * (time.monotonic() - began)
 
 

@@ -57,6 +57,7 @@ def test_two_sockets_run_at_once_and_complete_as_their_motors_stop():
     line = Line()
     assert line(TO_90_30, ZOOM_18, "81 01 06 04 FF") == "90 41 FF 90 42 FF 90 60 03 FF"
     assert line(STATUS, wait_s=0.45) == "90 50 24 00 FF"
+    # One step of the motor is 0.075 degrees.
     assert line.head.pointing()[0] == pytest.approx(45, abs=0.1)
     assert line(wait_s=0.5) == "90 51 FF"
     assert line(STATUS, "81 22 FF", wait_s=9) == "90 50 28 00 FF 90 62 04 FF"

@@ -97,6 +97,7 @@ def test_a_whole_station_runs_on_simulate_camera(tmp_path):
         timex, deviation = (picture(station, view, kind) for kind in ("timex", "var"))
     assert timex.shape == (480, 640, 3)
     assert timex[:20, :, 2].mean() > timex[:20, :, 0].mean() + 20, "blue sky"
+    # The sky is steady but for sensor noise, and the surf is not.
     assert deviation[:20].mean() < 2 < deviation.max()
 
 

@@ -52,6 +52,7 @@ def test_no_rtsp_frame_of_the_previous_view_enters(tmp_path, rtsp):
         Clock().sleep(1)
         rtsp.paint(160)
         frames = list(video.frames(5, 5))
+    # H.264 shifts a flat grey by a few levels; a time may be out by half an interval.
     assert [np.median(frame.picture) for frame in frames] == pytest.approx([160] * 5, abs=4)
     assert [frame.offset_s for frame in frames] == pytest.approx(np.arange(5) / 5, abs=0.1)
 
@@ -69,6 +70,7 @@ def test_a_stalled_rtsp_server_is_noticed_and_reopened(tmp_path, rtsp):
         rtsp.process.send_signal(signal.SIGSTOP)
         after = next(frame for frame in frames if video.warnings)
     assert "silent" in video.warnings[0]
+    # The stall is noticed only after the time-out of one second.
     assert after.offset_s > 1
 
 
@@ -134,6 +136,7 @@ def test_a_grabber_with_no_frame_ready_is_asked_again(tmp_path, monkeypatch):
             shots = list(itertools.islice(filter(None, map(feed.read, itertools.repeat(0))), 3))
     assert shots[0].checksum == shots[1].checksum != shots[2].checksum
     assert shots[2].interlaced
+    # The trip through YUV rounds by a level or two.
     assert shots[2].picture().mean() == pytest.approx(90, abs=2)
 
 
@@ -179,6 +182,7 @@ def test_frames_are_evenly_spaced_and_never_used_twice(source_hz, used):
     jitter = np.diff(np.random.default_rng(0).uniform(0, 0.02, 20000))
     video = scripted(itertools.count(), iter(jitter + 1 / source_hz))
     offsets = [frame.offset_s for frame in video.frames(1200, 2)]
+    # A slot is met to within one frame of the source, and its jitter.
     assert len(offsets) == pytest.approx(used, abs=1)
     assert np.diff(offsets) == pytest.approx(600 / used, abs=0.06)
 

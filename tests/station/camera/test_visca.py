@@ -157,6 +157,7 @@ def test_every_aim_comes_back_within_a_step(profile, across, up, closer):
     sent = visca.move(profile, *profile.position_codes(pan, tilt))[5:]
     aim = profile.aim(*visca.position(profile, sent), profile.zoom_code(zoom))
     profile.require_reach(aim)
+    # Angles are rounded to the camera's steps, and zoom to its codes.
     assert (aim.pan_deg, aim.tilt_deg) == pytest.approx(
         (pan, tilt), abs=0.9 / profile.units_per_deg
     )

@@ -73,6 +73,7 @@ def test_too_little_evidence_keeps_the_last_good_pose_with_more_uncertainty(fold
     for row in rest:
         assert (row["status"], *turn_of(row)) == ("kept", *turn_of(good))
         assert row["reason"].startswith("little_evidence")
+        # A kept pose must be plainly less sure than a measured one, not slightly.
         assert float(row["uncertainty_deg"]) > 5 * float(good["uncertainty_deg"])
     assert moved(folder) == {}
     sure, *_, unsure = (row["uncertainty_m"] for row in exported(folder, "positions"))
@@ -86,6 +87,7 @@ def test_waves_are_no_landmarks(tmp_path):
     ingest(folder, [picture(0.3, waves=1), drifted])
     new_waves, same_waves = poses(folder)
     assert new_waves["status"] == "registered"
+    # A twentieth of the turn; following the waves would be 0.5 degrees out.
     assert turn_of(new_waves) == pytest.approx((0.3, 0, 0), abs=0.015)
     if same_waves["status"] != "rejected":
         assert turn_of(same_waves) == pytest.approx((0.3, 0, 0), abs=0.015)
@@ -102,6 +104,7 @@ def test_a_printed_logo_does_not_pin_the_pose(tmp_path):
     ingest(folder, [stamped(picture(0.5)), stamped(fog())])
     rows = poses(folder)
     assert statuses(rows) == ["registered", "kept"]
+    # A pose pinned by the logo would be 0.5 degrees out.
     assert turn_of(rows[1]) == pytest.approx((0.5, 0, 0), abs=0.02)
 
 
@@ -118,6 +121,7 @@ def test_a_slip_holds_lines_back_until_it_is_confirmed(folder):
     ingest(folder, [picture(*slip), fog()], first_day=4)
     rows = poses(folder)
     assert statuses(rows[4:]) == ["registered", "kept"]
+    # Registration is good to hundredths of a degree, and a position to a cell.
     assert turn_of(rows[5]) == pytest.approx(slip, abs=0.02)
     before, *held, after, _ = exported(folder, "positions")
     assert {(row["position_m"], row["quality"]) for row in held} == {("", "pose_rejected")}
@@ -221,4 +225,5 @@ def test_the_calibrations_own_error_is_part_of_the_uncertainty(folder):
     with Station(folder) as station:
         update_poses(station, ALL_TIME, False, no_progress)
         (point,) = drift_history(station, "c1")
+    # The registration's own error adds a little, in quadrature.
     assert point.uncertainty_deg == pytest.approx(np.degrees(2 / coast.FOCAL_PX), rel=0.02)

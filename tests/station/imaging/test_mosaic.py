@@ -37,6 +37,7 @@ def test_cells_map_as_points_do_and_none_comes_from_behind_or_past_the_fold(
     visible = view.lens.contains(pixels)
     seen = MosaicLayout(GRID, [projection]).seen
     assert not (seen & ~visible).any()
+    # A margin of cells at the picture's edge is given up; the maps are single precision.
     assert seen.sum() >= 0.93 * visible.sum()
     mapped = np.stack([projection.columns, projection.rows], axis=-1)[projection.weight > 0]
     assert mapped == pytest.approx(pixels[seen], abs=1e-3)
@@ -60,6 +61,7 @@ def test_seams_are_feathered_and_single_views_are_untouched(two_views):
     assert not mosaic[~layout.seen].any()
     across = mosaic[:, 190, 0][layout.seen[:, 190]].astype(int)
     assert (across[0], across[-1]) == (100, 144)
+    # A hard seam would step by the whole 44 levels.
     assert 0 <= np.diff(across).min() <= np.diff(across).max() <= 5
 
 
@@ -74,6 +76,7 @@ def test_the_sharper_view_leads():
     zoomed = Camera(Lens.pinhole((320, 240), 1000), Pose(wide.pose.position, 70, 78, 0))
     layout = MosaicLayout(GRID, [project_view(view, GRID, 0) for view in (wide, zoomed)])
     mosaic = layout.blend(layout.rectify([np.full((240, 320, 3), g, np.uint8) for g in (0, 200)]))
+    # An even blend would give 100.
     assert mosaic[100, 170, 0] > 170
     assert layout.leading_views(np.array([[170, 100], [170, 75]])).tolist() == [1, 0]
 

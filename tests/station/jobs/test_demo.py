@@ -14,6 +14,7 @@ def report(tmp_path_factory):
 
 
 def test_the_shoreline_is_within_a_metre_of_the_truth(report):
+    # A metre is one cell of the demo's grid.
     assert report.rms_m <= 1
     assert report.positions >= 75 and report.gaps == 0
 
@@ -24,6 +25,7 @@ def test_the_nourishment_and_the_typhoon_show_in_the_history(report):
         float(r["corrected_m"]) for r in rows if (r["transect"], r["source"]) == ("T20", "camera")
     ]
     built, cut = np.diff(middle)
+    # Each event moves the shore by far more than the metre that the line is good to.
     assert built > 12 and cut < -12
 
 

@@ -35,6 +35,7 @@ def test_any_unit_in_the_header_gives_metres(tmp_path_factory, millimetres, unit
         for n, mm in enumerate(millimetres)
     )
     path = written(tmp_path_factory.mktemp("t"), f"time,{title.format(unit[0])}\n{''.join(rows)}")
+    # The file holds five decimals of its own unit.
     assert read_tides(path).levels_m == pytest.approx(np.array(millimetres) / 1000, abs=1e-4)
 
 
@@ -86,6 +87,7 @@ def test_short_gaps_are_interpolated_and_long_ones_predicted():
     record, later = TideRecord(seconds, tide(seconds), 3 * 3600, 22.6), seconds[-1] + 500_000
     assert record.at(START + 1800).basis == "interpolated"
     assert record.at(later).basis == "predicted"
+    # Forty days resolve these two constituents, but nodal corrections are applied to them.
     assert record.at(later).level_m == pytest.approx(tide(later), abs=0.02)
     assert TideRecord(seconds[:100], tide(seconds[:100]), 3 * 3600, 22.6).at(later).level_m is None
 
@@ -97,6 +99,7 @@ def test_set_up_raises_the_level_of_a_line(tmp_path):
     run("-C", folder, "import", "waves", written(tmp_path, f"time,Hs (m),Tp (s)\n{time},2,10\n"))
     run("-C", folder, "ingest", stations.save(tmp_path / "in", stations.picture()))
     run("-C", folder, "process")
+    # Stockdon's formulas by hand, to the millimetre that levels are stored to.
     assert float(exported(folder, "positions")[0]["water_level_m"]) == pytest.approx(
         1.118, abs=2e-3
     )

@@ -44,6 +44,7 @@ def measure(mean, variance=None, seen=X >= 0, turns=0):
 def test_two_bars_and_a_rip_on_any_side_at_any_exposure(turns, gain):
     foam = 0.5 * band(CREST) * CHANNEL + 0.7 * band(290, 25)
     _, (inner, outer), rips = measure(picture(foam, gain), turns=turns)
+    # Profiles are coarser than the picture, so a crest is good to a cell or two.
     assert np.isfinite(inner[:, 0]).mean() > 0.9
     assert np.nanmax(abs(inner[:, 0] - 130 - 15 * np.sin(inner[:, 1] / 50))) < 1.5
     assert abs(outer[:, 0] - 290).max() < 1
@@ -58,6 +59,7 @@ def test_a_calm_sea_is_a_gap_and_not_a_flat_bed():
 def test_surf_without_a_trough_has_no_crest_but_shows_its_rip():
     (bar,), _, rips = measure(picture(0.8 * CHANNEL * np.clip((150 - X) / 40, 0, 1)))
     assert not bar.found.any()
+    # The few profiles in the rip channel have no foam, and so another reason.
     assert np.mean(bar.quality == "no_trough") > 0.9
     assert [round(y, -1) for _, y in rips] == [250]
 
@@ -78,6 +80,7 @@ def test_the_variance_confirms_faint_foam_and_doubts_a_steady_band():
 
     faint, bright = picture(0.033 * band(CREST)), picture(0.5 * band(CREST))
     assert not measure(faint)[0][0].found.any()
+    # A profile or two at the ends may be lost.
     assert measure(faint, variance(band(CREST)))[0][0].found.mean() > 0.9
     assert set(measure(bright, variance(band(CREST)))[0][0].quality) == {"good"}
     assert set(measure(bright, variance(0 * X))[0][0].quality) == {"doubtful"}

@@ -30,6 +30,7 @@ def speeds(found, seaward_deg=90.0):
 def test_a_regular_wave_slows_as_linear_theory_says():
     found = measure_shoaling(plan(spread=0, waves=1, angle_deg=0))
     across, speed, _ = speeds(found)
+    # The sea is noiseless, so what is left comes from cells and frames of finite size.
     assert found.period_s == pytest.approx(8, abs=0.05)
     assert found.direction_deg == pytest.approx(90, abs=1)
     assert 0 < across.min() < 15 and across.max() > 200
@@ -44,6 +45,7 @@ def test_an_oblique_random_sea_on_skewed_cells_with_uneven_and_missing_frames():
     found = measure_shoaling(plan(matrix, times, (60, 70), seaward_deg=215, angle_deg=30))
     across, speed, error = speeds(found, 215)
     wrong = speed - swell.true_speed(found.period_s, across)
+    # Two standard errors would hold 95% if a random sea had a single period.
     assert len(speed) > 100
     assert np.sqrt(np.mean(wrong**2)) < 0.2
     assert np.mean(abs(wrong) < 2 * error) > 0.8
@@ -57,6 +59,7 @@ def test_a_period_chooses_between_two_trains():
             PlanFrames(both, TIMES, EAST, np.ones(SHAPE, bool)), None, period_s
         )
         across, speed, _ = speeds(found)
+        # The other train's speed would be far further out.
         assert np.median(abs(speed / swell.true_speed(period_s, across) - 1)) < 0.03
 
 

@@ -51,6 +51,7 @@ def test_noisy_lines_give_the_curved_beach_with_an_honest_uncertainty():
     random = np.random.default_rng(0)
     found = map_intertidal([waterline(level, random, 1.5) for level in LEVELS], FRAME)
     error = errors(found)
+    # The lines' noise averages down, and an honest uncertainty gives a ratio near 1.
     assert np.sqrt(np.nanmean(error**2)) < 0.05
     assert 0.6 < np.nanstd(error / found.uncertainty_m) < 1.3
     assert np.nanmin(found.elevation_m) >= LEVELS.min() - 1e-6
@@ -58,6 +59,7 @@ def test_noisy_lines_give_the_curved_beach_with_an_honest_uncertainty():
 
 def test_a_false_line_is_left_out():
     lines = [waterline(level) for level in LEVELS] + [waterline(0.1, shift_m=35)]
+    # Interpolating a curved bed costs centimetres; the false line would cost far more.
     assert np.nanmax(abs(errors(map_intertidal(lines, FRAME)))) < 0.06
 
 
@@ -105,6 +107,7 @@ def test_the_command_maps_the_latest_tide_in_its_place(folder):
         rows, columns = np.nonzero(np.isfinite(elevation))
         x, y = GRID.world_to_local(np.transpose(raster.xy(rows, columns))).T
         assert raster.crs == "EPSG:3826"
+    # Interpolating a curved bed between the lines costs centimetres.
     assert abs(elevation[rows, columns] - 0.5 - bed(x, y)).max() < 0.06
     assert (uncertainty[rows, columns] > 0).all()
     earlier = run("-C", folder, "export", "intertidal", "--out", out, "--since", "2024-04-22")

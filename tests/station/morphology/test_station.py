@@ -52,6 +52,7 @@ def test_exported_crests_lie_on_the_true_bar(station):
 def test_the_one_rip_is_found_in_every_round(station, tmp_path):
     rows = exported(station.root, "rips")
     assert [row["quality"] for row in rows] == ["night", "no_breaking", "good", "good"]
+    # A rip is placed between profiles that lie several metres apart.
     assert [float(row["alongshore_m"]) for row in rows[2:]] == pytest.approx(
         [beach.RIP_Y_M] * 2, abs=3
     )
@@ -70,6 +71,7 @@ def test_series_for_display(station):
     whole, thinned = (surf_history.bar_map(station, most_times=most) for most in (9, 2))
     assert np.isnan(whole.cross_shore_m[:2]).all()
     assert thinned.round_ids.tolist() == [1, 2]
+    # A bar's foam is tens of metres wide, and its centre is found to a few.
     assert np.nanmax(abs(thinned.cross_shore_m - beach.Beach(0).bar_x(thinned.alongshore_m))) < 6
     nothing = Span(until=beach.YEAR_START.replace(year=2000))
     assert surf_history.rip_series(station, nothing).empty

@@ -26,6 +26,7 @@ def test_runs_are_weighed_by_their_errors_and_gaps_are_filled():
 
 def test_one_wild_run_hardly_moves_the_bed_but_a_lasting_change_does():
     steady = [(0, -5, 0.2)] * 5
+    # A plain mean would be over a metre out.
     assert merged(*steady, (0, -12, 0.2))[0] == pytest.approx(-5, abs=0.05)
     later = [(day, -6, 0.2) for day in range(1, 40)]
     assert merged(*steady, *later)[0] == pytest.approx(-6, abs=0.05)
@@ -47,6 +48,7 @@ def test_maps_at_different_tides_and_on_different_grids_give_one_bed(tmp_path):
     run("-C", folder, "import", "survey", folder / "june.csv")
     export = ("-C", folder, "export", "bed", "--out")
     report = run(*export, folder / "bed.tif", "--survey", "june", "--json").json
+    # The expected values are exact, but for rounding and the maps' ages.
     assert report["bias_m"] == pytest.approx(0.2, abs=0.01)
     bed = read_raster(folder / "bed.tif")
     both = np.array([[EAST + 100, NORTH - 20]])

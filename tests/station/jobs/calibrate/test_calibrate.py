@@ -56,6 +56,7 @@ def test_points_are_picked_again_with_no_new_survey_and_exported(tmp_path):
     )
     solved = run("-C", folder, "calibrate", "pose", "--preset", "c1", "--json").json
     assert [point["name"] for point in solved["points"]] == [f"P{n}" for n in range(6)]
+    # The picks are exact, so only the solver's stopping rule is left.
     assert solved["position"] == pytest.approx((EAST + 65, NORTH + 50, 100), abs=1e-3)
 
     for suffix in ("yml", "mat"):

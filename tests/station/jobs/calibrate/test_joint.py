@@ -51,6 +51,7 @@ def test_an_unknown_lens_is_solved_with_the_poses(captured):
     folder, aims = captured
     solved = run("-C", folder, "calibrate", "joint", "--json", "--dry-run").json["presets"]
     assert len({row["camera_matrix"][0][0] for row in solved.values()}) == 1
+    # An error in the focal length builds up across the presets that have no points.
     assert max(errors_deg(solved, aims)) < 0.3
 
 

@@ -27,6 +27,7 @@ def test_presets_cover_the_stretch_at_the_resolution_and_overlap(stretch):
     cameras = [
         aim.camera(lens, stretch.height_m) for aim in propose_presets(stretch, lens, 18, 0.5, 0.15)
     ]
+    # The resolution asked for is 0.5 m, and the plan checks it only at sample points.
     assert len(cameras) <= 16
     low, high = np.transpose([stretch.x_m, stretch.y_m])
     points = np.random.default_rng(0).uniform(low, high, (5000, 2))

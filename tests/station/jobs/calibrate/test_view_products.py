@@ -42,6 +42,7 @@ def test_footprints_are_exported_on_the_grid(folder):
         centre, unseen = raster.sample([(EAST + 132, NORTH), (EAST + 60, NORTH + 56)])
     slant = np.hypot(132, 28)
     across, along = slant / coast.FOCAL_PX, slant**2 / 28 / coast.FOCAL_PX
+    # The rule of thumb holds at the picture's centre, which the cell only lies near.
     assert centre == pytest.approx([across, along, along, across], rel=0.01)
     assert np.isnan(unseen).all()
 
@@ -73,6 +74,7 @@ def test_the_panorama_is_the_scene_and_follows_the_poses(folder):
     elevations = np.linspace(*made.elevation_deg, image.shape[0])[::-1]
     truth = coast.canvas_at(*np.meshgrid(azimuths, elevations))
     inner = np.s_[60:-60, 40:-40]
+    # Resampling and JPEG cost a few grey levels.
     assert np.ptp(azimuths) > 58
     assert np.abs(image[inner] - truth[inner].astype(float)).mean() < 3
     written = made.path.stat().st_mtime_ns
@@ -95,6 +97,7 @@ def test_a_panorama_does_without_damaged_views(folder):
 def test_a_panorama_may_span_north():
     lens = Lens.pinhole((640, 480), 720)
     grid = panorama_grid([Camera(lens, Pose((0, 0, 30), pan, 90, 0)) for pan in (340, 15)])
+    # The limits are rounded to whole cells.
     assert grid.x_m == pytest.approx((316, 399), abs=0.2)
 
 
@@ -113,5 +116,6 @@ def test_uncertainty_is_measured_across_the_line_itself(ends, pixel_m, pointing_
             map_line(found, layout, [1], [0], [error]).vertices["uncertainty_m"][count // 2]
             for error in (0, 0.1)
         )
+        # The expected values are by the small-angle rule of thumb.
         assert exact == pytest.approx(pixel_m / 2, rel=0.02)
         assert unsure == pytest.approx(np.hypot(pixel_m / 2, pointing_m), rel=0.02)

@@ -53,6 +53,7 @@ def test_the_picture_is_held_while_the_light_changes_and_released_afterwards(ben
 
     views = bench.views(bench.round(progress=at_frame("north", 5, cloud)))
     bright, dark = (picture(bench.station, views["north"], k)[:-1] for k in ("bright", "dark"))
+    # Levels are rounded to 8 bits, and the camera's exposure moves in steps.
     assert dark.mean() / bright.mean() == pytest.approx(0.25 ** (1 / 2.2), abs=0.01)
     assert picture(bench.station, views["middle"], "timex")[:-1].mean() == pytest.approx(110, abs=8)
     assert picture(bench.station, views["middle"], "var")[:-1].max() == 0
@@ -114,6 +115,7 @@ def test_stopping_is_prompt_and_keeps_only_whole_views(bench):
 
     report = bench.round(should_stop=should_stop, keep_sequence=True)
     assert (report.captured, report.failed) == (["north"], {"middle": STOPPED, "south": STOPPED})
+    # Every second, to rounding.
     assert np.diff(asked).max() <= 1.001
     assert len(files(bench)) == len(KINDS) + 1
 
@@ -130,6 +132,7 @@ def test_a_kept_sequence_holds_the_frames_and_their_times(tmp_path, lossless):
         assert (kept.view_id, kept.frames) == (view.id, 8)
         assert (kept.bytes, kept.sha256) == (len(data), checksum(data))
         assert int(times[0]) == view.exposure.time.timestamp()
+        # Times are kept to the millisecond; a lossy codec costs a level or so.
         assert np.diff(times) == pytest.approx(0.5, abs=0.002)
         error = np.abs(np.mean(frames, axis=0) - picture(station, view, "timex"))
         assert error.max() <= 0.5 if lossless else error.mean() < 1.5

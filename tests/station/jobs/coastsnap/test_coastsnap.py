@@ -77,6 +77,7 @@ def test_a_photograph_can_be_placed_by_hand_and_that_undone(processed, tmp_path)
     only = ("--pixel-origin", 1, "--preset", "bay", "--image", image, "--this-image-only")
     run("-C", folder, "calibrate", "pose", picks, *only)
     assert run("-C", folder, "process", "--json").json["processed"] == 1
+    # Two cells; the turn that was picked would move the line by far more.
     assert float(middle(folder)[-1]["position_m"]) == pytest.approx(toolbox.SHORE_M - 60, abs=2)
     run("-C", folder, "undo")
     run("-C", folder, "process")
@@ -95,6 +96,7 @@ def test_saved_geometries_calibrate_the_site_unless_the_landmarks_refute_them(ro
     assert "is not there" in report["not_used"][0]
     saved, wrong = coast.poses(folder)
     assert (saved["reason"][:8], wrong["reason"][:8]) == ("toolbox:", "refuted:")
+    # A tenth of the turn that the wrong geometry claims.
     assert turn_of(wrong) == pytest.approx((0, 0, 0), abs=0.1)
 
 
@@ -200,4 +202,5 @@ def test_the_horizon_levels_a_view_whose_land_is_all_to_one_side():
     found = handheld.solve(headland(1, 1, 2, size=(520, 390), focal=620), [known], coast.CAMERA_Z)
     truth = Camera(Lens.pinhole((520, 390), 620), Pose(camera.pose.position, 91, 79, 2))
     assert found.horizon
+    # Three standard errors, which must themselves be small enough to be of use.
     assert ground_disagreement_deg(truth, found.camera) < 3 * found.error_deg < 0.2

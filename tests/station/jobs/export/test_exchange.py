@@ -111,6 +111,7 @@ def test_netcdf_is_a_cf_time_series(folder, tmp_path):
     data = xarray.load_dataset(export(folder, "positions", tmp_path / "p.nc"))
     assert data["corrected_m"].sel(transect="-50", time="2020-01-01T14:00") == 93.5
     assert (data.attrs["featureType"], data["position_m"].attrs["units"]) == ("timeSeries", "m")
+    # The expected longitude is given to two decimals.
     assert float(data["lon"][0]) == pytest.approx(120.12, abs=0.01)
     rates = xarray.load_dataset(export(folder, "rates", tmp_path / "r.nc", "--raw"))
     assert rates["NSM"].sel(transect="=SUM(A1)") == -20

@@ -43,6 +43,7 @@ def station(tmp_path_factory):
 def test_a_spike_within_the_tidal_range_is_flagged_and_kept_but_a_storm_is_not(station):
     frame = series.transect_series(station, "A")
     assert list(frame.index[frame["quality"] == "outlier"]) == [SPIKE]
+    # Positions are stored to the millimetre.
     assert frame["position_m"][SPIKE] == pytest.approx(truth()[SPIKE, 2], abs=1e-3)
 
 
@@ -53,6 +54,7 @@ def test_the_newest_position_is_never_an_outlier():
 
 def test_each_slope_is_estimated_despite_the_storm(station):
     slopes = transects.slopes(station.db).values()
+    # The lines carry some noise, which the correction leaves while it removes the tide.
     assert [slope.value for slope in slopes] == pytest.approx([0.05, 0.075, 0.1], rel=0.02)
     assert {slope.basis for slope in slopes} == {"estimated"}
     early = series.transect_series(station, "C", Selection(Span(until=beach.at(600))))
@@ -65,6 +67,7 @@ def test_a_slope_is_estimated_from_weekly_lines(tmp_path):
     with beach.open_beach(tmp_path) as station:
         beach.record(station, hours, 100 + seasons - beach.tide(hours) / 0.08, beach.tide(hours))
         slope = transects.slopes(station.db)["A"]
+    # Two standard errors, which must themselves be small enough to be of use.
     assert abs(slope.value - 0.08) < 2 * slope.error < 0.01
 
 
@@ -109,6 +112,7 @@ def test_means_are_of_local_periods_without_outliers(station, period, code):
     expected = frame.groupby(local)["corrected_m"].agg(["mean", "std", "count"])
     rows = exported(station.root, "series", "--period", period, "--transect", "B")
     found = pd.DataFrame(rows).set_index("date")[["corrected_m", "deviation_m", "count"]]
+    # Both the positions and their means are rounded to the millimetre.
     assert found.astype(float).to_numpy() == pytest.approx(expected.to_numpy(), abs=2e-3)
     assert found.index[0] == "2020-01-01"
     assert sum(int(row["outliers"]) for row in rows) == 1
@@ -129,6 +133,7 @@ def test_quick_rates_agree_with_the_exported_ones(station, raw):
     rows = exported(station.root, "rates", "--raw" if raw else "--corrected")
     quick = series.transect_rates(station, raw=raw)
     for name in ("LRR", "LCI", "LR2", "count"):
+        # The quick ones put a day's positions at their mean time.
         assert list(quick[name]) == pytest.approx([float(row[name]) for row in rows], rel=5e-3)
 
 
@@ -144,6 +149,7 @@ def test_rates_can_be_taken_from_the_monthly_series(station, tmp_path):
     run("-C", station.root, "export", "series", "--period", "month", "--out", tmp_path / "m.csv")
     run("shoreline", "rates", tmp_path / "m.csv", "--out", tmp_path / "r.csv")
     first = read_csv(tmp_path / "r.csv")[0]
+    # The storm cut 30 m, and the lines carry some noise.
     assert (float(first["NSM"]), first["count"]) == (pytest.approx(-30, abs=0.5), "3")
 
 
@@ -179,6 +185,7 @@ def test_change_across_an_event_gives_the_retreat_and_the_area(station, tmp_path
     report = run(
         "-C", folder, "shoreline", "change", "--event", "颱風 mitag", "--json", "--out", out
     )
+    # The lines' noise is under half a metre, which over 100 m of shore is 50 m2.
     assert report.json["mean_change_m"] == pytest.approx(-30, abs=0.5)
     area = report.json["area"]
     assert (area["before_m2"], area["change_m2"]) == pytest.approx((10_000, -3000), abs=50)
@@ -205,6 +212,7 @@ def test_change_never_sets_a_raw_position_against_a_corrected_one(tmp_path):
 def test_the_change_table_and_the_nearest_line(station):
     table = series.change_table(station, "month")
     assert (table.transects, list(table.alongshore_m)) == (["A", "B", "C"], [0, 50, 100])
+    # The storm cut 30 m, and the lines carry some noise.
     assert table.change_m[2] - table.change_m[0] == pytest.approx([-30] * 3, abs=0.4)
     assert series.line_near(station, beach.at(23)).time == beach.at(24)
     assert shorelines.extent(station.db) == Span(beach.at(0), beach.at(HOURS[-1]))

@@ -40,6 +40,7 @@ def test_crossings_are_the_most_seaward_that_shapely_finds(seed):
         path = shapely.LineString(pair)
         hits = shapely.get_coordinates(path.intersection(shapely.MultiLineString(parts)))
         expected = max(np.linalg.norm(hits - pair[0], axis=1), default=None)
+        # Positions are rounded, and vertices hold single precision.
         assert position.position_m == pytest.approx(expected, abs=0.01)
         assert position.quality == ("no_line", "good", "doubtful")[min(len(hits), 2)]
 
@@ -51,6 +52,7 @@ def test_transects_in_a_bay_point_out_to_sea_however_it_is_drawn(turn, backwards
     broken = layout.join([bay[120:][::-1], bay[:50], bay[52:118]])
     points, normals = layout.cast(broken, -np.array([np.cos(turn), np.sin(turn)]), 50, 20)
     assert len(points) == 24
+    # A cosine within 0.002 of 1 is 3.6 degrees, which smoothing costs at the ends.
     assert (normals * -points / 500).sum(axis=1) == pytest.approx(1, abs=2e-3)
 
 
@@ -87,6 +89,7 @@ def test_exported_transects_import_again(tmp_path, suffix):
     run("-C", beach.configure(tmp_path / "b"), "import", "transects", tmp_path / f"t.{suffix}")
     for ours, theirs in zip(stored(tmp_path / "a"), stored(tmp_path / "b"), strict=True):
         assert ours.name == theirs.name
+        # Exports hold coordinates to the millimetre.
         assert (*ours.start, *ours.end) == pytest.approx((*theirs.start, *theirs.end), abs=1e-3)
 
 
@@ -100,6 +103,7 @@ def test_other_gis_formats_with_heights(tmp_path, name):
     run("-C", beach.configure(tmp_path), "import", "transects", tmp_path / name)
     (found,) = stored(tmp_path)
     assert found.name == ("1" if name == "t.dxf" else "安平")
+    # KML goes through degrees and back.
     assert found.end == pytest.approx((160_200, 2_550_000), abs=0.01)
 
 

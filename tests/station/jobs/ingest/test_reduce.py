@@ -50,6 +50,7 @@ def test_products_are_exact_to_rounding(count, low, seed):
         reducer.add(frame)
     products = reducer.products()
     for kind, truth in expected(frames).items():
+        # Half a grey level is the rounding to 8 bits.
         assert np.abs(products[kind] - truth.astype(float)).max() <= 0.5 + 1e-9
 
 
@@ -63,6 +64,7 @@ def test_memory_does_not_grow_with_the_exposure():
             reducer.add(frame)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
+    # Keeping the frames would take ten times as much.
     assert peaks[1] == pytest.approx(peaks[0], rel=0.05)
 
 

@@ -96,6 +96,7 @@ def test_a_clock_ten_years_ahead_ages_no_file_until_it_is_accepted(measured):
         outcome = run("-C", measured, "prune", "--json")
         assert (outcome.json, "accept clock" in outcome.err) == ({}, True)
         run("-C", measured, "accept", "clock")
+        # The first image may be kept, as the one that drift is measured from.
         assert run("-C", measured, "prune", "--json").json["originals"] >= 2
 
 

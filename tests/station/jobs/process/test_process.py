@@ -37,6 +37,7 @@ def test_only_what_changed_is_done_again(folder):
     stations.calibrate(folder, "c1", "--valid-from", "2023-11-15T12:00", east=EAST + 63)
     assert process(folder)["processed"] == 1
     before, after = (row for row in exported(folder, "positions") if row["transect"] == "south")
+    # The same picture is mapped again, three whole cells along.
     assert float(after["position_m"]) - float(before["position_m"]) == pytest.approx(3, abs=0.1)
     assert process(folder, "--force", "--until", "2023-11-14")["processed"] == 1
 

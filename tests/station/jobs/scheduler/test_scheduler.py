@@ -73,6 +73,7 @@ def test_requests_are_answered_between_rounds_and_refused_within_one(roof):
     roof.run(0.9, {0.015: move, 0.3: move, 0.4: ask("move", pan_deg=179), 0.5: ask("capture")})
     during, between, beyond, capture = (control.request(db, number) for number in asked)
     assert "under way" in during.result
+    # One step of the motor is 0.075 degrees.
     assert between.result["pan_deg"] == pytest.approx(10, abs=0.1)
     assert beyond.state == "refused"
     assert len(capture.result["captured"]) == 3
