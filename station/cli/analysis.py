@@ -156,7 +156,10 @@ def change(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Change in position and beach area, between two dates or across an event."""
+    """Change in position and beach area, between two dates or across an event.
+
+    Example: strandline shoreline change --from 2024-07-20 --to 2024-07-28
+    """
     from station.jobs.export.history import export_change
     from station.jobs.export.registry import staleness_warning
     from station.jobs.history.change import Comparison, change_across, change_between

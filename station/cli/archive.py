@@ -77,7 +77,10 @@ def process_command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Make whatever is missing or out of date, from image to shoreline."""
+    """Make whatever is missing or out of date, from image to shoreline.
+
+    Example: strandline process --since 2024-06-01
+    """
     from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
     from station.jobs.process.run import process
@@ -112,7 +115,10 @@ def process_command(
 def export_mosaics(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
-    """Each round's plan view, as a lossless RGB GeoTIFF."""
+    """Each round's plan view, as a lossless RGB GeoTIFF.
+
+    Example: strandline export mosaics --since 2024-06-01 --out mosaics/
+    """
 
     station = common.open_station(context)
     with common.progress_bars() as progress:
@@ -134,7 +140,10 @@ def export_timelapse(
     since: Since = None,
     until: Until = None,
 ) -> None:
-    """A preset's images, or the mosaics, as an MP4 film."""
+    """A preset's images, or the mosaics, as an MP4 film.
+
+    Example: strandline export timelapse --preset north --out north.mp4
+    """
     from station.jobs.export import timelapse
 
     station, span = common.open_station(context), common.parse_span(since, until)

@@ -31,7 +31,10 @@ def export_bed(
     until: Until = None,
     as_json: AsJson = False,
 ) -> None:
-    """The bed level merged from all depth maps, as GeoTIFF or NetCDF."""
+    """The bed level merged from all depth maps, as GeoTIFF or NetCDF.
+
+    Example: strandline export bed --source radar --out bed.tif
+    """
     from station.jobs.remote import bathymetry
 
     station = common.open_station(context)

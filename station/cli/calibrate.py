@@ -126,7 +126,10 @@ def import_(
     image: Reference = None,
     valid_from: ValidFrom = None,
 ) -> None:
-    """File an existing calibration under a preset."""
+    """File an existing calibration under a preset.
+
+    Example: strandline calibrate import north camera.json --image north.jpg --valid-from 2024-06-01
+    """
     from station.jobs.calibrate.versions import import_calibration, spans_governed
 
     since = common.parse_time(valid_from, "--valid-from")
@@ -158,7 +161,10 @@ def export(
 
 @calibrate.command("list")
 def list_(context: typer.Context, as_json: AsJson = False) -> None:
-    """List every version of every preset's calibration."""
+    """List every version of every preset's calibration.
+
+    Example: strandline calibrate list
+    """
     from storage import calibrations
 
     versions = calibrations.history(common.open_station(context).db)

@@ -14,7 +14,10 @@ from storage.errors import StrandlineError
 def export_poses_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """Each view's azimuth, tilt and roll, with their evidence."""
+    """Each view's azimuth, tilt and roll, with their evidence.
+
+    Example: strandline export poses --out poses.csv
+    """
 
     count = common.export(
         common.open_station(context), "poses", out, common.parse_span(since, until)
@@ -34,7 +37,10 @@ def export_footprints(
         float | None, typer.Option(metavar="M", help="The water level; else tide.default_level_m.")
     ] = None,
 ) -> None:
-    """Maps of the ground that a pixel covers, per preset and for the mosaic."""
+    """Maps of the ground that a pixel covers, per preset and for the mosaic.
+
+    Example: strandline export footprints --out footprints/
+    """
 
     when = common.parse_time(time, "--time")
     written = common.export(common.open_station(context), "footprints", out, when, level)
@@ -45,7 +51,10 @@ def export_footprints(
 def export_panoramas(
     context: typer.Context, out: OutFolder, since: Since = None, until: Until = None
 ) -> None:
-    """Each round's views, stitched into one JPEG."""
+    """Each round's views, stitched into one JPEG.
+
+    Example: strandline export panoramas --since 2024-06-01 --out panoramas/
+    """
 
     station, span = common.open_station(context), common.parse_span(since, until)
     with common.progress_bars() as progress:

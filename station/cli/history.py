@@ -39,7 +39,10 @@ def export_positions_command(
         bool, typer.Option("--corrected/--raw", help="Where a map's points lie. Tables have both.")
     ] = False,
 ) -> None:
-    """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc."""
+    """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+
+    Example: strandline export positions --quality good --out positions.csv
+    """
 
     count = common.export(common.open_station(context), "positions", out, chosen, corrected)
     wrote(count, "position", out)
@@ -53,7 +56,10 @@ def export_shorelines(
     chosen: "Selection",
     corrected: Corrected = False,
 ) -> None:
-    """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx."""
+    """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx.
+
+    Example: strandline export shorelines --corrected --out shorelines.gpkg
+    """
 
     report = common.export(common.open_station(context), "shorelines", out, chosen, corrected)
     if report.without_level:
@@ -98,7 +104,10 @@ def export_series_command(
     transect: Transects = None,
     source: Sources = None,
 ) -> None:
-    """Daily or monthly mean positions, without outliers: .csv or .xlsx."""
+    """Daily or monthly mean positions, without outliers: .csv or .xlsx.
+
+    Example: strandline export series --period month --out monthly.csv
+    """
 
     station = common.open_station(context)
     chosen = selection(since, until, transect, source, zone=station.config.site.timezone)
@@ -107,6 +116,9 @@ def export_series_command(
 
 @exports.command("transects")
 def export_transects_command(context: typer.Context, out: OutFile) -> None:
-    """The transects: .geojson, .gpkg, .shp, .csv or .xlsx."""
+    """The transects: .geojson, .gpkg, .shp, .csv or .xlsx.
+
+    Example: strandline export transects --out transects.geojson
+    """
 
     wrote(common.export(common.open_station(context), "transects", out), "transect", out)

@@ -31,7 +31,10 @@ def export_intertidal(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Beach elevation from the lines of a tidal cycle, by default the latest."""
+    """Beach elevation from the lines of a tidal cycle, by default the latest.
+
+    Example: strandline export intertidal --until 2024-06-01 --out beach.tif
+    """
 
     station = common.open_station(context)
     chosen = selection(since, until, sources=sources)
@@ -53,7 +56,10 @@ def export_intertidal(
 def export_bars(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """Bar crests, every 10 m along the shore."""
+    """Bar crests, every 10 m along the shore.
+
+    Example: strandline export bars --out bars.csv
+    """
 
     station, span = common.open_station(context), common.parse_span(since, until)
     wrote(common.export(station, "bars", out, span), "row", out)
@@ -63,7 +69,10 @@ def export_bars(
 def export_rips(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """Rip channels."""
+    """Rip channels.
+
+    Example: strandline export rips --out rips.geojson
+    """
 
     station, span = common.open_station(context), common.parse_span(since, until)
     wrote(common.export(station, "rips", out, span), "row", out)
@@ -73,7 +82,10 @@ def export_rips(
 def export_crest_speeds_command(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """Wave crest speeds along each storm sequence's timestack."""
+    """Wave crest speeds along each storm sequence's timestack.
+
+    Example: strandline export crest-speeds --out speeds.csv
+    """
 
     station, span = common.open_station(context), common.parse_span(since, until)
     if not (count := common.export(station, "crest-speeds", out, span)):

@@ -34,7 +34,10 @@ def init(
 
 @app.command()
 def check(context: typer.Context, as_json: AsJson = False) -> None:
-    """Test the config, schedule, camera, video and disk."""
+    """Test the config, schedule, camera, video and disk.
+
+    Example: strandline check --json
+    """
     from station.jobs.scheduler import checks
 
     findings = checks.check(common.open_station(context))
@@ -49,7 +52,10 @@ def check(context: typer.Context, as_json: AsJson = False) -> None:
 
 @app.command()
 def run(context: typer.Context) -> None:
-    """Capture on schedule and process in the background, until stopped."""
+    """Capture on schedule and process in the background, until stopped.
+
+    Example: strandline run
+    """
     from station.jobs.scheduler import service
 
     stop = service.stop_signal()
@@ -67,7 +73,10 @@ def status(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Report the station's health. The exit status is 1 if it has a problem."""
+    """Report the station's health. The exit status is 1 if it has a problem.
+
+    Example: strandline status --notify
+    """
     from station.jobs.scheduler.health import health
 
     try:
@@ -97,7 +106,10 @@ def log(
     limit: Annotated[int, typer.Option(min=1, help="How many entries.")] = 30,
     as_json: AsJson = False,
 ) -> None:
-    """List the latest rounds and jobs, each with its outcome and reason."""
+    """List the latest rounds and jobs, each with its outcome and reason.
+
+    Example: strandline log --limit 100
+    """
     from storage import jobs
 
     entries = jobs.recent(common.open_station(context, remembered=True).db, limit)[::-1]
@@ -110,7 +122,10 @@ def log(
 
 @app.command()
 def pause(context: typer.Context, until: Ending = None, hours: Hours = None) -> None:
-    """Stop the round under way and skip the next ones, leaving the camera free."""
+    """Stop the round under way and skip the next ones, leaving the camera free.
+
+    Example: strandline pause --hours 2
+    """
     from station.jobs.scheduler import switches
 
     station = common.open_station(context, remembered=True)
@@ -120,7 +135,10 @@ def pause(context: typer.Context, until: Ending = None, hours: Hours = None) -> 
 
 @app.command()
 def resume(context: typer.Context) -> None:
-    """End a pause."""
+    """End a pause.
+
+    Example: strandline resume
+    """
     from station.jobs.scheduler import switches
 
     switches.resume(common.open_station(context, remembered=True))
@@ -138,7 +156,10 @@ def storm(
     hours: Hours = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show or switch storm mode, which keeps every frame with its time."""
+    """Show or switch storm mode, which keeps every frame with its time.
+
+    Example: strandline storm on --hours 12
+    """
     from station.jobs.scheduler import camera_requests, switches
 
     station = common.open_station(context, remembered=True)

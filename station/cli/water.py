@@ -17,7 +17,10 @@ from station.cli.groups import exports
 def export_tides(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """The water level record."""
+    """The water level record.
+
+    Example: strandline export tides --since 2024-01-01 --out tides.csv
+    """
 
     count = common.export(
         common.open_station(context), "tides", out, common.parse_span(since, until)
@@ -29,7 +32,10 @@ def export_tides(
 def export_waves(
     context: typer.Context, out: OutFile, since: Since = None, until: Until = None
 ) -> None:
-    """The wave record."""
+    """The wave record.
+
+    Example: strandline export waves --out waves.csv
+    """
 
     count = common.export(
         common.open_station(context), "waves", out, common.parse_span(since, until)

@@ -14,7 +14,7 @@ def report(tmp_path_factory):
 
 
 def test_the_shoreline_is_within_a_metre_of_the_truth(report):
-    # A metre is one cell of the demo's grid.
+    # A metre is little more than one cell of the demo's grid.
     assert report.rms_m <= 1
     assert report.positions >= 75 and report.gaps == 0
 
