@@ -166,6 +166,8 @@ def judge_unmeasured(
         kept = replace(
             kept, status="rejected", reason=f"doubtful: the view may have turned; {doubt}"
         )
+    elif shift > _TOO_FAR_DEG and not track.held:
+        kept = replace(kept, status="rejected", reason="moved: the horizon is not in its place")
     return replace(kept, error_deg=max(kept.error_deg, shift, step))
 
 

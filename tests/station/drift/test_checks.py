@@ -61,6 +61,13 @@ def test_waves_that_never_return_do_not_condemn_a_view(tmp_path):
     assert outcomes(folder) == [("kept", "fixed")] * 3
 
 
+def test_the_horizon_alone_shows_a_tilt_of_under_a_degree(tmp_path):
+    folder = coast.build(tmp_path / "s", reference=False)
+    ingest(folder, [picture(land=0), picture(tilt=0.7, land=0)])
+    assert outcomes(folder) == [("kept", "fixed"), ("rejected", "moved")]
+    assert trouble(folder)
+
+
 @pytest.mark.parametrize("with_image", [False, True])
 def test_a_clear_picture_that_disagrees_has_moved(tmp_path, with_image):
     """The second has turned by 4 degrees, and the third is the first at a lower resolution."""
