@@ -17,6 +17,8 @@ VERTEX = np.dtype(
 )
 # Below this confidence a vertex, and a position on it, is doubtful.
 LEAST_CONFIDENCE = 0.5
+# When more than this share of a line is doubtful, all of it is.
+MOST_DOUBT = 0.6
 
 # Part of the stored format: one source's usable positions on one transect in one local day.
 # A corrected position is `base + rise / slope`, so these hold for any slope. `base` is the
@@ -134,6 +136,15 @@ class Line:
     def points(self) -> np.ndarray:
         """All vertices (n, 2), in the order of `vertices`."""
         return np.concatenate(self.parts) if self.parts else np.empty((0, 2))
+
+    def where(self, chosen: np.ndarray) -> "Line":
+        """The stretches of two or more chosen vertices."""
+        part = np.repeat(np.arange(len(self.parts)), [len(part) for part in self.parts])
+        kept, points = np.flatnonzero(chosen), self.points
+        breaks = np.flatnonzero((np.diff(kept) > 1) | (np.diff(part[kept]) > 0)) + 1
+        runs = [run for run in np.split(kept, breaks) if len(run) > 1]
+        vertices = self.vertices[np.concatenate(runs or [kept[:0]])]
+        return Line(tuple(points[run] for run in runs), vertices, self.seen)
 
 
 @dataclass(frozen=True)

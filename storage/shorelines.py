@@ -14,12 +14,11 @@ import numpy as np
 import shapely
 
 from storage.database import Database, Row, to_json
-from storage.records import EVERYTHING, LEAST_CONFIDENCE, VERTEX, Line, Selection
+from storage.records import EVERYTHING, LEAST_CONFIDENCE, MOST_DOUBT, VERTEX, Line, Selection
 from storage.times import ALL_TIME, Span, from_seconds, now, to_seconds
 
 DECISIONS = ("accepted", "edited", "rejected")
-# A line is doubtful when more than this share of it is.
-MOST_DOUBT = 0.2
+_MOST_DOUBT_IN_FORMAT_1 = 0.2
 
 _WHOLE = "SELECT * FROM shorelines JOIN shoreline_shapes ON shoreline_id = id"
 _SELECTED = (
@@ -64,12 +63,14 @@ class Entry:
     tide_m: float | None
     decided: datetime | None
     note: str
+    doubtful: bool = False
+    of_format_1: bool = False
 
     @property
     def quality(self) -> str:
         if not self.has_line and self.origin != "tabulated":
             return self.reason or "no_line"
-        return "doubtful" if self.doubt > MOST_DOUBT else "good"
+        return "doubtful" if self.doubtful else "good"
 
 
 def save(db: Database, shoreline: Shoreline, note: str = "", as_id: int | None = None) -> int:
@@ -171,7 +172,8 @@ def undecided(db: Database, selection: Selection, limit: int) -> list[Entry]:
     """Detected lines that nobody has judged: the most doubtful first, then the newest."""
     sql = (
         f"SELECT * FROM shorelines WHERE {_SELECTED} AND origin = 'detected' "
-        "AND (has_line OR reason = '') ORDER BY doubt DESC, time DESC LIMIT :limit"
+        "AND (has_line OR reason = '') "
+        "ORDER BY max(doubt, other_feature) DESC, time DESC LIMIT :limit"
     )
     return [_entry(row) for row in db.rows(sql, {**_parameters(selection), "limit": limit})]
 
@@ -245,6 +247,7 @@ def _record(shoreline: Shoreline, note: str) -> dict[str, Any]:
         "note": note,
         "follows_tide": bool(shoreline.tidal and lacks_levels and not remade),
         "doubt": 0.0 if decided else doubt,
+        "most_doubt": MOST_DOUBT if shoreline.line.parts else None,
     }
 
 
@@ -294,4 +297,6 @@ def _entry(row: Row) -> Entry:
         row["tide_m"],
         None if row["decided"] is None else from_seconds(row["decided"]),
         row["note"],
+        bool(row["other_feature"] or row["doubt"] > (row["most_doubt"] or _MOST_DOUBT_IN_FORMAT_1)),
+        row["most_doubt"] is None,
     )

@@ -11,7 +11,7 @@ from dashboard.sketch import draw_on_mosaic, forget_drawing
 from dashboard.text import aside, notice
 from station.history.splice import splice
 from station.jobs.history import review
-from station.jobs.shorelines import teaching
+from station.jobs.shorelines import teach as teaching
 from station.jobs.shorelines.models import STATION_MODEL
 from storage import shorelines
 from storage.shorelines import Entry

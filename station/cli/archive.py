@@ -84,8 +84,14 @@ def process_command(
     from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
     from station.jobs.process.run import process
+    from station.jobs.process.shoreline import rounds_of_other_methods
 
     station, span = common.open_station(context), common.parse_span(since, until)
+    if redone := rounds_of_other_methods(station, span):
+        warn(
+            f"the shoreline method is new, so {counted(redone, 'round')} will be redone. Accepted "
+            "and edited lines stay as they are"
+        )
     if warning := scale_warning(station):
         warn(warning)
     run: parallel.Runner = parallel.run_tasks
@@ -95,6 +101,11 @@ def process_command(
         report = process(station, span, force, progress, run)
     for reason, count in report.views_left_out.items():
         warn(f"left out {counted(count, 'view')} of {reason}")
+    for feature, count in report.other_features.items():
+        warn(
+            f"{counted(count, 'line')} marked doubtful for following the {feature}, as most do "
+            'not. Set shoreline.follow = "water_edge" to follow one feature on every day'
+        )
     if report.views_without_tide:
         warn(
             f"no water level for {counted(report.views_without_tide, 'view')}: mapped at "

@@ -18,13 +18,19 @@ Mask = Annotated[
 
 @shoreline.command()
 def detect(
-    images: Annotated[list[Path], typer.Argument(metavar="IMAGE...", help="Plan views.")],
+    images: Annotated[
+        list[Path],
+        typer.Argument(metavar="IMAGE...", help="Plan views, oblique views, or folders of them."),
+    ],
     sea: Annotated[Literal["left", "right", "top", "bottom"], _SEA],
     out: OutFolder,
     method: Annotated[
-        Literal["default", "sobel", "ccd"], typer.Option(help="The detector.")
+        Literal["default", "colour", "sobel", "ccd"],
+        typer.Option(help="The network with its witnesses, or one rule alone."),
     ] = "default",
-    model: Annotated[Path | None, typer.Option(metavar="FILE", help="A site model.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A site model from `shoreline teach`.")
+    ] = None,
     follow: Annotated[
         Literal["shore_break", "water_edge"] | None,
         typer.Option(help="By default the shore break in time exposures, else the water's edge."),
@@ -32,13 +38,14 @@ def detect(
     mask: Mask = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the shoreline in rectified pictures."""
+    """Find the shoreline in pictures, and say how far each line can be trusted.
+
+    Example: strandline shoreline detect plans/ --sea left --out lines/
+    """
     from station.jobs.shorelines.models import read_model
     from station.jobs.shorelines.plan_files import FileOptions, detect_files
 
-    if model and method != "default":
-        raise InputError("a site model serves the default method; leave out --method or --model")
-    options = FileOptions(sea, method, read_model(model) if model else None, mask, follow)
+    options = FileOptions(sea, method, read_model(model, method) if model else None, mask, follow)
     with common.progress_bars() as progress:
         report = detect_files(images, out, options, progress)
     for path, reason in (report.unreadable | report.no_line).items():
@@ -46,6 +53,9 @@ def detect(
     if as_json:
         common.print_json(report)
     else:
+        for path, verdict in report.pictures.items():
+            if path not in report.no_line:
+                say(f"{path}: {verdict}")
         say(f"Wrote {counted(len(report.written) - len(report.no_line), 'shoreline')} to {out}.")
     if not report.written:
         raise InputError("no picture could be read; the reasons are above")
@@ -63,11 +73,17 @@ def teach(
     sea: Annotated[Literal["left", "right", "top", "bottom"] | None, _SEA] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The model to write.")] = None,
     mask: Mask = None,
+    method: Annotated[
+        Literal["default", "colour"], typer.Option(help="The method that the model will serve.")
+    ] = "default",
     undo: Annotated[bool, typer.Option("--undo", help="Take back the station's model.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Teach a site model: from pictures, or with none from the station's reviewed lines."""
-    from station.jobs.shorelines import teaching
+    """Teach a site model: from pictures, or with none from the station's reviewed lines.
+
+    Example: strandline shoreline teach taught/ --sea left --out model.json
+    """
+    from station.jobs.shorelines import teach as teaching
     from station.jobs.shorelines.plan_files import FileOptions
 
     if undo:
@@ -76,8 +92,10 @@ def teach(
         return
     with common.progress_bars() as progress:
         if images and sea and out:
-            report = teaching.teach_files(images, out, FileOptions(sea, mask=mask), progress)
-        elif images or sea or out or mask:
+            report = teaching.teach_files(
+                images, out, FileOptions(sea, method, mask=mask), progress
+            )
+        elif images or sea or out or mask or method != "default":
             raise InputError("give pictures with --sea and --out, or nothing to teach the station")
         else:
             report = teaching.teach_station(common.open_station(context), progress)
@@ -87,3 +105,4 @@ def teach(
         common.print_json(report)
     else:
         say(f"Wrote {report.model}, taught by {counted(len(report.taught_by), 'line')}.")
+        say(report.outcome)

@@ -15,10 +15,10 @@ class MaskConfig(Section):
 
 
 class ShorelineConfig(Section):
-    method: Literal["default", "sobel", "ccd"] = "default"
-    """The detector. A taught site model serves `default`."""
+    method: Literal["default", "colour", "sobel", "ccd"] = "default"
+    """The network with its witnesses, or one rule alone. A site model serves the first two."""
     follow: Literal["shore_break", "water_edge"] = "shore_break"
-    """In mean images: the white band at the shore where there is one, or always the sand's edge."""
+    """In mean images: the white band at the shore if most have one, or always the sand's edge."""
     masks: tuple[MaskConfig, ...] = ()
     """Areas in which no shoreline is sought."""
     quality_gate: bool = True

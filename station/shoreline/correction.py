@@ -59,13 +59,10 @@ def correct_line(
         moves.append(((units / slopes[:, None])[near] * weights[..., None]).sum(axis=1))
     rise = line.vertices["water_level_m"].astype(float) - reference_m
     moved = points + np.concatenate(moves) * rise[:, None]
-    part = np.repeat(np.arange(len(line.parts)), [len(part) for part in line.parts])
-    known = np.flatnonzero(np.isfinite(rise))
-    breaks = np.flatnonzero((np.diff(known) > 1) | (np.diff(part[known]) > 0)) + 1
-    runs = [run for run in np.split(known, breaks) if len(run) > 1]
-    vertices = line.vertices[np.concatenate(runs or [known[:0]])]
-    vertices["water_level_m"] = reference_m
-    return Line(tuple(moved[run] for run in runs), vertices, line.seen)
+    parts = np.split(moved, np.cumsum([len(part) for part in line.parts[:-1]], dtype=int))
+    corrected = Line(tuple(parts), line.vertices, line.seen).where(np.isfinite(rise))
+    corrected.vertices["water_level_m"] = reference_m
+    return corrected
 
 
 def _between_days(days: np.ndarray, index: np.ndarray, size: int) -> np.ndarray:

@@ -1,120 +1,152 @@
-"""The shoreline in a plan view, by any of the methods and with the sea on any side."""
+"""The shoreline in a picture, by any of the methods and with the sea on any side."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from station.shoreline.detector import classic, edges, fields
-from station.shoreline.detector.features import Description, describe
-from station.shoreline.detector.guide import find_guide
-from station.shoreline.detector.site_model import Lesson, SiteModel, lesson
+from station.shoreline.detector import classic, fields
+from station.shoreline.detector.colour import colour_lines
+from station.shoreline.detector.features import describe
+from station.shoreline.detector.site_model import SiteModel
+from station.shoreline.detector.site_training import TrainingExample, training_example
 from station.shoreline.detector.strip import even
-from station.shoreline.detector.trace import Trace
-from station.shoreline.detector.wet_flat import beyond_wet_flat
+from station.shoreline.detector.trace import LEAST_POINTS, LEAST_SUPPORT, Lines, Trace
+from station.shoreline.detector.view import (
+    QUARTER_TURNS,
+    PlanView,
+    Side,
+    turned_points,
+    turned_view,
+)
+from station.shoreline.network import witnesses
+from station.shoreline.network.placement import network_lines
+from station.shoreline.network.segmentation import WEIGHTS, segment
+from storage.records import LEAST_CONFIDENCE, MOST_DOUBT
 
-Side = Literal["left", "right", "top", "bottom"]
-Method = Literal["default", "sobel", "ccd"]
+__all__ = ["Detection", "Method", "PlanView", "Side", "detect"]
 
-# Raise when results change, so that stations reprocess.
-VERSION = 1
+Method = Literal["default", "colour", "sobel", "ccd"]
 
-_QUARTER_TURNS = {"right": 0, "bottom": 1, "left": 2, "top": 3}
-_LEAST_SUPPORT = 0.12
-_LEAST_POINTS = 4
+# Raise a method's when its results change, so that stations reprocess.
+VERSIONS = {"default": 2, "colour": 1, "sobel": 1, "ccd": 1}
+
 _RIM_CELLS = 3
 
 
 @dataclass(frozen=True)
-class PlanView:
-    """An RGB plan view and the cells that may be searched. `averaged` marks a time exposure."""
-
-    image: np.ndarray
-    valid: np.ndarray
-    cell_m: float | None = None
-    averaged: bool = False
-
-    @property
-    def unit(self) -> float:
-        """Half a metre in cells; with no scale, a thousandth of a large picture."""
-        return max(0.5 / self.cell_m, 0.4) if self.cell_m else max(max(self.valid.shape) / 1000, 1)
-
-
-@dataclass(frozen=True)
 class Detection:
-    """Unbroken parts of (column, row), and per vertex a confidence (0 to 1) and an uncertainty.
+    """A shoreline in a picture.
 
-    `feature` is what the line follows: `water_edge`, `shore_break` or `taught`.
+    Attributes:
+        parts: Its unbroken stretches, each (n, 2) of column and row.
+        confidence: From 0 to 1 for each vertex, through all parts. From 0.5 a vertex is good.
+        uncertainty_px: The standard uncertainty of each vertex across the line.
+        feature: What the line follows: `water_edge`, `shore_break` or `taught`.
+        doubt: The commonest reason for its doubtful vertices, if the method gives reasons.
     """
 
     parts: tuple[np.ndarray, ...]
     confidence: np.ndarray
     uncertainty_px: np.ndarray
     feature: str = "water_edge"
+    doubt: str = ""
+
+    @property
+    def good_share(self) -> float:
+        return float(np.mean(self.confidence >= LEAST_CONFIDENCE)) if self.parts else 0.0
+
+    @property
+    def verdict(self) -> str:
+        """`good`, `doubtful` or `no_line`, for the line as a whole."""
+        if not self.parts:
+            return "no_line"
+        return "doubtful" if 1 - self.good_share > MOST_DOUBT else "good"
 
 
 NOTHING = Detection((), np.zeros(0), np.zeros(0))
 
 
 def detect(
-    view: PlanView, sea: Side, method: Method = "default", model: SiteModel | None = None
+    view: PlanView,
+    sea: Side,
+    method: Method = "default",
+    model: SiteModel | None = None,
+    weights: Path = WEIGHTS,
 ) -> Detection:
-    """A line with a vertex at least every cell. A `model` serves the default method only."""
-    turned = _turned(view, sea)
+    """Find the shoreline in a picture.
+
+    Args:
+        view: The picture, the cells to search, and its scale.
+        sea: The side that the sea is on: `left`, `right`, `top` or `bottom`.
+        method: `default` is the network with its witnesses. `colour` is the red/blue rule alone,
+            and `sobel` and `ccd` are two published methods.
+        model: A taught site model, for `default` or `colour`.
+        weights: The network's ONNX file.
+
+    Returns:
+        A line with a vertex at least every cell. It has no parts if the picture shows no shore.
+
+    Example:
+        >>> image = np.full((120, 160, 3), (200, 170, 120), np.uint8)
+        >>> image[:, 70:] = (40, 90, 120)
+        >>> found = detect(PlanView(image, np.ones((120, 160), bool), cell_m=0.5), "right")
+        >>> found.verdict, bool(abs(found.parts[0][:, 0] - 69.5).max() < 1)
+        ('good', True)
+    """
+    view, model = turned_view(view, sea), model if model and model.moves_line else None
     if method == "default":
-        trace, feature = _default(turned, model)
+        judged = _by_network(view, sea, model, weights)
+    elif method == "colour":
+        lines = colour_lines(view)
+        judged = witnesses.unchecked(*_followed(view, lines, model)) if lines else None
     else:
         find = classic.sobel if method == "sobel" else classic.colour_divergence
-        trace, feature = find(turned.image, turned.valid), "water_edge"
-    if trace is None:
+        judged = witnesses.unchecked(find(view.image, view.valid), "water_edge")
+    if judged is None:
         return NOTHING
-    table = np.column_stack([trace.points, trace.confidence, trace.uncertainty_px])
-    runs = fields.runs(trace.support > _LEAST_SUPPORT)
-    parts = [even(table[run], 0.95) for run in runs if len(run) >= _LEAST_POINTS]
-    parts = [piece for part in parts for piece in _within(part, turned.valid)]
+    table = np.column_stack([judged.line.points, judged.confidence, judged.uncertainty_px])
+    runs = fields.runs(judged.line.support > LEAST_SUPPORT)
+    parts = [even(table[run], 0.95) for run in runs if len(run) >= LEAST_POINTS]
+    parts = [piece for part in parts for piece in _within(part, view.valid)]
     if not parts:
         return NOTHING
-    back = -_QUARTER_TURNS[sea]
-    points = tuple(_turn_points(part[:, :2], turned.valid.shape, back) for part in parts)
+    points = tuple(turned_points(p[:, :2], view.valid.shape, -QUARTER_TURNS[sea]) for p in parts)
     confidence, uncertainty = np.vstack(parts)[:, 2:].T
-    return Detection(points, confidence, uncertainty, feature)
+    doubt = judged.doubt if confidence.min() < LEAST_CONFIDENCE else ""
+    found = Detection(points, confidence, uncertainty, judged.feature, doubt)
+    if method == "default" and found.verdict == "doubtful":
+        confidence.clip(max=witnesses.DOUBTFUL, out=confidence)
+    return found
 
 
-def make_lesson(view: PlanView, sea: Side, line: np.ndarray) -> Lesson | None:
-    """What a site model learns from one accepted line; None if it is not near the sand's edge."""
-    turned = _turned(view, sea)
-    found = _sand_edge(turned)
-    if found is None or not len(line):
+def example_of(
+    view: PlanView, sea: Side, line: np.ndarray, method: Method = "default"
+) -> TrainingExample | None:
+    """What a site model learns from one accepted line; None if it is not near the method's own."""
+    line, view = turned_points(line, view.valid.shape, QUARTER_TURNS[sea]), turned_view(view, sea)
+    lines = colour_lines(view) if method == "colour" else network_lines(view, segment(view, sea))
+    return training_example(describe(view, lines), line) if lines and len(line) else None
+
+
+def _by_network(
+    view: PlanView, sea: Side, model: SiteModel | None, weights: Path
+) -> witnesses.Judged | None:
+    found = segment(view, sea, weights)
+    lines = network_lines(view, found)
+    if model and model.on_colour:
+        if (by_colour := colour_lines(view)) is None:
+            return None
+        return witnesses.on_colour(lines, by_colour, _followed(view, by_colour, model)[0])
+    if lines is None:
         return None
-    line = _turn_points(line, view.valid.shape, _QUARTER_TURNS[sea])
-    return lesson(_described(turned, *found), line)
+    judged = witnesses.judge(view, found, lines, witnesses.error_model_of(weights))
+    return witnesses.moved(judged, _followed(view, lines, model)[0]) if model else judged
 
 
-def _default(view: PlanView, model: SiteModel | None) -> tuple[Trace | None, str]:
-    found = _sand_edge(view)
-    if found is None:
-        return None, ""
-    return (model.trace(_described(view, *found)), "taught") if model else _untaught(view, *found)
-
-
-def _described(view: PlanView, edge: Trace, backlit: bool) -> Description:
-    return describe(view.image, view.valid, edge, _untaught(view, edge, backlit)[0], backlit)
-
-
-def _untaught(view: PlanView, edge: Trace, backlit: bool) -> tuple[Trace, str]:
-    if view.averaged:
-        metre = max(1 / view.cell_m, 0.5) if view.cell_m else 2 * view.unit
-        band = edges.shore_break(view.image, view.valid, edge, metre)
-        return (band, "shore_break") if band else (edge, "water_edge")
-    return edge if backlit else beyond_wet_flat(view.image, view.valid, edge), "water_edge"
-
-
-def _sand_edge(view: PlanView) -> tuple[Trace, bool] | None:
-    guide = find_guide(view.image, view.valid, view.unit)
-    if guide is None:
-        return None
-    edge = edges.sand_edge(view.image, view.valid, guide, view.unit)
-    return (edge, guide.backlit) if len(edge.points) >= _LEAST_POINTS else None
+def _followed(view: PlanView, lines: Lines, model: SiteModel | None) -> tuple[Trace, str]:
+    return (model.trace(describe(view, lines)), "taught") if model else (lines.line, lines.feature)
 
 
 def _within(part: np.ndarray, valid: np.ndarray) -> list[np.ndarray]:
@@ -126,7 +158,7 @@ def _within(part: np.ndarray, valid: np.ndarray) -> list[np.ndarray]:
     around = _RIM_CELLS * np.array([(0, 1), (1, 0), (0, -1), (-1, 0)])
     clear = np.all([_on(valid, part[:, :2] + shift) for shift in around], axis=0)
     inside &= fields.near(clear & inside, 3 * _RIM_CELLS)
-    return [part[run] for run in fields.runs(inside) if len(run) >= _LEAST_POINTS]
+    return [part[run] for run in fields.runs(inside) if len(run) >= LEAST_POINTS]
 
 
 def _on(valid: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -134,19 +166,3 @@ def _on(valid: np.ndarray, points: np.ndarray) -> np.ndarray:
     inside = ((cells >= 0) & (cells < valid.shape[::-1])).all(axis=1)
     inside[inside] = valid[cells[inside, 1], cells[inside, 0]]
     return inside
-
-
-def _turned(view: PlanView, sea: Side) -> PlanView:
-    """The view with its sea on the right."""
-    turns = _QUARTER_TURNS[sea]
-    image, valid = (np.ascontiguousarray(np.rot90(a, turns)) for a in (view.image, view.valid))
-    return replace(view, image=image, valid=valid)
-
-
-def _turn_points(points: np.ndarray, shape: tuple[int, ...], turns: int) -> np.ndarray:
-    """Where (column, row) pairs go when a picture of that shape is given to `np.rot90`."""
-    height, width = shape
-    for _ in range(turns % 4):
-        points = np.column_stack([points[:, 1], width - 1 - points[:, 0]])
-        height, width = width, height
-    return points

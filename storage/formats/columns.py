@@ -33,6 +33,12 @@ COLUMNS = {
     "method": Column(str, "detector, or the imported file"),
     "corrected": Column(int, "1 if the line was moved to the reference level"),
     "signature": Column(str, "length and centre as exported, which tell an edit on import"),
+    "feature": Column(str, "what a camera's line follows: shore_break, water_edge or taught"),
+    "doubtful_vertices": Column(
+        str, "the doubtful vertices, counted from 1 through all parts", short="doubtful"
+    ),
+    "vertex_uncertainty_m": Column(float, "standard uncertainty of this vertex", "m"),
+    "line_quality": Column(str, "quality of the line as a whole"),
     "part": Column(int, "number of the unbroken part"),
     "x": Column(float, "easting", "m"),
     "y": Column(float, "northing", "m"),

@@ -27,6 +27,16 @@ def world_file_of(path: Path) -> Path | None:
     return next((name for name in names if name.is_file()), None)
 
 
+def variance_file_of(path: Path) -> Path | None:
+    """`a.var.jpg` or `a.std.png` beside `a.jpg` or `a.timex.jpg`; `var.png` beside `timex.png`."""
+    for kind in ("var", "std"):
+        for stem in (path.stem.replace("timex", kind), f"{path.stem}.{kind}"):
+            for suffix in (path.suffix, ".png", ".jpg", ".tif") if stem != path.stem else ():
+                if (name := path.with_name(stem + suffix)).is_file():
+                    return name
+    return None
+
+
 def read_placement(path: Path) -> Placement:
     """From a world file or a GeoTIFF's own tags. Argus and CoastSnap name means `.timex.`."""
     matrix, metres, averaged = None, True, ".timex." in path.name.lower()

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from storage.errors import InputError
-from storage.formats import coastsnap_imports, points, table_times
+from storage.formats import coastsnap_imports, points, table_times, vertex_ranges
 from storage.formats import history_columns as columns
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
 from storage.formats.reading import listed
@@ -69,7 +69,7 @@ def read_shorelines(
     fallback = "" if table.find("satname") is None else "coastsat"
     sources = [source or fallback for source in columns.labels(table, "source")]
     corrected, signatures = (columns.labels(table, name) for name in ("corrected", "signature"))
-    records = _records(table)
+    records, ranges = _records(table), columns.labels(table, "doubtful_vertices", "doubtful")
     groups = defaultdict(list)
     for part, rows in pieces:
         groups[int(seconds[rows[0]]), sources[rows[0]]].append((part, rows))
@@ -77,6 +77,7 @@ def read_shorelines(
     for (second, source), own in groups.items():
         rows = np.concatenate([rows for _, rows in own])
         first, vertices = rows[0], records[rows]
+        vertices["confidence"][vertex_ranges.parse(ranges[first], len(rows))] = LEAST_CONFIDENCE / 2
         lines.append(
             FileLine(
                 from_seconds(second),

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from station.shoreline.detection import PlanView, detect, make_lesson
+from station.shoreline.detection import PlanView, detect, example_of
 from station.shoreline.detector.borders import pictured
-from station.shoreline.detector.site_model import train
+from station.shoreline.detector.site_training import train
 from storage.formats.pictures import find_pictures, read_picture
 from storage.records import LEAST_CONFIDENCE
 
@@ -32,8 +32,8 @@ def score(cases, site, method="default", model=None):
 def teach(cases, site, seed):
     """The model that ten images drawn at random teach, and the other images."""
     cases = [cases[index] for index in np.random.default_rng(seed).permutation(len(cases))]
-    lessons = [make_lesson(view, SEA[site], reference) for view, reference in cases[:10]]
-    return train([item for item in lessons if item]), cases[10:]
+    examples = [example_of(view, SEA[site], reference) for view, reference in cases[:10]]
+    return train([item for item in examples if item]).model, cases[10:]
 
 
 def taught_score(cases, site, seed):

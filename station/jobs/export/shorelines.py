@@ -1,7 +1,9 @@
 """Exporting the lines themselves, as found or moved to the reference level."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +17,12 @@ from station.jobs.history.series import sloped_transects
 from station.shoreline.correction import correct_line
 from storage import positions, shorelines
 from storage.errors import InputError
+from storage.formats import vertex_ranges
 from storage.formats.gis_export import Layer, write_layer
 from storage.formats.history_netcdf import write_lines
 from storage.formats.shorelines import signature
 from storage.formats.table_export import TABLE_SUFFIXES, write_table
-from storage.records import EVERYTHING, Line, Selection
+from storage.records import EVERYTHING, LEAST_CONFIDENCE, Line, Selection
 from storage.shorelines import Entry
 from storage.times import iso
 
@@ -33,8 +36,26 @@ LINE_COLUMNS = (
     "method",
     "corrected",
     "signature",
+    "feature",
+    "doubtful_vertices",
 )
-VERTEX_COLUMNS = (*LINE_COLUMNS[:2], "part", "x", "y", *LINE_COLUMNS[2:], "crs")
+VERTEX_COLUMNS = (
+    *(*LINE_COLUMNS[:2], "part", "x", "y", *LINE_COLUMNS[2:-2], "crs"),
+    *("feature", "line_quality", "vertex_uncertainty_m"),
+)
+_SHAPEFILE_TEXT = 254
+
+
+@dataclass(frozen=True)
+class _Exported:
+    entry: Entry
+    line: Line
+    feature: str
+    corrected: int
+
+    @property
+    def doubtful(self) -> np.ndarray:
+        return (self.line.vertices["confidence"] < LEAST_CONFIDENCE) | self.entry.doubtful
 
 
 @dataclass
@@ -48,15 +69,20 @@ class LineExport:
 def export_shorelines(
     station: Station, path: Path, selection: Selection = EVERYTHING, corrected: bool = False
 ) -> LineExport:
-    """One multi-part feature per line; in a table, one row per vertex."""
+    """One multi-part feature per line; in a table, one row per vertex with its own quality.
+
+    A selection of `good` alone leaves out the doubtful stretches of the good lines too.
+    """
     suffix, report = prepare(station, path, selection), LineExport()
     about = describe("Shorelines", selection, station)
     about["lines"] = "moved to the reference level" if corrected else "at their own water level"
-    rows = _features(station, _selected(station, selection), corrected, report)
-    layer = Layer("shorelines", "MultiLineString", station.crs, LINE_COLUMNS, rows)
+    lines = _lines(station, selection, corrected, report)
     if suffix in TABLE_SUFFIXES:
-        write_table(path, VERTEX_COLUMNS, _vertex_rows(rows, station.crs), about)
+        rows = (row for line in lines for row in _vertex_rows(line, station.crs))
+        write_table(path, VERTEX_COLUMNS, rows, about)
     else:
+        features = (_feature(line, _SHAPEFILE_TEXT if suffix == ".shp" else None) for line in lines)
+        layer = Layer("shorelines", "MultiLineString", station.crs, LINE_COLUMNS, features)
         (write_lines if suffix == ".nc" else write_layer)(path, layer, about)
     return report
 
@@ -69,38 +95,66 @@ def _selected(station: Station, selection: Selection) -> list[Entry]:
     return [e for e in entries if not selection.qualities or e.quality in selection.qualities]
 
 
-def _features(
-    station: Station, entries: Sequence[Entry], corrected: bool, report: LineExport
-) -> Iterator[tuple[Any, ...]]:
+def _lines(
+    station: Station, selection: Selection, corrected: bool, report: LineExport
+) -> Iterator[_Exported]:
     sloped, slopes = sloped_transects(station)
     if corrected and not sloped:
         raise InputError(
             "lines cannot be corrected without transects that have a slope; import or cast "
             "transects, and set history.slope until the record is long enough to estimate it"
         )
-    for entry in entries:
+    for entry in _selected(station, selection):
         if (shoreline := shorelines.by_id(station.db, entry.id)) is None:
             continue
         line = _with_tide(shoreline.line, entry.tide_m)
-        if corrected:
+        if selection.qualities and "doubtful" not in selection.qualities:
+            line = line.where(line.vertices["confidence"] >= LEAST_CONFIDENCE)
+        if corrected and line.parts:
             line = correct_line(line, sloped, slopes, station.config.history.reference_level_m)
-        if not line.parts:
-            report.without_level += 1
-            continue
-        parts = [part.round(4) for part in line.parts]
-        report.written += 1
-        yield (
-            iso(entry.time),
-            entry.source,
-            _median(line.vertices["water_level_m"]),
-            _median(line.vertices["uncertainty_m"]),
-            entry.quality,
-            entry.origin,
-            entry.method,
-            int(corrected),
-            signature(parts),
-            shapely.MultiLineString(parts),
-        )
+            report.without_level += not line.parts
+        if line.parts:
+            report.written += 1
+            line = replace(line, parts=tuple(part.round(4) for part in line.parts))
+            yield _Exported(entry, line, shoreline.settings.get("feature", ""), int(corrected))
+
+
+def _values(exported: _Exported) -> dict[str, Any]:
+    """The line's own columns."""
+    entry, line = exported.entry, exported.line
+    return {
+        "time": iso(entry.time),
+        "source": entry.source,
+        "water_level_m": _median(line.vertices["water_level_m"]),
+        "uncertainty_m": _median(line.vertices["uncertainty_m"]),
+        "quality": entry.quality,
+        "origin": entry.origin,
+        "method": entry.method,
+        "corrected": exported.corrected,
+        "signature": signature(line.parts),
+        "feature": exported.feature,
+    }
+
+
+def _feature(exported: _Exported, most_characters: int | None) -> tuple[Any, ...]:
+    ranges = vertex_ranges.spell(exported.doubtful, most_characters)
+    shape = shapely.MultiLineString(list(exported.line.parts))
+    return (*_values(exported).values(), ranges, shape)
+
+
+def _vertex_rows(exported: _Exported, crs: str) -> Iterator[tuple[Any, ...]]:
+    entry, line = exported.entry, exported.line
+    columns = {name: repeat(value) for name, value in {**_values(exported), "crs": crs}.items()}
+    errors = line.vertices["uncertainty_m"].astype(float).round(3).tolist()
+    own: dict[str, Any] = {
+        "part": [number for number, part in enumerate(line.parts, start=1) for _ in part],
+        **dict(zip("xy", line.points.T.tolist(), strict=True)),
+        "vertex_uncertainty_m": [None if math.isnan(error) else error for error in errors],
+        "line_quality": repeat(entry.quality),
+    }
+    if not entry.of_format_1:
+        own["quality"] = np.where(exported.doubtful, "doubtful", "good").tolist()
+    return zip(*({**columns, **own}[name] for name in VERTEX_COLUMNS), strict=False)
 
 
 def _with_tide(line: Line, tide_m: float | None) -> Line:
@@ -109,13 +163,6 @@ def _with_tide(line: Line, tide_m: float | None) -> Line:
     vertices = line.vertices.copy()
     vertices["water_level_m"][np.isnan(vertices["water_level_m"])] = tide_m
     return replace(line, vertices=vertices)
-
-
-def _vertex_rows(features: Iterable[Sequence[Any]], crs: str) -> Iterator[tuple[Any, ...]]:
-    for time, source, *rest, shape in features:
-        for number, part in enumerate(shape.geoms, start=1):
-            for x, y in part.coords:
-                yield (time, source, number, x, y, *rest, crs)
 
 
 def _median(values: np.ndarray) -> float | None:

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from calibration.footprint import pixel_size_m, pointing_error_m
 from station.folder import Station
-from station.jobs.process.mosaic import Rendering, render_kind
+from station.jobs.process.mosaic import Rendering
 from station.jobs.process.shoreline import sea_side
 from station.morphology.bars import Bar, find_bars
 from station.morphology.frame import ShoreFrame
@@ -43,16 +42,6 @@ def surf_settings(station: Station) -> SurfSettings | None:
     if not config.bars:
         return None
     return SurfSettings(shore_frame(station).sea, config.bar_offshore_m, config.bar_contrast)
-
-
-def find_surf(
-    root: Path, rendering: Rendering, line: Line, settings: SurfSettings | None
-) -> Surf | None:
-    """`measure_surf`, with the variance mosaic if the archive under `root` has one."""
-    if settings is None:
-        return None
-    variance = render_kind(root, rendering, "var") if line.parts else None
-    return measure_surf(rendering, line, settings, variance)
 
 
 def measure_surf(

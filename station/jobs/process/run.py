@@ -10,14 +10,14 @@ from station.jobs import locks
 from station.jobs.fingerprint import fingerprint
 from station.jobs.parallel import Runner, run_tasks
 from station.jobs.process import backlog
-from station.jobs.process.bars import SurfSettings, find_surf, surf_settings
+from station.jobs.process.bars import SurfSettings, measure_surf, surf_settings
 from station.jobs.process.mosaic import VERSION as MOSAIC_VERSION
-from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render
+from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render, render_kind
 from station.jobs.process.poses import update_poses
 from station.jobs.process.positions import update_positions
 from station.jobs.process.shoreline import Detector, find_line, station_detector
 from station.jobs.progress import Progress, no_progress
-from storage import archive, images, inventory, mosaics, shorelines, surf
+from storage import archive, images, inventory, line_features, mosaics, shorelines, surf
 from storage.formats.pictures import write_picture
 from storage.mosaics import Mosaic
 from storage.shorelines import Shoreline
@@ -29,7 +29,10 @@ _PREVIEW_QUALITY = 88
 
 @dataclass
 class ProcessReport:
-    """Counts of rounds, and of the views left out by preset and reason."""
+    """Counts of rounds, and of the views left out by preset and reason.
+
+    `other_features` counts the station's lines that do not follow its usual feature, by their own.
+    """
 
     processed: int = 0
     up_to_date: int = 0
@@ -37,6 +40,7 @@ class ProcessReport:
     shorelines: int = 0
     views_without_tide: int = 0
     views_left_out: Counter[str] = field(default_factory=Counter)
+    other_features: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,7 @@ def _process(
             surf.save(station.db, result.mosaic.round_id, result.surf)
         _count(report, result)
         progress("Mosaics and shorelines", report.processed, len(stale))
+    report.other_features = line_features.flag_other_features(station.db)
     update_positions(station, span, progress)
     return report
 
@@ -144,7 +149,8 @@ def process_round(task: RoundTask) -> RoundResult:
         path = archive.derived_path("mosaics", round_.time, ".jpg")
         write_picture(task.root / path, rendering.image, _PREVIEW_QUALITY)
     coverage = float(rendering.layout.seen.mean())
-    line, feature = find_line(rendering, task.detector)
+    variance = render_kind(task.root, rendering, "var")
+    line, feature = find_line(rendering, task.detector, variance)
     return RoundResult(
         Mosaic(round_.id, round_.time, task.fingerprint, source.grid, path, coverage, reason),
         rendering.used + rendering.left_out,
@@ -157,7 +163,7 @@ def process_round(task: RoundTask) -> RoundResult:
             reason.partition(":")[0],
             round_id=round_.id,
         ),
-        find_surf(task.root, rendering, line, task.surf),
+        measure_surf(rendering, line, task.surf, variance) if task.surf else None,
     )
 
 

@@ -1,6 +1,6 @@
 """Finding the shoreline of a rendered round."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -8,14 +8,15 @@ import numpy as np
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.process.mosaic import Rendering
-from station.jobs.shorelines.models import STATION_MODEL, read_model
+from station.jobs.shorelines.models import STATION_MODEL, TEACHABLE, read_model
 from station.shoreline import detection
 from station.shoreline.detection import Method, PlanView, Side
 from station.shoreline.detector.site_model import SiteModel
 from station.shoreline.mapping import map_line, seaward_side
-from storage import transects
+from storage import inventory, line_features, transects
 from storage.files import checksum
 from storage.records import Line
+from storage.times import ALL_TIME, Span
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class DetectorSettings:
     follow: str
     masks: str
     model: str
-    version: int = detection.VERSION
+    version: int = 1
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def sea_side(station: Station) -> Side:
 
 def station_detector(station: Station, taught: bool = True) -> Detector:
     config, path = station.config.shoreline, station.root / STATION_MODEL
-    model = read_model(path) if taught and config.method == "default" and path.exists() else None
+    taught = taught and config.method in TEACHABLE and path.exists()
+    model = read_model(path, config.method) if taught else None
     corners = [mask.points for mask in config.masks]
     settings = DetectorSettings(
         config.method,
@@ -53,8 +55,16 @@ def station_detector(station: Station, taught: bool = True) -> Detector:
         config.follow,
         fingerprint("masks", {}, corners=corners) if corners else "",
         checksum(path.read_bytes())[:20] if model else "",
+        detection.VERSIONS[config.method],
     )
     return Detector(settings, tuple(map(np.array, corners)), model)
+
+
+def rounds_of_other_methods(station: Station, span: Span = ALL_TIME) -> int:
+    """How many rounds `process` will redo because another method, or version, made their lines."""
+    method = station.config.shoreline.method
+    made = line_features.rounds_made_otherwise(station.db, method, detection.VERSIONS[method], span)
+    return len(made - inventory.frozen_rounds(station.db))
 
 
 def plan_view(rendering: Rendering, detector: Detector) -> PlanView:
@@ -66,11 +76,13 @@ def plan_view(rendering: Rendering, detector: Detector) -> PlanView:
     return PlanView(rendering.image, valid > 0, grid.cell_m, averaged)
 
 
-def find_line(rendering: Rendering, detector: Detector) -> tuple[Line, str]:
+def find_line(
+    rendering: Rendering, detector: Detector, variance: np.ndarray | None = None
+) -> tuple[Line, str]:
     """The line, and the feature of the picture that it follows."""
     if rendering.image is None:
         return Line.from_parts([]), ""
-    settings, view = detector.settings, plan_view(rendering, detector)
+    settings, view = detector.settings, replace(plan_view(rendering, detector), variance=variance)
     found = detection.detect(view, settings.sea, settings.method, detector.model)
     records = [used.record for used in rendering.used]
     levels = [np.nan if r.water_level_m is None else r.water_level_m for r in records]

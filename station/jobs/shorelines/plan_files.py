@@ -15,7 +15,7 @@ from station.shoreline.detector.borders import pictured
 from station.shoreline.detector.site_model import SiteModel
 from storage.errors import InputError
 from storage.formats.pictures import find_pictures, read_picture, write_picture
-from storage.formats.plan_picture import Placement, read_placement
+from storage.formats.plan_picture import Placement, read_placement, variance_file_of
 from storage.formats.table_export import write_table
 from storage.records import LEAST_CONFIDENCE
 
@@ -33,11 +33,32 @@ class FileOptions:
     follow: str | None = None
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """`good`, `doubtful` or `no_line`, with the commonest reason for a doubt or for no line."""
+
+    verdict: str
+    reason: str
+    feature: str = ""
+    good_share: float = 0.0
+    uncertainty_px: float | None = None
+
+    def __str__(self) -> str:
+        if self.verdict == "no_line":
+            return f"no line ({self.reason})"
+        doubt = f"; where doubtful, {self.reason}" if self.reason and self.good_share < 0.9 else ""
+        return (
+            f"{self.verdict}, along the {self.feature.replace('_', ' ')}: "
+            f"{self.good_share:.0%} of vertices good, ± {self.uncertainty_px:g} px{doubt}"
+        ).replace("the taught", "the taught line")
+
+
 @dataclass
 class DetectReport:
-    """The tables written, and by picture why any has no line or could not be read."""
+    """The tables written, each picture's verdict, and why any has no line or could not be read."""
 
     written: list[Path] = field(default_factory=list)
+    pictures: dict[str, Verdict] = field(default_factory=dict)
     no_line: dict[str, str] = field(default_factory=dict)
     unreadable: dict[str, str] = field(default_factory=dict)
 
@@ -51,13 +72,25 @@ def read_plan_view(path: Path, options: FileOptions) -> tuple[PlanView, Placemen
             raise InputError(f"the mask {options.mask} is not the size of this picture", path)
         valid &= mask.max(axis=2) > 127
     averaged = options.follow == "shore_break" if options.follow else placement.averaged
-    return PlanView(image, valid, placement.cell_m, averaged), placement
+    variance = _variance(path, image.shape)
+    return PlanView(image, valid, placement.cell_m, averaged, variance), placement
+
+
+def _variance(path: Path, shape: tuple[int, ...]) -> np.ndarray | None:
+    """It is only a witness, so one that is broken or of another size is passed over."""
+    try:
+        variance = read_picture(beside) if (beside := variance_file_of(path)) else None
+    except InputError:
+        return None
+    return variance if variance is not None and variance.shape == shape else None
 
 
 def detect_files(
     paths: Sequence[Path], out: Path, options: FileOptions, progress: Progress = no_progress
 ) -> DetectReport:
     pictures = [path for path in find_pictures(paths) if not path.stem.endswith(".overlay")]
+    variances = set(map(variance_file_of, pictures))
+    pictures = [path for path in pictures if path not in variances]
     stems: dict[str, Path] = {}
     for path in pictures:
         if stems.setdefault(path.stem, path) != path:
@@ -65,7 +98,7 @@ def detect_files(
                 f"it would overwrite the result of {stems[path.stem]}; rename it", path
             )
 
-    def work(path: Path) -> str | InputError:
+    def work(path: Path) -> Verdict | InputError:
         try:
             return _detect_file(path, out, options)
         except InputError as error:
@@ -77,13 +110,14 @@ def detect_files(
             report.unreadable[str(path)] = outcome.cause
         else:
             report.written.append(out / f"{path.stem}.csv")
-            report.no_line |= {str(path): outcome} if outcome else {}
+            report.pictures[str(path)] = outcome
+            report.no_line |= {str(path): outcome.reason} if outcome.verdict == "no_line" else {}
         progress("Shorelines", done + 1, len(pictures))
     return report
 
 
-def _detect_file(path: Path, out: Path, options: FileOptions) -> str:
-    """Write one picture's table and overlay. Returns why it has no line, if it has none."""
+def _detect_file(path: Path, out: Path, options: FileOptions) -> Verdict:
+    """Write one picture's table and overlay."""
     view, placement = read_plan_view(path, options)
     reason = quality.unusable_light(view.image[view.valid][::7])
     found = None if reason else detect(view, options.sea, options.method, options.model)
@@ -92,12 +126,17 @@ def _detect_file(path: Path, out: Path, options: FileOptions) -> str:
     rows = _rows(found, placement) if found and found.parts else []
     write_table(out / f"{path.stem}.csv", columns, rows)
     write_picture(out / f"{path.stem}.overlay.jpg", overlay(view.image, found))
-    return reason or ("" if rows else "no_line: nothing in the picture parts land from sea")
+    if not (found and rows):
+        return Verdict("no_line", reason or "no_line: nothing in the picture parts land from sea")
+    usual_px = round(float(np.median(found.uncertainty_px)), 1)
+    return Verdict(found.verdict, found.doubt, found.feature, round(found.good_share, 3), usual_px)
 
 
 def _rows(found: Detection, placement: Placement) -> list[list[float]]:
     cells = np.vstack(found.parts)
-    table = np.column_stack([cells, found.confidence, found.uncertainty_px]).round(2)
+    # Rounded down, so that a doubtful vertex never reads as 0.5.
+    confidence = np.floor(100 * found.confidence) / 100
+    table = np.column_stack([cells, confidence, found.uncertainty_px]).round(2)
     if placement.cell_matrix is not None:
         world = np.insert(cells, 2, 1, axis=1) @ placement.cell_matrix.T
         table = np.column_stack([table, world.round(3 if placement.cell_m else 8)])

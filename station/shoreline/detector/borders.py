@@ -7,6 +7,7 @@ _BLACK, _WHITE = 4, 245
 _LEAST_SHARE = 0.0005
 # Share of a white patch's outline that must be an abrupt step for it to be a border, not glare.
 _ABRUPT = 0.5
+_ENCLOSED = 0.8
 
 
 def pictured(image: np.ndarray) -> np.ndarray:
@@ -15,10 +16,17 @@ def pictured(image: np.ndarray) -> np.ndarray:
     outside = np.any(black, axis=0) if black else np.zeros(image.shape[:2], bool)
     rim = _grown(np.pad(outside[1:-1, 1:-1], 1, constant_values=True), 5)
     darkest = cv2.erode(image.min(axis=2), np.ones((7, 7), np.uint8))
+    white = []
     for patch in _large(cv2.inRange(image, (_WHITE,) * 3, (255,) * 3)):
         outline = patch & _grown(~patch, 1) & ~rim
         if (patch & rim).any() and (not outline.any() or _is_border(outline, darkest)):
-            outside |= patch
+            white.append(patch)
+    if white:
+        # Burnt-out surf is as white and abrupt as a border, but has picture on both sides.
+        hull = _hull(~_grown(outside | np.any(white, axis=0), 3))
+        for patch in white:
+            if hull[patch].mean() < _ENCLOSED:
+                outside |= patch
     # Resampling and compression mix the border into the cells beside it.
     return ~_grown(outside, 3)
 
@@ -26,6 +34,15 @@ def pictured(image: np.ndarray) -> np.ndarray:
 def _is_border(outline: np.ndarray, darkest: np.ndarray) -> bool:
     """Glare fades into the picture; a border cuts it off."""
     return bool(np.mean(darkest[outline] < _WHITE - 15) > _ABRUPT)
+
+
+def _hull(mask: np.ndarray) -> np.ndarray:
+    hull = np.zeros(mask.shape, np.uint8)
+    outlines = cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    # A caption or a scale bar on the border is no part of the picture.
+    if large := [o for o in outlines if cv2.contourArea(o) > 0.02 * mask.size]:
+        cv2.fillConvexPoly(hull, cv2.convexHull(np.vstack(large)), 1)
+    return hull
 
 
 def _large(mask: np.ndarray) -> list[np.ndarray]:

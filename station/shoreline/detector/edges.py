@@ -11,7 +11,7 @@ from station.shoreline.detector.strip import Strip, fair
 from station.shoreline.detector.trace import Trace, bridged, follow
 
 # Clear shallows still look mostly like sand, so the edge lies nearer to the sand's colour.
-_SANDINESS_AT_EDGE = 0.7
+SANDINESS_AT_EDGE = 0.7
 _LEAST_FOAM_RISE = 0.04
 _CUSP_COLUMNS = 3
 
@@ -24,24 +24,51 @@ def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, unit: float) -
     edge = _sand_edge(image, valid, Strip.along(rough.points, unit, 60, 40, 8), guide.backlit, 24)
     if len(edge.points) < 4:
         return edge
-    # A sudden bulge is more often a patch of foam or a shadow than the shore.
-    bulge = np.hypot(*(edge.points - fair(edge.points, 20)).T) / unit
-    excess = fields.smooth(np.maximum(bulge - _CUSP_COLUMNS, 0), 3)
-    return replace(edge, spread=np.hypot(edge.spread, excess))
+    return replace(edge, spread=np.hypot(edge.spread, bulge(edge)))
+
+
+def bulge(line: Trace) -> np.ndarray:
+    """How many columns further than a cusp would the line leaves its own course.
+
+    A sudden bulge is more often a patch of foam or a shadow than the shore.
+    """
+    away = np.hypot(*(line.points - fair(line.points, 20)).T) / line.unit
+    return fields.smooth(np.maximum(away - _CUSP_COLUMNS, 0), 3)
 
 
 def _sand_edge(
     image: np.ndarray, valid: np.ndarray, strip: Strip, backlit: bool, beach: int
 ) -> Trace:
-    straight, seen, offshore = strip.sample(image), strip.covered(valid), strip.offsets
+    seen = strip.covered(valid)
+    colour, light = cues(strip.sample(image), seen)
+    cue, level = (-light, 0.5) if backlit else (colour, SANDINESS_AT_EDGE)
+    reward, support = edge_reward(cue, light, seen, strip.offsets, level, beach)
+    return follow(strip, seen, bridged(reward, seen, 0.3), support, 0.03, 0.25)
+
+
+def cues(straight: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How sandy each cell of a strip is in colour, in grey levels, and the log of its light."""
     red, green, blue = cv2.split(straight)
     light = fields.blur_seen(np.log((red + green + blue) / 3 + 10), seen, 1.5, 1)
-    cue = -light if backlit else fields.blur_seen(1.3 * red - 0.3 * green - blue, seen, 1.5, 1)
+    return fields.blur_seen(1.3 * red - 0.3 * green - blue, seen, 1.5, 1), light
+
+
+def edge_reward(
+    cue: np.ndarray,
+    light: np.ndarray,
+    seen: np.ndarray,
+    offshore: np.ndarray,
+    level: float,
+    beach: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's merit as the sand's edge, and its support, from a cue that falls seaward.
+
+    The edge lies at `level` on the way from the sea's value to that of `beach` columns of sand.
+    """
     sand = fields.band(cue, seen & (offshore >= -beach) & (offshore <= -3), 0.7, 15)
     sea = fields.band(cue, seen & (offshore >= 5), 0.5, 15)
     contrast = np.maximum(sand - sea, 0.4 * abs(np.median(sand - sea)) + 1e-6)
     sandiness = ((cue - sea) / contrast).clip(-0.3, 1.2)
-    level = 0.5 if backlit else _SANDINESS_AT_EDGE
     votes = ((sandiness - level) / 0.2).clip(-1, 1) * seen
     # People, shadows and pools far up the beach say little about where the sea begins.
     votes[(votes < 0) & (offshore < -20)] *= 0.3
@@ -57,7 +84,7 @@ def _sand_edge(
     usual = fields.band(light, seen & (offshore >= -beach) & (offshore <= -3), 0.5, 25)
     unlike = abs(np.nan_to_num(fields.sides(light, seen, 14)[0] - usual)) > 0.3
     support[unlike & (behind < 0.6)] = 0
-    return follow(strip, seen, bridged(reward, seen, 0.3), support, 0.03, 0.25)
+    return reward, support
 
 
 def shore_break(image: np.ndarray, valid: np.ndarray, edge: Trace, metre: float) -> Trace | None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.classic import water_and_sand
-from station.shoreline.detector.fields import LIGHT, TINT, WARMTH
+from station.shoreline.detector.fields import LIGHT, RED_BLUE, TINT
 from station.shoreline.detector.strip import Strip, crossings, even
-from station.shoreline.detector.trace import Trace
+from station.shoreline.detector.trace import Lines, Trace
+from station.shoreline.detector.view import PlanView
 
-# Raise it when a feature changes: models taught before then no longer fit.
-VERSION = 1
+# Released site models depend on these features, so none may change.
 COUNT, TRAITS, ANCHORS = 51, 4, 3
 # The untaught line's place among the anchors.
 USUAL = 1
@@ -34,10 +34,9 @@ class Description:
     usual: Trace
 
 
-def describe(
-    image: np.ndarray, valid: np.ndarray, edge: Trace, usual: Trace, backlit: bool
-) -> Description:
+def describe(view: PlanView, lines: Lines) -> Description:
     """All features are contrasts within the picture, so they carry over to another light."""
+    image, valid, edge, usual = view.image, view.valid, lines.edge, lines.line
     strip = Strip.along(edge.points, edge.unit, 50, 200, 20)
     straight, seen = strip.sample(image), strip.covered(valid)
     offshore = np.arange(seen.shape[1]) - strip.columns_of(edge.points)[0][:, None]
@@ -47,7 +46,7 @@ def describe(
     found = [np.arcsinh(offshore / 4) / 2, np.tanh(offshore / 6), offshore / 100]
     for cue in (divergence, *np.moveaxis(colour, 2, 0)):
         found += _likeness(cue, seen, offshore)
-    for channel in (WARMTH, LIGHT):
+    for channel in (RED_BLUE, LIGHT):
         cue = colour[..., channel]
         found += [np.arcsinh(fields.step(cue, seen, width) / 0.04) for width in (2, 5, 14, 40)]
         found += [np.arcsinh(fields.step(broad[..., channel], seen, 3) / 0.03)]
@@ -62,14 +61,14 @@ def describe(
         sandiness.clip(-1, 2),
         *(np.exp(-(((sandiness - s) / 0.15) ** 2)) for s in (0.4, 0.67)),
     ]
-    found.append(np.full(seen.shape, backlit))
+    found.append(np.full(seen.shape, lines.backlit))
     values = np.stack(found, axis=-1, dtype=np.float32)
     land, sea = (seen & (abs(offshore - shift) < 3) for shift in (-7, 7))
     change = np.zeros(3)
     if land.any() and sea.any():
         change = np.median(raw[sea], axis=0) - np.median(raw[land], axis=0)
     moved = usual.points is not edge.points
-    traits = [moved, backlit, change[LIGHT] / 0.6, np.log(max(-change[WARMTH], 0.03)) / 2]
+    traits = [moved, lines.backlit, change[LIGHT] / 0.6, np.log(max(-change[RED_BLUE], 0.03)) / 2]
     anchors = _anchors(strip, edge, usual if moved else None)
     return Description(strip, seen, values, anchors, np.array(traits, float), usual)
 

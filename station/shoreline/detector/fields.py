@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-WARMTH, TINT, LIGHT = range(3)
+RED_BLUE, TINT, LIGHT = range(3)
 
 # The offset keeps the noise of dark cells from passing for colour.
 _LOGARITHM = np.log(np.arange(256, dtype=np.float32) + 10)
@@ -11,7 +11,7 @@ _MIXTURE = np.array([[1, 0, -1], [-0.5, 1, -0.5], [1 / 3, 1 / 3, 1 / 3]], np.flo
 
 
 def channels(image: np.ndarray) -> np.ndarray:
-    """Warmth (red over blue), green tint and light, as logarithms.
+    """The red/blue ratio, the green tint and the light, as logarithms.
 
     A shadow then changes only the light, and exposure or white balance change no difference.
     """

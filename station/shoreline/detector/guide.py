@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from station.shoreline.detector import fields
-from station.shoreline.detector.fields import LIGHT, WARMTH
+from station.shoreline.detector.fields import LIGHT, RED_BLUE
 from station.shoreline.detector.paths import best_path
 
 _MOST_CELLS = 180_000
@@ -53,7 +53,7 @@ def find_guide(image: np.ndarray, valid: np.ndarray, unit: float) -> Guide | Non
     soft, classes = fields.blur_seen(colour, seen, 1, 0.5), _classes(colour, seen)
 
     def trace(backlit: bool) -> Guide:
-        cue = 0.5 * soft[..., LIGHT] if backlit else -soft[..., WARMTH]
+        cue = 0.5 * soft[..., LIGHT] if backlit else -soft[..., RED_BLUE]
         path, step, separation = _trace(cue, seen, classes)
         points = np.column_stack([path, np.arange(rows)])[seen[np.arange(rows), path]]
         return Guide(points * factor + (factor - 1) / 2, backlit, step, separation)

@@ -8,6 +8,9 @@ from station.shoreline.detector import fields
 from station.shoreline.detector.paths import path_and_regret, peak_offsets
 from station.shoreline.detector.strip import Strip
 
+LEAST_POINTS = 4
+# With less support than this a line has a gap.
+LEAST_SUPPORT = 0.12
 # Rivals that spread this many columns about the line halve the confidence in it.
 _DOUBTFUL_SPREAD = 3.0
 
@@ -31,6 +34,25 @@ class Trace:
     @property
     def uncertainty_px(self) -> np.ndarray:
         return self.unit * np.hypot(0.5, self.spread) / np.maximum(self.support, 0.25)
+
+    def nearest_on(self, other: "Trace") -> np.ndarray:
+        """For each point, the index of the nearest on another line."""
+        from scipy.spatial import KDTree
+
+        return KDTree(other.points).query(self.points)[1]
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The sand's `edge`, and the `line` along the `feature` that is followed; often the same.
+
+    `backlit` means that the water shows by its light, not its colour.
+    """
+
+    edge: Trace
+    line: Trace
+    feature: str
+    backlit: bool
 
 
 def follow(

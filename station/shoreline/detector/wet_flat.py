@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from station.shoreline.detector import fields
-from station.shoreline.detector.fields import LIGHT, WARMTH
+from station.shoreline.detector.fields import LIGHT, RED_BLUE
 from station.shoreline.detector.paths import best_path
 from station.shoreline.detector.strip import Strip
 from station.shoreline.detector.trace import Trace, follow
@@ -47,15 +47,15 @@ def _mirrors(colour: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> bool
         return False
     change = np.median(after, axis=0) - np.median(before, axis=0)
     near = seen & (offshore > 8) & (offshore < 60)
-    whole = np.median(before[:, WARMTH]) - np.median(colour[near, WARMTH])
-    abrupt = -change[WARMTH] > max(0.78 * whole, 0.25 - change[LIGHT]) and change[LIGHT] > 0
+    whole = np.median(before[:, RED_BLUE]) - np.median(colour[near, RED_BLUE])
+    abrupt = -change[RED_BLUE] > max(0.78 * whole, 0.25 - change[LIGHT]) and change[LIGHT] > 0
     return bool(abrupt or change[LIGHT] > 0.25)
 
 
 def _first_swash(colour: np.ndarray, seen: np.ndarray, offshore: np.ndarray) -> np.ndarray | None:
     """A reward for the nearest ripple; None if there is none, and the water reaches the sand."""
     ripple = abs(fields.step(colour[..., LIGHT], seen, 2))
-    ripple += 0.5 * np.maximum(-fields.step(colour[..., WARMTH], seen, 3), 0)
+    ripple += 0.5 * np.maximum(-fields.step(colour[..., RED_BLUE], seen, 3), 0)
     usual = max(0.8 * np.quantile(ripple[seen & (offshore > 8)], 0.7), 0.02)
     ripple = np.minimum(ripple / usual, 2) * seen
     if np.median((ripple * (offshore > 9)).max(axis=1)[np.isfinite(offshore[:, 0])]) < 1.5:

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from station.shoreline.detection import PlanView, detect, make_lesson
-from station.shoreline.detector.site_model import train
+from station.shoreline.detection import PlanView, detect, example_of
+from station.shoreline.detector.site_training import train
 from storage.formats.pictures import write_picture
 from storage.records import LEAST_CONFIDENCE
 from tests import stations
@@ -37,7 +37,7 @@ def error(points, shift=0.0):
     return np.percentile(abs(points[:, 0] - shore(points[:, 1], shift)), 95)
 
 
-@pytest.mark.parametrize("method", ["default", "sobel", "ccd"])
+@pytest.mark.parametrize("method", ["default", "colour", "sobel", "ccd"])
 @pytest.mark.parametrize("sea", TURNS)
 def test_a_bay_is_found_with_the_sea_on_any_side(sea, method):
     edge = np.rot90(abs(COLUMNS - shore(ROWS)) < 0.6, TURNS[sea])
@@ -98,9 +98,10 @@ def test_a_glassy_flat_is_crossed_to_the_first_swash_and_the_line_is_doubtful():
     offshore = (COLUMNS - shore(ROWS))[..., None]
     image = np.where(offshore > 70, np.add((150, 170, 190), swell), image)
     image = np.where((offshore > 2) & (offshore <= 70), (205, 215, 230), image)
-    found = line(image.astype(np.uint8))
+    found = line(image.astype(np.uint8), method="colour")
     assert error(np.vstack(found.parts), 70) < 5
     assert (found.confidence < LEAST_CONFIDENCE).all()
+    assert line(image.astype(np.uint8)).verdict == "doubtful"
 
 
 def test_a_sudden_bulge_is_doubtful():
@@ -112,21 +113,40 @@ def test_a_sudden_bulge_is_doubtful():
     assert (found.confidence[(away > 60) & (away < 150)] > LEAST_CONFIDENCE).all()
 
 
+def taught(shift, method="default"):
+    rows, view = np.arange(360), PlanView(beach(), np.ones(ROWS.shape, bool))
+    drawn = np.column_stack([shore(rows, shift), rows])
+    return train([example_of(view, "right", drawn, method)] * 3, method == "colour").model
+
+
 @pytest.fixture(scope="module")
 def model():
-    rows, valid = np.arange(360), np.ones(ROWS.shape, bool)
-    drawn = np.column_stack([shore(rows, 12), rows])
-    return train([make_lesson(PlanView(beach(), valid), "right", drawn)] * 3)
+    return taught(12)
+
+
+def test_a_line_taught_on_colour_has_a_gap_at_a_pier_by_either_method():
+    image, model = beach(), taught(12, "colour")
+    image[80:110] = (90, 85, 80)
+    before, after = line(image, model=model).parts
+    assert 78 < before[-1, 1] < after[0, 1] - 10 < 105
+    assert np.array_equal(before, line(image, model=model, method="colour").parts[0])
 
 
 def test_a_taught_line_has_a_gap_at_a_pier(model):
     image = beach()
     image[80:110] = (90, 85, 80)
     before, after = line(image, model=model).parts
-    assert 78 < before[-1, 1] < after[0, 1] - 10 < 105
+    # The gap is carried 12 px along the shore's slanting normal (4 rows), and widened by 3 more.
+    assert 70 < before[-1, 1] < 80 and 100 < after[0, 1] < 115
 
 
-def test_in_a_light_that_no_lesson_shows_the_untaught_line_stands(model):
+def test_teaching_that_gains_nothing_leaves_the_line_as_it_is():
+    model = taught(0)
+    assert not model.moves_line
+    assert np.array_equal(line(beach(), model=model).parts[0], line(beach()).parts[0])
+
+
+def test_on_a_picture_unlike_its_examples_a_model_keeps_the_untaught_line(model):
     assert error(np.vstack(line(beach(), model=model).parts), 12) < 2
     backlit = beach((60, 62, 70), (235, 215, 185))
     assert error(np.vstack(line(backlit, model=model).parts)) < 2

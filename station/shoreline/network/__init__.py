@@ -1,0 +1,1 @@
+"""The trained network that tells land from water."""

@@ -1,0 +1,136 @@
+"""Running the network: a coarse look at the whole picture, and a closer one along the shore."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from station.shoreline.detector.view import PlanView, Side
+from station.shoreline.network.course import find_course
+from station.shoreline.network.inputs import COARSEST, LAND, SKY, WATER, standardised
+
+WEIGHTS = Path(__file__).with_name("land_water.onnx")
+
+# Input pixels to a unit, within the range that the network was trained on.
+_COARSE, _FINE = 0.3, 0.6
+_LEAST_PIXELS, _MOST_PIXELS = 25_000, 400_000
+# In input pixels: the closer look's reach from the shore, and the rows that it takes at once.
+_MARGIN, _TILE_ROWS, _CONTEXT = 48, 448, 24
+# The top of the picture, once the sea is turned to the right.
+_TOP = {"right": np.s_[:2], "bottom": np.s_[:, :2], "left": np.s_[-2:], "top": np.s_[:, -2:]}
+
+# An OpenCV network serves one thread at a time, so those that are idle wait here.
+_idle: dict[Path, list[cv2.dnn.Net]] = {}
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """Maps of the whole picture, at a smaller size.
+
+    `odds` is the log odds of water by the coarse look and by the close one, (rows, columns, 2).
+    `ground` is what is in view and is not sky. `scale` is their cells to one of the picture's.
+    """
+
+    odds: np.ndarray
+    ground: np.ndarray
+    sky: np.ndarray
+    scale: np.ndarray
+
+    def at(self, values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """One of the maps at the picture's (column, row) pairs, given as (n, m, 2)."""
+        places = ((cells + 0.5) * self.scale - 0.5).astype(np.float32)
+        return cv2.remap(values, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+
+    def without_sky(self, view: PlanView) -> PlanView:
+        if not self.sky.any():
+            return view
+        sky = cv2.resize(self.sky.view(np.uint8), view.valid.shape[::-1])
+        return replace(view, valid=view.valid & (sky == 0))
+
+    def course(self, unit: float) -> np.ndarray:
+        """The rough shore, as the picture's (column, row) pairs; empty if there is none."""
+        found = find_course(self.odds.mean(axis=2), self.ground, unit * self.scale[0])
+        return (found + 0.5) / self.scale - 0.5
+
+
+def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
+    """`view` has been turned so that its sea, which was at `sea`, is on the right."""
+    size = view.valid.size
+    coarse = np.clip(_COARSE / view.unit, *np.sqrt(np.divide((_LEAST_PIXELS, _MOST_PIXELS), size)))
+    fine = np.clip(_FINE / view.unit, 1.5 * coarse, 3 * coarse)
+    image, valid = _resized(cv2.medianBlur(view.image, 3), view.valid, fine)
+    small, seen = _resized(image, valid, coarse / fine)
+    sample = small[seen][:: max(seen.sum() // 4000, 1)] if seen.any() else small[0]
+    shape = (max(valid.shape[1] // 2, 1), max(valid.shape[0] // 2, 1))
+    logits = cv2.resize(_logits(standardised(small, seen, sample), weights), shape)
+    seen = cv2.resize(valid.view(np.uint8), shape, interpolation=cv2.INTER_NEAREST_EXACT) > 0
+    sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
+    odds = np.repeat(logits[..., WATER, None] - logits[..., LAND, None], 2, axis=2)
+    found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
+    for own in _tiles(found.course(view.unit) * fine, valid.shape):
+        box = tuple(map(_with_context, own, valid.shape))
+        # Upside down, so that the two looks differ in more than scale.
+        close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
+        inner = tuple(_halved(part, whole.start) for part, whole in zip(own, box, strict=True))
+        odds[_halved(own[0]), _halved(own[1]), 1] = (close[..., WATER] - close[..., LAND])[inner]
+    return found
+
+
+def _resized(image: np.ndarray, valid: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray]:
+    size = tuple(max(2 * round(scale * count / 2), 2) for count in valid.shape[::-1])
+    method = cv2.INTER_AREA if scale < 0.55 else cv2.INTER_LINEAR
+    image, cover = (
+        cv2.resize(a, size, interpolation=method) for a in (image, valid.view(np.uint8) * 255)
+    )
+    return image, cover > 250
+
+
+def _tiles(course: np.ndarray, shape: tuple[int, ...]) -> Iterator[tuple[slice, slice]]:
+    """Boxes with even bounds that cover the shore."""
+    if not len(course):
+        return
+    top, bottom = np.clip((course[0, 1] - _MARGIN, course[-1, 1] + _MARGIN), 0, shape[0])
+    bounds = np.linspace(top, bottom, int(np.ceil((bottom - top) / _TILE_ROWS)) + 1)
+    for first, last in pairwise((np.rint(bounds / 2).astype(int) * 2).tolist()):
+        columns = course[(course[:, 1] >= first) & (course[:, 1] <= last), 0]
+        if len(columns):
+            left, right = np.clip((columns.min() - _MARGIN, columns.max() + _MARGIN), 0, shape[1])
+            yield slice(first, last), slice(int(left) // 2 * 2, int(right) // 2 * 2)
+
+
+def _with_context(own: slice, size: int) -> slice:
+    """A longer span, of a length that needs no padding, since the network errs at its edges."""
+    start = max(own.start - _CONTEXT, 0)
+    length = own.stop + _CONTEXT - start
+    return slice(start, min(start + length + -length % COARSEST, size))
+
+
+def _halved(span: slice, origin: int = 0) -> slice:
+    return slice((span.start - origin) // 2, (span.stop - origin) // 2)
+
+
+def _logits(picture: np.ndarray, weights: Path) -> np.ndarray:
+    """(rows, columns, classes) at half the size of a standardised picture."""
+    _, rows, columns = picture.shape
+    padded = np.pad(picture, ((0, 0), (0, -rows % COARSEST), (0, -columns % COARSEST)))
+    with _lock:
+        waiting = _idle.setdefault(weights, [])
+        # From memory, since OpenCV cannot open every path that Python can.
+        network = waiting.pop() if waiting else cv2.dnn.readNetFromONNX(np.fromfile(weights, "u1"))
+    network.setInput(padded[None])
+    logits = cv2.resize(network.forward()[0].transpose(1, 2, 0), None, fx=2, fy=2)
+    waiting.append(network)
+    return logits[: rows // 2, : columns // 2]
+
+
+def _sky(logits: np.ndarray, seen: np.ndarray, sea: Side) -> np.ndarray:
+    """What looks like sky and reaches the top of the picture. Elsewhere it is a reflection."""
+    likely = (logits.argmax(axis=2) == SKY) & seen
+    # A caption, or sky so white that it was taken for a border, may lie above it.
+    labels = cv2.connectedComponents((likely | ~seen).view(np.uint8))[1]
+    return likely & np.isin(labels, labels[_TOP[sea]][(likely | ~seen)[_TOP[sea]]])

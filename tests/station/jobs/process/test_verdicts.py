@@ -1,0 +1,106 @@
+"""A line's verdict in the history: one feature, whole doubtful lines, and each vertex's flag."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from station.folder import Station
+from station.jobs.process.positions import update_positions
+from storage import shorelines
+from storage.formats import vertex_ranges
+from storage.records import Line
+from storage.shorelines import Shoreline
+from storage.times import from_seconds
+from tests import stations
+from tests.commands import exported, read_csv, run
+from tests.stations import EAST, NOON, NORTH, WIDTH
+from tests.test_released import RELEASED
+
+
+def with_line(folder, doubtful_rows):
+    """A line of 201 vertices, one to a metre, across the transects at 50 and 150."""
+    stations.build(folder)
+    line = Line.from_parts([np.linspace((EAST + 60, NORTH), (EAST + 60, NORTH + 200), 201)], 0, 1)
+    line.vertices["confidence"][doubtful_rows] = 0.2
+    with Station(folder) as station:
+        shorelines.save(station.db, Shoreline(from_seconds(NOON), "survey", line, "test"))
+        update_positions(station)
+    return folder
+
+
+def test_a_day_without_a_shore_break_is_doubtful_among_days_with_one(tmp_path):
+    folder, plain = stations.build(tmp_path / "s"), stations.picture(50)
+    foam = np.exp(-(((np.arange(WIDTH) - 96) / 4) ** 2))[:, None]
+    surf = (plain * (1 - foam) + 235 * foam).astype(np.uint8)
+    for day, image in enumerate((surf, plain, surf)):
+        stations.save(tmp_path / "in", image, "c1", NOON + 86400 * day)
+    run("-C", folder, "ingest", tmp_path / "in")
+    assert "1 line marked doubtful for following the water_edge" in run("-C", folder, "process").err
+    assert [row["quality"] for row in exported(folder, "positions")[::2]] == [
+        *("good", "doubtful", "good")
+    ]
+    assert {(row["feature"], row["line_quality"]) for row in exported(folder, "shorelines")} == {
+        *(("shore_break", "good"), ("water_edge", "doubtful"))
+    }
+    with (folder / "station.toml").open("a") as file:
+        file.write('[shoreline]\nfollow = "water_edge"\n')
+    assert not run("-C", folder, "process", "--json").json["other_features"]
+
+
+def test_a_line_that_is_doubtful_as_a_whole_has_no_good_position(tmp_path):
+    folder = with_line(tmp_path / "s", slice(100, None))
+    assert [row["quality"] for row in exported(folder, "positions")] == ["good", "doubtful"]
+    run("-C", folder, "import", "transects", more_transects(tmp_path))
+    assert {row["quality"] for row in exported(folder, "positions")} == {"doubtful"}
+    assert {row["quality"] for row in exported(folder, "shorelines")} == {"doubtful"}
+
+
+def more_transects(tmp_path):
+    rows = "".join(f"T{y},{EAST},{NORTH + y},{EAST + 120},{NORTH + y}\n" for y in (160, 170, 180))
+    (tmp_path / "more.csv").write_text(f"name,start_x,start_y,end_x,end_y\n{rows}")
+    return tmp_path / "more.csv"
+
+
+@pytest.mark.parametrize("suffix", ["csv", "geojson", "gpkg", "shp", "nc"])
+def test_every_export_carries_each_vertex_s_flag_there_and_back(tmp_path, suffix):
+    folder, path = with_line(tmp_path / "s", slice(140, 160)), tmp_path / f"lines.{suffix}"
+    run("-C", folder, "export", "shorelines", "--out", path)
+    if suffix == "geojson":
+        (feature,) = json.loads(path.read_text())["features"]
+        assert feature["properties"]["doubtful_vertices"] == "141-160"
+    other = stations.build(tmp_path / "other")
+    run("-C", other, "import", "shorelines", path)
+    flags = [row["quality"] == "doubtful" for row in exported(other, "shorelines")]
+    assert np.flatnonzero(flags).tolist() == list(range(140, 160))
+
+
+def test_asking_for_good_lines_leaves_their_doubtful_stretches_out(tmp_path):
+    folder, path = with_line(tmp_path / "s", slice(140, 160)), tmp_path / "good.csv"
+    run("-C", folder, "export", "shorelines", "--quality", "good", "--out", path)
+    assert [row["part"] for row in read_csv(path)] == ["1"] * 140 + ["2"] * 41
+
+
+@given(st.lists(st.booleans(), max_size=300))
+def test_ranges_name_the_same_vertices_or_when_cut_short_more(flags):
+    flags = np.array(flags, bool)
+    assert np.array_equal(vertex_ranges.parse(vertex_ranges.spell(flags), len(flags)), flags)
+    short = vertex_ranges.spell(flags, 20)
+    assert len(short) <= 20 and vertex_ranges.parse(short, len(flags))[flags].all()
+
+
+def test_after_an_upgrade_process_says_what_it_will_redo_and_keeps_decisions(tmp_path):
+    shutil.unpack_archive(RELEASED / "format-1.zip", tmp_path)
+    folder = tmp_path / "station"
+
+    def accepted():
+        rows = exported(folder, "positions")
+        return [(row["time"], row["position_m"]) for row in rows if row["origin"] == "accepted"]
+
+    before = accepted()
+    assert "3 rounds will be redone" in run("-C", folder, "process").err
+    assert accepted() == before != []
+    assert "redone" not in run("-C", folder, "process").err
