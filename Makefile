@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BENCH ?= speed reduction cameras drift shorelines morphology history_field radar satellite soak history dashboard
+STRANDLINE_FIELD_DATA ?= ../shared/field
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint bench reference clean
+.PHONY: demo test test-lowest lint bench network reference clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
@@ -28,6 +29,10 @@ bench: $(VENV)/.installed-bench
 	@# Its own list of dependencies would bring a second OpenCV.
 	$(BIN)/pip install --quiet --no-deps coastalimagelib==1.1.0
 	for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
+
+# Train the shipped network again, in about 90 minutes on one core.
+network: $(VENV)/.installed-train
+	$(BIN)/python -m training $(STRANDLINE_FIELD_DATA) build/training
 
 reference: $(VENV)/.installed
 	$(BIN)/python -m station.reference docs

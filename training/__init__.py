@@ -1,0 +1,1 @@
+"""Makes the shipped land and water network. It is never installed."""

@@ -1,0 +1,114 @@
+"""`python -m training FIELD WORK`: train the shipped network and its error model, and score them.
+
+Each finished stage is kept in WORK, so that a run which is stopped goes on where it was.
+"""
+
+import json
+import logging
+import sys
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import torch
+
+from station.shoreline.network.segmentation import WEIGHTS
+from training import mosaics, obliques, painter, plan, published, stations
+from training.error_model import fit_error_model, samples
+from training.example import Example
+from training.export import export
+from training.fit import fit
+from training.model import Network, pretrained
+from training.scores import scores
+
+_log = logging.getLogger("training")
+
+
+def load(field: Path, work: Path) -> list[Example]:
+    made = work / "mosaics"
+    if not (made / "simulated").is_dir():
+        stations.make_mosaics(field, made)
+    return [
+        *published.spanish(field),
+        *mosaics.duck(made / "duck"),
+        *mosaics.manly(made / "manly"),
+        *mosaics.simulated(made / "simulated"),
+        *obliques.obliques(field),
+        *published.aerial(field),
+        *published.drone(field),
+        *map(painter.paint, range(plan.PAINTINGS)),
+    ]
+
+
+def stage(
+    path: Path,
+    start: Path | None,
+    examples: Sequence[Example],
+    shares: Mapping[str, float],
+    schedule: tuple[int, float],
+    seed: int,
+) -> Path:
+    """Train on from `start`, or from ImageNet, and write the result for PyTorch and as ONNX."""
+    if not path.exists():
+        _log.info("training %s", path.stem)
+        torch.manual_seed(seed)
+        network = Network() if start else pretrained()
+        if start:
+            network.load_state_dict(torch.load(start))
+        fit(network, examples, shares, *schedule, seed, whole=start is None)
+        export(network, path.with_suffix(".onnx"))
+        torch.save(network.state_dict(), path)
+    return path
+
+
+def train(examples: Sequence[Example], work: Path) -> dict[str, tuple[Path, list[Example]]]:
+    """Leaves `final.onnx`. Returns each group of unseen pictures, with a network to score on it."""
+    plain = [example for example in examples if example.site in plan.BASE_SHARES]
+    base = last = stage(work / "base.pt", None, plain, plan.BASE_SHARES, plan.BASE, 0)
+    unseen: dict[str, tuple[Path, list[Example]]] = {}
+    # The last fold leaves out no site, and goes on for long from the one before it.
+    for number, sites in enumerate([*plan.FOLDS, ()]):
+        taken, left = plan.split(examples, sites)
+        start, schedule = (base, plan.FOLD) if sites else (last, plan.LONG)
+        last = stage(work / f"fold{number}.pt", start, taken, plan.SHARES, schedule, number + 1)
+        groups = defaultdict(list)
+        for example in left:
+            if len(example.line) and (example.site in sites or not sites):
+                groups[example.site if sites else f"{example.site}, other pictures"].append(example)
+        unseen |= {name: (last.with_suffix(".onnx"), group) for name, group in groups.items()}
+    stage(work / "final.pt", last, examples, plan.SHARES, plan.FINAL, len(plan.FOLDS) + 2)
+    return unseen
+
+
+def calibrate(unseen: Mapping[str, tuple[Path, list[Example]]]) -> None:
+    """Write the error model beside every network. Its figures are then those of its own fit."""
+    found = [
+        sample
+        for name, (weights, group) in unseen.items()
+        if name not in plan.NOT_THE_EDGE
+        for index, example in enumerate(group)
+        for sample in samples(
+            "oblique" if example.oblique else name, example, weights, index % 3 == 0
+        )
+    ]
+    text = json.dumps(asdict(fit_error_model(found)), indent=2) + "\n"
+    for weights in {WEIGHTS, *(weights for weights, _ in unseen.values())}:
+        weights.with_suffix(".json").write_text(text, "utf-8")
+
+
+def main(field: Path, work: Path) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    _log.setLevel(logging.INFO)
+    work.mkdir(parents=True, exist_ok=True)
+    unseen = train(load(field, work), work)
+    calibrate(unseen)
+    WEIGHTS.write_bytes((work / "final.onnx").read_bytes())
+    for name, (weights, group) in unseen.items():
+        _log.info("%s, %d pictures: %s", name, len(group), scores(group, weights))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or not Path(sys.argv[1], "planviews").is_dir():
+        sys.exit("usage: python -m training FIELD WORK, where FIELD is the folder of field data")
+    main(*(Path(argument).resolve() for argument in sys.argv[1:]))

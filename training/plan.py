@@ -1,0 +1,36 @@
+"""What is trained on what: the shares of the sites, and the folds that leave each out in turn."""
+
+from collections.abc import Sequence
+
+from training.example import Example
+
+PAINTINGS = 500
+# Steps and peak learning rate of each stage.
+BASE, FOLD, LONG, FINAL = (600, 3e-3), (600, 3e-3), (4600, 3e-3), (1200, 1.2e-3)
+# The base is trained on these alone, so that every fold can start from it.
+BASE_SHARES = {"aerial": 4.0, "aerial-mixed": 2.0, "painted": 4.0}
+# Any other site, most of them one camera or one picture, has a share of 1.
+SHARES = {
+    **{"agrelo": 9.0, "cies": 6.0, "cadiz": 17.0, "manly": 5.0, "duck": 9.0, "simulated": 1.5},
+    **{"aerial": 7.0, "aerial-mixed": 2.0, "painted": 8.0, "narrabeen": 3.0},
+    **{"head-of-the-meadow": 2.0, "marconi": 2.0, "jennettes-pier": 1.5, "ngarunui": 1.5},
+    **dict.fromkeys(("barcelona", "boomerang", "cove", "ireland", "marengo", "tallow"), 0.6),
+}
+FOLDS = (
+    ("agrelo", "duck", "marconi", "one-mile", "currituck", "marengo", "maui", "ireland"),
+    ("cies", "manly", "simulated", "head-of-the-meadow", "ngarunui", "monterey", "cove", "tallow"),
+    ("cadiz", "narrabeen", "jennettes-pier", "santa-cruz", "st-leonards", "barcelona", "boomerang"),
+)
+SPANISH = ("agrelo", "cies", "cadiz")
+# Their references mark the wet sand or the last trace of foam, so they say nothing of our error.
+NOT_THE_EDGE = ("marengo", "st-leonards", "monterey")
+
+
+def split(examples: Sequence[Example], sites: Sequence[str]) -> tuple[list[Example], list[Example]]:
+    """The examples to train on, and the others: these sites, and every fourth Spanish picture."""
+    taken: list[Example] = []
+    left: list[Example] = []
+    for index, example in enumerate(examples):
+        aside = example.site in sites or (example.site in SPANISH and index % 4 == 2)
+        (left if aside else taken).append(example)
+    return taken, left
