@@ -1,4 +1,4 @@
-"""The inversion against simulated truth and a real survey, and its speed beside one bare FFT."""
+"""The inversion against simulated truth and real surveys, and its speed beside one bare FFT."""
 
 import tempfile
 from dataclasses import replace
@@ -10,14 +10,27 @@ from benchmarks.common import best_s, command, field_folder
 from station.jobs.parallel import run_tasks
 from station.radar.echoes import summarise
 from station.radar.shoreline import find_shore
-from station.simulation.radar import BEACH, STUDY, simulate_radar
+from station.simulation.radar import BEACH, STUDY, SURF, simulate_radar
 from station.waves.inversion import Settings, invert
 from storage.formats.radar_scans import GridScan
 from storage.formats.raster_files import read_raster
-from tests.station.waves.scores import against_castelldefels, against_truth, cube_of
+from tests.station.waves.scores import (
+    against_castelldefels,
+    against_every_depth,
+    against_torrey,
+    against_truth,
+    cube_of,
+    torrey_cube,
+)
 
 DIRECTIONS = (45, -30, 10)
 NARROW = replace(BEACH, rows=160, columns=128, offshore_depth_m=11)
+SURFS = (
+    {},
+    {"breaker_patch_m": 0, "direction_deg": -10},
+    {"wave_height_m": 1, "peak_period_s": 7, "swell_height_m": 1},
+    {"wave_height_m": 3, "peak_period_s": 12, "bar_height_m": 1.2},
+)
 
 
 def accuracy():
@@ -42,6 +55,20 @@ def accuracy():
         )
 
 
+def surf():
+    """Two seas, bores, and coarse speckle, up to the shore and the picture's edge."""
+    for n, changes in enumerate(SURFS):
+        radar = simulate_radar(replace(SURF, seed=10 + n, **changes))
+        for method in ("morlet", "inverse_fft"):
+            maps = invert(cube_of(radar), Settings(method), run_tasks).maps
+            print("surf", changes, method, rounded(against_every_depth(maps, radar)))
+        print("  shoreline, m RMS:", shoreline_error_m(radar, "auto"))
+
+
+def rounded(scores):
+    return {name: round(value, 2) for name, value in scores.items()}
+
+
 def shoreline_error_m(radar, method):
     scan = GridScan(radar.frames, radar.times_s, radar.cell_matrix, radar.valid, None, (0, 0))
     cells = np.vstack(find_shore(scan, summarise(scan), method).parts)
@@ -58,6 +85,7 @@ def main():
             wall_s, peak = command("radar", Path(scratch, "radar.nc"), "--out", scratch)
             print(f"radar, {scene}: {wall_s:.1f} s, {peak:.0f} MB")
         accuracy()
+        surf()
         field = field_folder()
         frames = field / "castelldefels" / "frames"
         for method in ("morlet", "inverse_fft"):
@@ -65,10 +93,9 @@ def main():
                 "waves", frames, "--world", f"{frames}.pgw", "--method", method, "--out", scratch
             )
             scores = against_castelldefels(field, read_raster(Path(scratch, "depth.tif")))
-            print(
-                f"Castelldefels, {method}: {wall_s:.1f} s",
-                {k: round(v, 2) for k, v in scores.items()},
-            )
+            print(f"Castelldefels, {method}: {wall_s:.1f} s", rounded(scores))
+            maps = invert(torrey_cube(field), Settings(method), run_tasks).maps
+            print(f"Torrey Pines, {method}:", rounded(against_torrey(field, maps)))
 
 
 if __name__ == "__main__":

@@ -1,16 +1,30 @@
 """Both methods against simulated truth, Medoc against a peer, and the memory of a whole tile."""
 
+import os
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import rasterio
+from scipy import fft
 
 from benchmarks.common import command, field_folder
+from station.satellite.masks import find_cover
+from station.satellite.time_lag import measure_lag
+from station.satellite.waterline import wetness
 from station.simulation.satellite import SCENES, simulate_satellite
+from station.waves import linear
 from storage.formats.raster_files import read_raster
-from tests.station.satellite.scores import against_s2shores, against_truth, analysed, bar_relief_m
+from storage.formats.scenes import open_scene
+from tests.station.satellite.scores import (
+    against_s2shores,
+    against_truth,
+    analysed,
+    bar_relief_m,
+    two_bands,
+)
 
 FACINGS = (270, 37, 160, 315)
 TILE = 10_980
@@ -42,6 +56,37 @@ def accuracy():
             )
 
 
+def mixed_seas():
+    """At 10 m, with a wind sea, sharp crests, surf and a bed that shows."""
+    for changes in ({"bed_contrast": 0}, {"bed_contrast": 10}, {"wind_sea_contrast": 12}):
+        for n, facing in enumerate(FACINGS):
+            scene = replace(SCENES["mixed"], cell_m=10, noise=3, facing_deg=facing, seed=20 + n)
+            simulated = simulate_satellite(replace(scene, **changes))
+            for name, found in (("period", analysed(simulated)), ("lag", two_bands(simulated))):
+                scores = {} if found.reason else against_truth(found.maps, simulated)
+                shown = {key: round(value, 2) for key, value in scores.items()}
+                print("mixed", changes, name, found.reason.partition(":")[0] or shown)
+
+
+def speeds_at_ponce(field):
+    """No depth is sure enough to report there, but the lidar tests the measured speeds."""
+    with open_scene(field / "ponce" / "sentinel2.tif") as file:
+        scene = file.read(file.window())
+    cover = find_cover(scene, wetness(scene), ~scene.valid)
+    lag = measure_lag(scene, cover.sea, cover.swell)
+    with rasterio.open(field / "ponce" / "lidar.tif") as lidar:
+        at = np.s_[lag.step // 2 :: lag.step]
+        depth = -lidar.read(1)[at, at][: len(lag.k), : lag.k.shape[1]].clip(max=-0.5)
+    k = lag.k / scene.cell_m
+    miss = 2 * np.pi / lag.period_s / linear.frequency(k, depth) - 1
+    stated = lag.error_m / linear.depth_error(k, lag.depth_m, 0, 1)
+    known = np.isfinite(miss)
+    print(
+        f"Ponce, speeds in {known.sum()} windows: bias {miss[known].mean():.1%}, scatter "
+        f"{miss[known].std():.1%}, {np.mean((abs(miss) < 2 * stated)[known]):.0%} within two errors"
+    )
+
+
 def whole_tile(folder):
     """Five 16-bit bands, all of it sea with swell but for a strip of land."""
     strip = simulate_satellite(replace(SCENES["plane"], cell_m=10)).picture.astype(np.uint16)
@@ -60,12 +105,20 @@ def whole_tile(folder):
             part = row[: TILE - top]
             bands = np.array([part] * 3 + [np.where(part > 120, 400, 10)] * 2, np.uint16)
             file.write(bands, window=((top, top + len(part)), (0, TILE)))
+    start_s = time.process_time()
+    fft.fft2(np.ones((2500, 2500), np.complex64))
+    floor_s, before = 25 * (time.process_time() - start_s), sum(os.times()[2:4])
     wall_s, peak = command("satellite", folder / "tile.tif", "--period", 10, "--out", folder)
-    print(f"A whole tile of {TILE:,} cells a side: {wall_s:.0f} s, {peak:.0f} MB")
+    cpu_s = sum(os.times()[2:4]) - before
+    print(
+        f"A whole tile of {TILE:,} cells a side: {wall_s:.0f} s, {cpu_s:.0f} "
+        f"CPU-s, {peak:.0f} MB; one bare FFT of each window: {floor_s:.1f} CPU-s"
+    )
 
 
 def main():
     accuracy()
+    mixed_seas()
     with tempfile.TemporaryDirectory() as scratch:
         field = field_folder()
         wall_s, _ = command("satellite", next(field.glob("medoc/*.SAFE")), "--out", scratch)
@@ -73,6 +126,7 @@ def main():
             f"Medoc: {wall_s:.1f} s",
             against_s2shores(field, read_raster(Path(scratch, "depth.tif"))),
         )
+        speeds_at_ponce(field)
         whole_tile(Path(scratch))
 
 

@@ -21,7 +21,10 @@ def broken_share(cube: Cube, nodes: Nodes, fit: NodeFit, good: np.ndarray) -> np
     if not good.any():
         return np.zeros(len(good))
     sharp = ((nodes.mean(np.where(good, fit.bound_share, np.nan)) - 0.2) / 0.3).clip(0, 1)
-    return _foam(cube, nodes, good) * sharp * (fit.main_k * fit.depth_m < _BREAKING_KH)
+    foam = _foam(cube, nodes, good)
+    # Waves break where it is shallower than where they do not. Glare is bright at any depth.
+    unbroken_m = np.median(fit.depth_m[good & (foam == 0)])
+    return foam * sharp * (fit.depth_m < unbroken_m) * (fit.main_k * fit.depth_m < _BREAKING_KH)
 
 
 def _foam(cube: Cube, nodes: Nodes, good: np.ndarray) -> np.ndarray:

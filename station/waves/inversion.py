@@ -14,7 +14,7 @@ from station.waves.inverse_fft import inverse_fft_samples
 from station.waves.morlet import morlet_samples
 from station.waves.node_fit import NodeFit, believed
 from station.waves.nodes import Nodes
-from station.waves.peak import Peak, find_peak
+from station.waves.peak import Peak, adrift, find_peak
 from station.waves.samples import SamplePlan
 from station.waves.spectrum import Site, Spectrum, combined, look_gain, site_spectrum
 from storage.rasters import Raster
@@ -45,6 +45,8 @@ _PEAK_ONLY = "peak_only: waves are clear, but their frequencies agree on no dept
 # Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
 _COARSE_CELL_M, _CELLS_A_WAVE = 12, 3
 _NO_FLOW_MS = 1e-3
+# With so few harmonics, short waves plainly lag the long.
+_DISPERSIVE_SHARE = 0.08
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,7 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     rough = _survey(
         stretches[:1], _rough_plan(stretches[0]), replace(settings, method="morlet"), mapper
     )
-    if rough is None:
+    if rough is None or _adrift(stretches[0], rough):
         return _without_shell(stretches[0])
     survey = _survey(stretches, _plan(stretches[0], rough), settings, mapper)
     spectrum = _spectrum(stretches[0], rough, survey, settings, mapper) if survey else None
@@ -159,6 +161,15 @@ def _without_shell(cube: Cube) -> Sea:
     return unresolved(cube, _too_coarse(cube) if coarse else _NO_WAVES)
 
 
+def _adrift(cube: Cube, rough: _Survey) -> bool:
+    """A drifting pattern has one speed, as sharp crests have, but no peak and no dispersion."""
+    if np.median(rough.fit.bound_share[rough.good]) < _DISPERSIVE_SHARE:
+        return False
+    energy = (rough.samples["energy"] * rough.fit.agreement * rough.good[:, None])[..., None]
+    k = (rough.samples["k"] * energy).sum(axis=(0, 1), dtype=float) / (energy.sum() + 1e-30)
+    return bool(k.any()) and adrift(cube, rough.peak_omega, k)
+
+
 def _too_coarse(cube: Cube) -> str:
     if cube.cell_m > _COARSE_CELL_M:
         return f"too_coarse: {_coarse_note(cube)}"
@@ -174,8 +185,7 @@ def _coarse_note(cube: Cube) -> str:
 
 def _node_values(cube: Cube, survey: _Survey, peak_omega: float) -> dict[str, np.ndarray]:
     samples, nodes, settled = survey.samples, survey.nodes, survey.settled
-    weight = (samples["weight"] * survey.fit.agreement)[..., None]
-    centre = (samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+    centre = node_fit.centre_offsets(samples, survey.fit)
     aside = np.linalg.norm(centre, axis=1) / (np.median(survey.plan.sigma) * cube.cell_m)
     broken = broken_share(cube, nodes, survey.fit, survey.good)
     gain = look_gain(samples["k"], nodes.centres[:, None], cube.antenna)
@@ -246,7 +256,8 @@ def _survey(
 
     def fitted(start: np.ndarray, flow_prior_ms: float) -> NodeFit:
         fit = node_fit.refine(samples, start, flow_prior_ms)
-        slopes = nodes.slopes(np.where(believed(samples, fit), fit.values[:, 0], np.nan))
+        log_depth = np.where(believed(samples, fit), fit.values[:, 0], np.nan)
+        slopes = nodes.slopes(log_depth, node_fit.centre_offsets(samples, fit))
         return node_fit.refine(samples, fit.values, flow_prior_ms, slopes)
 
     flowing, still = fitted(guess[:, 0], settings.flow_prior_ms), fitted(guess[:, 1], _NO_FLOW_MS)

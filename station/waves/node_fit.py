@@ -56,6 +56,12 @@ def believed(samples: np.ndarray, fit: NodeFit) -> np.ndarray:
     return ((fit.agreement > 0.3).sum(axis=1) >= _LEAST_WAVES) & (share > least)
 
 
+def centre_offsets(samples: np.ndarray, fit: NodeFit) -> np.ndarray:
+    """From each node to the centre of its agreeing waves, in metres east and north."""
+    weight = (samples["weight"] * fit.agreement)[..., None]
+    return (samples["offset"] * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-9)
+
+
 def strongest(samples: np.ndarray, count: int = 160) -> np.ndarray:
     """Each node's best waves. Those of no weight are made harmless."""
     order = np.argsort(-np.nan_to_num(samples["weight"]), axis=1)[:, :count]

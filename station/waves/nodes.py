@@ -40,8 +40,14 @@ class Nodes:
         """The chosen nodes but for stray ones, which among so many are chance."""
         return chosen & (self.mean(chosen) > 0.4)
 
-    def slopes(self, values: np.ndarray) -> np.ndarray:
-        """Per metre east and north; 0 where too little is known."""
-        rise, steps = self.around(values) - values, self.STEPS[:, ::-1]
-        pull, stiffness = np.nan_to_num(rise).T @ steps, 0.5 + np.isfinite(rise).T @ steps**2
-        return pull / stiffness @ np.linalg.inv(self.matrix[:, :2])
+    def slopes(self, values: np.ndarray, offsets: np.ndarray | float = 0.0) -> np.ndarray:
+        """Per metre east and north, of values that belong `offsets` from their nodes.
+
+        It is 0 where too little is known.
+        """
+        places, rise = self.centres + offsets, self.around(values) - values
+        runs = np.nan_to_num(self.around(places) - places) * np.isfinite(rise)[..., None]
+        damping = 0.5 * abs(np.linalg.det(self.matrix[:, :2])) * np.eye(2)
+        stiffness = np.einsum("sni,snj->nij", runs, runs) + damping
+        pull = np.einsum("sn,sni->ni", np.nan_to_num(rise), runs)
+        return np.linalg.solve(stiffness, pull[..., None])[..., 0]

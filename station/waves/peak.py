@@ -13,6 +13,9 @@ _WINDOW_CELLS, _MOST_WINDOWS_A_SIDE = 64, 4
 _LEAST_CONTRAST = 12.0
 # Slower is drifting foam. Faster than in deep water, with room for a current, is rain or shadow.
 _SLOWEST_MS, _FLOW_MS = 1.5, 1.5
+_PAIRS = 2000
+# The groups of a breaking sea show twice as strongly as its waves. A long swell's hardly do.
+_MOST_BELOW_SEA, _MOST_BELOW_SWELL, _SWELL_OMEGA = 3.0, 0.7, 0.5
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,34 @@ def _in_window(cube: Cube, window: tuple[slice, slice], size: int) -> tuple[floa
     weight = power**2 * near * (abs(omega / omega[best[0]] - 1) < 0.2)[:, None, None]
     weight /= weight.sum()
     east, north = np.tensordot(weight.sum(axis=0), vectors, 2)
+    own = float(weight.sum(axis=(1, 2)) @ omega)
+    if adrift(cube, own, np.array([east, north])):
+        return 0, None
     return float(contrast[best]), Peak(
-        float(2 * np.pi / (weight.sum(axis=(1, 2)) @ omega)),
+        2 * np.pi / own,
         float(2 * np.pi / np.hypot(east, north)),
         float(np.degrees(np.arctan2(-east, -north)) % 360),
     )
+
+
+def adrift(cube: Cube, omega: float, k: np.ndarray) -> bool:
+    """Whether much travels with these waves that is far slower to repeat.
+
+    A sea has a peak. Rain or shadows adrift only grow stronger with their size.
+    """
+    # A quarter of a wavelength down-wave, as (row, column).
+    ahead = np.linalg.solve(cube.cell_matrix[:, :2], k / (k @ k) * np.pi / 2)[::-1]
+    cells = np.argwhere(cube.sea)[:: cube.sea.sum() // _PAIRS + 1]
+    others = cells + np.rint(ahead).astype(int)
+    paired = ((others >= 0) & (others < cube.sea.shape)).all(axis=1)
+    paired[paired] = cube.sea[tuple(others[paired].T)]
+    if not paired.any():
+        return False
+    shares = np.concatenate([np.linspace(0.2, 0.5, 8), np.linspace(0.7, 1.3, 16)])
+    seconds = cube.times_s - cube.times_s[0]
+    kernel = np.exp(1j * omega * np.outer(shares, seconds)) * np.sin(np.pi * seconds / seconds[-1])
+    series = (cube.frames[:, *each[paired].T].astype(float) for each in (cells, others))
+    here, there = (kernel @ ((s - s.mean(axis=0)) / (s.std(axis=0) + 1e-9)) for s in series)
+    travelling = (there * here.conj()).imag.mean(axis=1) / np.sin(shares * np.pi / 2)
+    most = _MOST_BELOW_SWELL if omega < _SWELL_OMEGA else _MOST_BELOW_SEA
+    return bool(travelling[:8].mean() > most * max(travelling[8:].mean(), 1e-9))
