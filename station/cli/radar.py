@@ -197,7 +197,8 @@ def tell(summary: dict[str, Any], as_json: bool) -> None:
             for key, text in _SHOWN.items()
             if summary.get(key) is not None
         )
-        say(f"{', '.join(found) or 'The waves are unresolved'}.")
+        text = ", ".join(found) or "the waves are unresolved"
+        say(f"{text[0].upper()}{text[1:]}.")
 
 
 def tell_inbox(report: "InboxReport", as_json: bool) -> None:

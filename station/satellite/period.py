@@ -24,6 +24,8 @@ _LEAST_ORDER = 2 / 3
 _MOST_BANDWIDTH = 0.16
 # In shallower water than both, the outermost waves would be surf, and not a regular swell.
 _LEAST_OUTER_M, _LEAST_OUTER_KH = 3.0, 0.3
+# A shoreface is A x^(2/3) deep at x metres out (Dean). This A is half that of the finest sand.
+_FLATTEST_PROFILE, _SHOREFACE_M = 0.035, 3000.0
 
 DEEP_WATER = "deep_water: the waves are too short to feel the bed"
 _MIXED = "uncertain: the waves are of too many lengths for one period, as in a mixed sea"
@@ -35,7 +37,7 @@ _DISORDER = (
 
 @dataclass(frozen=True)
 class Shoaling:
-    """How the waves change towards the shore, in radians per metre.
+    """How the waves change towards the shore, in radians per metre, over `outer_m`.
 
     If they have stopped lengthening at the outer edge, `deep_period_s` is that of such waves in
     deep water. `orderly` is the share of their variance that a steady shortening explains.
@@ -43,6 +45,7 @@ class Shoaling:
 
     outer_k: float
     inner_k: float
+    outer_m: float
     orderly: float
     bandwidth: float
     to_land: bool
@@ -76,6 +79,7 @@ def find_shoaling(waves: WaveField, cell_m: float) -> Shoaling:
     return Shoaling(
         level if steady else float(np.median(k[out >= np.quantile(out, 0.8)])),
         float(np.median(k[inner])),
+        float(np.quantile(out, 0.9) - out.min()) * cell_m,
         _order(k, out, waves.wavelength),
         waves.bandwidth,
         waves.to_land,
@@ -101,7 +105,9 @@ def objection(period: Period, shoaling: Shoaling, lag_period_s: float | None) ->
         return f"{wrong}; they move between the bands as waves of {lag_period_s:.1f} s do"
     if seconds < (1 - SAME_WAVES) * shortest_s:
         return f"{wrong}; {pictured}, which takes at least {shortest_s:.1f} s"
-    if not lag_period_s and (depth_m < _LEAST_OUTER_M or k * depth_m < _LEAST_OUTER_KH):
+    flattest_m = _FLATTEST_PROFILE * min(shoaling.outer_m, _SHOREFACE_M) ** (2 / 3)
+    least_m = max(_LEAST_OUTER_M, flattest_m * shoaling.clear)
+    if not lag_period_s and (depth_m < least_m or k * depth_m < _LEAST_OUTER_KH):
         return (
             f"{wrong}; {pictured} offshore, which would put them in {depth_m:.1f} m of water. "
             f"In deep water they are a sea of {shortest_s:.1f} s"

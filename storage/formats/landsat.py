@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from storage.errors import InputError
-from storage.formats.products import Package, Product
+from storage.formats.products import Package, Product, lacking
 
 # TM and ETM+ number their bands from blue. OLI has a coastal band before it.
 TM = {"blue": 1, "green": 2, "red": 3, "nir": 4, "swir": 5}
@@ -44,8 +44,8 @@ def open_product(package: Package, only: str = "") -> Product | None:
         raise InputError(f"it holds none of the bands {wanted}; download them", package.path)
     text = "".join(map(package.text, package.matching(rf"{stem}_MTL\.(txt|xml|json)$")[:1]))
     scales = {role: _scale(stem, text, roles[role]) for role in bands}
-    notes = [f"the product has no B{n} ({role})" for role, n in roles.items() if role not in bands]
-    notes += ["the product has no MTL file, which gives its time of day"] * (not text)
+    notes = lacking({role: f"B{number}" for role, number in roles.items()}, bands)
+    notes += ["the product has no MTL file that gives its time of day"] * (not _time(text))
     return Product(
         package,
         bands,

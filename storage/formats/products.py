@@ -35,9 +35,12 @@ class Package:
 
     def text(self, name: str) -> str:
         try:
-            return self._bytes(name).decode("utf-8", "replace")
+            data = self._bytes(name)
         except _DAMAGE as error:
             raise _damaged(self.path, error) from None
+        return data.decode(
+            "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8", "replace"
+        )
 
     def _bytes(self, name: str) -> bytes:
         if self.path.is_dir():
@@ -66,6 +69,12 @@ class Product:
     detectors: dict[str, str] = field(default_factory=dict)
     quality: str | None = None
     notes: tuple[str, ...] = ()
+
+
+def lacking(names: dict[str, str], bands: dict[str, str]) -> list[str]:
+    """A note on the bands, named by role, that a product does not hold."""
+    absent = ", ".join(f"{name} ({role})" for role, name in names.items() if role not in bands)
+    return [f"the product has no {absent}"] if absent else []
 
 
 def is_package(path: Path) -> bool:

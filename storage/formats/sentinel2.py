@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.products import Package, Product
+from storage.formats.products import Package, Product, lacking
 
 BANDS = {"blue": "B02", "green": "B03", "red": "B04", "nir": "B08", "swir": "B11"}
 
@@ -60,7 +60,7 @@ def open_product(package: Package) -> Product | None:
     stamp = stamp or re.search(r"_(\d{8}T\d{6})_B\d\d", first)
     satellite = re.search(r"(?:Sentinel-|\bS)2([A-D])[_<]", f"{text} {package.path.name} {first}")
     detectors = named(r"MSK_DETFOO_{}\.(jp2|gml)$")
-    notes = [f"the product has no {band} ({r})" for r, band in BANDS.items() if r not in bands]
+    notes = lacking(BANDS, bands)
     if not {"blue", "red"} <= detectors.keys():
         notes.append("the product has no detector masks (MSK_DETFOO), which sign the bands' lag")
     return Product(

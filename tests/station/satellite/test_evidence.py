@@ -47,8 +47,9 @@ def test_no_period_gives_a_depth_in_the_open_ocean(ocean, period_s, reason):
     assert np.nanmin(found.maps.bands["peak_direction_ambiguous"]) == 1
 
 
-def test_a_swell_s_period_is_not_put_on_a_wind_sea_that_shoals():
-    simulated = simulate_satellite(replace(BEACH, cell_m=5, period_s=6, incidence_deg=0))
+@pytest.mark.parametrize("own_period_s", [6, 8])
+def test_a_swell_s_period_is_not_put_on_a_wind_sea_that_shoals(own_period_s):
+    simulated = simulate_satellite(replace(BEACH, cell_m=5, period_s=own_period_s))
     found = analysed(simulated, period_s=15)
     assert found.reason.startswith("wrong_period")
     assert np.nanmax(found.maps.bands["peak_direction_ambiguous"]) == 0

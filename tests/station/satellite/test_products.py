@@ -114,7 +114,7 @@ def test_a_missing_waterline_is_explained(tmp_path):
         path.unlink()
     notes = " ".join(run("satellite", folder, "--out", tmp_path, "--json").json["notes"])
     assert "no waterline: it needs a green band and an infrared" in notes
-    assert "no B6 (swir)" in notes
+    assert "no B5 (nir), B6 (swir)" in notes
 
 
 def test_two_landsat_scenes_in_one_folder_are_told_apart(tmp_path):
