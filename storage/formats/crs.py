@@ -91,7 +91,7 @@ def into_station(
                 f"name the file's own system, such as --crs {target}",
                 path,
             )
-        _require_in_area(points, parse_crs(target), path)
+        _require_in_area(points, parse_crs(target), path, swapping)
     moved = reproject(points, source or target, target, path)
     if doubt := _astray(moved, target, options.site):
         with suppress(InputError):
@@ -99,7 +99,7 @@ def into_station(
             doubt = doubt if _astray(swapped, target, options.site) else ""
         if not doubt:
             cause = "x and y seem to be swapped, as the points lie at the site only the other way"
-            raise InputError(f"{cause} round; {swapping}", path)
+            raise InputError(f"{cause} round; {swapping}, or name their system with --crs", path)
         options.reading.warn(f"the points lie {doubt}; check --crs, the unit, and which is x and y")
     elif (strays := np.hypot(*(moved - np.median(moved, axis=0)).T) > 10 * _FAR_M).any():
         options.reading.warn(
@@ -130,11 +130,11 @@ def _in_area(crs: CRS, longitude: float, latitude: float) -> bool:
     )
 
 
-def _require_in_area(degrees: np.ndarray, target: CRS, path: Path) -> None:
+def _require_in_area(degrees: np.ndarray, target: CRS, path: Path, swapping: str) -> None:
     first, second = np.median(degrees, axis=0)
     if not _in_area(target, first, second):
         fix = (
-            "longitude and latitude seem to be swapped; put longitude first"
+            f"longitude and latitude seem to be swapped; {swapping}"
             if _in_area(target, second, first)
             else "check the file, and site.crs"
         )

@@ -1,6 +1,7 @@
 """The fixed-width layouts of tide gauges, as tables: BODC, legacy UHSLC and JMA."""
 
 import re
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -36,7 +37,7 @@ def fixed_table(text: str, path: Path, options: ReadOptions) -> Table | None:
 def _table(
     name: str, header: Row, parse: Rows, text: str, path: Path, options: ReadOptions
 ) -> Table:
-    preamble, numbers = [], list[int]()
+    preamble, numbers = [], array("i")
 
     def rows() -> Iterator[Row]:
         for number, line in enumerate(lines_of(text), start=1):

@@ -55,7 +55,7 @@ def find_stamps(table: Table) -> Stamps:
     if count >= 3 and re.fullmatch(r"(?:1[89]|20)\d\d(?: \d\d?)+", " ".join(first[:count])):
         return table_times.from_parts(table, range(count))
     column = next((at for at, cell in enumerate(first) if is_time(cell)), None)
-    if column is None and table.header and not NUMBER.fullmatch(first[0]):
+    if column is None and table.header and not re.match(r"\d{5}", first[0]):
         raise table.lacks("time", "time", "date")
     return table_times.from_column(table, column or 0)
 
@@ -82,7 +82,7 @@ def numeric_columns(table: Table, stamps: Stamps) -> list[int]:
         column
         for column in range(min(table.width, 500))
         if column not in stamps.columns and (not table.header or table.header[column])
-        if not (cells := table.sample(column, 20)) or any(map(NUMBER.fullmatch, cells))
+        if not (cells := table.sample(column, 20)) or any(map(_is_measure, cells))
     ]
 
 
@@ -122,8 +122,7 @@ def lengths_m(
     table: Table, column: int, quantity: re.Pattern[str], most_m: float
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """A column in metres, NaN where null or flagged; where it is flagged; if its unit is known."""
-    values = table.numbers(column)
-    values[np.isin(values, measures.declared_nulls(table.preamble))] = np.nan
+    values = measures.numbers(table, column)
     factor, known = measures.metres_per_unit(table, column, "Unit", quantity, titles.HEIGHT)
     metres = values * factor
     # 99 cm is a real level, so a code counts only where no sea could reach it.
@@ -194,9 +193,13 @@ def choose_column(table: Table, role: str, columns: Sequence[int]) -> InputError
     )
 
 
+def _is_measure(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or units.split_measure(cell)[1])
+
+
 def _disagreement(table: Table, pairs: np.ndarray, used: Collection[int]) -> InputError:
     one, other = (table.lines[row] for row in pairs[0])
-    cause = f"rows have the same time and different values, as on lines {one} and {other}"
+    cause = f"rows have the same time, to the second, and different values, as on lines {one} and {other}"
     also = "; or, if they are repeats of one series, give --duplicates first, last or mean"
     if (column := series_keys.telling_column(table, pairs, used)) is not None:
         return series_keys.choose_rows(table, column, cause, also)

@@ -154,13 +154,18 @@ def _switched_on(table: Table, world: np.ndarray, pixels: np.ndarray) -> np.ndar
     switch = table.find("enable", "enabled", "switch")
     switches = ["on"] * len(world) if switch is None else table.texts(switch)
     on = np.array([text.casefold() not in ("0", "off", "false", "no") for text in switches])
+    table.reading.drop((~on).sum(), "switched off")
+    # Metashape lists its markers whether or not they were surveyed.
+    unplaced = on & np.isnan(world[:, :2]).all(axis=1) & np.isnan(pixels).all(axis=1)
+    if not unplaced.all():
+        table.reading.drop(unplaced.sum(), "without x and y")
+        on &= ~unplaced
     broken = ~np.isfinite(world).all(axis=1) | (np.isfinite(pixels).sum(axis=1) == 1)
     for index in np.flatnonzero(on & broken):
         cause = "a point needs x, y and z, none of them a null code, and both u and v or neither"
         raise table.error(int(index), cause)
     if not on.any():
         raise InputError("every point is switched off; switch some on", table.path)
-    table.reading.drop((~on).sum(), "switched off")
     return on
 
 

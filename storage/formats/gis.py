@@ -12,6 +12,7 @@ from storage.errors import InputError
 from storage.files import require_file
 from storage.formats.crs import into_station, note_system
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table
+from storage.formats.text import read_text
 
 _SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz", ".fgb", ".dxf")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
@@ -83,7 +84,7 @@ def read_features(
             source, name = _choose_layer(path, placing.layer, shape, options)
             layer, _, geometries, fields = read(
                 source,
-                layer=name,
+                layer=None if isinstance(source, bytes) else name,
                 encoding=options.encoding if is_shapefile else None,
                 max_features=MOST_FEATURES + 1,
                 datetime_as_string=True,
@@ -115,7 +116,7 @@ def _require_data(start: bytes, path: Path) -> None:
 
 def _choose_layer(
     path: Path, wanted: str | None, shape: str, options: ReadOptions
-) -> tuple[str | Path, str]:
+) -> tuple[str | Path | bytes, str]:
     """What GDAL is to open, and the layer in it."""
     from pyogrio import list_layers
 
@@ -136,8 +137,15 @@ def _choose_layer(
     return layers[candidates[0]][:2]
 
 
-def _sources(path: Path) -> list[tuple[str, str | Path]]:
+def _sources(path: Path) -> list[tuple[str, str | Path | bytes]]:
     """The file itself, or each Shapefile in a zip that keeps them in folders."""
+    if path.suffix.lower() in (".json", ".geojson"):
+        with path.open("rb") as file:
+            # GDAL reads only UTF-8, and Windows' shells write UTF-16.
+            if b"\0" in file.read(4):
+                data = read_text(path).encode()
+                _require_data(data[:65_536], path)
+                return [("", data)]
     if path.suffix.lower() != ".zip":
         return [("", path)]
     try:

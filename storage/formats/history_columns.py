@@ -20,7 +20,7 @@ UNCERTAINTY = ("uncertainty_m", "uncy", "dsas_uncy", "uncertaint", "unc", "不�
 TRANSECT = ("transect", "transect_id", "transect_name", "profile", "斷面", "測線")
 
 _YEAR = ("year", "decimal_year", "dec_year", "yr", "年")
-_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+_MIDNIGHT = re.compile(r"(?i)[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$")
 _CLOCK = re.compile(r"\d:\d\d|\dT\d{4}|^\d{9,}|\d時")
 
 

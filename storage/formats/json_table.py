@@ -36,7 +36,7 @@ def json_layout(text: str, path: Path) -> TableLayout | None:
         if isinstance(value, str | int | float)
     ]
     cells = Cells((tuple(map(_text, row)) for row in rows), len(header))
-    return TableLayout(notes, header, cells, list(range(1, len(rows) + 1)))
+    return TableLayout(notes, header, cells, range(1, len(rows) + 1))
 
 
 def _tables(node: Any, name: str = "", units: Any = None, depth: int = 0) -> Iterator[Any]:

@@ -2,8 +2,9 @@
 
 import csv
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -32,6 +33,7 @@ _UNIT = re.compile(
 )
 # Under the titles, USGS gives each column's width and type, and a logger how it was sampled.
 _FORMAT = re.compile(r"(?i)\d{1,3}[sdn]|smp|avg|min|max|std|tot")
+_GESLA = ("date", "time", "sea level (m)", "QC flag", "use flag")
 _DECLARED = re.compile(r"(?i)[#%\s]*col(?:umn)?\s+(\d+)\s*[:=-]?\s+(\S.*)")
 _SUMMARY = re.compile(r"(?i)(?:totals?|sum|mean|average|count|end|source|notes?|合計|平均|備註)\b")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
@@ -47,7 +49,7 @@ class TableLayout:
     preamble: list[str]
     header: list[str]
     rows: Cells
-    lines: list[int]
+    lines: Sequence[int]
     footer: list[str] = field(default_factory=list)
     legend: dict[str, str] = field(default_factory=dict)
     hint: str = ""
@@ -77,7 +79,7 @@ def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "")
     header, at, start = _heading(sample, columns)
     between = ", ".join if delimiter == "," else " ".join
     preamble = [between(filter(None, row)) for row in sample[:at]]
-    skipped, lines, misfits = set(sample[at:start]), list[int](), list[tuple[int, int]]()
+    skipped, lines, misfits = set(sample[at:start]), array("i"), list[tuple[int, int]]()
     clock = _clock_apart(sample[start:], len(header)) if delimiter == " " and header else None
 
     def body() -> Iterator[Row]:
@@ -118,6 +120,8 @@ def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int
     listed = {int(found[1]): found[2] for found in declared if found}
     if len(listed) > 1 and sorted(listed) == list(range(1, _width(sample) + 1)):
         return [listed[number] for number in sorted(listed)], first, first
+    if _width(sample) == len(_GESLA) and " ".join(sample[0]).startswith("# FORMAT VERSION"):
+        return list(_GESLA), first, first
     if (at := _header_row(sample, columns)) is None:
         return [], first, first
     header, start = list(_titles(sample[at], _width(sample))), at + 1

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,16 +37,27 @@ def is_code(values: np.ndarray) -> np.ndarray:
     return np.isin(abs(values), _CODES) | (np.isfinite(values) & (abs(values) >= 1e19))
 
 
+def numbers(table: Table, column: int) -> np.ndarray:
+    """NaN for a declared null code. Cells that name their units come in the first one's."""
+    if first := _cell_unit(table, column):
+        texts, own = zip(*map(units.split_measure, table.column(column)), strict=True)
+        values = replace(table, rows=list(zip(texts))).numbers(0)
+        values *= [units.METRES_PER[unit or first] / units.METRES_PER[first] for unit in own]
+    else:
+        values = table.numbers(column)
+    if np.isinf(values).any():
+        raise table.error(int(np.isinf(values).argmax()), "a number is infinite; clear it")
+    values[np.isin(values, declared_nulls(table.preamble))] = np.nan
+    return values
+
+
 def measured(table: Table, column: int, least_code: float = 999) -> np.ndarray:
     """A column's numbers, NaN for null codes.
 
     A declared code and -9999 always count. Others, such as -99 or from `least_code` up, count
     only if they stand well apart from the rest.
     """
-    values = table.numbers(column)
-    if np.isinf(values).any():
-        raise table.error(int(np.isinf(values).argmax()), "a number is infinite; clear it")
-    values[np.isin(values, declared_nulls(table.preamble))] = np.nan
+    values = numbers(table, column)
     codes = is_code(values) & ((values < 0) | (values >= least_code))
     if codes.any():
         rest = values[~codes & np.isfinite(values)]
@@ -57,12 +69,15 @@ def measured(table: Table, column: int, least_code: float = 999) -> np.ndarray:
     return values
 
 
-def stated_unit(table: Table, column: int, *quantity: re.Pattern[str]) -> str | None:
-    """From the column's title, or from notes about it, its `quantity` or the whole table."""
+def stated_unit(
+    table: Table, column: int, *quantity: re.Pattern[str], general: bool = True
+) -> str | None:
+    """From the column's cells or title, or notes on it or its `quantity`, or `general` ones."""
     title = table.header[column] if column < len(table.header) else ""
-    if unit := units.unit_in(title) or units.unit_in(table.legend.get(title, "")):
+    own = _cell_unit(table, column) or units.unit_in(title)
+    if unit := own or units.unit_in(table.legend.get(title, "")):
         return unit
-    found = units.units_in_notes(table.preamble, title, quantity)
+    found = units.units_in_notes(table.preamble, title, quantity, general)
     if len(found) > 1 and not table.options.units:
         names = " and ".join(sorted(units.UNIT_NAMES[unit] for unit in found))
         cause = f"its notes give {names} for {table.title(column)}; choose with --units"
@@ -87,7 +102,7 @@ def metres_per_unit(
             )
         reading.note(label, units.UNIT_NAMES[unit], "from --units")
         return units.METRES_PER[unit], True
-    titled = units.unit_in(table.title(column))
+    titled = _cell_unit(table, column) or units.unit_in(table.title(column))
     if not titled and (by_row := _by_row(table, column, label, optional)) is not None:
         return by_row, True
     assumed = "assumed, as the file names none" + "; see --units" * optional
@@ -106,6 +121,10 @@ def first_titled(table: Table, *names: str) -> int | None:
     return next((keys.index(name) for name in wanted if name in keys), None)
 
 
+def _cell_unit(table: Table, column: int) -> str | None:
+    return next((units.split_measure(cell)[1] for cell in table.sample(column, 1)), None)
+
+
 def _by_row(table: Table, column: int, label: str, shared: bool) -> np.ndarray | None:
     own = (f"{table.title(column)} {word}" for word in ("unit", "units"))
     found = table.find(*own, *(*_UNIT_COLUMNS, "單位") * shared)
@@ -115,6 +134,10 @@ def _by_row(table: Table, column: int, label: str, shared: bool) -> np.ndarray |
     used = {text for text, cell in zip(texts, table.column(column), strict=True) if cell}
     known = {text: units.unit_in(text) for text in sorted(used) if text}
     if not any(known.values()) and not any(units.is_other_unit(f"({text})") for text in known):
+        if known:
+            table.reading.warn(
+                f"{table.title(at)} holds no known unit ({listed(known, 3)}); see --units"
+            )
         return None
     if None in known.values() or ("" in used and len(set(known.values())) > 1):
         raise InputError(

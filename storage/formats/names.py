@@ -1,6 +1,7 @@
 """The names of transects and points: which column holds them, and which spellings are one."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
@@ -55,7 +56,8 @@ def names_or_numbers(table: Table, column: int | None, noun: str) -> list[str]:
 
 def folded(name: str) -> str:
     """What is left of a name without its case, its spacing, and a spreadsheet's .0."""
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(name.casefold().split()))
+    whole = unicodedata.normalize("NFKC", name)
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(whole.casefold().split()).rstrip("."))
 
 
 def spellings(names: Sequence[str]) -> list[list[str]]:

@@ -25,12 +25,14 @@ NULLS = frozenset(
     )
 )
 NUMBER = re.compile(
-    r"[+\-\u2212]?(?:\d{1,3}(?:[ ,.'\u2019\xa0\u202f]\d{3})+|\d*)"
-    r"[.,]?\d+\.?(?:[eE][+-]?\d+)?"
+    r"[+\-\u2212]?(?:\d{1,3}(?:[ ,.'\u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?|\d*[.,]?\d+)"
+    r"\.?(?:[eE][+-]?\d+)?"
 )
 
-# NDBC writes MM, which is also a title, and others a run of stars.
-_NULL_CELL = re.compile(r"(?i)mm|no ?data|n\.?d\.?|[*/]+|-{4,}|#(?:value!|div/0!|num!)")
+# NDBC writes MM, which is also a title, USGS the cause of a gap, and others a run of stars.
+_NULL_CELL = re.compile(
+    r"(?i)mm|eqp|ice|mnt|ssn|dry|no ?data|n\.?d\.?|[*/]+|-{4,}|#(?:value!|div/0!|num!)"
+)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(

@@ -90,7 +90,7 @@ def plan(table: Table, x: int, y: int, system: str | None, local: bool = False) 
     points = np.column_stack([measures.measured(table, axis, np.inf) for axis in (x, y)])
     if system and crs.parse_crs(system).is_geographic:
         return points
-    stated = [measures.stated_unit(table, axis, titles.PLAN) for axis in (x, y)]
+    stated = [measures.stated_unit(table, axis, titles.PLAN, general=not system) for axis in (x, y)]
     own = crs.metres_per_unit(system) if system else 1.0
     for axis, unit in enumerate(stated):
         if (unit := unit or stated[1 - axis]) is None:
@@ -120,10 +120,10 @@ def height_column(table: Table) -> int | None:
     others = (_ELLIPSOIDAL, _NO_HEIGHT, titles.SPREAD)
     heights = [at for at, text in words.items() if not any(p.search(text) for p in others)]
     usual = (measures.first_titled(table, name) for name in _HEIGHTS)
-    found = [at for at in heights if _ORTHOMETRIC.search(words[at]) and _HEIGHT.search(words[at])]
-    found = found[:1] if any(words[at].startswith("ortho") for at in found[:1]) else []
+    found = [at for at in heights if "ortho" in words[at] and _HEIGHT.search(words[at])][:1]
     found = found or [at for at in usual if at in words and at not in ellipsoidal][:1]
     found = found or [at for at in heights if _HEIGHT.search(words[at])]
+    found = found or [at for at in heights if _ORTHOMETRIC.match(words[at])]
     if len(found) > 1:
         names = ", ".join(map(table.title, found))
         raise InputError(

@@ -1,6 +1,7 @@
 """Positions on transects: one to a row, a column to a transect, or a column to a year."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -218,20 +219,25 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
     known = (*columns.LEVEL, *columns.UNCERTAINTY, *_ABOUT_A_LINE)
     others = {*used, *(measures.first_titled(table, name) for name in known)}
     others |= {table.choose(role) for role in _ROLES if table.options.named(role)}
+    times = list(zip(*map(table.column, used), strict=True))
+    repeated = len(set(times)) < 0.9 * len(times)
     found, passed = list[int](), list[int]()
     for column, title in enumerate(table.header):
         # pandas leaves its index unnamed, and calls it "Unnamed: 0" on a second saving.
         if column in others or not title or title.startswith("Unnamed:"):
             continue
         words = titles.bare_words(units.without_unit(title))
-        if names.is_identifier(title):
+        cells = table.sample(column, 20)
+        worded = bool(cells) and not any(re.match(r"\W?\d", cell) for cell in cells)
+        naming = worded or names.is_identifier(title)
+        if naming and repeated:
             raise InputError(
                 f"{title} seems to name each row's transect; if so, give --column "
                 f'"transect={title}" and --column position=NAME, one of {table.choices()}; if not, '
                 f'--column "ignore={title}"',
                 table.path,
             )
-        foreign = _NO_TRANSECT.fullmatch(words) or units.is_other_unit(title)
+        foreign = _NO_TRANSECT.fullmatch(words) or units.is_other_unit(title) or naming
         (passed if foreign else found).append(column)
     if passed:
         table.reading.warn(
@@ -258,6 +264,14 @@ def _in_one_spelling(found: Positions, reading: Reading) -> Positions:
 
 def _require_one_series(table: Table, found: Positions, used: tuple[int, ...]) -> None:
     """A beach profile, or several sites or kinds of line, are not repeats of one shoreline."""
+    site = table.find("site", "site_id", "site_name", "beach", "location", "region")
+    if site is not None and not series_keys.is_chosen(table, site):
+        places = zip(found.transect, table.column(site), strict=True)
+        sites = Counter(name for name, _ in {(name, names.folded(at)) for name, at in places if at})
+        if shared := sorted(name for name, count in sites.items() if count > 1):
+            also = f'; or, if it is one place, give --column "ignore={table.title(site)}"'
+            cause = f"transect {shared[0]} is at several sites"
+            raise series_keys.choose_rows(table, site, cause, also)
     pairs = series_keys.clashes(found.keys(), found.position_m[:, None], _SAME_M)
     if not len(pairs):
         return

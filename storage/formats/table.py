@@ -1,6 +1,7 @@
 """The one reader of users' tables. Each format names its columns and leaves the rest to this."""
 
 import re
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -143,7 +144,7 @@ class Table:
         if keep.all():
             return self
         rows = Cells(compress(self.rows, keep), self.width)
-        return replace(self, rows=rows, lines=list(compress(self.lines, keep)))
+        return replace(self, rows=rows, lines=array("i", compress(self.lines, keep)))
 
     def selected(self) -> tuple["Table", np.ndarray]:
         """The table after --where and --column ignore, and which of its rows those are."""

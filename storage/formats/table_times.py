@@ -31,7 +31,8 @@ _PARTS = {
 }
 _MINUTES = ("minute", "minutes", "min", "mins", "mn", "mi", "mm", "minuto", "minuut", "分")
 _ZONES = ("time_zone", "tz", "tz_cd", "zone", "utc_offset", "time_zone_code", "tijdzone", "時區")
-_TIMELY = re.compile(r"time|date|fecha|datum|tijd|zeit|utc|gmt|時間|日期")
+_USGS = {"AST": "-4", "EST": "-5", "CDT": "-5", "CST": "-6", "MDT": "-6", "MST": "-7", "PST": "-8"}
+_TIMELY = re.compile(r"time|date|epoch|fecha|datum|tijd|zeit|utc|gmt|時間|日期")
 _ABOUT_THE_ROW = re.compile(r"creat|updat|modif|download|process|start|end|last")
 
 
@@ -58,7 +59,7 @@ def find_stamps(table: "Table", *names: str) -> Stamps | None:
         at
         for at, title in enumerate(table.header[:200])
         if _TIMELY.search(title.casefold()) and not _ABOUT_THE_ROW.search(title.casefold())
-        if any(map(is_time, table.sample(at, 1)))
+        if is_time(first := _first(table, at)) or re.fullmatch(r"1\d{9}(?:\d{3}|\.\d+)?", first)
     ]
     if column is None:
         return from_column(table, timely[0]) if timely else None
@@ -115,11 +116,11 @@ def seconds(table: "Table", stamps: Stamps, usual: str = "", ahead_years: int = 
         raise table.error(error.index, error.cause) from None
     if clock.short_years:
         first, last = (from_seconds(end).year for end in (clock.wall.min(), clock.wall.max()))
-        reading.note("Two-digit years", f"{first} to {last}", "assumed")
+        years = f"{first} to {last}" if first != last else str(first)
+        reading.note("Two-digit years", years, "assumed")
         if first < 1969 or clock.wall.max() > now().timestamp() + dates.DAY_S:
             reading.warn(
-                f"its two-digit years are read as {first} to {last}; write them in full if that "
-                "is wrong"
+                f"its two-digit years are read as {years}; write them in full if that is wrong"
             )
     return clock.wall - clock.offsets.astype(np.int64)
 
@@ -134,7 +135,8 @@ def _zones(
         labels = np.array(table.texts(column), object)
         for label in filter(None, dict.fromkeys(labels[naive])):
             rows = naive & (labels == label)
-            if zone := zones.zone_of_label(label, given):
+            known = _USGS.get(label, label) if table.title(column) == "tz_cd" else label
+            if zone := zones.zone_of_label(known, given):
                 found.append((zone, np.flatnonzero(rows)))
                 left &= ~rows
             elif given:

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats import coastsnap_imports, gauges, measures, titles, units
+from storage.formats import gauges, measures, titles, units
+from storage.formats.reading import listed
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table
 from storage.water_levels import GRADES
 
@@ -57,7 +58,9 @@ class Tides:
 def read_tides(path: Path, options: ReadOptions = NO_OPTIONS, units: str | None = None) -> Tides:
     """One level for each time. Rows with no level, a null code or a bad flag are dropped."""
     options = replace(options, units=units or options.units)
-    if coastsnap_imports.is_matlab(path):
+    if path.suffix.lower() == ".mat":
+        from storage.formats import coastsnap_imports
+
         seconds, levels, predicted, datum = coastsnap_imports.tide_samples(path, options)
         grade = GRADES.index("predicted" if predicted else "measured")
         return Tides(seconds, levels, np.full(len(seconds), grade, np.int8), datum)
@@ -77,6 +80,8 @@ def read_tides(path: Path, options: ReadOptions = NO_OPTIONS, units: str | None 
     options.reading.note_range("Levels", tides.levels_m)
     counts = zip(GRADES, np.bincount(tides.grades).tolist(), strict=False)
     options.reading.note("Grades", ", ".join(f"{n:,} {grade}" for grade, n in counts if n))
+    if 0 < (predicted := (tides.grades == 0).sum()) < len(rows):
+        options.reading.warn(f"predictions stand in for {predicted:,} of its levels")
     return tides
 
 
@@ -108,6 +113,14 @@ def _level_columns(table: Table, numeric: list[int]) -> dict[str, int]:
     columns = {grade: at for grade in GRADES if (at := found.get(grade)) is not None}
     if not columns:
         raise table.lacks("level", "water_level_m", *_LEVELS[1:5])
+    unread = [
+        table.title(at) for at in numeric if at not in columns.values() and table.sample(at, 1)
+    ]
+    if list(columns) == ["predicted"] and unread and not table.options.columns:
+        table.reading.warn(
+            f"only predictions are read; if one of {listed(unread)} is the observed level, give "
+            "--column level=NAME"
+        )
     for grade, column in columns.items():
         table.reading.columns["level" if grade == "measured" else grade] = table.title(column)
     return columns
@@ -127,7 +140,9 @@ def _best_column(table: Table, columns: list[int], exact: bool) -> int | None:
         is_level = _is_level(titles.bare_words(title)) or _is_level(words)
         if units.is_other_unit(title):
             continue
-        if key == "observed" or (is_level and _OBSERVED.search(words) and not exact):
+        if (_OBSERVED.fullmatch(key) and key != "verified") or (
+            is_level and _OBSERVED.search(words) and not exact
+        ):
             ranks[column] = -1
         elif key in usual:
             ranks[column] = usual.index(key)
@@ -172,12 +187,24 @@ def _best_levels(table: Table, columns: dict[str, int]) -> tuple[np.ndarray, np.
         bad |= flagged
     gauges.note_gaps(table, levels, bad, "water level")
     # Our own export has `grade`, and NOAA's data service p or v under `Quality` or `q`.
-    if (stated := table.find("grade", "quality", "q")) is not None:
-        names = {**{grade: grade for grade in GRADES}, "p": "preliminary", "v": "verified"}
+    if (
+        stated := table.find("grade", "quality", "q", "type", "data_type", "series", "source")
+    ) is not None:
+        letters = titles.key(table.title(stated)) in ("grade", "quality", "q")
+        named = {text: _grade(text, letters) for text in set(table.column(stated))}
         for row, text in enumerate(table.column(stated)):
-            if text.casefold() in names:
-                grades[row] = GRADES.index(names[text.casefold()])
+            if grade_name := named[text]:
+                grades[row] = GRADES.index(grade_name)
     return levels, grades, unit_known
+
+
+def _grade(text: str, letters: bool) -> str | None:
+    words = titles.words(text)
+    if words in GRADES:
+        return words
+    if _PREDICTED.search(words):
+        return "predicted"
+    return {"p": "preliminary", "v": "verified"}.get(words) if letters else None
 
 
 def _drop_outranked(
@@ -216,4 +243,5 @@ def _datum(table: Table) -> str:
     named = (re.match(rf"{label}[\s:,=]+(.+)", line) for line in table.preamble)
     column = table.find("referentievlak", "vertical_datum")
     cells = [] if column is None else table.sample(column, 1)
-    return next((match[1].strip() for match in named if match), "".join(cells))
+    datum = next((match[1].strip() for match in named if match), "".join(cells))
+    return "" if datum.casefold() in ("unspecified", "unknown", "nvt") else datum

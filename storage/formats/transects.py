@@ -12,7 +12,7 @@ from storage.formats import history_columns as columns
 from storage.formats.gis import AS_DECLARED, Features, Placing, is_gis, read_features
 from storage.formats.measures import first_titled, measured
 from storage.formats.names import name_column, names_or_numbers, spellings
-from storage.formats.reading import Fact, listed
+from storage.formats.reading import listed
 from storage.formats.series_keys import telling_column
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 from storage.records import Transect
@@ -21,6 +21,8 @@ MOST_TRANSECTS = 20_000
 
 _NAME = ("name", *columns.TRANSECT, "名稱", "id", "object_id")
 _ROLES = ("start_x", "start_y", "end_x", "end_y")
+# The web version of DSAS says under Orient on which side of the shore its baseline lies.
+_FROM_BASELINE = {"1": 1, "shoreward": 1, "-1": -1, "seaward": -1}
 _AXES = (
     ("x", "y"),
     ("easting", "northing"),
@@ -43,6 +45,13 @@ def read_transects(
     path: Path, station_crs: str, placing: Placing = AS_DECLARED, options: ReadOptions = NO_OPTIONS
 ) -> list[Transect]:
     """Transects in the station's CRS. Only the two ends of each line count."""
+    return read_directed(path, station_crs, placing, options)[0]
+
+
+def read_directed(
+    path: Path, station_crs: str, placing: Placing = AS_DECLARED, options: ReadOptions = NO_OPTIONS
+) -> tuple[list[Transect], np.ndarray]:
+    """The transects, and which way the file says each runs: 1 seaward, -1 landward or 0."""
     options = options.noting()
     if is_gis(path):
         features = read_features(path, placing, options)
@@ -54,15 +63,13 @@ def read_transects(
     table.expect("name", "slope", *_ROLES)
     if len(table.rows) > MOST_TRANSECTS:
         raise InputError(f"there are over {MOST_TRANSECTS:,} transects; import fewer", path)
-    used = {
-        table.locate(t, "")
-        for r, t in table.reading.columns.items()
-        if r in _ROLES and table.header
-    }
-    names = names_or_numbers(table, name_column(table, "name", _NAME, used), "transect")
+    ends_titles = {table.reading.columns.get(role) for role in _ROLES}
+    used = {at for at, title in enumerate(table.header) if title in ends_titles}
+    column = name_column(table, "name", _NAME, used)
+    names = names_or_numbers(table, column, "transect")
     for group in spellings(names):
         table.reading.warn(f"{' and '.join(group)} are separate transects, with names so alike")
-    table.reading.note("Names", listed(names, 6), table.reading.facts.get("Names", Fact("")).origin)
+    table.reading.note("Names", listed(names, 6), "assumed" * (column is None))
     slopes = _slopes(table)
     transects: dict[str, Transect] = {}
     for index, shape in enumerate(features.in_system(station_crs)):
@@ -74,7 +81,9 @@ def read_transects(
         if name in transects:
             raise InputError(f"two transects are named {name!r}; {_fix(table, names, name)}", path)
         transects[name] = Transect(name, tuple(ends[0]), tuple(ends[-1]), slopes[index])
-    return list(transects.values())
+    side = table.find("orient")
+    sides = [""] * len(names) if side is None else table.texts(side)
+    return list(transects.values()), np.array([_FROM_BASELINE.get(s.lower(), 0) for s in sides])
 
 
 def _fix(table: Table, names: list[str], name: str) -> str:

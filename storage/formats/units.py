@@ -58,16 +58,25 @@ def unit_in(title: str) -> str | None:
     return next((_name(found) for found in _mentions(titles.plain(title))), None)
 
 
+def split_measure(cell: str) -> tuple[str, str | None]:
+    """A cell like "1.2 ft" as its number and its unit."""
+    parts = re.fullmatch(r"(.*\d)\s*(\D+)", cell)
+    found = _UNIT.fullmatch(parts[2]) if parts else None
+    return (parts[1], _name(found)) if parts and found else (cell, None)
+
+
 def without_unit(title: str) -> str:
-    return _ENDING.sub("", title) or title
+    return _ENDING.sub("", re.sub(r"\s*[(\[].*[)\]]\s*$", "", title)) or title
 
 
 def is_other_unit(title: str) -> bool:
     return _NOT_LENGTH.search(title) is not None
 
 
-def units_in_notes(notes: Iterable[str], title: str, quantity: Iterable[re.Pattern]) -> set[str]:
-    """The units that notes give for a column: by its name or quantity, or else for everything."""
+def units_in_notes(
+    notes: Iterable[str], title: str, quantity: Iterable[re.Pattern], loosely: bool = True
+) -> set[str]:
+    """The units that notes give for a column: by its name or quantity, or `loosely` for all."""
     own = [*quantity]
     if name := titles.bare_words(without_unit(title)):
         own.append(re.compile(rf"(?<![a-z]){re.escape(name)}(?![a-z])"))
@@ -84,7 +93,7 @@ def units_in_notes(notes: Iterable[str], title: str, quantity: Iterable[re.Patte
                 (general if foreign and " and " not in subject else named).add(unit)
             elif not foreign and not any(pattern.search(subject) for pattern in _QUANTITIES):
                 general.add(unit)
-    return named or general
+    return named or (general if loosely else set())
 
 
 def _statements(line: str) -> Iterator[tuple[str, str]]:

@@ -25,7 +25,7 @@ _TITLES = {
     ),
     "direction": (
         *("direction_deg", "direction", "dp", "mwd", "dir", "wave_direction", "vmdr", "波向"),
-        *("vped", "thetap", "pdir", "mdir"),
+        *("vped", "thetap", "pdir", "dirp", "mdir"),
     ),
 }
 _PERIOD, _DIRECTION = r"\b(?:period\w*|tp)\b", r"\b(?:dir|direc\w*|dp|richting|richtung)\b"

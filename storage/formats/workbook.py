@@ -83,6 +83,7 @@ def _chosen(sheets: dict[str, Any], path: Path, options: ReadOptions) -> TableLa
     reading.note("Sheet", listed(names), origin)
     layouts = {name: arrange(_rows(sheets[name], path), path) for name in names}
     layout = layouts[names[0]] if len(names) == 1 else _stacked(layouts, path)
+    layout = replace(layout, lines=list(layout.lines))
     if others := [name for name in tables if name not in names]:
         choose = f"choose with --sheet NAME, or --sheet all: {listed(others, 40)}"
         if not wanted:

@@ -35,14 +35,21 @@ def grid_seaward(station: Station) -> np.ndarray:
 
 
 def find_directions(
-    station: Station, found: Sequence[Transect], earlier: Sequence[Transect] = ()
+    station: Station,
+    found: Sequence[Transect],
+    earlier: Sequence[Transect] = (),
+    stated: np.ndarray | int = 0,
 ) -> Directions:
-    """The surest evidence comes first. `earlier` are the transects that these join or replace."""
+    """The surest evidence comes first. `earlier` are the transects that these join or replace.
+
+    `stated` holds the verdicts of their own file.
+    """
     verdicts, evidence = np.zeros(len(found)), np.full(len(found), "", object)
     for name, test in (
         ("how the lines move with the tide", lambda: _by_lines(station, found)),
         ("the grid", lambda: _by_grid(station, found)),
         ("the camera's place", lambda: _by_cameras(station, found)),
+        ("the file's Orient field", lambda: stated),
         ("the earlier transects", lambda: direction.by_earlier(found, earlier)),
         ("their neighbours", lambda: direction.by_neighbours(found, verdicts)),
         ("their neighbours", lambda: direction.by_majority(found)),

@@ -35,14 +35,14 @@ def import_transects(
     `turn` reverses all of them, or those that are found to point landward.
     """
     from storage.formats.gis import Placing
-    from storage.formats.transects import read_transects
+    from storage.formats.transects import read_directed
 
     given = {"crs": crs, "layer": layer, "replace": replace, "turn": turn, "options": options}
     db, options = station.db, at_site(station, options, by_transects=False)
-    found = read_transects(path, station.crs, Placing(crs, layer), options)
+    found, stated = read_directed(path, station.crs, Placing(crs, layer), options)
     names = in_known_spelling(station, [each.name for each in found], options.reading)
     found = [Transect(name, t.start, t.end, t.slope) for name, t in zip(names, found, strict=True)]
-    found = _oriented(station, found, turn, options.reading)
+    found = _oriented(station, found, stated, turn, options.reading)
     if outside := _outside_the_grid(station, found):
         options.reading.warn(outside)
     with writing(station, dry_run), ledger.recording(db, "import transects", path, given):
@@ -91,25 +91,26 @@ def _save(station: Station, new: Sequence[Transect], replace: bool) -> int:
 
 
 def _oriented(
-    station: Station, found: list[Transect], turn: str | None, reading: Reading
+    station: Station, found: list[Transect], stated: np.ndarray, turn: str | None, reading: Reading
 ) -> list[Transect]:
     """The transects, turned as asked, with a word on which way they then point."""
     earlier = transects.load(station.db)
     if turn:
         turning = np.ones(len(found), bool)
         if turn == "landward":
-            turning = find_directions(station, found, earlier).verdicts < 0
+            turning = find_directions(station, found, earlier, stated).verdicts < 0
         found = [
             Transect(each.name, each.end, each.start, each.slope) if turned else each
             for each, turned in zip(found, turning, strict=True)
         ]
+        stated = np.where(turning, -stated, stated)
         reading.note("Turned round", f"{turning.sum()} of {len(found)}")
     flipped = by_earlier(found, earlier) < 0
     # Those that are reversed on purpose are meant to differ from the earlier ones, and the same
     # file again is no evidence for itself.
     same = set(found)
     others = [] if turn == "all" else [each for each in earlier if each not in same]
-    directions = find_directions(station, found, others)
+    directions = find_directions(station, found, others, stated)
     if warning := landward_warning(found, directions):
         reading.warn(
             warning if turn != "all" else f"{warning.rpartition('. ')[0]}. Leave out --reverse"

@@ -116,12 +116,10 @@ def test_a_zip_of_several_shapefiles_asks_for_one(folder, tmp_path):
 
 
 def test_landward_transects_are_found_from_the_grid_and_turned(folder):
-    assert (
-        "assumed: each"
-        in imported(folder, "transects", "transects_offshore.geojson", "--dry-run").out
-    )
+    assert "assumed: each" in imported(folder, "transects", "transects_two.csv", "--dry-run").out
+    assert "Orient" in imported(folder, "transects", "transects_offshore.geojson", "--dry-run").err
     (folder / "station.toml").write_text(CONFIG + GRID)
-    assert "landward" in imported(folder, "transects", "transects_offshore.geojson").err
+    assert "by the grid" in imported(folder, "transects", "transects_offshore.geojson").err
     imported(folder, "shorelines", "lines_growing_east.csv")
     assert "--reverse" in run("-C", folder, "export", "rates", "--out", folder / "r.csv").err
     for option in ("--reverse", "--turn-landward"):
@@ -197,7 +195,9 @@ def test_other_quantities_are_not_transects_and_profiles_are_not_positions(folde
     assert (
         "Elevation" in imported(folder, "positions", "positions_profile_survey.csv", status=2).err
     )
-    unknown = "date,tr_id,offshore\n2000-01-01,1,5\n"
+    sites = "site,transect,date,position\nA,1,2000-01-01,5\nB,1,2001-01-01,50\n"
+    assert "--where site=A" in imported(folder, "positions", sites, status=2).err
+    unknown = "date,tr_id,offshore\n2000-01-01,1,5\n2000-01-01,2,6\n"
     assert "transect=tr_id" in imported(folder, "positions", unknown, status=2).err
 
 
