@@ -199,7 +199,7 @@ def _is_measure(cell: str) -> bool:
 
 def _disagreement(table: Table, pairs: np.ndarray, used: Collection[int]) -> InputError:
     one, other = (table.lines[row] for row in pairs[0])
-    cause = f"rows have the same time, to the second, and different values, as on lines {one} and {other}"
+    cause = f"rows of the same second have different values, as on lines {one} and {other}"
     also = "; or, if they are repeats of one series, give --duplicates first, last or mean"
     if (column := series_keys.telling_column(table, pairs, used)) is not None:
         return series_keys.choose_rows(table, column, cause, also)

@@ -140,9 +140,8 @@ def _best_column(table: Table, columns: list[int], exact: bool) -> int | None:
         is_level = _is_level(titles.bare_words(title)) or _is_level(words)
         if units.is_other_unit(title):
             continue
-        if (_OBSERVED.fullmatch(key) and key != "verified") or (
-            is_level and _OBSERVED.search(words) and not exact
-        ):
+        alone = _OBSERVED.fullmatch(titles.bare_words(units.without_unit(title)))
+        if (alone and key != "verified") or (is_level and _OBSERVED.search(words) and not exact):
             ranks[column] = -1
         elif key in usual:
             ranks[column] = usual.index(key)
