@@ -68,7 +68,9 @@ def _in_shared_months(
 ) -> tuple[np.ndarray, np.ndarray]:
     """By transect, the mean difference, and the chance of it with no offset; NaN if none share."""
     keys = (rows["transect"] * _MONTHS + rows["month"] % _MONTHS for rows in (one, other))
-    _, ours, theirs = np.intersect1d(*keys, assume_unique=True, return_indices=True)
+    _, ours, theirs = np.intersect1d(
+        next(keys), next(keys), assume_unique=True, return_indices=True
+    )
     index, differences = one["transect"][ours], _means(other)[1][theirs] - _means(one)[1][ours]
     count = np.bincount(index, minlength=size)
     mean = np.bincount(index, differences, size) / np.where(count, count, np.nan)
