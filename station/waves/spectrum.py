@@ -47,6 +47,10 @@ class Spectrum:
         return float(1 / (self.density.sum(axis=1) @ self.frequency_hz))
 
     @property
+    def mean_direction_deg(self) -> float:
+        return float(np.degrees(np.angle(self._moment)) % 360)
+
+    @property
     def spread_deg(self) -> float:
         return float(np.degrees(np.sqrt(2 * (1 - min(abs(self._moment), 1)))))
 

@@ -31,15 +31,14 @@ def summarise_sea(sea: "Sea") -> dict[str, float | None]:
             headings = np.exp(1j * np.radians(sea.maps.bands["peak_direction_deg"]))
             total = np.nansum(headings * (1 if sea.support is None else sea.support))
             values["peak_direction_deg"] = np.degrees(np.angle(total)) % 360
-        for name in (
-            "peak_period_s",
-            "mean_period_s",
-            "mean_wavelength_m",
-            "mean_direction_deg",
-            "spread_deg",
-            "snr",
-        ):
-            values[name] = getattr(spectrum, name)
+        values |= {
+            "peak_period_s": spectrum.peak_period_s,
+            "mean_period_s": spectrum.mean_period_s,
+            "mean_wavelength_m": spectrum.mean_wavelength_m,
+            "mean_direction_deg": spectrum.mean_direction_deg,
+            "spread_deg": spectrum.spread_deg,
+            "snr": spectrum.snr,
+        }
     elif sea.peak:
         values = {f"peak_{name}": value for name, value in asdict(sea.peak).items()}
     return {key: round(float(values[key]), 3) if key in values else None for key in KEYS}
