@@ -58,7 +58,7 @@ USABLE = ("good", "doubtful")
 QUALITIES = (
     *(*USABLE, "outlier", "rejected", "no_line", "out_of_view", "night", "fog", "glare", "blur"),
     *("wet_lens", "uncalibrated", "no_image", "wrong_size", "pose_rejected", "misses_grid"),
-    "unreadable",
+    *("unreadable", "ambiguous", "rain", "cloud"),
 )
 
 
