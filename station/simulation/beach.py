@@ -1,4 +1,4 @@
-"""A beach modelled on Hsitzuwan, Kaohsiung, and one eventful year of it: the truth.
+"""A beach modelled on Hsitzuwan, Kaohsiung, its slow erosion and one eventful year: the truth.
 
 Local x runs offshore from the foot of the camera's building and y along the shore, in metres.
 Time is Unix seconds.
@@ -16,9 +16,11 @@ ORIGIN = (174482.0, 2502947.0)
 SEAWARD_BEARING_DEG = 242.0
 
 YEAR_START = datetime(2024, 1, 1, tzinfo=UTC)
+EROSION = (datetime(2018, 1, 1, tzinfo=UTC), YEAR_START)
 NOURISHMENT = (datetime(2024, 3, 20, tzinfo=UTC), datetime(2024, 5, 10, tzinfo=UTC))
 TYPHOON = (datetime(2024, 7, 24, tzinfo=UTC), datetime(2024, 7, 26, tzinfo=UTC))
 
+EROSION_M_YR = 2.0
 FACE_SLOPE = 0.08
 BERM_M = 2.2
 BAR_OFFSHORE_M = 75.0
@@ -64,7 +66,10 @@ class Beach:
         unhealed = 0.55 + 0.45 * self._fading(TYPHOON[1], 70)
         cut = 17 * self._progress(*TYPHOON) * unhealed * (0.85 + 0.15 * np.sin(y / 90))
         bay = 104 + 1.9e-4 * y**2 - 3 * np.exp(-(((y - RIP_Y_M) / 35) ** 2))
-        return bay + 1.1 * np.sin(y / 11) + fill - cut - 1.5 * self._summer
+        years_left = (1 - self._progress(*EROSION)) * (EROSION[1] - EROSION[0]).days / 365.25
+        return (
+            bay + 1.1 * np.sin(y / 11) + EROSION_M_YR * years_left + fill - cut - 1.5 * self._summer
+        )
 
     def waterline_x(self, y: ArrayLike) -> np.ndarray:
         """Where still water meets the sand."""

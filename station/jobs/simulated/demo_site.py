@@ -71,7 +71,7 @@ def write_tide_table(path: Path) -> None:
     write_table(path, ("time", "water_level_m"), rows)
 
 
-def write_transects(path: Path) -> None:
+def write_transects(path: Path, alongshore_m: dict[str, int] = TRANSECTS) -> None:
     features = [
         {
             "type": "Feature",
@@ -81,7 +81,7 @@ def write_transects(path: Path) -> None:
                 "coordinates": beach.to_world([TRANSECT_START_X_M, 200], y).round(3).tolist(),
             },
         }
-        for name, y in TRANSECTS.items()
+        for name, y in alongshore_m.items()
     ]
     crs = {"type": "name", "properties": {"name": beach.CRS}}
     write_text(path, json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
