@@ -25,13 +25,33 @@ from storage.errors import InputError, StrandlineError
 @app.command("ingest")
 def ingest_command(
     context: typer.Context,
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Images or folders.")],
-    preset: Annotated[str | None, typer.Option(help="The preset, if names do not tell.")] = None,
-    time: Annotated[str | None, typer.Option(help="The ISO time of a single image.")] = None,
-    kind: Annotated[str | None, typer.Option(help="snap, timex, var, bright or dark.")] = None,
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Image files, or folders to search for them."),
+    ],
+    preset: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The preset (camera view) of the images, if their names do not say.",
+        ),
+    ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="The ISO time of a single image, if its name does not say."
+        ),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="The image product: snap, timex, var, bright or dark."),
+    ] = None,
     timezone: Timezone = None,
     trust_times: Annotated[
-        bool, typer.Option("--trust-times", help="Take images whose times look wrong, too.")
+        bool,
+        typer.Option(
+            "--trust-times", help="Accept images dated in the future, or years from all the others."
+        ),
     ] = False,
     pattern: Annotated[
         str | None,
@@ -71,9 +91,12 @@ def process_command(
     context: typer.Context,
     since: Since = None,
     until: Until = None,
-    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date too.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Also redo the rounds that are up to date.")
+    ] = False,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://HEAD:8786."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -145,9 +168,17 @@ def export_mosaics(
 def export_timelapse(
     context: typer.Context,
     out: OutFile,
-    preset: Annotated[str | None, typer.Option(help="By default the mosaics.")] = None,
-    kind: Annotated[str, typer.Option(help="snap, timex, var, bright or dark.")] = "timex",
-    frames: Annotated[int, typer.Option(min=1, help="The most pictures in it.")] = 600,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Film this preset's images; by default the mosaics."),
+    ] = None,
+    kind: Annotated[
+        str,
+        typer.Option(metavar="KIND", help="The image product: snap, timex, var, bright or dark."),
+    ] = "timex",
+    frames: Annotated[
+        int, typer.Option(min=1, help="The greatest number of images in the film.")
+    ] = 600,
     since: Since = None,
     until: Until = None,
 ) -> None:

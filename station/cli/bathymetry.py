@@ -22,10 +22,14 @@ def export_bed(
     context: typer.Context,
     out: OutFile,
     source: Annotated[
-        Literal["video", "radar", "satellite"] | None, typer.Option(help="Only this source.")
+        Literal["video", "radar", "satellite"] | None,
+        typer.Option(help="Merge the depths of this instrument alone."),
     ] = None,
     survey: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Report the difference from this survey.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Report the difference from the imported survey of this name."
+        ),
     ] = None,
     since: Since = None,
     until: Until = None,

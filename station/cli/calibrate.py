@@ -12,12 +12,20 @@ from station.cli.groups import calibrate
 from storage.errors import InputError
 from storage.times import now
 
-Preset = Annotated[str, typer.Argument(help="The preset that it belongs to.")]
+Preset = Annotated[
+    str, typer.Argument(help="The preset (camera view) that the calibration is for.")
+]
 Reference = Annotated[
-    Path | None, typer.Option(metavar="REF", help="The image that drift is measured from.")
+    Path | None,
+    typer.Option(
+        metavar="REF", help="The image that was calibrated. Camera drift is measured from it."
+    ),
 ]
 ValidFrom = Annotated[
-    str | None, typer.Option(metavar="TIME", help="When it takes effect; by default always.")
+    str | None,
+    typer.Option(
+        metavar="TIME", help="Apply the calibration from this ISO time; by default to all images."
+    ),
 ]
 
 
@@ -31,23 +39,50 @@ def parse_pair(text: str, option: str, example: str) -> tuple[int, int]:
 @calibrate.command()
 def lens(
     context: typer.Context,
-    photos: Annotated[list[Path], typer.Argument(metavar="PHOTO...", help="Of the board.")],
-    board: Annotated[str, typer.Option(metavar="9x6", help="Inner corners, or ChArUco squares.")],
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help=".json, .mat or .yml.")] = None,
+    photos: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PHOTO...", help="Photographs of the calibration board, or a folder of them."
+        ),
+    ],
+    board: Annotated[
+        str,
+        typer.Option(
+            metavar="9x6", help="A chessboard's inner corners, or a ChArUco board's squares."
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the lens to this .json, .mat or .yml file."),
+    ] = None,
     charuco: Annotated[
         str | None, typer.Option(metavar="DICT", help="A ChArUco board's markers, such as 4X4_50.")
     ] = None,
-    marker_ratio: Annotated[float, typer.Option(help="A marker's side over its square's.")] = 0.7,
+    marker_ratio: Annotated[
+        float, typer.Option(help="A ChArUco marker's side, as a fraction of its square's.")
+    ] = 0.7,
     method: Annotated[
-        Literal["full", "radial"], typer.Option(help="radial takes one square-on photograph.")
+        Literal["full", "radial"],
+        typer.Option(help="full fits many photographs; radial fits one, taken square-on."),
     ] = "full",
     focal_px: Annotated[
-        float | None, typer.Option(min=1, max=1e6, help="For radial: from the data sheet.")
+        float | None,
+        typer.Option(
+            min=1, max=1e6, help="The data sheet's focal length in pixels, for --method radial."
+        ),
     ] = None,
-    zoom: Annotated[float | None, typer.Option(min=1, help="Keep it in the station.")] = None,
+    zoom: Annotated[
+        float | None,
+        typer.Option(
+            min=1, help="Store the lens in the station, for presets of this magnification."
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Solve a lens from photographs of a chessboard or a ChArUco board."""
+    """Solve a lens from photographs of a chessboard or a ChArUco board.
+
+    Example: strandline calibrate lens photos/ --board 9x6 --out lens.json
+    """
     from calibration.boards import Board
     from station.jobs.calibrate.lenses import lens_from_photos
     from storage import control_points
@@ -79,13 +114,22 @@ def lens(
 def joint(
     context: typer.Context,
     near: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The round for presets with no picks.")
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="For presets with no control points, use the images nearest this time.",
+        ),
     ] = None,
     valid_from: ValidFrom = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, and store nothing.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Report the solution, and store nothing.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Solve all presets together, from the picks in some and the overlaps between them."""
+    """Solve all presets together, from the picks in some and the overlaps between them.
+
+    Example: strandline calibrate joint --valid-from 2024-06-01 --dry-run
+    """
     from station.jobs.calibrate.joint import solve_jointly, store_jointly
     from storage.formats.camera_json import camera_to_dict
 
@@ -122,7 +166,9 @@ def joint(
 def import_(
     context: typer.Context,
     preset: Preset,
-    file: Annotated[Path, typer.Argument(help="Our camera.json, or a CIRN .mat.")],
+    file: Annotated[
+        Path, typer.Argument(help="The calibration: a Strandline camera.json, or a CIRN .mat.")
+    ],
     image: Reference = None,
     valid_from: ValidFrom = None,
 ) -> None:
@@ -143,9 +189,15 @@ def export(
     context: typer.Context,
     preset: Preset,
     out: OutFile,
-    time: Annotated[str | None, typer.Option(help="The version in force then.")] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Write the calibration in force at this ISO time."),
+    ] = None,
 ) -> None:
-    """Write a preset's calibration as .json, CIRN's .mat, or OpenCV's .yml or .xml."""
+    """Write a preset's calibration as .json, CIRN's .mat, or OpenCV's .yml or .xml.
+
+    Example: strandline calibrate export north --out north.mat
+    """
     from storage import calibrations
     from storage.formats.lenses import write_calibration
 

@@ -11,14 +11,14 @@ import typer
 from station.camera.profiles import PROFILES, Aim
 from station.cli import common
 from station.cli.common import AsJson, OutFile, counted, say, warn
-from station.cli.groups import app, simulate
+from station.cli.groups import Group, app, simulate
 from station.jobs.scheduler.camera_requests import use_camera
 from station.simulation.faults import FAULTS
 from storage.errors import InputError, StrandlineError
 
 _FAULT_RATE = 0.02
 
-camera = typer.Typer(help="Show the camera's status, move it, and save presets.")
+camera = Group(help="Show the camera's status, move it, and save presets.")
 app.add_typer(camera, name="camera")
 
 
@@ -81,11 +81,26 @@ def status(context: typer.Context, as_json: AsJson = False) -> None:
 def move(
     context: typer.Context,
     preset: Annotated[
-        str | None, typer.Argument(metavar="[PRESET]", help="Go to this preset.")
+        str | None,
+        typer.Argument(metavar="[PRESET]", help="The preset in station.toml to move to."),
     ] = None,
-    pan: Annotated[float | None, typer.Option(metavar="DEG", help="Right of home.")] = None,
-    tilt: Annotated[float | None, typer.Option(metavar="DEG", help="Above level.")] = None,
-    zoom: Annotated[float | None, typer.Option(metavar="X", help="Magnification.")] = None,
+    pan: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DEG",
+            help="The pan angle, in degrees to the right of the head's home position.",
+        ),
+    ] = None,
+    tilt: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DEG", help="The tilt angle, in degrees above level; down is negative."
+        ),
+    ] = None,
+    zoom: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="The magnification, where 1 is the widest view."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Move the head to a preset or to absolute angles. An axis left out stays where it is.
@@ -113,9 +128,9 @@ def move(
 @camera.command()
 def save(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The preset's name.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The name to save the view under.")],
     replace: Annotated[
-        bool, typer.Option("--replace", help="Change a preset that exists already.")
+        bool, typer.Option("--replace", help="Overwrite the preset if one of that name exists.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -147,7 +162,9 @@ def snapshot(
     out: OutFile,
     preset: Annotated[
         str | None,
-        typer.Argument(metavar="[PRESET]", help="A fixed camera. By default the pan-tilt one."),
+        typer.Argument(
+            metavar="[PRESET]", help="A fixed camera's preset; by default the pan-tilt camera."
+        ),
     ] = None,
 ) -> None:
     """Write a camera's present picture to a file.
@@ -188,13 +205,29 @@ def simulate_camera(
         Literal["tcp", "udp", "visca-ip", "serial"],
         typer.Option(help="How VISCA is served; serial is a pseudo-terminal."),
     ] = "tcp",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="For control; 0 is any free.")] = 0,
+    port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, help="The port for VISCA control; 0 takes any free one."),
+    ] = 0,
     link: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A name for the pseudo-terminal.")
+        Path | None,
+        typer.Option(
+            metavar="PATH", help="With --transport serial, link this path to the pseudo-terminal."
+        ),
     ] = None,
-    video_port: Annotated[int, typer.Option(min=0, max=65535, help="For the video.")] = 0,
-    rate_hz: Annotated[float, typer.Option(min=0.1, max=60, help="Frames a second.")] = 10,
-    speed: Annotated[float, typer.Option(min=0.1, max=1000, help="Hurry the motors.")] = 1,
+    video_port: Annotated[
+        int,
+        typer.Option(min=0, max=65535, help="The port for the video stream; 0 takes any free one."),
+    ] = 0,
+    rate_hz: Annotated[
+        float, typer.Option(min=0.1, max=60, help="The video's frame rate, in frames per second.")
+    ] = 10,
+    speed: Annotated[
+        float,
+        typer.Option(
+            min=0.1, max=1000, help="Run the motors this many times faster than real ones."
+        ),
+    ] = 1,
     fault: Annotated[
         list[str] | None,
         typer.Option(
@@ -203,7 +236,9 @@ def simulate_camera(
             f"Kinds: {', '.join(FAULTS)}.",
         ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="For the faults and the head's scatter.")] = 0,
+    seed: Annotated[
+        int, typer.Option(help="The random seed of the faults and the head's pointing errors.")
+    ] = 0,
     as_json: AsJson = False,
 ) -> None:
     """Serve an EVI-D70 over a simulated beach on loopback, until interrupted.

@@ -25,7 +25,10 @@ Until = Annotated[
     str | None, typer.Option(metavar="TIME", help="Up to and including this ISO date or time.")
 ]
 Timezone = Annotated[
-    str | None, typer.Option(metavar="ZONE", help="The zone of times that name none.")
+    str | None,
+    typer.Option(
+        metavar="ZONE", help="The time zone of times that name none, such as Asia/Taipei or +08:00."
+    ),
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The text encoding, such as big5 or cp1252.")
@@ -37,10 +40,15 @@ Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The decimal mark in numbers like 1,234.")
 ]
 Crs = Annotated[
-    str | None, typer.Option("--crs", metavar="CRS", help="The file's coordinate system.")
+    str | None,
+    typer.Option("--crs", metavar="CRS", help="The input's coordinate system, such as EPSG:32119."),
 ]
-InFile = Annotated[Path, typer.Argument(metavar="FILE", help="The file to read.")]
-OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The format follows the extension.")]
+InFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The file to import into the station.")
+]
+OutFile = Annotated[
+    Path, typer.Option(metavar="FILE", help="The file to write. Its extension sets the format.")
+]
 OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")]
 
 

@@ -20,9 +20,22 @@ from station.cli.reading import (
     units_option,
 )
 
-PixelOrigin = Annotated[int, typer.Option(min=0, max=1, help="The first pixel's number.")]
-Height = Annotated[float | None, typer.Option("--z", help="The height of points that have none.")]
-Photo = Annotated[str | None, typer.Option(metavar="NAME", help="If the file covers several.")]
+PixelOrigin = Annotated[
+    int,
+    typer.Option(
+        min=0, max=1, help="The number of the first pixel: 1 for MATLAB and CIRN, otherwise 0."
+    ),
+]
+Height = Annotated[
+    float | None,
+    typer.Option("--z", help="The elevation in metres of control points that have none."),
+]
+Photo = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The photograph whose points to read, if the file covers several."
+    ),
+]
 Size = Annotated[str | None, typer.Option(metavar="WxH", help="The picture's size in pixels.")]
 Units = Annotated[str | None, units_option("the heights")]
 
@@ -31,11 +44,22 @@ Units = Annotated[str | None, units_option("the heights")]
 def import_gcps(
     context: typer.Context,
     file: InFile,
-    preset: Annotated[str | None, typer.Option(help="Take its pixels as this one's picks.")] = None,
-    image: Annotated[Path | None, typer.Option(metavar="FILE", help="The picture picked.")] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Store the file's pixel coordinates as picks for this preset."
+        ),
+    ] = None,
+    image: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The image on which the pixels were picked.")
+    ] = None,
     pixel_origin: PixelOrigin = 0,
     resurveyed: Annotated[
-        bool, typer.Option("--resurveyed", help="Move the known points of these names.")
+        bool,
+        typer.Option(
+            "--resurveyed",
+            help="Replace the coordinates of stored points that have the same names.",
+        ),
     ] = False,
     crs: Crs = None,
     z: Height = None,
@@ -71,7 +95,9 @@ def import_gcps(
 def import_lens(
     context: typer.Context,
     file: InFile,
-    zoom: Annotated[float, typer.Option(min=1, help="The magnification that it is for.")] = 1,
+    zoom: Annotated[
+        float, typer.Option(min=1, help="The magnification at which the lens was calibrated.")
+    ] = 1,
     size: Size = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,

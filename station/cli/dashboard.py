@@ -13,7 +13,7 @@ from storage.errors import InputError
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 8501
 
-Port = Annotated[int, typer.Option(min=1, max=65535, help="The dashboard's port.")]
+Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to serve the dashboard on.")]
 
 
 @app.command()
@@ -21,10 +21,16 @@ def dashboard(
     context: typer.Context,
     port: Port = DEFAULT_PORT,
     host: Annotated[
-        str, typer.Option(help="The address to listen on. Any but loopback needs a password.")
+        str,
+        typer.Option(
+            metavar="ADDRESS", help="The address to listen on. Any but loopback needs a password."
+        ),
     ] = DEFAULT_HOST,
 ) -> None:
-    """Show the station in a browser, or set one up in an empty folder."""
+    """Show the station in a browser, or set one up in an empty folder.
+
+    Example: strandline dashboard --port 8600
+    """
     from station.jobs.display.server import serve_dashboard
 
     serve_dashboard(common.station_folder(context), host, port)
@@ -33,9 +39,14 @@ def dashboard(
 @app.command()
 def password(
     context: typer.Context,
-    remove: Annotated[bool, typer.Option("--remove", help="Have no password again.")] = False,
+    remove: Annotated[
+        bool, typer.Option("--remove", help="Remove the dashboard's password.")
+    ] = False,
 ) -> None:
-    """Set the dashboard's operator password, typed or on standard input."""
+    """Set the dashboard's operator password, typed or on standard input.
+
+    Example: strandline password
+    """
     from station.jobs.display.password import remove_password, set_password
 
     folder = common.station_folder(context)

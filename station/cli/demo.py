@@ -16,13 +16,19 @@ from station.cli.groups import app
 def demo(
     context: typer.Context,
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="New or empty; by default demo-station.")
+        Path | None,
+        typer.Argument(
+            metavar="[DIR]", help="A new or empty folder for the station; by default demo-station."
+        ),
     ] = None,
     dashboard: Annotated[bool, typer.Option(help="Serve the dashboard afterwards.")] = True,
     port: Port = DEFAULT_PORT,
     as_json: AsJson = False,
 ) -> None:
-    """Build a simulated station, run a year of it, and open the dashboard."""
+    """Build a simulated station, run a year of it, and open the dashboard.
+
+    Example: strandline demo my-demo --no-dashboard
+    """
     from station.jobs.display.server import serve_dashboard
     from station.jobs.simulated.demo import build_demo
 

@@ -12,7 +12,11 @@ from storage.errors import InputError, StrandlineError
 
 _SEA = typer.Option(help="The side of the picture that the sea is on.")
 Mask = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A picture, black where not to look.")
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="An image of the same size, black where the shoreline is not to be sought.",
+    ),
 ]
 
 
@@ -26,14 +30,18 @@ def detect(
     out: OutFolder,
     method: Annotated[
         Literal["default", "colour", "sobel", "ccd"],
-        typer.Option(help="The network with its witnesses, or one rule alone."),
+        typer.Option(
+            help="default is the cross-checked neural network; the others are classic rules."
+        ),
     ] = "default",
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A site model from `shoreline teach`.")
     ] = None,
     follow: Annotated[
         Literal["shore_break", "water_edge"] | None,
-        typer.Option(help="By default the shore break in time exposures, else the water's edge."),
+        typer.Option(
+            help="The feature to map: by default a timex's shore break, else the water's edge."
+        ),
     ] = None,
     mask: Mask = None,
     as_json: AsJson = False,
@@ -68,15 +76,23 @@ def teach(
     context: typer.Context,
     images: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[IMAGE...]", help="Each with its <stem>.reference.csv beside it."),
+        typer.Argument(
+            metavar="[IMAGE...]",
+            help="Training images, each with its line in NAME.reference.csv beside it.",
+        ),
     ] = None,
     sea: Annotated[Literal["left", "right", "top", "bottom"] | None, _SEA] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The model to write.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The file to write the site model to.")
+    ] = None,
     mask: Mask = None,
     method: Annotated[
-        Literal["default", "colour"], typer.Option(help="The method that the model will serve.")
+        Literal["default", "colour"],
+        typer.Option(help="The detection method that the site model will adjust."),
     ] = "default",
-    undo: Annotated[bool, typer.Option("--undo", help="Take back the station's model.")] = False,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Take back the station's site model.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Teach a site model: from pictures, or with none from the station's reviewed lines.

@@ -31,10 +31,17 @@ def export_footprints(
     out: OutFolder,
     time: Annotated[
         str | None,
-        typer.Option("--time", metavar="TIME", help="Use the calibrations of then, not of now."),
+        typer.Option(
+            "--time",
+            metavar="TIME",
+            help="Use the calibrations in force at this ISO time; by default now.",
+        ),
     ] = None,
     level: Annotated[
-        float | None, typer.Option(metavar="M", help="The water level; else tide.default_level_m.")
+        float | None,
+        typer.Option(
+            metavar="M", help="The water level in metres; by default tide.default_level_m."
+        ),
     ] = None,
 ) -> None:
     """Maps of the ground that a pixel covers, per preset and for the mosaic.

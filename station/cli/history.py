@@ -36,7 +36,11 @@ def export_positions_command(
     out: OutFile,
     chosen: "Selection",
     corrected: Annotated[
-        bool, typer.Option("--corrected/--raw", help="Where a map's points lie. Tables have both.")
+        bool,
+        typer.Option(
+            "--corrected/--raw",
+            help="Map points at the reference level, or as measured. Tables have both.",
+        ),
     ] = False,
 ) -> None:
     """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
@@ -98,7 +102,10 @@ def export_rates_command(
 def export_series_command(
     context: typer.Context,
     out: OutFile,
-    period: Annotated[Literal["day", "month"], typer.Option(help="What to average over.")] = "day",
+    period: Annotated[
+        Literal["day", "month"],
+        typer.Option(help="Average the positions over each day or each month."),
+    ] = "day",
     since: Since = None,
     until: Until = None,
     transect: Transects = None,

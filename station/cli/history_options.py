@@ -33,16 +33,27 @@ Qualities = Annotated[
     ),
 ]
 Corrected = Annotated[
-    bool, typer.Option("--corrected/--raw", help="At the reference level, or as measured.")
+    bool,
+    typer.Option(
+        "--corrected/--raw", help="Use positions corrected to the reference level, or as measured."
+    ),
 ]
-Confidence = Annotated[float, typer.Option(metavar="PERCENT", help="The level of LCI and WCI.")]
+Confidence = Annotated[
+    float,
+    typer.Option(
+        metavar="PERCENT", help="The confidence level of the rates' intervals, LCI and WCI."
+    ),
+]
 Uncertainty = Annotated[
-    float | None, typer.Option(metavar="METRES", help="The uncertainty wherever none is given.")
+    float | None,
+    typer.Option(
+        metavar="METRES", help="The uncertainty of any position that has none of its own."
+    ),
 ]
 Layer = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The layer, if the file has several.")
+    str | None, typer.Option(metavar="NAME", help="The GIS layer to read, if the file has several.")
 ]
-Replace = Annotated[bool, typer.Option("--replace", help="Remove all other transects.")]
+Replace = Annotated[bool, typer.Option("--replace", help="Remove the station's other transects.")]
 
 
 def selection(

@@ -21,7 +21,8 @@ from station.cli.reading import (
 from storage.errors import InputError
 
 Source = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Store it under this source, such as survey.")
+    str | None,
+    typer.Option(metavar="NAME", help="The source name to store the data under, such as survey."),
 ]
 Units = Annotated[str | None, units_option("positions and uncertainties")]
 
@@ -35,10 +36,15 @@ def import_transects(
     replace: Replace = False,
     reverse: Annotated[
         bool,
-        typer.Option("--reverse", help="Turn every transect round: they run from sea to land."),
+        typer.Option(
+            "--reverse", help="Reverse every transect, for a file that draws them from sea to land."
+        ),
     ] = False,
     turn_landward: Annotated[
-        bool, typer.Option("--turn-landward", help="Turn round those found to point landward.")
+        bool,
+        typer.Option(
+            "--turn-landward", help="Reverse only the transects that are found to point landward."
+        ),
     ] = False,
     column: Column = None,
     where: Where = None,
@@ -81,7 +87,13 @@ def import_shorelines(
     context: typer.Context,
     file: InFile,
     source: Source = None,
-    time: Annotated[str | None, typer.Option(help="The ISO time of a file of one line.")] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="The ISO time of the line, for a file that holds one and gives no time.",
+        ),
+    ] = None,
     uncertainty: Uncertainty = None,
     corrected: Annotated[
         bool, typer.Option("--corrected", help="The lines are at the reference level already.")

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 Duplicates = Annotated[
     str | None,
-    typer.Option(metavar="first|last|mean", help="What to keep of rows that share a time."),
+    typer.Option(
+        metavar="first|last|mean", help="Which value to keep where several rows have the same time."
+    ),
 ]
 
 
@@ -35,7 +37,11 @@ def import_tides(
     timezone: Timezone = None,
     units: Annotated[str | None, units_option("the levels")] = None,
     datum_offset: Annotated[
-        float, typer.Option(metavar="METRES", help="Added to every level, to reach our datum.")
+        float,
+        typer.Option(
+            metavar="METRES",
+            help="Add this to every level, to bring it to the station's vertical datum.",
+        ),
     ] = 0.0,
     column: Column = None,
     where: Where = None,

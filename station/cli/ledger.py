@@ -19,7 +19,9 @@ _MOST_LISTED = 50
 @app.command("imports")
 def list_entries(
     context: typer.Context,
-    limit: Annotated[int | None, typer.Option(min=1, help="List only the latest so many.")] = None,
+    limit: Annotated[
+        int | None, typer.Option(min=1, help="List only this many of the latest entries.")
+    ] = None,
     automatic: Annotated[
         bool, typer.Option(help="Include what the scheduler fetched or took from an inbox.")
     ] = True,
@@ -49,7 +51,10 @@ def undo_entry(
     context: typer.Context,
     entry: Annotated[
         int | None,
-        typer.Argument(metavar="[ID]", help="From `imports`; by default your latest in force."),
+        typer.Argument(
+            metavar="[ID]",
+            help="The entry's id in `strandline imports`; by default your latest in force.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -82,17 +87,21 @@ def withdraw_data(
         ),
     ],
     preset: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Whose images or calibrations.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Withdraw only this preset's images or calibrations."),
     ] = None,
     source: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Whose positions or shorelines.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Withdraw only this source's positions or shorelines."),
     ] = None,
     time: Annotated[
         str | None, typer.Option("--time", metavar="TIME", help="Only at this ISO time or date.")
     ] = None,
     since: Since = None,
     until: Until = None,
-    everything: Annotated[bool, typer.Option("--all", help="Withdraw it for all time.")] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Withdraw the data of every date, with no limit in time.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Take data out of the record by kind, preset and time. `undo` brings it back.

@@ -21,7 +21,13 @@ _MOST_LISTED = 50
 @app.command()
 def backup(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Empty, or an earlier backup.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DIR",
+            help="The folder to copy to: empty, or an earlier backup of this station.",
+        ),
+    ],
     as_json: AsJson = False,
 ) -> None:
     """Copy the station to another folder, even while it runs.
@@ -46,7 +52,9 @@ def backup(
 @app.command()
 def restore(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="BACKUP", help="What `backup` wrote.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="BACKUP", help="The folder that `strandline backup` wrote.")
+    ],
     as_json: AsJson = False,
 ) -> None:
     """Copy a backup into a new or empty station folder, and verify it.

@@ -7,12 +7,12 @@ import typer
 
 from station.cli import common
 from station.cli.common import AsJson, OutFile, OutFolder, Since, Until, counted, say, warn
-from station.cli.groups import app, exports
+from station.cli.groups import Group, app, exports
 from station.cli.history_options import Sources, selection, wrote
 from storage.errors import InputError
 from storage.times import iso
 
-crests = typer.Typer(help="Timestacks, and the speed of shoaling waves.", no_args_is_help=True)
+crests = Group(help="Timestacks, and the speed of shoaling waves.", no_args_is_help=True)
 app.add_typer(crests, name="crests")
 
 _LONG_CYCLE_DAYS = 16
@@ -21,13 +21,18 @@ _LONG_CYCLE_DAYS = 16
 @exports.command("intertidal")
 def export_intertidal(
     context: typer.Context,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The GeoTIFF to write.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The GeoTIFF file to write the map to.")
+    ],
     since: Since = None,
     until: Until = None,
     sources: Sources = None,
     offset: Annotated[
         float | None,
-        typer.Option(metavar="METRES", help="How far above its water level a line lies."),
+        typer.Option(
+            metavar="METRES",
+            help="The height of the detected shoreline above the still water level.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -98,7 +103,12 @@ def track(
     frames: Annotated[
         Path, typer.Argument(metavar="FRAMES", help="A folder of plan views, named by their times.")
     ],
-    world: Annotated[Path, typer.Option(metavar="FILE", help="The frames' world file.")],
+    world: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="The world file (such as .pgw) that places the frames on the map."
+        ),
+    ],
     out: OutFolder,
     line: Annotated[
         str | None,
@@ -109,12 +119,16 @@ def track(
         typer.Option(metavar="S", help="Follow waves near this period, and not the strongest."),
     ] = None,
     rate: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Frames a second, if the names only count.")
+        float | None,
+        typer.Option(metavar="HZ", help="The frame rate, if the file names hold no times."),
     ] = None,
     crs: common.Crs = None,
     as_json: AsJson = False,
 ) -> None:
-    """Follow the wave crests in a folder of plan-view frames."""
+    """Follow the wave crests in a folder of plan-view frames.
+
+    Example: strandline crests track frames/ --world frames.pgw --out crests/
+    """
     from station.jobs.morphology.crest_files import track_files
 
     ends = None if line is None else _segment(line)
@@ -138,10 +152,15 @@ def process(
     context: typer.Context,
     since: Since = None,
     until: Until = None,
-    force: Annotated[bool, typer.Option("--force", help="Redo what is up to date.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Also redo the sequences that are up to date.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Follow the wave crests in the station's storm sequences."""
+    """Follow the wave crests in the station's storm sequences.
+
+    Example: strandline crests process --since 2024-07-24
+    """
     from station.jobs.morphology.crests import track_sequences
 
     station, span = common.open_station(context), common.parse_span(since, until)

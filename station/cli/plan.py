@@ -29,29 +29,67 @@ def _number(metavar: str, low: float, high: float, summary: str) -> Any:
 @app.command("plan")
 def plan_command(
     height: Annotated[float, _number("M", 1, 3000, "The camera's height above the water.")],
-    shore: Annotated[float, _number("M", 0, 20_000, "The distance out to the shoreline.")],
-    left: Annotated[float, _number("M", -20_000, 20_000, "Beach to the left, facing the sea.")],
-    right: Annotated[float, _number("M", -20_000, 20_000, "Beach to the right.")],
-    beach: Annotated[float, _number("M", 0, 5000, "Land to see behind the shoreline.")] = 30,
-    surf: Annotated[float, _number("M", 0, 5000, "Water to see beyond the shoreline.")] = 150,
-    resolution: Annotated[float, _number("M", 0.01, 100, "Pixel size across the shore.")] = 1,
-    overlap: Annotated[float, _number("SHARE", 0.02, 0.6, "Overlap between pictures.")] = 0.15,
+    shore: Annotated[
+        float,
+        _number("M", 0, 20_000, "The distance from the camera straight out to the shoreline."),
+    ],
+    left: Annotated[
+        float,
+        _number("M", -20_000, 20_000, "The length of beach to cover on the left, facing the sea."),
+    ],
+    right: Annotated[
+        float,
+        _number("M", -20_000, 20_000, "The length of beach to cover on the right, facing the sea."),
+    ],
+    beach: Annotated[
+        float, _number("M", 0, 5000, "The width of land to cover behind the shoreline.")
+    ] = 30,
+    surf: Annotated[
+        float, _number("M", 0, 5000, "The width of water to cover beyond the shoreline.")
+    ] = 150,
+    resolution: Annotated[
+        float,
+        _number(
+            "M", 0.01, 100, "The largest cross-shore pixel footprint allowed at the shoreline."
+        ),
+    ] = 1,
+    overlap: Annotated[
+        float,
+        _number("SHARE", 0.02, 0.6, "The fraction of an image that neighbouring views share."),
+    ] = 0.15,
     lens: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="lens.json or a CIRN .mat, unzoomed.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The calibrated lens at its widest zoom: lens.json or a CIRN .mat."
+        ),
     ] = None,
     fov: Annotated[
-        float | None, _number("DEG", 1, 140, "Or the widest horizontal view; 48 by default.")
+        float | None,
+        _number(
+            "DEG", 1, 140, "Without --lens, the widest horizontal field of view; by default 48."
+        ),
     ] = None,
     size: Annotated[
-        str | None, typer.Option(metavar="WxH", help="And the picture size; 640x480 by default.")
+        str | None,
+        typer.Option(
+            metavar="WxH", help="Without --lens, the image size in pixels; by default 640x480."
+        ),
     ] = None,
-    max_zoom: Annotated[float, _number("X", 1, 60, "Greatest zoom; 1 for a fixed lens.")] = 18,
+    max_zoom: Annotated[
+        float, _number("X", 1, 60, "The camera's greatest magnification; 1 for a fixed lens.")
+    ] = 18,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For plan.png, plan.json and presets.toml.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The folder to write plan.png, plan.json and presets.toml into."
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Propose presets for a beach, and draw their coverage and resolution."""
+    """Propose presets for a beach, and draw their coverage and resolution.
+
+    Example: strandline plan --height 35 --shore 100 --left 350 --right 350 --out plan/
+    """
     from calibration.coverage import Stretch
     from station.jobs.calibrate.plan import plan, write_plan
 

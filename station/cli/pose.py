@@ -21,11 +21,17 @@ if TYPE_CHECKING:
 def pose(
     context: typer.Context,
     gcps: Annotated[
-        Path | None, typer.Argument(help="Points and their pixels; by default the preset's picks.")
+        Path | None,
+        typer.Argument(
+            help="A table of control points and their pixels; by default the preset's picks."
+        ),
     ] = None,
     lens: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="The lens; without it, the lens is estimated."),
+        typer.Option(
+            metavar="FILE",
+            help="The calibrated lens. Without it, the lens is estimated from the points.",
+        ),
     ] = None,
     size: Size = None,
     out: Annotated[
@@ -41,13 +47,21 @@ def pose(
         typer.Option(metavar="NAME", help="Solve focal, cx, cy, k1, k2, p1, p2 or k3 too."),
     ] = None,
     horizon: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Pixels picked on the sea horizon.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A table of pixels on the sea horizon, which constrain tilt and roll.",
+        ),
     ] = None,
     sea_level: Annotated[
-        float, typer.Option(metavar="METRES", help="The sea's level, for the horizon.")
+        float,
+        typer.Option(metavar="METRES", help="The water level in the image, used with --horizon."),
     ] = 0.0,
     keep_blunders: Annotated[
-        bool, typer.Option("--keep-blunders", help="Fit even the points that disagree.")
+        bool,
+        typer.Option(
+            "--keep-blunders", help="Keep control points that disagree with the rest in the fit."
+        ),
     ] = False,
     keep_outside: Annotated[
         bool, typer.Option("--keep-outside", help="Accept pixels beyond the picture's edge.")
@@ -63,7 +77,8 @@ def pose(
     where: Where = None,
     sheet: Sheet = None,
     preset: Annotated[
-        str | None, typer.Option(help="Store the camera as this preset's calibration.")
+        str | None,
+        typer.Option(metavar="NAME", help="Store the camera as this preset's calibration."),
     ] = None,
     image: Reference = None,
     this_image_only: Annotated[

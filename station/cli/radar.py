@@ -14,16 +14,31 @@ if TYPE_CHECKING:
     from station.jobs.scheduler.inbox import InboxReport
 
 MaybeOut = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Write files here; else into the station.")
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="The folder to write into; by default results go into the station."
+    ),
 ]
-World = Annotated[Path | None, typer.Option(metavar="FILE", help="The pictures' world file.")]
+World = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="The world file (such as .pgw) that places the frames on the map."
+    ),
+]
 Rate = Annotated[
-    float | None, typer.Option(min=0.01, max=100, help="Frames a second, if names hold no times.")
+    float | None,
+    typer.Option(min=0.01, max=100, help="The frame rate, if the file names hold no times."),
 ]
 Inversion = Annotated[
-    Literal["morlet", "inverse_fft"], typer.Option(help="How local waves are measured.")
+    Literal["morlet", "inverse_fft"],
+    typer.Option(help="Measure local wavenumbers by Morlet wavelet, or by inverse FFT."),
 ]
-Source = Annotated[str | None, typer.Option(metavar="radar|satellite|video", help="Only this one.")]
+Source = Annotated[
+    str | None,
+    typer.Option(
+        metavar="radar|satellite|video", help="Export the results of this instrument alone."
+    ),
+]
 
 _SHOWN = {
     "peak_period_s": "Peak period {:.1f} s",
@@ -41,25 +56,36 @@ def radar(
     context: typer.Context,
     sequence: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[SEQUENCE]...", help="A file or folder; by default inbox/radar."),
+        typer.Argument(
+            metavar="[SEQUENCE]...",
+            help="The radar files, or their folder; by default inbox/radar.",
+        ),
     ] = None,
     out: MaybeOut = None,
     method: Inversion = "morlet",
     shoreline: Annotated[
         Literal["auto", "mean", "deviation"],
-        typer.Option(help="The image to find the shoreline in."),
+        typer.Option(help="Find the shoreline in the mean echo, or in its standard deviation."),
     ] = "auto",
     cell_m: Annotated[
-        float | None, typer.Option(min=1, max=100, help="The size of cell to put polar files on.")
+        float | None,
+        typer.Option(
+            min=1, max=100, help="The cell size in metres of the grid that polar files are put on."
+        ),
     ] = None,
     range_m: Annotated[
-        float | None, typer.Option(min=50, help="How far from the antenna to analyse.")
+        float | None,
+        typer.Option(min=50, help="The greatest range from the antenna to analyse, in metres."),
     ] = None,
     heading_deg: Annotated[
-        float, typer.Option(min=-360, max=360, help="Added to a polar file's bearings.")
+        float,
+        typer.Option(min=-360, max=360, help="Add this many degrees to a polar file's bearings."),
     ] = 0,
     height_calibration: Annotated[
-        tuple[float, float] | None, typer.Option(metavar="A B", help="Hs = A + B sqrt(SNR).")
+        tuple[float, float] | None,
+        typer.Option(
+            metavar="A B", help="The constants of the wave height's formula, Hs = A + B sqrt(SNR)."
+        ),
     ] = None,
     world: World = None,
     rate_hz: Rate = None,
@@ -169,7 +195,8 @@ def export_maps(
     context: typer.Context,
     out: OutFolder,
     kind: Annotated[
-        Literal["tif", "nc"], typer.Option("--format", help="GeoTIFF or NetCDF.")
+        Literal["tif", "nc"],
+        typer.Option("--format", help="Write the maps as GeoTIFF or as NetCDF."),
     ] = "tif",
     source: Source = None,
     since: Since = None,

@@ -18,11 +18,15 @@ def reduce(
     ],
     out: OutFolder,
     image_format: Annotated[
-        Literal["jpg", "png"], typer.Option("--format", help="PNG is exact.")
+        Literal["jpg", "png"],
+        typer.Option("--format", help="The format of the images; PNG is lossless."),
     ] = "jpg",
     as_json: AsJson = False,
 ) -> None:
-    """Make snap, timex, var, bright and dark images from frames."""
+    """Make snap, timex, var, bright and dark images from frames.
+
+    Example: strandline reduce video.mp4 --out products/
+    """
     from station.jobs.ingest.frames import reduce_files
 
     report = reduce_files(sources, out, f".{image_format}")

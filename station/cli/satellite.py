@@ -31,11 +31,15 @@ def satellite(
         ),
     ] = None,
     method: Annotated[
-        Literal["default", "thesis"], typer.Option(help="How wavelengths are measured.")
+        Literal["default", "thesis"],
+        typer.Option(help="Measure wavelengths from the swell's phase, or by Ke's (2012) thesis."),
     ] = "default",
     area: Annotated[
         tuple[float, float, float, float] | None,
-        typer.Option(metavar="W S E N", help="Read only this, in the results' system."),
+        typer.Option(
+            metavar="W S E N",
+            help="Analyse only this rectangle, given in the results' coordinate system.",
+        ),
     ] = None,
     mask: Annotated[
         Path | None,
@@ -47,14 +51,20 @@ def satellite(
     ] = None,
     diffraction_point: Annotated[
         tuple[float, float] | None,
-        typer.Option(metavar="X Y", help="Where waves bend into a lee, on the map."),
+        typer.Option(
+            metavar="X Y", help="The map coordinates of the tip that waves diffract round."
+        ),
     ] = None,
     time: Annotated[
-        str | None, typer.Option(help="When the scene was taken, if it does not say.")
+        str | None,
+        typer.Option(
+            metavar="TIME", help="The ISO time of the scene, if the file does not give it."
+        ),
     ] = None,
     crs: Crs = None,
     to_crs: Annotated[
-        str | None, typer.Option(metavar="CRS", help="The results' coordinate system.")
+        str | None,
+        typer.Option(metavar="CRS", help="The results' coordinate system; by default the scene's."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -97,10 +107,13 @@ def simulate_satellite(
         typer.Option(help="The bed and the coast; mixed has two seas, surf and a visible bed."),
     ] = "plane",
     facing_deg: Annotated[
-        float | None, typer.Option(min=0, max=360, help="The bearing out to sea.")
+        float | None,
+        typer.Option(
+            min=0, max=360, help="The bearing that the coast faces, in degrees from north."
+        ),
     ] = None,
     period_s: Annotated[
-        float | None, typer.Option(min=5, max=20, help="The swell's period.")
+        float | None, typer.Option(min=5, max=20, help="The period of the swell, in seconds.")
     ] = None,
     incidence_deg: Annotated[
         float | None, typer.Option(min=-60, max=60, help="The swell's angle to the shore's normal.")
@@ -118,10 +131,11 @@ def simulate_satellite(
         float | None, typer.Option(min=0, max=1, help="The share of the scene under cloud.")
     ] = None,
     side_m: Annotated[
-        float | None, typer.Option(min=800, max=12000, help="The length of the scene's side.")
+        float | None,
+        typer.Option(min=800, max=12000, help="The length of the scene's side, in metres."),
     ] = None,
     cell_m: Annotated[
-        float | None, typer.Option(min=1, max=20, help="The size of a pixel.")
+        float | None, typer.Option(min=1, max=20, help="The size of a pixel, in metres.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The random seed of the sea and the noise.")] = 0,
 ) -> None:

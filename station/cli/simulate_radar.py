@@ -21,30 +21,42 @@ def simulate_radar(
     scene: Annotated[
         Literal["beach", "quick", "study", "disc", "surf"],
         typer.Option(
-            help="A beach; a small one; a 20 to 5 m slope with a current on one half; a "
-            "4.5 km disc; or a surf zone with two seas and patches of breakers. "
+            help="beach; quick, a small beach; study, a 20 to 5 m slope with a current on one "
+            "half; disc, of 4.5 km; or surf, with two seas and patches of breakers. "
             "The other options change it."
         ),
     ] = "beach",
-    height_m: Annotated[float | None, _within(0, 15, "Significant wave height.")] = None,
-    period_s: Annotated[float | None, _within(3, 20, "Peak period.")] = None,
+    height_m: Annotated[
+        float | None, _within(0, 15, "The significant wave height, in metres.")
+    ] = None,
+    period_s: Annotated[float | None, _within(3, 20, "The waves' peak period, in seconds.")] = None,
     direction_deg: Annotated[
         float | None, _within(-360, 360, "Where the waves come from; the sea is to the north.")
     ] = None,
-    current_east_ms: Annotated[float | None, _within(-3, 3, "Eastward current.")] = None,
-    current_north_ms: Annotated[float | None, _within(-3, 3, "Northward current.")] = None,
-    water_level_m: Annotated[float | None, _within(-2, 2, "The tide.")] = None,
-    rain: Annotated[
-        float | None, _within(0, 100, "Rain's echo over the sea's; 3 is heavy.")
+    current_east_ms: Annotated[
+        float | None, _within(-3, 3, "The eastward current, in m/s.")
     ] = None,
-    frames: Annotated[int | None, _within(1, 2048, "Rotations of the antenna.")] = None,
-    interval_s: Annotated[float | None, _within(0.1, 5, "The time of one rotation.")] = None,
-    cells: Annotated[int | None, _within(32, 2048, "Cells along each side.")] = None,
-    cell_m: Annotated[float | None, _within(1, 30, "The size of a cell.")] = None,
+    current_north_ms: Annotated[
+        float | None, _within(-3, 3, "The northward current, in m/s.")
+    ] = None,
+    water_level_m: Annotated[
+        float | None, _within(-2, 2, "The water level, in metres above the datum.")
+    ] = None,
+    rain: Annotated[
+        float | None, _within(0, 100, "The ratio of rain echo to sea echo; 3 is heavy.")
+    ] = None,
+    frames: Annotated[int | None, _within(1, 2048, "The number of antenna rotations.")] = None,
+    interval_s: Annotated[
+        float | None, _within(0.1, 5, "The duration of one rotation, in seconds.")
+    ] = None,
+    cells: Annotated[int | None, _within(32, 2048, "The number of cells along each side.")] = None,
+    cell_m: Annotated[float | None, _within(1, 30, "The size of a cell, in metres.")] = None,
     start: Annotated[
         str | None, typer.Option(metavar="TIME", help="The time of the first rotation.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="For the sea and the speckle.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The random seed of the sea and the speckle.")
+    ] = 0,
     as_json: AsJson = False,
 ) -> None:
     """Write a radar sequence of a random sea as NetCDF, with its truth beside it.
