@@ -1,21 +1,20 @@
 """Who is at the browser, and what they may do."""
 
-import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import streamlit as st
 
 from dashboard.text import notice
+from station.jobs.display.logins import Logins
 from station.jobs.display.password import Doorkeeper, password_version
 from station.jobs.display.server import is_loopback
 from storage.errors import InputError
 
-_LOGIN = "login"
-_LOGIN_S = 12 * 3600
+_LOGIN, _BROWSER = "login", "kept-login"
 _PROXY_HEADERS = ("X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Forwarded")
 
-_doorkeeper = Doorkeeper()
+_doorkeeper, _logins = Doorkeeper(), Logins()
 
 
 def is_operator(folder: Path) -> bool:
@@ -23,19 +22,28 @@ def is_operator(folder: Path) -> bool:
     version = password_version(folder)
     if version is None:
         return _is_local()
-    given, when = st.session_state.get(_LOGIN, (None, 0.0))
-    return bool(given == version and time.monotonic() - when < _LOGIN_S)
+    offered = (st.session_state.get(_BROWSER) or {}).get("offered")
+    tokens = (st.session_state.pop(_LOGIN, None), offered)
+    token = next((each for each in tokens if _logins.holds(each, version)), None)
+    if token:
+        st.session_state[_LOGIN] = token
+    keeper = st.components.v2.component(
+        "login", js=Path(__file__).with_name("login.js").read_text("utf-8")
+    )
+    data = {"token": token, "refused": offered}
+    keeper(key=_BROWSER, data=data, on_offered_change=lambda: None)
+    return token is not None
 
 
 def ask_password(folder: Path) -> None:
-    if password_version(folder) is None:
+    if (version := password_version(folder)) is None:
         notice(
             "error",
             "This dashboard has no operator password, so it answers only on its own machine. "
             "Run `strandline password` there.",
         )
         return
-    with st.form("login-form", clear_on_submit=True, width=420):
+    with st.container(key="login-form"), st.form("password", clear_on_submit=True, width=420):
         typed = st.text_input("Operator password", type="password", max_chars=1000)
         if not st.form_submit_button("Log in", type="primary"):
             return
@@ -44,13 +52,19 @@ def ask_password(folder: Path) -> None:
     except InputError as error:
         notice("error", error.cause)
         return
-    st.session_state[_LOGIN] = (password_version(folder), time.monotonic())
+    st.session_state[_LOGIN] = _logins.grant(version)
     st.rerun()
 
 
 def offer_logout() -> None:
     if _LOGIN in st.session_state:
-        st.button("Log out", type="tertiary", on_click=st.session_state.clear)
+        st.button("Log out", type="tertiary", on_click=_log_out)
+
+
+def _log_out() -> None:
+    """In every tab, as the token itself is ended."""
+    _logins.end(st.session_state.get(_LOGIN))
+    st.session_state.clear()
 
 
 def _peer() -> str:

@@ -8,7 +8,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const { image } = view;
   const pen = canvas.getContext("2d");
 
-  const scale = () => view.zoom * Math.min(view.width / image.width, view.height / image.height);
+  const scale = () => view.zoom * Math.min(view.width / image.width, view.height / view.rows);
   const toPicture = (x, y) => [view.x + (x - view.width / 2) / scale(), view.y + (y - view.height / 2) / scale()];
 
   function paint(centreX, centreY, atX, atY, size) {
@@ -35,15 +35,18 @@ export default function ({ data, parentElement, setTriggerValue }) {
   function draw() {
     if (!image.naturalWidth || !canvas.clientWidth) return;
     view.width = canvas.clientWidth;
-    view.height = Math.round(Math.min(Math.max((view.width * image.height) / image.width, 280), 620));
+    const [top, bottom] = data.rows ?? [0, image.height - 1];
+    view.rows = bottom - top + 1;
+    view.height = Math.round(Math.min(Math.max((view.width * view.rows) / image.width, 280), 620));
     const shape = `${image.width}x${image.height}`;
-    if (view.shape !== shape || view.zoom === 1) Object.assign(view, { shape, zoom: 1, x: (image.width - 1) / 2, y: (image.height - 1) / 2 });
+    const home = view.shape !== shape || (view.zoom === 1 && !data.rows);
+    if (home) Object.assign(view, { shape, zoom: 1, x: (image.width - 1) / 2, y: (top + bottom) / 2 });
     canvas.style.height = `${view.height}px`;
     canvas.width = view.width * devicePixelRatio;
     canvas.height = view.height * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
     paint(view.x, view.y, view.width / 2, view.height / 2, scale());
-    canvas.dataset.scale = scale();
+    Object.assign(canvas.dataset, { scale: scale(), column: view.x, row: view.y });
     if (!view.pointer) return;
     const [x, y] = view.pointer;
     const left = x < LOUPE + 30 && y < LOUPE + 30 ? view.width - LOUPE - 8 : 8;
@@ -63,7 +66,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
 
   function zoom(factor, x, y) {
     const before = toPicture(x, y);
-    view.zoom = Math.min(Math.max(view.zoom * factor, 1), 64);
+    view.zoom = Math.min(Math.max(view.zoom * factor, view.rows / image.height), 64);
     const after = toPicture(x, y);
     view.x += before[0] - after[0];
     view.y += before[1] - after[1];

@@ -6,12 +6,16 @@ import numpy as np
 import streamlit as st
 
 from dashboard import theme
+from dashboard.figures.mosaic import beach_points
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page
 from dashboard.picker import Mark, pick
 from dashboard.text import aside
 from dashboard.widgets import row
 from station.jobs.display.mosaic_pictures import mosaic_picture
+
+# As a share of the picture's width.
+_BESIDE_THE_BEACH = 0.07
 
 
 def draw_on_mosaic(
@@ -30,7 +34,14 @@ def draw_on_mosaic(
 
     marks = [Mark(cells(points), colour, line=True) for points, colour in shown]
     marks += [Mark(cells(np.array(draft + draft[:1] * closed)), theme.SKY, line=True)]
-    click = pick(picture, [*marks, Mark(cells(np.array(draft)), theme.SKY)], key)
+    rows = None
+    if len(beach := np.array(cells(beach_points(page, round_id)))):
+        margin = _BESIDE_THE_BEACH * picture.shape[1]
+        top, bottom = np.clip(
+            [beach[:, 1].min() - margin, beach[:, 1].max() + margin], 0, len(picture) - 1
+        )
+        rows = (float(top), float(bottom))
+    click = pick(picture, [*marks, Mark(cells(np.array(draft)), theme.SKY)], key, rows)
     with row():
         back = st.button("Remove the last point", key=f"{key}-back", disabled=not draft)
         cleared = st.button("Start again", key=f"{key}-clear", disabled=not draft)
@@ -40,7 +51,12 @@ def draw_on_mosaic(
             [*draft, (matrix @ (*click, 1)).tolist()] if click else draft[: -1 if back else 0]
         )
         st.rerun()
-    return np.reshape(draft, (-1, 2))
+    return drawing(key)
+
+
+def drawing(key: str) -> np.ndarray:
+    """The map points clicked so far, for what must be worked out before they are shown."""
+    return np.reshape(st.session_state.get(f"{key}-draft", []), (-1, 2))
 
 
 def forget_drawing(key: str) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.page import Page, explained
-from dashboard.text import notice
+from dashboard.text import next_key, notice
 from station.jobs.progress import Progress
 from storage import images, navigation
 from storage.errors import InputError
@@ -55,8 +55,18 @@ def choose_day(label: str, day: date, key: str) -> date:
     return st.date_input(label, day, *limits, key=key, format="YYYY-MM-DD", width=130)
 
 
-def choose_round(page: Page, key: str, latest: bool = True) -> Round | None:
-    """By date and time, or a step at a time. The round's id is kept under `key`."""
+def round_controls() -> Any:
+    """A row that folds into even pairs on a phone."""
+    return st.container(
+        horizontal=True, vertical_alignment="bottom", key=next_key("round-controls")
+    )
+
+
+def choose_round(page: Page, key: str, latest: bool = True, within: Any = None) -> Round | None:
+    """By date and time, or a step at a time. The round's id is kept under `key`.
+
+    `within` is a row of `round_controls` to add to.
+    """
     db, whole = page.station.db, navigation.extent(page.station.db)
     end = whole.until if latest else whole.since
     current = navigation.round_by_id(db, st.session_state.get(key, 0))
@@ -64,7 +74,7 @@ def choose_round(page: Page, key: str, latest: bool = True) -> Round | None:
     if current is None:
         return None
     today, wanted = page.day_of(current.time), current
-    with row():
+    with within or round_controls():
         day = choose_day("Date", today, f"{key}-day-{current.id}")
         same_day = images.rounds(db, page.days(today, today))
         labels = [f"{each.time.astimezone(page.zone):%H:%M:%S %Z}" for each in same_day]

@@ -1,6 +1,7 @@
 """What every figure shares: its look, its time axis, and how it is shown."""
 
 import base64
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -45,20 +46,26 @@ def show(figure: go.Figure) -> None:
     )
 
 
-def clicked(figure: go.Figure, key: str) -> Any:
-    """Show a figure, and return the first custom datum of the point that is selected in it."""
+def clicked(figure: go.Figure, key: str, on_click: Callable[[Any], None] | None = None) -> Any:
+    """Show a figure, and return the first custom datum of the point that is selected in it.
+
+    `on_click` is given it before the page is run again.
+    """
     event = st.plotly_chart(
         figure,
         theme=None,
         config=_CONFIG,
         key=key,
         height=figure.layout.height,
-        on_select="rerun",
+        on_select=(lambda: on_click(_datum(st.session_state[key]))) if on_click else "rerun",
         selection_mode="points",
     )
-    datum = next(
-        (point["customdata"] for point in event.selection.points if "customdata" in point), None
-    )
+    return _datum(event)
+
+
+def _datum(event: Any) -> Any:
+    points = event["selection"]["points"]
+    datum = next((point["customdata"] for point in points if "customdata" in point), None)
     if isinstance(datum, dict):
         return datum.get("0")
     return datum[0] if isinstance(datum, list) else datum
@@ -83,6 +90,13 @@ def data_address(picture: np.ndarray, quality: int = 85) -> str:
     return f"data:image/jpeg;base64,{encoded.decode()}"
 
 
-def page_width_px() -> int:
-    """A guess, for the height that a map of true aspect needs."""
-    return 330 if "Mobi" in st.context.headers.get("User-Agent", "") else 1150
+def on_phone() -> bool:
+    return "Mobi" in st.context.headers.get("User-Agent", "")
+
+
+def width_px(share: float = 1.0) -> float:
+    """A guess at a share of the page, for the height that a map of true aspect needs.
+
+    On a phone, columns lie one below the other.
+    """
+    return 330 if on_phone() else 1150 * share

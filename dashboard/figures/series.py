@@ -101,7 +101,7 @@ def transect_figure(
     )
     figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=2)
     figure.update_yaxes(title="Position (m seaward)", row=1).update_yaxes(title="Water (m)", row=2)
-    return styled(figure, 480)
+    return styled(figure, 430)
 
 
 def mark_events(page: Page, figure: go.Figure, events: Sequence[Event]) -> None:

@@ -1,20 +1,24 @@
 """The map of rates, and one transect's series."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import sample_colorscale
 
 from dashboard import theme, widgets
-from dashboard.figures.base import clicked, colour_bar
+from dashboard.figures.base import clicked, colour_bar, on_phone
 from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import transect_figure
 from dashboard.page import Page
 from dashboard.text import aside, in_figure
 from station.jobs.history import change, series
 from storage import images, transects
-from storage.records import Selection
+from storage.records import Selection, Transect
 
+_MAP_SHARE, _MAP_HEIGHT = 0.32, 480
 _SHADES = 9
 _MOST_TARGETS = 600
 # Over a shorter record a rate per year is mostly the weather.
@@ -24,65 +28,81 @@ _LEAST_DAYS = 30
 def show(page: Page, selection: Selection) -> None:
     station = page.station
     rates = series.transect_rates(station, selection)
-    if series.record_days(station, selection.span) < _LEAST_DAYS:
+    if short := series.record_days(station, selection.span) < _LEAST_DAYS:
         rates["LRR"] = np.nan
-        aside(f"Rates are shown once the record spans {_LEAST_DAYS} days.")
     names = rates["transect"].tolist()
+    if (wanted := st.session_state.pop("wanted transect", None)) in names:
+        st.session_state["transect"] = wanted
     if st.session_state.get("transect") not in names:
         measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
         st.session_state["transect"] = measured[len(measured) // 2]
-    picked = _rate_map(page, rates, st.session_state["transect"])
-    before, st.session_state["picked transect"] = st.session_state.get("picked transect"), picked
-    if picked is not None and picked != before:
-        st.session_state["transect"] = names[int(picked)]
-        st.rerun()
-    with widgets.row():
-        name = st.selectbox("Transect", names, key="transect", width=220)
+    placed = {transect.name: transect for transect in transects.load(station.db)}
+    mapped = rates[rates["transect"].isin(placed)]
+    beside = st.container()
+    if len(mapped):
+        beside, right = st.columns([1 - _MAP_SHARE, _MAP_SHARE])
+        with right:
+            figure = _rate_map(page, mapped, placed, st.session_state["transect"])
+            clicked(figure, "rate-map", lambda row: _choose(names, row))
+    with beside:
+        _series(page, rates, selection)
+    if short:
+        aside(f"Rates are shown once the record spans {_LEAST_DAYS} days.")
+
+
+def _choose(names: list[str], row: float | None) -> None:
+    if row is not None:
+        st.session_state["transect"] = names[int(row)]
+
+
+def _series(page: Page, rates: pd.DataFrame, selection: Selection) -> None:
+    names = rates["transect"].tolist()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Transect", width="content")
+        name = st.selectbox(
+            "Transect", names, key="transect", width=170, label_visibility="collapsed"
+        )
         rate = rates.iloc[names.index(name)].to_dict()
-        slope = f"Corrected with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
-        if rate["basis"] == "raw":
-            why = (
-                "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
-            )
-            slope = f"Not corrected: {why}"
-        elif not rate["slope_used"] > 0:
-            slope = "Imported as corrected"
-        left_out = f"; the rate leaves out {rate['left_out']:,} positions" * (rate["left_out"] > 0)
-        aside(f"{slope}{left_out}. Click a point to reach its image.")
-    frame = series.transect_series(station, name, selection)
-    point = clicked(
-        transect_figure(page, frame, rate, change.list_events(station)),
-        f"series-{names.index(name)}",
-    )
-    for chosen in (
-        frame[frame["shoreline_id"] == point].to_dict("records") if point is not None else ()
-    ):
-        with widgets.row():
-            if pd.notna(chosen["round_id"]) and st.button("Open its image", type="primary"):
-                view = (
-                    images.view_by_id(station.db, int(chosen["view_id"]))
-                    if pd.notna(chosen["view_id"])
-                    else None
-                )
-                widgets.open_round(int(chosen["round_id"]), view.exposure.preset if view else None)
-            if chosen["source"] in ("radar", "satellite") and st.button(
-                "Open its scene", type="primary"
-            ):
-                st.session_state["wanted run"] = chosen["time"].to_pydatetime()
-                st.switch_page(f"views/{chosen['source']}.py")
-            aside(
-                f"{page.when(chosen['time'])}: {chosen['position_m']:.1f} m from "
-                f"{chosen['source']}, {chosen['quality']}."
-            )
+        aside(f"{_basis(rate)}. Click a point to reach its image.")
+    frame = series.transect_series(page.station, name, selection)
+    figure = transect_figure(page, frame, rate, change.list_events(page.station))
+    if (point := clicked(figure, f"series-{names.index(name)}")) is not None:
+        for chosen in frame[frame["shoreline_id"] == point].to_dict("records"):
+            _offer_source(page, chosen)
 
 
-def _rate_map(page: Page, rates: pd.DataFrame, chosen: str) -> float | None:
-    """The row in `rates` of the transect that was clicked."""
-    placed = {transect.name: transect for transect in transects.load(page.station.db)}
-    rows = rates[rates["transect"].isin(placed)]
-    if rows.empty:
-        return None
-    plan, values = mosaic_map(page, opacity=0.6), rows["LRR"].to_numpy()
+def _basis(rate: dict[str, Any]) -> str:
+    slope = f"Corrected with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
+    if rate["basis"] == "raw":
+        why = "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
+        slope = f"Not corrected: {why}"
+    elif not rate["slope_used"] > 0:
+        slope = "Imported as corrected"
+    return slope + f"; the rate leaves out {rate['left_out']:,} positions" * (rate["left_out"] > 0)
+
+
+def _offer_source(page: Page, chosen: dict[str, Any]) -> None:
+    with widgets.row():
+        if pd.notna(chosen["round_id"]) and st.button("Open its image", type="primary"):
+            known = pd.notna(chosen["view_id"])
+            view = images.view_by_id(page.station.db, int(chosen["view_id"])) if known else None
+            widgets.open_round(int(chosen["round_id"]), view.exposure.preset if view else None)
+        remote = chosen["source"] in ("radar", "satellite")
+        if remote and st.button("Open its scene", type="primary"):
+            st.session_state["wanted run"] = chosen["time"].to_pydatetime()
+            st.switch_page(f"views/{chosen['source']}.py")
+        aside(
+            f"{page.when(chosen['time'])}: {chosen['position_m']:.1f} m from "
+            f"{chosen['source']}, {chosen['quality']}."
+        )
+
+
+def _rate_map(
+    page: Page, rows: pd.DataFrame, placed: dict[str, Transect], chosen: str
+) -> go.Figure:
+    """Each point's custom datum is its transect's index in `rows`."""
+    plan = mosaic_map(page, opacity=0.6, share=_MAP_SHARE, tall=not on_phone())
+    values = rows["LRR"].to_numpy()
     ends = np.array([(placed[name].start, placed[name].end) for name in rows["transect"]])
     reach = max(float(np.nanmax(abs(values), initial=0)), 0.1)
     shades = np.rint((values / reach + 1) / 2 * (_SHADES - 1))
@@ -121,4 +141,4 @@ def _rate_map(page: Page, rates: pd.DataFrame, chosen: str) -> float | None:
         hoverinfo="text",
         showlegend=False,
     )
-    return clicked(plan.figure(), "rate-map")
+    return plan.figure(None if on_phone() else _MAP_HEIGHT)

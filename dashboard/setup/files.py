@@ -11,6 +11,7 @@ from station.jobs import water
 from station.jobs.history.imports import Description, import_positions, import_shorelines
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
+from station.jobs.process.proposals import adopt_grid
 from station.jobs.process.run import process
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
@@ -110,6 +111,8 @@ def show_processing(page: Page) -> None:
     aside("This makes whatever is missing or out of date. A running scheduler does it by itself.")
     if st.button("Process now", type="primary"):
         with explained(), widgets.progress_bar() as progress:
+            if page.station.config.grid is None:
+                flash("done", adopt_grid(page.station, progress))
             report = process(page.station, progress=progress)
             for reason, count in report.views_left_out.most_common(9):
                 flash("warning", f"Left out {count} of {reason}")

@@ -1,5 +1,7 @@
 """Drawing the baseline that transects are cast from, and masks."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -7,14 +9,19 @@ import numpy as np
 import streamlit as st
 
 from dashboard import theme, uploads, widgets
+from dashboard.figures.base import show
+from dashboard.figures.mosaic import mosaic_map
 from dashboard.page import Page, done, explained
-from dashboard.sketch import draw_on_mosaic, forget_drawing
+from dashboard.sketch import draw_on_mosaic, drawing, forget_drawing
 from dashboard.text import aside, notice
 from station.config.editor import entries
-from station.jobs.history.baseline import Casting, cast_transects
+from station.jobs.history.baseline import Casting, cast_transects, first_shoreline, plan_transects
+from station.jobs.history.proposed_transects import propose_casting
 from station.jobs.history.transects import import_transects
 from storage import mosaics, transects
+from storage.errors import InputError
 from storage.formats.options import ReadOptions
+from storage.records import Transect
 
 _NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"
 _TURNS: dict[str, Literal["all", "landward"] | None] = {
@@ -26,7 +33,7 @@ _TURNS: dict[str, Literal["all", "landward"] | None] = {
 
 def _upload_transects(page: Page) -> None:
     upload = st.file_uploader(
-        "Upload transects: GeoJSON, GeoPackage, a zipped Shapefile or a table"
+        "Or upload transects: GeoJSON, GeoPackage, a zipped Shapefile or a table"
     )
     if upload is None:
         return
@@ -48,35 +55,66 @@ def _upload_transects(page: Page) -> None:
 
 def show_transects(page: Page) -> None:
     station, latest = page.station, mosaics.latest(page.station.db)
-    with explained():
-        _upload_transects(page)
+    known = transects.load(station.db)
     if latest is None:
         notice("info", _NO_MOSAIC)
-        return
-    aside(
-        "Draw a baseline along the back of the beach, or draw none to cast from the first "
-        "shoreline."
-    )
-    known = [
-        (np.array([each.start, each.end]), theme.YELLOW) for each in transects.load(station.db)
-    ]
-    baseline = draw_on_mosaic(page, latest.round_id, known, "baseline")
-    with widgets.row():
-        spacing_m = st.number_input("Spacing (m)", 0.5, 5000.0, 20.0, width=150)
-        seaward_m = st.number_input("Seaward length (m)", 5.0, 5000.0, 150.0, width=170)
-        cast = st.button(
-            "Replace the transects" if known else "Cast the transects",
-            type="primary",
-            disabled=len(baseline) == 1,
+    elif known and not st.toggle(f"Cast new ones in place of these {len(known):,}"):
+        plan = mosaic_map(page)
+        plan.lines(_ends(known), "transects", theme.YELLOW)
+        show(plan.figure())
+    else:
+        with explained():
+            _cast(page, latest.round_id, known)
+    with explained():
+        _upload_transects(page)
+
+
+def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
+    """The transects are drawn as the numbers and the baseline change, and stored only if asked."""
+    station, baseline = page.station, drawing("baseline")
+    lines = [baseline] if len(baseline) > 1 else None
+    shore: tuple[np.ndarray, ...] = ()
+    usual = Casting(20, 50, 100)
+    with suppress(InputError):
+        shore, usual = first_shoreline(station), propose_casting(station)
+    if lines:
+        usual = replace(
+            usual, landward_m=0, seaward_m=(usual.landward_m or 0) + (usual.seaward_m or 0)
         )
-    if cast:
-        with explained(), widgets.progress_bar() as progress:
-            lines = [baseline] if len(baseline) else None
-            made = cast_transects(
-                station, Casting(spacing_m, None, seaward_m), lines, True, progress
-            )
-            forget_drawing("baseline")
-            done(f"Cast {len(made)} transects")
+    with widgets.row():
+        casting = Casting(
+            st.number_input(
+                "Spacing (m)", 0.5, 5000.0, float(usual.spacing_m), 5.0, "%g", width=150
+            ),
+            *(
+                st.number_input(f"{way} (m)", 0.0, 5000.0, float(value or 0), 10.0, "%g", width=150)
+                for way, value in (("Landward", usual.landward_m), ("Seaward", usual.seaward_m))
+            ),
+        )
+        action = st.container(width="content")
+    planned = []
+    with explained():
+        if shore or lines:
+            planned = plan_transects(station, casting, lines)
+    aside(
+        f"{len(planned):,} transects from {'your baseline' if lines else 'the first shoreline'}, "
+        "not saved yet. Positions count from their landward ends, so for true beach widths click "
+        "a baseline along the back of the beach."
+    )
+    shown = [(ends, theme.GREY) for ends in _ends(known)]
+    shown += [(part, theme.VERMILION) for part in shore]
+    shown += [(ends, theme.YELLOW) for ends in _ends(planned)]
+    label = "Replace the transects" if known else "Save the transects"
+    if action.button(label, type="primary", disabled=not planned or len(baseline) == 1):
+        with widgets.progress_bar() as progress:
+            made = cast_transects(station, casting, lines, True, progress)
+        forget_drawing("baseline")
+        done(f"Cast {len(made)} transects")
+    draw_on_mosaic(page, round_id, shown, "baseline")
+
+
+def _ends(found: list[Transect]) -> list[np.ndarray]:
+    return [np.array([each.start, each.end]) for each in found]
 
 
 def show_masks(page: Page) -> None:

@@ -1,10 +1,12 @@
 """Every export, with its filters."""
 
+import pandas as pd
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.page import Page, run
+from dashboard.page import Page, explained, run
 from dashboard.text import aside, notice
+from station.jobs.export.preview import preview
 from station.jobs.export.registry import EXPORTS, Request, staleness_warning, write_as_asked
 from storage import navigation, shorelines, transects
 from storage.records import Selection
@@ -47,6 +49,21 @@ def show(page: Page) -> None:
         aside(line)
     for warning in asked.reading.warnings:
         notice("warning", warning)
+    with explained():
+        _preview(page, name, asked)
+
+
+def _preview(page: Page, name: str, asked: Request) -> None:
+    first = preview(page.station, name, asked)
+    if first is None:
+        aside("This export is of pictures or grids, so it has no rows to preview.")
+    elif not first.rows:
+        notice("info", "No row matches these choices")
+    else:
+        st.subheader("Preview", anchor=False)
+        st.dataframe(pd.DataFrame(first.rows, columns=first.columns), hide_index=True)
+        rows = "row" if len(first.rows) == 1 else f"{len(first.rows)} rows"
+        aside(f"The first {rows}, as a CSV file has them. Times are UTC.")
 
 
 def _request(page: Page, name: str, suffix: str, span: Span) -> Request:

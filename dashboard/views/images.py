@@ -31,8 +31,9 @@ def show(page: Page) -> None:
 
 
 def _one_round(page: Page) -> None:
-    with widgets.row():
-        preset, round_ = _choose_preset(page), widgets.choose_round(page, "round")
+    with (controls := widgets.round_controls()):
+        preset = _choose_preset(page)
+    round_ = widgets.choose_round(page, "round", within=controls)
     assert round_ is not None
     if view := _view(page, round_, preset):
         main, rest = st.columns([1, 1])
@@ -55,7 +56,7 @@ def _one_round(page: Page) -> None:
 
 
 def _two_dates(page: Page) -> None:
-    with widgets.row():
+    with widgets.round_controls():
         preset, kind = _choose_preset(page), _choose_kind()
     for column, (key, latest) in zip(
         st.columns(2), (("first round", False), ("round", True)), strict=True
@@ -67,8 +68,8 @@ def _two_dates(page: Page) -> None:
 
 
 def _time_lapse(page: Page) -> None:
-    with widgets.row():
-        of_mosaics = st.toggle("Of the mosaics")
+    of_mosaics = st.toggle("Of the mosaics")
+    with widgets.round_controls():
         film = Film() if of_mosaics else Film(_choose_preset(page), _choose_kind())
         span = widgets.choose_span(page, navigation.extent(page.station.db), "film")
     aside(f"An MP4 of up to {film.most_frames} pictures, spread evenly over the dates.")

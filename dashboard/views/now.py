@@ -1,9 +1,10 @@
-"""Is the station well, and what did it last see?"""
+"""What did the beach do, is the station well, and what did it last see?"""
 
 import streamlit as st
 
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.mosaic import add_shoreline, mosaic_map
+from dashboard.history import beach
 from dashboard.page import Page, explained, next_step, run
 from dashboard.text import aside, notice
 from station.jobs.display.thumbnails import thumbnail
@@ -13,12 +14,18 @@ from station.jobs.scheduler.health import Health, health
 from storage import mosaics, shorelines
 from storage.images import Round
 
+_CAMERA = {"answering": "Answering", "none": "None", "not tried yet": "Not tried yet"}
+
 
 def show(page: Page) -> None:
     station = page.station
-    _status(page, health(station))
+    report = health(station)
+    _alerts(report)
     if steps := next_steps(station):
         next_step(f"Still to do: {'; '.join(step.partition(';')[0] for step in steps)}")
+    with explained():
+        beach.show(page)
+    _status(page, report)
     latest = mosaics.latest(station.db)
     if latest is None:
         if not steps:
@@ -38,22 +45,24 @@ def show(page: Page) -> None:
             aside(f"{preset} is left out: {why}")
 
 
-def _status(page: Page, report: Health) -> None:
-    last = report.last_round
-    camera = {"answering": "Answering", "none": "None", "not tried yet": "Not tried yet"}
-    tiles = {
-        "Scheduler": report.scheduler.replace("_", " ").capitalize(),
-        "Last round": page.when(last.due if last else report.holdings.last_image),
-        "Next round": page.when(report.next_round) if report.next_round else "None due",
-        "Camera": camera.get(report.camera, "Not answering"),
-        "Free disk": f"{report.free_gb:,.1f} GB",
-    }
+def _alerts(report: Health) -> None:
     if report.healthy and not report.warnings:
         notice("done", "The station is well, with no alerts")
     for problem in report.problems.values():
         notice("error", problem)
-    for warning in report.warnings + [report.camera] * (report.camera not in camera):
+    for warning in report.warnings + [report.camera] * (report.camera not in _CAMERA):
         notice("warning", warning)
+
+
+def _status(page: Page, report: Health) -> None:
+    last = report.last_round
+    tiles = {
+        "Scheduler": report.scheduler.replace("_", " ").capitalize(),
+        "Last round": page.when(last.due if last else report.holdings.last_image),
+        "Next round": page.when(report.next_round) if report.next_round else "None due",
+        "Camera": _CAMERA.get(report.camera, "Not answering"),
+        "Free disk": f"{report.free_gb:,.1f} GB",
+    }
     with st.container(horizontal=True):
         for label, value in tiles.items():
             st.metric(label, value, border=True, width="content")

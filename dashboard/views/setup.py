@@ -2,16 +2,17 @@
 
 from dashboard import widgets
 from dashboard.page import Page, run
-from dashboard.setup import calibration, camera, coastsnap, drift, files, outlines, site
+from dashboard.setup import calibration, camera, coastsnap, drift, files, grid, outlines, site
 
 STEPS = {
     "1 Site": site.show,
     "2 Camera": camera.show,
     "3 Images": files.show_images,
     "4 Calibrate": calibration.show,
-    "5 Tides": files.show_records,
-    "6 Process": files.show_processing,
-    "7 Transects": outlines.show_transects,
+    "5 Grid": grid.show,
+    "6 Tides": files.show_records,
+    "7 Process": files.show_processing,
+    "8 Transects": outlines.show_transects,
     "Masks": outlines.show_masks,
     "Drift": drift.show,
     "CoastSnap": coastsnap.show,

@@ -26,10 +26,10 @@ def show(page: Page) -> None:
     if whole == ALL_TIME:
         next_step("There are no positions yet. They need a calibration, transects and processing")
         return
-    part = widgets.section("shoreline-part", list(PARTS))
     with widgets.row():
+        part = widgets.section("shoreline-part", list(PARTS))
         span = widgets.choose_span(page, whole, "history")
-        sources = st.multiselect("Sources", shorelines.sources(db), placeholder="All", width=280)
+        sources = st.multiselect("Sources", shorelines.sources(db), placeholder="All", width=200)
     if held.last_water_level is None:
         notice(
             "warning",

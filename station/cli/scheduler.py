@@ -24,10 +24,30 @@ def init(
     name: Annotated[str | None, typer.Option(help="By default the folder's.")] = None,
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="Such as Asia/Taipei.")] = "UTC",
     crs: Annotated[str | None, typer.Option("--crs", help="Such as EPSG:3826.")] = None,
+    propose: Annotated[
+        bool,
+        typer.Option(
+            "--propose",
+            help="Fill in what an existing station lacks: a grid from its calibrated views, or "
+            "transects from its first shoreline.",
+        ),
+    ] = False,
 ) -> None:
-    """Begin a station: write a commented station.toml."""
+    """Begin a station: write a commented station.toml.
+
+    Example: strandline -C beach init --crs EPSG:3826 --timezone Asia/Taipei
+    """
     from station.jobs.maintenance.new_station import found_station
 
+    if propose:
+        from station.jobs.process.proposals import adopt_missing
+
+        if name or crs or timezone != "UTC":
+            raise InputError("--propose is for a station that exists; first run init without it")
+        with common.progress_bars() as progress:
+            said = adopt_missing(common.open_station(context), progress)
+        say(said)
+        return
     path = found_station(common.station_folder(context), name, timezone, crs)
     say(f"Wrote {path}. Edit it or open `strandline dashboard`, then run `strandline check`.")
 

@@ -65,11 +65,12 @@ def press(page, label):
     settled(page)
 
 
-def click_picture(page, column, row, size):
-    """At a pixel of the picker's picture, which is `size` wide and high and not zoomed."""
+def click_picture(page, column, row):
+    """At a pixel of the picker's picture."""
     canvas = page.locator("canvas[data-scale]")
     canvas.scroll_into_view_if_needed()
-    box, scale = canvas.bounding_box(), float(canvas.get_attribute("data-scale"))
-    x = box["x"] + box["width"] / 2 + (column - (size[0] - 1) / 2) * scale
-    page.mouse.click(x, box["y"] + box["height"] / 2 + (row - (size[1] - 1) / 2) * scale)
+    scale, *middle = (float(canvas.get_attribute(f"data-{k}")) for k in ("scale", "column", "row"))
+    box = canvas.bounding_box()
+    x = box["x"] + box["width"] / 2 + (column - middle[0]) * scale
+    page.mouse.click(x, box["y"] + box["height"] / 2 + (row - middle[1]) * scale)
     settled(page)

@@ -12,7 +12,7 @@ from tests import stations
 from tests.commands import exported, read_csv, run
 from tests.dashboard.browser import CHROMIUM, browsing, click_picture, press, served, settled
 from tests.station.jobs.calibrate.test_calibrate import pixels, table
-from tests.stations import EAST, HEIGHT, NORTH, WIDTH
+from tests.stations import EAST, NORTH
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")
 
@@ -62,7 +62,7 @@ def test_correct_a_line(site):
     settled(page)
     # The sea is at the top, so local x = 80 is row 40, and y falls from left to right.
     for column in (150, 190):
-        click_picture(page, column, 40, (201, 121))
+        click_picture(page, column, 40)
     press(page, "Replace this stretch")
     south, north = exported(folder, "positions")
     assert (south["origin"], float(south["position_m"])) == ("edited", pytest.approx(80, abs=0.5))
@@ -79,7 +79,7 @@ def test_calibrate_by_clicking(site, tmp_path):
     settled(page, 500)
     press(page, "Import the points")
     for column, row in pixels(camera_x=63):
-        click_picture(page, column, row, (WIDTH, HEIGHT))
+        click_picture(page, column, row)
     page.get_by_text("px RMS").wait_for()
     press(page, "Save this calibration")
     with Station(folder) as station:

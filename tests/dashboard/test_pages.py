@@ -79,9 +79,10 @@ def test_an_empty_folder_and_a_bare_station_say_what_to_do_next(visit, tmp_path)
         and "no images" in said["images"]
         and "inbox/radar" in said["radar"]
     )
-    for number, value in zip(app.number_input[1:3], (174_000.0, 2_500_000.0), strict=True):
+    app = visit(tmp_path, "setup", **{"setup-step": "5 Grid"})
+    for number, value in zip(app.number_input[-2:], (174_000.0, 2_500_000.0), strict=True):
         number.set_value(value)
-    press(app, "Save")
+    press(app.run(), "Save the grid")
     with Station(tmp_path) as station:
         assert station.grid.origin == (174_000, 2_500_000)
 

@@ -45,7 +45,7 @@ def plan_transects(
     station: Station, casting: Casting, baseline: Sequence[np.ndarray] | None = None
 ) -> list[Transect]:
     """The transects that `cast_transects` would store. `baseline` is lines of map points."""
-    lines = [join(_first_shoreline(station))] if baseline is None else list(baseline)
+    lines = [join(first_shoreline(station))] if baseline is None else list(baseline)
     landward, seaward = (100.0, 100.0) if baseline is None else (0.0, 200.0)
     landward = landward if casting.landward_m is None else casting.landward_m
     seaward = seaward if casting.seaward_m is None else casting.seaward_m
@@ -85,7 +85,7 @@ def cast_transects(
     return planned
 
 
-def _first_shoreline(station: Station) -> tuple[np.ndarray, ...]:
+def first_shoreline(station: Station) -> tuple[np.ndarray, ...]:
     """The earliest good line, or failing that the earliest."""
     lines = [entry for entry in shorelines.entries(station.db) if entry.has_line]
     first = min(lines, key=lambda entry: entry.quality != "good", default=None)

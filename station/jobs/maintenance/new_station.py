@@ -20,6 +20,7 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 # vertical_datum = "TWVD2001"
 
 # The map that views are drawn on. Local x points offshore and y alongshore.
+# Leave it out, and `strandline process` works one out from the calibrated views.
 # [grid]
 # origin = [174482.0, 2502947.0]  # easting and northing
 # angle_deg = -152  # 90 minus the bearing that the beach faces
@@ -77,7 +78,11 @@ def found_station(
     """Write station.toml, named after its folder by default, and return its path."""
     path = folder / CONFIG_NAME
     if path.exists():
-        raise InputError("it exists already; edit it, or name another folder with -C", path)
+        raise InputError(
+            "it exists already; edit it, name another folder with -C, or fill in its grid and "
+            "transects with --propose",
+            path,
+        )
     text = _TEMPLATE.format(
         name=_quoted(name or folder.resolve().name or "station"),
         timezone=_quoted(timezone),

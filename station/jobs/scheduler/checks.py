@@ -78,11 +78,12 @@ def next_steps(station: Station) -> list[str]:
     config, held = station.config, overview.overview(station.db)
     bare = [preset.name for preset in config.presets if preset.name not in held.calibrated_presets]
     tides = "fetch" if config.tide.feed else "import tides"
+    propose = "`strandline init --propose`"
     wanted = {
-        "there is no [grid], so nothing is mapped; add one to station.toml": not config.grid,
         "there is no preset; add one under [[presets]]": not config.presets,
         f"not calibrated: {', '.join(bare)}; run `strandline calibrate`": bool(bare),
-        "there is no transect; run `strandline import transects`": not held.transects,
+        f"there is no [grid], so nothing is mapped; calibrate, then run {propose}": not config.grid,
+        f"there is no transect; run `strandline import transects` or {propose}": not held.transects,
         f"there is no water level; run `strandline {tides}`": not held.last_water_level,
     }
     return [step for step, missing in wanted.items() if missing]
