@@ -35,7 +35,7 @@ def view_figure(page: Page, view: LineInView, share: float) -> go.Figure:
     marker = {"color": theme.YELLOW, "size": 3}
     figure.add_scatter(x=x, y=y, mode="markers", marker=marker, name="doubtful")
     hidden = {"visible": False, "constrain": "domain"}
-    styled(figure, int(min(width_px(share) * height / width + 30, 520)))
+    styled(figure, int(min(width_px(share) * height / width + 30, 430)))
     return figure.update_traces(hoverinfo="skip").update_layout(
         xaxis={"range": [-0.5, width - 0.5], **hidden},
         yaxis={"range": [height - 0.5, -0.5], "scaleanchor": "x", **hidden},

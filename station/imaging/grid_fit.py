@@ -56,21 +56,24 @@ def shore_angle(line: np.ndarray, seaward: np.ndarray) -> float:
 def votes_for_sea(
     image: np.ndarray, seen: np.ndarray, offshore_m: np.ndarray, cameras_offshore_m: np.ndarray
 ) -> int:
-    """From -4 to 4: how many more signs put the sea where `offshore_m` is positive than not.
+    """From -5 to 5: how many more signs put the sea where `offshore_m` is positive than not.
 
     `offshore_m` is each cell's distance from a line along the shore. The sea is bluer and smoother
     than the land, the views take in more of it, and the cameras stand on the other side. Each sign
-    fails somewhere, as on a headland or in muddy water, and one that is slight has no vote.
+    fails somewhere, as on a headland or in muddy water. A slight one has no vote, and a stark
+    difference of colour has two.
     """
     inner = cv2.erode(seen.view(np.uint8), np.ones((5, 5))) > 0
     sea, land = inner & (offshore_m > 0), inner & (offshore_m < 0)
     if not (sea.any() and land.any()):
         return 0
-    logs = np.log(cv2.GaussianBlur(image, (0, 0), 1).astype(np.float32) + 8)
-    blueness = logs[..., 2] - logs[..., 0]
-    roughness = np.hypot(*np.gradient(logs[..., 1])) + 0.002
+    smooth = cv2.GaussianBlur(image.astype(np.float32), (0, 0), 1) + 8
+    blueness = np.log(smooth[..., 2] / smooth[..., 0])
+    bluer = np.median(blueness[sea]) - np.median(blueness[land])
+    roughness = np.hypot(*np.gradient(smooth[..., 1])) + 0.2
     signs = (
-        (np.median(blueness[sea]) - np.median(blueness[land])) / 0.05,
+        bluer / 0.05,
+        bluer / 0.5,
         np.log(np.median(roughness[land]) / np.median(roughness[sea])) / math.log(1.3),
         np.log(sea.sum() / land.sum()) / math.log(1.5),
         -np.mean(cameras_offshore_m) / 20 if len(cameras_offshore_m) else 0,

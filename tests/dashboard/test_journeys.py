@@ -1,4 +1,4 @@
-"""Three whole jobs, in a real browser."""
+"""Whole jobs, in a real browser."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from station.folder import Station
-from storage import calibrations
+from station.jobs.display.password import remove_password, set_password
+from storage import calibrations, transects
 from tests import stations
 from tests.commands import exported, read_csv, run
 from tests.dashboard.browser import CHROMIUM, browsing, click_picture, press, served, settled
@@ -27,7 +28,8 @@ def site(tmp_path_factory):
     run("-C", folder, "process")
     with served(folder) as (address, _), browsing(height=1100) as page:
 
-        def go(name):
+        def go(name, width=1366):
+            page.set_viewport_size({"width": width, "height": 1100})
             page.goto(f"{address}/{name}")
             settled(page)
             return page
@@ -40,7 +42,7 @@ def test_download_a_history_after_finding_it_on_the_map(site):
     page = go("shoreline")
     page.get_by_text("Water (m)").wait_for()
     settled(page)
-    box = page.locator(".scatterlayer .point").nth(4).bounding_box()
+    box = page.locator(".st-key-rate-map .scatterlayer .point").nth(4).bounding_box()
     middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(*middle)
     # Plotly loses a click that comes at once after the pointer does.
@@ -48,7 +50,10 @@ def test_download_a_history_after_finding_it_on_the_map(site):
     settled(page, 1000)
     page.mouse.click(*middle, delay=50)
     expect(page.get_by_label("Transect").first).to_have_value("south", timeout=60_000)
+    series, plan = (chart.bounding_box() for chart in page.locator(".js-plotly-plot").all())
+    assert series["x"] + series["width"] <= plan["x"] and series["y"] < plan["y"] + plan["height"]
     page = go("export")
+    page.get_by_test_id("stDataFrame").wait_for()
     press(page, "Prepare the file")
     with page.expect_download() as download:
         page.get_by_text("Download (").click()
@@ -88,3 +93,64 @@ def test_calibrate_by_clicking(site, tmp_path):
     assert np.array(newest.camera.pose.position) == pytest.approx(
         (EAST + 63, NORTH + 50, 100), abs=1
     )
+
+
+def test_the_images_controls_fold_into_even_rows_on_a_phone(site):
+    page = site[1]("images", width=390)
+    controls = page.locator('[class*="st-key-round-controls"] > *')
+    expect(controls).to_have_count(5, timeout=60_000)
+    preset, day, time, earlier, later = (each.bounding_box() for each in controls.all())
+    assert preset["y"] < day["y"] == time["y"] < earlier["y"] == later["y"]
+    assert preset["x"] + preset["width"] <= 390
+
+
+def test_take_the_proposed_grid_and_transects(site):
+    folder, go = site
+    page = go("setup")
+    press(page, "5 Grid")
+    press(page, "Propose from the views")
+    page.get_by_text("shore found").wait_for()
+    # The painted beach faces east, and the angle is rounded to a degree.
+    facing = page.get_by_label("The beach faces (degrees)").input_value()
+    assert float(facing) == pytest.approx(90, abs=2)
+    press(page, "8 Transects")
+    page.get_by_text("Cast new ones").click()
+    page.get_by_label("Spacing (m)").fill("45")
+    page.keyboard.press("Enter")
+    page.get_by_text("5 transects from the first shoreline").wait_for()
+    settled(page)
+    press(page, "Replace the transects")
+    with Station(folder) as station:
+        assert len(transects.load(station.db)) == 5
+    run("-C", folder, "undo")
+
+
+def test_a_login_outlasts_a_reload_but_not_a_logout_or_a_new_password(site):
+    folder, go = site
+
+    def log_in(page, secret):
+        page.get_by_label("Operator password", exact=True).fill(secret)
+        press(page, "Log in")
+        page.wait_for_function("localStorage.getItem('strandline-login')")
+        return page.evaluate("localStorage.getItem('strandline-login')")
+
+    def is_refused(page):
+        page.wait_for_function("!localStorage.getItem('strandline-login')")
+        settled(page)
+        return page.get_by_label("Operator password", exact=True).count() == 1
+
+    set_password(folder, "first password")
+    try:
+        token = log_in(go("control"), "first password")
+        page = go("control")
+        page.get_by_text("Log out").wait_for()
+        assert page.url.endswith("/control")
+        press(page, "Log out")
+        assert is_refused(page)
+        page.evaluate("token => localStorage.setItem('strandline-login', token)", token)
+        assert is_refused(go("control"))
+        log_in(page, "first password")
+        set_password(folder, "second password")
+        assert is_refused(go("control"))
+    finally:
+        remove_password(folder)

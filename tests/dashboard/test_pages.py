@@ -1,8 +1,10 @@
 """Every page and every part of one, on a whole station and on ones that lack things."""
 
+import csv
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -11,8 +13,11 @@ from dashboard.app import PAGES
 from station.cli.groups import exports
 from station.folder import Station
 from station.jobs.display import password, server
+from station.jobs.display.line_views import line_in_views
+from station.jobs.display.logins import LOGIN_S, Logins
+from station.jobs.export.preview import ROWS, preview
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
-from storage import control
+from storage import control, images, shorelines
 from storage.errors import InputError
 from storage.records import EVERYTHING
 from tests import stations
@@ -106,6 +111,47 @@ def test_a_decision_can_be_undone(visit, demo):
     assert exported(demo, "positions") == before
 
 
+def test_review_moves_on_to_the_next_line_and_not_back_to_the_first(visit, demo):
+    app = visit(demo, "review")
+    first, _, third, *_ = app.selectbox[0].options
+    assert len(app.get("plotly_chart")) == 2
+    box = press(press(app, "Skip"), "Accept").selectbox[0]
+    assert box.options[:2] == [first, third] and box.index == 1
+
+
+def test_the_line_is_shown_where_it_lies_in_each_view(tmp_path):
+    folder = stations.build(tmp_path / "station")
+    for preset in ("c1", "c2"):
+        run("-C", folder, "ingest", stations.save(tmp_path / "in", stations.picture(80), preset))
+    run("-C", folder, "process")
+    with Station(folder) as station:
+        (round_,) = images.rounds(station.db)
+        views = line_in_views(station, round_, shorelines.of_round(station.db, round_.id).line)
+    assert len(views) == 2
+    for view in views:
+        # The shore is painted 20 m, or 20 pixels, right of the middle, and found to within one.
+        assert np.nanmedian(view.pixels[:, 0]) == pytest.approx(119.5, abs=1)
+        assert np.nanmin(view.pixels[:, 1]) >= -0.5 and np.isnan(view.pixels).any()
+
+
+def test_now_says_what_the_beach_did(visit, built_demo):
+    app = visit(built_demo, "now")
+    tiles = {tile.label: tile.value for tile in app.metric}
+    # The simulated typhoon falls between the two dates.
+    assert tiles["Last month"].endswith("m narrower") and tiles["Last year"] == "Unknown"
+    assert len(app.dataframe[0].value) == 5
+
+
+@pytest.mark.parametrize("name", [name for name in EXPORTS if ".csv" in EXPORTS[name].suffixes])
+def test_a_preview_is_the_beginning_of_its_export(built_demo, tmp_path, name):
+    asked = Request(".csv", EVERYTHING, True)
+    with Station(built_demo) as station:
+        first = preview(station, name, asked)
+        write_as_asked(station, name, tmp_path / "all.csv", asked)
+    whole = list(csv.reader((tmp_path / "all.csv").read_text().splitlines()))
+    assert [first.columns, *first.rows] == whole[: ROWS + 1]
+
+
 def test_control_goes_through_the_scheduler(visit, demo, monkeypatch):
     monkeypatch.setattr(
         "station.jobs.scheduler.camera_requests.scheduler_runs", lambda station: True
@@ -159,6 +205,17 @@ def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit,
     for page in ("review", "imports", "control", "setup"):
         assert [button.label for button in visit(demo, page).button] == ["Log in"]
     assert not visit(demo, "shoreline", **{"shoreline-part": "Events"}).button
+
+
+def test_a_login_ends_with_its_time_its_password_or_a_logout():
+    time = [0.0]
+    logins = Logins(lambda: time[0])
+    kept, ended = logins.grant("v1"), logins.grant("v1")
+    logins.end(ended)
+    assert logins.holds(kept, "v1") and not logins.holds(kept, "v2")
+    assert not any(logins.holds(other, "v1") for other in (ended, None, "", [kept], "\ud800"))
+    time[0] = LOGIN_S
+    assert not logins.holds(kept, "v1")
 
 
 def test_guesses_are_throttled(tmp_path):

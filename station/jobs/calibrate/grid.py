@@ -89,7 +89,7 @@ def propose_grid(station: Station, progress: Progress = no_progress) -> Proposal
 def save_grid(station: Station, grid: Grid) -> None:
     """Write [grid]. A new angle points x at the sea, so it ends any `shoreline.sea`."""
     with station.editing() as document:
-        if station.config.grid and station.config.grid.angle_deg != grid.angle_deg:
+        if station.config.grid is None or station.config.grid.angle_deg != grid.angle_deg:
             document.get("shoreline", {}).pop("sea", None)
         set_keys(document, "grid", asdict(grid))
 
