@@ -115,7 +115,7 @@ def _draw(
         plan.lines([outline(saved)], "saved grid", theme.GREY)
     if grid:
         plan.lines([outline(grid)], "grid", theme.ORANGE, 3)
-        (x0, x1), y = grid.x_m, np.mean(grid.y_m)
+        (x0, x1), y = grid.x_m, sum(grid.y_m) / 2
         tip, barb = x0 + 0.9 * (x1 - x0), 0.08 * (x1 - x0)
         arrow = [(x0, y), (tip, y), (tip - barb, y + barb), (tip, y), (tip - barb, y - barb)]
         plan.lines([grid.local_to_world(arrow)], "to the sea", theme.SKY, 3)

@@ -82,17 +82,16 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
             usual, landward_m=0, seaward_m=(usual.landward_m or 0) + (usual.seaward_m or 0)
         )
     with widgets.row():
-        casting = Casting(
-            st.number_input(
-                "Spacing (m)", 0.5, 5000.0, float(usual.spacing_m), 5.0, "%g", width=150
-            ),
-            *(
-                st.number_input(f"{way} (m)", 0.0, 5000.0, float(value or 0), 10.0, "%g", width=150)
-                for way, value in (("Landward", usual.landward_m), ("Seaward", usual.seaward_m))
-            ),
+        spacing_m, landward_m, seaward_m = (
+            st.number_input(label, least, 5000.0, float(value or 0), 5.0, "%g", width=150)
+            for label, least, value in (
+                ("Spacing (m)", 0.5, usual.spacing_m),
+                ("Landward (m)", 0.0, usual.landward_m),
+                ("Seaward (m)", 0.0, usual.seaward_m),
+            )
         )
         action = st.container(width="content")
-    planned = []
+    casting, planned = Casting(spacing_m, landward_m, seaward_m), []
     with explained():
         if shore or lines:
             planned = plan_transects(station, casting, lines)

@@ -1,5 +1,8 @@
 """Giving a station the grid and the transects that it lacks, as Set-up would propose them."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 from station.folder import Station
 from station.jobs.calibrate.grid import propose_grid, save_grid
 from station.jobs.history.baseline import cast_transects
@@ -9,6 +12,25 @@ from storage import overview, transects
 from storage.errors import InputError
 
 _LOOK = "see it under Set-up in `strandline dashboard`"
+_NO_TRANSECTS = (
+    "there is no transect to measure the lines on. Run `strandline import transects`, or cast "
+    "them from the first shoreline with `strandline init --propose`"
+)
+
+
+@contextmanager
+def filled_in(
+    station: Station, tell: Callable[[str], None], progress: Progress = no_progress
+) -> Iterator[None]:
+    """Around `process`: a station with no grid is given one first, and transects after.
+
+    One that has its own grid may have its own transects to come, so it is only told of them.
+    """
+    if bare := station.config.grid is None:
+        tell(adopt_grid(station, progress))
+    yield
+    if lacks_transects(station):
+        tell(adopt_transects(station, progress) if bare else _NO_TRANSECTS)
 
 
 def adopt_missing(station: Station, progress: Progress = no_progress) -> str:
