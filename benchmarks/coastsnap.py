@@ -7,8 +7,10 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -34,13 +36,17 @@ _STRIP_PX = 140
 _CLEAR_MATCH = 0.5
 
 
+def _here(work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+    return map(work, tasks)
+
+
 def solved(field: Path, folder: Path) -> None:
     """Run in this process, on one core, beside the time to decode the same files."""
     start = time.process_time()
     count = sum(1 for path in manly.photographs(field) if read_picture(path).size)
     floor_s, start = time.process_time() - start, time.process_time()
     with Station(folder) as station:
-        update_poses(station, ALL_TIME, True, no_progress, map)
+        update_poses(station, ALL_TIME, True, no_progress, _here)
     spent_s = time.process_time() - start
     print(f"{spent_s / count:.2f} s of CPU a photograph; decoding it takes {floor_s / count:.2f} s")
     rows, held = exported(folder, "poses"), manly.held_out(field)
@@ -137,7 +143,7 @@ def seasons(field: Path, folder: Path, anchor: Camera, scratch: Path) -> None:
     run("-C", scratch, "calibrate", "import", "c1", scratch / "camera.json", "--image", reference)
     run("-C", scratch, "ingest", scratch / "in")
     with Station(scratch) as station:
-        update_poses(station, ALL_TIME, True, no_progress, map)
+        update_poses(station, ALL_TIME, True, no_progress, _here)
     rows, held = exported(scratch, "poses"), manly.held_out(field)
     for title, own in (("held out", [r for r in rows if manly.second(r) in held]), ("all", rows)):
         turns = [float(row["turn_deg"]) for row in own if row["status"] != "rejected"]

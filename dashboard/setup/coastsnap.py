@@ -73,7 +73,7 @@ def _place(page: Page, presets: list[str]) -> None:
     if other:
         round_ = widgets.choose_round(page, "round")
         view = images.nearest_view(station.db, preset, round_.time if round_ else None)
-    elif chosen is None:
+    elif not unsolved:
         notice("info", "Photographs that processing cannot solve are listed here")
         return
     else:

@@ -203,7 +203,10 @@ def _fit(
         return None
     regions = set(map(tuple, (landmarks.pixels[matches.index[agree]] * 6 // lens.size).tolist()))
     independent = min(len(regions), 12)
-    return fit_rotation(world, matches.seen, start, tolerance, independent, levelling, slack)
+    loose = fit_rotation(world, matches.seen, start, tolerance, independent, levelling, slack)
+    tight = fit_rotation(world, matches.seen, loose.rotation, tolerance, independent, levelling)
+    # Where the near landmarks show no parallax, they are as good as any.
+    return tight if tight.inliers.sum() >= 0.9 * loose.inliers.sum() else loose
 
 
 def _slack(landmarks: Landmarks) -> np.ndarray:

@@ -83,7 +83,7 @@ def shoreline_features(path: Path, placing: Placing, options: ReadOptions) -> Fe
         points = np.column_stack([table.numbers(table.require(*names)) for names in titles])
     points = points[np.isfinite(points[:, :2]).all(axis=1)]
     steps = np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1)
-    breaks = np.flatnonzero(steps > _BREAK_STEPS * np.median(steps)) + 1 if len(steps) else []
+    breaks = np.flatnonzero(steps > _BREAK_STEPS * (np.median(steps) if len(steps) else 0)) + 1
     parts = [part[:, :2] for part in np.split(points, breaks) if len(part) > 1]
     if not parts:
         raise InputError("the toolbox saved no line in it", path)

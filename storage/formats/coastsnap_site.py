@@ -1,11 +1,10 @@
 """A CoastSnap site: its sheet of the workbook, and where the toolbox keeps its files."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from storage.errors import InputError
 from storage.formats.workbook import read_sheets
@@ -150,7 +149,8 @@ def _site(sheet: _Sheet, root: Path, database: Rows) -> Site:
         sheet.optional("Tidal offset") or 0.0,
         slope,
         sheet.text("Tide datum"),
-        *(re.split(r"[/\\]", sheet.text(label))[-1] for label in ("Tide file", "Transect file")),
+        PureWindowsPath(sheet.text("Tide file")).name,
+        PureWindowsPath(sheet.text("Transect file")).name,
         points,
         _listed(database, sheet),
         tuple(skipped),

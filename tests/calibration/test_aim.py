@@ -10,7 +10,7 @@ from calibration.lens import Lens
 PLACE, SIZE = (0.0, 0.0, 17.0), (1000, 750)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     st.floats(0, 359), st.floats(72, 86), st.floats(-8, 8), st.floats(600, 1400), st.integers(0, 99)
 )

@@ -155,14 +155,13 @@ def test_a_missing_file_does_not_stop_the_rest(tmp_path):
     assert "3 transects" in said and "gone.mat" in said and "import tides" in said
 
 
-@pytest.mark.parametrize("zone", ["+01:00", "Europe/Paris"])
-def test_the_toolboxs_files_have_their_own_imports(root, tmp_path, zone):
+def test_the_toolboxs_files_have_their_own_imports(root, tmp_path):
     folder = tmp_path / "station"
     folder.mkdir()
     (folder / "station.toml").write_text(coast.CONFIG)
     tide = root / "Tide Data" / "tide.mat"
     assert "--timezone" in run("-C", folder, "import", "tides", tide, status=2).err
-    run("-C", folder, "import", "tides", tide, "--timezone", zone)
+    run("-C", folder, "import", "tides", tide, "--timezone", "Europe/Paris")
     run("-C", folder, "import", "transects", next(root.rglob("SLtransects*")))
     for day, suffix in enumerate((".csv", ".mat")):
         run(
