@@ -86,7 +86,7 @@ def numeric_columns(table: Table, stamps: Stamps) -> list[int]:
     ]
 
 
-def by_variable(table: Table, wanted: Callable[[str], bool]) -> Table:
+def by_variable(table: Table, role: str, wanted: Callable[[str], bool]) -> Table:
     """A table with a row for each variable, as one with a column for each that is `wanted`."""
     value = table.find(*VALUES)
     columns = [
@@ -94,14 +94,18 @@ def by_variable(table: Table, wanted: Callable[[str], bool]) -> Table:
         for at, title in enumerate(table.header)
         if series_keys.VARIABLE.fullmatch(titles.bare_words(title)) and table.sample(at, 1)
     ]
-    if value is None or not columns or any(role not in ROLES for role, _ in table.options.columns):
+    if (
+        value is None
+        or not columns
+        or any(given not in ROLES for given, _ in table.options.columns)
+    ):
         return table
     column, names = columns[0], list(dict.fromkeys(table.column(columns[0])))
     if len(names) == 1 and not titles.WEATHER.search(titles.words(names[0])):
         return replace(table, legend={**table.legend, table.header[value]: names[0]})
     if not (kept := list(filter(wanted, names))[:_MOST_VARIABLES]):
         cause = "none of its variables is known to be the one to import"
-        raise series_keys.choose_rows(table, column, cause, f" with --column ROLE={value + 1}")
+        raise series_keys.choose_rows(table, column, cause, f" with --column {role}={value + 1}")
     chosen = np.fromiter((name in kept for name in table.column(column)), bool, len(table.rows))
     table.reading.drop(
         (~chosen).sum(), f"of other variables ({listed(n for n in names if n not in kept)})"
@@ -214,7 +218,8 @@ def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> N
     """Two gauges need not share a time to be mixed. One that follows another may be renamed."""
     for column, title in enumerate(table.header):
         name = titles.bare_words(title)
-        if not (series_keys.PLACE.fullmatch(name) or name == "sensor"):
+        is_variable = series_keys.VARIABLE.fullmatch(name)
+        if not (is_variable or series_keys.PLACE.fullmatch(name) or name == "sensor"):
             continue
         codes: dict[str, int] = {}
         coded = (codes.setdefault(text.casefold(), len(codes)) for text in table.column(column))
@@ -225,7 +230,7 @@ def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> N
         if count < 2 or series_keys.is_chosen(table, column):
             continue
         changes = np.count_nonzero(np.diff(places[np.argsort(times, kind="stable")]))
-        if changes >= count:
+        if is_variable or changes >= count:
             raise series_keys.choose_rows(table, column, f"its rows are of {count} series")
         table.reading.warn(
             f"its rows follow on from one {title} to another ({listed(table.column(column))}); "

@@ -175,5 +175,7 @@ def _kind_in(path: Path) -> str | None:
     if len(kinds) > 1:
         kinds = [kind for kind in ("timex", "snap") if kind in kinds and kind in words.split()]
         return kinds[0] if len(kinds) == 1 else None
-    folders = [name for name in named_folders(path) if name != path.resolve().parts[1]]
+    system = path.resolve().as_posix().startswith(("/var/", "/private/var/"))
+    folders = [name for name in named_folders(path) if not (system and name == "var")]
+    folders = [name for name in folders if name.lower() not in ("max", "min", "sigma", "std")]
     return kinds[0] if kinds else next(filter(None, map(kind_named, folders)), None)

@@ -66,7 +66,7 @@ def read_tides(path: Path, options: ReadOptions = NO_OPTIONS, units: str | None 
         return Tides(seconds, levels, np.full(len(seconds), grade, np.int8), datum)
     table = gauges.open_record(path, options, titles.LEVEL)
     table.expect("level", "predicted", *gauges.ROLES)
-    table = gauges.by_variable(table, lambda name: _is_level(titles.words(name)))
+    table = gauges.by_variable(table, "level", lambda name: _is_level(titles.words(name)))
     stamps = gauges.find_stamps(table)
     columns = _level_columns(table, gauges.numeric_columns(table, stamps))
     seconds = gauges.record_times(table, stamps)

@@ -41,7 +41,9 @@ _NOT_LENGTH = re.compile(
     r"\s*(?:[)\](]|$)"
 )
 _QUANTITIES = (titles.LEVEL, titles.WAVE, titles.PLAN, titles.HEIGHT, titles.DISTANCE)
-_OTHER = (titles.WEATHER, titles.SPREAD, re.compile(r"\b(?:sensor|antenna|benchmark|offset)\b"))
+_OF_THE_GAUGE = re.compile(
+    r"\b(?:(?:sensor|antenna|station|instrument) (?:height|elevation|depth)s?|benchmark|offset)\b"
+)
 _UNITS_KEY = re.compile(r"(?i)\b(?:units?|unites?|unidad(?:es)?|eenheid|einheit)\b|單位|单位")
 
 
@@ -88,10 +90,11 @@ def units_in_notes(
             # In "wave height" and "tide elevation" the first word names the quantity.
             if titles.WAVE.search(subject) or titles.LEVEL.search(subject):
                 subject = re.sub(r"(?<=wave |tide )(?:height|elevation)s?", "", subject)
-            foreign = any(pattern.search(subject) for pattern in _OTHER)
+            if titles.SPREAD.search(subject) or _OF_THE_GAUGE.search(subject):
+                continue
             if any(pattern.search(subject) for pattern in own):
-                (general if foreign and " and " not in subject else named).add(unit)
-            elif not foreign and not any(pattern.search(subject) for pattern in _QUANTITIES):
+                named.add(unit)
+            elif not any(pattern.search(subject) for pattern in (*_QUANTITIES, titles.WEATHER)):
                 general.add(unit)
     return named or (general if loosely else set())
 

@@ -56,7 +56,9 @@ def read_waves(
     options = replace(options, units=units or options.units)
     table = gauges.open_record(path, options, re.compile(rf"{titles.WAVE.pattern}|\bvavh\b"))
     table.expect(*_TITLES, *gauges.ROLES)
-    table = gauges.by_variable(table, lambda name: any(_rank(r, name, "") < 999 for r in _TITLES))
+    table = gauges.by_variable(
+        table, "height", lambda name: any(_rank(r, name, "") < 999 for r in _TITLES)
+    )
     stamps = gauges.find_stamps(table)
     numeric = gauges.numeric_columns(table, stamps)
     height, period, direction = (_column(table, role, numeric) for role in _TITLES)

@@ -82,6 +82,7 @@ def test_calibrate_by_clicking(site, tmp_path):
         table(tmp_path / "survey.csv", order=range(4))
     )
     settled(page, 500)
+    page.get_by_text("To be stored: 6 points").wait_for()
     press(page, "Import the points")
     for column, row in pixels(camera_x=63):
         click_picture(page, column, row)

@@ -162,6 +162,7 @@ NOON, NOON_Z = "2021-05-14T12:00:00", "2021-05-14T12:00:00+00:00"
         ("2021/c1/134_May.14/12h00.jpg", None, (NOON, None, None)),
         ("2021/05/14/IMG_1200.jpg", None, (None, None, None)),
         ("2021-05-14.jpg", None, (None, None, None)),
+        ("max/photos/a.jpg", None, (None, None, None)),
         ("Max at the beach.jpg", None, (None, None, None)),
         ("4/14May21_1200_T.jpg", "{camera}/%d%b%y_%H%M_{kind}", (NOON, "c4", "timex")),
         ("x_2021134_12.tif", "*_%Y%j_%H.tif", (NOON, None, None)),

@@ -8,6 +8,7 @@ from storage import images
 from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import run
+from tests.samples import SAMPLES
 from tests.stations import NOON, picture, save
 
 
@@ -157,3 +158,11 @@ def test_numbered_frames_in_a_dated_folder_are_not_times_of_day(folder, tmp_path
     source = named(tmp_path / "in", "2023-11-14/0001.jpg", "2023-11-14/0002.jpg")
     options = ("--preset", "c1", "--timezone", "UTC")
     assert "--pattern" in run("-C", folder, "ingest", source, *options, status=2).err
+
+
+def test_a_heic_photograph_is_archived_as_it_is(tmp_path):
+    (tmp_path / "station.toml").write_text('[site]\nname = "a"\n[[presets]]\nname = "a"\n')
+    assert "2021-05-14T12:00:00Z" in run("-C", tmp_path, "ingest", SAMPLES / "phone.heic").out
+    (archived,) = tmp_path.glob("archive/**/*.heic")
+    assert archived.read_bytes() == (SAMPLES / "phone.heic").read_bytes()
+    run("-C", tmp_path, "verify")
