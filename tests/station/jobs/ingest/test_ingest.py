@@ -141,7 +141,7 @@ def test_a_pattern_reads_any_scheme_and_a_dry_run_stores_nothing(folder, tmp_pat
     tried = run(*command, "--dry-run").json
     assert (run("-C", folder, "imports", "--json").json, sorted(folder.rglob("*.jpg"))) == before
     with Station(folder) as station:
-        assert not images.files_set_aside(station.db)
+        assert not station.db.rows("SELECT name FROM set_aside")
     assert run(*command).json == tried | {"dry_run": False}
     assert (rounds_of(folder), len(tried["set_aside"])) == ([[("c2", 0, "timex")]], 1)
 
