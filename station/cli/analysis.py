@@ -220,6 +220,7 @@ def review(
 ) -> None:
     """List the most doubtful lines, or accept, reject or undo the one at a time."""
     from station.jobs.history import review as reviews
+    from station.jobs.history.series import check
 
     station = common.open_station(context)
     asked = {"--accept": accept, "--reject": reject, "--undo": undo}
@@ -233,6 +234,8 @@ def review(
     if times:
         entries = [reviews.entry_at(station, time, source) for time in times.values()]
     else:
+        if source != "camera":
+            check(station, selection(sources=[source]))
         entries = reviews.queue(station, selection(sources=[source]), limit)
     if as_json:
         common.print_json(entries)

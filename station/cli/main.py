@@ -5,7 +5,8 @@ import io
 import os
 import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -65,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A name that the terminal's encoding lacks must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="strandline")
+        _command()(arguments, prog_name="strandline")
     except (InputError, CalibrationError) as error:
         _fail(str(error), 2)
     except StrandlineError as error:
@@ -74,6 +75,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail(f"station.db: {error}; check the disk, and that no other program holds it", 1)
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+@cache
+def _command() -> Callable[..., object]:
+    return typer.main.get_command(app)
 
 
 def _fail(message: str, status: int) -> None:

@@ -20,7 +20,7 @@ from storage.formats.positions import Positions, is_named_corrected, read_positi
 from storage.formats.reading import Reading, listed
 from storage.formats.table import NO_OPTIONS, ReadOptions
 from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
-from storage.records import EVERYTHING, SAMPLE, Selection, Slope
+from storage.records import EVERYTHING, QUALITIES, SAMPLE, Selection, Slope
 from storage.times import from_seconds, iso
 
 RATE_COLUMNS = (
@@ -111,6 +111,7 @@ def file_rates(
     for kind, wanted, known in (
         ("transect", selection.transects, set(table.transect)),
         ("source", selection.sources, set(table.source)),
+        ("quality", selection.qualities, {*QUALITIES, *table.quality}),
     ):
         if unknown := [name for name in wanted if name not in known]:
             raise InputError(f"it has no {kind} {unknown[0]!r}", path)

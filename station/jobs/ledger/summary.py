@@ -26,7 +26,10 @@ def title(entry: Entry) -> str:
 
 
 def options_text(entry: Entry) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in entry.options.items())
+    return ", ".join(
+        f"{name} = {' '.join(map(str, value)) if isinstance(value, list) else value}"
+        for name, value in entry.options.items()
+    )
 
 
 def changes_text(entry: Entry) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from station.folder import Station
-from storage import backlog, calibrations, facts, images, inventory
+from storage import backlog, facts, images, inventory
 from storage.errors import StrandlineError
 from storage.images import Round
 from storage.times import to_seconds
@@ -43,19 +43,20 @@ def count_backlog(station: Station) -> Backlog:
         return Backlog(len(waiting))
     passed = waiting | inventory.frozen_rounds(db)
     rounds = [round_ for round_ in images.rounds(db) if round_.id not in passed]
-    redrift = known.get("drift", state["drift"]) != state["drift"]
-    if not rounds or (redrift and any(v.reference_path for v in calibrations.history(db))):
-        return Backlog(len(waiting) + len(rounds))
+    if not rounds:
+        return Backlog(len(waiting))
+    from station.jobs.process.poses import pose_staleness
     from station.jobs.process.run import staleness
 
     try:
-        is_stale = staleness(station)
+        tests = (staleness(station), pose_staleness(station))
     except StrandlineError:
         return Backlog(len(waiting) + len(rounds), exact=False)
     count, exact = len(waiting), True
     for group in _near_and_far(station, rounds, known.get("entry", 0)):
         checked = group[:: -(1 + (len(group) - 1) // _MOST_CHECKED)]
-        count += round(sum(map(is_stale, checked)) * len(group) / len(checked))
+        stale = sum(any(test(round_) for test in tests) for round_ in checked)
+        count += round(stale * len(group) / len(checked))
         exact &= len(checked) == len(group)
     return Backlog(count, exact)
 
@@ -68,7 +69,6 @@ def inputs(station: Station) -> dict[str, Any]:
     stamps = [(path.name, path.stat().st_mtime_ns) for path in files]
     return {
         "entry": facts.last_id(station.db, "ledger"),
-        "drift": station.config.drift.model_dump(mode="json", exclude_defaults=True),
         "rest": sha256(json.dumps([config, stamps]).encode()).hexdigest(),
     }
 

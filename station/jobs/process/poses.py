@@ -1,5 +1,6 @@
 """The first stage of processing: a pose for every calibrated view."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
@@ -39,6 +40,27 @@ def update_poses(
             progress("Poses", sum(walk.done for walk in walks), total)
     if total:
         progress("Poses", total, total)
+
+
+def pose_staleness(station: Station) -> Callable[[images.Round], bool]:
+    """A test of whether `update_poses` would solve any of a round's views again."""
+    db, versions = station.db, calibrations.history(station.db)
+    chains = {version.id: _chain(station, version) for version in versions}
+
+    def is_stale(view: images.View) -> bool:
+        preset, time = view.exposure.preset, view.exposure.time
+        if (version := calibrations.in_force(versions, preset, time)) is None:
+            return False
+        chain, known, earlier = (
+            chains[version.id],
+            poses.of_view(db, view.id),
+            poses.last_before(db, preset, time),
+        )
+        track = earlier.track if earlier and earlier.calibration_id == version.id else ""
+        entered = view_cameras.of_view(db, preset, time) if chain.handheld else None
+        return known is None or known.fingerprint != chain.fingerprint(view, track, entered)
+
+    return lambda round_: any(map(is_stale, images.views_of_round(db, round_.id)))
 
 
 def _chain(station: Station, version: Calibration) -> Chain:

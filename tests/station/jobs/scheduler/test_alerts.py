@@ -30,6 +30,10 @@ def test_status_and_exports_count_what_is_out_of_date(measured):
     run("-C", measured, "process")
     assert waiting(measured) == 0
     assert "out of date" not in run(*export).err
+    edit_config(measured, "[alerts]", "[drift]\nslip_deg = 2\n[alerts]")
+    assert waiting(measured) == 3
+    edit_config(measured, "slip_deg = 2", "[dashboard]\npublic = true")
+    assert waiting(measured) == 0
 
 
 def test_a_sampled_count_still_finds_a_short_correction(measured, monkeypatch):
@@ -43,6 +47,10 @@ def test_a_filter_that_cannot_match_is_refused(measured):
     export = ("-C", measured, "export", "positions", "--out", measured / "a.csv", "--quality")
     assert "no quality 'god'" in run(*export, "god", status=2).err
     run(*export, "fog")
+    rates = ("shoreline", "rates", measured / "a.csv", "--out", measured / "b.csv", "--quality")
+    run(*export, "good")
+    assert "no quality 'god'" in run(*rates, "god", status=2).err
+    run("-C", measured, "shoreline", "review", "--source", "camra", status=2)
 
 
 def test_a_typo_in_the_config_is_an_alert_and_stops_no_watch(measured):
