@@ -106,6 +106,7 @@ def process_command(
     """
     from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
+    from station.jobs.process.proposals import filled_in
     from station.jobs.process.run import process
     from station.jobs.process.shoreline import rounds_of_other_methods
 
@@ -120,7 +121,7 @@ def process_command(
     run: parallel.Runner = parallel.run_tasks
     if scheduler:
         run = context.with_resource(cluster.dask_runner(scheduler, station.root))
-    with common.progress_bars() as progress:
+    with common.progress_bars() as progress, filled_in(station, warn, progress):
         report = process(station, span, force, progress, run)
     for reason, count in report.views_left_out.items():
         warn(f"left out {counted(count, 'view')} of {reason}")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from station.folder import Station
+from station.history.layout import point_at
 from storage import transects
 from tests import stations
 from tests.commands import exported, run
@@ -46,10 +47,23 @@ def test_init_points_the_grid_at_the_sea(tmp_path, bearing_deg):
     assert x0 < -50 and x1 > 70 and y0 < -70 and y1 > 70
 
 
+def test_process_goes_from_a_calibration_to_positions(tmp_path):
+    said = run("-C", gridless(tmp_path, 300), "process").err
+    assert "Wrote a [grid]" in said and "Cast" in said
+    with Station(tmp_path) as station:
+        cast = transects.load(station.db)
+    rows = {row["transect"]: row["position_m"] for row in exported(tmp_path, "positions")}
+    measured = [each for each in cast if rows[each.name]]
+    assert len(measured) >= 0.8 * len(cast) > 20
+    offshore = [(point_at(t, float(rows[t.name])) - CAMERA) @ seaward(300) for t in measured]
+    # A pixel is a metre, and the painted edge is two wide.
+    assert np.median(offshore) == pytest.approx(OFFSHORE_M, abs=1)
+
+
 def test_a_station_with_a_grid_is_offered_transects_and_keeps_its_own(tmp_path):
     folder = gridless(tmp_path, 90)
     (folder / "station.toml").write_text(stations.CONFIG)
-    run("-C", folder, "process")
+    assert "init --propose" in run("-C", folder, "process").err
     assert not exported(folder, "positions")
     assert "Cast" in run("-C", folder, "init", "--propose").out
     assert "nothing was changed" in run("-C", folder, "init", "--propose").out
