@@ -50,7 +50,7 @@ def test_the_manual_lists_the_front_door_and_each_argument_is_described():
     assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(station.__all__)
     for name in station.__all__:
         found = getattr(station, name)
-        if name not in ("StrandlineError", "CalibrationError", "PlanView", "detect"):
+        if name not in ("StrandlineError", "CalibrationError"):
             described = re.findall(r"(?m)^ +(\w+): ", found.__doc__)
             assert not inspect.signature(found).parameters.keys() - set(described), name
 

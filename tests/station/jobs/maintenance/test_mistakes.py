@@ -76,7 +76,9 @@ def test_a_backup_follows_an_image_that_was_replaced(measured, tmp_path):
     run("-C", measured, "undo")
     run("-C", measured, "ingest", save(tmp_path / "right", picture(71), "c2", suffix=".tif"))
     run("-C", measured, "backup", tmp_path / "saved")
-    assert run("-C", tmp_path / "saved", "verify", "--json").json["checked"] == 5
+    assert run("-C", tmp_path / "saved", "verify", "--json").json["unlisted"] == []
+    (kept,) = (tmp_path / "saved").glob("archive/withdrawn/*/*")
+    assert kept.read_bytes() == next((tmp_path / "wrong").iterdir()).read_bytes()
 
 
 @pytest.mark.parametrize("command", [["status"], ["verify"], ["backup", "../saved"]])
