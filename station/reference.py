@@ -4,6 +4,7 @@ import ast
 import inspect
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -12,11 +13,13 @@ from typing import Any
 import typer
 from pydantic import BaseModel
 
+from station.cli.help_page import Command
 from station.cli.main import app
 from station.config.loader import section_of
 from station.config.model import StationConfig
 
 _MADE = "This page is written from the code by `make reference`."
+_SHARED_BY = 3
 
 
 def pages() -> dict[str, str]:
@@ -25,16 +28,15 @@ def pages() -> dict[str, str]:
         "",
         f"{_MADE} A misspelt key or an impossible value is refused with its line.",
     ]
-    commands = [
+    usage = [
         "# Commands",
         "",
         f"{_MADE} Every command begins `strandline [-C STATION_DIR]`, the folder defaulting to the",
         "current one. The exit status is 0 when done, 1 on failure and 2 for bad usage or input.",
     ]
-    commands += _commands(typer.main.get_command(app), "")
     return {
         "config.md": "\n".join([*config, *_sections(StationConfig, "")]) + "\n",
-        "commands.md": "\n".join(commands) + "\n",
+        "commands.md": "\n".join([*usage, *_commands()]) + "\n",
     }
 
 
@@ -71,16 +73,36 @@ def _meanings(section: type[BaseModel]) -> dict[str, str]:
     return meanings
 
 
-def _commands(group: Any, prefix: str) -> Iterator[str]:
-    for name, command in sorted(group.commands.items()):
-        if hasattr(command, "commands"):
-            yield from _commands(command, f"{prefix}{name} ")
-            continue
-        yield from ("", f"## {prefix}{name}", "", " ".join(command.help.split()))
-        context = command.context_class(command)
-        records = [record for own in command.params if (record := own.get_help_record(context))]
-        yield from ("", "| Argument | Meaning |", "|---|---|") if records else ()
-        yield from (_row(f"`{usage}`", meaning) for usage, meaning in records)
+def commands(group: Any = None, prefix: str = "") -> dict[str, Command]:
+    """Every command, by its whole name."""
+    found = {}
+    for name, command in sorted((group or typer.main.get_command(app)).commands.items()):  # type: ignore[union-attr]
+        nested = hasattr(command, "commands")
+        found |= commands(command, f"{prefix}{name} ") if nested else {prefix + name: command}
+    return found
+
+
+def _commands() -> Iterator[str]:
+    """Each command's help. An option that many share word for word is explained once."""
+    every = commands()
+    records = {name: own.records(own.context_class(own)) for name, own in every.items()}
+    uses = Counter(row for rows in records.values() for row in rows if row[0].startswith("-"))
+    shared: dict[str, tuple[str, str]] = {}
+    for row, count in uses.most_common():
+        if count >= _SHARED_BY:
+            shared.setdefault(row[0].split()[0], row)
+    yield from ("", "## Shared options", *_table(sorted(shared.values())))
+    for name, command in every.items():
+        yield from ("", f"## {name}", "", " ".join(command.description))
+        yield from ("", "```sh", *command.examples, "```")
+        yield from _table([row for row in records[name] if row not in shared.values()])
+        if flags := [f"`{flag}`" for flag, row in shared.items() if row in records[name]]:
+            yield from ("", f"[Shared](#shared-options): {', '.join(flags)}.")
+
+
+def _table(records: list[tuple[str, str]]) -> Iterator[str]:
+    yield from ("", "| Argument | Meaning |", "|---|---|") if records else ()
+    yield from (_row(f"`{usage}`", meaning) for usage, meaning in records)
 
 
 def _row(*cells: str) -> str:

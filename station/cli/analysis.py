@@ -18,7 +18,7 @@ from station.cli.common import (
     say,
     warn,
 )
-from station.cli.groups import app, shoreline
+from station.cli.groups import Group, app, shoreline
 from station.cli.history_options import (
     Confidence,
     Corrected,
@@ -41,11 +41,13 @@ if TYPE_CHECKING:
     from station.jobs.history.change import Change
     from storage.records import Selection
 
-event = typer.Typer(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
+event = Group(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
 app.add_typer(event, name="event")
 
-EventName = Annotated[str, typer.Argument(metavar="NAME", help="The event's name.")]
-Note = Annotated[str, typer.Option(metavar="TEXT", help="A remark to keep with it.")]
+EventName = Annotated[
+    str, typer.Argument(metavar="NAME", help="The event's name, such as that of a typhoon.")
+]
+Note = Annotated[str, typer.Option(metavar="TEXT", help="A remark to store, such as the reason.")]
 
 
 def _metres(text: str) -> typer.models.OptionInfo:
@@ -60,17 +62,34 @@ def _time(name: str, text: str) -> typer.models.OptionInfo:
 def cast(
     context: typer.Context,
     baseline: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A line on land. Else the first shoreline.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A GIS line on land to cast from; by default the first good shoreline.",
+        ),
     ] = None,
-    spacing: Annotated[float, _metres("Between transects.")] = 20,
-    landward: Annotated[float | None, _metres("Behind the line: 100, or 0 of a baseline.")] = None,
-    seaward: Annotated[float | None, _metres("Beyond the line: 100, or 200 of a baseline.")] = None,
-    smoothing: Annotated[float, _metres("The stretch that sets each one's direction.")] = 100,
+    spacing: Annotated[float, _metres("The alongshore distance between transects.")] = 20,
+    landward: Annotated[
+        float | None,
+        _metres("The reach landward: by default 100 from a shoreline, 0 from a baseline."),
+    ] = None,
+    seaward: Annotated[
+        float | None,
+        _metres("The reach seaward: by default 100 from a shoreline, 200 from a baseline."),
+    ] = None,
+    smoothing: Annotated[
+        float, _metres("Each transect is normal to the chord of this length of shore.")
+    ] = 100,
     sea: Annotated[
         str | None,
-        typer.Option(metavar="north|east|south|west", help="Where the sea is, if no grid tells."),
+        typer.Option(
+            metavar="north|east|south|west",
+            help="The side that the sea is on; by default the grid's seaward side.",
+        ),
     ] = None,
-    prefix: Annotated[str, typer.Option(help="Names are this and a number.")] = "T",
+    prefix: Annotated[
+        str, typer.Option(metavar="TEXT", help="The start of each transect's name, as in T001.")
+    ] = "T",
     replace: Replace = False,
     crs: Crs = None,
     layer: Layer = None,
@@ -107,7 +126,10 @@ def cast(
 @shoreline.command()
 @selecting
 def rates(
-    file: Annotated[Path, typer.Argument(metavar="POSITIONS", help="A table of positions.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="POSITIONS", help="A table of shoreline positions on transects."),
+    ],
     out: OutFile,
     chosen: "Selection",
     confidence: Confidence = 90,
@@ -141,18 +163,35 @@ def rates(
 @shoreline.command()
 def change(
     context: typer.Context,
-    before: Annotated[str | None, _time("--from", "The first date or time.")] = None,
-    after: Annotated[str | None, _time("--to", "The second date or time.")] = None,
-    name: Annotated[
-        str | None, typer.Option("--event", metavar="NAME", help="Across this event instead.")
+    before: Annotated[
+        str | None, _time("--from", "The earlier of the two dates or times to compare.")
     ] = None,
-    within: Annotated[float, typer.Option(metavar="DAYS", help="How far to look for each.")] = 30,
+    after: Annotated[
+        str | None, _time("--to", "The later of the two dates or times to compare.")
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(
+            "--event",
+            metavar="NAME",
+            help="Compare before and after this event, in place of --from and --to.",
+        ),
+    ] = None,
+    within: Annotated[
+        float,
+        typer.Option(
+            metavar="DAYS", help="The furthest from each date that a position may be taken."
+        ),
+    ] = 30,
     transect: Transects = None,
     source: Sources = None,
     quality: Qualities = None,
     corrected: Corrected = True,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write each transect's change.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also write each transect's change to this table or GIS file."
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -210,15 +249,26 @@ def _show_change(report: "Change") -> None:
 @shoreline.command()
 def review(
     context: typer.Context,
-    accept: Annotated[str | None, _time("--accept", "Keep and trust this line as it is.")] = None,
-    reject: Annotated[str | None, _time("--reject", "Turn this line into gaps.")] = None,
-    undo: Annotated[str | None, _time("--undo", "Take back this line's last decision.")] = None,
-    source: Annotated[str, typer.Option(metavar="NAME", help="Whose lines.")] = "camera",
+    accept: Annotated[
+        str | None, _time("--accept", "Keep the line of this time as it is, and trust it.")
+    ] = None,
+    reject: Annotated[
+        str | None, _time("--reject", "Turn the line of this time into gaps.")
+    ] = None,
+    undo: Annotated[
+        str | None, _time("--undo", "Take back the last decision on the line of this time.")
+    ] = None,
+    source: Annotated[
+        str, typer.Option(metavar="NAME", help="The source whose lines are reviewed.")
+    ] = "camera",
     note: Note = "",
-    limit: Annotated[int, typer.Option(min=1, help="How many lines to list.")] = 20,
+    limit: Annotated[int, typer.Option(min=1, help="The number of doubtful lines to list.")] = 20,
     as_json: AsJson = False,
 ) -> None:
-    """List the most doubtful lines, or accept, reject or undo the one at a time."""
+    """List the most doubtful lines, or accept, reject or undo the one at a time.
+
+    Example: strandline shoreline review --reject 2024-07-25T03:00:00Z --note "spray"
+    """
     from station.jobs.history import review as reviews
     from station.jobs.history.series import check
 
@@ -250,11 +300,18 @@ def review(
 def add_event_command(
     context: typer.Context,
     name: EventName,
-    start: Annotated[str, _time("--start", "When it began. A bare date is the site's own.")],
-    end: Annotated[str | None, _time("--end", "When it ended; by default as --start.")] = None,
+    start: Annotated[
+        str, _time("--start", "When the event began. A bare date is in the site's time zone.")
+    ],
+    end: Annotated[
+        str | None, _time("--end", "When the event ended; by default the same as --start.")
+    ] = None,
     note: Note = "",
 ) -> None:
-    """Add an event, or change the one of that name."""
+    """Add an event, or change the one of that name.
+
+    Example: strandline event add Gaemi --start 2024-07-24 --end 2024-07-26
+    """
     from station.jobs.history.change import add_event
     from storage.events import Event
 
@@ -268,7 +325,10 @@ def add_event_command(
 
 @event.command("list")
 def list_events_command(context: typer.Context, as_json: AsJson = False) -> None:
-    """The events, oldest first."""
+    """The events, oldest first.
+
+    Example: strandline event list
+    """
     from station.jobs.history.change import list_events
 
     events = list_events(common.open_station(context))
@@ -281,7 +341,10 @@ def list_events_command(context: typer.Context, as_json: AsJson = False) -> None
 
 @event.command("remove")
 def remove_event_command(context: typer.Context, name: EventName) -> None:
-    """Remove an event. No position is touched."""
+    """Remove an event. No position is touched.
+
+    Example: strandline event remove Gaemi
+    """
     from station.jobs.history.change import remove_event
 
     remove_event(common.open_station(context), name)

@@ -40,7 +40,7 @@ def dashboard(
 def password(
     context: typer.Context,
     remove: Annotated[
-        bool, typer.Option("--remove", help="Remove the dashboard's password.")
+        bool, typer.Option("--remove", help="Remove the password, in place of setting one.")
     ] = False,
 ) -> None:
     """Set the dashboard's operator password, typed or on standard input.

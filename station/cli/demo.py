@@ -21,7 +21,9 @@ def demo(
             metavar="[DIR]", help="A new or empty folder for the station; by default demo-station."
         ),
     ] = None,
-    dashboard: Annotated[bool, typer.Option(help="Serve the dashboard afterwards.")] = True,
+    dashboard: Annotated[
+        bool, typer.Option(help="Serve the dashboard once the station is built.")
+    ] = True,
     port: Port = DEFAULT_PORT,
     as_json: AsJson = False,
 ) -> None:

@@ -14,16 +14,32 @@ from storage.times import iso, now
 if TYPE_CHECKING:
     from station.jobs.scheduler.health import Health
 
-Hours = Annotated[float | None, typer.Option(min=0, max=1e6, help="End it after this many hours.")]
-Ending = Annotated[str | None, typer.Option(metavar="TIME", help="End it at this ISO time.")]
+Hours = Annotated[
+    float | None, typer.Option(min=0, max=1e6, help="Return to normal after this many hours.")
+]
+Ending = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Return to normal at this ISO time.")
+]
 
 
 @app.command()
 def init(
     context: typer.Context,
-    name: Annotated[str | None, typer.Option(help="By default the folder's.")] = None,
-    timezone: Annotated[str, typer.Option(metavar="ZONE", help="Such as Asia/Taipei.")] = "UTC",
-    crs: Annotated[str | None, typer.Option("--crs", help="Such as EPSG:3826.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The site's name; by default that of the folder."),
+    ] = None,
+    timezone: Annotated[
+        str, typer.Option(metavar="ZONE", help="The site's time zone, such as Asia/Taipei.")
+    ] = "UTC",
+    crs: Annotated[
+        str | None,
+        typer.Option(
+            "--crs",
+            metavar="CRS",
+            help="A projected coordinate system in metres, such as EPSG:3826.",
+        ),
+    ] = None,
     propose: Annotated[
         bool,
         typer.Option(
@@ -89,7 +105,10 @@ def run(context: typer.Context) -> None:
 def status(
     context: typer.Context,
     notify: Annotated[
-        bool, typer.Option("--notify", help="Alert the webhook if the scheduler cannot.")
+        bool,
+        typer.Option(
+            "--notify", help="Post alerts to alerts.webhook, where no scheduler runs to do so."
+        ),
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -123,7 +142,7 @@ def status(
 @app.command()
 def log(
     context: typer.Context,
-    limit: Annotated[int, typer.Option(min=1, help="How many entries.")] = 30,
+    limit: Annotated[int, typer.Option(min=1, help="The number of log entries to list.")] = 30,
     as_json: AsJson = False,
 ) -> None:
     """List the latest rounds and jobs, each with its outcome and reason.
@@ -169,9 +188,14 @@ def resume(context: typer.Context) -> None:
 def storm(
     context: typer.Context,
     mode: Annotated[
-        Literal["on", "off", "auto"] | None, typer.Argument(help="auto goes by the wave height.")
+        Literal["on", "off", "auto"] | None,
+        typer.Argument(
+            help="on, off, or auto to follow the wave height; omit it to show the mode."
+        ),
     ] = None,
-    since: Annotated[str | None, typer.Option(metavar="TIME", help="Begin at this time.")] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Apply the mode from this ISO time.")
+    ] = None,
     until: Ending = None,
     hours: Hours = None,
     as_json: AsJson = False,

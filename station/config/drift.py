@@ -9,13 +9,13 @@ Boxes = tuple[tuple[float, float, float, float], ...]
 
 class DriftConfig(Section):
     enabled: bool = True
-    """Register each image. A calibration with no reference image is only checked by that."""
+    """Measure each image's pose. A calibration with no reference image is checked, not moved."""
     max_error_deg: float = Field(default=0.04, gt=0, le=1)
     """The largest standard error of a pose that is called registered."""
     slip_deg: float = Field(default=1.5, gt=0, le=45)
     """A turn from the calibration beyond this is a slipped mount, and raises an alert."""
     moved_deg: float = Field(default=0.15, gt=0, le=45)
-    """A view is rejected if it has turned this far from a pose that cannot follow it."""
+    """A view is rejected if it has turned this far from a fixed pose, or from a kept one."""
     confirm_views: int = Field(default=3, ge=1, le=1000)
     """How many registered views must agree after a slip before the preset is used again."""
     ignore: Boxes = ()

@@ -71,7 +71,7 @@ class RetentionConfig(Section):
     sequence_days: float | None = Field(default=None, gt=0)
     """Sequences and handled inbox files are deleted at this age. By default only for space."""
     derived_days: float | None = Field(default=None, gt=0)
-    """The same for mosaics, panoramas and thumbnails, which are made again when asked for."""
+    """Mosaics, panoramas and thumbnails are deleted at this age, and made again when needed."""
     original_days: float | None = Field(default=None, gt=0)
     """Processed images of original_kinds are deleted at this age. By default never."""
     originals_for_space: bool = False

@@ -19,15 +19,15 @@ class RadarConfig(Section):
     range_m: float | None = Field(default=None, gt=0)
     """How far out a polar file is used; by default all of it."""
     method: Literal["morlet", "inverse_fft"] = "morlet"
-    """How the maps are made."""
+    """Measure local wavenumbers by Morlet wavelet, or by inverse FFT."""
     shoreline: Literal["auto", "mean", "deviation"] = "auto"
     """The image that the shoreline is found in; auto goes by the sea state."""
     mtf_exponent: float = Field(default=1.2, ge=0, le=4)
     """b of the k^-b that turns the image's spectrum into the waves'."""
     rain_level: float = Field(default=0.35, ge=0, le=1)
-    """Rain needs a mean echo above this share of full scale..."""
+    """A sequence is rainy if its mean echo is over this share of full scale; see rain_variation."""
     rain_variation: float = Field(default=0.2, ge=0)
-    """...and a coefficient of variation below this."""
+    """A sequence is rainy only if its echo's coefficient of variation is also under this."""
     height_calibration: tuple[float, float] | None = None
     """A and B of Hs = A + B sqrt(SNR), from `calibrate radar`. Without it there is no height."""
 
@@ -40,4 +40,4 @@ class SatelliteConfig(Section):
     mask: str | None = None
     """A GIS file, relative to the station, of polygons that are not sea."""
     method: Literal["default", "thesis"] = "default"
-    """How wavelengths are measured."""
+    """Measure wavelengths from the swell's phase, or by Ke's (2012) thesis."""
