@@ -228,12 +228,16 @@ def settle(db: Database, source: str, seconds: int) -> None:
     mark_changed(db, source, seconds)
 
 
+def own_doubt(line: Line) -> float:
+    """The doubtful share of its vertices, which stands for a line that crosses no transect."""
+    return float(np.mean(line.vertices["confidence"] < LEAST_CONFIDENCE)) if line.parts else 1.0
+
+
 def _record(shoreline: Shoreline, note: str) -> dict[str, Any]:
     vertices, decided = shoreline.line.vertices, shoreline.origin in DECISIONS
     lacks_levels = shoreline.origin == "tabulated" or np.isnan(vertices["water_level_m"]).any()
     # A round's own line is mapped again once its tide is known.
     remade = shoreline.origin == "detected" and shoreline.round_id is not None
-    doubt = float(np.mean(vertices["confidence"] < LEAST_CONFIDENCE)) if len(vertices) else 1.0
     return {
         "time": to_seconds(shoreline.time),
         "source": shoreline.source,
@@ -246,7 +250,7 @@ def _record(shoreline: Shoreline, note: str) -> dict[str, Any]:
         "decided": to_seconds(now()) if decided else None,
         "note": note,
         "follows_tide": bool(shoreline.tidal and lacks_levels and not remade),
-        "doubt": 0.0 if decided else doubt,
+        "doubt": 0.0 if decided else own_doubt(shoreline.line),
         "most_doubt": MOST_DOUBT if shoreline.line.parts else None,
     }
 

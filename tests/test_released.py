@@ -5,16 +5,18 @@ from pathlib import Path
 
 import pytest
 
+from storage.database import MIGRATIONS
 from tests.commands import exported, read_csv, run
 
 RELEASED = Path(__file__).with_name("released")
+FILES = {1: 8, 2: 10}
 
 
-@pytest.mark.parametrize("version", [int(zip_.stem[-1]) for zip_ in sorted(RELEASED.glob("*.zip"))])
+@pytest.mark.parametrize("version", [int(step.name) for step in sorted(MIGRATIONS.iterdir())])
 def test_it_opens_exports_and_processes(tmp_path, version):
     shutil.unpack_archive(RELEASED / f"format-{version}.zip", tmp_path)
     folder = tmp_path / "station"
-    assert run("-C", folder, "verify", "--json").json["checked"] == 8
+    assert run("-C", folder, "verify", "--json").json["checked"] == FILES[version]
     for path in (tmp_path / "expected").iterdir():
         before = read_csv(path)
         assert [
@@ -26,3 +28,15 @@ def test_it_opens_exports_and_processes(tmp_path, version):
     assert run("-C", folder, "calibrate", "pose", "--preset", "c1", "--json").json["rms_px"] < 0.01
     assert run("-C", folder, "process", "--force", "--json").json["shorelines"] == 3
     assert "accepted" in {row["origin"] for row in exported(folder, "positions")}
+
+
+def test_what_was_undone_in_format_2_comes_back_and_what_was_imported_goes(tmp_path):
+    shutil.unpack_archive(RELEASED / "format-2.zip", tmp_path)
+    folder = tmp_path / "station"
+    for entry in (2, 4, 5):
+        run("-C", folder, "undo", entry)
+    run("-C", folder, "process")
+    assert "2.2" in {row["water_level_m"] for row in exported(folder, "tides")}
+    assert len(exported(folder, "poses")) == 7
+    assert "gps" not in {row["source"] for row in exported(folder, "positions")}
+    run("-C", folder, "verify")

@@ -6,7 +6,7 @@ from station.jobs.process.summaries import update_summaries
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline.crossings import measure
-from storage import positions, shorelines, transects
+from storage import positions, shorelines, summaries, transects
 from storage.records import Position, Transect
 from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span
@@ -32,10 +32,12 @@ def update_positions(
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
         lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
-        measured = {found.id: _measured(found, known) for found in lines}
+        measured = [(found, _measured(found, known)) for found in lines]
         with db.transaction():
-            for shoreline_id, crossings in measured.items():
-                positions.replace(db, shoreline_id, crossings, key)
+            for found, crossings in measured:
+                positions.replace(db, found.id, crossings, key)
+                if all(crossing.position_m is None for crossing in crossings):
+                    summaries.set_doubts(db, [(found.id, shorelines.own_doubt(found.line))])
         progress("Positions", first + len(batch), len(stale))
     _update_tides(station)
     update_summaries(station, progress)

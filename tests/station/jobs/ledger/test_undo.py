@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from station.folder import Station
 from tests import stations
 from tests.commands import exported, run
 from tests.station.jobs.ledger.mistakes import killed_after
@@ -77,6 +78,18 @@ def test_an_undo_that_is_killed_anywhere_is_whole_or_absent(measured):
     run("-C", measured, "undo", 6)
     run("-C", measured, "process")
     assert exported(measured, "positions") == before
+
+
+def test_transects_leave_no_doubt_behind(measured):
+    run("-C", measured, "undo", 1)
+    before = run("-C", measured, "shoreline", "review", "--json").json
+    with Station(measured) as station:
+        station.db.execute("UPDATE shorelines SET doubt = 0.9")
+    run(
+        "-C", measured, "import", "transects", measured / "transects.geojson", "--crs", "EPSG:32631"
+    )
+    run("-C", measured, "undo")
+    assert run("-C", measured, "shoreline", "review", "--json").json == before
 
 
 def test_a_decision_goes_and_returns_with_its_image(measured):
