@@ -10,7 +10,7 @@ from calibration.pose import PoseFit
 
 _WIDTH_PX = 1400
 _MAGNIFIED = 10
-_FITTED, _BLUNDER, _HORIZON = (255, 210, 0), (255, 0, 128), (86, 180, 233)
+_FITTED, _BLUNDER, _HORIZON = (255, 210, 0), (255, 0, 128), (230, 60, 0)
 
 
 def residual_chart(fit: PoseFit, names: Sequence[str], picture: np.ndarray | None) -> np.ndarray:
