@@ -4,7 +4,7 @@ BENCH ?= speed tide_import reduction cameras drift shorelines morphology history
 STRANDLINE_FIELD_DATA ?= ../shared/field
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint bench network reference clean
+.PHONY: demo test test-lowest lint bench network reference figures clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
@@ -36,6 +36,9 @@ network: $(VENV)/.installed-train
 
 reference: $(VENV)/.installed
 	$(BIN)/python -m station.reference docs
+
+figures: $(VENV)/.installed-figures
+	$(BIN)/python -m docs.figures $(FIGURES)
 
 clean:
 	rm -rf $(VENV) $(VENV)-lowest build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

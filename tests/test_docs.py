@@ -50,6 +50,13 @@ def test_every_command_in_the_manual_exists_with_its_options():
             )
 
 
+def test_every_picture_is_small_and_shown():
+    text = "".join(page.read_text("utf-8") for page in MANUAL)
+    pictures = list(ROOT.glob("docs/img/*"))
+    assert pictures and not [path.name for path in pictures if f"img/{path.name})" not in text]
+    assert not [path.name for path in pictures if path.stat().st_size > 100_000]
+
+
 def test_the_sql_page_lists_each_view_s_columns(tmp_path):
     db, text = Database(tmp_path / "station.db"), (ROOT / "docs" / "sql.md").read_text("utf-8")
     for (view,) in db.rows(

@@ -1,0 +1,1 @@
+"""The manual's pictures, all drawn from simulated data by `make figures`."""

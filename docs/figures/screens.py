@@ -1,0 +1,37 @@
+"""Pictures taken in Chromium."""
+
+from dashboard.views.setup import STEPS
+from docs.figures.files import save
+from docs.figures.stations import Stations
+from tests.dashboard.browser import browsing, press, served, settled
+
+_WIDTH_PX, _HEIGHT_PX = 1200, 900
+_PAINT_MS = 2500
+
+
+def rate(stations: Stations) -> None:
+    with browsing(760, 380) as page:
+        page.set_content((stations.practice() / "T4.html").read_text("utf-8"))
+        page.wait_for_selector(".legendtext")
+        save(page.screenshot(), "rate.png")
+
+
+def dashboard(stations: Stations) -> None:
+    with served(stations.demo()) as (address, _), browsing(_WIDTH_PX, _HEIGHT_PX) as page:
+        page.set_default_timeout(240_000)
+        page.goto(address)
+        page.wait_for_selector(".js-plotly-plot")
+        settled(page, _PAINT_MS)
+        save(page.screenshot(), "dashboard.jpg")
+        page.goto(f"{address}/setup")
+        settled(page)
+        for step in (name for name in STEPS if name[0].isdigit()):
+            press(page, step)
+            settled(page, _PAINT_MS)
+            top = (
+                page.locator("button:visible").filter(has_text=step).first.bounding_box()["y"] - 10
+            )
+            content = page.get_by_test_id("stMainBlockContainer").locator("> div").bounding_box()
+            bottom = min(content["y"] + content["height"] + 10, _HEIGHT_PX)
+            clip = {"x": 0, "y": top, "width": _WIDTH_PX, "height": bottom - top}
+            save(page.screenshot(clip=clip), f"setup-{step[0]}.jpg")
