@@ -56,7 +56,15 @@ def stage(
         network = Network() if start else pretrained()
         if start:
             network.load_state_dict(torch.load(start))
-        fit(network, examples, shares, *schedule, seed, whole=start is None)
+        fit(
+            network,
+            examples,
+            shares,
+            *schedule,
+            seed,
+            whole=not start,
+            settle=schedule == plan.FINAL,
+        )
         export(network, path.with_suffix(".onnx"))
         torch.save(network.state_dict(), path)
     return path

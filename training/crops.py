@@ -113,7 +113,7 @@ def _lit(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
 
 def _other_camera(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
     grey = np.tile(rgb(0.299, 0.587, 0.114), (3, 1))
-    saturation = 0 if random.random() < 0.17 else np.exp(random.normal(0, 0.3))
+    saturation = 0 if random.random() < 0.2 else np.exp(random.normal(0, 0.3))
     cast = np.exp(random.normal(0, 0.06, 3) + random.normal(0, 0.2))
     if random.random() < 0.12:
         # Dusk is far bluer than any white balance corrects, and dawn far redder.

@@ -6,7 +6,7 @@ from training.example import Example
 
 PAINTINGS = 500
 # Steps and peak learning rate of each stage.
-BASE, FOLD, LONG, FINAL = (600, 3e-3), (600, 3e-3), (4600, 3e-3), (1200, 1.2e-3)
+BASE, FOLD, LONG, FINAL = (600, 3e-3), (600, 3e-3), (4600, 3e-3), (1500, 1.5e-3)
 # The base is trained on these alone, so that every fold can start from it.
 BASE_SHARES = {"aerial": 4.0, "aerial-mixed": 2.0, "painted": 4.0}
 # Any other site, most of them one camera or one picture, has a share of 1.

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+import cv2
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
@@ -11,7 +12,7 @@ TRANSECT_START_X_M = 50
 PIER_Y_M = (490, 540)
 
 
-def build_station(field, folder, cell_m=0.5, extra=""):
+def build_station(field, folder, cell_m=0.5, extra="", pictures=None):
     """Calibrated, with tides, transects and images, and not yet processed."""
     duck = field / "duck"
     folder.mkdir(exist_ok=True)
@@ -22,8 +23,27 @@ def build_station(field, folder, cell_m=0.5, extra=""):
         run("-C", folder, "calibrate", "import", f"c{number}", camera)
     run("-C", folder, "import", "tides", duck / "tide.csv")
     run("-C", folder, "import", "transects", duck / "transects.geojson")
-    run("-C", folder, "ingest", duck / "images")
+    run("-C", folder, "ingest", *(pictures or [duck / "images"]))
     return folder
+
+
+def greyed(paths, folder):
+    folder.mkdir()
+    for path in paths:
+        cv2.imwrite(str(folder / path.name), cv2.imread(str(path), cv2.IMREAD_GRAYSCALE))
+    return [folder]
+
+
+def good_positions(rows):
+    good = (row for row in rows if row["quality"] == "good")
+    return {(row["time"], row["transect"]): float(row["position_m"]) for row in good}
+
+
+def against(whole, rows):
+    """How many positions are good, and how many of them lie over 10 m from the whole run's."""
+    known = {(r["time"], r["transect"]): float(r["position_m"]) for r in whole if r["position_m"]}
+    good = good_positions(rows)
+    return len(good), sum(abs(known[key] - at) > 10 for key, at in good.items() if key in known)
 
 
 def scores(field, rows):

@@ -29,23 +29,18 @@ def score(cases, site, method="default", model=None):
     return float(np.mean(shares))
 
 
-def teach(cases, site, seed):
+def teach(cases, site, seed, method="default"):
     """The model that ten images drawn at random teach, and the other images."""
     cases = [cases[index] for index in np.random.default_rng(seed).permutation(len(cases))]
-    examples = [example_of(view, SEA[site], reference) for view, reference in cases[:10]]
-    return train([item for item in examples if item]).model, cases[10:]
+    examples = [example_of(view, SEA[site], reference, method) for view, reference in cases[:10]]
+    return train([item for item in examples if item], method == "colour").model, cases[10:]
 
 
-def taught_score(cases, site, seed):
-    model, others = teach(cases, site, seed)
-    return score(others, site, model=model)
-
-
-def errors_by_flag(cases, site, model=None):
+def errors_by_flag(cases, site, method="default"):
     """The distances in pixels to the reference of the good vertices, and of the doubtful ones."""
     errors, good = [], []
     for view, reference in cases:
-        found = detect(view, SEA[site], model=model)
+        found = detect(view, SEA[site], method)
         errors.append(KDTree(reference).query(np.vstack(found.parts))[0])
         good.append(found.confidence >= LEAST_CONFIDENCE)
     errors, good = np.concatenate(errors), np.concatenate(good)

@@ -3,9 +3,13 @@
 import cv2
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from station.imaging import quality
+from station.shoreline.detection import PlanView, detect
+from station.shoreline.detector.borders import pictured
 from storage.formats.pictures import find_pictures, read_picture
+from storage.formats.plan_picture import read_reference_line
 from tests.commands import exported, run
 from tests.field import duck, planviews
 
@@ -16,27 +20,74 @@ def cases(field):
 
 
 @pytest.mark.parametrize(("site", "least"), [("agrelo", 0.65), ("cies", 0.8), ("cadiz", 0.3)])
-def test_the_default_needs_no_tuning(cases, site, least):
-    assert planviews.score(cases[site], site) >= least
+def test_the_colour_method_needs_no_tuning(cases, site, least):
+    assert planviews.score(cases[site], site, "colour") >= least
 
 
-def test_teaching_improves_on_the_default(cases):
-    assert planviews.taught_score(cases["cies"], "cies", seed=0) >= 0.95
+# The network was trained on these, so this guards the code around it and shows nothing of other
+# beaches. The bounds are the scores that are wanted on other pictures.
+@pytest.mark.parametrize(("site", "least"), [("agrelo", 0.7), ("cies", 0.95), ("cadiz", 0.4)])
+def test_the_network_finds_the_spanish_shores(cases, site, least):
+    assert planviews.score(cases[site][:: len(cases[site]) // 6], site) >= least
+
+
+def test_teaching_improves_on_the_colour_method(cases):
+    model, others = planviews.teach(cases["cies"], "cies", 0, "colour")
+    assert planviews.score(others, "cies", "colour", model) >= 0.95
 
 
 def test_doubtful_vertices_are_the_worse_ones(cases):
     for site in ("agrelo", "cies"):
-        good, doubtful = planviews.errors_by_flag(cases[site], site)
+        good, doubtful = planviews.errors_by_flag(cases[site], site, "colour")
         assert np.median(doubtful) > 3 * np.median(good)
 
 
-def test_duck_lines_follow_the_tide_and_the_survey(field, tmp_path):
-    folder = duck.build_station(field, tmp_path)
+def test_manly_s_outer_surf_is_not_the_shore(field):
+    for path in find_pictures([field / "coastsnap" / "outer-surf"]):
+        image = read_picture(path)
+        points = np.vstack(detect(PlanView(image, pictured(image), 0.5), "right").parts)
+        # In row 300 the sand ends between columns 330 and 400, and the surf 100 or more beyond.
+        assert 320 < points[abs(points[:, 1] - 300).argmin(), 0] < 410, path.name
+
+
+def test_an_oblique_view_is_followed_and_its_sky_left_alone(field):
+    path = field / "timex" / "nsw_17.jpg"
+    image, reference = read_picture(path), read_reference_line(path.with_suffix(".reference.csv"))
+    points = np.vstack(detect(PlanView(image, pictured(image)), "right").parts)
+    assert np.mean(KDTree(points).query(reference)[0] < 0.02 * image.shape[1]) > 0.9
+    # The far shore is a fifth of the way down the picture.
+    assert points[:, 1].min() > 0.17 * len(image)
+
+
+@pytest.fixture(scope="module")
+def whole(field, tmp_path_factory):
+    folder = duck.build_station(field, tmp_path_factory.mktemp("duck"))
     assert not run("-C", folder, "process", "--json").json["views_left_out"]
-    scores = duck.scores(field, exported(folder, "positions"))
+    return exported(folder, "positions")
+
+
+def test_duck_lines_follow_the_tide_and_the_survey(field, whole):
+    scores = duck.scores(field, whole)
     assert scores["found"] >= 0.9
-    assert scores["scatter_m"] <= 1.5
-    assert scores["survey_deviation_m"] <= 4
+    # The released figures, to the tenth of a metre that they are stated to.
+    assert scores["scatter_m"] < 1.25
+    assert scores["survey_deviation_m"] < 3.25
+    # The survey is six days younger, and wave set-up moves the line by a metre or two.
+    assert abs(scores["survey_bias_m"]) <= 2.5
+
+
+@pytest.mark.parametrize("change", ["grey", "c2"])
+def test_duck_in_grey_or_from_one_camera_is_right_or_doubtful(field, whole, tmp_path, change):
+    # The morning's glare and the afternoon's warm light; the benchmark takes every round.
+    times = ("1444314601", "1444336201")
+    paths = [p for p in find_pictures([field / "duck" / "images"]) if p.name.startswith(times)]
+    alone = [path for path in paths if f".{change}." in path.name]
+    pictures = alone or duck.greyed(paths, tmp_path / "grey")
+    folder = duck.build_station(field, tmp_path / "duck", pictures=pictures)
+    run("-C", folder, "process")
+    good, wrong = duck.against(whole, exported(folder, "positions"))
+    assert wrong <= 0.02 * good
+    assert alone or good >= 0.5 * len(duck.good_positions(whole)) * len(times) / 8
 
 
 def test_the_gate_tells_a_real_blurred_frame_from_a_sharp_one(field):
