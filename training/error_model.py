@@ -19,9 +19,9 @@ from training.example import Example
 from training.scores import alongside
 
 # Of the vertices that no witness objects to, the share that is called good.
-_KEPT = 0.9
+_KEPT = 0.98
 # The share of good vertices that lie within two uncertainties.
-_COVERED = 0.92
+_COVERED = 0.93
 _RIDGE = 0.1
 
 

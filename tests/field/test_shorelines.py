@@ -46,8 +46,8 @@ def test_manly_s_outer_surf_is_not_the_shore(field):
     for path in find_pictures([field / "coastsnap" / "outer-surf"]):
         image = read_picture(path)
         points = np.vstack(detect(PlanView(image, pictured(image), 0.5), "right").parts)
-        # In row 300 the sand ends between columns 330 and 400, and the surf 100 or more beyond.
-        assert 320 < points[abs(points[:, 1] - 300).argmin(), 0] < 410, path.name
+        # In row 300 the sand ends between columns 330 and 410, and the surf at 470 to 550.
+        assert 320 < points[abs(points[:, 1] - 300).argmin(), 0] < 430, path.name
 
 
 def test_an_oblique_view_is_followed_and_its_sky_left_alone(field):

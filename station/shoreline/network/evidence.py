@@ -11,6 +11,7 @@ from station.shoreline.detector.strip import Strip, even, fair
 from station.shoreline.detector.trace import LEAST_SUPPORT, Lines, Trace
 from station.shoreline.detector.view import PlanView
 from station.shoreline.network.segmentation import Segmentation
+from storage.records import LEAST_CONFIDENCE
 
 _REACH = 40
 _FAR = 50
@@ -26,20 +27,20 @@ _SWASH_RATIO = 1.3
 class Evidence:
     """One value for each point of a line. Lengths are across the shore, in the view's units.
 
-    `network` is the width over which the network is unsure or at odds with the water's edge, and
-    `looks` the width over which its two looks differ. `colour` is the distance to the colour
-    method's line and `colour_doubt` that method's own doubt; both are 0 in a `grey` picture.
-    `bulge` is how far the line leaves its own course.
+    `network` is the width over which the network is unsure or at odds with the water's edge.
+    `colour` is the distance to the colour method's line and `colour_doubt` that method's own
+    doubt; both are 0 in a `grey` picture. `bulge` is how far the line leaves its own course.
     `swash` is +1 where the sea's side moves most, -1 where the land's does, and else 0.
+    `crest` is true where the line lies on a clear white band, which is evidence of its own.
     """
 
     network: np.ndarray
-    looks: np.ndarray
     colour: np.ndarray
     colour_doubt: np.ndarray
     bulge: np.ndarray
     in_view: np.ndarray
     swash: np.ndarray
+    crest: np.ndarray
     drawn: np.ndarray
     grey: bool
 
@@ -51,8 +52,8 @@ def gather(view: PlanView, found: Segmentation, lines: Lines) -> Evidence:
     strip = Strip(edge.points, view.unit * heading[:, ::-1] * (1, -1), _REACH, _REACH)
     seen, offshore = strip.covered(view.valid), strip.offsets
     wet = 0.5 + 0.5 * np.tanh(found.at(found.odds, strip.cells) / 2)
-    wrong = abs(wet.mean(axis=2) - (np.sign(offshore) + 1) / 2) * seen
-    dry = seen & (wet.mean(axis=2) < 0.5)
+    wrong = abs(wet - (np.sign(offshore) + 1) / 2) * seen
+    dry = seen & (wet < 0.5)
     land, sea = (dry & (offshore < 0)).sum(axis=1), (seen & ~dry & (offshore > 0)).sum(axis=1)
     beside, grey = line.nearest_on(edge), is_grey(view)
     colour, colour_doubt = (
@@ -60,12 +61,12 @@ def gather(view: PlanView, found: Segmentation, lines: Lines) -> Evidence:
     )
     return Evidence(
         fields.smooth(wrong.sum(axis=1), 4)[beside],
-        fields.smooth((abs(wet[..., 0] - wet[..., 1]) * seen).sum(axis=1), 4)[beside],
         colour,
         colour_doubt,
         edges.bulge(line),
         ((land >= _LEAST_LAND) & (sea >= _LEAST_SEA))[beside],
         _swash(view.variance, strip, seen)[beside],
+        (lines.feature == "shore_break") & (line.confidence >= LEAST_CONFIDENCE),
         line.support > LEAST_SUPPORT,
         grey,
     )

@@ -9,7 +9,7 @@ from station.shoreline.detector.view import PlanView
 from station.shoreline.network.segmentation import Segmentation
 
 # What a path loses for each column of sure land or water that it leaves on the wrong side.
-_WRONG_SIDE = 0.25
+_WRONG_SIDE = 0.4
 _BAND, _BEACH = 40, 24
 # Across the shore, a step of this size is a clear one: in grey levels, and in the log of the light.
 _CLEAR_COLOUR, _CLEAR_LIGHT = 12.0, 0.25
@@ -35,7 +35,7 @@ def network_lines(view: PlanView, found: Segmentation) -> Lines | None:
 def _water_edge(view: PlanView, found: Segmentation, strip: Strip) -> tuple[Trace, bool]:
     seen, cells, offshore = strip.covered(view.valid), strip.cells, strip.offsets
     seen &= found.at(found.sky.view(np.uint8), cells) == 0
-    wet = np.tanh(found.at(found.odds, cells).mean(axis=2) / 2) * seen
+    wet = np.tanh(found.at(found.odds, cells) / 2) * seen
     colour, light = edges.cues(strip.sample(view.image), seen)
     fall, rise = -_step(colour, seen) / _CLEAR_COLOUR, _step(light, seen) / _CLEAR_LIGHT
     by_light = fall < min(abs(rise), 0.5)

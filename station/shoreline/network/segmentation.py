@@ -32,7 +32,7 @@ _lock = threading.Lock()
 class Segmentation:
     """Maps of the whole picture, at a smaller size.
 
-    `odds` is the log odds of water by the coarse look and by the close one, (rows, columns, 2).
+    `odds` is the log odds of water; near the shore, the mean of the coarse look and the close one.
     `ground` is what is in view and is not sky. `scale` is their cells to one of the picture's.
     """
 
@@ -54,7 +54,7 @@ class Segmentation:
 
     def course(self, unit: float) -> np.ndarray:
         """The rough shore, as the picture's (column, row) pairs; empty if there is none."""
-        found = find_course(self.odds.mean(axis=2), self.ground, unit * self.scale[0])
+        found = find_course(self.odds, self.ground, unit * self.scale[0])
         return (found + 0.5) / self.scale - 0.5
 
 
@@ -70,14 +70,15 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     logits = cv2.resize(_logits(standardised(small, seen, sample), weights), shape)
     seen = cv2.resize(valid.view(np.uint8), shape, interpolation=cv2.INTER_NEAREST_EXACT) > 0
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
-    odds = np.repeat(logits[..., WATER, None] - logits[..., LAND, None], 2, axis=2)
+    odds = logits[..., WATER] - logits[..., LAND]
     found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
     for own in _tiles(found.course(view.unit) * fine, valid.shape):
         box = tuple(map(_with_context, own, valid.shape))
         # Upside down, so that the two looks differ in more than scale.
         close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
         inner = tuple(_halved(part, whole.start) for part, whole in zip(own, box, strict=True))
-        odds[_halved(own[0]), _halved(own[1]), 1] = (close[..., WATER] - close[..., LAND])[inner]
+        part = odds[_halved(own[0]), _halved(own[1])]
+        part[:] = (part + (close[..., WATER] - close[..., LAND])[inner]) / 2
     return found
 
 

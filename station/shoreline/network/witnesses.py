@@ -18,9 +18,9 @@ from storage.records import LEAST_CONFIDENCE
 DOUBTFUL = 0.45
 
 # In units: how close the colour method must come to bear a line out.
-_AGREEMENT = 10
-# In a grey picture with no variance image, the network's two looks must agree this well instead.
-_LOOKS_AGREEMENT = 4
+_AGREEMENT = 13
+# And how wide the network's own doubt may be, with the colour method behind it and without.
+_MOST_UNSURE, _MOST_UNSURE_IN_GREY = 17, 13
 _MOST_BULGE = 3
 _CREST_SHARE = 0.5
 _GROSS = 30
@@ -28,8 +28,9 @@ _GROSS = 30
 _LITTLE_LAND = "too little land or sea is in view beside the line"
 _LAND_MOVES = "the variance image shows waves on the landward side"
 _UNBACKED = "the colour method finds the shore elsewhere"
-_NO_COLOUR = "the picture has no colour, and the network's two looks differ"
-_UNSURE = "the network or the colour method is unsure where the water begins"
+_NO_COLOUR = "the picture has no colour, shore break or variance image to check the line by"
+_UNSURE = "the network is unsure where the water begins"
+_WEAK = "the witnesses agree only weakly"
 _NO_SHORE = "the network sees no shore near the line"
 _BULGE = "the line bulges suddenly, as round a patch of foam or a shadow"
 _FAINT = "the line is faint, or has rivals"
@@ -76,7 +77,6 @@ def terms(evidence: Evidence) -> dict[str, np.ndarray]:
     """What the log of the likely error is a weighted sum of."""
     local = {
         "network": np.log1p(evidence.network),
-        "looks": np.log1p(evidence.looks),
         "colour": fields.smooth(np.log1p(evidence.colour), 3),
         "colour_doubt": evidence.colour_doubt,
     }
@@ -88,26 +88,28 @@ def terms(evidence: Evidence) -> dict[str, np.ndarray]:
 
 def objections(evidence: Evidence) -> dict[str, np.ndarray]:
     """Where each witness denies that the line is good, whatever its likely error."""
-    alone = evidence.grey & (evidence.swash <= 0)
     return {
         _LITTLE_LAND: ~evidence.in_view,
         _LAND_MOVES: evidence.swash < 0,
         _BULGE: evidence.bulge > _MOST_BULGE,
         _UNBACKED: evidence.colour > _AGREEMENT,
-        _NO_COLOUR: alone & (evidence.looks > _LOOKS_AGREEMENT),
+        _NO_COLOUR: evidence.grey & (evidence.swash <= 0) & ~evidence.crest,
+        _UNSURE: evidence.network > (_MOST_UNSURE_IN_GREY if evidence.grey else _MOST_UNSURE),
     }
 
 
 def judge(view: PlanView, found: Segmentation, lines: Lines, model: ErrorModel) -> Judged:
     evidence, line = gather(view, found, lines), lines.line
     error = model.likely_error(evidence)
-    confidence = 1 / (1 + (error / model.good_within) ** 2)
+    # The model's grey pictures had neither a shore break nor a variance image, so it is no judge.
+    risk = evidence.network / _MOST_UNSURE_IN_GREY if evidence.grey else error / model.good_within
+    confidence = 1 / (1 + risk**2)
     uncertainty = view.unit * model.uncertainty_per_error * error
-    doubts = {**objections(evidence), _UNSURE: confidence < LEAST_CONFIDENCE}
+    doubts = {**objections(evidence), _WEAK: confidence < LEAST_CONFIDENCE}
     if lines.feature == "shore_break":
         # A crest is placed better than the edge behind it, which the model was fitted to.
         uncertainty = np.hypot(line.uncertainty_px, _CREST_SHARE * uncertainty)
-        doubts[_FAINT] = line.confidence < LEAST_CONFIDENCE
+        doubts[_FAINT] = ~evidence.crest
     return _doubted(Judged(line, lines.feature, confidence, uncertainty), doubts)
 
 
