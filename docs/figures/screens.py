@@ -5,7 +5,7 @@ from docs.figures.files import save
 from docs.figures.stations import Stations
 from tests.dashboard.browser import browsing, press, served, settled
 
-_WIDTH_PX, _HEIGHT_PX = 1200, 900
+_WIDTH_PX, _HEIGHT_PX = 1200, 1160
 _PAINT_MS = 2500
 
 
