@@ -31,7 +31,7 @@ def residual_chart(fit: PoseFit, names: Sequence[str], picture: np.ndarray | Non
         position + 1e3 * np.column_stack([np.sin(turn), np.cos(turn), fall])
     )
     for pixel in horizon[fit.camera.lens.contains(horizon)]:
-        cv2.circle(chart, at(pixel), 1, _HORIZON, cv2.FILLED)
+        cv2.circle(chart, at(pixel), 3, _HORIZON, cv2.FILLED, cv2.LINE_AA)
     for pixel in fit.seen.horizon:
         cv2.circle(chart, at(pixel), 6, _HORIZON, 1, cv2.LINE_AA)
     residuals = np.nan_to_num(fit.residuals_px)
