@@ -56,15 +56,8 @@ def stage(
         network = Network() if start else pretrained()
         if start:
             network.load_state_dict(torch.load(start))
-        fit(
-            network,
-            examples,
-            shares,
-            *schedule,
-            seed,
-            whole=not start,
-            settle=schedule == plan.FINAL,
-        )
+        settled = {plan.FINAL: 1 / 3, plan.BARE: 1.0}.get(schedule, 0.0)
+        fit(network, examples, shares, *schedule, seed, whole=not start, settled=settled)
         export(network, path.with_suffix(".onnx"))
         torch.save(network.state_dict(), path)
     return path
@@ -85,7 +78,9 @@ def train(examples: Sequence[Example], work: Path) -> dict[str, tuple[Path, list
             if len(example.line) and (example.site in sites or not sites):
                 groups[example.site if sites else f"{example.site}, other pictures"].append(example)
         unseen |= {name: (last.with_suffix(".onnx"), group) for name, group in groups.items()}
-    stage(work / "final.pt", last, examples, plan.SHARES, plan.FINAL, len(plan.FOLDS) + 2)
+    last = stage(work / "all.pt", last, examples, plan.SHARES, plan.FINAL, 5)
+    bare = [painter.paint(plan.PAINTINGS + seed, bare=True) for seed in range(plan.PAINTINGS // 2)]
+    stage(work / "final.pt", last, [*examples, *bare], plan.SHARES, plan.BARE, 6)
     return unseen
 
 

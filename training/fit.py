@@ -27,12 +27,12 @@ def fit(
     rate: float,
     seed: int,
     whole: bool = False,
-    settle: bool = False,
+    settled: float = 0.0,
 ) -> None:
     """Train in place. Each site is drawn in proportion to its share, which is 1 if not given.
 
-    Unless `whole`, the first stage stays as it is, which saves a third of the time. With
-    `settle`, the last third of the steps normalise as the network will in use, not by the batch.
+    Unless `whole`, the first stage stays as it is, which saves a third of the time. The last
+    `settled` share of the steps normalise as the network will in use, not by the batch.
     """
     random, sites = np.random.default_rng(seed), defaultdict(list)
     for example in examples:
@@ -48,7 +48,7 @@ def fit(
     network.layer1.train(whole).requires_grad_(whole)
     losses = []
     for step in range(steps):
-        if settle and step == 2 * steps // 3:
+        if step == round((1 - settled) * steps):
             network.eval()
         drawn = [groups[n] for n in random.choice(len(groups), _BATCH, p=chances / chances.sum())]
         shape = _SHAPES[step % len(_SHAPES)]

@@ -67,9 +67,9 @@ def with_wrack(random: np.random.Generator, image: np.ndarray, offshore: np.ndar
 
 
 class _Painting:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, bare: bool) -> None:
         self.random = random = np.random.default_rng(seed)
-        self.averaged = random.random() < 0.6
+        self.averaged, self.bare = random.random() < 0.6, bare
         # Some are as flat as a diagram, so that a plain edge is enough.
         self.detail = 0.0 if random.random() < 0.2 else random.uniform(0.4, 1.3)
         bends = 18 * self.noise(999, 160) + random.uniform(0, 3) * self.noise(999, 22)
@@ -87,14 +87,14 @@ class _Painting:
         return bool(self.random.random() < share)
 
     def land(self) -> np.ndarray:
-        random, inland, detail = self.random, -self.offshore, self.detail
+        random, inland, detail = self.random, -self.offshore, 0 if self.bare else self.detail
         marks = 0.02 * self.noise(3, 5) + 0.025 * self.noise(12, 50)
         image = self.sand * (1 + detail * marks[..., None])
         if self.chance(0.7 if detail else 0.3):
             width = random.uniform(5, 55) * (1 + 0.15 * self.noise(200, 40))
             wet = ramp((width - inland) / random.uniform(1, 12))
             image *= 1 - wet[..., None] * random.uniform(0.1, 0.35) * rgb(0.9, 1, 1.1)
-        if not self.averaged and self.chance(0.2):
+        if not self.averaged and not self.bare and self.chance(0.2):
             width = random.uniform(8, 80) * (1 + 0.15 * detail * self.noise(30, 30))
             mirror = ramp((width - inland) / random.uniform(1, 5)) * random.uniform(0.5, 1)
             image = mix(image, pick(random, _SKIES), mirror)
@@ -151,16 +151,18 @@ class _Painting:
         return share.clip(0, 1)
 
 
-def paint(seed: int) -> Example:
-    """The same seed always gives the same beach."""
-    scene = _Painting(seed)
+def paint(seed: int, bare: bool = False) -> Example:
+    """The same seed always gives the same beach. `bare` sand is as featureless as a sky."""
+    scene = _Painting(seed, bare)
     random, offshore = scene.random, scene.offshore
     softness = random.uniform(1, 7) if scene.averaged and scene.detail else 1
     image = mix(scene.land(), scene.water(), ramp(offshore / softness))
     white = rgb(1, random.uniform(0.94, 1.02), random.uniform(0.82, 1.05))
     image = mix(image, white * random.uniform(170, 280), scene.foam())
-    if scene.detail and scene.chance(0.3):
+    if scene.detail and not bare and scene.chance(0.3):
         image = with_wrack(random, image, offshore)
     image += random.uniform(0, 4) * random.standard_normal((*_SHAPE, 1), np.float32)
     labels = np.where(offshore > 0, WATER, LAND).astype(np.uint8)
-    return Example("painted", str(seed), image.clip(0, 255).astype(np.uint8), labels)
+    return Example(
+        "bare" if bare else "painted", str(seed), image.clip(0, 255).astype(np.uint8), labels
+    )

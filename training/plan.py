@@ -7,12 +7,14 @@ from training.example import Example
 PAINTINGS = 500
 # Steps and peak learning rate of each stage.
 BASE, FOLD, LONG, FINAL = (600, 3e-3), (600, 3e-3), (4600, 3e-3), (1500, 1.5e-3)
+# A last, gentle stage adds bare painted beaches, whose sand would else pass for sky.
+BARE = (450, 4e-4)
 # The base is trained on these alone, so that every fold can start from it.
 BASE_SHARES = {"aerial": 4.0, "aerial-mixed": 2.0, "painted": 4.0}
 # Any other site, most of them one camera or one picture, has a share of 1.
 SHARES = {
     **{"agrelo": 9.0, "cies": 6.0, "cadiz": 17.0, "manly": 5.0, "duck": 9.0, "simulated": 1.5},
-    **{"aerial": 7.0, "aerial-mixed": 2.0, "painted": 8.0, "narrabeen": 3.0},
+    **{"aerial": 7.0, "aerial-mixed": 2.0, "painted": 8.0, "bare": 20.0, "narrabeen": 3.0},
     **{"head-of-the-meadow": 2.0, "marconi": 2.0, "jennettes-pier": 1.5, "ngarunui": 1.5},
     **dict.fromkeys(("barcelona", "boomerang", "cove", "ireland", "marengo", "tallow"), 0.6),
 }

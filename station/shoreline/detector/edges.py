@@ -87,18 +87,21 @@ def edge_reward(
     return reward, support
 
 
-def shore_break(image: np.ndarray, valid: np.ndarray, edge: Trace, metre: float) -> Trace | None:
+def shore_break(
+    image: np.ndarray, valid: np.ndarray, edge: Trace, metre: float, reach_m: int = 22
+) -> Trace | None:
     """The crest of the white band that a time exposure shows at the shore, if it has one.
 
-    `metre` is in cells. The band is centred near the still-water line, while the sand's edge
+    `metre` is in cells, and the band is sought up to `reach_m` beyond the edge.
+    The band is centred near the still-water line, while the sand's edge
     moves with the run-up.
     """
-    strip = Strip.along(edge.points, metre, 12, 32, 10)
+    strip = Strip.along(edge.points, metre, 34 - reach_m, reach_m + 10, 10)
     seen, offshore = strip.covered(valid), strip.offsets
     # Foam is white and sand is not, so blue shows the band best.
     blue = np.ascontiguousarray(strip.sample(image)[..., 2])
     white = fields.blur_seen(blue, seen, 3, 1.5)
-    sought = (offshore > -6) & (offshore < 22) & seen
+    sought = (offshore > -6) & (offshore < reach_m) & seen
     rows = sought.any(axis=1)
     if rows.sum() < 4:
         return None

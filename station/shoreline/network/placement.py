@@ -13,6 +13,8 @@ _WRONG_SIDE = 0.4
 _BAND, _BEACH = 40, 24
 # Across the shore, a step of this size is a clear one: in grey levels, and in the log of the light.
 _CLEAR_COLOUR, _CLEAR_LIGHT = 12.0, 0.25
+# This edge lies seaward of the colour method's, so the shore break is nearer. Chosen at Duck.
+_BREAK_REACH_M = 18
 _STIFFNESS, _COST = 6, 0.03
 
 
@@ -28,7 +30,9 @@ def network_lines(view: PlanView, found: Segmentation) -> Lines | None:
         return None
     # An oblique view has no one scale at which to seek the white band.
     plan = view.averaged and not found.sky.any()
-    band = edges.shore_break(view.image, view.valid, edge, view.metre) if plan else None
+    # With no scale the band may be narrow or far out, so it is sought more finely and further.
+    scale = (view.metre, _BREAK_REACH_M) if view.cell_m else (1.25 * view.unit, 26)
+    band = edges.shore_break(view.image, view.valid, edge, *scale) if plan else None
     return Lines(edge, band or edge, "shore_break" if band else "water_edge", backlit)
 
 

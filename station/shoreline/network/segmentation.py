@@ -134,4 +134,7 @@ def _sky(logits: np.ndarray, seen: np.ndarray, sea: Side) -> np.ndarray:
     likely = (logits.argmax(axis=2) == SKY) & seen
     # A caption, or sky so white that it was taken for a border, may lie above it.
     labels = cv2.connectedComponents((likely | ~seen).view(np.uint8))[1]
-    return likely & np.isin(labels, labels[_TOP[sea]][(likely | ~seen)[_TOP[sea]]])
+    sky = likely & np.isin(labels, labels[_TOP[sea]][(likely | ~seen)[_TOP[sea]]])
+    # Featureless sand can pass for sky, but no sky runs on to the bottom.
+    pieces = cv2.connectedComponents(sky.view(np.uint8))[1]
+    return sky & ~np.isin(pieces, pieces[::-1, ::-1][_TOP[sea]])
