@@ -96,7 +96,7 @@ def shore_break(
     The band is centred near the still-water line, while the sand's edge
     moves with the run-up.
     """
-    strip = Strip.along(edge.points, metre, 34 - reach_m, reach_m + 10, 10)
+    strip = Strip.along(edge.points, metre, max(34 - reach_m, 12), reach_m + 10, 10)
     seen, offshore = strip.covered(valid), strip.offsets
     # Foam is white and sand is not, so blue shows the band best.
     blue = np.ascontiguousarray(strip.sample(image)[..., 2])

@@ -31,7 +31,7 @@ def network_lines(view: PlanView, found: Segmentation) -> Lines | None:
     # An oblique view has no one scale at which to seek the white band.
     plan = view.averaged and not found.sky.any()
     # With no scale the band may be narrow or far out, so it is sought more finely and further.
-    scale = (view.metre, _BREAK_REACH_M) if view.cell_m else (1.25 * view.unit, 26)
+    scale = (view.metre, _BREAK_REACH_M) if view.cell_m else (view.unit, 34)
     band = edges.shore_break(view.image, view.valid, edge, *scale) if plan else None
     return Lines(edge, band or edge, "shore_break" if band else "water_edge", backlit)
 
@@ -47,8 +47,8 @@ def _water_edge(view: PlanView, found: Segmentation, strip: Strip) -> tuple[Trac
     reward = edges.edge_reward(cue, light, seen, offshore, level, _BEACH)[0]
     reward *= np.clip(abs(rise) if by_light else fall, 0, 1)
     reward -= _WRONG_SIDE * (np.cumsum(wet, axis=1) - wet / 2)
-    land, sea = (np.nan_to_num(side) for side in fields.sides(wet, seen, 20))
-    support = np.minimum((sea - land) / 0.5, np.minimum(-land, sea) / 0.1 + 2)
+    land, sea = fields.sides(wet, seen, 20)
+    support = np.nan_to_num(np.minimum((sea - land) / 0.5, np.minimum(-land, sea) / 0.1 + 2))
     support[_under_structure(colour, light, seen)] = 0
     return follow(
         strip, seen, bridged(reward, seen, 0.3), support, _COST, 0.25

@@ -72,7 +72,7 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
     odds = logits[..., WATER] - logits[..., LAND]
     found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
-    for own in _tiles(found.course(view.unit) * fine, valid.shape):
+    for own in _tiles(found.course(view.unit) * fine, valid):
         box = tuple(map(_with_context, own, valid.shape))
         # Upside down, so that the two looks differ in more than scale.
         close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
@@ -91,16 +91,17 @@ def _resized(image: np.ndarray, valid: np.ndarray, scale: float) -> tuple[np.nda
     return image, cover > 250
 
 
-def _tiles(course: np.ndarray, shape: tuple[int, ...]) -> Iterator[tuple[slice, slice]]:
-    """Boxes with even bounds that cover the shore."""
+def _tiles(course: np.ndarray, valid: np.ndarray) -> Iterator[tuple[slice, slice]]:
+    """Boxes with even bounds that cover the shore, and run on where the coarse look lost it."""
     if not len(course):
         return
-    top, bottom = np.clip((course[0, 1] - _MARGIN, course[-1, 1] + _MARGIN), 0, shape[0])
-    bounds = np.linspace(top, bottom, int(np.ceil((bottom - top) / _TILE_ROWS)) + 1)
-    for first, last in pairwise((np.rint(bounds / 2).astype(int) * 2).tolist()):
-        columns = course[(course[:, 1] >= first) & (course[:, 1] <= last), 0]
-        if len(columns):
-            left, right = np.clip((columns.min() - _MARGIN, columns.max() + _MARGIN), 0, shape[1])
+    rows, width = np.arange(len(valid)), valid.shape[1]
+    columns = np.interp(rows, course[:, 1], course[:, 0]).clip(0, width - 1).astype(int)
+    top, bottom = np.percentile([*rows[valid[rows, columns]], *course[:, 1]], (0, 100))
+    bounds = np.linspace(top - 1, bottom + 1, int(np.ceil((bottom - top + 1) / _TILE_ROWS)) + 1)
+    for first, last in pairwise((np.rint(bounds.clip(0, len(rows)) / 2).astype(int) * 2).tolist()):
+        if len(own := columns[first:last]):
+            left, right = np.clip((own.min() - _MARGIN, own.max() + _MARGIN), 0, width)
             yield slice(first, last), slice(int(left) // 2 * 2, int(right) // 2 * 2)
 
 

@@ -35,8 +35,8 @@ def test_surf_is_water_however_white(name):
 def test_the_shore_break_is_not_a_bar_that_is_longer_than_the_beach():
     found = case("bar_longer_than_beach", averaged=True)
     assert found.feature == "shore_break"
-    # The band's crest wanders by 3 px about column 87; the bar is at 145.
-    assert abs(np.vstack(found.parts)[:, 0] - 87).max() < 6
+    # The swash band slants from column 87 to 80. A fainter one lies at 97, and the bar at 145.
+    assert abs(np.vstack(found.parts)[:, 0] - 84).max() < 5
 
 
 def test_a_grey_beach_is_right_or_doubtful():
