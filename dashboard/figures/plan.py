@@ -137,8 +137,7 @@ class PlanMap:
             {"title": title, "range": [first, last][::flip], "showgrid": False}
             for title, first, last, flip in zip(self._titles, low, high, self._flips, strict=True)
         )
-        # A map of the beach fills its frame with more of the picture; any other shrinks the frame.
-        both = {"constrain": "domain" if self._beach is None else "range", "tickformat": ".0f"}
+        both = {"constrain": "domain", "tickformat": ".0f"}
         return styled(self._figure, height).update_layout(
             xaxis=across | both, yaxis=up | both | {"scaleanchor": "x"}, showlegend=True
         )

@@ -1,6 +1,5 @@
 """What the beach did lately: its width, its change, and the transects that moved most."""
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
@@ -29,11 +28,12 @@ def show(page: Page) -> None:
     if beach is None:
         return
     _tiles(beach)
-    chart, movers = st.columns([2, 1], gap="medium")
-    with chart:
-        show_figure(_width_figure(page, beach))
-    with movers:
-        _movers(beach)
+    if len(beach.dates) > 1:
+        chart, movers = st.columns([2, 1], gap="medium")
+        with chart:
+            show_figure(_width_figure(page, beach))
+        with movers:
+            _movers(beach)
     with st.container(horizontal=True, vertical_alignment="center"):
         if len(sources) > 1:
             st.session_state["beach-source"] = source
@@ -83,9 +83,6 @@ def _width_figure(page: Page, beach: Beach) -> go.Figure:
     within = [e for e in events if first <= page.day_of(e.end) and page.day_of(e.start) <= last]
     mark_events(page, figure, within)
     figure.update_layout(xaxis_type="date", yaxis_title="Beach width (m)")
-    if len(beach.dates) == 1:
-        week = beach.dates[0] + np.array([-4, 4])
-        figure.update_xaxes(range=week.astype(str).tolist())
     return styled(figure, 280).update_layout(margin={"t": 10, "b": 30})
 
 

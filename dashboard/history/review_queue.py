@@ -20,7 +20,7 @@ from storage.records import Line
 from storage.shorelines import Entry
 
 _CHOSEN, _NEXT = "line in review", "next line in review"
-_VIEW_SHARE, _MAP_HEIGHT = 0.58, 470
+_VIEW_SHARE, _MAP_HEIGHT = 0.62, 470
 
 
 def show(page: Page) -> None:

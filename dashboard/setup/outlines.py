@@ -79,7 +79,10 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
         shore, usual = first_shoreline(station), propose_casting(station)
     if lines:
         usual = replace(
-            usual, landward_m=0, seaward_m=(usual.landward_m or 0) + (usual.seaward_m or 0)
+            usual,
+            smoothing_m=Casting.smoothing_m,
+            landward_m=0,
+            seaward_m=(usual.landward_m or 0) + (usual.seaward_m or 0),
         )
     with widgets.row():
         spacing_m, landward_m, seaward_m = (
@@ -91,7 +94,7 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
             )
         )
         action = st.container(width="content")
-    casting, planned = Casting(spacing_m, landward_m, seaward_m), []
+    casting, planned = Casting(spacing_m, landward_m, seaward_m, usual.smoothing_m), []
     with explained():
         if shore or lines:
             planned = plan_transects(station, casting, lines)

@@ -3,7 +3,7 @@
 import numpy as np
 
 # A day on which fewer were measured says more about those transects than about the beach.
-_LEAST_SHARE = 0.3
+_LEAST_SHARE = 0.5
 
 
 def mean_width(positions_m: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from itertools import islice, product
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _SEAWARD: dict[Side, tuple[int, int]] = {
 }
 _SEARCH_CELLS, _FIT_CELLS = 150_000, 400_000
 _MOST_ROUNDS, _MOST_LOOKED_AT = 3, 24
+# Shares of the views' range. In one that looks straight out to sea, the beach is a small corner.
+_REACHES = (1.0, 0.4)
 _ANY_GRID = Grid((0, 0), 0, (0, 1), (0, 1), 1)
 _BY_HAND = "or write [grid] by hand"
 
@@ -70,20 +73,22 @@ class _Shore:
 
 def propose_grid(station: Station, progress: Progress = no_progress) -> Proposal:
     """From the shore in the first of a few rounds that shows it surely. Nothing is stored."""
-    unsure, stage = [], "Looking for the shore"
-    for number, outlook in zip(range(_MOST_ROUNDS), outlooks(station), strict=False):
-        progress(stage, number, _MOST_ROUNDS)
-        if (proposal := _propose(station, outlook)) and proposal.sure:
-            unsure = [proposal]
+    looks = product(list(islice(outlooks(station), _MOST_ROUNDS)), _REACHES)
+    stage, total, best = "Looking for the shore", _MOST_ROUNDS * len(_REACHES), None
+    for number, (outlook, reach) in enumerate(looks):
+        progress(stage, number, total)
+        found = _propose(station, outlook, reach)
+        if found and found.sure:
+            best = found
             break
-        unsure += [proposal] if proposal else []
-    progress(stage, _MOST_ROUNDS, _MOST_ROUNDS)
-    if not unsure:
+        best = best or found
+    progress(stage, total, total)
+    if best is None:
         raise InputError(
             "no grid can be proposed, as no shore was found in the calibrated views; add a round "
             f"in good daylight, {_BY_HAND}"
         )
-    return unsure[0]
+    return best
 
 
 def save_grid(station: Station, grid: Grid) -> None:
@@ -120,7 +125,7 @@ def outlooks(station: Station) -> Iterator[Outlook]:
 
 def surroundings(station: Station) -> tuple[np.ndarray, np.ndarray]:
     """All that the views resolve, north up, as an RGB picture and its cell matrix."""
-    for _, outlook in zip(range(_MOST_ROUNDS), outlooks(station), strict=False):
+    for outlook in islice(outlooks(station), _MOST_ROUNDS):
         grid = covering(outlook.ground, outlook.origin, 0, _FIT_CELLS)
         if view := _plan_view(station, outlook, grid):
             return view.image, grid.cell_matrix
@@ -157,13 +162,15 @@ def _as_calibrated(station: Station, view: ViewInput) -> ViewInput:
     return replace(view.left_out(""), camera=version.camera, images={"snap": picture})
 
 
-def _propose(station: Station, outlook: Outlook) -> Proposal | None:
+def _propose(station: Station, outlook: Outlook, reach: float) -> Proposal | None:
     """The sea is tried on each side of a map, and the best shore is then found again square on.
 
     The detector gives the shore's trend. Which side of it is sea is put to a vote, since the back
     of a beach can look like a shore that faces the other way.
     """
-    grid = covering(outlook.ground, outlook.origin, 0, _SEARCH_CELLS)
+    ranges = np.linalg.norm(outlook.ground[:, :2] - outlook.origin, axis=1)
+    near = outlook.ground[ranges <= ranges.min() + reach * np.ptp(ranges)]
+    grid = covering(near, outlook.origin, 0, _SEARCH_CELLS)
     view = _plan_view(station, outlook, grid)
     shores = [shore for side in _SEAWARD if view and (shore := _shore(view, grid, side))]
     if view is None or not shores:
@@ -173,7 +180,7 @@ def _propose(station: Station, outlook: Outlook) -> Proposal | None:
     opposite = [each for each in shores if _apart_deg(each.angle_deg, first.angle_deg) > 120]
     votes += all(each.length_m < first.length_m / 2 for each in opposite)
     angle_deg = first.angle_deg + 180 * (votes < 0)
-    grid = covering(outlook.ground, outlook.origin, angle_deg, _FIT_CELLS)
+    grid = covering(near, outlook.origin, angle_deg, _FIT_CELLS)
     view = _plan_view(station, outlook, grid)
     if view is None or (shore := _shore(view, grid, "right")) is None:
         return None

@@ -14,6 +14,8 @@ _MOST_TRANSECTS = 60
 # Enough for a storm's retreat, and for a low tide or a nourishment.
 _LANDWARD_M, _SEAWARD_M = 50, 100
 _LEAST_M = 10
+# Long enough that one day's cusps and rip bays do not fan the transects.
+_SMOOTHING_M = (100, 400)
 
 
 def propose_casting(station: Station) -> Casting:
@@ -30,4 +32,4 @@ def propose_casting(station: Station) -> Casting:
         float(max(min(usual, room) // 5 * 5, _LEAST_M))
         for usual, room in zip((_LANDWARD_M, _SEAWARD_M), room_m, strict=True)
     )
-    return Casting(spacing_m, landward_m, seaward_m)
+    return Casting(spacing_m, landward_m, seaward_m, float(np.clip(length_m / 3, *_SMOOTHING_M)))
