@@ -15,7 +15,9 @@ from benchmarks import decade
 from benchmarks.common import resident_mb
 from dashboard.app import PAGES
 from dashboard.views.shoreline import PARTS
+from station.folder import Station
 from station.jobs.display.server import FOLDER_VARIABLE
+from station.jobs.process import backlog
 from tests.dashboard.browser import CHROMIUM, browsing, served, settled
 
 
@@ -88,6 +90,9 @@ def main():
     given = [Path(word) for word in sys.argv[1:] if word != "--no-browser"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = decade.build(given[0] if given else Path(scratch))
+        # As `process` leaves a station; otherwise Now checks every round against its inputs.
+        with Station(folder) as station:
+            backlog.note_processed(station, backlog.inputs(station))
         (in_browser if CHROMIUM and "--no-browser" not in sys.argv else without_browser)(folder)
 
 

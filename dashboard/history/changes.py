@@ -1,7 +1,8 @@
 """Change along the shore: through time, between dates, and across events."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -73,7 +74,7 @@ def show_dates(page: Page, selection: Selection) -> None:
     ]
     _overlay(page, times, selection)
     if days[0] < days[-1]:
-        _change(change_between(page.station, times[0], times[-1], Comparison(30, selection)))
+        _change(_compared(partial(change_between, page.station, times[0], times[-1]), selection))
 
 
 def show_events(page: Page, selection: Selection) -> None:
@@ -84,7 +85,7 @@ def show_events(page: Page, selection: Selection) -> None:
         event = events[name]
         aside(f"{page.when(event.start)} to {page.when(event.end)}. {event.note}")
         with explained():
-            change = change_across(page.station, name, Comparison(30, selection))
+            change = _compared(partial(change_across, page.station, name), selection)
             if both := [each for each in change.transects if each.before_time and each.after_time]:
                 middle = both[len(both) // 2]
                 _overlay(page, [middle.before_time, middle.after_time], selection)
@@ -108,6 +109,17 @@ def show_events(page: Page, selection: Selection) -> None:
             if st.form_submit_button("Add") and span.since and span.until:
                 add_event(page.station, Event(new, span.since, span.until, note))
                 done("The event is added")
+
+
+def _compared(compare: Callable[[Comparison], Change], selection: Selection) -> Change:
+    """Within 30 days. A daily record has its nearest days within 3, which is quicker."""
+    near, close = compare(Comparison(3, selection)), timedelta(days=2)
+    whole = all(
+        each.quality == "corrected" and found and abs(found - wanted) < close
+        for each in near.transects
+        for found, wanted in ((each.before_time, near.before), (each.after_time, near.after))
+    )
+    return near if whole else compare(Comparison(30, selection))
 
 
 def _overlay(page: Page, times: Sequence[datetime | None], selection: Selection) -> None:

@@ -1,5 +1,6 @@
 """Whole jobs, in a real browser."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -116,13 +117,15 @@ def test_take_the_proposed_grid_and_transects(site):
     assert float(facing) == pytest.approx(90, abs=2)
     press(page, "8 Transects")
     page.get_by_text("Cast new ones").click()
+    settled(page)
     page.get_by_label("Spacing (m)").fill("45")
     page.keyboard.press("Enter")
-    page.get_by_text("5 transects from the first shoreline").wait_for()
+    # The line is 200 m long, and up to 40 m more if a stretch of it has been redrawn.
+    drawn = int(page.get_by_text(re.compile("^[56] transects from the first")).inner_text()[0])
     settled(page)
     press(page, "Replace the transects")
     with Station(folder) as station:
-        assert len(transects.load(station.db)) == 5
+        assert len(transects.load(station.db)) == drawn
     run("-C", folder, "undo")
 
 

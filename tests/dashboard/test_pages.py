@@ -17,6 +17,7 @@ from station.jobs.display.line_views import line_in_views
 from station.jobs.display.logins import LOGIN_S, Logins
 from station.jobs.export.preview import ROWS, preview
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
+from station.jobs.history import review
 from storage import control, images, shorelines
 from storage.errors import InputError
 from storage.records import EVERYTHING
@@ -114,9 +115,12 @@ def test_a_decision_can_be_undone(visit, demo):
 def test_review_moves_on_to_the_next_line_and_not_back_to_the_first(visit, demo):
     app = visit(demo, "review")
     first, _, third, *_ = app.selectbox[0].options
-    assert len(app.get("plotly_chart")) == 2
     box = press(press(app, "Skip"), "Accept").selectbox[0]
     assert box.options[:2] == [first, third] and box.index == 1
+    with Station(demo) as station:
+        of_camera = next(entry.id for entry in review.queue(station) if entry.source == "camera")
+    # Unlike a radar's, a camera's line is shown on its view as well as on the map.
+    assert len(visit(demo, "review", **{"line in review": of_camera}).get("plotly_chart")) == 2
 
 
 def test_the_line_is_shown_where_it_lies_in_each_view(tmp_path):
