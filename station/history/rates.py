@@ -54,7 +54,7 @@ class RateSums:
     @property
     def tied(self) -> np.ndarray:
         """Whether several positions share the first time, or the last."""
-        return (self._ends[:, 1] > 1).any(axis=0)
+        return self._ends[:, 1].max(axis=0) > 1
 
     def add(
         self, index: np.ndarray, seconds: np.ndarray, metres: np.ndarray, uncertainty_m: np.ndarray
