@@ -30,10 +30,14 @@ def resident_mb(peak=False, process="self"):
     return next(int(line.split()[1]) for line in lines if line.startswith(name)) / 1024
 
 
-def command(*arguments):
-    """Wall seconds and peak megabytes of one whole `strandline` command's largest process."""
+def command(*arguments, source=None):
+    """Wall seconds and peak megabytes of one whole `strandline` command's largest process.
+
+    `source` is a folder with another version of the code to run.
+    """
     line = [sys.executable, "-m", "station", *map(str, arguments)]
-    done = subprocess.run([sys.executable, "-c", _LAUNCHER, *line], capture_output=True, text=True)
+    launch = [sys.executable, "-c", _LAUNCHER, *line]
+    done = subprocess.run(launch, capture_output=True, text=True, cwd=source)
     if done.returncode:
         sys.exit(f"{' '.join(line)} failed")
     return tuple(map(float, done.stdout.split()))
