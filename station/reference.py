@@ -3,63 +3,90 @@
 import ast
 import inspect
 import json
+import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Union, get_args, get_origin
 
 import typer
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from station.cli.help_page import Command
 from station.cli.main import app
 from station.config.loader import section_of
 from station.config.model import StationConfig
 
-_MADE = "This page is written from the code by `make reference`."
-_SHARED_BY = 3
+_SHARED_BY = 4
+_CONFIG = """# station.toml
+
+`make reference` writes this page from the code. Each key is followed by its default, if it has
+one, and then by any other choices. A misspelt key or an impossible value is refused with its line.
+"""
+_COMMANDS = """# Commands
+
+`make reference` writes this page from the code. Each command has its purpose, an example and its
+options, which `strandline COMMAND --help` explains. Commands work in the current folder, or in
+another with `strandline -C FOLDER`. The exit status is 0 when done, 1 on failure and 2 for bad
+usage or input.
+"""
 
 
 def pages() -> dict[str, str]:
-    config = [
-        "# station.toml",
-        "",
-        f"{_MADE} A misspelt key or an impossible value is refused with its line.",
-    ]
-    usage = [
-        "# Commands",
-        "",
-        f"{_MADE} Every command begins `strandline [-C STATION_DIR]`, the folder defaulting to the",
-        "current one. The exit status is 0 when done, 1 on failure and 2 for bad usage or input.",
-    ]
     return {
-        "config.md": "\n".join([*config, *_sections(StationConfig, "")]) + "\n",
-        "commands.md": "\n".join([*usage, *_commands()]) + "\n",
+        "config.md": _CONFIG + "\n".join(_sections(StationConfig, "", {})) + "\n",
+        "commands.md": _COMMANDS + "\n".join(_commands()) + "\n",
     }
 
 
-def _sections(model: type[BaseModel], prefix: str) -> Iterator[str]:
+def _sections(model: type[BaseModel], prefix: str, seen: dict[str, str]) -> Iterator[str]:
+    """Each section's keys. `seen` holds the section under which each entry was first given."""
     for name, field in model.model_fields.items():
         if section := section_of(field.annotation):
             title = f"[[{prefix}{name}]]" if field.default == () else f"[{prefix}{name}]"
-            yield from ("", f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|")
-            meanings = _meanings(section)
-            for key in dict.fromkeys([*meanings, *section.model_fields]):
-                if not section_of((own := section.model_fields[key]).annotation):
-                    value = (
-                        None if own.is_required() else own.get_default(call_default_factory=True)
-                    )
-                    default = (
-                        "required"
-                        if own.is_required()
-                        else ""
-                        if value is None
-                        else f"`{json.dumps(value)}`"
-                    )
-                    yield _row(f"`{key}`", default, meanings[key])
-            yield from _sections(section, f"{prefix}{name}.")
+            if entries := _entries(section):
+                yield from ("", f"## {title}", "")
+            repeated = defaultdict(list)
+            for key, entry in entries.items():
+                if (first := seen.setdefault(entry, title)) == title:
+                    yield entry
+                else:
+                    repeated[first].append(f"`{key}`")
+            yield from (f"- {', '.join(keys)}: As in `{at}`." for at, keys in repeated.items())
+            yield from _sections(section, f"{prefix}{name}.", seen)
+
+
+def _entries(section: type[BaseModel]) -> dict[str, str]:
+    meanings, fields = _meanings(section), section.model_fields
+    return {
+        key: f"- `{key}`{_values(fields[key])}: {_one_line(meanings[key])}"
+        for key in dict.fromkeys([*meanings, *fields])
+        if not section_of(fields[key].annotation)
+    }
+
+
+def _values(field: FieldInfo) -> str:
+    """In brackets: the default, and the other choices of a key that has a fixed few."""
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    parts = ["required"] if field.is_required() else [] if default is None else [_code(default)]
+    if others := [_code(value) for value in _choices(field.annotation) if value != default]:
+        parts.append(("one of " if default is None else "or ") + ", ".join(others))
+    return f" ({'; '.join(parts)})" if parts else ""
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [value for value in get_args(annotation) if isinstance(value, str)]
+    if get_origin(annotation) is Union:
+        return [value for member in get_args(annotation) for value in _choices(member)]
+    return []
+
+
+def _code(value: object) -> str:
+    return f"`{json.dumps(value)}`"
 
 
 def _meanings(section: type[BaseModel]) -> dict[str, str]:
@@ -83,30 +110,28 @@ def commands(group: Any = None, prefix: str = "") -> dict[str, Command]:
 
 
 def _commands() -> Iterator[str]:
-    """Each command's help. An option that many share word for word is explained once."""
+    """Each command's purpose, example and flags. An option that many share is explained once."""
     every = commands()
-    records = {name: own.records(own.context_class(own)) for name, own in every.items()}
-    uses = Counter(row for rows in records.values() for row in rows if row[0].startswith("-"))
-    shared: dict[str, tuple[str, str]] = {}
-    for row, count in uses.most_common():
+    options = {
+        name: [row for row in own.records(own.context_class(own)) if row[0].startswith("-")]
+        for name, own in every.items()
+    }
+    shared: dict[str, str] = {}
+    for (usage, meaning), count in Counter(chain(*options.values())).most_common():
         if count >= _SHARED_BY:
-            shared.setdefault(row[0].split()[0], row)
-    yield from ("", "## Shared options", *_table(sorted(shared.values())))
+            meaning = _one_line(meaning).removesuffix(" [required]")
+            shared.setdefault(usage.split()[0], f"- `{usage}`: {meaning}")
+    yield from ("", "## Shared options", "", *sorted(shared.values()))
     for name, command in every.items():
+        flags = [flag for usage, _ in options[name] for flag in re.findall(r"--[\w-]+", usage)]
+        listed = ", ".join(f"`{flag}`" for flag in flags)
         yield from ("", f"## {name}", "", " ".join(command.description))
-        yield from ("", "```sh", *command.examples, "```")
-        yield from _table([row for row in records[name] if row not in shared.values()])
-        if flags := [f"`{flag}`" for flag, row in shared.items() if row in records[name]]:
-            yield from ("", f"[Shared](#shared-options): {', '.join(flags)}.")
+        yield from ("", *(f"    {example}" for example in command.examples))
+        yield from ("", listed) if flags else ()
 
 
-def _table(records: list[tuple[str, str]]) -> Iterator[str]:
-    yield from ("", "| Argument | Meaning |", "|---|---|") if records else ()
-    yield from (_row(f"`{usage}`", meaning) for usage, meaning in records)
-
-
-def _row(*cells: str) -> str:
-    return "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
 
 
 if __name__ == "__main__":
