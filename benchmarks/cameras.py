@@ -95,4 +95,4 @@ if __name__ == "__main__":
     try:
         main(*map(int, sys.argv[1:]))
     except NoServer as cause:
-        print(f"Skipped: no RTSP server ({cause}); docs/camera.md lists its packages")
+        print(f"Skipped: no RTSP server ({cause}); .ci/run lists its packages")

@@ -102,7 +102,7 @@ def _meanings(section: type[BaseModel]) -> dict[str, str]:
 
 def commands(group: Any = None, prefix: str = "") -> dict[str, Command]:
     """Every command, by its whole name."""
-    found = {}
+    found: dict[str, Command] = {}
     for name, command in sorted((group or typer.main.get_command(app)).commands.items()):  # type: ignore[union-attr]
         nested = hasattr(command, "commands")
         found |= commands(command, f"{prefix}{name} ") if nested else {prefix + name: command}

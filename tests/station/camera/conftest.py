@@ -28,7 +28,7 @@ def rtsp_process():
             yield server
     except NoServer as cause:
         assert not os.environ.get("STRANDLINE_REQUIRE_RTSP"), cause
-        pytest.skip(f"no RTSP server ({cause}); docs/camera.md lists its packages")
+        pytest.skip(f"no RTSP server ({cause}); .ci/run lists its packages")
 
 
 @pytest.fixture
