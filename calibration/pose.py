@@ -1,4 +1,8 @@
-"""A camera from ground control points: a DLT, then least squares, then a search for blunders."""
+"""A camera from ground control points: a DLT, then least squares, then a search for blunders.
+
+An unknown lens gains its focal length, and then k1, the principal point and k2 in turn, each only
+if an F test shows that it improves the fit.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

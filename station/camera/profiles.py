@@ -1,4 +1,8 @@
-"""What differs between models: number formats, scales, limits and lenses."""
+"""What differs between models: number formats, scales, limits and lenses.
+
+The ids and zoom tables of the SRG and BRC models are from Sony's command lists, as transcribed in
+bitfocus/companion-module-sony-visca. The H700's steps per degree are inferred from its end stops.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""NOAA CO-OPS, ERDDAP and plain tables: the address for a span, and the table in an answer."""
+"""NOAA CO-OPS, ERDDAP and plain tables: the address for a span, and the table in an answer.
+
+NOAA has answered "No data was found" during an outage, so an empty span is never recorded as such,
+and is asked for again.
+"""
 
 import csv
 import io

@@ -1,4 +1,8 @@
-"""A series is wholly corrected for the tide or wholly as measured. This chooses which."""
+"""A series is wholly corrected for the tide or wholly as measured. This chooses which.
+
+A raw series leaves out positions that were imported as corrected. Where the corrected ones are as
+many as the raw ones, they are used instead.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The five image products of an exposure, in constant memory."""
+"""The five image products of an exposure, in constant memory.
+
+Both fields of interlaced video go into the mean, variance, brightest and darkest as they are,
+which keeps the full vertical resolution.
+"""
 
 import cv2
 import numpy as np

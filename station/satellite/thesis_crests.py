@@ -1,4 +1,9 @@
-"""Ke's (2012) way of finding wave crests: enhance, threshold, search tiles, join and smooth."""
+"""Ke's (2012) way of finding wave crests: enhance, threshold, search tiles, join and smooth.
+
+This differs from the thesis in three ways. The picture is turned so that the mean crest, not the
+shore, lies along X. It is scaled to 40 cells a wave, so that any pixel size suits the 50-cell
+tiles. Rows are kept one standard deviation above a tile's mean.
+"""
 
 import cv2
 import numpy as np

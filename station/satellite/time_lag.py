@@ -1,4 +1,8 @@
-"""Depth with no period: from how far the waves move between two bands taken a second apart."""
+"""Depth with no period: from how far the waves move between two bands taken a second apart.
+
+Sentinel-2's red band follows its blue on odd detectors and precedes it on even ones, so the seams
+between detectors are left out. A stack with no detector masks has a lag of unknown sign.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Broken waves outrun linear theory: a bore of height H travels at about sqrt(g (h + H))."""
+"""Broken waves outrun linear theory: a bore of height H travels at about sqrt(g (h + H)).
+
+Uncorrected, the inner surf zone looks too deep. A picture of nothing but surf has no outer edge to
+measure the foam from, and so gets no correction.
+"""
 
 import cv2
 import numpy as np

@@ -1,5 +1,7 @@
 """Local waves by the inverse FFT of each filtered frequency slice (after Senet and
 others, 2008).
+
+It reads too shallow where crests are broken into short pieces, so the wavelet is the default.
 """
 
 import cv2

@@ -2,6 +2,9 @@
 
 A wave is either free, and lies on the dispersion shell, or bound: a harmonic of a sharp crest,
 which travels at the speed of the main wave, its carrier. Both are fitted, as a mixture.
+
+Taken for free waves, harmonics would look like a strong following current over a shallow bed. Each
+wave is fitted to the depth at the centre of its own energy, so that a slope is no current either.
 """
 
 from dataclasses import dataclass
