@@ -9,8 +9,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
 
+# Many tests start Python anew, so its bytecode is kept.
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --dist loadfile $(TEST_ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile $(TEST_ARGS)
 
 # The tests again, in an environment of their own, on the lowest versions that are declared.
 test-lowest:

@@ -3,6 +3,7 @@
 `python -m benchmarks.released COMMIT` names another release. It needs the git history.
 """
 
+import compileall
 import io
 import statistics
 import subprocess
@@ -26,6 +27,9 @@ def checked_out(commit, folder):
 
 def build_station(field, folder, source):
     """Each release sets up its own station, so that neither has to migrate one."""
+    # An installed package has its bytecode.
+    for package in ("calibration", "station", "storage"):
+        compileall.compile_dir(source / package, quiet=1)
     duck = field / "duck"
     folder.mkdir()
     (folder / "station.toml").write_text((duck / "station.toml").read_text())

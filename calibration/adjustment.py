@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
@@ -129,6 +128,9 @@ def adjust(start: Camera, seen: Sightings, free: Sequence[str]) -> Adjusted:
 
     changes = np.zeros(len(free))
     if len(free):
+        # Imported here, since it would slow the start of every `process`.
+        from scipy.optimize import least_squares
+
         changes = least_squares(
             misfit, changes, lambda at: slopes(misfit, at), method="lm", x_scale="jac", max_nfev=60
         ).x

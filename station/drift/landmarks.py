@@ -17,6 +17,8 @@ _MOST_LANDMARKS = 200
 # higher limit; the lower one serves for a picture that is soft all over.
 _LEAST_CORNER = (0.002, 0.004)
 _LEAST_CORRELATION = 0.25
+# The energy under which a patch or a window holds only rounding errors.
+_BLANK = 1e-3
 _LEAST_BOLDNESS = 0.01
 _SKY_SHARE = 0.6
 _DISTANT = math.sin(math.radians(3))
@@ -134,16 +136,17 @@ def match_landmarks(
     corners = centres - steps.sum(axis=2) * (half + reach_px)
     warps = np.concatenate([steps, corners[:, :, None]], axis=2)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    tried = np.flatnonzero(inside)
+    windows = [cv2.warpAffine(detail.texture, w, (side, side), flags=flags) for w in warps[tried]]
+    tables = _correlations(np.array(windows), landmarks.patches[tried]) if windows else []
     found, pixels, alike = [], [], []
-    for index in np.flatnonzero(inside):
-        window = cv2.warpAffine(detail.texture, warps[index], (side, side), flags=flags)
-        scores = cv2.matchTemplate(window, landmarks.patches[index], cv2.TM_CCORR_NORMED)
+    for index, scores in zip(tried, tables, strict=True):
         if peak := _peak(scores, _LEAST_CORRELATION):
             found.append(index)
             alike.append(scores.max())
             pixels.append(centres[index] + steps[index] @ np.subtract(peak, reach_px))
     seen = camera.rays(np.reshape(pixels, (-1, 2))) @ rotation.T
-    matches = Matches(np.array(found, int), seen, np.array(alike), int(inside.sum()))
+    matches = Matches(np.array(found, int), seen, np.array(alike), len(tried))
     return matches.only(np.isfinite(seen[:, 0]))
 
 
@@ -206,6 +209,25 @@ def _turns(pixels: np.ndarray, cell_px: int) -> np.ndarray:
         taken[cell] = taken.get(cell, 0) + 1
         ranks.append(taken[cell])
     return np.array(ranks)
+
+
+def _correlations(windows: np.ndarray, patches: np.ndarray) -> np.ndarray:
+    """Each patch's normalised correlation at each place in its window.
+
+    All at once, this is twice as fast as `cv2.matchTemplate`.
+    """
+    from scipy import fft
+
+    side, size = windows.shape[1], patches.shape[1]
+    length, places = fft.next_fast_len(side, real=True), side - size + 1
+    spectra = fft.rfft2(windows, (length, length))
+    spectra *= fft.fft(fft.rfft(patches, length), length, axis=1).conj()
+    sums = fft.irfft(fft.ifft(spectra, axis=1)[:, :places], length)[..., :places]
+    stacked = np.square(windows).reshape(-1, side)
+    energy = cv2.boxFilter(stacked, -1, (size, size), anchor=(0, 0), normalize=False)
+    energy = energy.reshape(windows.shape)[:, :places, :places]
+    own = np.square(patches).sum(axis=(1, 2), keepdims=True) + _BLANK
+    return sums / np.sqrt(np.maximum(energy, _BLANK) * own)
 
 
 def _peak(scores: np.ndarray, least: float) -> tuple[float, float] | None:

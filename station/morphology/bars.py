@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from station.morphology.surf import SurfZone
-from station.shoreline.detector.paths import best_path
+from station.shoreline.detector.paths import best_leaping_path
 
 MOST_BARS = 3
 
@@ -64,7 +64,7 @@ def obstructed(zone: SurfZone) -> np.ndarray:
 def _follow(zone: SurfZone, band: np.ndarray, least_contrast: float) -> tuple[Bar, np.ndarray]:
     """The strongest band, and the cells that it covers."""
     # The root keeps one bright patch from drawing the path off a long faint band.
-    path = best_path(0.5 * np.sqrt(band), _TURN_COST * zone.cell_m, band.shape[1], power=1)
+    path = best_leaping_path(0.5 * np.sqrt(band), _TURN_COST * zone.cell_m)
     rows, columns = np.arange(len(band)), np.arange(band.shape[1])
     near = abs(columns - path[:, None]) * zone.cell_m <= max(_SNAP_M, zone.cell_m)
     peak = np.where(near, band, -1).argmax(axis=1)

@@ -109,7 +109,13 @@ def detect(
     table = np.column_stack([judged.line.points, judged.confidence, judged.uncertainty_px])
     runs = fields.runs(judged.line.support > LEAST_SUPPORT)
     parts = [even(table[run], 0.95) for run in runs if len(run) >= LEAST_POINTS]
-    parts = [piece for part in parts for piece in _within(part, view.valid)]
+    on = _clear_of_rim if method == "default" else _on
+    parts = [
+        part[run]
+        for part in parts
+        for run in fields.runs(on(view.valid, part[:, :2]))
+        if len(run) >= LEAST_POINTS
+    ]
     if not parts:
         return NOTHING
     points = tuple(turned_points(p[:, :2], view.valid.shape, -QUARTER_TURNS[sea]) for p in parts)
@@ -149,19 +155,16 @@ def _followed(view: PlanView, lines: Lines, model: SiteModel | None) -> tuple[Tr
     return (model.trace(describe(view, lines)), "taught") if model else (lines.line, lines.feature)
 
 
-def _within(part: np.ndarray, valid: np.ndarray) -> list[np.ndarray]:
-    """The stretches of a line that lie on cells which may be searched.
-
-    A shore that leaves the picture at a slant draws a path along its rim; that is no shore.
-    """
-    inside = _on(valid, part[:, :2])
+def _clear_of_rim(valid: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """A shore that leaves the picture at a slant draws a path along its rim; that is no shore."""
+    inside = _on(valid, points)
     around = _RIM_CELLS * np.array([(0, 1), (1, 0), (0, -1), (-1, 0)])
-    clear = np.all([_on(valid, part[:, :2] + shift) for shift in around], axis=0)
-    inside &= fields.near(clear & inside, 3 * _RIM_CELLS)
-    return [part[run] for run in fields.runs(inside) if len(run) >= LEAST_POINTS]
+    clear = np.all([_on(valid, points + shift) for shift in around], axis=0)
+    return inside & fields.near(clear & inside, 3 * _RIM_CELLS)
 
 
 def _on(valid: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Which points lie on cells that may be searched."""
     cells = np.rint(points).astype(int)
     inside = ((cells >= 0) & (cells < valid.shape[::-1])).all(axis=1)
     inside[inside] = valid[cells[inside, 1], cells[inside, 0]]

@@ -83,6 +83,18 @@ def read_picture(path: Path) -> np.ndarray:
     return decode_picture(read_bytes(path), path)
 
 
+def read_grey(path: Path) -> np.ndarray:
+    """As `read_picture`, but (rows, columns) of grey, which a JPEG gives three times as fast."""
+    data = read_bytes(path)
+    with _open(data, path) as image:
+        if image.format != "JPEG":
+            return cv2.cvtColor(decode_picture(data, path), cv2.COLOR_RGB2GRAY)
+    grey = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)
+    if grey is None:
+        raise _damaged(path)
+    return grey
+
+
 def decode_picture(data: bytes, path: Path) -> np.ndarray:
     """As `read_picture`, for bytes already read; `path` is for messages."""
     with _open(data, path) as image:

@@ -8,7 +8,7 @@ from station.folder import Station
 from storage import archive
 from storage.errors import InputError
 from storage.files import checksum, write_bytes
-from storage.formats.pictures import read_picture
+from storage.formats.pictures import read_grey, read_picture
 from storage.images import Exposure, Image
 
 
@@ -31,10 +31,10 @@ def original(
     return Image(kind, path, checksum(data), len(data), *size)
 
 
-def read_original(root: Path, path: str, size: tuple[int, int]) -> np.ndarray:
+def read_original(root: Path, path: str, size: tuple[int, int], grey: bool = False) -> np.ndarray:
     """The picture at a path under `root`. An error's cause names that path, and not `root`."""
     try:
-        picture = read_picture(root / path)
+        picture = (read_grey if grey else read_picture)(root / path)
     except InputError as error:
         raise InputError(f"{path}: {error.cause}") from None
     if picture.shape[1::-1] != size:

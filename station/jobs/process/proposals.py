@@ -1,12 +1,12 @@
-"""Giving a station the grid and the transects that it lacks, as Set-up would propose them."""
+"""Giving a station the grid and the transects that it lacks, as Set-up would propose them.
+
+Every `process` passes through here, so what is slow to import waits until it is needed.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from station.folder import Station
-from station.jobs.calibrate.grid import propose_grid, save_grid
-from station.jobs.history.baseline import cast_transects
-from station.jobs.history.proposed_transects import propose_casting
 from station.jobs.progress import Progress, no_progress
 from storage import overview, transects
 from storage.errors import InputError
@@ -49,6 +49,8 @@ def adopt_missing(station: Station, progress: Progress = no_progress) -> str:
 
 def adopt_grid(station: Station, progress: Progress = no_progress, unsure: bool = False) -> str:
     """Write the proposed grid, and say so. One that is in doubt is written only with `unsure`."""
+    from station.jobs.calibrate.grid import propose_grid, save_grid
+
     proposal = propose_grid(station, progress)
     if not (proposal.sure or unsure):
         raise InputError(
@@ -67,6 +69,9 @@ def lacks_transects(station: Station) -> bool:
 
 def adopt_transects(station: Station, progress: Progress = no_progress) -> str:
     """Cast the proposed transects, and say so."""
+    from station.jobs.history.baseline import cast_transects
+    from station.jobs.history.proposed_transects import propose_casting
+
     casting = propose_casting(station)
     made = cast_transects(station, casting, progress=progress)
     return (

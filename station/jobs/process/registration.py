@@ -124,7 +124,7 @@ def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdic
     if reason := version.shape_mismatch(size):
         return tracker.keep(track, f"wrong_size: {reason}"), PoseEvidence()
     if chain.config.enabled:
-        picture = at_size(read_original(root, image.path, size), lens.size)
+        picture = at_size(read_original(root, image.path, size, grey=True), lens.size)
         verdict, evidence = _measure(root, chain, view, image, picture, track)
     else:
         verdict, evidence = tracker.keep(track, _DISABLED), PoseEvidence()
@@ -140,7 +140,7 @@ def _measure(
     config, camera = chain.config, chain.calibration.camera
     time_s, path = view.exposure.time.timestamp(), chain.calibration.reference_path or track.anchor
     if not path:
-        return _as_anchor(root, view, picture, track)
+        return _as_anchor(root, image, view.exposure.preset, track)
     try:
         anchor = Candidate(path, _reference(root, path, camera, config.ignore))
     except InputError as error:
@@ -161,22 +161,19 @@ def _measure(
         return tracker.judge_unmeasured(track, evidence, Impression(), config), evidence
     provisional = track.anchor and not (track.proven or track.held)
     if provisional and is_clearer(detail, anchor.reference):
-        return _as_anchor(root, view, picture, track)
+        return _as_anchor(root, image, view.exposure.preset, track)
     seen = impression(detail, anchor.reference, guess, track.proven)
     return tracker.judge_unmeasured(track, evidence, seen, config), evidence
 
 
-def _as_anchor(
-    root: Path, view: View, picture: np.ndarray, track: Track
-) -> tuple[Verdict, PoseEvidence]:
+def _as_anchor(root: Path, image: Image, preset: str, track: Track) -> tuple[Verdict, PoseEvidence]:
     """Take a clear picture as what the view should look like, since the calibration gave none.
 
     It is copied to the references, so that retention can let the original go.
     """
-    image = view.main_image
-    if image is None or quality.rejection(picture):
+    if quality.rejection(read_original(root, image.path, (image.width, image.height))):
         return tracker.keep(track, checks.FIXED), PoseEvidence()
-    path = archive.reference_path(view.exposure.preset, image.sha256, Path(image.path).suffix)
+    path = archive.reference_path(preset, image.sha256, Path(image.path).suffix)
     write_bytes(root / path, read_bytes(root / image.path))
     track = replace(track, anchor=path, size=(image.width, image.height))
     return tracker.keep(track, checks.FIXED), PoseEvidence(reference_path=path)

@@ -1,28 +1,44 @@
 """The best way down a table of rewards, one column per row, by dynamic programming."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from station.peaks import vertex
 
 
-def best_path(reward: np.ndarray, cost: float, reach: int = 3, power: int = 2) -> np.ndarray:
-    """The path with the most reward, when a sidestep up to `reach` costs `cost` x step ** power."""
-    costs = _costs(cost, reach, power)
+def best_path(reward: np.ndarray, cost: float, reach: int = 3) -> np.ndarray:
+    """The path with the most reward, when a sidestep up to `reach` costs `cost` x its square."""
+    costs = _costs(cost, reach)
     return _backtrack(_sweep(reward, costs), costs)
+
+
+def best_leaping_path(reward: np.ndarray, cost: float) -> np.ndarray:
+    """The same, when a sidestep of any size costs `cost` for each column."""
+    best, toll = reward.astype(float), cost * np.arange(reward.shape[1])
+    for above, row in pairwise(best):
+        from_left = np.maximum.accumulate(above + toll) - toll
+        row += np.maximum(from_left, np.maximum.accumulate((above - toll)[::-1])[::-1] + toll)
+    path = [best[-1].argmax()]
+    for row in best[-2::-1]:
+        path.append((row - abs(toll - toll[path[-1]])).argmax())
+    return np.array(path[::-1])
 
 
 def path_and_regret(
     reward: np.ndarray, cost: float, reach: int = 3
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best path, and for each cell how much less the best path through it earns."""
-    costs = _costs(cost, reach, 2)
-    down, up = _sweep(reward, costs), _sweep(reward[::-1], costs)[::-1]
+    costs, width = _costs(cost, reach), reward.shape[1] + 2 * reach
+    # Both directions side by side with a wall between, since the time goes by the row.
+    both = _sweep(np.hstack([reward, np.full((len(reward), reach), -np.inf), reward[::-1]]), costs)
+    down, up = both[:, :width], both[::-1, -width:]
     through = (down + up)[:, reach:-reach] - reward
     return _backtrack(down, costs), through.max(axis=1, keepdims=True) - through
 
 
-def _costs(cost: float, reach: int, power: int) -> np.ndarray:
-    return (cost * abs(np.arange(-reach, reach + 1)) ** power).astype(np.float32)
+def _costs(cost: float, reach: int) -> np.ndarray:
+    return (cost * np.arange(-reach, reach + 1) ** 2).astype(np.float32)
 
 
 def _sweep(reward: np.ndarray, costs: np.ndarray) -> np.ndarray:

@@ -20,8 +20,9 @@ _RATE, _DECAY = 0.01, 0.02
 _JITTER = 0.5
 _MOST_ROWS = 400
 _FOLDS, _CLOSE_COLUMNS = 3, 5
-# The gain in score must be this large, and so many times its standard error.
-_LEAST_GAIN, _STANDARD_ERRORS = 0.03, 2
+# The mean gain in score must be this large, and the pictures' gains so many times their losses.
+# A standard error would not do: teaching often mends a few bad pictures and leaves the rest.
+_LEAST_GAIN, _GAINS_PER_LOSS = 0.03, 3
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ def train(examples: Sequence[TrainingExample], on_colour: bool = False) -> Train
             odds = trial.odds(x.values, x.seen, x.anchors, x.traits)
             taught[n] = x.score(best_path(odds, SIDESTEP_COST, 4))
     gain = taught - untaught
-    if gain.mean() > max(_LEAST_GAIN, _STANDARD_ERRORS * gain.std(ddof=1) / len(gain) ** 0.5):
+    won, lost = gain.clip(min=0).sum(), (-gain).clip(min=0).sum()
+    if gain.mean() > _LEAST_GAIN and won > _GAINS_PER_LOSS * lost:
         model = _model(examples, _MEMBERS)
     else:
         model = replace(trial, prior=replace(trial.prior, shares=0 * trial.prior.shares))

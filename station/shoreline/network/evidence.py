@@ -10,7 +10,7 @@ from station.shoreline.detector.colour import colour_lines
 from station.shoreline.detector.strip import Strip, even, fair
 from station.shoreline.detector.trace import LEAST_SUPPORT, Lines, Trace
 from station.shoreline.detector.view import PlanView
-from station.shoreline.network.segmentation import Segmentation
+from station.shoreline.network.segmentation import Segmentation, resized, squeeze
 from storage.records import LEAST_CONFIDENCE
 
 _REACH = 40
@@ -75,11 +75,21 @@ def gather(view: PlanView, found: Segmentation, lines: Lines) -> Evidence:
 def _colour_witness(view: PlanView, found: Segmentation, lines: Lines) -> tuple[np.ndarray, ...]:
     """The colour method is asked for the same feature."""
     view = replace(found.without_sky(view), averaged=lines.feature == "shore_break")
-    line, other = lines.line, colour_lines(view)
+    line, other = lines.line, _colour_line(view)
     if other is None:
         return apart(line, None), np.ones(len(line.points))
-    doubt = 1 - other.line.confidence[line.nearest_on(other.line)]
-    return apart(line, other.line), fields.smooth(doubt, 4)
+    return apart(line, other), fields.smooth(1 - other.confidence[line.nearest_on(other)], 4)
+
+
+def _colour_line(view: PlanView) -> Trace | None:
+    size = view.valid.shape[::-1]
+    if (share := squeeze(view)) < 1:
+        image, valid = resized(view.image, view.valid, np.array([1, share]))
+        view = replace(view, image=image, valid=valid)
+    if (lines := colour_lines(view)) is None:
+        return None
+    scale = np.divide(size, view.valid.shape[::-1])
+    return replace(lines.line, points=(lines.line.points + 0.5) * scale - 0.5)
 
 
 def is_grey(view: PlanView) -> bool:

@@ -10,6 +10,8 @@ from station.shoreline.network.segmentation import Segmentation
 
 # What a path loses for each column of sure land or water that it leaves on the wrong side.
 _WRONG_SIDE = 0.4
+# Within so many of the network's own edge it has no say, or it would pull the line off the sand's.
+_FREE = 0.5
 _BAND, _BEACH = 40, 24
 # Across the shore, a step of this size is a clear one: in grey levels, and in the log of the light.
 _CLEAR_COLOUR, _CLEAR_LIGHT = 12.0, 0.25
@@ -46,7 +48,8 @@ def _water_edge(view: PlanView, found: Segmentation, strip: Strip) -> tuple[Trac
     cue, level = (-np.sign(rise) * light, 0.5) if by_light else (colour, edges.SANDINESS_AT_EDGE)
     reward = edges.edge_reward(cue, light, seen, offshore, level, _BEACH)[0]
     reward *= np.clip(abs(rise) if by_light else fall, 0, 1)
-    reward -= _WRONG_SIDE * (np.cumsum(wet, axis=1) - wet / 2)
+    wrong = np.cumsum(wet, axis=1) - wet / 2
+    reward -= _WRONG_SIDE * np.maximum(wrong - wrong.min(axis=1, keepdims=True), _FREE)
     land, sea = fields.sides(wet, seen, 20)
     support = np.nan_to_num(np.minimum((sea - land) / 0.5, np.minimum(-land, sea) / 0.1 + 2))
     support[_under_structure(colour, light, seen)] = 0

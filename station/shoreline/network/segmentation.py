@@ -18,6 +18,8 @@ WEIGHTS = Path(__file__).with_name("land_water.onnx")
 # Input pixels to a unit, within the range that the network was trained on.
 _COARSE, _FINE = 0.3, 0.6
 _LEAST_PIXELS, _MOST_PIXELS = 25_000, 400_000
+# A plan view of more square units than this is squeezed along the shore, to no less than this.
+_LARGE_PLAN, _MOST_SQUEEZE = 1_100_000, 0.4
 # In input pixels: the closer look's reach from the shore, and the rows that it takes at once.
 _MARGIN, _TILE_ROWS, _CONTEXT = 48, 448, 24
 # The top of the picture, once the sea is turned to the right.
@@ -63,8 +65,9 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     size = view.valid.size
     coarse = np.clip(_COARSE / view.unit, *np.sqrt(np.divide((_LEAST_PIXELS, _MOST_PIXELS), size)))
     fine = np.clip(_FINE / view.unit, 1.5 * coarse, 3 * coarse)
-    image, valid = _resized(cv2.medianBlur(view.image, 3), view.valid, fine)
-    small, seen = _resized(image, valid, coarse / fine)
+    scale = fine * np.array([1, squeeze(view)])
+    image, valid = resized(cv2.medianBlur(view.image, 3), view.valid, scale)
+    small, seen = resized(image, valid, np.full(2, coarse / fine))
     sample = small[seen][:: max(seen.sum() // 4000, 1)] if seen.any() else small[0]
     shape = (max(valid.shape[1] // 2, 1), max(valid.shape[0] // 2, 1))
     logits = cv2.resize(_logits(standardised(small, seen, sample), weights), shape)
@@ -72,7 +75,7 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
     odds = logits[..., WATER] - logits[..., LAND]
     found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
-    for own in _tiles(found.course(view.unit) * fine, valid):
+    for own in _tiles(found.course(view.unit) * scale, valid):
         box = tuple(map(_with_context, own, valid.shape))
         # Upside down, so that the two looks differ in more than scale.
         close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
@@ -82,9 +85,18 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     return found
 
 
-def _resized(image: np.ndarray, valid: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray]:
-    size = tuple(max(2 * round(scale * count / 2), 2) for count in valid.shape[::-1])
-    method = cv2.INTER_AREA if scale < 0.55 else cv2.INTER_LINEAR
+def squeeze(view: PlanView) -> float:
+    """The share of its rows that a large plan view needs: a beach changes slowly along itself."""
+    share = _LARGE_PLAN * view.unit**2 / view.valid.size if view.cell_m else 1
+    return float(np.clip(share, _MOST_SQUEEZE, 1))
+
+
+def resized(
+    image: np.ndarray, valid: np.ndarray, scale: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """To an even size. `scale` is that of the columns and of the rows."""
+    size = tuple(np.maximum(2 * np.rint(scale * valid.shape[::-1] / 2), 2).astype(int).tolist())
+    method = cv2.INTER_AREA if scale[0] < 0.55 else cv2.INTER_LINEAR
     image, cover = (
         cv2.resize(a, size, interpolation=method) for a in (image, valid.view(np.uint8) * 255)
     )

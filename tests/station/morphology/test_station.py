@@ -63,7 +63,8 @@ def test_the_one_rip_is_found_in_every_round(station, tmp_path):
 
 
 def test_series_for_display(station):
-    series = pd.DataFrame(surf.summaries(station.db), columns=surf_history.SUMMARY_COLUMNS)
+    columns = ("time", "round_id", *surf.SUMMARY_COLUMNS)
+    series = pd.DataFrame(surf.summaries(station.db), columns=columns)
     assert series["bars"].tolist() == [0, 0, 1, 1]
     assert series["rips"].fillna(-1).tolist() == [-1, -1, 1, 1]
     assert series["used_variance"].iloc[-1]
