@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-# As in the command itself: the tests fill the cores, where OpenBLAS's spinning threads only compete.
+# As in the command: the tests fill the cores, where OpenBLAS's spinning threads only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -33,6 +33,8 @@ name = "c1"
 [[presets]]
 name = "c2"
 """
+# For tests of many rounds, whose subject is not the detector.
+QUICK_LINES = '[shoreline]\nmethod = "colour"\n'
 CAMERA_Y = {"c1": 50, "c2": 150}
 
 

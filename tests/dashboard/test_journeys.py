@@ -101,6 +101,9 @@ def test_the_images_controls_fold_into_even_rows_on_a_phone(site):
     page = site[1]("images", width=390)
     controls = page.locator('[class*="st-key-round-controls"] > *')
     expect(controls).to_have_count(5, timeout=60_000)
+    # The fields' own code is loaded after the page's.
+    for field, count in (("stDateInput", 1), ("stSelectbox", 2), ("stButton", 2)):
+        expect(controls.get_by_test_id(field)).to_have_count(count, timeout=60_000)
     preset, day, time, earlier, later = (each.bounding_box() for each in controls.all())
     assert preset["y"] < day["y"] == time["y"] < earlier["y"] == later["y"]
     assert preset["x"] + preset["width"] <= 390

@@ -11,12 +11,14 @@ from storage.formats.pictures import read_picture
 from storage.times import compact, from_seconds
 from tests.commands import exported, run
 from tests.field import duck
+from tests.stations import QUICK_LINES
 
 
 @pytest.fixture(scope="module")
 def folder(field, tmp_path_factory):
     folder = tmp_path_factory.mktemp("duck")
-    duck.build_station(field, folder, cell_m=2, extra="[mosaic]\nmatch_exposure = false\n")
+    extra = f"[mosaic]\nmatch_exposure = false\n{QUICK_LINES}"
+    duck.build_station(field, folder, cell_m=2, extra=extra)
     run("-C", folder, "process")
     run("-C", folder, "export", "mosaics", "--out", folder / "mosaics")
     return folder

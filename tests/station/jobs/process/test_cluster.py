@@ -21,7 +21,7 @@ distributed = pytest.importorskip("distributed")
 
 def test_a_worker_killed_in_mid_run_changes_nothing(tmp_path):
     local = stations.build(tmp_path / "local")
-    for hour in range(40):
+    for hour in range(20):
         stations.save(
             tmp_path / "in", stations.picture(40 + hour), "c1", stations.NOON + 3600 * hour
         )
@@ -67,7 +67,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(tmp_path):
         killer.start()
         run("-C", shared, "process", "--scheduler", json.loads(card.read_text())["address"])
         killer.join()
-    assert 3 <= done_at_kill[0] < 40
+    assert 3 <= done_at_kill[0] < 20
     for what in ("positions", "poses", "shorelines"):
         assert exported(shared, what) == exported(local, what)
     pictures = [

@@ -86,7 +86,7 @@ def test_the_scheduler_outlives_kills_and_stops_cleanly(tmp_path):
 
 
 def test_processing_killed_at_random_ends_as_an_unbroken_run(tmp_path):
-    whole, chance = stations.build(tmp_path / "whole"), random.Random(2)
+    whole, chance = stations.build(tmp_path / "whole", stations.QUICK_LINES), random.Random(2)
     for hour in range(40):
         stations.save(
             tmp_path / "in", stations.picture(40 + hour), "c1", stations.NOON + 3600 * hour
