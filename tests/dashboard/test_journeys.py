@@ -51,6 +51,9 @@ def test_download_a_history_after_finding_it_on_the_map(site):
     settled(page, 1000)
     page.mouse.click(*middle, delay=50)
     expect(page.get_by_label("Transect").first).to_have_value("south", timeout=60_000)
+    # The charts of the last run linger until this one has drawn its own.
+    settled(page)
+    expect(page.locator(".js-plotly-plot")).to_have_count(2, timeout=60_000)
     series, plan = (chart.bounding_box() for chart in page.locator(".js-plotly-plot").all())
     assert series["x"] + series["width"] <= plan["x"] and series["y"] < plan["y"] + plan["height"]
     page = go("export")

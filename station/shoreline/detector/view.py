@@ -8,6 +8,8 @@ import numpy as np
 Side = Literal["left", "right", "top", "bottom"]
 
 QUARTER_TURNS = {"right": 0, "bottom": 1, "left": 2, "top": 3}
+# Below this spread of red minus blue, in grey levels, a picture has no colour to judge by.
+_GREY = 2.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class PlanView:
     def metre(self) -> float:
         """A metre in cells, or what is taken for one."""
         return max(1 / self.cell_m, 0.5) if self.cell_m else 2 * self.unit
+
+
+def is_grey(view: PlanView) -> bool:
+    red, _, blue = view.image[::8, ::8][view.valid[::8, ::8]].T.astype(float)
+    return bool(len(red) == 0 or np.std(red - blue) < _GREY)
 
 
 def turned(array: np.ndarray, sea: Side) -> np.ndarray:

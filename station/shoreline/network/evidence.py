@@ -9,7 +9,7 @@ from station.shoreline.detector import edges, fields
 from station.shoreline.detector.colour import colour_lines
 from station.shoreline.detector.strip import Strip, even, fair
 from station.shoreline.detector.trace import LEAST_SUPPORT, Lines, Trace
-from station.shoreline.detector.view import PlanView
+from station.shoreline.detector.view import PlanView, is_grey
 from station.shoreline.network.segmentation import Segmentation, resized, squeeze
 from storage.records import LEAST_CONFIDENCE
 
@@ -17,8 +17,6 @@ _REACH = 40
 _FAR = 50
 # In units: the land and the sea that must be in view beside a point.
 _LEAST_LAND, _LEAST_SEA = 8, 12
-# Below this spread of red minus blue, in grey levels, a picture has no colour to judge by.
-_GREY = 2.0
 # A seaward rise in variance of this ratio shows swash; a fall of it shows that the land moves.
 _SWASH_RATIO = 1.3
 
@@ -90,11 +88,6 @@ def _colour_line(view: PlanView) -> Trace | None:
         return None
     scale = np.divide(size, view.valid.shape[::-1])
     return replace(lines.line, points=(lines.line.points + 0.5) * scale - 0.5)
-
-
-def is_grey(view: PlanView) -> bool:
-    red, _, blue = view.image[::8, ::8][view.valid[::8, ::8]].T.astype(float)
-    return bool(len(red) == 0 or np.std(red - blue) < _GREY)
 
 
 def apart(line: Trace, other: Trace | None) -> np.ndarray:

@@ -9,7 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from station.shoreline.detector.view import PlanView, Side
+from station.shoreline.detector.view import PlanView, Side, is_grey
 from station.shoreline.network.course import find_course
 from station.shoreline.network.inputs import COARSEST, LAND, SKY, WATER, standardised
 
@@ -86,9 +86,12 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
 
 
 def squeeze(view: PlanView) -> float:
-    """The share of its rows that a large plan view needs: a beach changes slowly along itself."""
+    """The share of its rows that a large plan view needs: a beach changes slowly along itself.
+
+    A grey one needs them all, since only texture tells its sand from its foam.
+    """
     share = _LARGE_PLAN * view.unit**2 / view.valid.size if view.cell_m else 1
-    return float(np.clip(share, _MOST_SQUEEZE, 1))
+    return 1.0 if share >= 1 or is_grey(view) else max(share, _MOST_SQUEEZE)
 
 
 def resized(
