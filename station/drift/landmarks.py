@@ -138,7 +138,7 @@ def match_landmarks(
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     tried = np.flatnonzero(inside)
     windows = [cv2.warpAffine(detail.texture, w, (side, side), flags=flags) for w in warps[tried]]
-    tables = _correlations(np.array(windows), landmarks.patches[tried]) if windows else []
+    tables = list(_correlations(np.array(windows), landmarks.patches[tried])) if windows else []
     found, pixels, alike = [], [], []
     for index, scores in zip(tried, tables, strict=True):
         if peak := _peak(scores, _LEAST_CORRELATION):
