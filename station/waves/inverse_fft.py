@@ -15,6 +15,8 @@ _SECTORS, _SECTOR_DEG = 5, 22.0
 _OVER_NOISE, _UNDER_PEAK = 5, 0.02
 # Noise biases a weak wave, so weight grows with its contrast until about here.
 _CLEAR_CONTRAST = 300
+# A filter needs a run of waves: within so many sigmas of where they enter, it reads them too short.
+_RUN_IN = 1.8
 
 
 def inverse_fft_samples(
@@ -45,7 +47,19 @@ def inverse_fft_samples(
         own["omega"] += plan.omega[index]
         own["offset"] = own["offset"] @ cube.cell_matrix[:, :2].T
         found[:, index] = own
+    found["weight"][_entering(cube, plan, window, cells, sectors.main)] = 0
     return found.reshape(len(cells), -1)
+
+
+def _entering(
+    cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarray, heading: float
+) -> np.ndarray:
+    """The nodes beside the edge of the picture that the waves cross as they come in."""
+    way = np.linalg.solve(cube.cell_matrix[:, :2], (np.sin(heading), np.cos(heading)))[::-1]
+    axis = int(abs(way).argmax())
+    behind = cells[:, axis] + window[axis].start
+    behind = behind - np.sign(way[axis]) * _RUN_IN * np.median(plan.sigma)
+    return (behind < 0) | (behind > cube.sea.shape[axis])
 
 
 def _clutter(power: np.ndarray) -> np.ndarray:

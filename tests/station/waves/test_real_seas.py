@@ -71,6 +71,14 @@ def test_a_surf_zone_of_two_seas_and_bores_is_within_its_errors():
     assert scores["coverage"] > 0.7
 
 
+def test_the_inverse_fft_gives_no_depth_where_its_filters_have_not_settled():
+    radar = simulate_radar(replace(SURF, rows=128, columns=72, offshore_depth_m=6, frames=96))
+    scores = against_every_depth(invert(cube_of(radar), Settings("inverse_fft")).maps, radar)
+    assert scores["within_2_errors"] >= 0.9
+    # Two of its dozen rows of nodes are lost at the seaward edge.
+    assert scores["coverage"] > 0.5
+
+
 def test_one_clear_wave_gives_its_peak_though_no_depth_fits():
     wave = np.cos(2 * np.pi * (X_M / 50 - TIMES_S[:, None] / 8))
     peak = find_peak(filmed(wave, noise=3))
