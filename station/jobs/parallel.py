@@ -13,24 +13,28 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
-def run_tasks(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+def run_tasks(
+    work: Callable[[Task], Result], tasks: Iterable[Task], at_once: int | None = None
+) -> Iterator[Result]:
     """Results in the tasks' order, with only a few in memory at once.
+
+    Tasks that need much memory give `at_once`: no more than that run, and only one more waits.
 
     `work` runs on threads, as OpenCV and NumPy release the GIL. It must not touch the database:
     `tasks` is drawn and results are yielded on the caller's thread, the only writer.
     """
-    workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = workers or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = min(cores or 1, at_once or cores or 1)
     pending: deque[Future[Result]] = deque()
     pool, threads = ThreadPoolExecutor(workers), cv2.getNumThreads()
     try:
         first = list(islice(rest := iter(tasks), workers))
-        if len(first) == workers:
+        if len(first) == cores:
             # Every core will be busy, so OpenCV's own threads would only compete.
             cv2.setNumThreads(1)
         for task in chain(first, rest):
             pending.append(pool.submit(work, task))
-            if len(pending) > 2 * workers:
+            if len(pending) > (workers if at_once else 2 * workers):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import cv2
@@ -41,8 +40,7 @@ def by_windows(
 
     # Only one thread may read the file, and two windows at once are as much as memory allows.
     tasks = ((core, window, file.read(window)) for core, window in _windows(whole, thin))
-    batches = iter(lambda: list(islice(tasks, _WINDOWS_AT_ONCE)), [])
-    for core, window, scene, part in (done for each in batches for done in run_tasks(work, each)):
+    for core, window, scene, part in run_tasks(work, tasks, _WINDOWS_AT_ONCE):
         top, left = core.row_off - window.row_off, core.col_off - window.col_off
         own = np.s_[top : top + core.height : thin, left : left + core.width : thin]
         row, column = (core.row_off - whole.row_off) // thin, (core.col_off - whole.col_off) // thin
