@@ -46,3 +46,11 @@ def last_needing_tide(db: Database) -> int | None:
                  SELECT time FROM shorelines WHERE in_force AND follows_tide AND source IN
                  ('radar', 'satellite') ORDER BY time DESC LIMIT 1))"""
     return db.value(sql)
+
+
+def last_upload(db: Database, preset: str, within_s: int) -> int | None:
+    """The Unix time of a preset's latest view, if inbox/images took a file so soon after it."""
+    sql = """SELECT latest FROM (SELECT max(time) AS latest FROM views WHERE preset = ?)
+             WHERE EXISTS (SELECT 1 FROM inbox_items WHERE source = 'images' AND status = 'done'
+                           AND time BETWEEN latest AND latest + ?)"""
+    return db.value(sql, (preset, within_s))

@@ -56,6 +56,8 @@ class AlertsConfig(Section):
     """Processing counts as behind once a round has waited this long. 0 is never."""
     tide_lag_s: float = Field(default=6 * 3600, ge=0)
     """The tide record counts as ended once an image is this much later than it. 0 is never."""
+    upload_gap_s: float = Field(default=36 * 3600, ge=0)
+    """A camera that uploads its images counts as down after this long without one. 0 is never."""
 
     @field_validator("webhook", "heartbeat")
     @classmethod

@@ -15,6 +15,8 @@ _ADVICE = _SET_UP | {
     "misses_transects": "the line crosses no transect; check the transects and the grid",
     "no_line": "none was found in the mosaic; check that the grid covers the shore",
 }
+# Pictures that reach the inbox later than this after they were taken are an archive, not a camera.
+_LIVE_S = 6 * 3600
 
 
 def measurement_troubles(station: Station, time: datetime) -> dict[str, str]:
@@ -22,6 +24,7 @@ def measurement_troubles(station: Station, time: datetime) -> dict[str, str]:
         "shorelines_stopped": _no_lines(station),
         "processing_behind": _behind(station, time),
         "tide_record_ended": _tide_ended(station),
+        "uploads_stopped": _no_uploads(station, time),
     }
     return {kind: message for kind, message in found.items() if message}
 
@@ -62,4 +65,22 @@ def _tide_ended(station: Station) -> str | None:
     return (
         f"the tide record ends at {iso(from_seconds(record[1]))}, so later shorelines have a "
         f"predicted water level or none; {fix}"
+    )
+
+
+def _no_uploads(station: Station, time: datetime) -> str | None:
+    most_s = station.config.alerts.upload_gap_s
+    silent = [
+        f"{preset.name} since {iso(from_seconds(last))}"
+        for preset in station.config.presets
+        if most_s
+        and not (preset.aimed or preset.video or preset.handheld)
+        and (last := backlog.last_upload(station.db, preset.name, _LIVE_S))
+        and to_seconds(time) - last > most_s
+    ]
+    if not silent:
+        return None
+    return (
+        f"no image has been uploaded of {', '.join(silent)}; check the camera, its link and "
+        "inbox/images/failed, or raise alerts.upload_gap_s"
     )

@@ -1,5 +1,7 @@
 """Nothing stops or goes stale in silence."""
 
+import time
+
 import pytest
 
 from station.folder import Station
@@ -105,6 +107,18 @@ def test_processing_falls_behind_and_the_tide_runs_out(measured, tmp_path):
     assert list(report(measured)["problems"]) == ["tide_record_ended"]
     with clock_moved(1):
         assert "processing_behind" in report(measured)["problems"]
+
+
+def test_a_camera_that_stops_uploading_but_not_an_archive_in_the_inbox(measured):
+    edit_config(measured, "[alerts]", "[inbox]\nsettle_s = 0\n[alerts]")
+    inbox = measured / "inbox" / "images"
+    inbox.mkdir(parents=True, exist_ok=True)
+    for taken, live in ((NOON + 3 * 86400, False), (int(time.time()) - 60, True)):
+        save(inbox, picture(), "c1", taken)
+        run("-C", measured, "inbox")
+        assert "uploads_stopped" not in report(measured)["problems"]
+        with clock_moved(2):
+            assert ("c1 since" in report(measured)["problems"].get("uploads_stopped", "")) == live
 
 
 @pytest.mark.parametrize("code", [301, 302, 307, 308])
