@@ -111,4 +111,6 @@ def _basis(beach: Beach) -> str:
         share = f" on {beach.raw} of them" * (beach.raw < beach.transects)
         tide = f"not corrected for the tide{share}, so part of any change is the water level"
     counted = f"{beach.transects:,} transect{'s' * (beach.transects > 1)}"
-    return f"Daily means from the landward ends of {counted}, {tide}."
+    return (
+        f"Daily means of good and doubtful positions from the landward ends of {counted}, {tide}."
+    )
