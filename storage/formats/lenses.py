@@ -21,8 +21,8 @@ _DISTORTION = (
     *("distortion", "distortion_coefficients", "dist_coeffs", "dist", "D", "dist_coeff"),
     *("distortion_coeffs", "dist_coefs", "distortion_coefs"),
 )
-_SIZES = (("image_width", "image_height"), ("width", "height"))
-_MODELS = ("distortion_model", "camera_model", "model", "projection")
+_SIZE = ("size", "image_size", "DIM", "resolution", "camera_resolution")
+_SIDES = (("image_width", "image_height"), ("width", "height"))
 _FISHEYE = re.compile(r"(?i)fisheye|equidist|equisolid|kannala|spherical|cylindrical|omni")
 _LEAST_FOCAL_PX = 20
 
@@ -39,16 +39,13 @@ def read_lens_file(
 
         return _checked(cirn.read_lens(path), FILE, path, options.reading), True
     values = _values(path, options.reading)
-    models = " ".join(str(_first(values, (name,))) for name in _MODELS)
-    if _FISHEYE.search(models) or _first(values, ("fisheye_model", "fisheye", "use_fisheye")):
+    if any(_says_fisheye(name, value) for name, value in values.items()):
         raise InputError("fisheye lenses are not read; calibrate with k1, k2, p1, p2, k3", path)
     matrix, distortion = _first(values, _MATRIX), _first(values, _DISTORTION)
     if matrix is None or distortion is None:
         name = (_MATRIX if matrix is None else _DISTORTION)[0]
         raise InputError(f"the key {name!r} is missing; see docs/calibration.md", path)
-    own = _first(values, ("size", "image_size", "DIM", "resolution"))
-    for sides in ([_first(values, (name,)) for name in pair] for pair in _SIZES):
-        own = own or (None if None in sides else sides)
+    own = _size(values)
     known = own or size
     lens_values = {"camera_matrix": matrix, "distortion": distortion, "size": known or (2, 2)}
     lens_values["pixel_origin"] = values.get("pixelorigin", 0)
@@ -66,8 +63,29 @@ def read_lens_file(
             "its four distortion terms are taken as k1, k2, p1, p2; if they are a fisheye model's "
             "k1 to k4, calibrate again without that model"
         )
+    if (slant_px := abs(float(np.ravel(matrix)[1])) * lens.size[1] / 2 / lens.fy) > 0.3:
+        options.reading.warn(f"its skew is not in our lens, and moves the edges {slant_px:.1f} px")
     origin = FILE if own else "from --size" if size else "assumed, from the centre"
     return _checked(lens, origin, path, options.reading), bool(known)
+
+
+def _says_fisheye(name: str, value: Any) -> bool:
+    if "fisheye" in name:
+        return str(value).casefold() in ("1", "1.0", "true", "yes")
+    return name.endswith(("model", "type", "projection")) and bool(_FISHEYE.search(str(value)))
+
+
+def _size(values: Mapping[str, Any]) -> Any:
+    """The first pair of sides. In pyorc, `resolution` is one number, of metres on the ground."""
+    for found in (values.get(key(name)) for name in _SIZE):
+        if isinstance(found, dict):
+            found = found.get("data") or [found.get("width"), found.get("height")]
+        elif isinstance(found, str):
+            found = re.findall(r"\d+", found)
+        if isinstance(found, list | tuple) and found and None not in found:
+            return found
+    sides = ([_first(values, (name,)) for name in pair] for pair in _SIDES)
+    return next((pair for pair in sides if None not in pair), None)
 
 
 def _values(path: Path, reading: Reading) -> dict[str, Any]:
