@@ -22,15 +22,19 @@ _LETTERS = {"s": "snap", "t": "timex", "v": "var", "b": "bright", "d": "dark"}
 _SIRENA = re.compile(r"(?i)[a-z]{3}_([stv])_(\d\d)_\d{4}(?:-\d\d){4}")
 _CAMERA = re.compile(r"(?i)(?<![a-z\d])(?:c|cam[_-]?|camera[_-]?)(\d\d?)(?![a-z\d])")
 _DAY = r"(?<!\d)(?P<Y>(?:19|20)\d\d)(?P<a>[-_./]?)(?P<m>[01]\d)(?P=a)(?P<d>[0-3]\d)"
-_ZONE = r"(?P<z>[_ -]?(?:Z|UTC|GMT)(?:[+-]\d\d?)?(?![a-z])|\+\d\d:?\d\d|(?<=T\d{6})-\d{4})?"
+# Only after an ISO time is a minus sign that of an offset, and not a separator.
+_ZONE = (
+    r"(?P<z>[_ -]?(?:Z|UTC|GMT)(?:[+-]\d\d?(?::?[034][05]|\.5|\.75)?(?!\d))?(?![a-z])"
+    r"|\+\d\d:?\d\d|(?:(?<=T\d{6})|(?<=T\d\d.\d\d.\d\d))-[01]\d:?[034][05](?!\d))?"
+)
+_HALF = r"[-_ ]?(?P<p>[ap]m)(?![a-z\d])"
 _CLOCK = (
     r"(?P<H>[0-2]\d)(?P<b>[-_.:h]?)(?P<M>[0-5]\d)(?:(?:(?P=b)|m)(?P<S>[0-5]\d)(?:[._]?\d{3})?s?)?"
-    rf"(?!\d){_ZONE}"
+    rf"(?!\d)(?:{_HALF})?{_ZONE}"
 )
-_STAMP = re.compile(rf"(?i){_DAY}(?:[-_. T]{{0,3}}| at ){_CLOCK}(?![ _]?[ap]m\b)")
+_STAMP = re.compile(rf"(?i){_DAY}(?:[-_. T]{{0,3}}| at ){_CLOCK}")
 _TWELVE = re.compile(
-    rf"(?i){_DAY}(?:[-_. ]| at )(?P<I>[01]?\d)[-_.:](?P<M>\d\d)"
-    r"(?:[-_.:](?P<S>\d\d))?[ _]?(?P<p>[ap]m)\b"
+    rf"(?i){_DAY}(?:[-_. ]| at )(?P<H>\d)[-_.:](?P<M>\d\d)(?:[-_.:](?P<S>\d\d))?{_HALF}"
 )
 _EPOCH = re.compile(r"(?<![\da-zA-Z])(?P<s>1\d{9}|[89]\d{8})(?:\d{3}|\.\d+)?(?![\da-zA-Z])")
 _DATED_FOLDER = re.compile(r"[\d_. -]+|\d{3}_[A-Za-z]{3}\.\d\d")
@@ -121,6 +125,8 @@ def _time_of(parts: dict[str, str]) -> datetime:
     if "s" in parts:
         return from_seconds(int(parts["s"]))
     given = {code: parts[code] for code in "YymbdjHIpMS" if parts.get(code)}
+    if "p" in given and int(given.get("H", 0)) in range(1, 13):
+        given["I"] = given.pop("H")
     codes = " ".join(f"%{code}" for code in given)
     time = datetime.strptime(" ".join(given.values()), codes)  # noqa: DTZ007 - zoned if it says
     zone = (parts.get("z") or "").lstrip("_ ")
@@ -130,12 +136,10 @@ def _time_of(parts: dict[str, str]) -> datetime:
 def _time_in(path: Path) -> datetime | None:
     """A date and clock time, a Unix time, or a clock time in a folder of its date."""
     stem = titles.plain(path.stem)
-    for found in (
-        _STAMP.search(stem),
-        _TWELVE.search(stem),
-        _EPOCH.search(stem),
-        _in_folders(path),
-    ):
+    stamp = _STAMP.search(stem)
+    if stamp and stamp["H"] == "00" and not stamp["S"] and _counts_from_one(path, stamp):
+        stamp = None
+    for found in (_TWELVE.search(stem), stamp, _EPOCH.search(stem), _in_folders(path)):
         with suppress(ValueError, InputError):
             if found:
                 return _time_of({k: v for k, v in found.groupdict().items() if k not in "ab"})
@@ -160,11 +164,27 @@ def _is_counter(path: Path, clock: re.Match[str]) -> bool:
     if clock["b"]:
         return False
     digits = clock["H"] + clock["M"] + (clock["S"] or "")
-    before, _, after = path.name.rpartition(digits)
+    before = path.name.rpartition(digits)[0]
     if re.search(r"(?i)(?:img|dscf?n?|dji|gopr|pict|frame|p)[_-]?$", before):
         return True
-    beside = (f"{before}{int(digits) + step:0{len(digits)}}{after}" for step in (-1, 1))
-    return any(path.with_name(name).exists() for name in beside)
+    # In 12/0030 the folder may be the hour, and beach_2021 and photo_0012 are no times either.
+    hourly = re.fullmatch(r"\d\d/[01]\d/[0-3]\d/([0-2]\d)", "/".join(path.parts[-5:-1])[2:])
+    if len(digits) == 4 and hourly and hourly[1] != clock["H"]:
+        return True
+    if digits == clock["Y"] or (digits < "01" and re.search(r"(?i)(?:image|photo)[_-]?$", before)):
+        return True
+    return any(_is_beside(path, digits, int(digits) + step) for step in (-1, 1))
+
+
+def _counts_from_one(path: Path, clock: re.Match[str]) -> bool:
+    """20210514_0001 and _0002 are a day's first pictures, unless there is one of midnight."""
+    digits = clock["H"] + clock["M"]
+    return not clock["b"] and [_is_beside(path, digits, n) for n in range(3)] == [False, True, True]
+
+
+def _is_beside(path: Path, digits: str, number: int) -> bool:
+    before, _, after = path.name.rpartition(digits)
+    return path.with_name(f"{before}{number:0{len(digits)}}{after}").exists()
 
 
 def _kind_in(path: Path) -> str | None:
