@@ -1,9 +1,11 @@
 """CF NetCDF time series, as UHSLC, Copernicus and CDIP publish them, as a table."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,10 @@ import netCDF4
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats import titles
+from storage.formats import titles, zones
 from storage.formats.cells import Cells, Row
 from storage.formats.table import MOST_ROWS, ReadOptions, Table
+from storage.times import parse_zone
 
 _MOST_CELLS = 60_000_000
 _BLOCK = 20_000
@@ -65,7 +68,7 @@ def _columns(
         cause = f"it is empty, or over the limit of {MOST_ROWS:,} rows or {_MOST_CELLS:,} values"
         raise InputError(f"{cause}; cut it to one place", path)
     clock = next(v for v in clocks if set(v.dimensions) <= set(dimensions))
-    columns = {"time": _spread(_times(clock, path), clock.dimensions, series[0])}
+    columns = {"time": _spread(_times(clock, path, options), clock.dimensions, series[0])}
     for name in dimensions:
         if name not in clock.dimensions and len(file.dimensions[name]) > 1:
             columns[name] = _spread(_labels(file, name), (name,), series[0])
@@ -101,7 +104,7 @@ def _meaning(variable: Any) -> str:
     return str(getattr(variable, "standard_name", "") or getattr(variable, "long_name", ""))
 
 
-def _times(clock: Any, path: Path) -> np.ndarray:
+def _times(clock: Any, path: Path, options: ReadOptions) -> np.ndarray:
     calendar = str(getattr(clock, "calendar", "standard")).lower()
     if calendar not in ("standard", "gregorian", "proleptic_gregorian"):
         raise InputError(f"its calendar, {calendar}, has no real dates; convert its times", path)
@@ -110,10 +113,20 @@ def _times(clock: Any, path: Path) -> np.ndarray:
         raise InputError("the file holds no rows of data", path)
     start = np.floor(np.nanmin(values))
     # A step of many units, so that a unit as short as a microsecond keeps its precision.
-    ends = netCDF4.num2date([start, start + 1000], clock.units, calendar)
+    ends = netCDF4.num2date([start, start + 1000], _with_offset(clock, path, options), calendar)
     first, later = np.ravel(netCDF4.date2num(ends, "seconds since 1970-01-01", calendar))
     seconds = np.rint(first + (values - start) * (later - first) / 1000)
     return np.where(np.isfinite(seconds), seconds, -(2.0**63)).astype(np.int64).view("M8[s]")
+
+
+def _with_offset(clock: Any, path: Path, options: ReadOptions) -> str:
+    """The clock's units. A zone such as AEST or UTC+10 would be passed over, unlike +1000."""
+    if not (found := re.fullmatch(r"(.*\d) +([A-Z]{3,4}(?:[+-][\d:.]+)?) *", clock.units)):
+        return str(clock.units)
+    given = parse_zone(options.timezone) if options.timezone else None
+    if not (zone := zones.zone_of_label(found[2], given)):
+        raise InputError(f"the zone {found[2]!r} has several meanings; give --timezone", path)
+    return f"{found[1]}{' 00:00' * (':' not in found[1])} {datetime.now(zone):%z}"
 
 
 def _labels(file: Any, dimension: str) -> np.ndarray:

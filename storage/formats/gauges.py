@@ -29,6 +29,10 @@ _TIMES = (
     *("觀測時間", "日期時間", "時間", "資料時間", "日期", "觀測日期", "时间"),
 )
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_LABEL = re.compile(
+    r"(?:record|series|sensor|logger|device|serial|gauge|site|station) (?:id|name|ref\w*|n\w+)"
+    r"|name|logger|device|(?:vertical )?datum(?: id)?|column \d+"
+)
 _SAME_M = 0.0005
 _PREDICTED_YEARS = 5
 _MOST_VARIABLES = 60
@@ -51,9 +55,10 @@ def find_stamps(table: Table) -> Stamps:
         return stamps
     first = table.rows[0]
     # UHSLC's CSV has no header: year, month, day, hour and the level.
-    count = min(sum(map(bool, first)) - 1, 6)
-    if count >= 3 and re.fullmatch(r"(?:1[89]|20)\d\d(?: \d\d?)+", " ".join(first[:count])):
-        return table_times.from_parts(table, range(count))
+    chosen = (table.locate(name, f"--column {role}") for role, name in table.options.columns)
+    before = first[: min(sum(map(bool, first)) - 1, 6, *(at for at in chosen if at > 2))]
+    if parts := re.match(r"(?:1[89]|20)\d\d(?: \d\d?){2,}(?!\S)", " ".join(before)):
+        return table_times.from_parts(table, range(len(parts[0].split())))
     column = next((at for at, cell in enumerate(first) if is_time(cell)), None)
     if column is None and table.header and not re.match(r"\d{5}", first[0]):
         raise table.lacks("time", "time", "date")
@@ -74,6 +79,11 @@ def described(table: Table, column: int) -> str:
     """The words of a column's title and of the file's own description of it."""
     title = table.title(column)
     return f"{titles.words(title)} {titles.words(table.legend.get(title, ''))}".strip()
+
+
+def is_other_unit(table: Table, column: int) -> bool:
+    title = table.title(column)
+    return units.is_other_unit(title) or units.is_other_unit(table.legend.get(title, ""))
 
 
 def numeric_columns(table: Table, stamps: Stamps) -> list[int]:
@@ -129,11 +139,7 @@ def lengths_m(
     values = measures.numbers(table, column)
     factor, known = measures.metres_per_unit(table, column, "Unit", quantity, titles.HEIGHT)
     metres = values * factor
-    # 99 cm is a real level, so a code counts only where no sea could reach it.
-    metres[measures.is_code(values) & (abs(metres) > 9.9)] = np.nan
-    nines = np.isin(abs(values), (9.99, 9.999, 9.9999)) & (abs(metres) > 9)
-    if nines.any() and not (abs(metres[~nines]) > 7).any():
-        metres[nines] = np.nan
+    metres[_coded(values, metres)] = np.nan
     bad = flagged(table, column) & np.isfinite(metres)
     metres[bad] = np.nan
     if len(wild := np.flatnonzero(abs(metres) > most_m)):
@@ -144,6 +150,19 @@ def lengths_m(
             "or empty the cell if it is a null code",
         )
     return metres, bad, known
+
+
+def _coded(values: np.ndarray, metres: np.ndarray) -> np.ndarray:
+    """99 cm is a real level, so a code counts only beyond any sea, or apart from the record."""
+    codes = measures.is_code(values)
+    beyond = codes & (abs(metres) > 9.9)
+    codes |= np.isin(abs(values), (9.9, 9.99, 9.999, 9.9999))
+    if not len(rest := metres[~codes & np.isfinite(metres)]):
+        return beyond | (codes & (abs(metres) > 9))
+    # A few samples need not span the tide, and a storm's peak may stand above all other waves.
+    below = 0.5 if len(rest) >= 24 else 2
+    above = (metres > rest.max() + 2) & (abs(metres) > 9)
+    return beyond | (codes & (above | (metres < rest.min() - below)))
 
 
 def note_gaps(table: Table, values: np.ndarray, bad: np.ndarray, noun: str) -> None:
@@ -167,7 +186,7 @@ def one_series(
     Rows that are all NaN are passed over. A file that holds several series is refused.
     """
     rows = np.flatnonzero(np.isfinite(values).any(axis=1))
-    _require_one_place(table, seconds, rows)
+    _require_one_place(table, seconds, rows, used)
     steps = np.diff(seconds[rows])
     if (steps > 0).all() or (steps < 0).all():
         return rows, values[rows]
@@ -214,12 +233,16 @@ def _disagreement(table: Table, pairs: np.ndarray, used: Collection[int]) -> Inp
     )
 
 
-def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> None:
+def _require_one_place(
+    table: Table, seconds: np.ndarray, rows: np.ndarray, used: Collection[int]
+) -> None:
     """Two gauges need not share a time to be mixed. One that follows another may be renamed."""
-    for column, title in enumerate(table.header):
-        name = titles.bare_words(title)
+    # With no header, what comes before the time says whose it is.
+    for column in range(len(table.header) or min(used)):
+        name = titles.bare_words(title := table.title(column))
         is_variable = series_keys.VARIABLE.fullmatch(name)
-        if not (is_variable or series_keys.PLACE.fullmatch(name) or name == "sensor"):
+        sure = is_variable or series_keys.PLACE.fullmatch(name) or name == "sensor"
+        if column in used or not (sure or _LABEL.fullmatch(name)):
             continue
         codes: dict[str, int] = {}
         coded = (codes.setdefault(text.casefold(), len(codes)) for text in table.column(column))
@@ -227,7 +250,8 @@ def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> N
         named = places != codes.get("", -1)
         places, times = places[named], seconds[rows][named]
         count = len(np.unique(places))
-        if count < 2 or series_keys.is_chosen(table, column):
+        # An id may be only the row's own.
+        if count < 2 or series_keys.is_chosen(table, column) or (count == len(rows) and not sure):
             continue
         changes = np.count_nonzero(np.diff(places[np.argsort(times, kind="stable")]))
         if is_variable or changes >= count:

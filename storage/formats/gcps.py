@@ -274,6 +274,11 @@ def _guess_header(table: Table) -> Sequence[str]:
         if len(layout) == len(cells) and large == [layout.index("x"), layout.index("y")]:
             if layout.endswith("-") and re.fullmatch(_NUMBER, cells[-1]):
                 continue
+            # Pix4D ends a point with its two accuracies, in metres.
+            if layout.endswith("uv") and all(
+                re.fullmatch(r"0\.\d*[1-9]\d*", c) for c in cells[-2:]
+            ):
+                layout = layout.replace("uv", "--")
             roles = [{"#": "name", "-": ""}.get(letter, letter) for letter in layout]
             table.reading.note("Header", ", ".join(filter(None, roles)), "assumed, as it has none")
             # By number, so that x=3 does not read as x=y.

@@ -11,12 +11,17 @@ from storage.formats.table_export import from_text
 from storage.formats.table_times import Stamps
 from storage.times import now
 
+# DSAS keeps a shoreline's date as its id, whose title a Shapefile cuts to ten letters.
+_SHORELINE_ID = ("shoreline_id", "shorelinei")
 TIME = (
     *("time", "time_utc", "datetime", "timestamp", "dates", "date", "dsas_date", "時間", "日期"),
-    "shoreline_id",
+    *_SHORELINE_ID,
 )
 LEVEL = ("water_level_m", "level_m", "tide_m", "tide_level", "tide_height", "潮位", "水位")
-UNCERTAINTY = ("uncertainty_m", "uncy", "dsas_uncy", "uncertaint", "unc", "不確定度")
+UNCERTAINTY = (
+    *("uncertainty_m", "uncy", "dsas_uncy", "uncertaint", "unc", "不確定度", "uncert"),
+    *(f"{of}_uncertainty" for of in ("position", "shoreline", "horizontal", "total")),
+)
 TRANSECT = ("transect", "transect_id", "transect_name", "profile", "斷面", "測線")
 
 _YEAR = ("year", "decimal_year", "dec_year", "yr", "年")
@@ -25,8 +30,8 @@ _CLOCK = re.compile(r"\d:\d\d|\dT\d{4}|^\d{9,}|\d時")
 
 
 def find_stamps(table: Table) -> Stamps | None:
-    """The times, which may be only years. DSAS keeps a shoreline's date as its id."""
-    usable = [name for name in TIME if name != "shoreline_id" or _holds_dates(table, name)]
+    """The times, which may be only years."""
+    usable = [name for name in TIME if name not in _SHORELINE_ID or _holds_dates(table, name)]
     stamps = table_times.find_stamps(table, *usable)
     if stamps is None and (column := table.choose("year", *_YEAR)) is not None:
         stamps = Stamps(table.column(column), (column,))
@@ -81,13 +86,17 @@ def levels(table: Table) -> np.ndarray:
     return values * factor
 
 
-def uncertainties(table: Table) -> np.ndarray:
+def uncertainties(table: Table, position: int | None = None) -> np.ndarray:
+    """With no unit of their own, they have that of the column `position`."""
     column = measures.find_length(table, "uncertainty", *UNCERTAINTY)
     if column is None:
         return np.full(len(table.rows), np.nan)
     # A unit in its own title outranks --units, which is that of the positions.
     optional = measures.stated_unit(table, column) is None
-    factor, _ = measures.metres_per_unit(table, column, "Unit of uncertainty", optional=optional)
+    label = "Unit of uncertainty"
+    factor, known = measures.metres_per_unit(table, column, label, optional=optional)
+    if not known and position is not None:
+        factor, _ = measures.metres_per_unit(table, position, label, titles.DISTANCE)
     values = measures.measured(table, column)
     values[measures.is_code(values) & (values < 0)] = np.nan
     if (values < 0).any():

@@ -30,13 +30,17 @@ def json_layout(text: str, path: Path) -> TableLayout | None:
     header, rows = max(_tables(document), key=lambda found: len(found[1]), default=([], []))
     if len(header) > MOST_COLUMNS:
         raise InputError(f"it has more than the limit of {MOST_COLUMNS:,} columns", path)
-    notes = [
-        f"{name}: {value}"
-        for name, value in (document.items() if isinstance(document, dict) else ())
-        if isinstance(value, str | int | float)
-    ]
     cells = Cells((tuple(map(_text, row)) for row in rows), len(header))
-    return TableLayout(notes, header, cells, range(1, len(rows) + 1))
+    return TableLayout(list(_notes(document)), header, cells, range(1, len(rows) + 1))
+
+
+def _notes(node: Any, depth: int = 0) -> Iterator[str]:
+    """The single values beside the table, also those under a key such as `metadata`."""
+    for name, value in node.items() if isinstance(node, dict) and depth < 2 else ():
+        if isinstance(value, str | int | float):
+            yield f"{name}: {value}"
+        elif not name.endswith("_units"):
+            yield from _notes(value, depth + 1)
 
 
 def _tables(node: Any, name: str = "", units: Any = None, depth: int = 0) -> Iterator[Any]:

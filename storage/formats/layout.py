@@ -6,7 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 from storage.errors import InputError
@@ -29,6 +29,7 @@ _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|[cmk]?m|ft|feet|met(?:er|re)s?|s|sec|seconds?|deg\w*|°|px|pixels?|-|%|m/s"
     r"|(?:utc|gmt)[\d:+-]*|[ymdhs]{2,4}(?:[-/: t][ymdhs]{2,4})+"
     r"|公分|公尺|秒|度|yr|mo|dy|hr|mn|units?|(?:milli|centi)met(?:er|re)s?"
+    r"|knots?|kts?|celsius|fahrenheit|iso ?8601|(?:[cm]?m|ft|feet) (?-i:[A-Z]{2,4}\d*)"
     r"|ft ?us|us ?ft|in|inch(?:es)?|[hk]pa|[dm]bar|°[cf]|v|volts?|psu|nmi|m s-1|ts|rn"
 )
 # Under the titles, USGS gives each column's width and type, and a logger how it was sampled.
@@ -82,10 +83,17 @@ def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "")
     skipped, lines, misfits = set(sample[at:start]), array("i"), list[tuple[int, int]]()
     clock = _clock_apart(sample[start:], len(header)) if delimiter == " " and header else None
 
+    remarks: list[str] = []
+
     def body() -> Iterator[Row]:
         for line, row in chain(top[start:], filled):
-            if row in skipped or (row[0].startswith(_COMMENTS) and _is_comment(row, columns)):
+            if row in skipped:
                 continue
+            if row[0].startswith(_COMMENTS) and _is_comment(row, columns):
+                (remarks if lines else preamble).append(between(filter(None, row)))
+                continue
+            # A remark among the rows may be about only some of them.
+            remarks.clear()
             if clock:
                 row = (*row[: clock - 1], " ".join(row[clock - 1 : clock + 1]), *row[clock + 1 :])
             if len(row) != len(header) and not misfits and _has_slipped(row, header, delimiter):
@@ -104,7 +112,8 @@ def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "")
             path,
             lines[misfits[0][0]],
         )
-    return TableLayout(preamble, header, rows, lines, footer[::-1], _legend(header, preamble))
+    notes = (preamble + remarks)[: 2 * _SAMPLE_ROWS]
+    return TableLayout(notes, header, rows, lines, footer[::-1], _legend(header, notes))
 
 
 def is_time(cell: str) -> bool:
@@ -125,6 +134,9 @@ def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int
     if (at := _header_row(sample, columns)) is None:
         return [], first, first
     header, start = list(_titles(sample[at], _width(sample))), at + 1
+    # Titles may be lined up over their columns with more tabs than the rows have.
+    if header[0] and header[-1] and sum(map(bool, header)) == _width(sample):
+        header = list(filter(None, header))
     if start < len(sample) and _is_units(units := _uncommented(sample[start])):
         header, start = _with_units(header, units), start + 1
     if start < len(sample) and _is_formats(sample[start]):
@@ -133,8 +145,12 @@ def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int
 
 
 def _legend(header: list[str], preamble: list[str]) -> dict[str, str]:
-    """Descriptions such as "SLEV = Observed level", and those of USGS's numbered series."""
-    legend = {}
+    """Descriptions such as "SLEV = Observed level", a logger's units, and USGS's series."""
+    legend = {
+        title: f"({found[1]})"
+        for title, line in pairwise(preamble)
+        if title in header and (found := re.fullmatch(r"(?i)units?: *(.+)", line))
+    }
     for title in filter(None, header[:200]):
         series = re.fullmatch(r"\d+(?:_\d{5})+", title)
         start = title.replace("_", r"\s+") + r"\s" if series else rf"{re.escape(title)}\s*[=:]"

@@ -11,25 +11,35 @@ from storage.formats import titles, units
 from storage.formats.reading import FILE, listed
 from storage.formats.table import Table
 
-_UNIT_COLUMNS = ("unit", "units", "uom", "eenheid", "eenheid_code", "unidad", "unite", "einheit")
-_NULL = r"null|missing|no[ _]?data|fill[ _]?value|nulo|manquant\w*|ontbrekend\w*|fehlwert|缺測|缺值"
+_UNIT_FILLER = frozenset(("of", "measure", "measurement", "name", "code", "value", "result"))
+_NULL = (
+    r"null|missing|no[ _]?data|fill[ _]?value|nulo|manquant\w*|ontbrekend\w*|fehlwert|缺測|缺值"
+    r"|\b(?:nan|(?-i:NA))\b|gaps (?:are )?(?:filled|marked|coded)|invalid|bad data|error code"
+)
 _CODE = r"([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d%]|[.,/:-]\d)"
 _DECLARED = (
     re.compile(
         rf"(?i)(?:{_NULL})(?:[\s_:=,\"']|values?|data|codes?|flag|are|is|as|by|with|marked"
-        rf"|indicated|denoted|given|set to|coded|shown)*{_CODE}"
+        rf"|indicated|denoted|given|set to|coded|shown|filled|flagged|readings?)*{_CODE}"
     ),
     re.compile(rf"(?i){_CODE}\s*(?:=|:|means|is|indicates|denotes|marks|for)\s+(?:a )?(?:{_NULL})"),
 )
+_DECLARED_OUTRIGHT = re.compile(r"(?i)\W*_?(?:null|missing|fill|no.?data).?value[\s:=,]+(\d+)\s*")
+_COUNTED = re.compile(r"(?i)\b(?:number of|no\. of|count|total|percent\w*)\b")
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(5)]
 _CODES = np.array([*_NINES, 32767, 32768, 2147483647, 2147483648])
 
 
 def declared_nulls(notes: Sequence[str]) -> list[float]:
     """A small whole number is a count or a flag, as in "5 = missing", and so is no code."""
-    found = (text for line in notes for form in _DECLARED for text in form.findall(line))
-    codes = (float(text.replace(",", ".")) for text in found)
-    return [code for code in codes if code < 0 or code >= 99 or not code.is_integer()]
+    found = (
+        (float(text.replace(",", ".")), _COUNTED.search(line))
+        for line in notes
+        for form in _DECLARED
+        for text in form.findall(line)
+    )
+    codes = [n for n, counted in found if n < 0 or (not counted and (n >= 99 or n % 1))]
+    return codes + [float(m[1]) for m in map(_DECLARED_OUTRIGHT.fullmatch, notes) if m]
 
 
 def is_code(values: np.ndarray) -> np.ndarray:
@@ -61,7 +71,7 @@ def measured(table: Table, column: int, least_code: float = 999) -> np.ndarray:
     codes = is_code(values) & ((values < 0) | (values >= least_code))
     if codes.any():
         rest = values[~codes & np.isfinite(values)]
-        certain = (values <= -9999) | (abs(values) >= 1e9)
+        certain = (values <= (-9999 if len(rest) else -999)) | (abs(values) >= 1e9)
         if len(rest):
             reach = max(np.ptp(rest), 100 if least_code < np.inf else 1000)
             certain |= (values < rest.min() - reach) | (values > rest.max() + reach)
@@ -103,11 +113,19 @@ def metres_per_unit(
         reading.note(label, units.UNIT_NAMES[unit], "from --units")
         return units.METRES_PER[unit], True
     titled = _cell_unit(table, column) or units.unit_in(table.title(column))
-    if not titled and (by_row := _by_row(table, column, label, optional)) is not None:
+    at = None if titled else _unit_column(table, column, quantity, optional)
+    if at is not None and (by_row := _by_row(table, column, label, at)) is not None:
         return by_row, True
     assumed = "assumed, as the file names none" + "; see --units" * optional
     reading.note(label, units.UNIT_NAMES[stated or "m"], FILE if stated else assumed)
     return units.METRES_PER[stated or "m"], stated is not None
+
+
+def listed_unit(table: Table, column: int, quantity: re.Pattern[str], shared: bool) -> str | None:
+    """The unit that a column of units gives to every row."""
+    at = _unit_column(table, column, (quantity,), shared)
+    found = set() if at is None else set(map(units.unit_in, set(table.column(at)) - {""}))
+    return found.pop() if len(found) == 1 else None
 
 
 def find_length(table: Table, role: str, *names: str) -> int | None:
@@ -125,11 +143,25 @@ def _cell_unit(table: Table, column: int) -> str | None:
     return next((units.split_measure(cell)[1] for cell in table.sample(column, 1)), None)
 
 
-def _by_row(table: Table, column: int, label: str, shared: bool) -> np.ndarray | None:
-    own = (f"{table.title(column)} {word}" for word in ("unit", "units"))
-    found = table.find(*own, *(*_UNIT_COLUMNS, "單位") * shared)
-    if (at := table.choose("unit", found=found) if shared else found) is None:
-        return None
+def _unit_column(
+    table: Table, column: int, quantity: Sequence[re.Pattern[str]], shared: bool
+) -> int | None:
+    """The column of this one's units, or else a `shared` one that names no quantity."""
+    name, own, others = titles.bare_words(table.title(column)).split(), [], []
+    for at, words in table.worded(titles.UNIT).items():
+        rest = [word for word in words if word not in _UNIT_FILLER]
+        if not rest:
+            others.append(at)
+        elif set(rest) <= set(name) or any(p.fullmatch(" ".join(rest)) for p in quantity):
+            own.append(at)
+    if not table.header and column + 1 < table.width:
+        cell = "".join(table.sample(column + 1, 1))
+        others += [column + 1] * (cell in units.METRES_PER)
+    found = next(iter(own + others * shared), None)
+    return table.choose("unit", found=found) if shared else found
+
+
+def _by_row(table: Table, column: int, label: str, at: int) -> np.ndarray | None:
     texts = table.column(at)
     used = {text for text, cell in zip(texts, table.column(column), strict=True) if cell}
     known = {text: units.unit_in(text) for text in sorted(used) if text}

@@ -11,7 +11,9 @@ from storage.formats.table import Table
 from storage.formats.table_export import from_text
 
 _NO_NAME = re.compile(r"\b(?:baseline|shoreline|site|survey|photo|image|file|cs|crs|group|cell)\b")
-_RUN_TOGETHER = re.compile(r"(?:pt|pnt|point|tr|trans|tran|gcp|[ufo])(?:id|no|nr|num|order)?|line")
+_RUN_TOGETHER = re.compile(
+    r"(?:pt|pnt|point|punkt|punto|tr|trans|tran|gcp|[ufo])(?:id|no|nr|num|order)?|line|station|mark"
+)
 
 
 def name_column(
@@ -26,6 +28,8 @@ def name_column(
     free = [at for at in range(min(len(table.header), 200)) if at not in used and table.header[at]]
     usual = [at for at in map(table.find, names) if at in free and at is not None]
     titled = [at for at in free if is_identifier(table.header[at])]
+    # A GIS numbers its rows under fid, whatever the features are called.
+    titled.sort(key=lambda at: titles.key(table.header[at]) in ("fid", "oid", "objectid"))
     worded = [at for at in free[:1] if not any(map(NUMBER.fullmatch, table.sample(at)))]
     # KML and some editors leave a name field empty beside the one that was filled in.
     found = [at for at in (*usual, *titled, *worded) if table.sample(at, 1)]

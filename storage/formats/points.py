@@ -26,8 +26,10 @@ LATITUDE = ("latitude", "lat", "y latitude", "緯度")
 
 _HEIGHTS = ("z", "elevation", "elev", "height", "h", "altitude", "alt", "z altitude", "point z")
 _ORTHOMETRIC = re.compile(r"\b(?:ortho\w*|msl|navd ?\d*|ahd|nap|odn)\b")
-_HEIGHT = re.compile(r"\b(?:z|elev\w*|height|hgt|ht|altitude|level|rl|cota|hoehe|hohe)\b|高程")
-_ELLIPSOIDAL = re.compile(r"\b(?:ell|ellip\w*|hae)\b")
+_HEIGHT = re.compile(
+    r"\b(?:z|elev\w*|height|hgt|ht|altitude|level|rl|cot[ae]|hoe?he|hoogte|quota|altura|zcoord)\b|高程"
+)
+_ELLIPSOIDAL = re.compile(r"\b(?:ell|ellip\w*|hae|height wgs ?84|wgs ?84 height)\b")
 _NO_HEIGHT = re.compile(r"\b(?:antenna|ant|rod|pole|instrument|target|geoid|est|base|water|tide)\b")
 
 
@@ -72,10 +74,7 @@ def declared_crs(table: Table, x: int) -> str | None:
         name = named.pop()
         found = [f"EPSG:{name}" if name.isdecimal() else name]
     else:
-        codes = (re.findall(r"(?i)epsg\W{0,4}(\d{4,5})\b", line) for line in table.preamble)
-        lines = zip(codes, table.preamble, strict=True)
-        # WKT names the parts of a system first, and the whole of it last.
-        found = [f"EPSG:{c}" for each, line in lines for c in each[-1 if "[" in line else 0 :]]
+        found = [name for line in table.preamble for name in _systems_in(line)]
         found = list(dict.fromkeys(filter(crs.is_horizontal, found)))
         found = [name for name in found if crs.parse_crs(name).is_geographic == degrees] or (
             found if any("[" in line for line in table.preamble) else []
@@ -85,12 +84,28 @@ def declared_crs(table: Table, x: int) -> str | None:
     return "EPSG:4326" if degrees else None
 
 
+def _systems_in(note: str) -> list[str]:
+    """WKT names the parts of a system first and the whole last, and then any system of heights."""
+    plane, *heights = (
+        re.findall(r"(?i)epsg\W{0,4}(\d{4,5})\b", part)
+        for part in re.split(r"VERT_?C(?:RS|S)\[", note)
+    )
+    if "[" not in note or not plane:
+        return [f"EPSG:{code}" for code in plane]
+    both = [f"EPSG:{plane[-1]}+{code}" for codes in heights for code in codes[-2:]]
+    return [next(filter(crs.is_horizontal, both), f"EPSG:{plane[-1]}")]
+
+
 def plan(table: Table, x: int, y: int, system: str | None, local: bool = False) -> np.ndarray:
     """Points (n, 2) in the unit of `system`, or in metres. `local` ones need no system."""
     points = np.column_stack([measures.measured(table, axis, np.inf) for axis in (x, y)])
     if system and crs.parse_crs(system).is_geographic:
         return points
-    stated = [measures.stated_unit(table, axis, titles.PLAN, general=not system) for axis in (x, y)]
+    stated = [
+        measures.stated_unit(table, axis, titles.PLAN, general=not system)
+        or measures.listed_unit(table, axis, titles.PLAN, not system)
+        for axis in (x, y)
+    ]
     own = crs.metres_per_unit(system) if system else 1.0
     for axis, unit in enumerate(stated):
         if (unit := unit or stated[1 - axis]) is None:

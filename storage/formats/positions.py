@@ -10,12 +10,23 @@ import numpy as np
 from storage.errors import InputError
 from storage.formats import history_columns as columns
 from storage.formats import measures, names, points, series_keys, table_times, titles, units
+from storage.formats.flags import flagged
 from storage.formats.gis import Placing, is_gis, read_features
 from storage.formats.reading import Reading, listed
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 from storage.formats.table_export import from_text
 
-_ROLES = ("transect", "position", "corrected", "level", "uncertainty", "source", "quality", "unit")
+_ROLES = (
+    "transect",
+    "position",
+    "corrected",
+    "level",
+    "uncertainty",
+    "source",
+    "quality",
+    "unit",
+    "flag",
+)
 _POSITION = (
     *("position_m", "distance", "chainage", "cross_distance", "shoreline_position"),
     *("cross_shore_distance", "cross_shore_position", "位置", "距離"),
@@ -32,6 +43,7 @@ _NO_TRANSECT = re.compile(
     r"|surge|wave|waves|wind|run ?up|set ?up|temp\w*|sst|period|direction|dir)"
     r"(?: (?:level|height|period|dir|direction|speed|elevation|energy|power))*"
 )
+_ABOUT_A_TRANSECT = re.compile(r"(.+ )?(?:flag|qc|std|stdev|sigma|error|uncertainty)|month|day")
 _QUALITIES = ("good", "doubtful", "outlier", "rejected")
 _NAMED_CORRECTED = re.compile(r"(?<!not )(?<!non )\btid(?:e|al|ally) corrected\b")
 _SAME_M = 0.0005
@@ -77,17 +89,17 @@ def read_positions(
     if table.find("dates", "satname") is not None:
         source[source == ""] = "coastsat"
     if _is_by_row(table):
-        transects, position, corrected = _by_row(table, stamps.columns)
+        transects, position, corrected, uncertainty = _by_row(table, stamps.columns)
         row = np.arange(len(seconds))
     else:
         transects, position = _by_column(table, stamps.columns)
         row = np.repeat(np.arange(len(seconds)), len(transects) // len(seconds))
-        corrected = np.full(len(row), np.nan)
+        corrected, uncertainty = np.full(len(row), np.nan), columns.uncertainties(table)
     if np.isnan(position).all() and table.find("quality") is None:
         raise InputError("the file holds no positions", path)
     found = Positions(
         *(seconds[row], timed[row], source[row], np.array(transects, object), position),
-        *(columns.levels(table)[row], corrected, columns.uncertainties(table)[row]),
+        *(columns.levels(table)[row], corrected, uncertainty[row]),
         _qualities(table, row, np.isnan(position)),
     )
     found = _in_one_spelling(found, table.reading)
@@ -95,7 +107,9 @@ def read_positions(
         _require_one_series(table, found, stamps.columns)
     table.reading.note("Transects", listed(found.transect, 6))
     table.reading.note_range("Positions", position)
-    table.reading.drop(np.isnan(position).sum(), "empty or with a null code, which are gaps")
+    table.reading.drop(
+        np.isnan(position).sum(), "empty, flagged or with a null code, which are gaps"
+    )
     return found
 
 
@@ -178,7 +192,10 @@ def _is_by_row(table: Table) -> bool:
     )
 
 
-def _by_row(table: Table, used: tuple[int, ...]) -> tuple[list[str], np.ndarray, np.ndarray]:
+def _by_row(
+    table: Table, used: tuple[int, ...]
+) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """The transects, and the positions as measured and corrected, with their uncertainties."""
     corrected = measures.find_length(table, "corrected", *_CORRECTED)
     position = measures.find_length(table, "position", *_POSITION, *_CORRECTED)
     if position is None:
@@ -193,18 +210,27 @@ def _by_row(table: Table, used: tuple[int, ...]) -> tuple[list[str], np.ndarray,
         raise table.error(transects.index(""), "the transect is missing; name it")
     if table.find("intersect_x") is not None:
         table.reading.note("Direction", "Distance grows seaward", "assumed, as DSAS signs it")
-    corrected_m = columns.metres(table, corrected)
-    return transects, columns.metres(table, position), corrected_m
+    corrected_m, position_m = columns.metres(table, corrected), columns.metres(table, position)
+    if table.options.named("flag") or table.find("quality") is None:
+        position_m[flagged(table, position, coded=False)] = np.nan
+    return transects, position_m, corrected_m, columns.uncertainties(table, position)
 
 
 def _by_column(table: Table, used: tuple[int, ...]) -> tuple[list[str], np.ndarray]:
     chosen = [table.locate(name, "--column position") for name in table.options.named("position")]
     found: dict[str, np.ndarray] = {}
-    for column in chosen or _transect_columns(table, used):
+    chosen = chosen or _transect_columns(table, used)
+    # KM 12 and Ft Pierce are names, so a unit counts only in brackets or at the end.
+    header = list(table.header)
+    for column in chosen:
+        unit = re.search(r"(?i)[(\[].*|[_ ](?:[cm]?m|ft|ftus|feet)$", table.title(column))
+        header[column : column + 1] = [f"position {unit[0] if unit else ''}".strip()]
+    unnamed = replace(table, header=header)
+    for column in chosen:
         name = re.sub(r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$", "", from_text(table.title(column)))
         if name in found:
             raise InputError(f"two columns are headed {name!r}; rename one", table.path)
-        found[name] = columns.metres(table, column)
+        found[name] = columns.metres(unnamed, column)
     if not found:
         raise InputError(
             "there are no positions; give columns time, transect and position_m, "
@@ -221,7 +247,7 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
     others |= {table.choose(role) for role in _ROLES if table.options.named(role)}
     times = list(zip(*map(table.column, used), strict=True))
     repeated = len(set(times)) < 0.9 * len(times)
-    found, passed = list[int](), list[int]()
+    found, passed, keys = list[int](), list[int](), set(map(titles.key, table.header))
     for column, title in enumerate(table.header):
         # pandas leaves its index unnamed, and calls it "Unnamed: 0" on a second saving.
         if column in others or not title or title.startswith("Unnamed:"):
@@ -237,6 +263,9 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
                 f'--column "ignore={title}"',
                 table.path,
             )
+        about = _ABOUT_A_TRANSECT.fullmatch(words)
+        if about and (not about[1] or titles.key(about[1]) in keys):
+            naming = True
         foreign = _NO_TRANSECT.fullmatch(words) or units.is_other_unit(title) or naming
         (passed if foreign else found).append(column)
     if passed:
@@ -264,7 +293,7 @@ def _in_one_spelling(found: Positions, reading: Reading) -> Positions:
 
 def _require_one_series(table: Table, found: Positions, used: tuple[int, ...]) -> None:
     """A beach profile, or several sites or kinds of line, are not repeats of one shoreline."""
-    site = table.find("site", "site_id", "site_name", "beach", "location", "region")
+    site = table.find("site", "site_id", "site_name", "beach", "location", "region", "baseline_id")
     if site is not None and not series_keys.is_chosen(table, site):
         places = zip(found.transect, table.column(site), strict=True)
         sites = Counter(name for name, _ in {(name, names.folded(at)) for name, at in places if at})

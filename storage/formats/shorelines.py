@@ -20,6 +20,7 @@ from storage.times import from_seconds, iso
 
 _ROLES = ("x", "y", "part", "source", "level", "uncertainty", "quality", "corrected", "unit")
 _PART = ("segment", "segment_id", "line_id", "feature_id")
+_KIND = ("proxy", "indicator", "shoreline_type", "line_type", "feature_type", "type", "contour")
 _SURE = ("good", "high", "certain")
 # A run of points is broken where one step is this many times the usual.
 _BREAK_STEPS = 5
@@ -73,6 +74,7 @@ def read_shorelines(
     groups = defaultdict(list)
     for part, rows in pieces:
         groups[int(seconds[rows[0]]), sources[rows[0]]].append((part, rows))
+    _warn_of_kinds(table, [[rows[0] for _, rows in own] for own in groups.values()])
     lines = []
     for (second, source), own in groups.items():
         rows = np.concatenate([rows for _, rows in own])
@@ -156,6 +158,18 @@ def _pieces(features: Features, station_crs: str) -> list[tuple[np.ndarray, np.n
     if not pieces:
         raise InputError("the file holds no lines", table.path)
     return pieces
+
+
+def _warn_of_kinds(table: Table, lines: list[list[int]]) -> None:
+    """A dune's foot and a waterline of one day are not parts of one line."""
+    if (column := table.find(*_KIND)) is None:
+        return
+    kinds, title = table.texts(column), table.title(column)
+    if any(len({kinds[row] for row in rows}) > 1 for rows in lines):
+        table.reading.warn(
+            f"features of one time are joined into one line, though they differ in {title}: "
+            f'{listed(kinds)}; choose with --where "{title}=VALUE", or --column "source={title}"'
+        )
 
 
 def _records(table: Table) -> np.ndarray:

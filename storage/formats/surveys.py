@@ -7,8 +7,10 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats import crs, measures, points, titles
+from storage.formats.flags import flagged
 from storage.formats.gis import is_gis
 from storage.formats.numerals import NUMBER
+from storage.formats.reading import FILE
 from storage.formats.table import NO_OPTIONS, ReadOptions, Table, read_table
 
 _LEAST_MAP_COORDINATE = 20_000
@@ -27,7 +29,7 @@ def read_survey(
         table, declared = points.gis_points(path, options, layer)
     else:
         table = read_table(path, options)
-    table.expect("x", "y", "z", "depth", "unit")
+    table.expect("x", "y", "z", "depth", "unit", "flag")
     x, y, z, is_depth = _columns(table)
     declared = declared or points.declared_crs(table, x)
     system = file_crs or declared
@@ -36,7 +38,9 @@ def read_survey(
     found = np.column_stack([plan, points.heights_m(table, z, system) * (-1 if is_depth else 1)])
     whole = np.isfinite(found).all(axis=1)
     options.reading.drop((~whole).sum(), "without x, y or z, or with a null code")
-    if not whole.any():
+    bad = whole & flagged(table, z, coded=False)
+    options.reading.drop(bad.sum(), "with a bad flag")
+    if not (whole := whole & ~bad).any():
         raise InputError("no row has all of x, y and z", path)
     found = found[whole]
     if is_depth and np.median(found[:, 2]) > 0:
@@ -66,13 +70,24 @@ def _columns(table: Table) -> tuple[int, int, int, bool]:
     if not table.options.named("depth"):
         z = points.height_column(table) if first is None else table.choose("z", found=first + 2)
     if z is not None:
-        return x, y, z, False
+        return x, y, z, not table.options.named("z") and _is_downward(table, z)
     named = [at for at, title in enumerate(table.header) if "depth" in titles.words(title).split()]
     usual = measures.first_titled(table, "depth")
     depth = table.choose("depth", found=named[0] if len(named) == 1 else usual)
     if depth is None:
         raise table.lacks("z", "z", "elevation", "depth")
     return x, y, depth, True
+
+
+def _is_downward(table: Table, z: int) -> bool:
+    """As "Z (depth)" says, or a note that it is positive down."""
+    said = titles.words(" ".join((table.title(z), *table.preamble)))
+    if re.search(r"\bpositive up|\bnegative (?:down|below)", said):
+        return False
+    down = "depth" in titles.words(table.title(z)).split() or "positive down" in said
+    if down:
+        table.reading.note("Direction of z", "down, as a depth", FILE)
+    return down
 
 
 def _first_coordinate(table: Table) -> int:

@@ -30,7 +30,8 @@ MOST_ROWS = 10_000_000
 class Table:
     """Cells as trimmed text, with the file line of each row. `header` is empty if there is none.
 
-    `legend` has the file's own description of any title, and `hint` ends a refusal.
+    `preamble` holds the notes around the rows, `legend` the file's own description of any title,
+    and `hint` ends a refusal.
     """
 
     path: Path
@@ -58,6 +59,13 @@ class Table:
         """The column under the first of `names` that occurs, whatever its case, marks or unit."""
         keys = [titles.key(title) for title in self.header]
         return next((keys.index(key) for key in map(titles.key, names) if key in keys), None)
+
+    def worded(self, pattern: re.Pattern[str]) -> dict[int, list[str]]:
+        """The columns whose titles have a word of `pattern`, each with its other words."""
+        if pattern not in self._worded:
+            parts = (pattern.subn(" ", titles.bare_words(title)) for title in self.header)
+            self._worded[pattern] = {at: rest.split() for at, (rest, n) in enumerate(parts) if n}
+        return self._worded[pattern]
 
     def choose(self, role: str, *names: str, found: int | None = None) -> int | None:
         """The column that --column gives for `role`, or else `found` or that of `names`."""
@@ -170,6 +178,10 @@ class Table:
         return found
 
     @cached_property
+    def _worded(self) -> dict[re.Pattern[str], dict[int, list[str]]]:
+        return {}
+
+    @cached_property
     def _decimal_marks(self) -> set[str]:
         return decimal_marks(cell for row in self.rows[:200] for cell in row[:50])
 
@@ -198,7 +210,7 @@ def _table(path: Path, layout: TableLayout, options: ReadOptions) -> Table:
         raise InputError(f"the file holds no rows of data{layout.hint}", path)
     if layout.footer:
         options.reading.drop(len(layout.footer), f"taken for a footer ({layout.footer[0][:40]!r})")
-    parts = (layout.header, layout.rows, layout.lines, options, layout.preamble)
+    parts = (layout.header, layout.rows, layout.lines, options, layout.preamble + layout.footer)
     return Table(path, *parts, layout.legend, layout.hint).selected()[0]
 
 

@@ -22,7 +22,10 @@ ROLES = ("time", "date", "year", "month", "day", "hour", "minute", "zone")
 
 _CLOCK = re.compile(r"(?i)(?:[上下]午\s*)?\d\d?:\d\d[\d:.+\-z apmutc]*")
 _DATES = ("date", "dates", "day", "obs_date", "日期", "觀測日期")
-_CLOCKS = ("time", "time_utc", "time_gmt", "hour", "clock", "時間", "時刻", "觀測時間")
+_CLOCKS = (
+    *("time", "time_utc", "time_gmt", "hour", "clock", "時間", "時刻", "觀測時間", "local_time"),
+    *("time_local", "uhrzeit", "zeit", "tijd", "hora", "heure", "ora"),
+)
 _PARTS = {
     "year": ("year", "yyyy", "yy", "yr", "ano", "annee", "jaar", "jahr", "年"),
     "month": ("month", "mon", "mo", "mm", "mes", "mois", "maand", "monat", "月"),
@@ -30,10 +33,12 @@ _PARTS = {
     "hour": ("hour", "hh", "hr", "hour_utc", "hour_gmt", "hhmm", "hora", "heure", "uur", "時"),
 }
 _MINUTES = ("minute", "minutes", "min", "mins", "mn", "mi", "mm", "minuto", "minuut", "分")
-_ZONES = ("time_zone", "tz", "tz_cd", "zone", "utc_offset", "time_zone_code", "tijdzone", "時區")
+_ZONES = re.compile(
+    r"(?:timezone|tz|zone|(?:utc|gmt|tz)offset|tijdzone|時區)(?:cd|code|name|h|hours)?"
+)
 _USGS = {"AST": "-4", "EST": "-5", "CDT": "-5", "CST": "-6", "MDT": "-6", "MST": "-7", "PST": "-8"}
 _TIMELY = re.compile(r"time|date|epoch|fecha|datum|tijd|zeit|utc|gmt|時間|日期")
-_ABOUT_THE_ROW = re.compile(r"creat|updat|modif|download|process|start|end|last")
+_ABOUT_THE_ROW = re.compile(r"creat|updat|modif|download|process|start|end|last|edit|digiti|pub")
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,16 @@ def find_stamps(table: "Table", *names: str) -> Stamps | None:
         if is_time(first := _first(table, at)) or re.fullmatch(r"1\d{9}(?:\d{3}|\.\d+)?", first)
     ]
     if column is None:
-        return from_column(table, timely[0]) if timely else None
+        if not timely:
+            return None
+        stamps = from_column(table, timely[0])
+        others = [at for at in timely if at not in stamps.columns]
+        if others := [at for at in others if _first(table, at)[:7] != stamps.texts[0][:7]]:
+            table.reading.warn(
+                f"the times are taken from {table.title(timely[0])}, not from "
+                f"{listed(map(table.title, others))}; choose with --column time=NAME"
+            )
+        return stamps
     # Of a local and a UTC column, the one that says its zone needs no answer.
     if not table.options.timezone and not zones.zone_named(table.header[column]):
         whole = [at for at in timely if zones.zone_named(table.header[at]) and _is_whole(table, at)]
@@ -80,6 +94,10 @@ def from_column(table: "Table", column: int) -> Stamps:
         if 0 <= date != column:
             return _joined(table, date, column)
     elif ":" not in _first(table, column):
+        # A clock time may be only digits, as 6, 0630 and 063000 are.
+        date, digits = table.find(*_DATES), re.fullmatch(r"\d{1,6}", _first(table, column))
+        if digits and date is not None and date != column and ":" not in _first(table, date):
+            return _joined(table, date, column)
         for clock in (table.find(*_CLOCKS), column + 1):
             if clock is not None and clock != column and _is_clock(table, clock):
                 return _joined(table, column, clock)
@@ -131,7 +149,9 @@ def _zones(
     """Each zone with its rows: those of a column of zones, and then that of the whole table."""
     given = parse_zone(table.options.timezone) if table.options.timezone else None
     found, left = [], naive.copy()
-    if (column := _zone_column(table)) is not None:
+    # Beside times that are headed UTC, a column of zones can only be that of the place.
+    headed = zones.zone_named(_heading(table, stamps)) and not table.options.named("zone")
+    if not headed and (column := _zone_column(table)) is not None:
         labels = np.array(table.texts(column), object)
         for label in filter(None, dict.fromkeys(labels[naive])):
             rows = naive & (labels == label)
@@ -161,7 +181,7 @@ def _zone(
     table: "Table", stamps: Stamps, given: tzinfo | None, usual: str
 ) -> tuple[tzinfo | None, str]:
     """A title outranks the option, which is for times that name no zone and outranks a note."""
-    heading = " ".join(table.header[at] for at in stamps.columns if at < len(table.header))
+    heading = _heading(table, stamps)
     noted = zones.zone_abbreviated(heading) or zones.zone_in_notes(table.preamble)
     if noted == UTC and zones.is_local(heading):
         noted = None
@@ -176,6 +196,10 @@ def _zone(
     return (UTC, usual) if usual else (noted, FILE)
 
 
+def _heading(table: "Table", stamps: Stamps) -> str:
+    return " ".join(table.header[at] for at in stamps.columns if at < len(table.header))
+
+
 def _differ(one: tzinfo, other: tzinfo) -> bool:
     year = now().year
     ours, theirs = (
@@ -187,13 +211,15 @@ def _differ(one: tzinfo, other: tzinfo) -> bool:
 
 def _zone_column(table: "Table") -> int | None:
     """Tz is also a wave period, and a zone may be one of UTM or of a beach."""
-    found = None
-    for name in _ZONES:
-        if found is None and (column := table.find(name)) is not None:
-            first = _first(table, column)
+    titled, untitled = list[int](), list[int]()
+    for column in range(min(table.width, 200)):
+        name = titles.key(table.title(column))
+        if _ZONES.fullmatch(name) and (first := _first(table, column)):
             named = re.search(r"^[A-Z]{1,4}T$|(?i:utc|gmt)|[a-z]/[A-Z]|^[+-]\d\d:?\d\d$|^Z$", first)
-            found = column if named or (first and name not in ("tz", "zone")) else None
-    return table.choose("zone", found=found)
+            titled += [column] * bool(named or not re.fullmatch(r"tz|zone.*", name))
+        elif re.fullmatch(r"(?:UTC|GMT)(?:[+-][\d:.]+)?", table.column(column)[0]):
+            untitled.append(column)
+    return table.choose("zone", found=next(iter(titled + untitled), None))
 
 
 def _from_parts(table: "Table") -> Stamps | None:
@@ -241,10 +267,12 @@ def _with_clock(table: "Table", days: Iterable[str], columns: Sequence[int]) -> 
         parts = zip(*map(table.column, columns), strict=True)
         clocks = (":".join(f"{_whole(part) or '?':0>2}" for part in row) for row in parts)
     elif not _is_clock(table, columns[0]):
-        # Whole hours, or hours and minutes run together as in 0930.
-        digits = 4 if any(len(_whole(text)) > 2 for text in clocks) else 2
+        # Whole hours, or their minutes and seconds run in as in 0930.
+        digits = max(len(_whole(text)) + 1 for text in clocks) // 2 * 2
         padded = (f"{_whole(text) or '?':0>{digits}}" for text in clocks)
-        clocks = (f"{text[:2]}:{text[2:] or '00'}" for text in padded)
+        clocks = (f"{text[:2]}:{text[2:4] or '00'}:{text[4:] or '00'}" for text in padded)
+    if table.column(columns[-1] + 1)[0].upper() in ("AM", "PM"):
+        clocks = map(" ".join, zip(clocks, table.column(columns[-1] + 1), strict=True))
     return packed(f"{day} {clock or '?'}" for day, clock in zip(days, clocks, strict=True))
 
 

@@ -32,7 +32,8 @@ _GRADED = {
 }
 _OBSERVED = re.compile(r"\b(?:obs|observ\w+|measured|actual|recorded|gemeten|verified)\b|觀測|實測")
 _PREDICTED = re.compile(
-    r"\b(?:pred|predi[ck]\w+|forecast\w*|astro\w*|harmonic|verwachting|berekend|model\w*)\b|天文|預報"
+    r"\b(?:pred|predi[ck]\w+|forecast\w*|astro\w*|harmonic|verwachting|berekend|model\w*"
+    r"|expected|previs\w+|vorhersage)\b|天文|預報"
 )
 _NO_LEVEL = re.compile(
     r"\b(?:resid\w+|surge|anomal\w+|non tidal|meteorolog\w+|offset|range|units?|id|code|name|cd"
@@ -138,7 +139,7 @@ def _best_column(table: Table, columns: list[int], exact: bool) -> int | None:
         title, words = table.title(column), gauges.described(table, column)
         key = titles.key(units.without_unit(title))
         is_level = _is_level(titles.bare_words(title)) or _is_level(words)
-        if units.is_other_unit(title):
+        if gauges.is_other_unit(table, column):
             continue
         alone = _OBSERVED.fullmatch(titles.bare_words(units.without_unit(title)))
         if (alone and key != "verified") or (is_level and _OBSERVED.search(words) and not exact):
@@ -169,7 +170,7 @@ def _only_column(table: Table, numeric: list[int]) -> int:
     if len(filled) == 1:
         words = gauges.described(table, filled[0])
         foreign = (titles.WEATHER, titles.WAVE, titles.FLAG, re.compile(r"resid|surge"))
-        if not units.is_other_unit(table.title(filled[0])) and not any(
+        if not gauges.is_other_unit(table, filled[0]) and not any(
             pattern.search(words) for pattern in foreign
         ):
             return filled[0]

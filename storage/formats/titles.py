@@ -15,7 +15,7 @@ def _any(words: str) -> re.Pattern[str]:
 
 LEVEL = _any(
     r"(?<!confidence )levels?|(?:water|sea) ?(?:levels?|lvl)|s?wl|slev(?:el)?|ssh|tides?|tidal"
-    r"|stage|gau?ge height|(?:water|sea) surface (?:height|elevation)|niveau|nivel|livello"
+    r"|stage|gau?ge height|(?:water|sea) surface (?:height|elevation|above)|niveau|nivel|livello"
     r"|maree|marea|hauteur d eau|waterhoogte|waterstand|wathte|getijden|wasserstand"
     r"|pegel\w*|vannstand|vandstand|havsvattenstand|潮位|潮高|水位|天文潮"
 )
@@ -29,9 +29,11 @@ DISTANCE = _any(r"positions?|distances?|chainages?|shorelines?")
 WEATHER = _any(
     r"rain\w*|precip\w*|snow\w*|wind|gusts?|visibility|air|temp\w*|sst|salinity|psal|pres"
     r"|pressure|baro\w*|atm\w*|bat|batt\w*|volt\w*|discharge|flow|currents?|humidity|viento|雨量"
+    r"|wnd|vbat\w*|supply|signal"
 )
-FLAG = _any(r"flags?|qc|qf|qa|quality|qartod|kwaliteit\w*|qualite|calidad|品管|品質")
+FLAG = _any(r"(?:q[ac]?)?flags?|qc|qf|qa|quality|qartod|kwaliteit\w*|qualite|calidad|品管|品質")
 SPREAD = _any(r"sigma|std\w*|sd|err|errors?|accuracy|precision|resolution|uncertaint\w*|rms\w*")
+UNIT = _any(r"units?|uom|eenheid|unidad|unite|einheit|enhet|單位")
 IDENTIFIER = re.compile(r"(?:^| )(?:id|no|nr|num|number|name|naam|nom|nombre|label)$")
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from storage.errors import InputError
 from storage.formats import titles
@@ -17,7 +18,7 @@ UNIT_NAMES = {
 CHOICES = "m, cm, mm, ft, ftUS or in"
 
 _METRE = r"met(?:er|re|ro)s?"
-_DATUM = r"(?:ahd|nap|od|odn|cd|acd|msl|asl|navd|ngvd|mllw|taw|nhn)?"
+_DATUM = r"(?:ahd|nap|od|odn|cd|acd|msl|asl|navd|ngvd|mllw|taw|nhn|h2o|/(?:zh|cd|ngf))?"
 _SPELLINGS = {
     "ftUS": r"(?:u\.?s\.?[ _-]?)?(?:survey[ _-]?|s)(?:ft|feet|foot)|u\.?s\.?[ _-]?(?:ft|feet|foot)"
     r"|(?:ft|feet|foot)[ _(-]*us\)?",
@@ -30,12 +31,14 @@ _SPELLINGS = {
     "in": r"inch(?:es)?|(?<=[(\[])in\.?(?=[)\]])|(?<=[_ ])in$|^in$",
     "m": rf"m{_DATUM}|{_METRE}|公尺|米",
 }
+# A unit may be run into a title, as in LevelFt and WLcm.
+_JOINED = r"(?-i:(?<=[a-z])(?=F(?:t|eet)|[CM]m|Met)|(?<=[A-Z]{2})(?=ft|cm|mm))"
 _UNIT = re.compile(
-    "(?i)(?<![a-z])(?:"
+    f"(?i)(?:(?<![a-z])|{_JOINED})(?:"
     + "|".join(f"(?P<{unit}_>{spelling})" for unit, spelling in _SPELLINGS.items())
     + r")(?![a-z/^]|[23]\b| s-1)"
 )
-_ENDING = re.compile(rf"(?:[\s_,]+(?:in[\s_]+)?)(?:{_UNIT.pattern[4:]})\s*$", re.IGNORECASE)
+_ENDING = re.compile(rf"(?i)(?:[\s_,]+(?:in[\s_]+)?|{_JOINED})(?:{_UNIT.pattern[4:]})\s*$")
 _NOT_LENGTH = re.compile(
     r"(?i)[(\[,]\s*(?:v|volts?|mv|[hk]?pa|[dm]?bars?|psi|°\s*[cf]|deg\w*[ _]?[cf]|%|m/s|m3/s|s)"
     r"\s*(?:[)\](]|$)"
@@ -44,6 +47,7 @@ _QUANTITIES = (titles.LEVEL, titles.WAVE, titles.PLAN, titles.HEIGHT, titles.DIS
 _OF_THE_GAUGE = re.compile(
     r"\b(?:(?:sensor|antenna|station|instrument) (?:height|elevation|depth)s?|benchmark|offset)\b"
 )
+_DATUM_YEAR = re.compile(r"(?i)(?:n[ag]vd|igld|cgvd|egm|wgs|nad|rh|nn)[ -](?:19|20)?\d\d[ -]?$")
 _UNITS_KEY = re.compile(r"(?i)\b(?:units?|unites?|unidad(?:es)?|eenheid|einheit)\b|單位|单位")
 
 
@@ -105,14 +109,23 @@ def _statements(line: str) -> Iterator[tuple[str, str]]:
         return
     keyed, subject = _UNITS_KEY.search(line) is not None, ""
     for clause in re.split(r"[,;|]|\.\s+(?=[A-Z]\w+ \w)", line):
-        found = [each for each in _mentions(clause) if _declares(clause, each, keyed)]
-        start = 0
-        for each in found:
-            end = len(clause) if len(found) == 1 else each.end()
-            yield titles.words(f"{subject} {clause[start:end]}"), _name(each)
-            subject, start = "", end
+        listing = keyed or "respectively" in clause
+        found = [each for each in _mentions(clause) if _declares(clause, each, listing)]
+        for each, words in zip(found, _subjects(clause, found), strict=True):
+            yield titles.words(f"{subject} {words}"), _name(each)
+            subject = ""
         if not found:
             subject += f" {clause}"
+
+
+def _subjects(clause: str, found: list[re.Match[str]]) -> list[str]:
+    """The words before each unit, or after it as in "mm for rain and cm for levels"."""
+    if len(found) < 2 or "respectively" in clause:
+        return [clause] * len(found)
+    cuts = [0, *(each.end() for each in found)]
+    if re.match(r"\s+for\b", clause[found[0].end() :]):
+        cuts = [*cuts[1:], len(clause)]
+    return [clause[start:end] for start, end in pairwise(cuts)]
 
 
 def _declares(clause: str, found: re.Match[str], keyed: bool) -> bool:
@@ -128,12 +141,14 @@ def _declares(clause: str, found: re.Match[str], keyed: bool) -> bool:
         keyed
         or re.search(r"(?i)(?:^|\b(?:in|en|are)\s|[(\[:=])\s*$", before)
         or re.match(r"(?i)\s+(?:above|below|relative)", after)
+        or (not after.strip() and any(p.fullmatch(titles.words(before)) for p in _QUANTITIES))
     )
 
 
 def _mentions(text: str) -> Iterator[re.Match[str]]:
     for found in _UNIT.finditer(text):
-        if not re.search(r"(?:^|[^\w.]|-)\d+(?:[.,]\d+)?[ -]?$", text[: found.start()]):
+        before = _DATUM_YEAR.sub("", text[: found.start()])
+        if not re.search(r"(?:^|[^\w.]|-)\d+(?:[.,]\d+)?[ -]?$", before):
             yield found
 
 

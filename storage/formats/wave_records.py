@@ -17,14 +17,14 @@ _USUAL_HEIGHT_M = 6
 _TITLES = {
     "height": (
         *("wave_height", "hs", "hm0", "hsig", "wvht", "swh", "vhm0", "significant_wave_height"),
-        *("h1/3", "h13d", "vavh", "示性波高", "波高", "浪高"),
+        *("h1/3", "h13d", "vavh", "vcar", "示性波高", "波高", "浪高"),
     ),
     "period": (
         *("period_s", "peak_period_s", "tp", "tp_s", "dpd", "peak_period", "vtpk", "pp1d"),
         "尖峰週期",
     ),
     "direction": (
-        *("direction_deg", "direction", "dp", "mwd", "dir", "wave_direction", "vmdr", "波向"),
+        *("direction_deg", "wave_direction", "dp", "mwd", "direction", "dir", "vmdr", "波向"),
         *("vped", "thetap", "pdir", "dirp", "mdir"),
     ),
 }

@@ -15,25 +15,35 @@ _ABBREVIATIONS = {
     **{"JST": 9, "KST": 9, "HKT": 8, "SGT": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11},
     **{"NZST": 12, "NZDT": 13, "HST": -10, "AKST": -9, "AKDT": -8, "PDT": -7, "EDT": -4},
 }
-_OFFSET = r"[+-]\s*\d\d?(?:[:.,]?\d\d?)?"
+_OFFSET = r"[+-]\s*\d\d?(?:[:.,h]?\d\d?)?(?:h(?:rs?|ours?)?)?"
 _ZONE = re.compile(
     rf"(?i)(?<![a-z])(?:utc|gmt|zulu)(?:\s*{_OFFSET})?(?![a-z\d])|(?<=\()[+-]\d\d:?\d\d"
     r"|(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us)/[a-z_/-]+"
+    r"|etc/gmt[+-]\d\d?"
+)
+# As in UTC-5/-4, UTC+5 1/2 and time_utc_plus_10, where what follows changes the offset.
+_UNFINISHED = re.compile(
+    rf"(?i)(?:utc|gmt)(?:\s*{_OFFSET}(?:\s*/\s*[+-]?\d| \d/\d)|_(?:plus|minus|\d))"
 )
 _APART = re.compile(
     r"(?i)(\d\d?(?:[:.]\d\d?)?) ?(?:h|hrs?|hours?) (?:(ahead|east) of|behind|west of) (?:utc|gmt)"
 )
 _HOURS = re.compile(
     r"(?i)(?:time[ _]?zone(?:[ _]hours)?|(?:utc|gmt)[ _]offset(?:[ _]hours)?)[\s:=,;]+"
-    r"([+-]?\s*\d\d?(?:[:.]\d\d?)?)\s*(?:h|hours?)?$"
+    r"([+-]?\s*\d\d?(?:[:.]\d\d?|\d\d)?)\s*(?:h|hours?)?$"
 )
 _ABOUT_TIMES = re.compile(
     r"(?i)zone|(?<![a-z])(?:times?|timestamps?|dates?|hora|heures?|tijd|zeit)(?![a-z])|fuseau"
-    r"|horaria|utc[ _]offset|時區|時間|时区"
+    r"|horaria|utc[ _]offset|\btz\b|時區|時間|时区"
 )
 _ABOUT_THE_FILE = re.compile(
     r"(?i)download|generat|creat|retriev|export|print|issu|access|updat|modif|request|extract"
     r"|produc|下載|\d\d?:\d\d(?::\d\d)?\s*(?:[ap]m\s*)?\(?(?:utc|gmt|z\b)"
+)
+_MOMENT = re.compile(r"(?<![\d+-])(?:19|20)\d\d(?!\d)|(?<![\d+-])(?<![+-] )\d\d?:\d\d")
+_ABOUT_THE_ROWS = re.compile(
+    r"(?i)zone|fuseau|horaria|offset|\btz\b|[時时]|\b(?:times|timestamps|dates|start|end|from"
+    r"|period|time\W+(?:is |in )*(?:utc|gmt))\b"
 )
 _INDIRECT = re.compile(
     r"(?i)\b(?:not|ahead|behind|add|subtract|plus|minus|offset|relative|than|convert\w* from)\b"
@@ -53,18 +63,20 @@ def zone_named(text: str) -> tzinfo | None:
         found = [f"{'+' if apart[2] else '-'}{apart[1]}"]
     elif hours := _HOURS.search(text.strip()):
         found = [hours[1] if hours[1][0] in "+-" else f"+{hours[1]}"]
-    elif _INDIRECT.search(text):
+    elif _INDIRECT.search(text) or _UNFINISHED.search(text):
         return None
     zones = set()
     for name in [name for name in found if "/" in name] or found:
         with suppress(InputError):
-            zones.add(parse_zone(re.sub(r"(?i)zulu", "UTC", name.replace(" ", ""))))
+            name = re.sub(r"(?i)(?<=\d)h[a-z]*(\d*)", r":\1", name.replace(" ", "")).rstrip(":")
+            zones.add(parse_zone(re.sub(r"(?i)zulu", "UTC", name)))
     if len(zones) != 1:
         return None
     zone = zones.pop()
     fixed = zone.utcoffset(None) is not None
     # "Local time (UTC-5, with daylight saving)" and "local time, from UTC" fix no offset.
-    if fixed and (_SEASONAL.search(text) or (is_local(text) and not zone.utcoffset(None))):
+    local = is_local(text) or "BST" in text
+    if fixed and (_SEASONAL.search(text) or (local and not zone.utcoffset(None))):
         return None
     return zone
 
@@ -96,6 +108,9 @@ def zone_in_notes(notes: Iterable[str]) -> tzinfo | None:
     for line in notes:
         for clause in re.split(r";\s(?=\w+ \w)|\.\s+(?=[A-Z])", line):
             if not _ABOUT_TIMES.search(clause) or _ABOUT_THE_FILE.search(clause):
+                continue
+            # The date of a report or of a calibration has a zone of its own.
+            if _MOMENT.search(clause) and not _ABOUT_THE_ROWS.search(clause):
                 continue
             zone = zone_named(clause) or zone_abbreviated(clause)
             # How far local time is from UTC does not say which of them the table uses.

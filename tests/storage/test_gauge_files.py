@@ -97,6 +97,37 @@ def reading(folder, given, **options):
         (f"time,level_m\n,m\n{A},1\n", {}, {0: 1}),
         ("time,level\n2021-05-14 10:00 AEST,1\n", {}, {0: 1}),
         ("time,tz,level\n2021-05-13 19:00,EST,1\n", {"timezone": "America/New_York"}, {0: 1}),
+        # GESLA on ERDDAP, SMHI's table of units, and NOAA's lined-up titles.
+        (f"time,sea_level,flag1,flag2\n{A},1,1,1\n{B},7,4,1\n{C},3,1,0\n", {}, {0: 1}),
+        (
+            f"Parameternamn;Enhet\nHavsvattenstånd;cm\n\nTid;Havsvattenstånd;Kvalitet\n{A};4;G\n",
+            {},
+            {0: 0.04},
+        ),
+        ("Date \t\tDay\tTime\tPred\n2021/05/14\tFri\t01:00 AM\t1\n", UTC, {60: 1}),
+        (f"time,z,water_surface_above_mllw\n{A},0,1\n", {}, {0: 1}),
+        (f"time,Signal level,Height\n{A},3,1\n", {}, {0: 1}),
+        (f"time,waterLevelFeet\n{A},10\n", {}, {0: 3.048}),
+        (f"time,Level (NAVD 88 ft)\n{A},10\n", {}, {0: 3.048}),
+        (f"time,level\n,ft NAVD88\n{A},10\n", {}, {0: 3.048}),
+        (f"time,level\n{A},10\nNote: levels are in feet\n", {}, {0: 3.048}),
+        (f"time,level\n{A},10\n# levels are in feet\n", {}, {0: 3.048}),
+        (f"time,value,Wind unit,Unit of measure\n{A},10,km,ft\n", {}, {0: 3.048}),
+        (f"{A},10,ft\n", {}, {0: 3.048}),
+        (f'{{"metadata": {{"units": "ft"}}, "data": [{{"t": "{A}", "v": 10}}]}}\n', {}, {0: 3.048}),
+        (f"time,level,WL_QC\n{A},1,1\n{B},5,4\n", {}, {0: 1}),
+        (f"time,level,status\n{A},1,4\n{B},5,error\n", {}, {0: 1}),
+        (f"time,level_cm\n{A},300\n{B},-99\n", {}, {0: 3}),
+        (f"time,level_cm\n{A},-70\n{B},-99\n", {}, {0: -0.7, 60: -0.99}),
+        (f"# missing_value: 9\ntime,level\n{A},1\n{B},9\n", {}, {0: 1}),
+        (f"# Number of missing values: 120\ntime,level_cm\n{A},120\n", {}, {0: 1.2}),
+        ("time_utc,timezone,level\n2021-05-14 01:00,Asia/Tokyo,1\n", {}, {60: 1}),
+        ("time,GMT offset,level\n2021-05-14 10:00,+10:00,1\n", UTC, {0: 1}),
+        ("time,basis,level\n2021-05-14 01:00,UTC,1\n", {"timezone": "+10:00"}, {60: 1}),
+        ("Date,Time,AM/PM,Level\n2021-05-14,02:00,PM,1\n", UTC, {840: 1}),
+        ("Date,Time,Level\n20210514,003000,1\n", UTC, {30: 1}),
+        ("Date,Level,Uhrzeit\n2021-05-14,1,06:30\n", UTC, {390: 1}),
+        ("2021,5,14,1,12,1\n", UTC | {"columns": (("level", "5"),), "units": "cm"}, {60: 0.12}),
         (f"a,b,c\n7,{A},1\n", {"columns": (("level", "3"), ("time", "b"))}, {0: 1}),
     ],
 )
@@ -110,6 +141,9 @@ def test_levels_and_their_times(tmp_path, given, options, expected):
         ("tide_two_stations.csv", UTC, "Site: northport, southport.*--where Site=northport"),
         ("tide_per_transect.csv", {}, "transect_id: 1, 2.*--where"),
         (f"station,time,level\nx,{A},1\ny,{B},4\nx,{C},1\n", {}, "station: x, y"),
+        (f"record_id,time,level\nx,{A},1\ny,{B},4\nx,{C},1\n", {}, "record_id: x, y"),
+        (f"AUCT,{A},1\nWLGT,{B},4\nAUCT,{C},1\n", {}, "--where 1=AUCT"),
+        (f"LEVEL\nUNIT: kPa\ntime,LEVEL,TEMPERATURE\n{A},10,12\n", {}, "--column level=NAME"),
         (f"time,level,kind\n{A},1,raw\n{A},1.1,smooth\n", {}, "kind: raw, smooth"),
         (f"time,level\n{A},1\n{A},2\n", {}, "lines 2 and 3.*--duplicates"),
         ("tide_ioc_battery.txt", {}, r"prs\(m\), rad\(m\); .*--column"),
@@ -154,6 +188,12 @@ def test_a_refusal_names_the_option_and_the_choices(tmp_path, given, options, ca
         ("To convert times to UTC subtract 10 hours", None),
         ("Time zone: UTC-5 with daylight saving", None),
         ("Time zone: CST", None),
+        ("Time zone: Etc/GMT+5", -5),
+        ("Time zone: UTC+5h30", 5.5),
+        ("Data from 2021-05-14, times in UTC", 0),
+        ("Report date: 1 June 2021 (UTC)", None),
+        ("Time zone: GMT/BST", None),
+        ("Time zone: Eastern (UTC-5/-4)", None),
     ],
 )
 def test_only_a_statement_about_the_table_s_times_gives_their_zone(tmp_path, notes, hours):
@@ -173,6 +213,8 @@ def test_only_a_statement_about_the_table_s_times_gives_their_zone(tmp_path, not
         ("Wave height in feet and tide in centimetres", 0.1),
         ("All heights are in US survey feet", 3.048),
         ("Unit,cm", 0.1),
+        ("Units: mm for rainfall and cm for water level", 0.1),
+        ("Water Level - Feet", 3.048),
         ("Units: english", 3.048),
         ("Units of rainfall: mm", 10),
         ("Tide gauge at Ft Myers, 30 ft from the pier", 10),
@@ -246,6 +288,16 @@ def test_netcdf_of_several_stations_with_its_own_flags(tmp_path):
     assert tides(tmp_path, str(path), where=(("record_id", "570"),)) == {0: 1.24}
 
 
+@pytest.mark.parametrize("zone", ["AEST", "UTC+10", "+10:00"])
+def test_the_zone_in_a_netcdf_clock_counts(tmp_path, zone):
+    with netCDF4.Dataset(path := tmp_path / "h.nc", "w", format="NETCDF3_CLASSIC") as file:
+        file.createDimension("time", 1)
+        time = file.createVariable("time", "f8", ("time",))
+        time.units, time[:] = f"hours since 2021-05-14 10:00:00 {zone}", 1
+        file.createVariable("sea_level", "f4", ("time",))[:] = 1
+    assert tides(tmp_path, str(path)) == {60: 1}
+
+
 @pytest.mark.parametrize(
     ("given", "options", "first"),
     [
@@ -269,6 +321,8 @@ def test_netcdf_of_several_stations_with_its_own_flags(tmp_path):
             {},
             [0, 1.5, 9, 270],
         ),
+        (f"time,wndDir,waveHs,waveMeanDirection\n{A},100,1,200\n", {}, [0, 1, np.nan, 200]),
+        (f"time,Direction,Hs,Wave direction\n{A},100,1,200\n", {}, [0, 1, np.nan, 200]),
         (f"time,hs,Wave direction (towards)\n{A},1,90\n", {}, [0, 1, np.nan, 270]),
     ],
 )

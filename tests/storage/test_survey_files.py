@@ -4,6 +4,7 @@ import json
 
 import cv2
 import numpy as np
+import pyproj
 import pytest
 
 from storage.errors import InputError
@@ -15,8 +16,8 @@ from storage.formats.table import ReadOptions
 from tests.samples import SAMPLES, sample
 
 UTM, FIRST = "EPSG:32618", (432510.12, 4004210.45, 3.21)
-STATE_PLANE = {"crs": "EPSG:2264", "to_crs": "EPSG:32119"}
 ROW = "432510.12,4004210.45,3.21"
+LENS = {"K": [[1500, 0, 955], [0, 1500, 545], [0, 0, 1]], "D": [0] * 4}
 
 
 def points(folder, given, crs=None, to_crs=UTM, **options):
@@ -38,6 +39,10 @@ def points(folder, given, crs=None, to_crs=UTM, **options):
         (f"id,x,y,Height (ellipsoidal),Elevation\nA,{ROW[:-5]},-35,3.21\n", {}, ("A",)),
         (f"id,x,y,Elev (NAVD88 m),Antenna height\nA,{ROW},2\n", {}, ("A",)),
         ("id,x_mm,y_mm,z_cm\nA,432510120,4004210450,321\n", {}, ("A",)),
+        (f"fid,GCP_ID,x,y,z\n1,7,{ROW}\n", {}, ("7",)),
+        (f"Station,x,y,ElevCm\n7,{ROW[:-5]},321\n", {}, ("7",)),
+        (f"id,x,y,z,vertical_units\nA,{ROW[:-5]},321,cm\n", {}, ("A",)),
+        ("id,x,y,z,units\nA,43251012,400421045,321,cm\n", {}, ("A",)),
         (f"7,{ROW},flag\n8,{ROW},post\n", {}, ("7", "8")),
     ],
 )
@@ -56,8 +61,10 @@ def test_feet_hold_for_x_y_and_z(tmp_path):
     noted = (
         "All coordinates and heights in US survey feet\nName,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
     )
-    for given in ("gcp_ftus.csv", noted):
-        found = points(tmp_path, given, **STATE_PLANE)
+    wkt = pyproj.CRS("EPSG:2264+6360").to_wkt("WKT1_GDAL")
+    metashape = f"# CoordinateSystem: {wkt}\n#Label,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
+    for given, crs in (("gcp_ftus.csv", "EPSG:2264"), (noted, "EPSG:2264"), (metashape, None)):
+        found = points(tmp_path, given, crs, "EPSG:32119")
         assert found.world[0].round(2).tolist() == [901725.25, 274662.08, 3.21]
     assert surveys.read_survey(SAMPLES / "survey_feet.csv", UTM)[:, 2].tolist() == [-3.048, -6.096]
     options, path = ReadOptions().noting(), SAMPLES / "survey_stateplane_feet.csv"
@@ -74,6 +81,7 @@ def test_feet_hold_for_x_y_and_z(tmp_path):
         ("gcp_pnez.csv", "swapped.*--column x=3 --column y=2"),
         ("name,x,y,z\nA,4004210,432510,1\n", "swapped.*--column x=y --column y=x"),
         ("gcp_emlid_global.csv", "only ellipsoidal heights"),
+        (f"name,x,y,Height (WGS84)\nA,{ROW}\n", "only ellipsoidal heights"),
         (f"name,x,y,z\nA,{ROW}\nB,432510,4004210,-9999\n", "line 3.*null code"),
     ],
 )
@@ -91,6 +99,22 @@ def test_a_survey_drops_null_codes_and_point_numbers(tmp_path):
         surveys.read_survey(sample(tmp_path, "1,10.5,20.5,-1\n2,11.5,20.5,-2\n"), UTM)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"x,y,Z (depth m)\n{ROW}\n",
+        f"# z is positive down\nx,y,z\n{ROW}\n",
+        f"x,y,depth,flag\n{ROW},4\n{ROW},bad\n",
+    ],
+)
+def test_a_survey_s_depths_lie_below_the_datum(tmp_path, text):
+    assert surveys.read_survey(sample(tmp_path, text), UTM)[:, 2].tolist() == [-3.21]
+
+
+def test_pix4d_s_accuracies_are_not_pixels(tmp_path):
+    assert np.isnan(points(tmp_path, f"A,{ROW},0.02,0.02\n").pixels).all()
+
+
 def test_points_far_from_the_site_get_a_warning(tmp_path):
     found = points(tmp_path, "gcp_pointno.csv", site=(432_000, 4_304_000))
     assert "300 km from the station" in found.notes[0]
@@ -106,6 +130,20 @@ def test_lenses_of_other_programs(name):
     assert lens.distortion[:4] == (-0.12, 0.05, *((0, 0) if "pyorc" in name else (0.001, -0.002)))
 
 
+@pytest.mark.parametrize(
+    "size",
+    [
+        {"width": 1920, "height": 1080, "resolution": 0.01},  # As pyorc writes it.
+        {"cameraResolution": [1920, 1080], "fisheye": "false"},
+        {"image_size": {"width": 1920, "height": 1080}},
+        {"resolution": "1920x1080"},
+    ],
+)
+def test_the_size_of_a_lens_s_pictures(tmp_path, size):
+    text = json.dumps(LENS | size) + "\n"
+    assert read_lens_file(sample(tmp_path, text, "a.json"))[0].size == (1920, 1080)
+
+
 def test_lenses_that_cannot_be_ours_are_refused(tmp_path):
     metashape = (SAMPLES / "lens_metashape.xml").read_text()
     transposed = {"K": [[1500, 0, 0], [0, 1500, 0], [955, 545, 1]], "D": [0] * 5}
@@ -113,6 +151,8 @@ def test_lenses_that_cannot_be_ours_are_refused(tmp_path):
         ("", "lens_fisheye.xml", "fisheye"),
         ("a.xml", metashape.replace("frame", "fisheye"), "fisheye"),
         ("a.xml", metashape.replace("<p1>", "<k4>0.5</k4><p1>"), "k4"),
+        ("a.json", json.dumps(LENS | {"lens_type": "fisheye"}) + "\n", "fisheye"),
+        ("a.json", json.dumps(LENS | {"is_fisheye": True}) + "\n", "fisheye"),
         ("a.json", json.dumps(transposed) + "\n", "transposed"),
         ("a.yml", "K: [4.5, 0, 955, 0, 4.5, 545, 0, 0, 1]\nD: [0, 0, 0, 0]\n", "in pixels"),
     ):
@@ -156,6 +196,13 @@ NOON, NOON_Z = "2021-05-14T12:00:00", "2021-05-14T12:00:00+00:00"
         ("cam3_202105141200_10min_avg.jpg", None, (NOON, "c3", "timex")),
         ("2021-05-14T22-00-00+1000.jpg", None, ("2021-05-14T22:00:00+10:00", None, None)),
         ("Image 2021-05-14 at 1.05.00 PM.jpg", None, ("2021-05-14T13:05:00", None, None)),
+        ("2021-05-14_01-05-00_PM.jpg", None, ("2021-05-14T13:05:00", None, None)),
+        ("2021-05-14/01-05-00 PM.jpg", None, ("2021-05-14T13:05:00", None, None)),
+        ("20210514_213000_UTC+0930.jpg", None, ("2021-05-14T21:30:00+09:30", None, None)),
+        ("2021-05-14T08-00-00-0400.jpg", None, ("2021-05-14T08:00:00-04:00", None, None)),
+        ("2021/05/14/12/0030.jpg", None, (None, None, None)),
+        ("2021-05-14/beach_2021.jpg", None, (None, None, None)),
+        ("2021-05-14/photo_0012.jpg", None, (None, None, None)),
         ("2021/05/14/1200.jpg", None, (NOON, None, None)),
         ("2021-05-14/c1/12-00-00_var.jpg", None, (NOON, None, "var")),
         ("timex/20210514/north_120000.jpg", None, (NOON, None, "timex")),
@@ -171,3 +218,12 @@ NOON, NOON_Z = "2021-05-14T12:00:00", "2021-05-14T12:00:00+00:00"
 def test_times_cameras_and_kinds_in_names(tmp_path, name, pattern, expected):
     found = read_name(tmp_path / name, pattern)
     assert (found.time and found.time.isoformat(), found.camera, found.kind) == expected
+
+
+def test_a_day_s_numbered_pictures_are_not_its_first_minutes(tmp_path):
+    first, second, midnight = (tmp_path / f"20210514_000{n}.jpg" for n in (1, 2, 0))
+    first.touch()
+    second.touch()
+    assert read_name(second).time is None
+    midnight.touch()
+    assert read_name(second).time.isoformat() == "2021-05-14T00:02:00"

@@ -1,0 +1,58 @@
+"""Positions and lines, as their files are read."""
+
+import numpy as np
+import pytest
+
+from storage.errors import InputError
+from storage.formats.positions import read_positions
+from storage.formats.shorelines import read_shorelines
+from storage.formats.table import ReadOptions
+from tests.samples import sample
+
+DAY, LATER = "2000-06-15", "2010-06-15"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"date,KM 12,Ft Pierce,CM1\n{DAY},1,2,3\n", {"KM 12": 1, "Ft Pierce": 2, "CM1": 3}),
+        (f"date,A (ft),B_cm\n{DAY},100,100\n", {"A": 30.48, "B_cm": 1}),
+        (f"date,A,A_flag,A_std,Month\n{DAY},100,1,3,6\n", {"A": 100}),
+        (f"date,A,B\n{DAY},100,-999\n", {"A": 100, "B": np.nan}),
+        (f"transect,date,position,flag\nA,{DAY},1,4\nB,{DAY},5,bad\n", {"A": 1, "B": np.nan}),
+        ("TransectID,ShorelineI,Distance\n7,06/15/2000,100\n", {"7": 100}),
+    ],
+)
+def test_positions_by_transect(tmp_path, text, expected):
+    found = read_positions(sample(tmp_path, text))
+    np.testing.assert_equal(dict(zip(found.transect, found.position_m, strict=True)), expected)
+
+
+def test_an_uncertainty_has_the_unit_of_its_position(tmp_path):
+    text = f"transect,date,position_ft,total_uncertainty\nA,{DAY},100,10\n"
+    assert read_positions(sample(tmp_path, text)).uncertainty_m.tolist() == [3.048]
+
+
+def test_transects_of_two_baselines_are_not_one(tmp_path):
+    text = f"TransectID,BaselineID,date,Distance\n1,1,{DAY},100\n1,2,{LATER},300\n"
+    with pytest.raises(InputError, match="--where BaselineID=1"):
+        read_positions(sample(tmp_path, text))
+
+
+def test_a_line_s_time_is_not_that_of_its_editing(tmp_path):
+    text = f"x,y,Year,EditDate\n432000,4004000,1933,{DAY}\n432000,4004100,1933,{DAY}\n"
+    assert read_shorelines(sample(tmp_path, text), "EPSG:32618")[0].time.year == 1933
+
+
+def test_two_kinds_of_line_at_one_time_get_a_warning(tmp_path):
+    rows = (
+        f"{DAY},{kind},{kind},{x},{y}"
+        for kind, x in (("dune", 432000), ("MHW", 432050))
+        for y in (4004000, 4004100)
+    )
+    path, options = (
+        sample(tmp_path, "\n".join(("date,part,proxy,x,y", *rows))),
+        ReadOptions().noting(),
+    )
+    read_shorelines(path, "EPSG:32618", options=options)
+    assert "proxy: dune, MHW" in options.reading.warnings[0]
