@@ -14,7 +14,7 @@ from storage.formats.table import Table
 _BAD_CODES = frozenset(("3", "4", "9", "99", "m", "n"))
 _BAD = re.compile(
     r"\b(?:bad|fail(?:ed)?|missing|invalid|null|suspect|doubtful|spike|wrong|rejected|erroneous"
-    r"|improbable|questionable|hiaat\w*|do not use|poor|(?<!no )error(?!s? (?:fixed|corrected)))\b"
+    r"|improbable|questionable|hiaat\w*|do not use|poor|(?<!no )error(?! free))\b"
 )
 _GOOD = re.compile(r"\b(?:good|correct|pass(?:ed)?|valid|ok|research|verified)\b")
 _MEANING = re.compile(r"(?<![\w.:-])(\d\d?|[A-Z])\s*(?:[=:]|-\s)\s*([^\d,;()=:]+)")

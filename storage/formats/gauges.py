@@ -33,6 +33,7 @@ _LABEL = re.compile(
     r"(?:record|series|sensor|logger|device|serial|gauge|site|station) (?:id|name|ref\w*|n\w+)"
     r"|name|logger|device|(?:vertical )?datum(?: id)?|column \d+"
 )
+_OF_A_ROW = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?|[hl]w?|(?:high|low)\b.*|")
 _SAME_M = 0.0005
 _PREDICTED_YEARS = 5
 _MOST_VARIABLES = 60
@@ -250,8 +251,10 @@ def _require_one_place(
         named = places != codes.get("", -1)
         places, times = places[named], seconds[rows][named]
         count = len(np.unique(places))
-        # An id may be only the row's own.
-        if count < 2 or series_keys.is_chosen(table, column) or (count == len(rows) and not sure):
+        # A label may be only the row's own number, its weekday or its turn of the tide.
+        if not sure and (count == len(rows) or all(map(_OF_A_ROW.fullmatch, codes))):
+            continue
+        if count < 2 or series_keys.is_chosen(table, column):
             continue
         changes = np.count_nonzero(np.diff(places[np.argsort(times, kind="stable")]))
         if is_variable or changes >= count:

@@ -1,5 +1,7 @@
 """Reading the features of a GIS file, with their attributes as a table."""
 
+import mmap
+import re
 import warnings
 import zipfile
 from dataclasses import dataclass, replace
@@ -99,6 +101,9 @@ def read_features(
         raise InputError("the file holds no features", path)
     if len(geometries) > MOST_FEATURES:
         raise InputError(f"there are over {MOST_FEATURES:,} features; split the file", path)
+    if (lost := _geometries_written(path) - len(geometries)) > 0:
+        options.reading.drop(lost, "that are not valid features")
+        options.reading.warn(f'{lost:,} of its features lack "type": "Feature", and are left out')
     texts = [[_text(value) for value in field.tolist()] for field in fields]
     rows = list(zip(*texts, strict=True)) or [()] * len(geometries)
     numbers = range(1, len(rows) + 1)
@@ -106,6 +111,14 @@ def read_features(
     table, kept = table.selected()
     shapes = shapely.from_wkb(geometries[kept], on_invalid="ignore")
     return Features(table, shapes, placing.crs or layer["crs"], bool(placing.crs))
+
+
+def _geometries_written(path: Path) -> int:
+    """GDAL passes over a malformed feature of GeoJSON without a word."""
+    if path.suffix.lower() not in (".json", ".geojson"):
+        return 0
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return sum(1 for _ in re.finditer(rb'"geometry"\s*:\s*\{\s*"(?:type|coord)', data))
 
 
 def _require_data(start: bytes, path: Path) -> None:

@@ -77,7 +77,7 @@ def arrange(records: Iterable[tuple[int, Row]], path: Path, delimiter: str = "")
     top = list(islice(filled, _SAMPLE_ROWS))
     sample = [row for _, row in top]
     columns = _value_columns(sample)
-    header, at, start = _heading(sample, columns)
+    header, at, start = _heading(sample, columns, delimiter)
     between = ", ".join if delimiter == "," else " ".join
     preamble = [between(filter(None, row)) for row in sample[:at]]
     skipped, lines, misfits = set(sample[at:start]), array("i"), list[tuple[int, int]]()
@@ -121,7 +121,7 @@ def is_time(cell: str) -> bool:
     return len(cell) < 60 and bool(_TIME.fullmatch(cell)) and not re.fullmatch(r"\d+\.\d+", cell)
 
 
-def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int]:
+def _heading(sample: list[Row], columns: list[int], delimiter: str) -> tuple[list[str], int, int]:
     """The titles, and the indices of their first row and of the first row of data."""
     first = next((i for i, row in enumerate(sample) if _has_values(row)), 0)
     # GESLA and others list their columns in comments, one to a line.
@@ -135,7 +135,7 @@ def _heading(sample: list[Row], columns: list[int]) -> tuple[list[str], int, int
         return [], first, first
     header, start = list(_titles(sample[at], _width(sample))), at + 1
     # Titles may be lined up over their columns with more tabs than the rows have.
-    if header[0] and header[-1] and sum(map(bool, header)) == _width(sample):
+    if delimiter == "\t" and header[0] and header[-1] and sum(map(bool, header)) == _width(sample):
         header = list(filter(None, header))
     if start < len(sample) and _is_units(units := _uncommented(sample[start])):
         header, start = _with_units(header, units), start + 1

@@ -92,6 +92,10 @@ def stated_unit(
         names = " and ".join(sorted(units.UNIT_NAMES[unit] for unit in found))
         cause = f"its notes give {names} for {table.title(column)}; choose with --units"
         raise InputError(cause, table.path)
+    odd = None if found or table.options.units else units.odd_unit((title, *table.preamble))
+    if odd and general:
+        cause = f"the unit of {table.title(column)} seems to be {odd}"
+        raise InputError(f"{cause}; give --units ({units.CHOICES}), or convert it", table.path)
     return found.pop() if len(found) == 1 else None
 
 

@@ -87,6 +87,8 @@ class Table:
 
     def lacks(self, what: str, *names: str, role: bool = True) -> InputError:
         """The refusal of a table with no column for `what`."""
+        if (titled := self.find(*names)) is not None and not self.sample(titled, 1):
+            return InputError(f"the column {self.title(titled)} is empty{self.hint}", self.path)
         option = f"name it with --column {what}={'NAME' if self.header else 'NUMBER'}, or " * role
         return InputError(
             f"no {what} column among {self.choices()}; {option}head one with any of: "

@@ -43,6 +43,10 @@ _NOT_LENGTH = re.compile(
     r"(?i)[(\[,]\s*(?:v|volts?|mv|[hk]?pa|[dm]?bars?|psi|°\s*[cf]|deg\w*[ _]?[cf]|%|m/s|m3/s|s)"
     r"\s*(?:[)\](]|$)"
 )
+_FRACTION = re.compile(
+    r"(?i)(?:[(\[]|\bunits?\W+|\bin )((?:0[.,]0*1|1/10+|(?:ten|hundred)ths of(?: an?)?) ?"
+    rf"(?:{_UNIT.pattern[4:]})|yd|yards?)\s*(?:[)\],;.]|$)"
+)
 _QUANTITIES = (titles.LEVEL, titles.WAVE, titles.PLAN, titles.HEIGHT, titles.DISTANCE)
 _OF_THE_GAUGE = re.compile(
     r"\b(?:(?:sensor|antenna|station|instrument) (?:height|elevation|depth)s?|benchmark|offset)\b"
@@ -77,6 +81,15 @@ def without_unit(title: str) -> str:
 
 def is_other_unit(title: str) -> bool:
     return _NOT_LENGTH.search(title) is not None
+
+
+def odd_unit(texts: Iterable[str]) -> str | None:
+    """A unit such as "0.1 ft", which is none of ours. One of accuracy or weather is passed over."""
+    for text in texts:
+        others = (pattern.search(titles.words(text)) for pattern in (titles.SPREAD, titles.WEATHER))
+        if (found := _FRACTION.search(text)) and not any(others):
+            return found[1]
+    return None
 
 
 def units_in_notes(

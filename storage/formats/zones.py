@@ -40,7 +40,10 @@ _ABOUT_THE_FILE = re.compile(
     r"(?i)download|generat|creat|retriev|export|print|issu|access|updat|modif|request|extract"
     r"|produc|下載|\d\d?:\d\d(?::\d\d)?\s*(?:[ap]m\s*)?\(?(?:utc|gmt|z\b)"
 )
-_MOMENT = re.compile(r"(?<![\d+-])(?:19|20)\d\d(?!\d)|(?<![\d+-])(?<![+-] )\d\d?:\d\d")
+_MOMENT = re.compile(
+    r"\d[-/.]\d\d?[-/.]\d|\d[ -][A-Za-z]{3,9},?[ -]\d\d|[a-z] \d\d?, \d{4}"
+    r"|(?<![\d+-])(?<![+-] )\d\d?:\d\d"
+)
 _ABOUT_THE_ROWS = re.compile(
     r"(?i)zone|fuseau|horaria|offset|\btz\b|[時时]|\b(?:times|timestamps|dates|start|end|from"
     r"|period|time\W+(?:is |in )*(?:utc|gmt))\b"

@@ -7,7 +7,7 @@ from storage.errors import InputError
 from storage.formats.positions import read_positions
 from storage.formats.shorelines import read_shorelines
 from storage.formats.table import ReadOptions
-from tests.samples import sample
+from tests.samples import SAMPLES, sample
 
 DAY, LATER = "2000-06-15", "2010-06-15"
 
@@ -56,3 +56,11 @@ def test_two_kinds_of_line_at_one_time_get_a_warning(tmp_path):
     )
     read_shorelines(path, "EPSG:32618", options=options)
     assert "proxy: dune, MHW" in options.reading.warnings[0]
+
+
+def test_a_malformed_feature_is_counted(tmp_path):
+    text = (SAMPLES / "lines_two_uncertainties.geojson").read_text()
+    options = ReadOptions().noting()
+    path = sample(tmp_path, text.replace('"Feature"', '"Line"', 1) + "\n", "a.geojson")
+    read_shorelines(path, "EPSG:32618", options=options)
+    assert options.reading.dropped == {"that are not valid features": 1}
