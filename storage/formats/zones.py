@@ -53,7 +53,11 @@ _INDIRECT = re.compile(
     r"|to (?:convert|get|obtain)|\d ?(?:h|hrs?|hours?)\b.*(?:utc|gmt)"
 )
 _LOCAL = re.compile(r"(?i)\b(?:local\w*|lst|ldt|lst_ldt|legal|civil)\b")
-_SEASONAL = re.compile(r"(?i)(?<!no )(?<!without )\b(?:daylight|dst|summer)")
+# Windows labels a zone by its winter offset, as in "(UTC-05:00) Eastern Time".
+_SEASONAL = re.compile(
+    r"(?i)(?<!no )(?<!without )\b(?:daylight|dst|summer)"
+    r"|\b(?:atlantic|eastern|central|mountain|pacific|alaska|european) time\b"
+)
 
 
 def zone_named(text: str) -> tzinfo | None:

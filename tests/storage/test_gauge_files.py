@@ -200,6 +200,8 @@ def test_a_refusal_names_the_option_and_the_choices(tmp_path, given, options, ca
         ("Hourly data of 2021, time AEST", 10),
         ("Time zone: GMT/BST", None),
         ("Time zone: Eastern (UTC-5/-4)", None),
+        ("Time zone: (UTC-05:00) Eastern Time (US & Canada)", None),
+        ("Time zone: (UTC-05:00) Eastern Standard Time", -5),
     ],
 )
 def test_only_a_statement_about_the_table_s_times_gives_their_zone(tmp_path, notes, hours):
