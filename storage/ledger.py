@@ -131,8 +131,12 @@ def by_id(db: Database, entry_id: int) -> Entry | None:
 
 
 def latest(db: Database) -> Entry | None:
-    """The operator's last entry that is in force, but for one that was wholly held back."""
-    for entry in reversed(entries(db, automatic=False)):
+    """The operator's last entry that is in force, but for one that was wholly held back.
+
+    A tide file in the inbox counts, since someone put it there.
+    """
+    sql = "SELECT * FROM ledger WHERE NOT automatic OR action = 'import tides' ORDER BY id DESC"
+    for entry in map(_entry, db.rows(sql)):
         entered = any(counts.keys() - {HELD} for counts in entry.changes.values())
         if entered and entry.target is None and entry.undone_by is None:
             return entry

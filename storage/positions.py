@@ -52,10 +52,15 @@ def replace(db: Database, shoreline_id: int, positions: Sequence[Position], key:
 
 
 def merge(db: Database, shoreline_id: int, positions: Iterable[Position]) -> int:
-    """Add to a line's positions, and count those that were new or changed."""
+    """Add to a line's positions, and count those that were new or changed.
+
+    A line can outlive a view that it names, whose id may then be given to another round's.
+    """
     with db.transaction():
         changed = db.connection.executemany(
-            "INSERT INTO positions SELECT ?1, id, ?4, ?5, ?6, ?7, ?3, ?8, 0 FROM transects "
+            "INSERT INTO positions SELECT ?1, id, ?4, ?5, ?6, ?7, ?3, "
+            "(SELECT v.id FROM views v JOIN shorelines s USING (round_id) "
+            "WHERE v.id = ?8 AND s.id = ?1), 0 FROM transects "
             "WHERE name = ?2 ON CONFLICT (shoreline_id, transect_id) DO UPDATE SET "
             "(position_m, water_level_m, corrected_m, uncertainty_m, quality, outlier) "
             "= (?4, ?5, ?6, ?7, ?3, 0) WHERE "

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from station.cli import common
-from station.cli.common import AsJson, Since, Until, counted, say
+from station.cli.common import AsJson, Since, Until, counted, say, warn
 from station.cli.groups import app
 from storage.errors import InputError
 from storage.times import Span, iso
@@ -62,12 +62,14 @@ def undo_entry(
 
     Example: strandline undo 12
     """
-    from station.jobs.ledger.summary import undo_text
+    from station.jobs.ledger.summary import passed_over, undo_text
     from station.jobs.ledger.undo import undo
 
     station = common.open_station(context)
     with common.progress_bars() as progress:
         made = undo(station, entry, progress)
+    if entry is None and (later := passed_over(station, made)):
+        warn(later)
     if as_json:
         common.print_json(made)
     else:

@@ -4,6 +4,7 @@ from station.folder import Station
 from storage import ledger
 from storage.ledger import Entry
 
+_MOST_SEARCHED = 100
 _NOUNS = {"pick_sets": "sets of picks", "written_off": "lost files"}
 
 
@@ -48,3 +49,14 @@ def undo_text(station: Station, made: Entry) -> str:
     assert target is not None
     verb = "Undid" if made.action == "undo" else "Brought back"
     return f"{verb} entry {target.id}, {title(target)} ({changes_text(target)})"
+
+
+def passed_over(station: Station, made: Entry) -> str | None:
+    """What to say if an undo with no id left a later fetch or upload in force."""
+    for entry in reversed(ledger.entries(station.db, _MOST_SEARCHED)):
+        if entry.automatic and not entry.undone_by and entry.id > (made.target or 0):
+            return (
+                f"entry {entry.id}, {title(entry)}, is later, but is the scheduler's and was "
+                f"left; `strandline undo {entry.id}` takes it back"
+            )
+    return None

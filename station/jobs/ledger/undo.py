@@ -63,8 +63,8 @@ def _chosen(station: Station, entry_id: int | None) -> Entry:
         if entry := ledger.latest(station.db):
             return entry
         raise InputError(
-            "there is nothing to undo; `strandline withdraw` takes out data that "
-            "`strandline imports` does not list"
+            "there is nothing to undo of your own; give the id of any other entry in `strandline "
+            "imports`, or take out data that it does not list with `strandline withdraw`"
         )
     entry = ledger.by_id(station.db, entry_id)
     if entry is None:

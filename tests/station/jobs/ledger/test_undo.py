@@ -153,3 +153,32 @@ def test_implausible_times_are_held_back_until_they_are_trusted(measured, tmp_pa
     assert all(why in said for why in ("earlier than", "after this PC", "five years"))
     assert run("-C", measured, *given, "--trust-times", "--json").json["added"] == 3
     assert "yet to come" in run("-C", measured, "status", status=1).out
+
+
+def test_a_line_that_outlives_one_of_its_views_takes_new_transects(measured, tmp_path):
+    run("-C", measured, "ingest", save(tmp_path / "more", picture(50), "c2"))
+    run("-C", measured, "process")
+    run("-C", measured, "shoreline", "review", "--accept", FIRST_ROUND)
+    before = exported(measured, "positions")[:2]
+    run("-C", measured, "undo")
+    run("-C", measured, "undo", 1)
+    run("-C", measured, "undo", 8)
+    assert exported(measured, "positions")[:2] == before
+    # This view takes the id of the one that went, and must not take the line's position with it.
+    run("-C", measured, "ingest", save(tmp_path / "next", picture(50), "c2", NOON + 7200))
+    run("-C", measured, "undo", 9)
+    run("-C", measured, "undo", 11)
+    run("-C", measured, "undo", 10)
+    assert exported(measured, "positions")[:2] == before
+
+
+def test_undo_takes_a_dropped_tide_file_and_names_the_uploads_that_it_passes_over(measured):
+    stations.edit_config(measured, "[alerts]", "[inbox]\nsettle_s = 0\n[alerts]")
+    before, inbox = levels(measured), measured / "inbox"
+    (inbox / "tides").mkdir(parents=True)
+    (inbox / "tides" / "a.csv").write_text(f"time,water_level_m\n{FIRST_ROUND},0.7\n")
+    run("-C", measured, "inbox")
+    save(inbox / "images", picture(), "c2")
+    run("-C", measured, "inbox")
+    assert "entry 7, ingest inbox/images" in run("-C", measured, "undo").err
+    assert levels(measured) == before
