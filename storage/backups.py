@@ -6,7 +6,7 @@ import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from storage import ledger
+from storage import facts, ledger
 from storage.database import MIGRATIONS, Database
 from storage.errors import StrandlineError
 from storage.times import ALL_TIME
@@ -14,6 +14,12 @@ from storage.times import ALL_TIME
 MARK = ".strandline-backup"
 
 _IMAGES = "SELECT sha256 FROM images UNION SELECT sha256 FROM withdrawn_files"
+# What nothing takes out of a station.
+_PERMANENT = {
+    "imports": "SELECT token FROM ledger",
+    "decisions on lines": "SELECT decided FROM shorelines WHERE decided AND method != 'file'",
+    "depth maps": "SELECT path FROM depth_maps",
+}
 # What format 1 holds that was entered by an operator.
 _ENTERED = {
     "water levels": "SELECT time FROM water_levels",
@@ -22,7 +28,14 @@ _ENTERED = {
     "control points": "SELECT name FROM control_points",
     "surveys": "SELECT name FROM bed_surveys",
     "sets of transects": "SELECT 1 FROM transects LIMIT 1",
-    "imported lines and positions": "SELECT time FROM shorelines WHERE method = 'file'",
+    "imported lines and positions": (
+        "SELECT time FROM shorelines WHERE method = 'file' AND source != 'camera'"
+    ),
+}
+_SUBJECTS = {
+    "water levels": "water_levels",
+    "wave heights": "waves",
+    "imported lines and positions": "positions",
 }
 
 
@@ -60,13 +73,13 @@ def copy_database(db: Database, target: Path) -> None:
 
 def only_in(saved: Database, db: Database) -> dict[str, int]:
     """Counts of what a backup holds and the station has lost. What it withdrew is not lost."""
-    lost = {"imports": ("SELECT token FROM ledger",) * 2}
-    if not db.value("SELECT 1 FROM ledger WHERE action LIKE 'withdraw%' OR target IS NOT NULL"):
-        lost |= {name: (sql, sql) for name, sql in _ENTERED.items()}
-    counts = {
-        name: len(set(saved.connection.execute(theirs)) - set(db.connection.execute(ours)))
-        for name, (theirs, ours) in lost.items()
-    }
+    # A backup that shares the station's ledger is judged by that once anything was taken back.
+    revised = db.value("SELECT 1 FROM ledger WHERE action LIKE 'withdraw%' OR target IS NOT NULL")
+    by_ledger = revised and facts.get(saved, "identity") == facts.get(db, "identity")
+    counts = {}
+    for name, sql in (_PERMANENT if by_ledger else _PERMANENT | _ENTERED).items():
+        lost = {row[0] for row in saved.execute(sql)} - {row[0] for row in db.execute(sql)}
+        counts[name] = len(lost and lost - _withdrawn(db, name))
     known = {sha256 for (sha256,) in db.execute(_IMAGES)}
     if unknown := {sha256 for (sha256,) in saved.execute("SELECT sha256 FROM images")} - known:
         # An image whose file had gone when it was withdrawn is left only in the ledger.
@@ -74,3 +87,12 @@ def only_in(saved: Database, db: Database) -> dict[str, int]:
             unknown -= {each["image"]["sha256"] for each in (claim.before, claim.offered) if each}
     counts = {"original images": len(unknown)} | counts
     return {name: count for name, count in counts.items() if count}
+
+
+def _withdrawn(db: Database, name: str) -> set[object]:
+    """Those of the values that `_ENTERED` lists under this name that the station took out."""
+    if name == "calibrations":
+        offers = (claim.offered for claim in ledger.claims(db, name))
+        return {offer["remove"]["camera"] for offer in offers if "remove" in offer}
+    claims = ledger.claims(db, _SUBJECTS.get(name, ""), *ALL_TIME.seconds)
+    return {claim.key[0] for claim in claims if claim.offered is None}

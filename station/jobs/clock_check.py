@@ -4,7 +4,7 @@ A leap forward may be a wrong clock or a long outage, which nothing on the PC ca
 rounds go on, but the time leapt over counts towards no file's age until a week has borne it out.
 """
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 from station.clock import Clock, FastClock
 from station.folder import Station
@@ -16,6 +16,8 @@ _DAY_S = 86400
 _LEAP_S = 2 * _DAY_S
 _PROBATION_S = 7 * _DAY_S
 _LONGEST_OUTAGE_S = 3 * 365 * _DAY_S
+# A PC whose battery is flat starts years before this, and a new station has no record to tell.
+_EARLIEST_S = to_seconds(datetime(2024, 1, 1, tzinfo=UTC))
 _ADVICE = "set the clock, or if it is right, run `strandline accept clock`"
 
 
@@ -24,10 +26,11 @@ def doubt(station: Station, clock: Clock | None = None) -> str | None:
     second, record = to_seconds((clock or Clock()).now()), _record(station, entered=False)
     # Only the rounds were stamped by a simulated clock.
     stamps = record if isinstance(clock, FastClock) else _record(station, entered=True)
-    if not stamps:
-        return None
-    reached = _borne_out(record) if record else stamps[0]
     reads = f"the clock reads {iso(from_seconds(second))}"
+    if not stamps:
+        reset = second < _EARLIEST_S and not isinstance(clock, FastClock)
+        return f"{reads}, before Strandline was written; {_ADVICE}" if reset else None
+    reached = _borne_out(record) if record else stamps[0]
     if second < reached - _LEAP_S:
         return f"{reads}, but the station was at work on {from_seconds(reached):%F}; {_ADVICE}"
     leap = _last_leap([*(stamp for stamp in stamps if stamp <= second), second])
@@ -69,7 +72,7 @@ def _record(station: Station, entered: bool) -> list[int]:
     accepted = facts.get(station.db, "clock accepted")
     stamps = facts.capture_times(station.db, accepted["round"] if accepted else 0)
     if entered:
-        first = accepted["time"] if accepted else 0
+        first = accepted["time"] if accepted else _EARLIEST_S
         stamps += [stamp for stamp in facts.work_times(station.db) if stamp >= first]
     return sorted(stamps + ([accepted["time"]] if accepted else []))
 

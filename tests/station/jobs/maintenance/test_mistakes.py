@@ -4,12 +4,14 @@ import shutil
 
 import pytest
 
-from storage import jobs
+from station.folder import Station
+from station.jobs import clock_check
+from storage import depths, facts, jobs
 from storage.times import now
 from tests import stations
 from tests.commands import exported, run
-from tests.station.camera.bench import ONE_PRESET
-from tests.station.jobs.scheduler.roof import Roof
+from tests.station.camera.bench import ONE_PRESET, write_config
+from tests.station.jobs.scheduler.roof import CAMERA, Roof
 from tests.stations import clock_moved, edit_config, picture, save
 from tests.test_released import RELEASED
 
@@ -142,3 +144,40 @@ def test_web_mercator_is_warned_of_and_can_be_changed_while_nothing_is_stored(tm
     assert "EPSG:32618" in run("-C", tmp_path, "process").err
     (tmp_path / "station.toml").write_text(stations.CONFIG)
     assert "scale" not in run("-C", tmp_path, "check").out
+
+
+def test_an_undo_in_a_twin_does_not_excuse_what_a_format_1_backup_holds(format_1, tmp_path):
+    folder, saved = format_1
+    twin = tmp_path / "twin"
+    twin.mkdir()
+    shutil.copy(folder / "station.toml", twin)
+    stations.import_tide(twin, (0, 0.3), (3600, 0.1))
+    run("-C", twin, "withdraw", "tides", "--all")
+    said = run("-C", twin, "backup", saved, status=2).err
+    assert "water levels" in said and "calibrations" in said
+    for kind in ("tides", "calibrations", "images"):
+        run("-C", folder, "withdraw", kind, "--all")
+    run("-C", folder, "backup", saved)
+
+
+def test_an_older_database_does_not_replace_decisions_or_radar_results(measured, tmp_path):
+    older = shutil.copytree(measured, tmp_path / "older")
+    run("-C", measured, "shoreline", "review", "--accept", "2023-11-14T22:13:20Z")
+    with Station(measured) as station:
+        depths.save(station.db, depths.DepthMap(now(), "radar", "a", "archive/a.tif", "0", 1))
+    run("-C", measured, "backup", tmp_path / "saved", status=1)
+    said = run("-C", older, "backup", tmp_path / "saved", status=2).err
+    assert "decisions on lines: 1, depth maps: 1" in said
+
+
+def test_a_new_station_takes_no_round_on_a_clock_that_was_reset(tmp_path):
+    write_config(tmp_path, CAMERA, presets=ONE_PRESET)
+    with clock_moved(-3653):
+        with Station(tmp_path) as station:
+            facts.put(station.db, "created", int(now().timestamp()))
+        assert "accept clock" in run("-C", tmp_path, "capture", status=1).err
+    with Station(tmp_path) as station:
+        assert clock_check.doubt(station) is None
+        with clock_moved(-3653):
+            clock_check.accept_clock(station)
+            assert clock_check.doubt(station) is None
