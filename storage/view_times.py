@@ -1,9 +1,14 @@
-"""When the archive's views were taken, for the records that must cover them."""
+"""The times that the tide and wave records must cover."""
 
 from storage.database import Database
 
 
-def middles(db: Database) -> list[int]:
-    """The Unix time of the middle of each exposure, oldest first."""
-    sql = "SELECT DISTINCT time + CAST(duration_s / 2 AS INTEGER) FROM views ORDER BY 1"
-    return [row[0] for row in db.rows(sql)]
+def middles(db: Database, *, imported: bool = False) -> list[int]:
+    """The Unix time of each exposure's middle and each line that lacks a level, oldest first.
+
+    Lines and positions from files count only with `imported`.
+    """
+    sql = """SELECT time + CAST(duration_s / 2 AS INTEGER) FROM views UNION
+             SELECT time FROM shorelines
+             WHERE in_force AND follows_tide AND (? OR method != 'file') ORDER BY 1"""
+    return [row[0] for row in db.rows(sql, (imported,))]

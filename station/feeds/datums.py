@@ -31,10 +31,20 @@ def datum_doubt(feed: TideFeedConfig, site_datum: str, stated: str = "") -> str 
         return None
     uhslc = feed.service == "erddap" and not (feed.variables or feed.station_variable)
     theirs = feed.datum or stated or ("station zero" if uhslc else "")
+    own = stated or "station zero" * uhslc
+    if own and not same_datum(own, theirs):
+        # The config may say what a gauge's zero or an unknown name is, but MLLW is never NAVD.
+        if {_key(own), _key(theirs)} <= _SYNONYMS.keys() - {_GAUGE_ZERO}:
+            raise InputError(
+                f"the tide feed says that its levels are above {own}, not {theirs}; set "
+                "tide.feed.datum_offset_m to the height of its zero above the site's"
+            )
+        if same_datum(theirs, site_datum or theirs):
+            return (
+                f"the feed's levels are above {own}, which is taken to be {site_datum or theirs}; "
+                "if it is not, give tide.feed.datum_offset_m"
+            )
     if site_datum and same_datum(theirs, site_datum):
-        others = [each for each in (stated, "station zero" * uhslc) if each]
-        if other := next((each for each in others if not same_datum(each, theirs)), None):
-            return f"the feed's levels are above {other}, which is taken to be {site_datum}"
         return None
     if not site_datum and not same_datum(theirs, _GAUGE_ZERO):
         return (

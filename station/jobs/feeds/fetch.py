@@ -119,7 +119,7 @@ def latest(feed: FeedConfig) -> datetime:
 
 def _ends(station: Station, feed: FeedConfig, span: Span) -> Stretch:
     """Where the archive gives no end on the right side: up to now, and three days back."""
-    seconds, since, until = view_times.middles(station.db), span.since, span.until
+    seconds, since, until = view_times.middles(station.db, imported=True), span.since, span.until
     if until is None:
         last = from_seconds(seconds[-1]) + margin(station) if seconds else None
         in_reach = last and (since is None or since < last)

@@ -80,6 +80,9 @@ class Source:
                 read = read_tides if isinstance(feed, TideFeedConfig) else read_waves
                 found = read(path, options)
             except InputError as error:
+                # A header alone is how many services say that a span is empty.
+                if self.service.longest and error.cause == "the file holds no rows of data":
+                    return np.empty((0, 4))
                 line = f" at line {error.line}" if error.line else ""
                 cause = as_keys(error.cause, section, type(feed))
                 raise FeedError(f"its table cannot be read{line}: {cause}") from None
