@@ -73,6 +73,14 @@ def inputs(station: Station) -> dict[str, Any]:
     }
 
 
+def note_begun(station: Station) -> dict[str, Any]:
+    """Return the present `inputs`. Going back to earlier ones will no longer prove anything."""
+    known, state = facts.get(station.db, _FACT), inputs(station)
+    if known and known["rest"] not in (state["rest"], ""):
+        facts.put(station.db, _FACT, known | {"rest": ""})
+    return state
+
+
 def note_processed(station: Station, began_with: dict[str, Any]) -> None:
     """Every round is up to date with these `inputs`."""
     if facts.get(station.db, _FACT) != began_with:

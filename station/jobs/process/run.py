@@ -97,7 +97,7 @@ def process(
         3
     """
     with locks.held(station.root, "process", "another `process` is at work on this station"):
-        began_with = backlog.inputs(station)
+        began_with = backlog.note_begun(station)
         report = _process(station, span, force, progress, run)
         if span == ALL_TIME:
             backlog.note_processed(station, began_with)

@@ -41,6 +41,11 @@ def use_camera(station: "Station", kind: str, **arguments: Any) -> dict[str, Any
     if kind == "capture" and result["captured"]:
         outcome = round_outcome(result)
         jobs.record(station.db, jobs.Job(kind, began, *outcome, now(), result["round_id"]))
+        if not result["failed"] and (address := station.config.alerts.heartbeat):
+            from station.jobs.scheduler.webhook import request
+
+            if failure := request(address):
+                result["warnings"].append(f"the heartbeat failed: {failure}")
     return result
 
 

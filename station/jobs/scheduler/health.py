@@ -9,7 +9,7 @@ from station.folder import LostDatabase, Station
 from station.jobs import clock_check, locks
 from station.jobs.capture.outages import cameras_down
 from station.jobs.process.backlog import count_backlog
-from station.jobs.scheduler import switches
+from station.jobs.scheduler import inbox, switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
 from station.jobs.scheduler.measurement_alerts import measurement_troubles
 from station.jobs.scheduler.switches import Storm
@@ -138,6 +138,11 @@ def _warnings(station: Station, last: Job | None, of_scheduler: str | None) -> l
     warnings = [of_scheduler] if of_scheduler else []
     if last and last.status != "done":
         warnings.append(f"the last round is {last.status}: {last.reason}")
+    warnings += [
+        f"inbox/{source}/failed holds {count:,} that could not be taken, each beside its reason"
+        for source in inbox.SOURCES
+        if (count := inbox.set_aside(station, source))
+    ]
     newest: dict[str, Job] = {}
     for job in jobs.recent(station.db, 200, statuses=("done", "failed")):
         newest.setdefault(job.kind, job)

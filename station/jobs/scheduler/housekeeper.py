@@ -21,6 +21,7 @@ from storage.jobs import Job
 from storage.times import to_seconds
 
 _EVERY_S = {"beat": 10, "alerts": 30, "process": 1800, "sequences": 1800, "retention": 900}
+_EVERY_S["pulse"] = 600
 _FEEDS = {"tide_feed": "tides", "wave_feed": "waves"}
 _EVERY_S |= dict.fromkeys((*inbox.SOURCES, *_FEEDS), 30)
 _MOST_WAITING_WRITES = 20_000
@@ -98,6 +99,10 @@ class Housekeeper:
             alerts.reconcile(station.db, health.troubles(station, time, self._clock), time)
             self._messenger.advance(station)
             self._messenger.calm(station)
+        elif chore == "pulse":
+            # Where cameras upload their images, there is no round to beat after.
+            if not (station.config.takes_rounds or alerts.active(station.db)):
+                self.heartbeat()
         elif self._workers and self._has_work(chore):
             return self._workers.start(chore, station.config.schedule.job_limit_s)
         return True

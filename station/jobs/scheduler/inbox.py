@@ -24,6 +24,7 @@ SOURCES = ("images", "tides", "radar", "satellite")
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 _COMPANIONS = (".pgw", ".jgw", ".tfw", ".j2w", ".wld", ".prj", ".xml", ".ovr")
 _PUT_AWAY = ("done", "failed")
+_REASON = ".reason.txt"
 _MOST_ATTEMPTS = 3
 # WaMoS writes a file per rotation; a longer pause or this much time ends a recording.
 _ROTATION_GAP_S, _RECORDING_S = 10, 200
@@ -43,6 +44,12 @@ class InboxReport:
 def entries(station: Station, source: str) -> list[Path]:
     """Files and folders. Cameras keep writing to their folders, so of images only the files."""
     return list(_listed(station.root / "inbox" / source, files_only=source == "images"))
+
+
+def set_aside(station: Station, source: str) -> int:
+    """How many items lie in failed/."""
+    reasons = (station.root / "inbox" / source / "failed").rglob(f"*{_REASON}")
+    return sum(path.with_name(path.name.removesuffix(_REASON)).exists() for path in reasons)
 
 
 def _listed(folder: Path, files_only: bool, skipped: tuple[str, ...] = _PUT_AWAY) -> Iterator[Path]:
@@ -173,7 +180,7 @@ def put_away(paths: list[Path], reason: str, top: Path | None = None) -> None:
     place = next(each for each in places if not any((each / path.name).exists() for path in paths))
     place.mkdir(parents=True, exist_ok=True)
     if reason:
-        write_text(place / f"{paths[0].name}.reason.txt", reason + "\n")
+        write_text(place / f"{paths[0].name}{_REASON}", reason + "\n")
     for path in paths:
         moved = path.rename(place / path.name)
         # Retention counts its age from now.

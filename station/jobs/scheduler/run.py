@@ -91,7 +91,8 @@ class Scheduler:
         self._keeper.write(jobs.mark_interrupted)
         self._keeper.write(control.abandon_requests)
         notify_systemd("READY=1")
-        log.info("started; the next round is at %s", self._timetable.next_round(now))
+        coming = self._station.config.takes_rounds and self._timetable.next_round(now)
+        log.info("started; %s", f"the next round is at {coming}" if coming else "no round is due")
 
     def _step(self) -> None:
         self._reload_config()

@@ -6,6 +6,7 @@ import pytest
 
 from station.folder import Station
 from station.jobs.process import backlog
+from station.jobs.scheduler.run import Scheduler
 from station.jobs.scheduler.webhook import request
 from storage import alerts
 from tests.commands import run
@@ -136,3 +137,42 @@ def test_a_lost_database_is_told_once(measured):
         for _ in range(2):
             run("-C", measured, "status", "--notify", status=1)
     assert [message["alert"] for message in heard] == ["database_failed"]
+
+
+def test_a_setting_that_was_tried_on_some_rounds_and_put_back_leaves_them_stale(measured):
+    edit_config(measured, "cell_m = 1", "cell_m = 2")
+    run("-C", measured, "process", "--since", "2023-11-16")
+    edit_config(measured, "cell_m = 2", "cell_m = 1")
+    assert waiting(measured) == 1
+
+
+def test_a_scheduler_that_takes_no_rounds_beats_while_the_station_is_well(measured):
+    with webhook() as (address, heard):
+        edit_config(measured, "[alerts]", f'[alerts]\nheartbeat = "{address}"')
+        for least_gb in ("0", "1e9"):
+            edit_config(measured, "low_disk_gb = 0", f"low_disk_gb = {least_gb}")
+            Scheduler(measured, iter((False, True)).__next__, command=None, poll_s=0).run()
+    assert heard == ["/hook"]
+
+
+def test_a_round_that_is_taken_by_hand_or_by_cron_beats_too(tmp_path):
+    save(tmp_path / "frames", picture())
+    with webhook() as (address, heard):
+        (tmp_path / "station.toml").write_text(
+            f'[site]\nname = "a"\n[alerts]\nheartbeat = "{address}"\n'
+            '[capture]\nexposure_s = 0.1\n[[presets]]\nname = "c1"\nvideo = "frames"\n'
+        )
+        run("-C", tmp_path, "capture")
+        edit_config(tmp_path, '"frames"', '"frames"\n[[presets]]\nname = "c2"\nvideo = "gone"')
+        run("-C", tmp_path, "capture", status=1)
+    assert heard == ["/hook"]
+
+
+def test_status_tells_of_files_that_an_inbox_set_aside(measured):
+    edit_config(measured, "[alerts]", "[inbox]\nsettle_s = 0\n[alerts]")
+    (measured / "inbox" / "tides").mkdir(parents=True)
+    (measured / "inbox" / "tides" / "a.csv").write_text("time,level (m)\n2024-01-01 10:00,1\n")
+    run("-C", measured, "inbox")
+    assert "inbox/tides/failed holds 1 " in report(measured)["warnings"][0]
+    (measured / "inbox" / "tides" / "failed" / "a.csv").unlink()
+    assert report(measured)["warnings"] == []
