@@ -11,7 +11,7 @@ import numpy as np
 
 from calibration.adjustment import slopes
 from calibration.camera import Camera, Pose
-from calibration.drift import Levelling, frames, horizon_equations, nearness, turned
+from calibration.drift import Levelling, consensus, frames, horizon_equations, nearness, turned
 from calibration.lens import Lens
 
 # From an ultra-wide phone lens to a fivefold zoom, in lengths of the picture's longer side.
@@ -22,6 +22,7 @@ _UNEXPLAINED_M = 0.03
 # How phones differ from a centred pinhole: the centre as a share of the picture, and k1.
 _CENTRE_SHARE = 0.01
 _K1 = 0.02
+_STRETCH, _EDITED_CENTRE_SHARE = 0.1, 0.05
 # The least width and height that a phone sees, in focal lengths.
 _PHONE_VIEW = (1.0, 0.65)
 _DISTANT_M = 100
@@ -83,6 +84,27 @@ def aim_consensus(
     return Camera(Lens.pinhole(lens.size, float(focal[best, 0])), pose), misses[best] < limit
 
 
+def zoom_consensus(world: np.ndarray, seen: np.ndarray, tolerance: float) -> tuple[float, int]:
+    """The zoom that most matches agree on, and how many more do than with none. It is seeded.
+
+    `seen` holds their directions in the camera's frame, by the lens as it was.
+    """
+    offsets = seen[:, :2] / seen[:, 2:]
+    first, second = np.random.default_rng(0).integers(len(world), size=(2, _PAIRS))
+    zooms = _focal_of_pairs(offsets[first], offsets[second], (world[first] * world[second]).sum(1))
+    apart = np.linalg.norm(offsets[first] - offsets[second], axis=1) > 50 * tolerance
+    logs = np.sort(np.log(zooms[apart & (zooms > 0)]))
+    if not len(logs):
+        return 1, 0
+    ends = np.searchsorted(logs, logs + 0.01)
+    start = int(np.argmax(ends - np.arange(len(logs))))
+    zoom = math.exp(np.median(logs[start : ends[start]]))
+    zoomed, plain = (
+        int(consensus(world, _unit(seen * (1, 1, each)), tolerance)[1].sum()) for each in (zoom, 1)
+    )
+    return zoom, zoomed - plain
+
+
 def fit_aim(
     world: np.ndarray,
     pixels: np.ndarray,
@@ -91,16 +113,18 @@ def fit_aim(
     sigma_px: float,
     reach_px: float,
     levelling: Levelling | None = None,
+    stretchable: bool = False,
 ) -> AimFit:
     """Robust least squares from `start`, which may be `reach_px` out.
 
     A hand puts the lens some centimetres from where the last one did, which moves a roof below
     it by many pixels. That shift is solved too, and near matches count for little.
+    If `stretchable`, the focal length down the picture may differ from that across it.
     """
     near = nearness(world, height_m)
     parallax_px = _UNEXPLAINED_M * near * start.lens.fx
     problem = _Problem(world, pixels, start, near, None)
-    values = np.zeros(10)
+    values = np.zeros(11 if stretchable else 10)
     for sigma in (*np.geomspace(max(reach_px / 2, sigma_px), sigma_px, 5), sigma_px, sigma_px):
         values, weights, jacobian = problem.step(values, np.hypot(sigma, parallax_px))
     sigmas, horizon = np.hypot(sigma_px, parallax_px), None
@@ -143,7 +167,10 @@ def ground_disagreement_deg(first: Camera, second: Camera) -> float:
 
 @dataclass(frozen=True)
 class _Problem:
-    """Its values are a turn (3), the log of the zoom, a shift (3), the centre (2) and k1."""
+    """Its values are a turn (3), the log of the zoom, a shift (3), the centre (2) and k1.
+
+    An eleventh is the log of a stretch down the picture.
+    """
 
     world: np.ndarray
     pixels: np.ndarray
@@ -154,10 +181,11 @@ class _Problem:
     def camera(self, values: np.ndarray) -> Camera:
         lens, pose = self.start.lens, self.start.pose
         gain = math.exp(np.clip(values[3], -1, 1))
+        stretch = math.exp(np.clip(values[10:].sum(), -1, 1))
         cx, cy = (values[7:9] * max(lens.size) + (lens.cx, lens.cy)).tolist()
         bend = (lens.distortion[0] + float(values[9]), *lens.distortion[1:])
         return Camera(
-            Lens(lens.size, lens.fx * gain, lens.fy * gain, cx, cy, bend),
+            Lens(lens.size, lens.fx * gain, lens.fy * gain * stretch, cx, cy, bend),
             Pose.from_rotation(pose.position, turned(pose.rotation, values[:3])),
         )
 
@@ -181,7 +209,9 @@ class _Problem:
         gains, lens = (np.sqrt(weights) / sigmas)[:, None], self.start.lens
         # A picture that is narrower than a phone's may have been cut from anywhere in one.
         spare = np.maximum(np.multiply(_PHONE_VIEW, lens.fx) - lens.size, 0) / max(lens.size)
-        spreads = (1, 1, 1, 1, *[_SHIFT_M] * 3, *np.hypot(_CENTRE_SHARE, spare / 3), _K1)
+        # An edited one may also have been padded, and a false centre looks like a stretch.
+        centre = np.hypot(_EDITED_CENTRE_SHARE if len(values) > 10 else _CENTRE_SHARE, spare / 3)
+        spreads = (1, 1, 1, 1, *[_SHIFT_M] * 3, *centre, _K1, _STRETCH)[: len(values)]
 
         def misfit(at: np.ndarray) -> np.ndarray:
             priors = at / spreads

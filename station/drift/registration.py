@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from calibration.aim import zoom_consensus
 from calibration.camera import Camera, Pose
 from calibration.drift import (
     Levelling,
@@ -34,6 +35,8 @@ _REACH_PX = 10
 _TOLERANCE_PX = 1.2
 # A mast sways and a lens swings about its head's axes, which moves what is near by parallax.
 _SWAY_M = 0.15
+# That sway can magnify a roof below the camera by up to this share.
+_LEAST_ZOOM = 0.015
 _DISTINCT_DEG = 0.08
 _HORIZON_SIGMAS = 4
 _SOUND_SHARE = 0.3
@@ -128,8 +131,28 @@ def register(reference: Reference, detail: Detail, guess: Pose) -> Registration 
     return best
 
 
+def changed_zoom(reference: Reference, detail: Detail) -> float | None:
+    """The picture's magnification over the reference's, if keypoints show that it has changed.
+
+    No rotation fits a zoomed view, but its horizon and outline may look as they did.
+    """
+    if pairs := _keypoint_pairs(reference, detail):
+        zoom, gained = zoom_consensus(*pairs, 2 * _TOLERANCE_PX / detail.lens.fx)
+        if gained >= LEAST_LANDMARKS and abs(zoom - 1) > _LEAST_ZOOM:
+            return zoom
+    return None
+
+
 def _by_keypoints(reference: Reference, detail: Detail) -> np.ndarray | None:
     """A rough rotation for a turn so large that perspective has changed the picture's outline."""
+    if not (pairs := _keypoint_pairs(reference, detail)):
+        return None
+    rotation, agree = consensus(*pairs, _REACH_PX / 3 / detail.lens.fx)
+    return rotation if agree.sum() >= LEAST_LANDMARKS else None
+
+
+def _keypoint_pairs(reference: Reference, detail: Detail) -> tuple[np.ndarray, np.ndarray] | None:
+    """Matching directions on the map's axes and in the camera's frame, if there are enough."""
     if min(reference.firm, len(find_corners(detail))) < LEAST_LANDMARKS:
         return None
     own, theirs = detail.keypoints.match(reference.keypoints)
@@ -137,10 +160,7 @@ def _by_keypoints(reference: Reference, detail: Detail) -> np.ndarray | None:
     level = Camera(detail.lens, Pose.from_rotation((0, 0, 0), np.eye(3)))
     seen = level.rays(detail.keypoints.pixels[own])
     known = np.isfinite(world[:, 0] + seen[:, 0])
-    if known.sum() < LEAST_LANDMARKS:
-        return None
-    rotation, agree = consensus(world[known], seen[known], _REACH_PX / 3 / detail.lens.fx)
-    return rotation if agree.sum() >= LEAST_LANDMARKS else None
+    return (world[known], seen[known]) if known.sum() >= LEAST_LANDMARKS else None
 
 
 def _register_near(reference: Reference, detail: Detail, start: np.ndarray) -> Registration | None:

@@ -16,7 +16,7 @@ from station.drift.evidence import Impression, PoseEvidence
 from station.drift.registration import LEAST_LANDMARKS
 
 # Raise when results change, so that stations register again.
-VERSION = 2
+VERSION = 3
 
 Angles = tuple[float, float, float]
 
@@ -169,6 +169,12 @@ def judge_unmeasured(
     elif shift > _TOO_FAR_DEG and not track.held:
         kept = replace(kept, status="rejected", reason="moved: the horizon is not in its place")
     return replace(kept, error_deg=max(kept.error_deg, shift, step))
+
+
+def judge_zoomed(track: Track, zoom: float) -> Verdict:
+    """The calibration's lens no longer serves, until landmarks fit it again."""
+    held = f"lost: the view is {zoom:.2f} times as magnified as when it was calibrated"
+    return keep(replace(track, held=held, pending=None, agreeing=0, proven=True), held)
 
 
 def learn(verdict: Verdict, evidence: PoseEvidence, path: str, time_s: float) -> Track:

@@ -20,7 +20,7 @@ from station.drift.evidence import (
     impression,
     is_clearer,
 )
-from station.drift.registration import Reference
+from station.drift.registration import Reference, changed_zoom
 from station.drift.tracker import Track, Verdict
 from station.imaging import quality
 from station.jobs.ingest.originals import read_original
@@ -151,6 +151,9 @@ def _measure(
     guess = Pose(camera.pose.position, *(track.pending or track.angles))
     others = _learnt(root, chain, track, time_s)
     evidence = gather_evidence(detail, anchor, others, guess, config.max_error_deg)
+    sure = evidence.freshness > 0 and evidence.error_deg <= config.max_error_deg
+    if not sure and (zoom := changed_zoom(anchor.reference, detail)):
+        return tracker.judge_zoomed(track, zoom), evidence
     if evidence.found and not evidence.found.doubt:
         verdict = tracker.judge_measured(track, evidence, tracker.angles_of(camera.pose), config)
         track = tracker.learn(verdict, evidence, image.path, time_s)

@@ -103,6 +103,14 @@ def test_a_preset_saved_again_is_followed_where_landmarks_show_it(tmp_path):
     assert [status for status, _ in outcomes(folder)] == ["registered", "registered", "kept"]
 
 
+@pytest.mark.parametrize("zoom", [0.95, 1.03, 1.2])
+def test_a_zoomed_view_is_held_back_though_it_is_hazy(tmp_path, zoom):
+    folder = coast.build(tmp_path / "s", reference=False)
+    ingest(folder, [picture(), picture(focal=zoom * coast.FOCAL_PX) // 2 + 90])
+    assert outcomes(folder) == [("kept", "fixed"), ("rejected", "lost")]
+    assert f"{zoom:.2f} times as magnified" in trouble(folder)
+
+
 def test_another_resolution_is_scaled_only_if_the_field_of_view_is_the_same(tmp_path):
     folder = coast.build(tmp_path / "s")
     narrower = picture(size=(320, 240), focal=430)
