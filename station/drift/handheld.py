@@ -27,6 +27,8 @@ _LEAST_DISTANT = 15
 _LEAST_BREADTH = 0.2
 # Real photographs have a third or more, even at night.
 _LEAST_SHARE = 0.2
+# Parallax and lenses mimic a stretch of about 1%. More is solved for, up to a point.
+_USUAL_STRETCH, _MOST_STRETCH = 0.015, 0.1
 _SIGMA_PX = 0.6
 _REACH_PX = 9
 _MOST_USED = 3
@@ -106,6 +108,8 @@ def solve(
     agreeing = np.bincount(owners[fit.inliers], minlength=len(used)) / np.maximum(tried, 1)
     if agreeing.max() < _LEAST_SHARE:
         return f"only {agreeing.max():.0%} of the landmarks agree; it may have been stretched"
+    if _stretch(fit.camera.lens) > _MOST_STRETCH:
+        return f"it has been stretched by {_stretch(fit.camera.lens):.0%}"
     shares = np.bincount(np.take(used, owners[fit.distant]), minlength=len(references)) / count
     return Solution(
         Camera(fit.camera.lens.resized(camera.lens.size), fit.camera.pose),
@@ -139,7 +143,9 @@ def place_roughly(
             "on its side, or of another place"
         )
     reach_px = 2 * _ROUGH_TOLERANCE * side
-    fit = fit_aim(world, keypoints.pixels[own], found[0], height_m, side / 700, reach_px)
+    fit = fit_aim(
+        world, keypoints.pixels[own], found[0], height_m, side / 700, reach_px, None, True
+    )
     return fit.camera, np.bincount(owners[fit.inliers], minlength=len(pairs))
 
 
@@ -147,7 +153,7 @@ def _refine(
     detail: Detail, rough: Camera, references: Sequence[Known], height_m: float
 ) -> tuple[AimFit | None, np.ndarray, list[int]]:
     """The fit at the working size, each match's reference, and how many of each were tried."""
-    rotation, start = rough.pose.rotation, Camera(detail.lens, rough.pose)
+    rotation = rough.pose.rotation
     found = [match_landmarks(k.landmarks, detail, rotation, _REACH_PX) for k in references]
     owners = np.repeat(np.arange(len(found)), [len(matches.index) for matches in found])
     tried = [matches.tried for matches in found]
@@ -160,7 +166,22 @@ def _refine(
     pixels = detail.lens.distort(seen[:, :2] / seen[:, 2:])
     horizon = references[0].horizon
     levelling = match_horizon(horizon, detail, rotation) if horizon else None
-    return fit_aim(world, pixels, start, height_m, _SIGMA_PX, 5, levelling), owners, tried
+    stretched = _stretch(rough.lens) > _USUAL_STRETCH
+    start = Camera(detail.lens if stretched else _squared(detail.lens, rough.lens), rough.pose)
+    return (
+        fit_aim(world, pixels, start, height_m, _SIGMA_PX, 5, levelling, stretched),
+        owners,
+        tried,
+    )
+
+
+def _stretch(lens: Lens) -> float:
+    return abs(lens.fy / lens.fx - 1)
+
+
+def _squared(working: Lens, whole: Lens) -> Lens:
+    """The working lens, had the whole picture's pixels been square."""
+    return replace(working, fy=working.fy * whole.fx / whole.fy)
 
 
 def working_detail(grey: np.ndarray, lens: Lens, focal_px: float, ignore: Sequence[Box]) -> Detail:

@@ -1,5 +1,6 @@
 """Real phones and seasons. `python -m benchmarks.coastsnap` takes every photograph."""
 
+import cv2
 import numpy as np
 import pytest
 
@@ -53,6 +54,14 @@ def test_a_crowded_spring_day_is_solved_alike_whole_and_cropped(solve):
     apart = np.linalg.norm(whole.camera.rays(pixels) - cropped.camera.rays(pixels), axis=1)
     # Three standard errors, which must themselves be small enough to be of use.
     assert np.degrees(apart).max() < 3 * np.hypot(whole.error_deg, cropped.error_deg) < 0.15
+
+
+def test_a_slightly_stretched_photograph_keeps_its_rays(solve):
+    whole, squeezed = solve(1504748700), solve(1504748700, lambda p: cv2.resize(p, (960, 684)))
+    pixels = np.array([(200, 150), (400, 200), (300, 300)])
+    apart = whole.camera.rays(pixels) - squeezed.camera.rays((pixels + 0.5) * (1, 0.95) - 0.5)
+    # Taken for square, its pixels would put the near beach half a degree out.
+    assert np.degrees(np.linalg.norm(apart, axis=1)).max() < 0.1
 
 
 @pytest.mark.parametrize(
