@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from storage import ledger_rows
-from storage.database import Database
+from storage.database import Database, to_json
 from storage.times import now, to_seconds
 
 _GONE = """(SELECT image_id FROM dropped_images
@@ -59,9 +59,15 @@ def dropped_paths(db: Database) -> set[str]:
     }
 
 
-def write_off(db: Database, paths: Sequence[str]) -> None:
-    second = to_seconds(now())
-    ledger_rows.put(db, "written_off", ({"path": path, "time": second} for path in paths))
+def written_off(db: Database) -> list[str]:
+    return [path for (path,) in db.rows("SELECT path FROM written_off ORDER BY path")]
+
+
+def write_off(db: Database, lost: Sequence[str], found: Sequence[str]) -> None:
+    second, listed = to_seconds(now()), "path IN (SELECT value FROM json_each(?))"
+    with db.transaction():
+        ledger_rows.put(db, "written_off", ({"path": path, "time": second} for path in lost))
+        ledger_rows.remove(db, "written_off", listed, (to_json(found),))
 
 
 def frozen_rounds(db: Database) -> set[int]:

@@ -33,6 +33,8 @@ def take_out(db: Database, root: Path, image: Image) -> None:
     image_id, view_id = db.rows("SELECT id, view_id FROM images WHERE path = ?", (image.path,))[0]
     ledger_rows.delete_dependants(db, "images", image_id)
     db.execute("DELETE FROM images WHERE id = ?", (image_id,))
+    # The picture that replaces a lost one has the same path.
+    db.execute("DELETE FROM written_off WHERE path = ?", (image.path,))
     db.put("file_moves", {"path": image.path, "source": None})
     outdate_round(db, view_id)
 

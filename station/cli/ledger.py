@@ -136,10 +136,13 @@ def write_off_files(context: typer.Context, as_json: AsJson = False) -> None:
     from station.jobs.ledger.withdrawal import write_off
 
     station = common.open_station(context)
-    paths = write_off(station)
+    paths, found = write_off(station)
     if as_json:
-        common.print_json({"written_off": paths})
-    elif not paths:
+        common.print_json({"written_off": paths, "found": found})
+        return
+    if found:
+        say(f"Took back {counted(len(found), 'file')} that had been written off.")
+    if not paths:
         say("No file is missing.")
     else:
         say("\n".join(paths[:_MOST_LISTED]))

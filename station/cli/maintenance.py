@@ -143,7 +143,10 @@ def _tell(report: "VerifyReport", as_json: bool) -> None:
             f"{len(report.damaged):,} damaged."
         )
     if report.unlisted:
-        warn("some files are not in the database; `strandline ingest` takes the images among them")
+        warn(
+            "some files are not in the database; `strandline ingest` takes the images among "
+            "them, and `strandline write-off` takes back any that it gave up"
+        )
     if not report.sound:
         raise StrandlineError(
             "the station is not whole; copy those files back from a backup, or give up "

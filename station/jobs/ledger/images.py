@@ -63,8 +63,10 @@ def _refile(
         for kind, image in view.images.items():
             if placement.key_of(view.exposure.preset, image) not in earliest:
                 _file_as_before(scratch, placement.filed(db, view, kind))
-    for before in filter(None, earliest.values()):
-        _file_as_before(scratch, before)
+    for key, before in earliest.items():
+        # What blocked a picture may be its neighbour of a few seconds, which has its own key.
+        if before and placement.picture_second(Image(**before["image"])) == key[0]:
+            _file_as_before(scratch, before)
     in_force = (claim for claim in claims if claim.in_force)
     for claim in sorted(in_force, key=lambda claim: (claim.entry_id, claim.key[0])):
         second, preset, kind = claim.key

@@ -64,13 +64,14 @@ def withdraw(
     return count
 
 
-def write_off(station: Station) -> list[str]:
-    """Give up every file that is missing, and return their paths. Their measurements stay."""
+def write_off(station: Station) -> tuple[list[str], list[str]]:
+    """Give up the files that are missing, and take back those found since. Returns both lists."""
     db = station.db
     missing = [f.path for f in inventory.kept_files(db) if not (station.root / f.path).exists()]
+    found = [path for path in inventory.written_off(db) if (station.root / path).exists()]
     with ledger.recording(db, "write off"):
-        inventory.write_off(db, missing)
-    return missing
+        inventory.write_off(db, missing, found)
+    return missing, found
 
 
 def _withdraw(

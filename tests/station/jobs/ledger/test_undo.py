@@ -182,3 +182,18 @@ def test_undo_takes_a_dropped_tide_file_and_names_the_uploads_that_it_passes_ove
     run("-C", measured, "inbox")
     assert "entry 7, ingest inbox/images" in run("-C", measured, "undo").err
     assert levels(measured) == before
+
+
+def test_a_write_off_covers_neither_a_replacement_nor_a_file_that_is_found(measured, tmp_path):
+    found, replaced = sorted(measured.glob("archive/2023/*/*/*"))[1:]
+    found.rename(tmp_path / "kept")
+    replaced.unlink()
+    run("-C", measured, "write-off")
+    run("-C", measured, "withdraw", "images", "--since", "2023-11-16")
+    run("-C", measured, "ingest", save(tmp_path / "right", picture(80), "c1", NOON + 172800))
+    run("-C", measured, "process")
+    assert float(exported(measured, "positions")[4]["position_m"]) == pytest.approx(80, abs=1)
+    (tmp_path / "kept").rename(found)
+    assert "write-off" in run("-C", measured, "verify").err
+    assert "1 file that had been written off" in run("-C", measured, "write-off").out
+    assert run("-C", measured, "verify", "--json").json["unlisted"] == []
