@@ -1,7 +1,7 @@
 """Broken waves outrun linear theory: a bore of height H travels at about sqrt(g (h + H)).
 
 Uncorrected, the inner surf zone looks too deep. A picture of nothing but surf has no outer edge to
-measure the foam from, and so gets no correction.
+measure the foam from, so sharp crests in shallow water may be bores even where none is seen.
 """
 
 import cv2
@@ -12,26 +12,37 @@ from station.waves.node_fit import NodeFit
 from station.waves.nodes import Nodes
 
 # A bore's height over the depth, in a surf zone where every wave has broken.
-BORE_HEIGHT = 0.5
+_BORE_HEIGHT = 0.5
+# The height at which waves break, over the depth. Bores that leave no plain foam are low.
+_BREAKING_HEIGHT, _UNSEEN_BORE_M = 0.78, 1.0
 # Waves of greater kh would be too steep to stand before the bed broke them.
 _BREAKING_KH = 0.8
 
 
-def broken_share(cube: Cube, nodes: Nodes, fit: NodeFit, good: np.ndarray) -> np.ndarray:
-    """From 0 to 1 at each node: how far its waves are bores.
+def bore_heights(
+    cube: Cube, nodes: Nodes, fit: NodeFit, good: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """At each node, how much of the fitted depth is its bores' height, and that figure's error.
 
     It takes both signs, foam and sharp crests: a pale bed is bright, and swell may be sharp.
     """
     if not good.any():
-        return np.zeros(len(good))
+        return np.zeros(len(good)), np.zeros(len(good))
+    apparent = fit.depth_m
+    # The swash and the beach are dark too, so unbroken water is sought in the deeper half.
+    outer = good & (apparent >= np.median(apparent[good]))
+    foam = _foam(cube, nodes, good, outer)
     sharp = ((nodes.mean(np.where(good, fit.bound_share, np.nan)) - 0.2) / 0.3).clip(0, 1)
-    foam = _foam(cube, nodes, good)
+    sharp *= fit.main_k * apparent < _BREAKING_KH
     # Waves break where it is shallower than where they do not. Glare is bright at any depth.
-    unbroken_m = np.median(fit.depth_m[good & (foam == 0)])
-    return foam * sharp * (fit.depth_m < unbroken_m) * (fit.main_k * fit.depth_m < _BREAKING_KH)
+    broken = foam * sharp * (apparent < np.median(apparent[outer & (foam == 0)]))
+    height = apparent - apparent / (1 + _BORE_HEIGHT * broken)
+    unseen = np.minimum(apparent - apparent / (1 + _BREAKING_HEIGHT * sharp), _UNSEEN_BORE_M)
+    # No height is measured, so two errors reach down to none, and up to what might be unseen.
+    return height, np.maximum(height, unseen - height) / 2
 
 
-def _foam(cube: Cube, nodes: Nodes, good: np.ndarray) -> np.ndarray:
+def _foam(cube: Cube, nodes: Nodes, good: np.ndarray, outer: np.ndarray) -> np.ndarray:
     """0 at the surf's outer edge, where the time exposure is half as bright as it gets, to 1."""
     cells = (nodes.centres - cube.cell_matrix[:, 2]) @ np.linalg.inv(cube.cell_matrix[:, :2]).T
     columns, rows = np.rint(cells).astype(int).T
@@ -44,7 +55,7 @@ def _foam(cube: Cube, nodes: Nodes, good: np.ndarray) -> np.ndarray:
     if cube.antenna is not None and good.sum() > 8:
         reach = np.log(np.linalg.norm(nodes.centres - cube.antenna, axis=1) + 100)
         level = level - np.polynomial.Polynomial.fit(reach[good], level[good], 1)(reach)
-    low, high = np.quantile(level[good], (0.1, 0.95))
+    low, high = np.quantile(level[outer], 0.2), np.quantile(level[good], 0.95)
     # Differences well under the waves' own flicker are the chance of a short record.
     flicker = cube.frames[:, rows[good], columns[good]].std(axis=0).mean()
     return (2 * (level - low) / max(high - low, 0.3 * flicker, 1e-9) - 1).clip(0, 1)

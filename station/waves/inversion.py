@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from station.waves import linear, maps, node_fit
-from station.waves.breakers import broken_share
+from station.waves.breakers import bore_heights
 from station.waves.cube import Cube
 from station.waves.currents import Settled, settle
 from station.waves.inverse_fft import inverse_fft_samples
@@ -187,15 +187,16 @@ def _node_values(cube: Cube, survey: _Survey, peak_omega: float) -> dict[str, np
     samples, nodes, settled = survey.samples, survey.nodes, survey.settled
     centre = node_fit.centre_offsets(samples, survey.fit)
     aside = np.linalg.norm(centre, axis=1) / (np.median(survey.plan.sigma) * cube.cell_m)
-    broken = broken_share(cube, nodes, survey.fit, survey.good)
+    # A node on land sees waves too, but only at the rim of its window.
+    ashore = aside > 0.95
+    bores = bore_heights(cube, nodes, survey.fit, survey.good & ~ashore)
     gain = look_gain(samples["k"], nodes.centres[:, None], cube.antenna)
-    values = maps.depths(samples, settled, nodes, broken, aside)
+    values = maps.depths(samples, settled, nodes, bores, aside)
     values |= maps.local_waves(samples, survey.fit, nodes, peak_omega, gain)
     for axis, way in enumerate(("east", "north")):
         values[f"current_{way}_ms"] = settled.flow_ms[:, axis]
         values[f"current_{way}_error_ms"] = settled.flow_error_ms[:, axis]
-    # A node on land sees waves too, but only at the rim of its window.
-    return {name: np.where(aside > 0.95, np.nan, band) for name, band in values.items()}
+    return {name: np.where(ashore, np.nan, band) for name, band in values.items()}
 
 
 def _stretches(cube: Cube) -> list[Cube]:

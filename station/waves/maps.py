@@ -3,7 +3,6 @@
 import numpy as np
 
 from station.waves import linear
-from station.waves.breakers import BORE_HEIGHT
 from station.waves.currents import Settled
 from station.waves.node_fit import DEEPEST_M, RAGGED, NodeFit, believed
 from station.waves.nodes import Nodes
@@ -21,9 +20,13 @@ _LEAST_EXPLAINED = 2 / 3
 
 
 def depths(
-    samples: np.ndarray, settled: Settled, nodes: Nodes, broken: np.ndarray, aside: np.ndarray
+    samples: np.ndarray,
+    settled: Settled,
+    nodes: Nodes,
+    bores: tuple[np.ndarray, np.ndarray],
+    aside: np.ndarray,
 ) -> dict[str, np.ndarray]:
-    """Per node, NaN where unresolved. `broken` is how far each node's waves are bores.
+    """Per node, NaN where unresolved. `bores` holds their heights and errors.
 
     `aside` is how far from the node their centre lies, in sigmas of its window.
     """
@@ -42,13 +45,12 @@ def depths(
         & (settled.variance + skew**2 < _MOST_DEPTH_ERROR**2)
         & ((fit.scatter < 0.9 * RAGGED) | (explained > _LEAST_EXPLAINED))
     )
-    apparent = np.where(known, fit.depth_m, np.nan)
-    depth = apparent / (1 + BORE_HEIGHT * broken)
+    height, height_error = bores
+    depth = np.where(known, fit.depth_m - height, np.nan)
     # Whatever scatters the waves about the shell also shifts them, and that does not average out.
     shares = (fit.scatter, skew, _DEPTH_FLOOR, _SHARP_FLOOR * fit.bound_share, _RIM * aside)
     variance = depth**2 * (settled.variance + sum(share**2 for share in shares)) + _DEPTH_FLOOR_M**2
-    # No height is measured, so two errors reach from no correction for bores to twice as much.
-    return {"depth_m": depth, "depth_error_m": np.sqrt(variance + ((apparent - depth) / 2) ** 2)}
+    return {"depth_m": depth, "depth_error_m": np.sqrt(variance + height_error**2)}
 
 
 def local_waves(

@@ -17,7 +17,7 @@ from storage.formats.plan_frames import PlanFrames
 from storage.times import Span, dated
 
 # Raise it when the same inputs would give another result.
-VERSION = 2
+VERSION = 3
 
 
 def analyse_video(plan: PlanFrames, settings: Settings, crs: str | None = None) -> Findings:
