@@ -33,6 +33,8 @@ _MOST_WAVES_ASHORE = 0.2
 _OPEN_SEA_M, _BEACH_M = 60.0, 100.0
 # Flicker narrower than twice this is a streak of interference, or a road.
 _TONGUE_M = 12.0
+# Coarser cells blur the breakers into the beach, and slower rotations miss the waves' travel.
+_COARSE_M, _SLOW_S = 12.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,18 @@ def find_shore(scan: GridScan, echoes: Echoes, method: Method = "auto") -> Shore
         if shore.parts or method == "deviation":
             return shore
     shore = _by_mean(levelled(echoes.mean, scan), echoes.deviation, scan, waves)
-    if method == "mean" or not shore.parts or waves.sum() < _LEAST_LAND * scan.valid.sum():
-        return shore
-    # Where waves run, the mean image also has the edges of the surf.
-    if _plain(shore.parts) and not _behind_beach(np.vstack(shore.parts), waves, scan.cell_m):
+    if method == "mean" or not shore.parts or _is_coast(shore.parts, scan, waves):
         return shore
     return Shore((), scan.valid)
+
+
+def _is_coast(parts: tuple[np.ndarray, ...], scan: GridScan, waves: np.ndarray) -> bool:
+    """Where waves run, or could run unseen, the mean image also has the edges of the surf."""
+    if waves.sum() < _LEAST_LAND * scan.valid.sum():
+        slow = len(scan.echo) > 1 and np.median(np.diff(scan.times_s)) > _SLOW_S
+        return not slow or _plain(parts)
+    behind = _behind_beach(np.vstack(parts), waves, scan.cell_m)
+    return scan.cell_m <= _COARSE_M and _plain(parts) and not behind
 
 
 def _by_deviation(deviation: np.ndarray, scan: GridScan, waves: np.ndarray) -> Shore:
@@ -97,7 +105,7 @@ def _by_deviation(deviation: np.ndarray, scan: GridScan, waves: np.ndarray) -> S
         own = cv2.GaussianBlur(near, (0, 0), 1) if faint else near
         wetness = np.where(border, (own - dry) / np.maximum(wet - dry, 1e-9), ~land)
         parts = _traced(wetness, thin(canny(grey, 2, 0.55 * step, 0.8 * step)), valid)
-        if parts and (not faint or _plain(parts)):
+        if parts and (not faint or (scan.cell_m <= _COARSE_M and _plain(parts))):
             return Shore(parts, sea, "deviation")
     return Shore((), valid)
 

@@ -55,9 +55,11 @@ def _in_window(cube: Cube, window: tuple[slice, slice], size: int) -> tuple[floa
     speed = omega[:, None, None] / k
     possible = (speed > _SLOWEST_MS) & (speed < np.sqrt(linear.GRAVITY / k) + _FLOW_MS)
     possible &= (k * size * cube.cell_m > 3 * np.pi) & (contrast > _LEAST_CONTRAST)
+    # The surf's groups may outshine its waves, but they go on rising to the lowest frequency.
+    possible &= level == ndimage.maximum_filter(level, (5, 3, 3), mode=("nearest", "wrap", "wrap"))
+    possible[:2] = False
     best = np.unravel_index(np.argmax(level * possible), level.shape)
-    # The highest cell at the lowest frequency is the flank of something slower than any wave.
-    if not possible[best] or best[0] < 2:
+    if not possible[best]:
         return 0, None
     near = np.linalg.norm(vectors - vectors[best[1:]], axis=-1) < 0.3 * k[best[1:]] + k[0, 1]
     weight = power**2 * near * (abs(omega / omega[best[0]] - 1) < 0.2)[:, None, None]

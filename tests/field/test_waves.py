@@ -1,13 +1,32 @@
 """Real radar bytes, and real waves over a real survey."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from station.radar.echoes import summarise
+from station.radar.shoreline import find_shore
+from station.waves.cube import Cube
 from station.waves.inversion import Settings, invert
+from station.waves.peak import find_peak
+from storage.formats.radar import read_radar
 from storage.formats.raster_files import read_raster
 from storage.formats.wamos import read_pol
 from tests.commands import run
 from tests.station.waves.scores import against_castelldefels, against_torrey, torrey_cube
+
+
+@pytest.fixture(scope="module")
+def shore_radar(field):
+    return read_radar([field / "shore-radar" / "frames"], None, None)
+
+
+def coarser(scan, cells):
+    count, rows, columns = np.array(scan.echo.shape) // (1, cells, cells)
+    blocks = scan.echo[:, : rows * cells, : columns * cells].reshape(count, rows, cells, -1, cells)
+    echo, matrix = blocks.mean(axis=(2, 4)).astype("u1"), scan.cell_matrix * (cells, cells, 1)
+    return replace(scan, echo=echo, cell_matrix=matrix, valid=np.ones(echo.shape[1:], bool))
 
 
 def test_wamos_pulses_and_sums(field):
@@ -42,6 +61,33 @@ def test_sharp_crests_and_bores_at_torrey_pines(field):
     assert scores["within_2_errors"] >= 0.8
     # The crests are unbroken tracks over the inner 30% of the profile.
     assert scores["coverage"] >= 0.3
+
+
+def test_a_picture_of_nothing_but_surf_is_within_its_errors(field):
+    whole, inner = torrey_cube(field), np.s_[..., :24, 40:110]
+    surf = Cube(
+        whole.frames[:480:2][inner],
+        whole.times_s[:480:2],
+        whole.cell_matrix + np.array([[0, 0, 100], [0, 0, -45]]),
+        whole.sea[inner],
+    )
+    # With no unbroken water to measure the foam from, its bores read 0.6 m too deep.
+    assert against_torrey(field, invert(surf, Settings()).maps)["within_2_errors"] >= 0.8
+
+
+@pytest.mark.parametrize(("cells", "turns"), [(5, 1), (7, 1), (10, 1), (1, 5)])
+def test_coarse_cells_and_slow_rotations_outline_no_breakers(shore_radar, cells, turns):
+    scan = coarser(shore_radar, cells)
+    scan = replace(scan, echo=scan.echo[::turns], times_s=scan.times_s[::turns])
+    assert find_shore(scan, summarise(scan)).parts == ()
+
+
+def test_the_groups_of_a_real_surf_do_not_hide_its_peak(shore_radar):
+    scan = coarser(shore_radar, 4)
+    peak = find_peak(Cube(scan.echo, scan.times_s, scan.cell_matrix, scan.valid))
+    # A plain FFT's figures, within one cell of its spectrum.
+    assert peak.period_s == pytest.approx(9.2, abs=0.6)
+    assert peak.wavelength_m == pytest.approx(53, abs=8)
 
 
 def test_a_real_shore_radar_shows_its_waves_and_outlines_no_breakers(field, tmp_path):
