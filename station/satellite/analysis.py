@@ -40,6 +40,10 @@ _FELT_KH = 1.6
 _MOST_ERROR = 0.3
 # Steep waves outrun linear theory, by an amount that one picture cannot measure.
 _DEPTH_FLOOR_M = 0.2
+_TAKEN_ON_TRUST = (
+    "the depths and their errors hold only if these waves' period is {:.1f} s, which one picture "
+    "cannot confirm; each 10% in it is 20% or more in depth"
+)
 _REASONS = {
     "cloud": "cloud: the sea is hidden",
     "no_sea": "no_sea: the area holds no open water",
@@ -175,7 +179,8 @@ def _by_period(
     )
     if period is None or reason.startswith(("wrong_period", "no_shoaling")):
         return Analysis(maps, np.zeros(0), reason)
-    return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis)
+    notes = () if reason or lag else (_TAKEN_ON_TRUST.format(period.seconds),)
+    return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis, notes=notes)
 
 
 def _believed(

@@ -55,6 +55,12 @@ def test_a_swell_s_period_is_not_put_on_a_wind_sea_that_shoals(own_period_s):
     assert np.nanmax(found.maps.bands["peak_direction_ambiguous"]) == 0
 
 
+def test_a_period_that_nothing_confirms_is_named_beside_its_depths(beach):
+    found = analysed(beach)
+    assert not found.reason
+    assert "only if these waves' period is 10.0 s" in found.notes[0]
+
+
 @pytest.mark.parametrize("period_s", [None, 10, 16])
 def test_the_lag_stands_whatever_period_is_given(beach, period_s):
     found = two_bands(beach, period_s)
