@@ -153,7 +153,7 @@ def _by_keypoints(reference: Reference, detail: Detail) -> np.ndarray | None:
 
 def _keypoint_pairs(reference: Reference, detail: Detail) -> tuple[np.ndarray, np.ndarray] | None:
     """Matching directions on the map's axes and in the camera's frame, if there are enough."""
-    if min(reference.firm, len(find_corners(detail))) < LEAST_LANDMARKS:
+    if reference.firm < LEAST_LANDMARKS or len(find_corners(detail)) < LEAST_LANDMARKS:
         return None
     own, theirs = detail.keypoints.match(reference.keypoints)
     world = reference.landmarks.camera.rays(reference.keypoints.pixels[theirs])
