@@ -1,6 +1,6 @@
 """Quick questions on how processing is keeping up."""
 
-from storage.database import Database
+from storage.database import Database, to_json
 from storage.inventory import frozen_rounds
 
 
@@ -14,12 +14,13 @@ def waiting_rounds(db: Database) -> set[int]:
 def waiting_since(db: Database) -> int | None:
     """The Unix time since which some round has been waiting to be processed at all."""
     waiting = "FROM rounds WHERE id NOT IN (SELECT round_id FROM mosaics) AND EXISTS "
-    waiting += "(SELECT 1 FROM views WHERE round_id = rounds.id)"
+    waiting += "(SELECT 1 FROM views WHERE round_id = rounds.id) "
+    waiting += "AND id NOT IN (SELECT value FROM json_each(?))"
     sql = f"""SELECT min(CASE origin WHEN 'capture' THEN time ELSE (
                   SELECT max(e.time) FROM ledger e WHERE target IS NOT NULL OR EXISTS
                   (SELECT 1 FROM claims WHERE entry_id = e.id AND subject = 'images')) END)
               {waiting}"""
-    return db.value(sql)
+    return db.value(sql, (to_json(list(frozen_rounds(db))),))
 
 
 def spans_entered(db: Database, after_id: int) -> list[tuple[int, int]]:
@@ -36,7 +37,7 @@ def latest_gaps(db: Database, limit: int) -> list[tuple[int, str]]:
                  WHEN NOT found AND EXISTS (SELECT 1 FROM positions WHERE shoreline_id = s.id)
                  THEN 'misses_transects' ELSE '' END
              FROM shorelines s WHERE source = 'camera' AND origin = 'detected' AND reason != 'night'
-             ORDER BY time DESC LIMIT ?"""
+             AND NOT undone ORDER BY time DESC LIMIT ?"""
     return [(second, reason) for second, reason in db.rows(sql, (limit,))]
 
 

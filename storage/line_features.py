@@ -23,7 +23,7 @@ def flag_other_features(db: Database) -> Counter[str]:
 
     Returns how many lines in force are flagged, by their feature. A tie goes to the one asked for.
     """
-    sql = f"SELECT settings, count(*) FROM shorelines WHERE {_DETECTED} GROUP BY settings"
+    sql = f"SELECT settings, count(*) FROM shorelines WHERE {_DETECTED} AND NOT undone GROUP BY 1"
     groups = defaultdict(list)
     for text, count in db.rows(sql):
         settings = json.loads(text)

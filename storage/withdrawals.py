@@ -61,26 +61,27 @@ def delete_view(db: Database, view_id: int) -> None:
         db.execute("DELETE FROM views WHERE id = ?", (view_id,))
 
 
-def settle_round(db: Database, round_id: int) -> None:
-    """Date a round by its first view. With none it goes, and decisions on its line are shelved."""
+def settle_round(db: Database, round_id: int, frozen: bool) -> None:
+    """Date a round by its first view. With none it goes, and decisions on its line are shelved.
+
+    So is the line itself of a `frozen` round, which has lost the pictures to draw it again from.
+    """
     first = db.value("SELECT min(time) FROM views WHERE round_id = ?", (round_id,))
     if first is not None:
         db.execute("UPDATE rounds SET time = ? WHERE id = ?", (first, round_id))
         if db.execute(
             "UPDATE shorelines SET undone = 0, round_id = ? "
-            f"WHERE {_AT} AND undone = {_ROUND_WITHDRAWN}",
-            (round_id, first, "camera"),
+            f"WHERE {_AT} AND undone = {_ROUND_WITHDRAWN} AND (decided IS NOT NULL OR ?)",
+            (round_id, first, "camera", frozen),
         ).rowcount:
             shorelines.settle(db, "camera", first)
         return
     own = (round_id,)
     lines = db.rows("SELECT DISTINCT source, time FROM shorelines WHERE round_id = ?", own)
-    db.execute("DELETE FROM shorelines WHERE round_id = ? AND origin = 'detected'", own)
-    db.execute(
-        f"UPDATE shorelines SET undone = {_ROUND_WITHDRAWN} "
-        "WHERE round_id = ? AND decided IS NOT NULL AND NOT undone",
-        own,
-    )
+    standing = "WHERE round_id = ? AND NOT undone"
+    if not frozen:
+        db.execute(f"DELETE FROM shorelines {standing} AND origin = 'detected'", own)
+    db.execute(f"UPDATE shorelines SET undone = {_ROUND_WITHDRAWN} {standing}", own)
     for table in ("shorelines", "jobs"):
         db.execute(f"UPDATE {table} SET round_id = NULL WHERE round_id = ?", own)
     for source, second in lines:

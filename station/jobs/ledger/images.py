@@ -100,7 +100,7 @@ def _match(station: Station, known: list[View], scratch: Database) -> None:
     wanted = {_place(v.exposure): v for v in images.views_between(scratch, Span(None, None))}
     staying = {image for view in wanted.values() for image in view.images.values()}
     present = {image for view in known for image in view.images.values()}
-    dropped = inventory.dropped_paths(db)
+    dropped, frozen = inventory.dropped_paths(db), inventory.frozen_rounds(db)
     rounds: dict[int, int] = {}
     for view in known:
         new = wanted.get(_place(view.exposure))
@@ -128,8 +128,9 @@ def _match(station: Station, known: list[View], scratch: Database) -> None:
                 whole = withdrawals.bring_back(db, root, image)
             if not whole:
                 inventory.mark_dropped(db, image_id)
+    frozen = (frozen - set(rounds.values())) | inventory.frozen_rounds(db)
     for round_id in {view.round_id for view in known} | set(rounds.values()):
-        withdrawals.settle_round(db, round_id)
+        withdrawals.settle_round(db, round_id, round_id in frozen)
 
 
 def _round_with_room(db: Database, round_ids: Iterator[int], exposure: Exposure) -> int | None:

@@ -197,3 +197,17 @@ def test_a_write_off_covers_neither_a_replacement_nor_a_file_that_is_found(measu
     assert "write-off" in run("-C", measured, "verify").err
     assert "1 file that had been written off" in run("-C", measured, "write-off").out
     assert run("-C", measured, "verify", "--json").json["unlisted"] == []
+
+
+def test_lines_whose_pictures_were_pruned_come_back_with_their_ingest(measured):
+    rules = 'original_days = 30\noriginal_kinds = ["timex"]\nmin_free_gb = 0'
+    stations.edit_config(measured, "[alerts]", f"[retention]\n{rules}\n[alerts]")
+    before = exported(measured, "positions")
+    assert run("-C", measured, "prune", "--json").json["originals"] >= 2
+    run("-C", measured, "undo")
+    assert exported(measured, "positions") == []
+    run("-C", measured, "undo", 6)
+    run("-C", measured, "process")
+    assert exported(measured, "positions") == before
+    with stations.clock_moved(1):
+        assert run("-C", measured, "status", "--json").json["problems"] == {}
