@@ -22,11 +22,20 @@ _POLL_S = 0.25
 
 
 class FixedCameras:
-    """Begins at once. Only the thread that made it touches the database."""
+    """Begins at once. Only the thread that made it touches the database.
+
+    No camera is waited for longer than `spare_s`.
+    """
 
     def __init__(
-        self, station: Station, presets: Sequence[PresetConfig], clock: Clock, keep_sequence: bool
+        self,
+        station: Station,
+        presets: Sequence[PresetConfig],
+        clock: Clock,
+        keep_sequence: bool,
+        spare_s: float,
     ) -> None:
+        self._spare_s = spare_s
         self._station, self._clock, self._keep_sequence = station, clock, keep_sequence
         began = clock.now()
         self._in_use = {s for p in presets for s in times_in_use(station, p.name, began)}
@@ -70,7 +79,7 @@ class FixedCameras:
                 raise
             with closing(video):
                 try:
-                    video.wait_until_live(preset.recovery_s)
+                    video.wait_until_live(min(preset.recovery_s, self._spare_s))
                 finally:
                     self._start.arrive()
                 self._start.wait()

@@ -1,6 +1,7 @@
 """One round: every preset watched, reduced and archived."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import astuple, dataclass, field
@@ -94,15 +95,18 @@ def capture_round(
     keep_sequence: bool = False,
     should_stop: Callable[[], bool] = lambda: False,
     progress: Progress = no_progress,
+    within_s: float = math.inf,
 ) -> CaptureReport:
     """Capture each preset now. One that fails does not stop the others.
 
     `should_stop` is asked about every second. Once it says so, the exposure under way is dropped.
-    With `keep_sequence`, each view's frames are kept too.
+    With `keep_sequence`, each view's frames are kept too. The next round is due `within_s`, and a
+    dead fixed camera is not waited for so long that the others would miss it.
     """
     presets = require_presets(station)
     work = _Round(station, rig, keep_sequence, progress)
-    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence)
+    spare_s = within_s - station.config.capture.exposure_s if len(presets) > 1 else math.inf
+    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence, spare_s)
     try:
         with closing(fixed), suppress(Stopped), rig.waiter.watching(should_stop):
             for preset in work.reach_head():

@@ -25,7 +25,9 @@ def perform(
     """`kind` is capture, move, snapshot or camera_status. The result is plain data."""
     if kind == "capture":
         keep = storm(station, rig.clock.now()).active
-        return asdict(capture_round(station, rig, keep_sequence=keep, should_stop=should_stop))
+        return asdict(
+            capture_round(station, rig, keep_sequence=keep, should_stop=should_stop, **arguments)
+        )
     with rig.waiter.watching(should_stop):
         if kind == "move":
             return controls.move_camera(station, rig, **arguments)

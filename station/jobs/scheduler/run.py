@@ -147,7 +147,9 @@ class Scheduler:
         if doubt := clock_check.doubt(self._station, self._clock):
             state, result = "failed", doubt
         else:
-            state, result = self._use_camera("capture", {}, pausable=kind == "round")
+            limit = {"within_s": (self._slot - due).total_seconds()} if self._slot else {}
+            scheduled = kind == "round"
+            state, result = self._use_camera("capture", limit if scheduled else {}, scheduled)
         status, reason = round_outcome(result) if state == "done" else ("failed", result)
         round_id = result["round_id"] if state == "done" else None
         if status != "done" and self._should_stop():

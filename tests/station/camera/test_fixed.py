@@ -188,6 +188,17 @@ def test_the_scheduler_raises_and_clears_an_alert_for_each_camera(tmp_path):
     assert health(roof.station, roof.clock.now()).camera == "the last round got no view of c3"
 
 
+def test_a_dead_camera_is_not_waited_for_past_the_next_round(tmp_path):
+    write_frames(tmp_path)
+    with dead_address() as dead:
+        presets = camera("c1", "frames") + camera("c2", dead, "recovery_s = 600")
+        roof = Roof(tmp_path, "[schedule]\nevery_s = 3", presets, capture="exposure_s = 2.7")
+        began = time.monotonic()
+        roof.run(5.9 / 3600)
+    assert roof.outcomes() == ["partial"] and time.monotonic() - began < 30
+    roof.station.close()
+
+
 @pytest.mark.parametrize(
     ("section", "presets", "command", "cause"),
     [
