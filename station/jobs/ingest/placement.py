@@ -21,7 +21,9 @@ def view_for(db: Database, exposure: Exposure, kind: str) -> View | None:
     """The stored view that a picture is a product of."""
     for view in _near(db, exposure.time, SAME_MOMENT, exposure.preset):
         known = view.images.get(kind)
-        if not known or picture_second(known) == to_seconds(exposure.time):
+        # Two views of a preset cannot begin in one second.
+        taken = (picture_second(known), to_seconds(view.exposure.time)) if known else ()
+        if not known or to_seconds(exposure.time) in taken:
             return view
     return None
 

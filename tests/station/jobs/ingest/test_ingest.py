@@ -57,6 +57,16 @@ def test_bad_pictures_are_set_aside_and_the_rest_go_on(folder, tmp_path):
         }
 
 
+def test_a_second_picture_of_a_kind_at_a_view_s_own_time_is_set_aside(folder, tmp_path):
+    save(tmp_path / "in", picture())
+    save(tmp_path / "in", picture(), time=NOON + 5, kind="snap")
+    run("-C", folder, "ingest", tmp_path / "in")
+    rival = save(tmp_path / "later", picture(70), kind="snap")
+    report = run("-C", folder, "ingest", rival, "--json", status=(0, 1, 2)).json
+    assert list(report["set_aside"]) == [str(rival)]
+    assert [len(views) for views in rounds_of(folder)] == [1]
+
+
 def test_an_original_is_never_overwritten(folder, tmp_path):
     first = save(tmp_path / "a", picture())
     run("-C", folder, "ingest", first)
