@@ -1,6 +1,7 @@
 """The server that `strandline dashboard` becomes: `python -m dashboard HOST PORT UPLOAD_MB`."""
 
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from streamlit import net_util
@@ -27,6 +28,8 @@ def serve(host: str, port: str, upload_limit_mb: str) -> None:
         "global.developmentMode": "false",
         **{f"theme.{name}": value for name, value in STREAMLIT_THEME.items()},
     }
+    # Now, so that the first visitor does not wait for the libraries.
+    import_module("dashboard.views.shoreline")
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(Path(__file__).with_name("app.py")), *flags], prog_name="strandline")
 

@@ -89,12 +89,32 @@ def export_rows(
 
 
 def rows(
-    db: Database, selection: Selection = EVERYTHING, columns: Sequence[str] = EXPORT_COLUMNS
+    db: Database,
+    selection: Selection = EVERYTHING,
+    columns: Sequence[str] = EXPORT_COLUMNS,
+    lines: Sequence[int] | None = None,
 ) -> Iterator[tuple[Any, ...]]:
-    """Streamed in order of time, which is ISO text; the column `seconds` is Unix time."""
+    """Streamed in order of time, which is ISO text; the column `seconds` is Unix time.
+
+    `lines` are the ids of the only lines to read.
+    """
     spelled = {"time": ISO_TIME, "seconds": "time"}
     listed = ", ".join(spelled.get(column, column) for column in columns)
-    return select(db, listed, selection, _IN_ORDER)
+    if lines is None:
+        return select(db, listed, selection, _IN_ORDER)
+    among = "AND shoreline_id IN (SELECT value FROM json_each(?))"
+    return select(db, listed, selection, f"{among} {_IN_ORDER}", to_json(lines))
+
+
+def spread_lines(db: Database, span: Span, most: int) -> list[int]:
+    """The ids of up to `most` of each source's lines in force, evenly drawn through its record."""
+    sql = (
+        "SELECT group_concat(id) FROM (SELECT id, source FROM shorelines "
+        "WHERE in_force AND time BETWEEN ? AND ? ORDER BY time) GROUP BY source"
+    )
+    each = (np.fromstring(ids, np.int64, sep=",") for (ids,) in db.execute(sql, span.seconds))
+    drawn = (ids[np.arange(most) * (len(ids) - 1) // (most - 1)] for ids in each)
+    return [number for ids in drawn for number in np.unique(ids).tolist()]
 
 
 def count(db: Database, selection: Selection, most: int) -> int:
@@ -145,11 +165,11 @@ def crossing_lines(db: Database, selection: Selection) -> set[int]:
     return {shoreline_id for (shoreline_id,) in found}
 
 
-def select(db: Database, columns: str, selection: Selection, tail: str) -> Any:
+def select(db: Database, columns: str, selection: Selection, tail: str, *bound: Any) -> Any:
     """A cursor on the selected positions in force. `tail` is SQL that follows the condition."""
     condition, parameters = _condition(selection)
     sql = f"SELECT {columns} FROM current_positions WHERE {condition} {tail}"
-    return db.connection.execute(sql, parameters)
+    return db.connection.execute(sql, (*parameters, *bound))
 
 
 def _condition(selection: Selection) -> tuple[str, list[Any]]:

@@ -21,6 +21,8 @@ from storage.records import Selection, Transect
 _MAP_SHARE, _MAP_HEIGHT = 0.32, 480
 _SHADES = 9
 _MOST_TARGETS = 600
+# About ten for each point that a long series is thinned to.
+_MOST_LINES = 5000
 # Over a shorter record a rate per year is mostly the weather.
 _LEAST_DAYS = 30
 
@@ -64,7 +66,7 @@ def _series(page: Page, rates: pd.DataFrame, selection: Selection) -> None:
         )
         rate = rates.iloc[names.index(name)].to_dict()
         aside(f"{_basis(rate)}. Click a point to reach its image.")
-    frame = series.transect_series(page.station, name, selection)
+    frame = series.sampled_series(page.station, name, selection, _MOST_LINES)
     figure = transect_figure(page, frame, rate, change.list_events(page.station))
     if (point := clicked(figure, f"series-{names.index(name)}")) is not None:
         for chosen in frame[frame["shoreline_id"] == point].to_dict("records"):

@@ -85,5 +85,5 @@ def pool(values: Pooled, groups: np.ndarray, size: int) -> Pooled:
     """Merge into `size` groups, as if from the positions themselves."""
     count = np.bincount(groups, values.count, size)
     mean = np.bincount(groups, values.count * values.mean_m, size) / np.where(count, count, np.nan)
-    between = values.count * np.nan_to_num(values.mean_m - mean[groups]) ** 2
+    between = np.fmax(values.count * (values.mean_m - mean[groups]) ** 2, 0)
     return Pooled(count.astype(int), mean, np.bincount(groups, values.squares + between, size))

@@ -1,7 +1,7 @@
 """Reading the history quickly, however long it is. Nothing here writes or locks.
 
-All but `transect_series` and `line_near` come from the daily summaries, so they select whole
-local days, and use the good and doubtful positions.
+All but the series of one transect and `line_near` come from the daily summaries, so they select
+whole local days, and use the good and doubtful positions.
 """
 
 from collections.abc import Iterator
@@ -135,10 +135,20 @@ def transect_series(station: Station, name: str, selection: Selection = EVERYTHI
         ...     transect_series(station, "south")["position_m"].round(-1).tolist()
         [50.0, 50.0, 50.0]
     """
-    columns = positions.SERIES_COLUMNS
-    rows = positions.rows(
-        station.db, replace(selection, transects=(name,)), ("seconds", *columns[1:])
-    )
+    return _series(station, name, selection)
+
+
+def sampled_series(station: Station, name: str, selection: Selection, most: int) -> pd.DataFrame:
+    """The same from at most so many lines of each source, for a chart of a long record."""
+    lines = positions.spread_lines(station.db, selection.span, most)
+    return _series(station, name, selection, lines)
+
+
+def _series(
+    station: Station, name: str, selection: Selection, lines: list[int] | None = None
+) -> pd.DataFrame:
+    columns, one = positions.SERIES_COLUMNS, replace(selection, transects=(name,))
+    rows = positions.rows(station.db, one, ("seconds", *columns[1:]), lines)
     frame = pd.DataFrame(list(rows), columns=columns)
     frame["time"] = pd.to_datetime(frame["time"], unit="s", utc=True)
     types = {c: float for c in columns if c.endswith("_m")}

@@ -40,6 +40,13 @@ def station(tmp_path_factory):
         yield station
 
 
+def test_a_sampled_series_spans_the_record_and_a_short_one_is_whole(station):
+    whole = series.transect_series(station, "A")
+    few = series.sampled_series(station, "A", Selection(), 11)
+    assert few.equals(whole.iloc[np.arange(11) * (len(whole) - 1) // 10].reset_index(drop=True))
+    assert series.sampled_series(station, "A", Selection(), 1000).equals(whole)
+
+
 def test_a_spike_within_the_tidal_range_is_flagged_and_kept_but_a_storm_is_not(station):
     frame = series.transect_series(station, "A")
     assert list(frame.index[frame["quality"] == "outlier"]) == [SPIKE]
