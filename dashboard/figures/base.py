@@ -33,6 +33,7 @@ def styled(figure: go.Figure, height: int) -> go.Figure:
             "y": 1.0,
             "yanchor": "bottom",
             "itemsizing": "constant",
+            "bgcolor": "rgba(0,0,0,0)",
         },
         colorway=theme.SERIES,
         hovermode="closest",

@@ -37,16 +37,15 @@ def transect_figure(
     for source, own in frame.groupby("source"):
         usable, name = own[own["quality"].isin(_GOOD)], in_figure(source) + step
         corrected, colour = usable["corrected_m"].notna().any(), colours[str(source)]
+        good = usable[usable["quality"] == "good"]
         error = {
-            "array": usable["uncertainty_m"].to_numpy(),
+            "array": good["uncertainty_m"].to_numpy(),
             "thickness": 1,
             "width": 0,
             "color": colour,
         }
-        sure = {
-            "marker": {"color": colour, "size": 4 if days else 7},
-            "error_y": None if days else error,
-        }
+        marker = {"color": colour, "size": 4 if days else 7}
+        sure = {"marker": marker, "error_y": None if days else error}
         if corrected:
             faint = {
                 "color": colour,
@@ -55,10 +54,10 @@ def transect_figure(
                 "opacity": 0.45,
             }
             _scatter(figure, usable, "position_m", f"{name}, raw", marker=faint)
-        kind = "corrected" if corrected else "raw"
-        _scatter(
-            figure, usable, "corrected_m" if corrected else "position_m", f"{name}, {kind}", **sure
-        )
+        kind, column = ("corrected", "corrected_m") if corrected else ("raw", "position_m")
+        _scatter(figure, good, column, f"{name}, {kind}", **sure)
+        unsure = {**marker, "color": theme.YELLOW, "line": {"color": colour, "width": 1}}
+        _scatter(figure, usable.drop(good.index), column, f"{name}, doubtful", marker=unsure)
     flagged = frame[~frame["quality"].isin(_GOOD)]
     _scatter(
         figure,
