@@ -31,7 +31,7 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/pip install --quiet --no-deps coastalimagelib==1.1.0
 	for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
 
-# Train the shipped network again, in about 90 minutes on one core.
+# Train the shipped network again, in about three hours on one core.
 network: $(VENV)/.installed-train
 	$(BIN)/python -m training $(STRANDLINE_FIELD_DATA) build/training
 

@@ -78,9 +78,13 @@ def train(examples: Sequence[Example], work: Path) -> dict[str, tuple[Path, list
             if len(example.line) and (example.site in sites or not sites):
                 groups[example.site if sites else f"{example.site}, other pictures"].append(example)
         unseen |= {name: (last.with_suffix(".onnx"), group) for name, group in groups.items()}
-    last = stage(work / "all.pt", last, examples, plan.SHARES, plan.FINAL, 5)
     bare = [painter.paint(plan.PAINTINGS + seed, bare=True) for seed in range(plan.PAINTINGS // 2)]
-    stage(work / "final.pt", last, [*examples, *bare], plan.SHARES, plan.BARE, 6)
+    last = stage(work / "longer.pt", last, [*taken, *bare], plan.SHARES, plan.LONGER, 7)
+    last = stage(work / "all.pt", last, [*examples, *bare], plan.SHARES, plan.FINAL, 8)
+    lined = {example.site for example in examples if example.oblique and len(example.line)}
+    shares = plan.SHARES | {site: plan.OBLIQUE_GAIN * plan.SHARES.get(site, 1) for site in lined}
+    shares["bare"] = plan.BARE_SHARE
+    stage(work / "final.pt", last, [*examples, *bare], shares, plan.BARE, 9)
     return unseen
 
 

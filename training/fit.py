@@ -43,7 +43,7 @@ def fit(
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, steps, pct_start=0.1, cycle_momentum=False, final_div_factor=10
     )
-    network.train()
+    network.to(memory_format=torch.channels_last).train()
     network.bn1.train(whole)
     network.layer1.train(whole).requires_grad_(whole)
     losses = []
@@ -62,12 +62,13 @@ def fit(
         losses.append(loss.item())
         if (step + 1) % 100 == 0:
             _log.info("step %d of %d: loss %.3f", step + 1, steps, np.mean(losses[-100:]))
-    network.eval()
+    network.to(memory_format=torch.contiguous_format).eval()
 
 
 def _loss(
     network: Network, images: torch.Tensor, labels: torch.Tensor, weights: torch.Tensor
 ) -> torch.Tensor:
-    logits = functional.interpolate(network(images), scale_factor=float(FINEST), mode="bilinear")
+    logits = network(images.contiguous(memory_format=torch.channels_last)).contiguous()
+    logits = functional.interpolate(logits, scale_factor=float(FINEST), mode="bilinear")
     errors = functional.cross_entropy(logits, labels.long(), reduction="none")
     return (errors * weights).sum() / weights.sum().clamp(min=1)
