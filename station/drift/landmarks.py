@@ -216,13 +216,16 @@ def _correlations(windows: np.ndarray, patches: np.ndarray) -> np.ndarray:
 
     All at once, this is twice as fast as `cv2.matchTemplate`.
     """
-    from scipy import fft
-
     side, size = windows.shape[1], patches.shape[1]
-    length, places = fft.next_fast_len(side, real=True), side - size + 1
-    spectra = fft.rfft2(windows, (length, length))
-    spectra *= fft.fft(fft.rfft(patches, length), length, axis=1).conj()
-    sums = fft.irfft(fft.ifft(spectra, axis=1)[:, :places], length)[..., :places]
+    length, places = cv2.getOptimalDFTSize(side), side - size + 1
+    # NumPy is three times as quick with arrays that are already padded, and with this norm.
+    spectra, wanted = (
+        np.fft.rfft2(np.pad(each, [(0, 0), *[(0, length - each.shape[1])] * 2]), norm="ortho")
+        for each in (windows, patches)
+    )
+    spectra *= wanted.conj()
+    rows = np.fft.ifft(spectra, axis=1)[:, :places]
+    sums = np.fft.irfft(rows, length)[..., :places] * length**2
     stacked = np.square(windows).reshape(-1, side)
     energy = cv2.boxFilter(stacked, -1, (size, size), anchor=(0, 0), normalize=False)
     energy = energy.reshape(windows.shape)[:, :places, :places]

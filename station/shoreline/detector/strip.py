@@ -100,6 +100,18 @@ def crossings(distances: np.ndarray) -> np.ndarray:
     return np.where(distances.min(axis=1) < 2, distances.argmin(axis=1), np.nan)
 
 
+def nearest(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each point, the distance to the nearest of `others`, and its index.
+
+    Between two lines, comparing every pair takes less time than importing SciPy's tree.
+    """
+    if not len(points):
+        return np.zeros(0), np.zeros(0, int)
+    ours, theirs = points.astype(np.float32), others.astype(np.float32)
+    distance, index = cv2.batchDistance(ours, theirs, cv2.CV_32F, normType=cv2.NORM_L2, K=1)
+    return distance[:, 0].astype(float), index[:, 0]
+
+
 def even(line: np.ndarray, spacing: float) -> np.ndarray:
     """A line's points at equal distances of at most `spacing`, both ends included."""
     distance = np.append(0, np.hypot(*np.diff(line[:, :2], axis=0).T).cumsum())

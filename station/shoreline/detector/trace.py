@@ -6,7 +6,7 @@ import numpy as np
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.paths import path_and_regret, peak_offsets
-from station.shoreline.detector.strip import Strip
+from station.shoreline.detector.strip import Strip, nearest
 
 LEAST_POINTS = 4
 # With less support than this a line has a gap.
@@ -37,9 +37,7 @@ class Trace:
 
     def nearest_on(self, other: "Trace") -> np.ndarray:
         """For each point, the index of the nearest on another line."""
-        from scipy.spatial import KDTree
-
-        return KDTree(other.points).query(self.points)[1]
+        return nearest(self.points, other.points)[1]
 
 
 @dataclass(frozen=True)

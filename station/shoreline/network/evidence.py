@@ -7,7 +7,7 @@ import numpy as np
 
 from station.shoreline.detector import edges, fields
 from station.shoreline.detector.colour import colour_lines
-from station.shoreline.detector.strip import Strip, even, fair
+from station.shoreline.detector.strip import Strip, even, fair, nearest
 from station.shoreline.detector.trace import LEAST_SUPPORT, Lines, Trace
 from station.shoreline.detector.view import PlanView, is_grey
 from station.shoreline.network.segmentation import Segmentation, resized, squeeze
@@ -92,14 +92,12 @@ def _colour_line(view: PlanView) -> Trace | None:
 
 def apart(line: Trace, other: Trace | None) -> np.ndarray:
     """From each point of a line to another line, in units, and at most far."""
-    from scipy.spatial import KDTree
-
     unit = line.unit
     runs = fields.runs(other.support > LEAST_SUPPORT) if other else []
     parts = [even(other.points[run], unit) for run in runs if other and len(run) > 1]
     if not parts:
         return np.full(len(line.points), float(_FAR))
-    return np.minimum(KDTree(np.vstack(parts)).query(line.points)[0] / unit, _FAR)
+    return np.minimum(nearest(line.points, np.vstack(parts))[0] / unit, _FAR)
 
 
 def _swash(variance: np.ndarray | None, strip: Strip, seen: np.ndarray) -> np.ndarray:
