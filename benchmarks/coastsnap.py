@@ -25,8 +25,8 @@ from station.folder import Station
 from station.jobs.process.poses import update_poses
 from station.jobs.progress import no_progress
 from storage import calibrations, poses, shorelines
-from storage.formats import camera_json
-from storage.formats.pictures import read_picture
+from storage.formats.cameras import camera_json
+from storage.formats.imagery.pictures import read_picture
 from storage.times import ALL_TIME, from_seconds
 from tests import stations
 from tests.commands import exported, run

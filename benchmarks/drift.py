@@ -17,7 +17,7 @@ from station.jobs.process.poses import update_poses
 from station.jobs.progress import no_progress
 from station.simulation import beach, optics
 from station.simulation.scene import Scene
-from storage.formats import camera_json
+from storage.formats.cameras import camera_json
 from storage.times import ALL_TIME
 from tests import stations
 from tests.commands import exported, run

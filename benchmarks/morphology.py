@@ -19,7 +19,7 @@ from station.jobs.process.mosaic import RoundReader, render
 from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling
 from storage import images, shorelines, surf
-from storage.formats.plan_frames import read_plan_frames
+from storage.formats.imagery.plan_frames import read_plan_frames
 from tests.field import duck, morphology
 
 ROUNDS = 40_000

@@ -12,8 +12,8 @@ from station.radar.echoes import summarise
 from station.radar.shoreline import find_shore
 from station.simulation.radar import BEACH, STUDY, SURF, simulate_radar
 from station.waves.inversion import Settings, invert
-from storage.formats.radar_scans import GridScan
-from storage.formats.raster_files import read_raster
+from storage.formats.maps.raster_files import read_raster
+from storage.formats.radar.radar_scans import GridScan
 from tests.station.waves.scores import (
     against_castelldefels,
     against_every_depth,

@@ -16,8 +16,8 @@ from station.satellite.time_lag import measure_lag
 from station.satellite.waterline import wetness
 from station.simulation.satellite import SCENES, simulate_satellite
 from station.waves import linear
-from storage.formats.raster_files import read_raster
-from storage.formats.scenes import open_scene
+from storage.formats.maps.raster_files import read_raster
+from storage.formats.satellite.scenes import open_scene
 from tests.station.satellite.scores import (
     against_s2shores,
     against_truth,

@@ -12,7 +12,7 @@ from dashboard.page import Page
 from dashboard.text import aside, notice
 from station.jobs.export.seas import COLUMNS, run_lines, run_maps, run_rows
 from storage import inbox, wave_runs
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from storage.rasters import Raster
 from storage.times import Span
 from storage.wave_runs import WaveRun

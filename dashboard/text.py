@@ -7,7 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from storage.formats.argus import anonymous
+from storage.formats.imagery.argus import anonymous
 
 Level = Literal["info", "done", "warning", "error"]
 

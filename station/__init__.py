@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from station.waves.inversion import invert as invert
     from storage.errors import InputError as InputError
     from storage.errors import StrandlineError as StrandlineError
-    from storage.formats.table import ReadOptions as ReadOptions
+    from storage.formats.tables.table import ReadOptions as ReadOptions
     from storage.records import Selection as Selection
     from storage.times import Span as Span
 
@@ -58,7 +58,7 @@ _HOMES = {
     "list_imports": "station.jobs.ledger.summary",
     "undo": "station.jobs.ledger.undo",
     "withdraw": "station.jobs.ledger.withdrawal",
-    "ReadOptions": "storage.formats.table",
+    "ReadOptions": "storage.formats.tables.options",
     "Selection": "storage.records",
     "Span": "storage.times",
     "InputError": "storage.errors",

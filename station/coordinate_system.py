@@ -73,7 +73,7 @@ def scale_warning(station: "Station") -> str | None:
 def _alike(crs: str | None, recorded: str) -> bool:
     if crs is None or crs == recorded:
         return crs is not None
-    from storage.formats.crs import parse_crs
+    from storage.formats.maps.crs import parse_crs
 
     # A height datum may be added to the name: it moves nothing on the map.
     ours, theirs = (parse_crs(text).to_2d() for text in (crs, recorded))

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 
 from storage.files import checksum, safe_name
-from storage.formats import argus
+from storage.formats.imagery import argus
 from storage.times import compact
 
 ARCHIVE = PurePosixPath("archive")

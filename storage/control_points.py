@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from calibration.lens import Lens
 from storage import ledger, ledger_rows
 from storage.database import Database, to_json
-from storage.formats.camera_json import lens_from_dict, lens_to_dict
+from storage.formats.cameras.camera_json import lens_from_dict, lens_to_dict
 
 Point = tuple[float, float, float]
 Pixel = tuple[float, float]

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from storage.database import Database, Row, to_json
-from storage.formats.argus import anonymous
+from storage.formats.imagery.argus import anonymous
 from storage.times import ALL_TIME, Span, from_seconds, now, to_seconds
 
 KINDS = ("snap", "timex", "var", "bright", "dark")

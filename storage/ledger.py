@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from storage.database import Database, Row, to_json
-from storage.formats.argus import anonymous
+from storage.formats.imagery.argus import anonymous
 from storage.times import from_seconds, iso, now, to_seconds
 
 # A key begins with its Unix time, or with 0.

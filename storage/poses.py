@@ -7,7 +7,7 @@ from datetime import datetime
 
 from calibration.camera import Camera
 from storage.database import Database, Row, to_json
-from storage.formats import camera_json
+from storage.formats.cameras import camera_json
 from storage.times import ALL_TIME, Span, from_seconds, iso, to_seconds
 
 EXPORT_COLUMNS = (

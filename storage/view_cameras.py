@@ -7,7 +7,7 @@ from datetime import datetime
 from calibration.camera import Camera
 from storage import ledger_rows
 from storage.database import Database, to_json
-from storage.formats import camera_json
+from storage.formats.cameras import camera_json
 from storage.times import to_seconds
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from station.shoreline.detector.view import turned
 from station.shoreline.network.inputs import LAND, SKY, WATER
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from training.example import UNKNOWN, Example, labels_beside, with_doubt
 from training.published import turned_line
 

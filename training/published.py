@@ -11,8 +11,8 @@ import numpy as np
 from station.shoreline.detector.borders import pictured
 from station.shoreline.detector.view import Side, turned
 from station.shoreline.network.inputs import LAND, WATER
-from storage.formats.pictures import read_picture
-from storage.formats.plan_picture import read_reference_line
+from storage.formats.imagery.pictures import read_picture
+from storage.formats.imagery.plan_picture import read_reference_line
 from training.example import OUTSIDE, UNKNOWN, Example, labels_beside, with_doubt
 
 _SPANISH_SEA: dict[str, Side] = {"agrelo": "left", "cies": "right", "cadiz": "left"}

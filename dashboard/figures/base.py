@@ -12,7 +12,7 @@ import streamlit as st
 from dashboard import theme
 from dashboard.page import Page
 from dashboard.text import in_figure, next_key
-from storage.formats.pictures import encode_picture
+from storage.formats.imagery.pictures import encode_picture
 
 _AXIS = {"gridcolor": theme.FAINT, "linecolor": theme.GREY, "zeroline": False, "automargin": True}
 _CONFIG = {

@@ -20,9 +20,9 @@ from station.jobs.calibrate.pose_report import parameter_rows
 from station.jobs.surveyed import import_control_points, import_lens
 from storage import control_points, images, navigation
 from storage.control_points import Picks
-from storage.formats.gcps import GcpOptions
-from storage.formats.options import NO_OPTIONS, ReadOptions
-from storage.formats.pictures import read_picture
+from storage.formats.cameras.gcps import GcpOptions
+from storage.formats.imagery.pictures import read_picture
+from storage.formats.tables.options import NO_OPTIONS, ReadOptions
 
 _HORIZON = "(the horizon)"
 

@@ -16,10 +16,10 @@ from station.jobs.process.run import process
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
 from storage import overview
-from storage.formats.argus import anonymous
-from storage.formats.gis import Placing
-from storage.formats.options import ReadOptions
-from storage.formats.reading import Reading
+from storage.formats.imagery.argus import anonymous
+from storage.formats.maps.gis import Placing
+from storage.formats.tables.options import ReadOptions
+from storage.formats.tables.reading import Reading
 from storage.images import KINDS
 
 _RECORDS = ("Tides", "Waves", "Bed survey", "Shorelines", "Positions")

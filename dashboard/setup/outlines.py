@@ -20,7 +20,7 @@ from station.jobs.history.proposed_transects import propose_casting
 from station.jobs.history.transects import import_transects
 from storage import mosaics, transects
 from storage.errors import InputError
-from storage.formats.options import ReadOptions
+from storage.formats.tables.options import ReadOptions
 from storage.records import Transect
 
 _NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"

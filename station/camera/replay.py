@@ -13,7 +13,7 @@ import numpy as np
 from station.camera.video import Frames, paced
 from station.camera.waiter import Waiter
 from storage.errors import InputError
-from storage.formats.pictures import MAX_PIXELS, SUFFIXES, find_pictures, read_picture
+from storage.formats.imagery.pictures import MAX_PIXELS, SUFFIXES, find_pictures, read_picture
 
 Pictures = Generator[tuple[np.ndarray, bool] | None, None, None]
 

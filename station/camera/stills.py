@@ -18,7 +18,7 @@ from urllib3.exceptions import InsecureRequestWarning
 from station.camera.live import Feed, RawFrame
 from station.camera.stream import Source, StreamFeed
 from storage.errors import InputError
-from storage.formats.pictures import decode_picture, inspect_picture
+from storage.formats.imagery.pictures import decode_picture, inspect_picture
 
 _READ_S = 0.25
 _LONGEST_PAUSE_S = 0.5

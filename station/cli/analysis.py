@@ -106,8 +106,8 @@ def cast(
     from station.jobs.history.baseline import Casting, cast_transects
     from station.jobs.history.transects import transect_warnings
     from station.jobs.intake import at_site
-    from storage.formats.gis import Placing
-    from storage.formats.shorelines import read_baseline
+    from storage.formats.beach.shorelines import read_baseline
+    from storage.formats.maps.gis import Placing
 
     station = common.open_station(context)
     options = at_site(

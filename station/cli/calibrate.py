@@ -86,7 +86,7 @@ def lens(
     from calibration.boards import Board
     from station.jobs.calibrate.lenses import lens_from_photos
     from storage import control_points
-    from storage.formats import camera_json, lenses
+    from storage.formats.cameras import camera_json, lenses
 
     if out is None and zoom is None:
         raise InputError("give --out for a file, or --zoom to keep it in the station")
@@ -131,7 +131,7 @@ def joint(
     Example: strandline calibrate joint --valid-from 2024-06-01 --dry-run
     """
     from station.jobs.calibrate.joint import solve_jointly, store_jointly
-    from storage.formats.camera_json import camera_to_dict
+    from storage.formats.cameras.camera_json import camera_to_dict
 
     station, since = common.open_station(context), common.parse_time(valid_from, "--valid-from")
     with common.progress_bars() as progress:
@@ -199,7 +199,7 @@ def export(
     Example: strandline calibrate export north --out north.mat
     """
     from storage import calibrations
-    from storage.formats.lenses import write_calibration
+    from storage.formats.cameras.lenses import write_calibration
 
     station = common.open_station(context)
     name, when = station.preset(preset).name, common.parse_time(time, "--time") or now()

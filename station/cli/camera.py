@@ -171,7 +171,7 @@ def snapshot(
 
     Example: strandline camera snapshot c1 --out view.jpg
     """
-    from storage.formats.pictures import SUFFIXES, read_picture, write_picture
+    from storage.formats.imagery.pictures import SUFFIXES, read_picture, write_picture
 
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"end the name in one of {', '.join(SUFFIXES)}", out)

@@ -81,7 +81,7 @@ def import_gcps(
     Example: strandline import gcps rtk.csv --crs EPSG:2264 --units ftUS --where Code=GCP
     """
     from station.jobs.surveyed import Picking, import_control_points
-    from storage.formats.gcps import GcpOptions
+    from storage.formats.cameras.gcps import GcpOptions
 
     options = read_options(None, encoding, None, decimal, column, where, sheet, units)
     choices, picking = GcpOptions(crs, None, z, photo, layer), Picking(preset, image, pixel_origin)
@@ -107,7 +107,7 @@ def import_lens(
     Example: strandline import lens calibration.yml --size 1920x1080 --zoom 2
     """
     from station.jobs import surveyed
-    from storage.formats.camera_json import lens_to_dict
+    from storage.formats.cameras.camera_json import lens_to_dict
 
     pixels, options = parse_pair(size, "--size", "1920x1080") if size else None, read_options()
     station = open_station(context, dry_run)

@@ -87,7 +87,7 @@ def export_rates_command(
     """
     from station.jobs.history import series
     from station.jobs.history.rates import RateOptions
-    from storage.formats.reading import Reading
+    from storage.formats.tables.reading import Reading
 
     how = RateOptions(confidence, not corrected, uncertainty)
     station = common.open_station(context)

@@ -118,7 +118,7 @@ def import_shorelines(
     Example: strandline import shorelines historic.zip --column time=SURVEYED --source aerial
     """
     from station.jobs.history import imports
-    from storage.formats.gis import Placing
+    from storage.formats.maps.gis import Placing
 
     options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
     with common.progress_bars() as progress:

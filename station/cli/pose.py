@@ -102,7 +102,7 @@ def pose(
     from station.jobs.calibrate.pose import PoseOptions, solve, store_pose, write_pose
     from station.jobs.calibrate.versions import spans_governed
     from storage import control_points
-    from storage.formats.gcps import GcpOptions, read_gcps, read_horizon
+    from storage.formats.cameras.gcps import GcpOptions, read_gcps, read_horizon
 
     if preset is None and (out is None or gcps is None):
         raise InputError("give a file of points with --out, or --preset to work in the station")
@@ -140,7 +140,7 @@ def pose(
 
 def _report(solved: "SolvedPose", as_json: bool) -> None:
     from station.jobs.calibrate.pose_report import parameter_rows
-    from storage.formats import camera_json
+    from storage.formats.cameras import camera_json
 
     values: dict[str, Any] = camera_json.camera_to_dict(solved.fit.camera) | solved.report
     for warning in (*solved.notes, *values["warnings"]):

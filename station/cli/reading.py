@@ -12,8 +12,8 @@ from station.cli import common
 
 if TYPE_CHECKING:
     from station.folder import Station
-    from storage.formats.reading import Reading
-    from storage.formats.table import ReadOptions
+    from storage.formats.tables.reading import Reading
+    from storage.formats.tables.table import ReadOptions
 
 Column = Annotated[
     list[str] | None,
@@ -59,7 +59,7 @@ def read_options(
     duplicates: str | None = None,
 ) -> "ReadOptions":
     """The options as readers take them, keeping what is read in their `reading`."""
-    from storage.formats.options import ReadOptions, pairs
+    from storage.formats.tables.options import ReadOptions, pairs
 
     chosen = pairs(column, "--column", "time=Stamp"), pairs(where, "--where", "Site=north")
     return ReadOptions(

@@ -9,7 +9,7 @@ import tomlkit
 
 from station.config.loader import parse_config
 from storage.files import atomic_path, read_bytes
-from storage.formats.text import read_text
+from storage.formats.tables.text import read_text
 
 
 @contextmanager

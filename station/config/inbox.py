@@ -20,7 +20,7 @@ class ImageInboxConfig(Section):
     @field_validator("pattern")
     @classmethod
     def _usable_pattern(cls, pattern: str) -> str:
-        from storage.formats.picture_names import compile_pattern
+        from storage.formats.imagery.picture_names import compile_pattern
 
         try:
             compile_pattern(pattern)

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from station.config.model import StationConfig
 from storage.errors import InputError
-from storage.formats.text import read_text
+from storage.formats.tables.text import read_text
 
 Location = Sequence[str | int]
 

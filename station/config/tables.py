@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from station.config.section import Section, Zone
 
 if TYPE_CHECKING:
-    from storage.formats.options import ReadOptions
+    from storage.formats.tables.options import ReadOptions
 
 
 class TableConfig(Section):
@@ -31,7 +31,7 @@ class TableConfig(Section):
 
     def read_options(self) -> "ReadOptions":
         """For one file, keeping what is read of it."""
-        from storage.formats.options import ReadOptions, pairs
+        from storage.formats.tables.options import ReadOptions, pairs
 
         plain = self.model_dump(include=TableConfig.model_fields.keys() - {"column", "where"})
         columns = pairs(list(self.column), "column", "level=prs")

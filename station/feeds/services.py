@@ -19,7 +19,7 @@ from station.camera.passwords import expand
 from station.config.water import FeedConfig, TideFeedConfig
 from station.feeds.web import Answer, FeedError, TooMuch
 from storage.errors import InputError
-from storage.formats.options import ReadOptions
+from storage.formats.tables.options import ReadOptions
 from storage.times import iso, now
 
 NOAA_URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"

@@ -10,10 +10,10 @@ from station.jobs.calibrate.picks import picture_size, store_picks, store_points
 from station.jobs.intake import at_site, writing
 from storage import control_points, ledger
 from storage.errors import InputError
-from storage.formats import gcps
-from storage.formats.lenses import read_lens_file
-from storage.formats.reading import listed
-from storage.formats.table import NO_OPTIONS, ReadOptions
+from storage.formats.cameras import gcps
+from storage.formats.cameras.lenses import read_lens_file
+from storage.formats.tables.reading import listed
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 
 
 @dataclass(frozen=True)

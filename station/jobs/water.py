@@ -11,10 +11,10 @@ from station.folder import Station
 from station.jobs.intake import writing
 from station.shoreline.tide import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import ledger, water_levels
-from storage.formats.table import NO_OPTIONS, ReadOptions
-from storage.formats.table_export import write_table
-from storage.formats.tides import read_tides
-from storage.formats.wave_records import read_waves
+from storage.formats.exports.table_export import write_table
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions
+from storage.formats.water.tides import read_tides
+from storage.formats.water.wave_records import read_waves
 from storage.times import ALL_TIME, Span, from_seconds, iso
 from storage.water_levels import GRADES
 

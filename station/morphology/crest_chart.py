@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from station.morphology.shoaling import Shoaling, Timestack, to_cells
-from storage.formats.plan_frames import PlanFrames
+from storage.formats.imagery.plan_frames import PlanFrames
 
 _SIDE = 720
 _CREST, _LINE = (255, 70, 40), (255, 220, 0)

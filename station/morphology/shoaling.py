@@ -7,7 +7,7 @@ import numpy as np
 
 from station.morphology.contours import NODES, Crests, follow_crests
 from station.morphology.wave_train import GRAVITY_MS2, NoCrests, WaveTrain, isolate_waves
-from storage.formats.plan_frames import PlanFrames
+from storage.formats.imagery.plan_frames import PlanFrames
 
 Segment = tuple[tuple[float, float], tuple[float, float]]
 

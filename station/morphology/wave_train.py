@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy import fft, ndimage
 
-from storage.formats.plan_frames import PlanFrames
+from storage.formats.imagery.plan_frames import PlanFrames
 
 GRAVITY_MS2 = 9.81
 PERIODS_S = (2.5, 20.0)

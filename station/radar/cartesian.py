@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from storage.formats.radar_scans import GridScan, PolarScan
+from storage.formats.radar.radar_scans import GridScan, PolarScan
 
 _USUAL_CELL_M = 7.5
 _MOST_CELLS_A_SIDE = 1400

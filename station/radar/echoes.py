@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from storage.formats.radar_scans import GridScan
+from storage.formats.radar.radar_scans import GridScan
 
 
 @dataclass(frozen=True)

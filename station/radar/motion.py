@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from storage.formats.radar_scans import GridScan
+from storage.formats.radar.radar_scans import GridScan
 
 _MOST_FRAMES = 96
 # Under a quarter of the shortest wave that a radar shows, and the reach of the average.

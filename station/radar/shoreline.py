@@ -18,7 +18,7 @@ from skimage.morphology import disk, thin
 from station.radar.echoes import Echoes, levelled, steady_deviation
 from station.radar.motion import travelling
 from station.shoreline.detector.fields import blur_seen, runs, smooth
-from storage.formats.radar_scans import GridScan
+from storage.formats.radar.radar_scans import GridScan
 
 Method = Literal["auto", "mean", "deviation"]
 

@@ -23,7 +23,7 @@ from station.satellite.thesis_rays import trace_rays
 from station.satellite.time_lag import LagField, measure_lag
 from station.satellite.waterline import waterline, wetness
 from station.satellite.wave_field import WaveField, measure_field
-from storage.formats.scenes import Scene
+from storage.formats.satellite.scenes import Scene
 from storage.rasters import Raster
 
 BANDS = (

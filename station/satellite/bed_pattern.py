@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.satellite.masks import wave_role
-from storage.formats.scenes import Scene
+from storage.formats.satellite.scenes import Scene
 
 _LEAST_COHERENCE = 0.5
 # Waves in half a metre of water are faster than this.

@@ -6,7 +6,7 @@ import numpy as np
 
 from station.satellite import filters
 from station.satellite.swell import Swell, find_swell
-from storage.formats.scenes import Scene
+from storage.formats.satellite.scenes import Scene
 
 _BLOB_M = 40.0
 # Ponds and rivers are narrower than twice this. Land varies by more than this share of its tone.

@@ -13,8 +13,8 @@ from scipy import fft
 from station.satellite import filters
 from station.satellite.swell import Swell, ripples, wave_grid
 from station.waves import linear
-from storage.formats import sentinel2
-from storage.formats.scenes import Scene
+from storage.formats.satellite import sentinel2
+from storage.formats.satellite.scenes import Scene
 
 _WINDOW_WAVES = 6.0
 # Of the two bands once the fitted travel is undone, and the share of waves that made that travel.

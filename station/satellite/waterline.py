@@ -6,7 +6,7 @@ from skimage.measure import find_contours
 
 from station.satellite import filters
 from station.shoreline.detector.fields import runs
-from storage.formats.scenes import Scene
+from storage.formats.satellite.scenes import Scene
 
 # Channels and reefs narrower than twice this are not coast, nor islets under this area.
 _RIVER_M, _REEF_M, _ISLET_M2 = 160.0, 60.0, 250_000.0

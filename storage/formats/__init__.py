@@ -1,1 +1,1 @@
-"""One module per outside format. Readers of tables share `table`."""
+"""Files that other programs write or read, in a folder for each subject."""

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from station.shoreline.detection import PlanView, detect, example_of
 from station.shoreline.detector.borders import pictured
 from station.shoreline.detector.site_training import train
-from storage.formats.pictures import find_pictures, read_picture
+from storage.formats.imagery.pictures import find_pictures, read_picture
 from storage.records import LEAST_CONFIDENCE
 
 SEA = {"agrelo": "left", "cies": "right", "cadiz": "left"}

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from storage.formats.gcps import read_survey
+from storage.formats.cameras.gcps import read_survey
 from tests.commands import run
 
 

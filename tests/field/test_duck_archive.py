@@ -7,7 +7,7 @@ import rasterio
 from station.folder import Station
 from station.imaging.rectification import project_view
 from storage import calibrations
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from storage.times import compact, from_seconds
 from tests.commands import exported, run
 from tests.field import duck

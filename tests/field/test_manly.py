@@ -7,10 +7,10 @@ import pytest
 from calibration.adjustment import Sightings
 from calibration.pose import Unknowns, solve_camera
 from station.drift import handheld
-from storage.formats import coastsnap, gcps
-from storage.formats.coastsnap_site import read_site
-from storage.formats.pictures import read_picture
-from storage.formats.tides import read_tides
+from storage.formats.cameras import coastsnap, gcps
+from storage.formats.cameras.coastsnap_site import read_site
+from storage.formats.imagery.pictures import read_picture
+from storage.formats.water.tides import read_tides
 from tests.field import manly
 
 

@@ -4,7 +4,7 @@ from station.folder import Station
 from station.jobs.morphology import surf_history
 from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling
-from storage.formats.plan_frames import read_plan_frames
+from storage.formats.imagery.plan_frames import read_plan_frames
 from tests.field import duck, morphology
 
 

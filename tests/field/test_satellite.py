@@ -7,7 +7,7 @@ import pytest
 import rasterio
 from scipy.ndimage import distance_transform_edt, label
 
-from storage.formats.raster_files import read_raster
+from storage.formats.maps.raster_files import read_raster
 from tests.commands import run
 from tests.station.satellite.scores import against_s2shores
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from station.imaging import quality
 from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
-from storage.formats.pictures import find_pictures, read_picture
-from storage.formats.plan_picture import read_reference_line
+from storage.formats.imagery.pictures import find_pictures, read_picture
+from storage.formats.imagery.plan_picture import read_reference_line
 from tests.commands import exported, run
 from tests.field import duck, planviews
 

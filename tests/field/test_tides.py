@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from station.shoreline.tide import TideRecord
-from storage.formats.tides import read_tides
+from storage.formats.water.tides import read_tides
 from storage.times import from_seconds, iso
 
 

@@ -10,9 +10,9 @@ from station.radar.shoreline import find_shore
 from station.waves.cube import Cube
 from station.waves.inversion import Settings, invert
 from station.waves.peak import find_peak
-from storage.formats.radar import read_radar
-from storage.formats.raster_files import read_raster
-from storage.formats.wamos import read_pol
+from storage.formats.maps.raster_files import read_raster
+from storage.formats.radar.sequences import read_radar
+from storage.formats.radar.wamos import read_pol
 from tests.commands import run
 from tests.station.waves.scores import against_castelldefels, against_torrey, torrey_cube
 

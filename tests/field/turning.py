@@ -12,7 +12,7 @@ from station.drift import tracker
 from station.drift.detail import Detail
 from station.drift.evidence import Candidate, gather_evidence, impression
 from station.drift.registration import Reference
-from storage.formats import cirn
+from storage.formats.cameras import cirn
 
 CONFIG = DriftConfig()
 

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from storage.errors import InputError
-from storage.formats import coastsnap
-from storage.formats.table import ReadOptions
-from storage.formats.tides import read_tides
+from storage.formats.cameras import coastsnap
+from storage.formats.tables.table import ReadOptions
+from storage.formats.water.tides import read_tides
 
 
 @settings(max_examples=15)

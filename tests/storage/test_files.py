@@ -11,8 +11,8 @@ from PIL import Image
 from storage import archive
 from storage.errors import InputError
 from storage.files import atomic_path
-from storage.formats import argus
-from storage.formats.pictures import inspect_picture, read_picture
+from storage.formats.imagery import argus
+from storage.formats.imagery.pictures import inspect_picture, read_picture
 from storage.times import from_seconds
 
 GREY = np.random.default_rng(0).integers(0, 256, (12, 20), dtype=np.uint8)

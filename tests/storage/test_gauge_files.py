@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from storage.errors import InputError
-from storage.formats.cells import Cells
-from storage.formats.table import ReadOptions
-from storage.formats.tides import read_tides
-from storage.formats.wave_records import read_waves
+from storage.formats.tables.cells import Cells
+from storage.formats.tables.table import ReadOptions
+from storage.formats.water.tides import read_tides
+from storage.formats.water.wave_records import read_waves
 from storage.water_levels import GRADES
 from tests.samples import sample
 

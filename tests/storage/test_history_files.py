@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from storage.errors import InputError
-from storage.formats.positions import read_positions
-from storage.formats.shorelines import read_shorelines
-from storage.formats.table import ReadOptions
+from storage.formats.beach.positions import read_positions
+from storage.formats.beach.shorelines import read_shorelines
+from storage.formats.tables.table import ReadOptions
 from tests.samples import SAMPLES, sample
 
 DAY, LATER = "2000-06-15", "2010-06-15"

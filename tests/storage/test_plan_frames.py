@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from storage.errors import InputError
-from storage.formats import plan_frames
-from storage.formats.pictures import encode_picture
-from storage.formats.plan_frames import frame_times, read_plan_frames
-from storage.formats.world_file import read_world_file
+from storage.formats.imagery import plan_frames
+from storage.formats.imagery.pictures import encode_picture
+from storage.formats.imagery.plan_frames import frame_times, read_plan_frames
+from storage.formats.maps.world_file import read_world_file
 
 
 def times(names, rate_hz=None):

@@ -8,11 +8,12 @@ import pyproj
 import pytest
 
 from storage.errors import InputError
-from storage.formats import gcps, surveys
-from storage.formats.lenses import read_lens_file
-from storage.formats.picture_names import read_name
-from storage.formats.pictures import inspect_picture, read_picture
-from storage.formats.table import ReadOptions
+from storage.formats.beach import surveys
+from storage.formats.cameras import gcps
+from storage.formats.cameras.lenses import read_lens_file
+from storage.formats.imagery.picture_names import read_name
+from storage.formats.imagery.pictures import inspect_picture, read_picture
+from storage.formats.tables.table import ReadOptions
 from tests.samples import SAMPLES, sample
 
 UTM, FIRST = "EPSG:32618", (432510.12, 4004210.45, 3.21)

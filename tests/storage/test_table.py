@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from storage.errors import InputError
-from storage.formats import table as tables
-from storage.formats import workbook
-from storage.formats.table import ReadOptions, read_table
+from storage.formats.tables import table as tables
+from storage.formats.tables import workbook
+from storage.formats.tables.table import ReadOptions, read_table
 
 START = int(datetime(2015, 10, 18, 14, 30, tzinfo=UTC).timestamp())
 A, B = "2015-10-18T14:30:00Z", "2015-10-18T15:30:00Z"

@@ -16,8 +16,8 @@ from station.imaging.resolution_chart import chart_grid, draw_chart
 from storage import calibrations
 from storage.errors import InputError
 from storage.files import safe_name
-from storage.formats.geotiff import write_geotiff
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
+from storage.formats.maps.geotiff import write_geotiff
 from storage.rasters import Raster
 from storage.times import now
 

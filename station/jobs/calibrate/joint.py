@@ -24,7 +24,7 @@ from station.jobs.progress import Progress, no_progress
 from storage import calibrations, control_points, images, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from storage.images import View
 
 # The first search allows for a lens that is still a guess; the second only refines.

@@ -14,7 +14,7 @@ from calibration.lens import Lens
 from calibration.lens_fit import fit_lens, fit_radial
 from station.jobs.parallel import run_tasks
 from storage.errors import InputError
-from storage.formats.pictures import find_pictures, read_picture
+from storage.formats.imagery.pictures import find_pictures, read_picture
 
 
 @dataclass(frozen=True)

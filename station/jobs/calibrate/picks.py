@@ -17,8 +17,8 @@ from storage.calibrations import Calibration
 from storage.control_points import Picks
 from storage.errors import InputError
 from storage.files import read_bytes
-from storage.formats.gcps import ControlPoints
-from storage.formats.pictures import inspect_picture
+from storage.formats.cameras.gcps import ControlPoints
+from storage.formats.imagery.pictures import inspect_picture
 
 _SAME_PLACE_M = 0.002
 

@@ -14,7 +14,7 @@ from calibration.grid import Grid
 from calibration.lens import Lens
 from station.imaging.resolution_chart import chart_grid, draw_chart
 from storage.files import write_text
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
 
 
 @dataclass(frozen=True)

@@ -30,8 +30,9 @@ from storage import ledger
 from storage.calibrations import Calibration
 from storage.control_points import Picks
 from storage.errors import InputError
-from storage.formats import lenses, pictures
-from storage.formats.gcps import ControlPoints
+from storage.formats.cameras import lenses
+from storage.formats.cameras.gcps import ControlPoints
+from storage.formats.imagery import pictures
 from storage.images import View
 
 

@@ -10,9 +10,9 @@ from storage import archive, calibrations, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
-from storage.formats import camera_json, cirn
-from storage.formats.lenses import read_lens_file
-from storage.formats.pictures import inspect_picture
+from storage.formats.cameras import camera_json, cirn
+from storage.formats.cameras.lenses import read_lens_file
+from storage.formats.imagery.pictures import inspect_picture
 
 
 def read_lens(path: Path) -> Lens:

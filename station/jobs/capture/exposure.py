@@ -19,7 +19,7 @@ from station.jobs.capture.rig import Rig
 from station.jobs.ingest.originals import write_original
 from storage import images, sequences
 from storage.files import atomic_path
-from storage.formats.pictures import encode_picture
+from storage.formats.imagery.pictures import encode_picture
 from storage.images import Exposure, Image
 from storage.times import Span, to_seconds
 
@@ -221,7 +221,7 @@ class _Keeper:
             raise InterruptedError
 
     def _open(self) -> None:
-        from storage.formats.timed_video import TimedVideoWriter
+        from storage.formats.imagery.timed_video import TimedVideoWriter
 
         partial = self._files.enter_context(atomic_path(self._path))
         config = self._config

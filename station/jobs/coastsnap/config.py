@@ -15,8 +15,8 @@ from station.config.site import GridConfig
 from station.folder import CONFIG_NAME
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats.coastsnap_site import WORKBOOK, Site
-from storage.formats.crs import parse_crs
+from storage.formats.cameras.coastsnap_site import WORKBOOK, Site
+from storage.formats.maps.crs import parse_crs
 
 _HEADING = "# A Strandline station, from a CoastSnap site. Every key is in docs/config.md.\n\n"
 _SAME_PLACE_M = 0.01

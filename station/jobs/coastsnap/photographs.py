@@ -19,10 +19,11 @@ from station.jobs.progress import Progress
 from storage import calibrations, images, ledger, view_cameras
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats import argus, coastsnap
-from storage.formats.coastsnap_site import Site
-from storage.formats.pictures import SUFFIXES
-from storage.formats.reading import listed
+from storage.formats.cameras import coastsnap
+from storage.formats.cameras.coastsnap_site import Site
+from storage.formats.imagery import argus
+from storage.formats.imagery.pictures import SUFFIXES
+from storage.formats.tables.reading import listed
 from storage.images import View
 from storage.times import ALL_TIME, Span, iso
 from storage.view_cameras import ViewCamera

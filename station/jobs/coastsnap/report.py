@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from storage.formats.argus import anonymous
+from storage.formats.imagery.argus import anonymous
 
 KINDS = ("photograph", "geometry", "shoreline", "control point", "transect", "water level")
 

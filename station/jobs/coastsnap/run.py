@@ -16,13 +16,14 @@ from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import calibrations, control_points, ledger, shorelines, transects, water_levels
 from storage.errors import InputError
-from storage.formats import argus, coastsnap
-from storage.formats.coastsnap_site import Site, locate, read_site
-from storage.formats.gcps import ControlPoints
-from storage.formats.shorelines import read_shorelines
-from storage.formats.table import ReadOptions
-from storage.formats.tides import read_tides
-from storage.formats.transects import read_transects
+from storage.formats.beach.shorelines import read_shorelines
+from storage.formats.beach.transects import read_transects
+from storage.formats.cameras import coastsnap
+from storage.formats.cameras.coastsnap_site import Site, locate, read_site
+from storage.formats.cameras.gcps import ControlPoints
+from storage.formats.imagery import argus
+from storage.formats.tables.table import ReadOptions
+from storage.formats.water.tides import read_tides
 from storage.times import to_seconds
 
 

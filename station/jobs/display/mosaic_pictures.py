@@ -6,7 +6,7 @@ from station.folder import Station
 from station.jobs.process.mosaic import RoundReader, render
 from storage import mosaics
 from storage.errors import InputError
-from storage.formats.pictures import read_picture, write_picture
+from storage.formats.imagery.pictures import read_picture, write_picture
 from storage.images import Round
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 
 _EXIF_ORIENTATION = 0x0112
 

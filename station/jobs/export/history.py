@@ -27,18 +27,18 @@ from station.jobs.history.rates import (
 from station.jobs.process.positions import update_positions
 from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.formats import history_netcdf
-from storage.formats.columns import About
-from storage.formats.gis_export import GIS_SUFFIXES, Layer, write_layer
-from storage.formats.positions_csv import write_positions_csv
-from storage.formats.reading import Reading
-from storage.formats.table_export import (
+from storage.formats.exports import history_netcdf
+from storage.formats.exports.columns import About
+from storage.formats.exports.gis_export import GIS_SUFFIXES, Layer, write_layer
+from storage.formats.exports.positions_csv import write_positions_csv
+from storage.formats.exports.table_export import (
     TABLE_SUFFIXES,
     XLSX_MOST_ROWS,
     require_suffix,
     too_many_for_workbook,
     write_table,
 )
+from storage.formats.tables.reading import Reading
 from storage.position_text import text_blocks
 from storage.records import EVERYTHING, Selection
 from storage.times import iso

@@ -9,7 +9,7 @@ from station.jobs.process.mosaic import RoundInput, RoundReader, render
 from station.jobs.progress import Progress, no_progress
 from storage import images, mosaics
 from storage.errors import InputError
-from storage.formats.geotiff import write_geotiff
+from storage.formats.maps.geotiff import write_geotiff
 from storage.times import ALL_TIME, Span, compact, iso
 
 

@@ -16,7 +16,7 @@ from station.jobs.progress import Progress, no_progress
 from storage import archive, images
 from storage.errors import InputError
 from storage.files import read_bytes, write_bytes
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
 from storage.images import Image, Round
 from storage.times import ALL_TIME, Span, compact, iso
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from station.folder import Station
 from station.jobs.export.provenance import describe
 from storage import poses
-from storage.formats.table_export import write_table
+from storage.formats.exports.table_export import write_table
 from storage.records import Selection
 from storage.times import ALL_TIME, Span
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from station.folder import Station
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
 from storage import navigation, positions, shorelines, transects, water_levels
-from storage.formats.reading import Reading
-from storage.formats.table_export import from_text
+from storage.formats.exports.table_export import from_text
+from storage.formats.tables.reading import Reading
 from storage.records import Selection
 from storage.times import Span, from_seconds
 

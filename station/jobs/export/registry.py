@@ -11,7 +11,7 @@ from typing import Any
 
 from station.folder import Station
 from station.jobs.process.backlog import count_backlog
-from storage.formats.reading import Reading
+from storage.formats.tables.reading import Reading
 from storage.records import Selection
 from storage.times import Span
 

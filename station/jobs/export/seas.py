@@ -12,9 +12,9 @@ from station.waves.summary import KEYS, wave_height_m
 from storage import depths, wave_runs
 from storage.errors import InputError
 from storage.files import safe_name
-from storage.formats.line_files import write_gis_lines
-from storage.formats.raster_files import read_raster, write_raster
-from storage.formats.table_export import write_table
+from storage.formats.exports.line_files import write_gis_lines
+from storage.formats.exports.table_export import write_table
+from storage.formats.maps.raster_files import read_raster, write_raster
 from storage.rasters import Raster
 from storage.times import ALL_TIME, Span, compact, iso
 from storage.wave_runs import WaveRun

@@ -17,11 +17,11 @@ from station.jobs.history.series import sloped_transects
 from station.shoreline.correction import correct_line
 from storage import positions, shorelines
 from storage.errors import InputError
-from storage.formats import vertex_ranges
-from storage.formats.gis_export import Layer, write_layer
-from storage.formats.history_netcdf import write_lines
-from storage.formats.shorelines import signature
-from storage.formats.table_export import TABLE_SUFFIXES, write_table
+from storage.formats.beach.shorelines import signature
+from storage.formats.exports import vertex_ranges
+from storage.formats.exports.gis_export import Layer, write_layer
+from storage.formats.exports.history_netcdf import write_lines
+from storage.formats.exports.table_export import TABLE_SUFFIXES, write_table
 from storage.records import EVERYTHING, LEAST_CONFIDENCE, Line, Selection
 from storage.shorelines import Entry
 from storage.times import iso

@@ -12,8 +12,8 @@ from station.jobs.display.thumbnails import thumbnail
 from station.jobs.progress import Progress, no_progress
 from storage import navigation
 from storage.errors import InputError
-from storage.formats.movie import write_movie
-from storage.formats.table_export import require_suffix
+from storage.formats.exports.table_export import require_suffix
+from storage.formats.imagery.movie import write_movie
 from storage.times import ALL_TIME, Span, from_seconds, parse_zone
 
 _LONGEST_PX = 1280

@@ -16,8 +16,8 @@ from station.feeds.datums import datum_doubt
 from station.feeds.services import Download, service_of
 from station.feeds.web import FeedError, TooMuch
 from storage.errors import InputError
-from storage.formats.tides import read_tides
-from storage.formats.wave_records import read_waves
+from storage.formats.water.tides import read_tides
+from storage.formats.water.wave_records import read_waves
 from storage.water_levels import GRADES
 
 Stretch = tuple[datetime, datetime]

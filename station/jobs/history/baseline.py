@@ -13,7 +13,7 @@ from station.jobs.history.transects import store_transects
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, shorelines, transects
 from storage.errors import InputError
-from storage.formats.transects import MOST_TRANSECTS
+from storage.formats.beach.transects import MOST_TRANSECTS
 from storage.records import Transect
 
 _COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}

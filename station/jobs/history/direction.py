@@ -9,7 +9,7 @@ from station.folder import Station
 from station.history import direction
 from station.shoreline.crossings import measure
 from storage import calibrations, shorelines
-from storage.formats.reading import listed
+from storage.formats.tables.reading import listed
 from storage.records import Transect
 
 _IN_MOSAIC = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)}

@@ -18,12 +18,17 @@ from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, shorelines, tabulated, transects
 from storage.errors import InputError
-from storage.formats.gis import AS_DECLARED, Placing
-from storage.formats.positions import Positions, is_named_corrected, read_positions, without_repeats
-from storage.formats.reading import Reading, listed
-from storage.formats.shorelines import read_shorelines
-from storage.formats.table import NO_OPTIONS, ReadOptions
-from storage.formats.transects import MOST_TRANSECTS
+from storage.formats.beach.positions import (
+    Positions,
+    is_named_corrected,
+    read_positions,
+    without_repeats,
+)
+from storage.formats.beach.shorelines import read_shorelines
+from storage.formats.beach.transects import MOST_TRANSECTS
+from storage.formats.maps.gis import AS_DECLARED, Placing
+from storage.formats.tables.reading import Reading, listed
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.records import Position, Selection
 from storage.times import Span, from_seconds, iso
 

@@ -14,8 +14,8 @@ from station.jobs.history.series import sloped_transects
 from station.shoreline.correction import correct_line
 from storage import ledger, shorelines, withdrawals
 from storage.errors import InputError
-from storage.formats.argus import anonymous
-from storage.formats.shorelines import FileLine
+from storage.formats.beach.shorelines import FileLine
+from storage.formats.imagery.argus import anonymous
 from storage.ledger import Claim, Key
 from storage.records import VERTEX, Line
 from storage.shorelines import Shoreline

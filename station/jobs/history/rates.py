@@ -16,10 +16,15 @@ from station.jobs.export.provenance import describe
 from station.jobs.history.direction import find_directions, landward_warning
 from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.formats.positions import Positions, is_named_corrected, read_positions, without_repeats
-from storage.formats.reading import Reading, listed
-from storage.formats.table import NO_OPTIONS, ReadOptions
-from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
+from storage.formats.beach.positions import (
+    Positions,
+    is_named_corrected,
+    read_positions,
+    without_repeats,
+)
+from storage.formats.exports.table_export import TABLE_SUFFIXES, require_suffix, write_table
+from storage.formats.tables.reading import Reading, listed
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.records import EVERYTHING, QUALITIES, SAMPLE, Selection, Slope
 from storage.times import from_seconds, iso
 

@@ -13,8 +13,8 @@ from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, transects
-from storage.formats.reading import Reading, listed
-from storage.formats.table import NO_OPTIONS, ReadOptions
+from storage.formats.tables.reading import Reading, listed
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.records import Transect
 
 
@@ -34,8 +34,8 @@ def import_transects(
 
     `turn` reverses all of them, or those that are found to point landward.
     """
-    from storage.formats.gis import Placing
-    from storage.formats.transects import read_directed
+    from storage.formats.beach.transects import read_directed
+    from storage.formats.maps.gis import Placing
 
     given = {"crs": crs, "layer": layer, "replace": replace, "turn": turn, "options": options}
     db, options = station.db, at_site(station, options, by_transects=False)
@@ -54,7 +54,7 @@ def import_transects(
 
 def in_known_spelling(station: Station, names: Sequence[str], reading: Reading) -> list[str]:
     """The names, with "north" as the station's "North"."""
-    from storage.formats.names import known_spellings
+    from storage.formats.tables.names import known_spellings
 
     if same := known_spellings(set(names), transects.ids(station.db)):
         pairs = (f"{name!r} as {known!r}" for name, known in sorted(same.items()))

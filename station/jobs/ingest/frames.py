@@ -6,8 +6,8 @@ from pathlib import Path
 
 from station.imaging.reduction import Reducer
 from storage.errors import InputError
-from storage.formats.pictures import write_picture
-from storage.formats.video import read_frames
+from storage.formats.imagery.pictures import write_picture
+from storage.formats.imagery.video import read_frames
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from station.folder import Station
 from station.jobs.ingest.placement import SAME_MOMENT
 from storage.errors import InputError
 from storage.files import file_checksum, read_bytes, safe_name
-from storage.formats import titles
-from storage.formats.picture_names import PictureName, named_folders, read_name
-from storage.formats.pictures import time_taken
-from storage.formats.reading import Reading, listed
+from storage.formats.imagery.picture_names import PictureName, named_folders, read_name
+from storage.formats.imagery.pictures import time_taken
+from storage.formats.tables import titles
+from storage.formats.tables.reading import Reading, listed
 from storage.images import KINDS
 from storage.times import iso, parse_zone
 

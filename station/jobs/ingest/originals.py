@@ -8,7 +8,7 @@ from station.folder import Station
 from storage import archive
 from storage.errors import InputError
 from storage.files import checksum, write_bytes
-from storage.formats.pictures import read_grey, read_picture
+from storage.formats.imagery.pictures import read_grey, read_picture
 from storage.images import Exposure, Image
 
 

@@ -21,9 +21,9 @@ from storage import archive, calibrations, images, ledger, withdrawals
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
-from storage.formats.picture_names import compile_pattern
-from storage.formats.pictures import find_pictures, inspect_picture, passed_over
-from storage.formats.reading import Reading
+from storage.formats.imagery.picture_names import compile_pattern
+from storage.formats.imagery.pictures import find_pictures, inspect_picture, passed_over
+from storage.formats.tables.reading import Reading
 from storage.images import KINDS, Exposure, Image
 from storage.times import iso, parse_zone
 

@@ -21,12 +21,12 @@ from station.morphology.wave_train import PERIODS_S, NoCrests
 from storage.crests import SPEED_COLUMNS
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats.crs import parse_crs
-from storage.formats.geotiff import write_geotiff
-from storage.formats.pictures import write_picture
-from storage.formats.plan_frames import PlanFrames, read_plan_frames
-from storage.formats.table_export import write_table
-from storage.formats.timestack import write_timestack
+from storage.formats.exports.table_export import write_table
+from storage.formats.imagery.pictures import write_picture
+from storage.formats.imagery.plan_frames import PlanFrames, read_plan_frames
+from storage.formats.imagery.timestack import write_timestack
+from storage.formats.maps.crs import parse_crs
+from storage.formats.maps.geotiff import write_geotiff
 
 _NEED_CRESTS = ("speed.tif", "speed.csv", "tracks.csv", "crests.jpg")
 

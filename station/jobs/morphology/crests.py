@@ -12,7 +12,7 @@ from station.jobs.process.mosaic import RoundReader, ViewInput
 from station.jobs.progress import Progress, no_progress
 from storage import crests, sequences
 from storage.crests import CrestRun
-from storage.formats.table_export import write_table
+from storage.formats.exports.table_export import write_table
 from storage.sequences import Sequence
 from storage.times import ALL_TIME, Span, iso
 

@@ -12,7 +12,7 @@ from station.jobs.process.bars import shore_frame
 from station.morphology.intertidal import LEAST_LINES, LEAST_RANGE_M, IntertidalMap, map_intertidal
 from storage import shorelines
 from storage.errors import InputError
-from storage.formats.table_export import require_suffix
+from storage.formats.exports.table_export import require_suffix
 from storage.intertidal import last_line_time
 from storage.records import Line, Selection
 from storage.shorelines import Entry
@@ -85,7 +85,7 @@ def export_intertidal(
     offset_m: float | None = None,
 ) -> IntertidalSummary:
     """A GeoTIFF: band 1 is elevation and band 2 its standard error."""
-    from storage.formats.geotiff import write_geotiff
+    from storage.formats.maps.geotiff import write_geotiff
 
     require_suffix(path, (".tif", ".tiff"))
     found, summary = intertidal_map(station, span, sources, offset_m)

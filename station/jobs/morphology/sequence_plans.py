@@ -14,7 +14,7 @@ from station.imaging.rectification import Projection, project_view
 from station.jobs.process.mosaic import RoundReader, ViewInput
 from storage import images
 from storage.errors import InputError
-from storage.formats.plan_frames import MAX_SAMPLES, PlanFrames
+from storage.formats.imagery.plan_frames import MAX_SAMPLES, PlanFrames
 from storage.images import Round, View
 from storage.sequences import Sequence, read_sequence
 

@@ -11,7 +11,7 @@ import numpy as np
 from station.folder import Station
 from station.jobs.morphology.provenance import describe_morphology
 from storage import surf
-from storage.formats.table_export import TABLE_SUFFIXES, require_suffix, write_table
+from storage.formats.exports.table_export import TABLE_SUFFIXES, require_suffix, write_table
 from storage.surf import QUALITIES, RIP_COLUMNS, Surf
 from storage.times import ALL_TIME, Span, iso
 
@@ -123,7 +123,7 @@ def _export(
         return write_table(path, columns, rows, about)
     import shapely
 
-    from storage.formats.gis_export import Layer, write_layer
+    from storage.formats.exports.gis_export import Layer, write_layer
 
     x = columns.index("x")
     placed = ((*row, None if row[x] is None else shapely.Point(row[x : x + 2])) for row in rows)

@@ -15,7 +15,7 @@ from station.drift.tracker import Angles
 from station.jobs.fingerprint import fingerprint
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from storage.images import Exposure, Image, View
 from storage.poses import ViewPose
 from storage.view_cameras import ViewCamera

@@ -21,7 +21,7 @@ from station.jobs.process.chain import is_handheld, posed_camera
 from station.jobs.water import shore_levels
 from storage import calibrations, images, poses
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from storage.images import Image, Round, View
 from storage.mosaics import MosaicView
 

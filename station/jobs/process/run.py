@@ -18,7 +18,7 @@ from station.jobs.process.positions import update_positions
 from station.jobs.process.shoreline import Detector, find_line, station_detector
 from station.jobs.progress import Progress, no_progress
 from storage import archive, images, inventory, line_features, mosaics, shorelines, surf
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
 from storage.mosaics import Mosaic
 from storage.shorelines import Shoreline
 from storage.surf import Surf

@@ -19,9 +19,9 @@ from station.waves.cube import Cube
 from station.waves.inversion import Settings, invert, unresolved
 from station.waves.summary import summarise_sea, wave_height_m
 from storage.errors import InputError
-from storage.formats.radar import read_radar
-from storage.formats.radar_scans import GridScan, PolarScan
-from storage.formats.raster_files import write_raster
+from storage.formats.maps.raster_files import write_raster
+from storage.formats.radar.radar_scans import GridScan, PolarScan
+from storage.formats.radar.sequences import read_radar
 from storage.rasters import Raster
 from storage.times import dated
 

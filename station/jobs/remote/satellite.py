@@ -17,9 +17,9 @@ from station.jobs.scheduler.inbox import InboxReport, empty_inbox
 from station.jobs.water import wave_record
 from station.satellite.analysis import Analysis, Options
 from storage.errors import InputError
-from storage.formats.crs import reproject
-from storage.formats.gis import read_features
-from storage.formats.scenes import Bounds, open_scene
+from storage.formats.maps.crs import reproject
+from storage.formats.maps.gis import read_features
+from storage.formats.satellite.scenes import Bounds, open_scene
 from storage.rasters import Raster
 
 _MOST_CELLS = 2_000_000_000

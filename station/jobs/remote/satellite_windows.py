@@ -13,7 +13,7 @@ from station.imaging.sea_chart import stretched
 from station.jobs.parallel import run_tasks
 from station.satellite.analysis import BANDS, Analysis, Options, analyse
 from station.satellite.masks import wave_band
-from storage.formats.scenes import Scene, SceneFile
+from storage.formats.satellite.scenes import Scene, SceneFile
 from storage.rasters import Raster
 
 _WINDOW_CELLS, _OVERLAP_CELLS, _WINDOWS_AT_ONCE = 2400, 150, 2

@@ -13,7 +13,7 @@ from station.waves.cube import Cube
 from station.waves.inversion import Settings, invert
 from station.waves.summary import summarise_sea
 from storage import sequences, wave_runs
-from storage.formats.plan_frames import PlanFrames
+from storage.formats.imagery.plan_frames import PlanFrames
 from storage.times import Span, dated
 
 # Raise it when the same inputs would give another result.

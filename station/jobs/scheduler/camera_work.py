@@ -10,7 +10,7 @@ from station.jobs.capture.rig import Rig
 from station.jobs.capture.rounds import STOPPED, capture_round
 from station.jobs.scheduler.switches import storm
 from storage.archive import DERIVED
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
 
 LIVE_PICTURE = str(DERIVED / "live.png")
 

@@ -21,8 +21,8 @@ from storage import inbox as record
 from storage import ledger
 from storage.errors import InputError
 from storage.files import read_bytes, safe_name
-from storage.formats.pictures import inspect_picture
-from storage.formats.tides import read_tides
+from storage.formats.imagery.pictures import inspect_picture
+from storage.formats.water.tides import read_tides
 
 # An upload over a poor link may stall for a long time, and then go on.
 _STALLED_S = 3600

@@ -6,7 +6,7 @@ from station.shoreline.detector import features
 from station.shoreline.detector.offset_prior import REACH, OffsetPrior
 from station.shoreline.detector.site_model import SiteModel
 from storage.errors import InputError
-from storage.formats.site_model import ModelFile, read_model_file, write_model_file
+from storage.formats.imagery.site_model import ModelFile, read_model_file, write_model_file
 
 STATION_MODEL = "site-model.json"
 TEACHABLE = ("default", "colour")

@@ -14,9 +14,9 @@ from station.shoreline.detection import Detection, Method, PlanView, Side, detec
 from station.shoreline.detector.borders import pictured
 from station.shoreline.detector.site_model import SiteModel
 from storage.errors import InputError
-from storage.formats.pictures import find_pictures, read_picture, write_picture
-from storage.formats.plan_picture import Placement, read_placement, variance_file_of
-from storage.formats.table_export import write_table
+from storage.formats.exports.table_export import write_table
+from storage.formats.imagery.pictures import find_pictures, read_picture, write_picture
+from storage.formats.imagery.plan_picture import Placement, read_placement, variance_file_of
 from storage.records import LEAST_CONFIDENCE
 
 _GOOD, _DOUBTFUL = (255, 0, 128), (255, 210, 0)

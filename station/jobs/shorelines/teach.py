@@ -18,8 +18,8 @@ from station.shoreline.detector.strip import even
 from storage import shorelines
 from storage.errors import InputError
 from storage.files import write_bytes
-from storage.formats.pictures import find_pictures
-from storage.formats.plan_picture import read_reference_line
+from storage.formats.imagery.pictures import find_pictures
+from storage.formats.imagery.plan_picture import read_reference_line
 from storage.images import Round
 from storage.times import iso
 

@@ -16,10 +16,11 @@ from station.simulation.optics import Optics
 from station.simulation.scene import View
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats import argus, camera_json
-from storage.formats.gcps import read_gcps
-from storage.formats.pictures import write_picture
-from storage.formats.table_export import write_table
+from storage.formats.cameras import camera_json
+from storage.formats.cameras.gcps import read_gcps
+from storage.formats.exports.table_export import write_table
+from storage.formats.imagery import argus
+from storage.formats.imagery.pictures import write_picture
 from storage.times import iso
 
 CAMERAS = {"c1": Optics(-20, -15), "c2": Optics(20, -15)}

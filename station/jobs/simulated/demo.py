@@ -33,7 +33,7 @@ from station.simulation.scene import Scene
 from storage import control_points, images, positions
 from storage.errors import InputError
 from storage.events import Event
-from storage.formats.gcps import read_gcps
+from storage.formats.cameras.gcps import read_gcps
 
 # Days of the year: six weeks apart, closer around the two events, and at last through one tide.
 ROUND_DAYS = (9, 55, 95, 113, 134, 168, 202, 209, 231, 273, 316, 358.9, 359, 359.1, 359.2)

@@ -11,8 +11,8 @@ from station.simulation import beach
 from station.simulation.radar import QUICK, simulate_radar
 from station.simulation.satellite import SCENES, simulate_satellite
 from storage.files import write_text
-from storage.formats.pictures import write_picture
-from storage.formats.table_export import write_table
+from storage.formats.exports.table_export import write_table
+from storage.formats.imagery.pictures import write_picture
 from storage.times import iso
 
 # The bed beyond the bar, as `Beach.bed_m` has it.

@@ -9,7 +9,7 @@ import numpy as np
 from station.simulation import beach, landmarks, optics
 from station.simulation.optics import Optics
 from storage.files import write_text
-from storage.formats.table_export import write_table
+from storage.formats.exports.table_export import write_table
 from storage.times import from_seconds, iso
 
 TRANSECT_START_X_M = 65

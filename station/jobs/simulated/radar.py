@@ -11,8 +11,8 @@ import numpy as np
 from station.simulation.radar import RadarScene, SimulatedRadar, simulate_radar
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats.raster_files import write_raster
-from storage.formats.simulated_radar import write_cartesian
+from storage.formats.maps.raster_files import write_raster
+from storage.formats.radar.simulated_radar import write_cartesian
 from storage.rasters import Raster
 from storage.times import iso
 

@@ -11,8 +11,8 @@ from station.simulation import beach
 from station.simulation.satellite import SatelliteScene, SimulatedScene, simulate_satellite
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats.geotiff import write_geotiff
-from storage.formats.raster_files import write_raster
+from storage.formats.maps.geotiff import write_geotiff
+from storage.formats.maps.raster_files import write_raster
 from storage.rasters import Raster
 from storage.times import iso
 

@@ -14,7 +14,7 @@ from station.jobs.capture.rounds import capture_round
 from station.jobs.simulated.camera import simulated_rig
 from station.simulation.head import SimulatedHead
 from storage import images
-from storage.formats.pictures import read_picture, write_picture
+from storage.formats.imagery.pictures import read_picture, write_picture
 
 START = datetime(2024, 5, 1, 2, tzinfo=UTC)
 NAMES = ["north", "middle", "south"]

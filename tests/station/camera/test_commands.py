@@ -11,7 +11,7 @@ from station.jobs.capture.controls import check_camera, preset_problems, save_pr
 from station.jobs.capture.rounds import round_duration_s
 from station.simulation.faults import FAULTS
 from storage.errors import InputError
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from tests.commands import run
 from tests.station.camera.bench import (
     PRESETS,

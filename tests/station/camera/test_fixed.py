@@ -11,7 +11,7 @@ from station.folder import Station
 from station.jobs.capture import fixed
 from station.jobs.scheduler.health import health
 from storage import alerts, sequences
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from tests.commands import run
 from tests.station.camera.bench import (
     NAMES,

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from station.shoreline.tide import TideRecord, wave_lift_m
 from storage.errors import InputError
-from storage.formats.table import ReadOptions
-from storage.formats.tides import read_tides
-from storage.formats.wave_records import read_waves
+from storage.formats.tables.table import ReadOptions
+from storage.formats.water.tides import read_tides
+from storage.formats.water.wave_records import read_waves
 from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import exported, run

@@ -7,8 +7,8 @@ import xarray as xr
 
 from station.morphology.shoaling import measure_shoaling, to_world
 from station.morphology.wave_train import NoCrests
-from storage.formats.pictures import write_picture
-from storage.formats.plan_frames import PlanFrames
+from storage.formats.imagery.pictures import write_picture
+from storage.formats.imagery.plan_frames import PlanFrames
 from tests.commands import read_csv, run
 from tests.station.morphology import swell
 

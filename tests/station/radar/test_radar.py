@@ -19,9 +19,9 @@ from station.radar.shoreline import find_shore
 from station.simulation.radar import QUICK, simulate_radar
 from storage import wave_runs
 from storage.errors import InputError
-from storage.formats.radar import read_radar
-from storage.formats.radar_scans import GridScan
-from storage.formats.raster_files import read_raster
+from storage.formats.maps.raster_files import read_raster
+from storage.formats.radar.radar_scans import GridScan
+from storage.formats.radar.sequences import read_radar
 from storage.times import iso
 from tests import stations
 from tests.commands import exported, read_csv, run

@@ -5,7 +5,7 @@ import pytest
 
 from station.radar.echoes import summarise
 from station.radar.shoreline import find_shore
-from storage.formats.radar_scans import GridScan
+from storage.formats.radar.radar_scans import GridScan
 
 ROWS, COLUMNS = np.indices((120, 110))
 SHORE = 90

@@ -3,7 +3,7 @@
 import numpy as np
 
 from station.satellite.analysis import Options, analyse
-from storage.formats.scenes import Scene
+from storage.formats.satellite.scenes import Scene
 from storage.rasters import Raster
 
 

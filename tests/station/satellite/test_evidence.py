@@ -9,9 +9,9 @@ from station.folder import Station
 from station.jobs.simulated.satellite import TIME, write_scene
 from station.satellite.analysis import Options, analyse
 from station.simulation.satellite import SCENES, simulate_satellite
-from storage.formats.geotiff import write_geotiff
-from storage.formats.raster_files import read_raster
-from storage.formats.scenes import Scene
+from storage.formats.maps.geotiff import write_geotiff
+from storage.formats.maps.raster_files import read_raster
+from storage.formats.satellite.scenes import Scene
 from tests.commands import exported, run
 from tests.station.satellite.scores import against_truth, analysed, two_bands
 

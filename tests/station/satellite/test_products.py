@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from storage.errors import InputError
-from storage.formats.scenes import open_scene
-from storage.formats.sentinel2 import red_lags_s
+from storage.formats.satellite.scenes import open_scene
+from storage.formats.satellite.sentinel2 import red_lags_s
 from tests.commands import run
 
 ROWS, COLUMNS = np.indices((64, 64))

@@ -10,8 +10,8 @@ from station.jobs.remote import satellite_windows
 from station.jobs.simulated.satellite import TIME, write_scene
 from station.satellite.thesis_rays import smooth_along_crest, smooth_along_ray
 from station.simulation.satellite import SCENES, simulate_satellite
-from storage.formats.geotiff import write_geotiff
-from storage.formats.raster_files import read_raster
+from storage.formats.maps.geotiff import write_geotiff
+from storage.formats.maps.raster_files import read_raster
 from storage.rasters import Raster
 from tests.commands import exported, read_csv, run
 from tests.station.satellite.scores import against_truth, analysed, bar_relief_m

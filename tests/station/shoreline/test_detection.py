@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from station.shoreline.detection import PlanView, detect, example_of
 from station.shoreline.detector.site_training import train
-from storage.formats.pictures import write_picture
+from storage.formats.imagery.pictures import write_picture
 from storage.records import LEAST_CONFIDENCE
 from tests import stations
 from tests.commands import exported, read_csv, run

@@ -10,7 +10,7 @@ import pytest
 from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
 from station.shoreline.network.segmentation import WEIGHTS
-from storage.formats.pictures import read_picture, write_picture
+from storage.formats.imagery.pictures import read_picture, write_picture
 from storage.records import LEAST_CONFIDENCE
 from tests.commands import read_csv, run
 from tests.station.shoreline.test_detection import COLUMNS, ROWS, WATER, beach, line, shore

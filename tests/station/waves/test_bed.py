@@ -5,7 +5,7 @@ import xarray
 from station.folder import Station
 from station.jobs.remote.bathymetry import store_depth
 from station.waves.bed import BedEstimate, merge
-from storage.formats.raster_files import read_raster
+from storage.formats.maps.raster_files import read_raster
 from storage.rasters import Raster
 from storage.times import from_seconds, iso
 from tests import stations

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from storage.formats.gcps import read_gcps
+from storage.formats.cameras.gcps import read_gcps
 from tests import stations
 from tests.commands import run
 from tests.stations import EAST, NORTH

@@ -8,7 +8,7 @@ import pytest
 from calibration.coverage import SEAWARD, Stretch, best_pixel_m, propose_presets
 from station.config.camera import PresetConfig
 from station.jobs.calibrate.plan import lens_of_view
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from tests.commands import run
 
 SITE = ("plan", "--height", 35, "--shore", 100, "--left", 350, "--right", 350)

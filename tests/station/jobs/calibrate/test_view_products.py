@@ -16,7 +16,7 @@ from station.jobs.export.panoramas import panorama
 from station.shoreline.detection import Detection
 from station.shoreline.mapping import map_line
 from storage import images
-from storage.formats.pictures import read_picture
+from storage.formats.imagery.pictures import read_picture
 from tests import painted_coast as coast
 from tests.commands import run
 from tests.stations import EAST, NORTH

@@ -13,7 +13,7 @@ from station.jobs.capture.rounds import STOPPED, capture_round, round_duration_s
 from station.jobs.ingest import originals
 from storage import sequences
 from storage.files import checksum
-from storage.formats.timed_video import TimedVideoWriter
+from storage.formats.imagery.timed_video import TimedVideoWriter
 from storage.images import KINDS
 from tests.commands import run
 from tests.station.camera.bench import NAMES, ONE_PRESET, PRESETS, Bench, at_frame, picture

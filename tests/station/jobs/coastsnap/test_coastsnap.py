@@ -9,7 +9,7 @@ from calibration.lens import Lens
 from station.drift import handheld
 from station.folder import Station
 from storage import control_points
-from storage.formats.argus import anonymous
+from storage.formats.imagery.argus import anonymous
 from tests import painted_coast as coast
 from tests.commands import exported, run
 from tests.painted_coast import DAY_S, picture, turn_of

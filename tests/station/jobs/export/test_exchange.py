@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from station.folder import Station
 from station.jobs.export.history import POSITION_COLUMNS
 from storage import positions
-from storage.formats.table_export import as_text, from_text, write_table
+from storage.formats.exports.table_export import as_text, from_text, write_table
 from storage.records import Line
 from tests.commands import exported, read_csv, run
 from tests.station.jobs.history import beach

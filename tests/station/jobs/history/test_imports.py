@@ -12,7 +12,7 @@ from station.folder import Station
 from station.history import direction
 from station.jobs.history import series
 from station.jobs.history.rates import file_rates
-from storage.formats.table import ReadOptions
+from storage.formats.tables.table import ReadOptions
 from storage.records import Transect
 from tests.commands import exported, read_csv, run
 from tests.samples import SAMPLES, sample

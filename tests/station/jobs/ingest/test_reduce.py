@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from station.imaging.reduction import Reducer
-from storage.formats.pictures import read_picture, write_picture
+from storage.formats.imagery.pictures import read_picture, write_picture
 from tests.commands import run
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from station.folder import Station
 from station.jobs.process.positions import update_positions
 from storage import shorelines
-from storage.formats import vertex_ranges
+from storage.formats.exports import vertex_ranges
 from storage.records import Line
 from storage.shorelines import Shoreline
 from storage.times import from_seconds

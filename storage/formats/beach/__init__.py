@@ -1,0 +1,1 @@
+"""Transects, shorelines, positions and surveys."""

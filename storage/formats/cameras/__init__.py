@@ -1,0 +1,1 @@
+"""Calibrations, control points and CoastSnap's toolbox."""

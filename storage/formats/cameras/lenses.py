@@ -1,0 +1,149 @@
+"""Lens and camera files of every kind, told apart by their extension."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calibration.camera import Camera, Pose
+from calibration.lens import Lens
+from storage.errors import InputError
+from storage.formats.cameras import camera_json, metashape, opencv_yaml
+from storage.formats.tables.options import NO_OPTIONS, ReadOptions
+from storage.formats.tables.reading import FILE, Reading
+from storage.formats.tables.titles import key
+
+_MATRIX = ("camera_matrix", "mtx", "K", "intrinsic_matrix", "intrinsics", "intrinsic", "cam_matrix")
+_DISTORTION = (
+    *("distortion", "distortion_coefficients", "dist_coeffs", "dist", "D", "dist_coeff"),
+    *("distortion_coeffs", "dist_coefs", "distortion_coefs"),
+)
+_SIZE = ("size", "image_size", "DIM", "resolution", "camera_resolution")
+_SIDES = (("image_width", "image_height"), ("width", "height"))
+_FISHEYE = re.compile(r"(?i)fisheye|equidist|equisolid|kannala|spherical|cylindrical|omni")
+_LEAST_FOCAL_PX = 20
+
+
+def read_lens_file(
+    path: Path, size: tuple[int, int] | None = None, options: ReadOptions = NO_OPTIONS
+) -> tuple[Lens, bool]:
+    """The lens, and whether its picture size is known.
+
+    `size` serves a file that names none; without either, the lens is taken to be centred.
+    """
+    if path.suffix.lower() == ".mat":
+        from storage.formats.cameras import cirn
+
+        return _checked(cirn.read_lens(path), FILE, path, options.reading), True
+    values = _values(path, options.reading)
+    if any(_says_fisheye(name, value) for name, value in values.items()):
+        raise InputError("fisheye lenses are not read; calibrate with k1, k2, p1, p2, k3", path)
+    matrix, distortion = _first(values, _MATRIX), _first(values, _DISTORTION)
+    if matrix is None or distortion is None:
+        name = (_MATRIX if matrix is None else _DISTORTION)[0]
+        raise InputError(f"the key {name!r} is missing; see docs/calibration.md", path)
+    own = _size(values)
+    known = own or size
+    lens_values = {"camera_matrix": matrix, "distortion": distortion, "size": known or (2, 2)}
+    lens_values["pixel_origin"] = values.get("pixelorigin", 0)
+    try:
+        camera_json.require_upright(matrix)
+        lens = camera_json.lens_from_dict(lens_values)
+        if not known:
+            lens = replace(lens, size=(round(2 * lens.cx + 1), round(2 * lens.cy + 1)))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"this does not describe a lens ({error})", path) from None
+    if own and size and lens.size != tuple(size):
+        options.reading.warn("--size is not used, as the file gives another")
+    if np.size(distortion) == 4 and np.ravel(distortion)[2:].any():
+        options.reading.warn(
+            "its four distortion terms are taken as k1, k2, p1, p2; if they are a fisheye model's "
+            "k1 to k4, calibrate again without that model"
+        )
+    if (slant_px := abs(float(np.ravel(matrix)[1])) * lens.size[1] / 2 / lens.fy) > 0.3:
+        options.reading.warn(f"its skew is not in our lens, and moves the edges {slant_px:.1f} px")
+    origin = FILE if own else "from --size" if size else "assumed, from the centre"
+    return _checked(lens, origin, path, options.reading), bool(known)
+
+
+def _says_fisheye(name: str, value: Any) -> bool:
+    if "fisheye" in name:
+        return str(value).casefold() in ("1", "1.0", "true", "yes")
+    return name.endswith(("model", "type", "projection")) and bool(_FISHEYE.search(str(value)))
+
+
+def _size(values: Mapping[str, Any]) -> Any:
+    """The first pair of sides. In pyorc, `resolution` is one number, of metres on the ground."""
+    for found in (values.get(key(name)) for name in _SIZE):
+        if isinstance(found, dict):
+            found = found.get("data") or [found.get("width"), found.get("height")]
+        elif isinstance(found, str):
+            found = re.findall(r"\d+", found)
+        if isinstance(found, list | tuple) and found and None not in found:
+            return found
+    sides = ([_first(values, (name,)) for name in pair] for pair in _SIDES)
+    return next((pair for pair in sides if None not in pair), None)
+
+
+def _values(path: Path, reading: Reading) -> dict[str, Any]:
+    """By key, whatever its case and marks. A file may keep its lens one level down."""
+    if path.suffix.lower() not in opencv_yaml.SUFFIXES:
+        found = camera_json.read_values(path)
+    else:
+        found = metashape.read_values(path, reading) or opencv_yaml.read_values(path)
+    values = {key(str(name)): value for name, value in found.items()}
+    inner = (value for value in values.values() if isinstance(value, dict))
+    nested = [{key(str(name)): value for name, value in each.items()} for each in inner]
+    nested = [each for each in nested if _first(each, _MATRIX) is not None]
+    if len(nested) > 1 and _first(values, _MATRIX) is None:
+        raise InputError(f"it holds {len(nested)} lenses; keep one in a file of its own", path)
+    return (nested[0] if len(nested) == 1 else {}) | values
+
+
+def _first(values: Mapping[str, Any], names: tuple[str, ...]) -> Any:
+    found = (values.get(key(name)) for name in names)
+    found = (value.get("data") if isinstance(value, dict) else value for value in found)
+    return next((value for value in found if value is not None), None)
+
+
+def _checked(lens: Lens, size_origin: str, path: Path, reading: Reading) -> Lens:
+    width, height = lens.size
+    if min(lens.fx, lens.fy) < _LEAST_FOCAL_PX:
+        cause = f"its focal length of {lens.fx:g} cannot be in pixels"
+        raise InputError(f"{cause}; multiply one in mm by the pixels per mm", path)
+    if max(abs(lens.cx / width - 0.5), abs(lens.cy / height - 0.5)) > 0.15:
+        reading.warn(
+            f"its centre ({lens.cx:g}, {lens.cy:g}) is far from the middle of {width} x {height} "
+            "pixels; check that the size is that of the calibration's pictures"
+        )
+    reading.note("Size", f"{width} x {height} px", size_origin)
+    reading.note("Focal length", f"{lens.fx:.1f} px across, {lens.fy:.1f} px down")
+    reading.note("Centre", f"{lens.cx:.1f}, {lens.cy:.1f} px, counted from 0")
+    terms = zip(("k1", "k2", "p1", "p2", "k3"), lens.distortion, strict=True)
+    reading.note("Distortion", ", ".join(f"{name} {value:g}" for name, value in terms))
+    return lens
+
+
+def require_writable(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".mat", *opencv_yaml.SUFFIXES):
+        raise InputError("end the name in .json, .mat for CIRN, or .yml or .xml for OpenCV", path)
+
+
+def write_calibration(
+    path: Path, lens: Lens, pose: Pose | None, report: Mapping[str, Any] | None = None
+) -> None:
+    """A lens, or with its pose a camera. Only our JSON has room for the `report`."""
+    require_writable(path)
+    if path.suffix.lower() == ".mat":
+        from storage.formats.cameras import cirn
+
+        cirn.write(path, lens, pose)
+    elif path.suffix.lower() in opencv_yaml.SUFFIXES:
+        opencv_yaml.write(path, lens, pose)
+    elif pose:
+        camera_json.write(path, camera_json.camera_to_dict(Camera(lens, pose)) | dict(report or {}))
+    else:
+        camera_json.write(path, camera_json.lens_to_dict(lens) | dict(report or {}))

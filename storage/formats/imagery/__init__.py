@@ -1,0 +1,1 @@
+"""Pictures, video and the names that they go by."""

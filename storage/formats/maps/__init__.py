@@ -1,0 +1,1 @@
+"""Coordinate systems, GIS features and georeferenced rasters."""

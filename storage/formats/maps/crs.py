@@ -1,0 +1,149 @@
+"""Coordinate systems, and bringing a file's coordinates into the station's."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+
+from storage.errors import InputError
+from storage.formats.tables.options import NO_OPTIONS, ReadOptions
+from storage.formats.tables.reading import FILE, Reading
+
+_AREA_MARGIN_DEG = 6
+_FAR_M = 50_000
+
+
+def parse_crs(text: str) -> CRS:
+    try:
+        return CRS.from_user_input(text)
+    except CRSError:
+        raise InputError(
+            f"{text!r} is not a known coordinate system; give a code such as EPSG:3826"
+        ) from None
+
+
+def reproject(points: np.ndarray, source: str, target: str, path: Path | None = None) -> np.ndarray:
+    """Points (n, 2) as east and north, or longitude and latitude, from one system to another."""
+    from_crs, to_crs = parse_crs(source), parse_crs(target)
+    if from_crs == to_crs:
+        return points
+    moved = np.column_stack(
+        Transformer.from_crs(from_crs, to_crs, always_xy=True).transform(*points.T.tolist())
+    )
+    if not np.isfinite(moved).all():
+        raise InputError(
+            f"the coordinates do not fit {from_crs.name}; name the file's own system with --crs",
+            path,
+        )
+    return moved
+
+
+def is_horizontal(text: str) -> bool:
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError:
+        return False
+    return crs.is_projected or crs.is_geographic
+
+
+def metres_per_unit(text: str) -> float:
+    return float(parse_crs(text).axis_info[0].unit_conversion_factor)
+
+
+def note_system(
+    reading: Reading, given: str | None, declared: str | None, station_crs: str | None
+) -> None:
+    """Say which system the file is taken to be in, and on whose word."""
+    if system := given or declared or station_crs:
+        crs = parse_crs(system)
+        name = crs.name if len(system) > 30 or crs.name == system else f"{system}, {crs.name}"
+        assumed = "assumed to be the station's; see --crs"
+        reading.note("CRS", name, "from --crs" if given else FILE if declared else assumed)
+
+
+def into_station(
+    points: np.ndarray,
+    source: str | None,
+    target: str,
+    path: Path,
+    options: ReadOptions = NO_OPTIONS,
+    swapping: str = "exchange them in the file",
+) -> np.ndarray:
+    """A file's points in the station's system, refused if they cannot be in the one declared.
+
+    With no `source` they are taken to be in the station's already, unless they look like degrees.
+    `swapping` says how to mend points whose x and y are the wrong way round.
+    """
+    like_degrees = bool((np.abs(points) <= 360).all())
+    geographic = source is not None and parse_crs(source).is_geographic
+    if source is None and like_degrees and np.ptp(points, axis=0).max() < 1:
+        raise InputError(
+            "the coordinates look like degrees, but the file names no coordinate system; "
+            "give it, such as --crs EPSG:4326",
+            path,
+        )
+    if source and geographic:
+        if not like_degrees:
+            raise InputError(
+                f"the coordinates are not degrees, as {parse_crs(source).name} would have them; "
+                f"name the file's own system, such as --crs {target}",
+                path,
+            )
+        _require_in_area(points, parse_crs(target), path, swapping)
+    moved = reproject(points, source or target, target, path)
+    if doubt := _astray(moved, target, options.site):
+        with suppress(InputError):
+            swapped = reproject(points[:, ::-1], source or target, target)
+            doubt = doubt if _astray(swapped, target, options.site) else ""
+        if not doubt:
+            cause = "x and y seem to be swapped, as the points lie at the site only the other way"
+            raise InputError(f"{cause} round; {swapping}, or name their system with --crs", path)
+        options.reading.warn(f"the points lie {doubt}; check --crs, the unit, and which is x and y")
+    elif (strays := np.hypot(*(moved - np.median(moved, axis=0)).T) > 10 * _FAR_M).any():
+        options.reading.warn(
+            f"{strays.sum():,} of the points lie over 500 km from the rest; check them"
+        )
+    for axis, values in zip("xy", moved.T, strict=True):
+        options.reading.note_range(axis, values)
+    return moved
+
+
+def _astray(points: np.ndarray, system: str, site: tuple[float, float] | None) -> str:
+    """Where points lie, if that is far from the site or, with none, from the system's area."""
+    if site is not None:
+        nearest = np.hypot(*(points - site).T).min()
+        return f"{nearest / 1000:,.0f} km from the station" if nearest > _FAR_M else ""
+    crs = parse_crs(system)
+    degrees = Transformer.from_crs(crs, 4326, always_xy=True).transform(*np.median(points, axis=0))
+    return "" if _in_area(crs, *degrees) else f"outside the area of {crs.name}"
+
+
+def _in_area(crs: CRS, longitude: float, latitude: float) -> bool:
+    if (area := crs.area_of_use) is None:
+        return True
+    width = (area.east - area.west) % 360 or 360
+    return (
+        area.south - _AREA_MARGIN_DEG <= latitude <= area.north + _AREA_MARGIN_DEG
+        and (longitude - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
+    )
+
+
+def _require_in_area(degrees: np.ndarray, target: CRS, path: Path, swapping: str) -> None:
+    first, second = np.median(degrees, axis=0)
+    if not _in_area(target, first, second):
+        fix = (
+            f"longitude and latitude seem to be swapped; {swapping}"
+            if _in_area(target, second, first)
+            else "check the file, and site.crs"
+        )
+        raise InputError(
+            f"longitude {first:.3f}, latitude {second:.3f} is far outside the area of the "
+            f"station's system, {target.name}; {fix}",
+            path,
+        )
+
+
+def utm_zone(longitude: float, latitude: float) -> str:
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"

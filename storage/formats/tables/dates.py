@@ -1,0 +1,219 @@
+"""Dates and times as people write them, read a whole column at once."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, tzinfo
+
+import numpy as np
+
+from storage.errors import InputError
+from storage.formats.tables.numerals import CellError
+from storage.formats.tables.zones import zone_abbreviated
+from storage.times import now, parse_zone
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+DAY_S = 86400
+
+_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - wall time, before its zone is known
+_ROC_YEAR_ZERO = 1911
+_SPREADSHEET_EPOCH_DAYS = 25569
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bat\b")
+_CLOCK_START = re.compile(
+    r"[上下]午|(?<![\d:])\d\d?(?::\d\d|[時时點]|h\d\d)|(?<=\d[Tt_])\d\d|(?<=\d )\d\d?\.\d\d\.\d\d$"
+)
+_CLOCK = re.compile(
+    r"([上下]午)?\s*(\d\d?)[:.h時时點]?\s*(?:(\d\d?)[:.分]?(?:(\d\d?)(?:[.,]\d+)?秒?)?)?"
+    r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d|\.\d\d?)?)?"
+)
+_HOW = "write it like 2015-10-08T14:30:00Z"
+
+
+@dataclass(frozen=True)
+class WallTimes:
+    """Seconds since 1970 as the clock showed them, and each one's offset from UTC or NaN."""
+
+    wall: np.ndarray
+    offsets: np.ndarray
+    short_years: bool
+
+
+def wall_times(texts: Sequence[str], order: str | None, ahead_years: int = 0) -> WallTimes:
+    """Two-digit years are the latest that are past, unless none is over `ahead_years` ahead."""
+    # A long record has few distinct dates and clock times, so each is parsed only once.
+    days: dict[str, int] = {}
+    clocks: dict[str, int] = {}
+    day_of, clock_of = array("i"), array("i")
+    for text in texts:
+        if text[13:14] == ":" and text[10] in "T " and text[4] in "-/":
+            day, clock = text[:10], text[11:]
+        else:
+            day, clock = _split(text)
+        day_of.append(days.setdefault(day, len(days)))
+        clock_of.append(clocks.setdefault(clock, len(clocks)))
+    try:
+        midnights, short_years = _midnights(list(days), order, ahead_years)
+    except CellError as error:
+        index = day_of.index(error.index)
+        raise CellError(index, f"{texts[index]!r} {error.cause}") from None
+    parsed = np.empty((2, len(clocks)))
+    for clock, number in clocks.items():
+        try:
+            parsed[:, number] = _clock(clock)
+        except (ValueError, InputError):
+            index = clock_of.index(number)
+            raise CellError(index, f"{texts[index]!r} is not a time; {_HOW}") from None
+    wall = midnights[np.asarray(day_of)] + parsed[0].astype(np.int64)[np.asarray(clock_of)]
+    return WallTimes(wall, parsed[1][np.asarray(clock_of)], short_years)
+
+
+def _split(text: str) -> tuple[str, str]:
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+    if spaced := re.fullmatch(r"(\d{4}) +(\d\d?) +(\d\d?)((?: +\d\d?){1,3})", text):
+        return "-".join(spaced.groups()[:3]), ":".join(f"{n:0>2}" for n in spaced[4].split())
+    if found := _CLOCK_START.search(text):
+        day, clock = text[: found.start()].rstrip("Tt_ ,-"), text[found.start() :]
+        if late_year := re.fullmatch(r"(.*[\dA-Z]) (\d{4})", clock):
+            return f"{day} {late_year[2]}", late_year[1]
+        return day, clock
+    if re.fullmatch(r"(?:19|20)\d\d[01]\d[0-3]\d ?(?:[0-2]\d(?:[0-5]\d){0,2}Z?)?", text):
+        return text[:8], text[8:].strip()
+    if re.fullmatch(r"\d{9,10}(?:\.\d+)?", text):
+        return _from_epoch(float(text), "z")
+    if re.fullmatch(r"1\d{12}", text):
+        return _from_epoch(int(text) / 1000, "z")
+    if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", text):
+        serial = float(text.replace(",", "."))
+        return _from_epoch(round((serial - _SPREADSHEET_EPOCH_DAYS) * DAY_S), "")
+    return text, ""
+
+
+def _from_epoch(seconds: float, suffix: str) -> tuple[str, str]:
+    time = _EPOCH + timedelta(seconds=seconds)
+    return f"{time:%Y-%m-%d}", f"{time:%H:%M:%S}{suffix}"
+
+
+def _clock(text: str) -> tuple[int, float]:
+    """Seconds since midnight, and the offset from UTC or NaN."""
+    if (named := re.fullmatch(r"(.+) ([A-Z]{3,4})", text)) and (zone := zone_abbreviated(named[2])):
+        return _clock(named[1])[0], (zone.utcoffset(None) or timedelta()).total_seconds()
+    found = _CLOCK.fullmatch(text.strip().lower() or "0")
+    if found is None:
+        raise ValueError(text)
+    hour, minute, second = (int(part or 0) for part in found.group(2, 3, 4))
+    if half := found[1] or found[5]:
+        if hour > 12:
+            raise ValueError(text)
+        hour = hour % 12 + 12 * (half in ("p", "下午"))
+    total = hour * 3600 + minute * 60 + second
+    if minute > 59 or second > 60 or total > DAY_S:
+        raise ValueError(text)
+    offset = parse_zone(found[6]).utcoffset(None) if found[6] else None
+    return total, np.nan if offset is None else offset.total_seconds()
+
+
+def _midnights(texts: list[str], order: str | None, ahead_years: int) -> tuple[np.ndarray, bool]:
+    """One order of day, month and year must fit the whole column, and only one."""
+    readings, failures = [], []
+    for candidate in [order] if order else DATE_ORDERS:
+        found = []
+        try:
+            for text in texts:
+                found.append(_date(text, candidate))
+            readings.append(_in_their_century(found, ahead_years))
+        except (ValueError, OverflowError):
+            failures.append(min(len(found), len(texts) - 1))
+    if not readings:
+        raise CellError(max(failures), f"is not a time, or not in the order of the others; {_HOW}")
+    for other, _ in readings[1:]:
+        if (differs := other != readings[0][0]).any():
+            cause = "can be read with day and month either way; give --date-order dmy, mdy or ymd"
+            raise CellError(int(differs.argmax()), cause)
+    return readings[0]
+
+
+def _in_their_century(found: list[tuple[date, bool]], ahead_years: int) -> tuple[np.ndarray, bool]:
+    """The midnights, and whether any year had two digits."""
+    last = now().date() + timedelta(days=1)
+    short = [day for day, is_short in found if is_short]
+    if short and ahead_years and max(short).year <= last.year + ahead_years:
+        last = max(short)
+    days = (d.replace(year=d.year - 100) if is_short and d > last else d for d, is_short in found)
+    return np.array([(day - _EPOCH.date()).days for day in days], np.int64) * DAY_S, bool(short)
+
+
+def _date(text: str, order: str) -> tuple[date, bool]:
+    """The date, and whether its year has two digits."""
+    roc = "民國" in text
+    text = _WEEKDAY.sub(" ", text.lower().replace("民國", ""))
+    if compact := re.fullmatch(r"(\d{4}|1[01]\d)(\d\d)(\d\d)", text):
+        text = "-".join(compact.groups())
+    parts = re.findall(r"\d+|[^\W\d_年月日]+", text)
+    if len(parts) != 3:
+        raise ValueError(text)
+    named = [index for index, part in enumerate(parts) if not part.isdigit()]
+    if roc or "年" in text or (len(parts[0]) > 2 and parts[0].isdigit()):
+        order = "ymd"
+    elif named:
+        order = "mdy" if named == [0] else "ymd" if order == "ymd" == _short(parts) else "dmy"
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    number = int(year)
+    if roc or (len(year) == 3 and order == "ymd"):
+        number += _ROC_YEAR_ZERO
+    elif len(year) == 2:
+        number += 1900 if number >= 69 else 2000
+    if not 1700 <= number <= 2200:
+        raise ValueError(text)
+    found = date(number, _MONTHS.index(month[:3]) + 1 if named else int(month), int(day))
+    return found, len(year) == 2 and not roc
+
+
+def _short(parts: list[str]) -> str:
+    """The order of a date like 08-Oct-15: the day comes first, unless it cannot."""
+    return "ymd" if parts[0].isdigit() and int(parts[0]) > 31 else "dmy"
+
+
+def offsets_in(
+    zone: tzinfo, wall: np.ndarray, rows: np.ndarray, texts: Sequence[str]
+) -> np.ndarray:
+    """The offset from UTC at each of `rows`, through changes of daylight saving."""
+
+    def offset(second: int, fold: int = 0) -> float:
+        time = (_EPOCH + timedelta(seconds=int(second))).replace(fold=fold)
+        return (zone.utcoffset(time) or timedelta()).total_seconds()
+
+    if (fixed := zone.utcoffset(None)) is not None:
+        return np.full(len(rows), fixed.total_seconds())
+    wall = wall[rows]
+    days, day_of = np.unique(wall // DAY_S, return_inverse=True)
+    ends = np.array([(offset(day * DAY_S - 1), offset((day + 1) * DAY_S, 1)) for day in days])
+    offsets = ends[day_of, 0]
+    folds: dict[int, list[int]] = {}
+    for at in np.flatnonzero(offsets != ends[day_of, 1]):
+        offsets[at], later = offset(wall[at]), offset(wall[at], 1)
+        if later > offsets[at]:
+            cause = f"does not exist in {zone}, where clocks went forward"
+            raise _clock_change(int(rows[at]), texts, cause)
+        if later < offsets[at]:
+            folds.setdefault(int(day_of[at]), []).append(int(at))
+    direction = 1 if wall[-1] >= wall[0] else -1
+    for repeated in (fold[::direction] for fold in folds.values()):
+        steps = np.diff(wall[repeated])
+        # Rows that share times elsewhere, such as transects, say nothing by sharing one here.
+        shared = (np.diff(wall) == 0).sum() > len(folds) or len(wall) == len(repeated)
+        back = np.flatnonzero(steps < 0 if shared or (steps < 0).any() else steps == 0)
+        if len(back) != 1:
+            cause = f"happened twice in {zone}, where clocks went back"
+            raise _clock_change(int(rows[repeated[0]]), texts, cause)
+        for second_pass in repeated[back[0] + 1 :]:
+            offsets[second_pass] = offset(wall[second_pass], 1)
+    return offsets
+
+
+def _clock_change(index: int, texts: Sequence[str], cause: str) -> CellError:
+    fix = "add its offset, or give a fixed one such as --timezone=-05:00"
+    return CellError(index, f"{texts[index]!r} {cause}; {fix}")

@@ -1,0 +1,1 @@
+"""Records of water level and of waves."""

@@ -1,0 +1,161 @@
+"""CF NetCDF time series, as UHSLC, Copernicus and CDIP publish them, as a table."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from storage.errors import InputError
+from storage.formats.tables import titles, zones
+from storage.formats.tables.cells import Cells, Row
+from storage.formats.tables.table import MOST_ROWS, ReadOptions, Table
+from storage.times import parse_zone
+
+_MOST_CELLS = 60_000_000
+_BLOCK = 20_000
+_LABELS = ("station_name", "station", "platform_code", "name")
+
+
+def netcdf_table(path: Path, options: ReadOptions, quantity: Any) -> Table:
+    """A row for each time and each place, with the variables that lie along the same dimensions.
+
+    Those are the dimensions of the variables whose names match the pattern `quantity`.
+    """
+    try:
+        with netCDF4.Dataset(path) as file, warnings.catch_warnings():
+            # About valid ranges of another type than their variable's, which are then not used.
+            warnings.simplefilter("ignore")
+            columns, legend = _columns(file, path, options, quantity)
+    except (OSError, RuntimeError, ValueError, TypeError, IndexError, OverflowError) as error:
+        raise InputError(f"this cannot be read as a NetCDF time series ({error})", path) from None
+    rows = Cells(_rows(list(columns.values())), len(columns))
+    options = replace(options, decimal="point")
+    options.reading.note("Layout", "CF NetCDF")
+    table = Table(path, list(columns), rows, range(1, len(rows) + 1), options, (), legend)
+    return table.selected()[0]
+
+
+def _columns(
+    file: Any, path: Path, options: ReadOptions, quantity: Any
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    variables = list(file.variables.values())
+    clocks = [v for v in variables if " since " in str(getattr(v, "units", "")) and v.ndim]
+    clocks.sort(key=lambda v: (v.name not in file.dimensions, -v.size))
+    series = [
+        v
+        for v in variables
+        if v not in clocks and v.dtype is not str and v.dtype.kind in "fiu"
+        if any(set(clock.dimensions) <= set(v.dimensions) for clock in clocks)
+    ]
+    if not series:
+        raise InputError("it has no variable along a time with units like 'days since'", path)
+    given = {name.casefold() for _, name in options.columns}
+    wanted = [v for v in series if v.name.casefold() in given] or [
+        v for v in series if quantity.search(titles.words(f"{v.name} {_meaning(v)}"))
+    ]
+    # A spectrum has a dimension more than the series beside it.
+    shapes = Counter(v.dimensions for v in wanted or series)
+    dimensions = min(shapes, key=lambda shape: (len(shape), -shapes[shape]))
+    series = [v for v in series if v.dimensions == dimensions]
+    if not 0 < series[0].size <= min(MOST_ROWS, _MOST_CELLS // len(series)):
+        cause = f"it is empty, or over the limit of {MOST_ROWS:,} rows or {_MOST_CELLS:,} values"
+        raise InputError(f"{cause}; cut it to one place", path)
+    clock = next(v for v in clocks if set(v.dimensions) <= set(dimensions))
+    columns = {"time": _spread(_times(clock, path, options), clock.dimensions, series[0])}
+    for name in dimensions:
+        if name not in clock.dimensions and len(file.dimensions[name]) > 1:
+            columns[name] = _spread(_labels(file, name), (name,), series[0])
+    legend = {}
+    for variable in series:
+        unit = str(getattr(variable, "units", "")).strip()
+        title = _name(variable, series) + f" ({unit})" * (unit not in ("", "1"))
+        columns[title], legend[title] = variable[:].ravel(), _meaning(variable)
+    dated = ~np.isnat(columns["time"])
+    options.reading.drop((~dated).sum(), "without a time")
+    return {title: values[dated] for title, values in columns.items()}, legend
+
+
+def _name(variable: Any, series: list[Any]) -> str:
+    """A flag that the variables point to judges them, whatever it is called."""
+    pointing = [v for v in series if variable.name in _ancillary(v)[:1]]
+    if pointing and hasattr(variable, "flag_values"):
+        own = f"{pointing[0].name}_QC" if len(pointing) == 1 else "flag"
+        return own if all(v.name != own for v in series) else str(variable.name)
+    return str(variable.name)
+
+
+def _ancillary(variable: Any) -> list[str]:
+    return str(getattr(variable, "ancillary_variables", "")).split()
+
+
+def _meaning(variable: Any) -> str:
+    if hasattr(variable, "flag_meanings") and hasattr(variable, "flag_values"):
+        codes = variable.flag_values
+        codes = codes.replace(",", " ").split() if isinstance(codes, str) else np.ravel(codes)
+        pairs = zip(codes, str(variable.flag_meanings).split(), strict=False)
+        return ", ".join(f"{code} = {meaning}" for code, meaning in pairs)
+    return str(getattr(variable, "standard_name", "") or getattr(variable, "long_name", ""))
+
+
+def _times(clock: Any, path: Path, options: ReadOptions) -> np.ndarray:
+    calendar = str(getattr(clock, "calendar", "standard")).lower()
+    if calendar not in ("standard", "gregorian", "proleptic_gregorian"):
+        raise InputError(f"its calendar, {calendar}, has no real dates; convert its times", path)
+    values = np.ma.filled(clock[:].astype(float), np.nan)
+    if not np.isfinite(values).any():
+        raise InputError("the file holds no rows of data", path)
+    start = np.floor(np.nanmin(values))
+    # A step of many units, so that a unit as short as a microsecond keeps its precision.
+    ends = netCDF4.num2date([start, start + 1000], _with_offset(clock, path, options), calendar)
+    first, later = np.ravel(netCDF4.date2num(ends, "seconds since 1970-01-01", calendar))
+    seconds = np.rint(first + (values - start) * (later - first) / 1000)
+    return np.where(np.isfinite(seconds), seconds, -(2.0**63)).astype(np.int64).view("M8[s]")
+
+
+def _with_offset(clock: Any, path: Path, options: ReadOptions) -> str:
+    """The clock's units. A zone such as AEST or UTC+10 would be passed over, unlike +1000."""
+    if not (found := re.fullmatch(r"(.*\d) +([A-Z]{3,4}(?:[+-][\d:.]+)?) *", clock.units)):
+        return str(clock.units)
+    given = parse_zone(options.timezone) if options.timezone else None
+    if not (zone := zones.zone_of_label(found[2], given)):
+        raise InputError(f"the zone {found[2]!r} has several meanings; give --timezone", path)
+    return f"{found[1]}{' 00:00' * (':' not in found[1])} {datetime.now(zone):%z}"
+
+
+def _labels(file: Any, dimension: str) -> np.ndarray:
+    """What the places along a dimension are called: their names, coordinates or numbers."""
+    for name in (*_LABELS, dimension):
+        variable = file.variables.get(name)
+        if variable is not None and variable.dimensions[:1] == (dimension,):
+            values = variable[:]
+            values = netCDF4.chartostring(values) if values.dtype.kind == "S" else values
+            if values.ndim == 1:
+                return np.char.strip(np.asarray(values).astype(str))
+    return np.arange(1, len(file.dimensions[dimension]) + 1)
+
+
+def _spread(values: np.ndarray, dimensions: tuple[str, ...], like: Any) -> np.ndarray:
+    sizes = dict(zip(dimensions, values.shape, strict=True))
+    order = [dimensions.index(name) for name in like.dimensions if name in sizes]
+    shaped = values.transpose(order).reshape([sizes.get(name, 1) for name in like.dimensions])
+    return np.broadcast_to(shaped, like.shape).ravel()
+
+
+def _rows(columns: list[np.ndarray]) -> Iterator[Row]:
+    for first in range(0, len(columns[0]), _BLOCK):
+        yield from zip(*(_texts(values[first : first + _BLOCK]) for values in columns), strict=True)
+
+
+def _texts(values: np.ndarray) -> list[str]:
+    if values.dtype.kind == "M":
+        return list(np.datetime_as_string(values, timezone="UTC").tolist())
+    return list(
+        np.where(np.ma.getmaskarray(values), "", np.ma.getdata(values).astype(str)).tolist()
+    )
