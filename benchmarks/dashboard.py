@@ -17,7 +17,7 @@ from dashboard.app import PAGES
 from dashboard.views.shoreline import PARTS
 from station.folder import Station
 from station.jobs.display.server import FOLDER_VARIABLE
-from station.jobs.process import backlog
+from station.jobs.process import last_run
 from tests.dashboard.browser import CHROMIUM, browsing, served, settled
 
 
@@ -92,7 +92,7 @@ def main():
         folder = decade.build(given[0] if given else Path(scratch))
         # As `process` leaves a station; otherwise Now checks every round against its inputs.
         with Station(folder) as station:
-            backlog.note_processed(station, backlog.inputs(station))
+            last_run.note_processed(station, last_run.inputs(station))
         (in_browser if CHROMIUM and "--no-browser" not in sys.argv else without_browser)(folder)
 
 

@@ -1,15 +1,12 @@
 """Keeping `site.crs` true to the coordinates that are stored, and to lengths on the ground."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from station.config.loader import line_of
+from station.config.model import StationConfig
 from storage import facts, transects
 from storage.database import Database
 from storage.errors import InputError
-
-if TYPE_CHECKING:
-    from station.folder import Station
 
 _MOST_SCALE_ERROR = 0.005
 _STEP_M = 100
@@ -40,9 +37,9 @@ def record(db: Database, crs: str | None, *, relabel: bool = False) -> None:
             facts.put(db, "crs", crs)
 
 
-def scale_warning(station: "Station") -> str | None:
+def scale_warning(config: StationConfig, db: Database) -> str | None:
     """What to say if a metre on the map is over 0.5% from a metre on the ground at the site."""
-    crs, grid, place = station.config.site.crs, station.config.grid, station.place
+    site, crs, grid = config.site, config.site.crs, config.grid
     if crs is None:
         return None
     from pyproj import Geod, Transformer
@@ -50,10 +47,10 @@ def scale_warning(station: "Station") -> str | None:
     to_degrees = Transformer.from_crs(crs, 4326, always_xy=True)
     if grid:
         x, y = grid.origin
-    elif known := transects.load(station.db):
+    elif known := transects.load(db):
         x, y = known[0].start
-    elif place:
-        x, y = to_degrees.transform(place[1], place[0], direction="INVERSE")
+    elif site.latitude_deg is not None and site.longitude_deg is not None:
+        x, y = to_degrees.transform(site.longitude_deg, site.latitude_deg, direction="INVERSE")
     else:
         return None
     start, *ends = (to_degrees.transform(*p) for p in ((x, y), (x + _STEP_M, y), (x, y + _STEP_M)))

@@ -11,8 +11,8 @@ from station.jobs import water
 from station.jobs.history.imports import Description, import_positions, import_shorelines
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
-from station.jobs.process.proposals import adopt_grid
 from station.jobs.process.run import process
+from station.jobs.proposals import adopt_grid
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
 from storage import overview

@@ -7,8 +7,8 @@ from dashboard.history import review_queue
 from dashboard.page import Page, done, explained, run
 from dashboard.text import aside, notice
 from station.jobs.history import review
+from station.jobs.process.site_models import STATION_MODEL
 from station.jobs.shorelines import teach as teaching
-from station.jobs.shorelines.models import STATION_MODEL
 
 
 def show(page: Page) -> None:

@@ -106,9 +106,9 @@ def process_command(
     """
     from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
-    from station.jobs.process.proposals import filled_in
     from station.jobs.process.run import process
     from station.jobs.process.shoreline import rounds_of_other_methods
+    from station.jobs.proposals import filled_in
 
     station, span = common.open_station(context), common.parse_span(since, until)
     if redone := rounds_of_other_methods(station, span):
@@ -116,7 +116,7 @@ def process_command(
             f"the shoreline method is new, so {counted(redone, 'round')} will be redone. Accepted "
             "and edited lines stay as they are"
         )
-    if warning := scale_warning(station):
+    if warning := scale_warning(station.config, station.db):
         warn(warning)
     run: parallel.Runner = parallel.run_tasks
     if scheduler:

@@ -50,7 +50,7 @@ def detect(
 
     Example: strandline shoreline detect plans/ --sea left --out lines/
     """
-    from station.jobs.shorelines.models import read_model
+    from station.jobs.process.site_models import read_model
     from station.jobs.shorelines.plan_files import FileOptions, detect_files
 
     options = FileOptions(sea, method, read_model(model, method) if model else None, mask, follow)

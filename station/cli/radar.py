@@ -11,7 +11,7 @@ from station.cli.groups import app, calibrate, exports
 from storage.errors import InputError
 
 if TYPE_CHECKING:
-    from station.jobs.scheduler.inbox import InboxReport
+    from station.jobs.inbox import InboxReport
 
 MaybeOut = Annotated[
     Path | None,

@@ -56,7 +56,7 @@ def init(
     from station.jobs.maintenance.new_station import found_station
 
     if propose:
-        from station.jobs.process.proposals import adopt_missing
+        from station.jobs.proposals import adopt_missing
 
         if name or crs or timezone != "UTC":
             raise InputError("--propose is for a station that exists; first run init without it")

@@ -9,7 +9,7 @@ import numpy as np
 
 from station.folder import Station
 from station.jobs.intake import writing
-from station.shoreline.tide import TideRecord, WaterLevel, WaveRecord, wave_lift_m
+from station.tide.records import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import ledger, water_levels
 from storage.formats.exports.table_export import write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions

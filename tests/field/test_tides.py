@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from station.shoreline.tide import TideRecord
+from station.tide.records import TideRecord
 from storage.formats.water.tides import read_tides
 from storage.times import from_seconds, iso
 

@@ -14,7 +14,6 @@ import shapely
 from station.folder import Station
 from station.history.change import TransectChange
 from station.history.layout import point_at
-from station.jobs.export.provenance import describe
 from station.jobs.history import series
 from station.jobs.history.change import Change
 from station.jobs.history.rates import (
@@ -25,6 +24,7 @@ from station.jobs.history.rates import (
     station_rates,
 )
 from station.jobs.process.positions import update_positions
+from station.jobs.provenance import describe
 from storage import positions, shorelines, transects
 from storage.errors import InputError
 from storage.formats.exports import history_netcdf

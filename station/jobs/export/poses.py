@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from station.folder import Station
-from station.jobs.export.provenance import describe
+from station.jobs.provenance import describe
 from storage import poses
 from storage.formats.exports.table_export import write_table
 from storage.records import Selection

@@ -12,8 +12,8 @@ import shapely
 
 from station.folder import Station
 from station.jobs.export.history import prepare
-from station.jobs.export.provenance import describe
 from station.jobs.history.series import sloped_transects
+from station.jobs.provenance import describe
 from station.shoreline.correction import correct_line
 from storage import positions, shorelines
 from storage.errors import InputError

@@ -12,8 +12,8 @@ import numpy as np
 from station.folder import Station
 from station.history.rates import STATISTICS
 from station.history.series_sums import SeriesRates, series_rates
-from station.jobs.export.provenance import describe
 from station.jobs.history.direction import find_directions, landward_warning
+from station.jobs.provenance import describe
 from storage import positions, shorelines, transects
 from storage.errors import InputError
 from storage.formats.beach.positions import (

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from station.folder import Station
 from station.jobs import clock_check
-from station.jobs.scheduler import health
+from station.jobs.maintenance import disk
 from storage import control, inventory, jobs, sequences
 from storage.archive import ARCHIVE, DERIVED
 from storage.database import DatabaseError
@@ -37,11 +37,11 @@ def apply_retention(station: Station) -> Counter[str]:
             delete()
             deleted[name] += 1
     for name, supply, _, for_space in rules:
-        if for_space and health.free_gb(station) < config.min_free_gb:
+        if for_space and disk.free_gb(station) < config.min_free_gb:
             for delete in supply(station, _ANY_AGE):
                 delete()
                 deleted[name] += 1
-                if health.free_gb(station) >= config.min_free_gb:
+                if disk.free_gb(station) >= config.min_free_gb:
                     break
     _tidy(station, time)
     return deleted

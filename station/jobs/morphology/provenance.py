@@ -1,7 +1,7 @@
 """What the exports of bars, rips, crests and the intertidal map say of themselves."""
 
 from station.folder import Station
-from station.jobs.export.provenance import describe
+from station.jobs.provenance import describe
 from storage.records import Selection
 from storage.times import Span
 

@@ -1,20 +1,16 @@
 """How many rounds `process` would redo, answered quickly enough for `status`."""
 
-import json
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from hashlib import sha256
-from pathlib import Path
-from typing import Any
 
 from station.folder import Station
-from storage import backlog, facts, images, inventory
+from station.jobs.process import last_run
+from storage import backlog, images, inventory
 from storage.errors import StrandlineError
 from storage.images import Round
 from storage.times import to_seconds
 
 _MOST_CHECKED = 300
-_FACT = "processed"
 
 
 @dataclass(frozen=True)
@@ -38,8 +34,8 @@ class Backlog:
 def count_backlog(station: Station) -> Backlog:
     """It loads the pipeline only if something has changed since `process` last finished."""
     db = station.db
-    waiting, known, state = backlog.waiting_rounds(db), facts.get(db, _FACT) or {}, inputs(station)
-    if station.config.grid is None or known == state:
+    waiting, known = backlog.waiting_rounds(db), last_run.finished_with(station)
+    if station.config.grid is None or known == last_run.inputs(station):
         return Backlog(len(waiting))
     passed = waiting | inventory.frozen_rounds(db)
     rounds = [round_ for round_ in images.rounds(db) if round_.id not in passed]
@@ -59,32 +55,6 @@ def count_backlog(station: Station) -> Backlog:
         count += round(stale * len(group) / len(checked))
         exact &= len(checked) == len(group)
     return Backlog(count, exact)
-
-
-def inputs(station: Station) -> dict[str, Any]:
-    """Values that change whenever a processed round may have gone out of date."""
-    config = station.config.model_dump(mode="json", exclude={"alerts", "retention", "schedule"})
-    # Installing another release writes this file anew.
-    files = [Path(__file__), *sorted(station.root.glob("site-model*"))]
-    stamps = [(path.name, path.stat().st_mtime_ns) for path in files]
-    return {
-        "entry": facts.last_id(station.db, "ledger"),
-        "rest": sha256(json.dumps([config, stamps]).encode()).hexdigest(),
-    }
-
-
-def note_begun(station: Station) -> dict[str, Any]:
-    """Return the present `inputs`. Going back to earlier ones will no longer prove anything."""
-    known, state = facts.get(station.db, _FACT), inputs(station)
-    if known and known["rest"] not in (state["rest"], ""):
-        facts.put(station.db, _FACT, known | {"rest": ""})
-    return state
-
-
-def note_processed(station: Station, began_with: dict[str, Any]) -> None:
-    """Every round is up to date with these `inputs`."""
-    if facts.get(station.db, _FACT) != began_with:
-        facts.put(station.db, _FACT, began_with)
 
 
 def _near_and_far(station: Station, rounds: list[Round], entry_id: int) -> list[list[Round]]:

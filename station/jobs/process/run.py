@@ -9,7 +9,7 @@ from station.folder import Station
 from station.jobs import locks
 from station.jobs.fingerprint import fingerprint
 from station.jobs.parallel import Runner, run_tasks
-from station.jobs.process import backlog
+from station.jobs.process import last_run
 from station.jobs.process.bars import SurfSettings, measure_surf, surf_settings
 from station.jobs.process.mosaic import VERSION as MOSAIC_VERSION
 from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render, render_kind
@@ -97,10 +97,10 @@ def process(
         3
     """
     with locks.held(station.root, "process", "another `process` is at work on this station"):
-        began_with = backlog.note_begun(station)
+        began_with = last_run.note_begun(station)
         report = _process(station, span, force, progress, run)
         if span == ALL_TIME:
-            backlog.note_processed(station, began_with)
+            last_run.note_processed(station, began_with)
         return report
 
 

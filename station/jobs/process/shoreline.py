@@ -8,7 +8,7 @@ import numpy as np
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.process.mosaic import Rendering
-from station.jobs.shorelines.models import STATION_MODEL, TEACHABLE, read_model
+from station.jobs.process.site_models import STATION_MODEL, TEACHABLE, read_model
 from station.shoreline import detection
 from station.shoreline.detection import Method, PlanView, Side
 from station.shoreline.detector.site_model import SiteModel

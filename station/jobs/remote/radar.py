@@ -9,9 +9,9 @@ import numpy as np
 from station.config.remote import RadarConfig
 from station.folder import Station
 from station.imaging.sea_chart import stretched
+from station.jobs.inbox import InboxReport, empty_inbox
 from station.jobs.parallel import run_tasks
 from station.jobs.remote.findings import Findings, store_findings, write_findings
-from station.jobs.scheduler.inbox import InboxReport, empty_inbox
 from station.radar.cartesian import to_grid
 from station.radar.echoes import Echoes, levelled, summarise
 from station.radar.shoreline import find_shore

@@ -6,7 +6,7 @@ import numpy as np
 
 from station.config.editor import set_keys
 from station.folder import Station
-from station.shoreline.tide import WaveRecord
+from station.tide.records import WaveRecord
 from storage import water_levels, wave_runs
 from storage.errors import InputError
 from storage.times import ALL_TIME, Span

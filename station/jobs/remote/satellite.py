@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 
 from station.folder import Station
+from station.jobs.inbox import InboxReport, empty_inbox
 from station.jobs.remote.findings import Findings, store_findings
 from station.jobs.remote.satellite_windows import PICTURE_CELLS, by_windows, merged_maps
-from station.jobs.scheduler.inbox import InboxReport, empty_inbox
 from station.jobs.water import wave_record
 from station.satellite.analysis import Analysis, Options
 from storage.errors import InputError

@@ -9,6 +9,7 @@ from station.folder import Station
 from station.jobs import clock_check, locks
 from station.jobs.capture.controls import Finding, check_camera, check_settings
 from station.jobs.capture.rounds import aimed_presets, round_duration_s
+from station.jobs.maintenance import disk
 from station.jobs.scheduler import health
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY, scheduler_runs
 from station.timetable import Timetable
@@ -125,7 +126,7 @@ def _feed(station: Station, record: str) -> list[Finding]:
 def _clock_and_scale(station: Station) -> Iterator[Finding]:
     if station.config.has_cameras and (doubt := clock_check.doubt(station)):
         yield Finding("clock", "error", doubt)
-    if warning := scale_warning(station):
+    if warning := scale_warning(station.config, station.db):
         yield Finding("crs", "warning", warning)
 
 
@@ -135,6 +136,6 @@ def _disk(station: Station) -> Finding:
             file.write(bytes(4096))
     except OSError as error:
         return Finding("disk", "error", f"{station.root} cannot be written ({error.strerror})")
-    free = health.free_gb(station)
+    free = disk.free_gb(station)
     low = free < station.config.alerts.low_disk_gb
     return Finding("disk", "warning" if low else "ok", f"{free:.1f} GB is free")

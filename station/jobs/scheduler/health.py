@@ -1,15 +1,15 @@
 """`status`: is the station well? It is quick, and touches no camera."""
 
-import shutil
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from station.clock import Clock
 from station.folder import LostDatabase, Station
-from station.jobs import clock_check, locks
+from station.jobs import clock_check, inbox, locks
 from station.jobs.capture.outages import cameras_down
+from station.jobs.maintenance import disk
 from station.jobs.process.backlog import count_backlog
-from station.jobs.scheduler import inbox, switches
+from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
 from station.jobs.scheduler.measurement_alerts import measurement_troubles
 from station.jobs.scheduler.switches import Storm
@@ -95,7 +95,7 @@ def health(station: Station, time: datetime | None = None) -> Health:
         last,
         pause,
         switches.storm(station, time),
-        round(free_gb(station), 2),
+        round(disk.free_gb(station), 2),
         replace(held, unprocessed_rounds=waiting.rounds),
         problems,
         warnings,
@@ -116,16 +116,11 @@ def troubles(station: Station, time: datetime, clock: Clock | None = None) -> di
         found["clock_wrong"] = f"rounds are held back: {doubt}"
     if not facts.last_id(station.db, "rounds") and _archive_is_unlisted(station):
         found["database_failed"] = str(LostDatabase(station.root))
-    if (free := free_gb(station)) < config.low_disk_gb:
+    if (free := disk.free_gb(station)) < config.low_disk_gb:
         found["disk_low"] = f"{free:.1f} GB is free; clear the disk, or tighten [retention]"
     if moved := poses.moved_presets(station.db):
         found["view_moved"] = "; ".join(f"{name}: {why}" for name, why in moved.items())
     return found
-
-
-def free_gb(station: Station) -> float:
-    archive = station.root / "archive"
-    return shutil.disk_usage(archive if archive.exists() else station.root).free / 1e9
 
 
 def _archive_is_unlisted(station: Station) -> bool:

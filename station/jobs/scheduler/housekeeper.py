@@ -11,7 +11,8 @@ from typing import Any
 from station.camera.passwords import redact
 from station.clock import Clock
 from station.folder import Station
-from station.jobs.scheduler import health, inbox
+from station.jobs import inbox
+from station.jobs.scheduler import health
 from station.jobs.scheduler.alerts import Messenger
 from station.jobs.scheduler.service import notify_systemd
 from station.jobs.scheduler.workers import Workers

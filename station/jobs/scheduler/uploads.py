@@ -11,11 +11,10 @@ from station.config.inbox import ImageInboxConfig
 from station.config.tables import as_keys
 from station.feeds.datums import same_datum
 from station.folder import Station
-from station.jobs import locks
+from station.jobs import inbox, locks
+from station.jobs.inbox import InboxReport
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
-from station.jobs.scheduler import inbox
-from station.jobs.scheduler.inbox import InboxReport
 from station.jobs.water import import_tides
 from storage import inbox as record
 from storage import ledger

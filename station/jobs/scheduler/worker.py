@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from station.folder import Station
-    from station.jobs.scheduler.inbox import InboxReport
+    from station.jobs.inbox import InboxReport
 
 
 def _process(station: "Station") -> str:

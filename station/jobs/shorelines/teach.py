@@ -9,8 +9,8 @@ import numpy as np
 from station.folder import Station
 from station.jobs.process.mosaic import RoundReader, render
 from station.jobs.process.shoreline import plan_view, station_detector
+from station.jobs.process.site_models import STATION_MODEL, write_model
 from station.jobs.progress import Progress, no_progress
-from station.jobs.shorelines.models import STATION_MODEL, write_model
 from station.jobs.shorelines.plan_files import FileOptions, read_plan_view
 from station.shoreline.detection import Method, example_of
 from station.shoreline.detector.site_training import TrainingExample, train

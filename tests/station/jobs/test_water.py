@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from station.shoreline.tide import TideRecord, wave_lift_m
+from station.tide.records import TideRecord, wave_lift_m
 from storage.errors import InputError
 from storage.formats.tables.table import ReadOptions
 from storage.formats.water.tides import read_tides

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from station.jobs.scheduler import health
+from station.jobs.maintenance import disk
 from station.jobs.scheduler.workers import worker_command
 from tests import stations
 from tests.commands import exported, run
@@ -36,7 +36,7 @@ def test_init_writes_a_config_that_checks_and_is_never_overwritten(tmp_path):
 
 def test_a_full_disk_costs_derived_files_and_no_original(tmp_path, monkeypatch):
     folder = build(tmp_path)
-    monkeypatch.setattr(health, "free_gb", lambda station: 0.0)
+    monkeypatch.setattr(disk, "free_gb", lambda station: 0.0)
     assert run("-C", folder, "prune", "--json").json == {"derived files": 3}
     assert len(originals(folder)) == 6
 

@@ -7,7 +7,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from station.jobs.scheduler import health, switches
+from station.jobs.maintenance import disk
+from station.jobs.scheduler import switches
 from storage import alerts, control, sequences, water_levels
 from tests.commands import run
 from tests.station.camera.bench import START
@@ -101,7 +102,7 @@ def test_an_outage_is_told_once_and_so_is_the_recovery(tmp_path):
 
 
 def test_a_low_disk_raises_an_alert(roof, monkeypatch):
-    roof.run(0.5, {0.2: lambda: monkeypatch.setattr(health, "free_gb", lambda station: 0.1)})
+    roof.run(0.5, {0.2: lambda: monkeypatch.setattr(disk, "free_gb", lambda station: 0.1)})
     assert [alert.kind for alert in alerts.active(roof.station.db)] == ["disk_low"]
 
 

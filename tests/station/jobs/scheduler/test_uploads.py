@@ -7,7 +7,8 @@ import pytest
 from PIL import Image
 
 from station.folder import Station
-from station.jobs.scheduler import inbox, uploads, worker
+from station.jobs import inbox
+from station.jobs.scheduler import uploads, worker
 from storage import images, ledger
 from storage.times import ALL_TIME, iso
 from tests import stations
