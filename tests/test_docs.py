@@ -18,7 +18,7 @@ def test_the_reference_is_current(name):
 
 
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
-    for page in MANUAL:
+    for page in [*MANUAL, ROOT / "CHANGELOG.md"]:
         for target, anchor in re.findall(
             r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
         ):

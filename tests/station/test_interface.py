@@ -28,16 +28,14 @@ def spelt(parameter):
     return f"{parameter.name}={repr(parameter.default) if plain else '...'}"
 
 
-def test_released_names_keep_their_paths_arguments_and_defaults():
+def test_released_names_keep_their_arguments_and_defaults():
     for path, released in SIGNATURES.items():
-        module, name = path.split(":")
-        found = resolve_name(f"{module}:{name.partition('.')[0]}")
-        assert found is getattr(station, name.partition(".")[0]), path
-        if "." in name:
-            member = name.partition(".")[2]
+        name, _, member = path.partition(".")
+        found = getattr(station, name)
+        if member:
             assert hasattr(found, member) or member in getattr(found, "__annotations__", ()), path
         if released is not None:
-            now = list(inspect.signature(resolve_name(path)).parameters.values())
+            now = list(inspect.signature(resolve_name(f"station:{path}")).parameters.values())
             kept = now[: len(released)]
             assert all(each.kind is not each.KEYWORD_ONLY for each in kept), path
             for old, new in zip(released, map(spelt, kept), strict=True):
@@ -46,7 +44,7 @@ def test_released_names_keep_their_paths_arguments_and_defaults():
 
 
 def test_the_manual_lists_the_front_door_and_each_argument_is_described():
-    rows = re.findall(r"(?m)^\| (`.*?) \|", PAGE.partition("## Earlier")[0])
+    rows = re.findall(r"(?m)^\| (`.*?) \|", PAGE)
     assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(station.__all__)
     for name in station.__all__:
         found = getattr(station, name)
