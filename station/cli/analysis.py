@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from station.jobs.history.change import Change
     from storage.records import Selection
 
-event = Group(help="Name typhoons, nourishments and other events.", no_args_is_help=True)
+event = Group(help="Name typhoons, nourishments and other events.")
 app.add_typer(event, name="event")
 
 EventName = Annotated[
@@ -145,7 +145,9 @@ def rates(
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
-    """The DSAS statistics of a file of positions, as .csv or .xlsx. It needs no station.
+    """Compute rates of change from a file of positions.
+
+    It writes the DSAS statistics as .csv or .xlsx, and needs no station.
 
     The roles of --column are those of `import positions`.
 
@@ -195,7 +197,9 @@ def change(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Change in position and beach area, between two dates or across an event.
+    """Measure the change between two dates, or across an event.
+
+    It gives the change in position and in the area of the beach.
 
     Example: strandline shoreline change --from 2024-07-20 --to 2024-07-28
     """
@@ -265,7 +269,9 @@ def review(
     limit: Annotated[int, typer.Option(min=1, help="The number of doubtful lines to list.")] = 20,
     as_json: AsJson = False,
 ) -> None:
-    """List the most doubtful lines, or accept, reject or undo the one at a time.
+    """List the most doubtful lines, or accept or reject one.
+
+    A line is named by its time, and a decision can be undone.
 
     Example: strandline shoreline review --reject 2024-07-25T03:00:00Z --note "spray"
     """
@@ -325,7 +331,7 @@ def add_event_command(
 
 @event.command("list")
 def list_events_command(context: typer.Context, as_json: AsJson = False) -> None:
-    """The events, oldest first.
+    """List the events, oldest first.
 
     Example: strandline event list
     """
@@ -341,7 +347,7 @@ def list_events_command(context: typer.Context, as_json: AsJson = False) -> None
 
 @event.command("remove")
 def remove_event_command(context: typer.Context, name: EventName) -> None:
-    """Remove an event. No position is touched.
+    """Remove an event, leaving every position as it is.
 
     Example: strandline event remove Gaemi
     """

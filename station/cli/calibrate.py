@@ -126,7 +126,9 @@ def joint(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Solve all presets together, from the picks in some and the overlaps between them.
+    """Solve the presets of the pan-tilt head together.
+
+    It uses the picks in some and the overlaps between them. A fixed camera is solved by itself.
 
     Example: strandline calibrate joint --valid-from 2024-06-01 --dry-run
     """
@@ -194,7 +196,9 @@ def export(
         typer.Option(metavar="TIME", help="Write the calibration in force at this ISO time."),
     ] = None,
 ) -> None:
-    """Write a preset's calibration as .json, CIRN's .mat, or OpenCV's .yml or .xml.
+    """Write a preset's calibration to a file.
+
+    The format follows the extension: .json, CIRN's .mat, or OpenCV's .yml or .xml.
 
     Example: strandline calibrate export north --out north.mat
     """

@@ -24,7 +24,7 @@ app.add_typer(camera, name="camera")
 
 @app.command()
 def capture(context: typer.Context, as_json: AsJson = False) -> None:
-    """Capture one round now, whatever the hour, from the head and the fixed cameras.
+    """Capture one round now from every camera, whatever the hour.
 
     Example: strandline -C /var/lib/strandline capture
     """
@@ -57,7 +57,7 @@ def _status_by_default(context: typer.Context, as_json: AsJson = False) -> None:
 
 @camera.command()
 def status(context: typer.Context, as_json: AsJson = False) -> None:
-    """Show where the head points, its settings, and the fixed cameras' addresses.
+    """Show the head's aim and settings, and the fixed cameras.
 
     Example: strandline camera status --json
     """
@@ -103,7 +103,9 @@ def move(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Move the head to a preset or to absolute angles. An axis left out stays where it is.
+    """Move the head to a preset or to absolute angles.
+
+    An axis left out stays where it is.
 
     Example: strandline camera move --pan -40 --tilt -12
     """
@@ -241,7 +243,9 @@ def simulate_camera(
     ] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Serve an EVI-D70 over a simulated beach on loopback, until interrupted.
+    """Serve an EVI-D70 that looks at a simulated beach.
+
+    It listens on loopback until it is interrupted.
 
     Example: strandline simulate camera --transport visca-ip --fault lost-ack=0.1
     """

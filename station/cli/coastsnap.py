@@ -27,7 +27,9 @@ def import_coastsnap(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Make a station of a CoastSnap site. Run it again to add what is new.
+    """Make a station of a CoastSnap site.
+
+    Run it again to add what is new.
 
     Example: strandline import coastsnap CoastSnap/ --site manly --crs EPSG:28356
     """

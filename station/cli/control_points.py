@@ -74,7 +74,7 @@ def import_gcps(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add surveyed control points, to be picked now or at any later time.
+    """Add surveyed control points, to be picked now or later.
 
     The roles of --column are name, x, y, z, u, v and photo.
 
@@ -102,7 +102,9 @@ def import_lens(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Keep a lens for one zoom, from our JSON or a file of OpenCV, Metashape, pyorc or CIRN.
+    """Add a camera's calibrated lens.
+
+    The file may be our JSON, or one of OpenCV, Metashape, pyorc or CIRN.
 
     Example: strandline import lens calibration.yml --size 1920x1080 --zoom 2
     """
@@ -131,7 +133,9 @@ def import_survey(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add a bed survey, a table or GIS file of x, y and z, to compare depths with.
+    """Add a bed survey to compare depths with.
+
+    It is a table or GIS file of x, y and z.
 
     The roles of --column are x, y, and z or depth.
 

@@ -43,7 +43,9 @@ def password(
         bool, typer.Option("--remove", help="Remove the password, in place of setting one.")
     ] = False,
 ) -> None:
-    """Set the dashboard's operator password, typed or on standard input.
+    """Set the dashboard's operator password.
+
+    Type it, or give it on standard input.
 
     Example: strandline password
     """

@@ -27,7 +27,7 @@ def demo(
     port: Port = DEFAULT_PORT,
     as_json: AsJson = False,
 ) -> None:
-    """Build a simulated station, run a year of it, and open the dashboard.
+    """Simulate a station for a year, and open its dashboard.
 
     Example: strandline demo my-demo --no-dashboard
     """

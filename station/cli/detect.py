@@ -46,7 +46,7 @@ def detect(
     mask: Mask = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the shoreline in pictures, and say how far each line can be trusted.
+    """Find the shoreline in pictures, with its confidence.
 
     Example: strandline shoreline detect plans/ --sea left --out lines/
     """
@@ -95,7 +95,9 @@ def teach(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Teach a site model: from pictures, or with none from the station's reviewed lines.
+    """Teach the detector where this site's shoreline lies.
+
+    It learns from pictures, or with none from the station's reviewed lines.
 
     Example: strandline shoreline teach taught/ --sea left --out model.json
     """

@@ -44,7 +44,7 @@ def export_footprints(
         ),
     ] = None,
 ) -> None:
-    """Maps of the ground that a pixel covers, per preset and for the mosaic.
+    """Maps of a pixel's ground size, by preset and for the mosaic.
 
     Example: strandline export footprints --out footprints/
     """

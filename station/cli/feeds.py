@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 def fetch(
     context: typer.Context, since: Since = None, until: Until = None, as_json: AsJson = False
 ) -> None:
-    """Fetch water levels and waves from the feeds in station.toml, by default for the archive.
+    """Fetch water levels and waves from the station's feeds.
+
+    The feeds are named in station.toml. By default it fetches for the times of the archive.
 
     Example: strandline fetch --since 2024-01-01 --until 2024-06-30
     """
@@ -50,7 +52,9 @@ def fetch(
 
 @app.command()
 def inbox(context: typer.Context, as_json: AsJson = False) -> None:
-    """Take in what waits in inbox/images and inbox/tides, as `run` does by itself.
+    """Take in the images and tides that wait in inbox/.
+
+    `run` does this by itself.
 
     Example: strandline inbox --json
     """

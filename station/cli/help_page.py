@@ -2,9 +2,10 @@
 
 import inspect
 import re
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 _EXAMPLE = "Example: "
 _NUMBER = r"(-?[\d.]+?)(?:\.0)?"
@@ -12,6 +13,26 @@ _PLAIN_RANGES = (
     (rf"{_NUMBER}<=x<={_NUMBER}(?=[;\]])", r"\1 to \2"),
     (rf"x>={_NUMBER}(?=[;\]])", r"at least \1"),
 )
+
+
+class CommandList(TyperGroup):
+    """Lists each command with the whole first line of its docstring, under its heading."""
+
+    headings: ClassVar[Mapping[str, Sequence[str]]] = {}
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        lines = {name: summary(own) for name, own in self.commands.items() if not own.hidden}
+        width, placed = max(map(len, lines)), set[str]().union(*self.headings.values())
+        others = [name for name in lines if name not in placed]
+        for heading, names in {**self.headings, "Commands": others}.items():
+            if rows := [(name.ljust(width), lines[name]) for name in names if name in lines]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
+def summary(command: Any) -> str:
+    """The first paragraph of a command's help, on one line."""
+    return " ".join((command.help or "").strip().partition("\n\n")[0].split())
 
 
 class Command(TyperCommand):

@@ -43,7 +43,9 @@ def export_positions_command(
         ),
     ] = False,
 ) -> None:
-    """Positions on the transects: .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+    """Shoreline positions on the transects.
+
+    The file may be .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
 
     Example: strandline export positions --quality good --out positions.csv
     """
@@ -60,7 +62,9 @@ def export_shorelines(
     chosen: "Selection",
     corrected: Corrected = False,
 ) -> None:
-    """The lines: .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx.
+    """The shorelines, as lines on the map.
+
+    The file may be .geojson, .gpkg, .shp (ready for DSAS), .nc, .csv or .xlsx.
 
     Example: strandline export shorelines --corrected --out shorelines.gpkg
     """
@@ -81,7 +85,9 @@ def export_rates_command(
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
 ) -> None:
-    """The DSAS statistics of each transect: .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
+    """The rates and DSAS statistics of each transect.
+
+    The file may be .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
 
     Example: strandline export rates --source camera --since 2020-01-01 --out rates.gpkg
     """
@@ -111,7 +117,9 @@ def export_series_command(
     transect: Transects = None,
     source: Sources = None,
 ) -> None:
-    """Daily or monthly mean positions, without outliers: .csv or .xlsx.
+    """Daily or monthly mean positions, without outliers.
+
+    The file may be .csv or .xlsx.
 
     Example: strandline export series --period month --out monthly.csv
     """

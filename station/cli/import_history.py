@@ -55,7 +55,9 @@ def import_transects(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add transects, each drawn from land to sea, from a GIS file or a table.
+    """Add transects from a GIS file or a table.
+
+    Each is drawn from land to sea.
 
     The roles of --column are name, slope, start_x, start_y, end_x and end_y.
 
@@ -111,7 +113,9 @@ def import_shorelines(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add lines. An edited one outranks the automatic line of its time.
+    """Add shorelines from a GIS file or a table.
+
+    An edited one outranks the automatic line of its time.
 
     The roles of --column are time, source, uncertainty, level, quality, x, y and part.
 
@@ -164,7 +168,9 @@ def import_positions(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add positions on transects: one to a row, or a CoastSat, DSAS or DEA Coastlines table.
+    """Add shoreline positions on the transects.
+
+    The table has one to a row, or is CoastSat's, DSAS's or DEA Coastlines'.
 
     The roles of --column are time, transect, position, corrected, level, uncertainty, source and
     quality.

@@ -53,7 +53,7 @@ def import_tides(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add water levels from a gauge file or any table of time and level.
+    """Add water levels from a gauge's file or any table.
 
     The roles of --column are time, level, predicted, flag, unit and zone.
 
@@ -86,7 +86,9 @@ def import_waves(
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
-    """Add wave heights, periods and directions from a buoy's file or any table.
+    """Add wave heights, periods and directions.
+
+    They come from a buoy's file or any table.
 
     The roles of --column are time, height, period, direction, flag, unit and zone.
 

@@ -58,7 +58,7 @@ def undo_entry(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Take back an import, ingest, calibration or withdrawal, or an earlier undo.
+    """Take back an import, ingest, calibration, withdrawal or undo.
 
     Example: strandline undo 12
     """
@@ -106,7 +106,9 @@ def withdraw_data(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Take data out of the record by kind, preset and time. `undo` brings it back.
+    """Take data out of the record by kind, preset and time.
+
+    `undo` brings it back.
 
     Example: strandline withdraw images --preset north --time 2024-06-01T10:00Z
     """
@@ -129,7 +131,9 @@ def withdraw_data(
 
 @app.command("write-off")
 def write_off_files(context: typer.Context, as_json: AsJson = False) -> None:
-    """Give up the originals that are missing from the disk, so that `verify` passes again.
+    """Give up the originals that are missing from the disk.
+
+    `verify` then passes again.
 
     Example: strandline write-off
     """

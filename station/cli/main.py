@@ -23,20 +23,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)]):
     importlib.import_module(f"station.cli.{_module.name}")
 
-# The help lists commands in the order of a station's life.
-_ORDER = (
-    *("demo", "init", "check", "run", "status", "log", "capture", "pause", "resume", "storm"),
-    *("ingest", "fetch", "process", "imports", "undo", "withdraw", "dashboard", "password"),
-    *("backup", "restore", "verify", "write-off", "prune"),
-    *("reduce", "plan", "radar", "waves", "satellite"),
-)
-_PLACES = {name: place for place, name in enumerate(_ORDER)}
-app.registered_commands.sort(
-    key=lambda command: _PLACES.get(
-        command.name or getattr(command.callback, "__name__", ""), len(_ORDER)
-    )
-)
-
 
 def _show_version(asked: bool) -> None:
     if asked:

@@ -109,7 +109,7 @@ def prune(context: typer.Context, as_json: AsJson = False) -> None:
 
 @accept.command("clock")
 def accept_the_clock(context: typer.Context) -> None:
-    """Say that the PC's clock is right, though the station's record makes it look wrong.
+    """Say that the PC's clock is right, though it looks wrong.
 
     Example: strandline accept clock
     """
@@ -122,7 +122,9 @@ def accept_the_clock(context: typer.Context) -> None:
 
 @accept.command("crs")
 def accept_the_crs(context: typer.Context) -> None:
-    """Say that the stored coordinates were in the new site.crs all along. None is converted.
+    """Relabel the stored coordinates with the new site.crs.
+
+    This says that they were in that system all along. None is converted.
 
     Example: strandline accept crs
     """

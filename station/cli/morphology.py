@@ -12,7 +12,7 @@ from station.cli.history_options import Sources, selection, wrote
 from storage.errors import InputError
 from storage.times import iso
 
-crests = Group(help="Timestacks, and the speed of shoaling waves.", no_args_is_help=True)
+crests = Group(help="Follow wave crests, and measure their speed as they shoal.")
 app.add_typer(crests, name="crests")
 
 _LONG_CYCLE_DAYS = 16
@@ -36,7 +36,9 @@ def export_intertidal(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Beach elevation from the lines of a tidal cycle, by default the latest.
+    """Beach elevation from the lines of a tidal cycle.
+
+    By default the cycle is the latest.
 
     Example: strandline export intertidal --until 2024-06-01 --out beach.tif
     """

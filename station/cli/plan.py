@@ -86,7 +86,7 @@ def plan_command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Propose presets for a beach, and draw their coverage and resolution.
+    """Propose presets for a beach, and map their resolution.
 
     Example: strandline plan --height 35 --shore 100 --left 350 --right 350 --out plan/
     """

@@ -91,7 +91,7 @@ def radar(
     rate_hz: Rate = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the shoreline, waves, currents and depth in a radar sequence.
+    """Find shoreline, waves, currents and depth in a radar sequence.
 
     Example: strandline radar sim/radar.nc --out result/
     """
@@ -202,7 +202,9 @@ def export_maps(
     since: Since = None,
     until: Until = None,
 ) -> None:
-    """Each run's maps of depth, current and waves, and a scene's crests and rays.
+    """Each run's maps of depth, current and waves.
+
+    A satellite scene's crests and rays are written too.
 
     Example: strandline export maps --format nc --out maps/
     """

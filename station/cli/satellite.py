@@ -68,7 +68,7 @@ def satellite(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find wave crests, rays, depth and the waterline in a satellite scene.
+    """Find waves, depth and the waterline in a satellite scene.
 
     Example: strandline satellite scene.tif --period 10 --out result/
     """
@@ -139,7 +139,7 @@ def simulate_satellite(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The random seed of the sea and the noise.")] = 0,
 ) -> None:
-    """Write a panchromatic scene of swell on a beach, with its truth beside it.
+    """Write a panchromatic scene of swell on a beach, with its truth.
 
     Example: strandline simulate satellite --scene barred --out sim/
     """

@@ -112,7 +112,9 @@ def status(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Report the station's health. The exit status is 1 if it has a problem.
+    """Report the station's health.
+
+    The exit status is 1 if it has a problem.
 
     Example: strandline status --notify
     """
@@ -145,7 +147,7 @@ def log(
     limit: Annotated[int, typer.Option(min=1, help="The number of log entries to list.")] = 30,
     as_json: AsJson = False,
 ) -> None:
-    """List the latest rounds and jobs, each with its outcome and reason.
+    """List the latest rounds and jobs, with their outcomes.
 
     Example: strandline log --limit 100
     """
@@ -161,7 +163,9 @@ def log(
 
 @app.command()
 def pause(context: typer.Context, until: Ending = None, hours: Hours = None) -> None:
-    """Stop the round under way and skip the next ones, leaving the camera free.
+    """Stop capturing, and leave the camera free.
+
+    The round under way is stopped, and the next ones are skipped.
 
     Example: strandline pause --hours 2
     """

@@ -7,7 +7,7 @@ from station.cli.groups import simulate
 
 @simulate.command("archive")
 def simulate_archive(out: OutFolder, as_json: AsJson = False) -> None:
-    """Write six years of an eroding beach as an Argus archive, to practise on.
+    """Write six years of an eroding beach as an Argus archive.
 
     Beside the images are the cameras' calibrations, a tide table, transects and a station.toml.
 

@@ -59,7 +59,9 @@ def simulate_radar(
     ] = 0,
     as_json: AsJson = False,
 ) -> None:
-    """Write a radar sequence of a random sea as NetCDF, with its truth beside it.
+    """Write a radar sequence of a random sea, with its truth.
+
+    The sequence is a NetCDF file.
 
     Example: strandline simulate radar --scene surf --out sim/
     """
