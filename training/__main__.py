@@ -15,6 +15,7 @@ import torch
 
 from station.shoreline.network.segmentation import WEIGHTS
 from training import mosaics, obliques, painter, plan, published, stations
+from training.crops import Batches
 from training.error_model import fit_error_model, samples
 from training.example import Example
 from training.export import export
@@ -53,11 +54,11 @@ def stage(
     if not path.exists():
         _log.info("training %s", path.stem)
         torch.manual_seed(seed)
-        network = Network() if start else pretrained()
+        network = Network() if start else pretrained(Network())
         if start:
             network.load_state_dict(torch.load(start))
         settled = {plan.FINAL: 1 / 3, plan.BARE: 1.0}.get(schedule, 0.0)
-        fit(network, examples, shares, *schedule, seed, whole=not start, settled=settled)
+        fit(network, Batches(examples, shares, seed), *schedule, whole=not start, settled=settled)
         export(network, path.with_suffix(".onnx"))
         torch.save(network.state_dict(), path)
     return path

@@ -1,5 +1,8 @@
 """Random crops of the examples, as other cameras, lights and beaches might show them."""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
 import cv2
 import numpy as np
 
@@ -9,6 +12,26 @@ from training.painter import mix, noise, ramp, rgb, with_wrack
 
 _SCALES = (0.22, 0.9)
 _NEAR_LINE_PX, _NEAR_LINE_WEIGHT = 6, 5
+# Crops of several shapes keep the network from leaning on where their edges are.
+_SHAPES = ((96, 256), (160, 160), (128, 192), (80, 320))
+_BATCH = 8
+
+
+class Batches:
+    """Draws a batch for each step. A site is drawn in proportion to its share, 1 if not given."""
+
+    def __init__(self, examples: Sequence[Example], shares: Mapping[str, float], seed: int):
+        sites = defaultdict(list)
+        for example in examples:
+            sites[example.site].append(example)
+        chances = np.array([shares.get(site, 1.0) for site in sites])
+        self._groups, self._chances = list(sites.values()), chances / chances.sum()
+        self._random = np.random.default_rng(seed)
+
+    def __call__(self, step: int) -> list[tuple[np.ndarray, ...]]:
+        random, shape = self._random, _SHAPES[step % len(_SHAPES)]
+        drawn = [self._groups[n] for n in random.choice(len(self._groups), _BATCH, p=self._chances)]
+        return [crop(random, group[random.integers(len(group))], shape) for group in drawn]
 
 
 def crop(
@@ -22,7 +45,7 @@ def crop(
     image = _lit(random, _other_beach(random, image, labels, example))
     # The whole picture's colours go through the same camera, as extra rows.
     whole = np.resize(example.colours, (2, shape[1], 3))
-    image, whole = np.split(_other_camera(random, np.vstack([image, whole])), [shape[0]])
+    image, whole = np.split(other_camera(random, np.vstack([image, whole])), [shape[0]])
     image = _degraded(random, image)
     own = image[::4, ::4][valid[::4, ::4]]
     sample = own if len(own) > 50 and random.random() < 0.45 else whole.reshape(-1, 3)
@@ -111,7 +134,7 @@ def _lit(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
     return image
 
 
-def _other_camera(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
+def other_camera(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
     grey = np.tile(rgb(0.299, 0.587, 0.114), (3, 1))
     saturation = 0 if random.random() < 0.2 else np.exp(random.normal(0, 0.3))
     cast = np.exp(random.normal(0, 0.06, 3) + random.normal(0, 0.2))

@@ -18,7 +18,7 @@ def export(network: Network, path: Path) -> None:
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         torch.onnx.export(
             network.eval(),
-            (torch.zeros(1, 3, 64, 64),),
+            (torch.zeros(1, network.conv1.in_channels, 64, 64),),
             whole,
             input_names=["picture"],
             output_names=["logits"],

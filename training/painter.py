@@ -9,18 +9,18 @@ from station.shoreline.network.inputs import LAND, WATER
 from training.example import Example
 
 _SHAPE = (320, 560)
-_SANDS = (
+SANDS = (
     *((205, 172, 125), (190, 165, 135), (150, 120, 90), (232, 225, 208), (238, 232, 225)),
     *((160, 155, 148), (72, 66, 60), (110, 100, 92), (215, 150, 95), (180, 165, 150)),
     *((48, 44, 42), (78, 82, 98)),
 )
-_SEAS = (
+SEAS = (
     *((42, 92, 122), (30, 60, 95), (70, 110, 105), (105, 120, 128), (60, 150, 165)),
     *((95, 105, 85), (120, 150, 185), (50, 62, 66), (125, 115, 95), (80, 170, 200)),
 )
 _SHALLOWS = ((140, 205, 195), (120, 160, 145), (160, 200, 205), (130, 125, 100), (170, 200, 175))
-_BACKSHORES = ((60, 80, 45), (40, 48, 38), (120, 115, 80), (110, 108, 108), (70, 58, 48))
-_SKIES = ((200, 212, 228), (160, 185, 220), (215, 212, 208), (150, 155, 165))
+BACKSHORES = ((60, 80, 45), (40, 48, 38), (120, 115, 80), (110, 108, 108), (70, 58, 48))
+SKIES = ((200, 212, 228), (160, 185, 220), (215, 212, 208), (150, 155, 165))
 _WRACK = ((58, 46, 38), (85, 68, 52), (40, 38, 36), (115, 100, 84))
 
 
@@ -75,7 +75,7 @@ class _Painting:
         bends = 18 * self.noise(999, 160) + random.uniform(0, 3) * self.noise(999, 22)
         shore = random.uniform(130, 300) + bends[:, :1] * random.uniform(0, 1)
         self.offshore = (np.arange(_SHAPE[1]) - shore).astype(np.float32)
-        self.sand, self.sea = pick(random, _SANDS), pick(random, _SEAS)
+        self.sand, self.sea = pick(random, SANDS), pick(random, SEAS)
         if random.random() < 0.07:
             backlight = rgb(235, random.uniform(210, 235), random.uniform(180, 235))
             self.sand, self.sea = pick(random, ((60, 62, 70), (90, 80, 75))), backlight
@@ -97,12 +97,12 @@ class _Painting:
         if not self.averaged and not self.bare and self.chance(0.2):
             width = random.uniform(8, 80) * (1 + 0.15 * detail * self.noise(30, 30))
             mirror = ramp((width - inland) / random.uniform(1, 5)) * random.uniform(0.5, 1)
-            image = mix(image, pick(random, _SKIES), mirror)
+            image = mix(image, pick(random, SKIES), mirror)
             self.detail = max(detail, 0.9)
         if detail and self.chance(0.7):
             foot = random.uniform(25, 160) + 8 * self.noise(20, 30)
             rough = 1 + 0.25 * self.noise(3, 4) + 0.25 * self.noise(14, 14)
-            image = mix(image, pick(random, _BACKSHORES) * rough[..., None], ramp(inland - foot))
+            image = mix(image, pick(random, BACKSHORES) * rough[..., None], ramp(inland - foot))
         if detail and self.chance(0.3):
             people = ramp(4 * (self.noise(3, 4) - random.uniform(1.5, 2.5)))
             image = mix(image, random.uniform(20, 160, 3).astype(np.float32), people)

@@ -1,0 +1,1 @@
+"""Makes the network that traces the swash in a timestack."""
