@@ -53,7 +53,9 @@ class Network(nn.Module):
         super().__init__()
         self.conv1, self.bn1 = nn.Conv2d(self.inputs, 64, 7, 2, 3, bias=False), nn.BatchNorm2d(64)
         self.layer1, self.layer2, self.layer3 = (
-            nn.Sequential(_Block(before, after), *(_Block(after, after) for _ in range(1, self.blocks)))
+            nn.Sequential(
+                _Block(before, after), *(_Block(after, after) for _ in range(1, self.blocks))
+            )
             for before, after in ((64, 64), (64, 128), (128, 256))
         )
         self.narrow = _layer(256, _CONTEXT, 1)

@@ -3,8 +3,8 @@
 import numpy as np
 
 LAND, WATER, SKY = range(3)
-# The network's coarsest and finest layers, in cells of its input.
-COARSEST, FINEST = 16, 4
+# The network's finest layer, in cells of its input.
+FINEST = 4
 
 # A picture with no contrast must not have its noise stretched into some.
 _LEAST_SPREAD = 12.0

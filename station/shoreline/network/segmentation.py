@@ -1,6 +1,5 @@
 """Running the network: a coarse look at the whole picture, and a closer one along the shore."""
 
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,9 +8,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from station.networks import COARSEST, run_network
 from station.shoreline.detector.view import PlanView, Side, is_grey
 from station.shoreline.network.course import find_course
-from station.shoreline.network.inputs import COARSEST, LAND, SKY, WATER, standardised
+from station.shoreline.network.inputs import LAND, SKY, WATER, standardised
 
 WEIGHTS = Path(__file__).with_name("land_water.onnx")
 
@@ -24,10 +24,6 @@ _LARGE_PLAN, _MOST_SQUEEZE = 1_100_000, 0.4
 _MARGIN, _TILE_ROWS, _CONTEXT = 48, 448, 24
 # The top of the picture, once the sea is turned to the right.
 _TOP = {"right": np.s_[:2], "bottom": np.s_[:, :2], "left": np.s_[-2:], "top": np.s_[:, -2:]}
-
-# An OpenCV network serves one thread at a time, so those that are idle wait here.
-_idle: dict[Path, list[cv2.dnn.Net]] = {}
-_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -134,14 +130,7 @@ def _halved(span: slice, origin: int = 0) -> slice:
 def _logits(picture: np.ndarray, weights: Path) -> np.ndarray:
     """(rows, columns, classes) at half the size of a standardised picture."""
     _, rows, columns = picture.shape
-    padded = np.pad(picture, ((0, 0), (0, -rows % COARSEST), (0, -columns % COARSEST)))
-    with _lock:
-        waiting = _idle.setdefault(weights, [])
-        # From memory, since OpenCV cannot open every path that Python can.
-        network = waiting.pop() if waiting else cv2.dnn.readNetFromONNX(np.fromfile(weights, "u1"))
-    network.setInput(padded[None])
-    logits = cv2.resize(network.forward()[0].transpose(1, 2, 0), None, fx=2, fy=2)
-    waiting.append(network)
+    logits = cv2.resize(run_network(picture, weights).transpose(1, 2, 0), None, fx=2, fy=2)
     return logits[: rows // 2, : columns // 2]
 
 
