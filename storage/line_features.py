@@ -1,12 +1,13 @@
 """How the camera's lines were made: by which method, and along which feature of the picture."""
 
-import json
-from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 from storage.database import Database, to_json
+from storage.doubts import Doubt
 from storage.times import Span
 
-_DETECTED = "source = 'camera' AND origin = 'detected' AND has_line AND most_doubt IS NOT NULL"
+_DETECTED = "source = 'camera' AND origin = 'detected' AND has_line"
 
 
 def rounds_made_otherwise(db: Database, method: str, version: int, span: Span) -> set[int]:
@@ -18,23 +19,31 @@ def rounds_made_otherwise(db: Database, method: str, version: int, span: Span) -
     return {row[0] for row in db.rows(sql, (*span.seconds, method, version))}
 
 
-def flag_other_features(db: Database) -> Counter[str]:
-    """Among the lines made with the same settings, flag those whose feature is not the commonest.
-
-    Returns how many lines in force are flagged, by their feature. A tie goes to the one asked for.
-    """
+def count_by_settings(db: Database) -> dict[str, int]:
+    """How many of the camera's lines were detected with each settings, which are JSON."""
     sql = f"SELECT settings, count(*) FROM shorelines WHERE {_DETECTED} AND NOT undone GROUP BY 1"
-    groups = defaultdict(list)
-    for text, count in db.rows(sql):
-        settings = json.loads(text)
-        feature = settings.pop("feature", "")
-        groups[to_json(settings)].append((count, feature == settings.get("follow"), text))
-    others = [text for group in groups.values() for *_, text in sorted(group)[:-1]]
-    other = "settings IN (SELECT value FROM json_each(?1))"
-    changed = f"{_DETECTED} AND other_feature != ({other})"
-    if db.value(f"SELECT 1 FROM shorelines WHERE {changed} LIMIT 1", (to_json(others),)):
+    return dict(map(tuple, db.rows(sql)))
+
+
+def object_to_settings(db: Database, doubt: Doubt, settings: Sequence[str]) -> dict[str, int]:
+    """Raise an objection against the lines with these settings, and drop it from all others.
+
+    Returns how many lines in force it stands against, by their settings.
+    """
+    chosen = "settings IN (SELECT value FROM json_each(:chosen))"
+    _set_objection(db, doubt, chosen, {"chosen": to_json(settings)})
+    sql = "SELECT settings, count(*) FROM shorelines WHERE objections & ? AND in_force GROUP BY 1"
+    return dict(map(tuple, db.rows(sql, (int(doubt),))))
+
+
+def _set_objection(db: Database, doubt: Doubt, chosen: str, values: dict[str, Any]) -> None:
+    """A line whose objections change is judged and measured again."""
+    values = values | {"bit": int(doubt)}
+    changed = f"{_DETECTED} AND (objections & :bit != 0) != ({chosen})"
+    if db.value(f"SELECT 1 FROM shorelines WHERE {changed} LIMIT 1", values):
         with db.transaction():
-            sql = f"UPDATE shorelines SET other_feature = NOT other_feature WHERE {changed}"
-            db.execute(sql, (to_json(others),))
-    flagged = db.rows("SELECT settings FROM shorelines WHERE other_feature AND in_force")
-    return Counter(json.loads(text).get("feature", "") for (text,) in flagged)
+            db.execute(
+                "UPDATE shorelines SET positions_key = NULL, "
+                f"objections = (objections | :bit) - (objections & :bit) WHERE {changed}",
+                values,
+            )

@@ -22,6 +22,7 @@ class TextBlock:
     transect_ids: list[str]
     lengths: list[list[str]]
     qualities: list[str]
+    reasons: list[str]
 
 
 def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
@@ -29,9 +30,11 @@ def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
     arrays = ", ".join(f"json_group_array({name})" for name in EXPORT_COLUMNS[3:7])
     columns = (
         f"{ISO_TIME}, source, origin, method, group_concat(transect_id), "
-        f"group_concat(quality, char(31)), {arrays}"
+        f"group_concat(quality, char(31)), group_concat(reason), {arrays}"
     )
     tail = "GROUP BY time, source, shoreline_id ORDER BY time, source, shoreline_id"
-    for time, source, origin, method, ids, flags, *joined in select(db, columns, selection, tail):
+    for row in select(db, columns, selection, tail):
+        time, source, origin, method, ids, flags, reasons, *joined = row
         lengths = [array[1:-1].replace("null", "").split(",") for array in joined]
-        yield TextBlock(time, source, origin, method, ids.split(","), lengths, flags.split("\x1f"))
+        verdicts = flags.split("\x1f"), reasons.split(",")
+        yield TextBlock(time, source, origin, method, ids.split(","), lengths, *verdicts)

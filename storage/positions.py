@@ -19,8 +19,8 @@ EXPORT_COLUMNS = (
     "uncertainty_m",
     "quality",
 )
-PROVENANCE_COLUMNS = ("origin", "method")
-SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_id")
+PROVENANCE_COLUMNS = ("origin", "method", "reason")
+SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_id", "reason")
 
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, source, shoreline_id"
@@ -58,12 +58,14 @@ def merge(db: Database, shoreline_id: int, positions: Iterable[Position]) -> int
     """
     with db.transaction():
         changed = db.connection.executemany(
-            "INSERT INTO positions SELECT ?1, id, ?4, ?5, ?6, ?7, ?3, "
+            "INSERT INTO positions (shoreline_id, transect_id, position_m, water_level_m, "
+            "corrected_m, uncertainty_m, quality, view_id, outlier, reason) "
+            "SELECT ?1, id, ?4, ?5, ?6, ?7, ?3, "
             "(SELECT v.id FROM views v JOIN shorelines s USING (round_id) "
-            "WHERE v.id = ?8 AND s.id = ?1), 0 FROM transects "
+            "WHERE v.id = ?8 AND s.id = ?1), 0, ?9 FROM transects "
             "WHERE name = ?2 ON CONFLICT (shoreline_id, transect_id) DO UPDATE SET "
-            "(position_m, water_level_m, corrected_m, uncertainty_m, quality, outlier) "
-            "= (?4, ?5, ?6, ?7, ?3, 0) WHERE "
+            "(position_m, water_level_m, corrected_m, uncertainty_m, quality, outlier, reason) "
+            "= (?4, ?5, ?6, ?7, ?3, 0, ?9) WHERE "
             "(position_m, water_level_m, corrected_m, uncertainty_m, quality) "
             "IS NOT (?4, ?5, ?6, ?7, ?3)",
             [(shoreline_id, *vars(position).values()) for position in positions],
@@ -157,6 +159,15 @@ def samples(
 
 def qualities(db: Database) -> list[str]:
     return [row[0] for row in db.rows("SELECT DISTINCT quality FROM positions ORDER BY 1")]
+
+
+def commonest_fault(db: Database, shoreline_id: int) -> str:
+    """The commonest reason among a line's positions that are doubtful, outlying or missed."""
+    sql = (
+        "SELECT iif(reason = '', quality, reason) FROM current_positions WHERE shoreline_id = ? "
+        "AND (reason != '' OR quality = 'no_line') GROUP BY 1 ORDER BY count(*) DESC, 1"
+    )
+    return db.value(sql, (shoreline_id,)) or ""
 
 
 def crossing_lines(db: Database, selection: Selection) -> set[int]:

@@ -6,19 +6,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from storage.doubts import Doubt
 from storage.times import ALL_TIME, Span
 
 if TYPE_CHECKING:
     from shapely import Geometry
 
 # Part of the stored format. NaN means unknown, and view 0 means no camera view.
+# `doubts` holds bits of `Doubt`. Older stations have 0 there, as the top half of the view's id.
 VERTEX = np.dtype(
-    [("water_level_m", "<f4"), ("uncertainty_m", "<f4"), ("confidence", "<f4"), ("view_id", "<i8")]
+    [
+        ("water_level_m", "<f4"),
+        ("uncertainty_m", "<f4"),
+        ("confidence", "<f4"),
+        ("view_id", "<u4"),
+        ("doubts", "<u4"),
+    ]
 )
-# Below this confidence a vertex, and a position on it, is doubtful.
+# A good vertex has at least this confidence.
 LEAST_CONFIDENCE = 0.5
-# When more than this share of a line is doubtful, all of it is.
-MOST_DOUBT = 0.6
 
 # Part of the stored format: one source's usable positions on one transect in one local day.
 # A corrected position is `base + rise / slope`, so these hold for any slope. `base` is the
@@ -129,13 +135,24 @@ class Line:
         uncertainty_m: float = np.nan,
     ) -> "Line":
         """A fully trusted line with one water level and one uncertainty."""
-        record = np.array((water_level_m, uncertainty_m, 1.0, 0), dtype=VERTEX)
+        record = np.array((water_level_m, uncertainty_m, 1.0, 0, 0), dtype=VERTEX)
         return cls(tuple(parts), np.full(sum(map(len, parts)), record))
 
     @property
     def points(self) -> np.ndarray:
         """All vertices (n, 2), in the order of `vertices`."""
         return np.concatenate(self.parts) if self.parts else np.empty((0, 2))
+
+    @property
+    def doubts(self) -> np.ndarray:
+        """Each vertex's bits of `Doubt`. A file or an older station may give only a confidence."""
+        doubts, low = self.vertices["doubts"], self.vertices["confidence"] < LEAST_CONFIDENCE
+        return np.where(low & (doubts == 0), np.uint32(Doubt.UNSTATED), doubts)
+
+    @property
+    def doubtful(self) -> np.ndarray:
+        """Which vertices are not good."""
+        return self.doubts != 0
 
     def where(self, chosen: np.ndarray) -> "Line":
         """The stretches of two or more chosen vertices."""
@@ -149,7 +166,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Position:
-    """Where a line crosses a transect. A gap has no position, and its reason as `quality`."""
+    """Where a line crosses a transect. A gap has no position, and its reason as `quality`.
+
+    `reason` is the code of why it is doubtful.
+    """
 
     transect: str
     quality: str
@@ -158,3 +178,4 @@ class Position:
     corrected_m: float | None = None
     uncertainty_m: float | None = None
     view_id: int | None = None
+    reason: str = ""

@@ -14,11 +14,11 @@ import numpy as np
 import shapely
 
 from storage.database import Database, Row, to_json
-from storage.records import EVERYTHING, LEAST_CONFIDENCE, MOST_DOUBT, VERTEX, Line, Selection
+from storage.doubts import Doubt, commonest_reason, explained
+from storage.records import EVERYTHING, VERTEX, Line, Selection
 from storage.times import ALL_TIME, Span, from_seconds, now, to_seconds
 
 DECISIONS = ("accepted", "edited", "rejected")
-_MOST_DOUBT_IN_FORMAT_1 = 0.2
 
 _WHOLE = "SELECT * FROM shorelines JOIN shoreline_shapes ON shoreline_id = id"
 _SELECTED = (
@@ -33,6 +33,7 @@ class Shoreline:
 
     `tidal` is false for a line that is not the water's edge at that instant, such as a survey
     with only a date. Otherwise the tide record supplies any water level that the line lacks.
+    `objections` is what the station's other lines hold against it.
     """
 
     time: datetime
@@ -45,11 +46,16 @@ class Shoreline:
     round_id: int | None = None
     id: int = 0
     tidal: bool = True
+    objections: Doubt = Doubt.NONE
 
 
 @dataclass(frozen=True)
 class Entry:
-    """What a list shows of a shoreline. `decided` is when an operator made this version."""
+    """What a list shows of a shoreline. `decided` is when an operator made this version.
+
+    `reason` says why there is no line, or why most of its doubtful vertices are so: a short code,
+    then a colon and its meaning. `doubt` is the share of the line that is doubtful or missing.
+    """
 
     id: int
     time: datetime
@@ -64,12 +70,15 @@ class Entry:
     decided: datetime | None
     note: str
     doubtful: bool = False
-    of_format_1: bool = False
+
+    @property
+    def reason_code(self) -> str:
+        return self.reason.partition(":")[0]
 
     @property
     def quality(self) -> str:
         if not self.has_line and self.origin != "tabulated":
-            return self.reason or "no_line"
+            return self.reason_code or "no_line"
         return "doubtful" if self.doubtful else "good"
 
 
@@ -115,6 +124,18 @@ def save(db: Database, shoreline: Shoreline, note: str = "", as_id: int | None =
         )
         settle(db, shoreline.source, to_seconds(shoreline.time))
         return int(new or 0)
+
+
+def set_verdict(db: Database, shoreline_id: int, line: Line) -> None:
+    """Store a line's vertices as they were judged again."""
+    db.execute(
+        "UPDATE shoreline_shapes SET vertices = ?2 WHERE shoreline_id = ?1 AND vertices != ?2",
+        (shoreline_id, line.vertices.tobytes()),
+    )
+    db.execute(
+        "UPDATE shorelines SET doubtful = :doubtful, doubt_reason = :doubt_reason WHERE id = :id",
+        _verdict(line) | {"id": shoreline_id},
+    )
 
 
 def undo(db: Database, source: str, time: datetime) -> bool:
@@ -173,7 +194,7 @@ def undecided(db: Database, selection: Selection, limit: int) -> list[Entry]:
     sql = (
         f"SELECT * FROM shorelines WHERE {_SELECTED} AND origin = 'detected' "
         "AND (has_line OR reason = '') "
-        "ORDER BY max(doubt, other_feature) DESC, time DESC LIMIT :limit"
+        "ORDER BY max(doubt, doubtful) DESC, time DESC LIMIT :limit"
     )
     return [_entry(row) for row in db.rows(sql, {**_parameters(selection), "limit": limit})]
 
@@ -230,7 +251,7 @@ def settle(db: Database, source: str, seconds: int) -> None:
 
 def own_doubt(line: Line) -> float:
     """The doubtful share of its vertices, which stands for a line that crosses no transect."""
-    return float(np.mean(line.vertices["confidence"] < LEAST_CONFIDENCE)) if line.parts else 1.0
+    return float(np.mean(line.doubtful)) if line.parts else 1.0
 
 
 def _record(shoreline: Shoreline, note: str) -> dict[str, Any]:
@@ -251,8 +272,14 @@ def _record(shoreline: Shoreline, note: str) -> dict[str, Any]:
         "note": note,
         "follows_tide": bool(shoreline.tidal and lacks_levels and not remade),
         "doubt": 0.0 if decided else own_doubt(shoreline.line),
-        "most_doubt": MOST_DOUBT if shoreline.line.parts else None,
+        **_verdict(shoreline.line),
     }
+
+
+def _verdict(line: Line) -> dict[str, Any]:
+    """What lists show of the vertices' verdicts."""
+    whole = bool(line.parts) and bool(line.doubtful.all())
+    return {"doubtful": whole, "doubt_reason": commonest_reason(line.doubts)}
 
 
 def _parameters(selection: Selection) -> dict[str, Any]:
@@ -284,10 +311,12 @@ def _shoreline(row: Row) -> Shoreline:
         row["round_id"],
         row["id"],
         tidal=bool(row["follows_tide"] or row["round_id"] or not lacks_levels),
+        objections=Doubt(row["objections"]),
     )
 
 
 def _entry(row: Row) -> Entry:
+    described = row["has_line"] or row["origin"] == "tabulated"
     return Entry(
         row["id"],
         from_seconds(row["time"]),
@@ -296,11 +325,10 @@ def _entry(row: Row) -> Entry:
         row["method"],
         row["round_id"],
         bool(row["has_line"]),
-        row["reason"],
+        row["reason"] or explained(row["doubt_reason"] if described else "no_line"),
         row["doubt"],
         row["tide_m"],
         None if row["decided"] is None else from_seconds(row["decided"]),
         row["note"],
-        bool(row["other_feature"] or row["doubt"] > (row["most_doubt"] or _MOST_DOUBT_IN_FORMAT_1)),
-        row["most_doubt"] is None,
+        bool(row["doubtful"]),
     )

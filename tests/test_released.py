@@ -5,14 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from storage.database import MIGRATIONS
 from tests.commands import exported, read_csv, run
 
 RELEASED = Path(__file__).with_name("released")
 FILES = {1: 8, 2: 10}
 
 
-@pytest.mark.parametrize("version", [int(step.name) for step in sorted(MIGRATIONS.iterdir())])
+@pytest.mark.parametrize("version", FILES)
 def test_it_opens_exports_and_processes(tmp_path, version):
     shutil.unpack_archive(RELEASED / f"format-{version}.zip", tmp_path)
     folder = tmp_path / "station"

@@ -14,7 +14,7 @@ from station.shoreline.network.evidence import Evidence, gather
 from station.shoreline.network.placement import network_lines
 from station.shoreline.network.segmentation import segment
 from station.shoreline.network.witnesses import ErrorModel, objections, terms
-from storage.records import MOST_DOUBT
+from station.shoreline.verdict import MOST_DOUBT
 from training.example import Example
 from training.scores import alongside
 

@@ -9,7 +9,7 @@ from dashboard.figures.plan import PlanMap
 from dashboard.page import Page, explained
 from station.jobs.display.mosaic_pictures import mosaic_picture
 from storage import mosaics, shorelines, transects
-from storage.records import LEAST_CONFIDENCE, Line
+from storage.records import Line
 
 
 def mosaic_map(
@@ -44,7 +44,7 @@ def beach_points(page: Page, round_id: int) -> np.ndarray:
 
 def add_shoreline(plan: PlanMap, line: Line) -> None:
     plan.lines(line.parts, "shoreline", theme.VERMILION)
-    doubtful = line.points[line.vertices["confidence"] < LEAST_CONFIDENCE]
+    doubtful = line.points[line.doubtful]
     marker = {"color": theme.YELLOW, "size": 4}
     plan.points(
         np.asarray(doubtful[:: len(doubtful) // 1500 + 1]),

@@ -297,7 +297,8 @@ def review(
         common.print_json(entries)
         return
     for entry in entries:
-        say(f"{iso(entry.time)}  {entry.origin}  {entry.quality}  {entry.doubt:.0%} in doubt")
+        state = f"{entry.origin}  {entry.quality}  {entry.doubt:.0%} in doubt"
+        say(f"{iso(entry.time)}  {state}  {entry.reason}".rstrip())
     if not entries:
         say(f"No {source} line is waiting for review.")
 

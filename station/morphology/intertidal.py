@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from station.morphology.frame import ShoreFrame
-from storage.records import LEAST_CONFIDENCE, Line
+from storage.records import Line
 
 LEAST_LINES = 3
 LEAST_RANGE_M = 0.2
@@ -82,7 +82,7 @@ def _on_profiles(line: Line, frame: ShoreFrame, along: np.ndarray) -> np.ndarray
         return np.full((3, len(along)), [[np.nan], [np.nan], [1.0]])
     across, index = frame.crossings(line, along)
     vertices = line.vertices[index]
-    across[vertices["confidence"] < LEAST_CONFIDENCE] = np.nan
+    across[line.doubtful[index]] = np.nan
     error = np.nan_to_num(vertices["uncertainty_m"], nan=1.0).clip(_LEAST_ERROR_M)
     return np.stack([across, vertices["water_level_m"], error])
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from station.morphology.frame import ShoreFrame
-from storage.records import LEAST_CONFIDENCE, Line
+from storage.records import Line
 
 # A bar is tens of metres wide, so finer cells would add only noise and time.
 _CELL_M = 2.0
@@ -85,7 +85,7 @@ def surf_zone(
     across, along = _coordinates(frame, rows, columns, step)
     along = along[: len(along) // group * group].reshape(-1, group).mean(axis=1)
     crossed, vertex = frame.crossings(line, along)
-    doubtful = np.isfinite(crossed) & (line.vertices["confidence"][vertex] < LEAST_CONFIDENCE)
+    doubtful = np.isfinite(crossed) & line.doubtful[vertex]
     shore = _bridged(crossed, along)
     offshore = across - shore[:, None]
     visible = grouped(coarse(seen.view(np.uint8) * np.uint8(255))) > 254

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from storage.records import LEAST_CONFIDENCE, Line, Position, Transect
+from station.shoreline import verdict
+from storage.doubts import reasons
+from storage.records import Line, Position, Transect
 
 # A line that ends this close to a transect reaches it, despite rounding in a file.
 _TOUCH_M = 0.002
@@ -25,8 +27,8 @@ def measure(line: Line, transects: Sequence[Transect], reason: str = "") -> list
         for first in range(0, len(transects), step):
             found |= _crossings(line, transects[first : first + step])
     missing = [transect for transect in transects if transect.name not in found]
-    reasons = [reason] * len(missing) if reason else _why_missing(line, missing)
-    for transect, why in zip(missing, reasons, strict=True):
+    causes = [reason] * len(missing) if reason else _why_missing(line, missing)
+    for transect, why in zip(missing, causes, strict=True):
         found[transect.name] = Position(transect.name, why)
     return [found[transect.name] for transect in transects]
 
@@ -48,7 +50,9 @@ def _crossings(line: Line, transects: Sequence[Transect]) -> dict[str, Position]
     distances = ((crossings - starts[which]) * units[which]).sum(axis=1)
     within = np.flatnonzero((distances >= 0) & (distances <= lengths[which]))
     within = within[np.argsort(distances[within])]
-    vertices = line.vertices[(first + share.round().astype(int))[within]]
+    nearest = (first + share.round().astype(int))[within]
+    vertices = line.vertices[nearest]
+    vertices["doubts"] = line.doubts[nearest]
     course = points[first + 1] - points[first]
     squareness = abs((course * normals[which]).sum(axis=1)) / np.linalg.norm(course, axis=1)
     # An error across the line is longer along a transect that meets it at a slant.
@@ -62,14 +66,15 @@ def _positions(
     """From crossings in order of distance, so that each transect's last one stands."""
     landward = np.full(len(transects), np.inf)
     np.minimum.at(landward, which, distances)
-    doubtful = distances - landward[which] > _SAME_CROSSING_M
-    doubtful |= vertices["confidence"] < LEAST_CONFIDENCE
+    crossed_twice = distances - landward[which] > _SAME_CROSSING_M
+    qualities, doubts = verdict.of_crossings(vertices["doubts"], crossed_twice)
     lengths = np.array([distances, vertices["water_level_m"], vertices["uncertainty_m"]]).round(3)
     return {
-        name: Position(name, quality, position_m, level_m, None, uncertainty_m, view_id or None)
-        for name, quality, view_id, position_m, level_m, uncertainty_m in zip(
+        name: Position(name, quality, position_m, level_m, None, error_m, view_id or None, reason)
+        for name, quality, reason, view_id, position_m, level_m, error_m in zip(
             [transects[index].name for index in which.tolist()],
-            np.where(doubtful, "doubtful", "good").tolist(),
+            qualities,
+            reasons(doubts),
             vertices["view_id"].tolist(),
             *np.where(np.isfinite(lengths), lengths.astype(object), np.array(None)).tolist(),
             strict=True,

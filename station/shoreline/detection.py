@@ -23,7 +23,8 @@ from station.shoreline.detector.view import (
 from station.shoreline.network import witnesses
 from station.shoreline.network.placement import network_lines
 from station.shoreline.network.segmentation import WEIGHTS, segment
-from storage.records import LEAST_CONFIDENCE, MOST_DOUBT
+from station.shoreline.verdict import MOST_DOUBT
+from storage.records import LEAST_CONFIDENCE
 
 __all__ = ["Detection", "Method", "PlanView", "Side", "detect"]
 

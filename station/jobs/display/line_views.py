@@ -8,7 +8,7 @@ from station.folder import Station
 from station.jobs.process.mosaic import RoundReader
 from storage import mosaics
 from storage.images import Image, Round
-from storage.records import LEAST_CONFIDENCE, Line
+from storage.records import Line
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def line_in_views(station: Station, round_: Round, line: Line) -> list[LineInVie
         return []
     left_out = {v.view_id for v in mosaics.views_of_round(station.db, round_.id) if v.reason}
     breaks = np.cumsum([len(part) for part in line.parts[:-1]], dtype=int)
-    doubtful, found = line.vertices["confidence"] < LEAST_CONFIDENCE, []
+    doubtful, found = line.doubtful, []
     for view in RoundReader(station).read(round_).views:
         if view.camera is None or view.record.view_id in left_out:
             continue

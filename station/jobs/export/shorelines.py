@@ -16,13 +16,14 @@ from station.jobs.history.series import sloped_transects
 from station.jobs.provenance import describe
 from station.shoreline.correction import correct_line
 from storage import positions, shorelines
+from storage.doubts import commonest_reason, reasons
 from storage.errors import InputError
 from storage.formats.beach.shorelines import signature
 from storage.formats.exports import vertex_ranges
 from storage.formats.exports.gis_export import Layer, write_layer
 from storage.formats.exports.history_netcdf import write_lines
 from storage.formats.exports.table_export import TABLE_SUFFIXES, write_table
-from storage.records import EVERYTHING, LEAST_CONFIDENCE, Line, Selection
+from storage.records import EVERYTHING, Line, Selection
 from storage.shorelines import Entry
 from storage.times import iso
 
@@ -38,10 +39,11 @@ LINE_COLUMNS = (
     "signature",
     "feature",
     "doubtful_vertices",
+    "reason",
 )
 VERTEX_COLUMNS = (
-    *(*LINE_COLUMNS[:2], "part", "x", "y", *LINE_COLUMNS[2:-2], "crs"),
-    *("feature", "line_quality", "vertex_uncertainty_m"),
+    *(*LINE_COLUMNS[:2], "part", "x", "y", *LINE_COLUMNS[2:-3], "crs"),
+    *("feature", "line_quality", "vertex_uncertainty_m", "reason"),
 )
 _SHAPEFILE_TEXT = 254
 
@@ -52,10 +54,6 @@ class _Exported:
     line: Line
     feature: str
     corrected: int
-
-    @property
-    def doubtful(self) -> np.ndarray:
-        return (self.line.vertices["confidence"] < LEAST_CONFIDENCE) | self.entry.doubtful
 
 
 @dataclass
@@ -109,7 +107,7 @@ def _lines(
             continue
         line = _with_tide(shoreline.line, entry.tide_m)
         if selection.qualities and "doubtful" not in selection.qualities:
-            line = line.where(line.vertices["confidence"] >= LEAST_CONFIDENCE)
+            line = line.where(~line.doubtful)
         if corrected and line.parts:
             line = correct_line(line, sloped, slopes, station.config.history.reference_level_m)
             report.without_level += not line.parts
@@ -137,9 +135,9 @@ def _values(exported: _Exported) -> dict[str, Any]:
 
 
 def _feature(exported: _Exported, most_characters: int | None) -> tuple[Any, ...]:
-    ranges = vertex_ranges.spell(exported.doubtful, most_characters)
+    ranges = vertex_ranges.spell(exported.line.doubtful, most_characters)
     shape = shapely.MultiLineString(list(exported.line.parts))
-    return (*_values(exported).values(), ranges, shape)
+    return (*_values(exported).values(), ranges, commonest_reason(exported.line.doubts), shape)
 
 
 def _vertex_rows(exported: _Exported, crs: str) -> Iterator[tuple[Any, ...]]:
@@ -151,9 +149,9 @@ def _vertex_rows(exported: _Exported, crs: str) -> Iterator[tuple[Any, ...]]:
         **dict(zip("xy", line.points.T.tolist(), strict=True)),
         "vertex_uncertainty_m": [None if math.isnan(error) else error for error in errors],
         "line_quality": repeat(entry.quality),
+        "quality": np.where(line.doubtful, "doubtful", "good").tolist(),
+        "reason": reasons(line.doubts),
     }
-    if not entry.of_format_1:
-        own["quality"] = np.where(exported.doubtful, "doubtful", "good").tolist()
     return zip(*({**columns, **own}[name] for name in VERTEX_COLUMNS), strict=False)
 
 

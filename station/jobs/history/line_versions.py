@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from station.folder import Station
-from station.jobs.history.review import redrawn_line
+from station.jobs.history.review import redrawn_line, with_untouched
 from station.jobs.history.series import sloped_transects
+from station.shoreline import verdict
 from station.shoreline.correction import correct_line
 from storage import ledger, shorelines, withdrawals
 from storage.errors import InputError
@@ -122,8 +123,7 @@ def _edit(
         return None
     earlier = next((version.line for version in versions if version.line.parts), None)
     if earlier is None:
-        line = _new(station, found).line
-        line.vertices["confidence"] = 1
+        line = verdict.trusted(_new(station, found).line)
     elif _shape(found).distance(_shape(earlier)) > _FARTHEST_EDIT_M:
         raise InputError(
             f"the line of {iso(found.time)} is over {_FARTHEST_EDIT_M / 1000:g} km from the one "
@@ -139,6 +139,7 @@ def _edit(
             line.vertices[name] = np.where(np.isnan(first), second, first)
         if found.corrected:
             line = _at_its_own_level(station, line, path)
+        line = with_untouched(line, versions)
     if _is_same(line, versions[0].line):
         return None
     return replace(versions[0], line=line, origin="edited", method="file", reason="")

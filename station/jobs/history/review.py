@@ -1,14 +1,17 @@
 """An operator's decisions on lines. Each outlasts any reprocessing, and each can be undone."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from station.folder import Station
+from station.history.splice import splice
 from station.jobs.process.positions import update_positions
-from storage import shorelines
+from station.shoreline import verdict
+from storage import positions, shorelines
+from storage.doubts import commonest_reason, explained
 from storage.errors import InputError
 from storage.records import EVERYTHING, Line, Selection
 from storage.shorelines import Entry, Shoreline
@@ -16,11 +19,22 @@ from storage.times import Span, iso
 
 # Where nothing tells how well a line was placed, it is taken as drawn to two cells.
 _DRAWN_CELLS = 2
+# A vertex this close to where it was has not been touched, despite rounding in a file.
+_UNTOUCHED_M = 0.02
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An unbroken run of doubtful vertices, as (x, y) on the map, with its commonest reason."""
+
+    points: np.ndarray
+    reason: str
 
 
 def queue(station: Station, selection: Selection = EVERYTHING, limit: int = 50) -> list[Entry]:
     """The lines that nobody has judged, the most doubtful first."""
-    return shorelines.undecided(station.db, selection, limit)
+    entries = shorelines.undecided(station.db, selection, limit)
+    return [_with_reason(station, entry) for entry in entries]
 
 
 def decisions(station: Station, limit: int = 50) -> list[Entry]:
@@ -38,7 +52,18 @@ def line_at(station: Station, time: datetime, source: str = "camera") -> Shoreli
 
 def entry_at(station: Station, time: datetime, source: str = "camera") -> Entry:
     line_at(station, time, source)
-    return shorelines.entries(station.db, Selection(Span(time, time), sources=(source,)))[0]
+    entry = shorelines.entries(station.db, Selection(Span(time, time), sources=(source,)))[0]
+    return _with_reason(station, entry)
+
+
+def doubtful_stretches(line: Line) -> list[Stretch]:
+    """Where a line needs a look, in its own order."""
+    doubtful = line.where(line.doubtful)
+    ends = np.cumsum([len(part) for part in doubtful.parts], dtype=int)
+    return [
+        Stretch(part, explained(commonest_reason(doubtful.doubts[end - len(part) : end])))
+        for part, end in zip(doubtful.parts, ends, strict=True)
+    ]
 
 
 def accept(station: Station, shoreline_id: int, note: str = "") -> int:
@@ -46,9 +71,7 @@ def accept(station: Station, shoreline_id: int, note: str = "") -> int:
     judged = _judged(station, shoreline_id)
     if not judged.line.parts:
         raise InputError("there is no line to accept; draw one, reject it, or undo")
-    vertices = judged.line.vertices.copy()
-    vertices["confidence"] = 1
-    line = replace(judged.line, vertices=vertices)
+    line = verdict.trusted(judged.line)
     return _decide(station, replace(judged, line=line, origin="accepted"), note)
 
 
@@ -60,15 +83,26 @@ def reject(station: Station, shoreline_id: int, note: str = "") -> int:
 
 
 def redraw(station: Station, shoreline_id: int, parts: Sequence[np.ndarray], note: str = "") -> int:
-    """Replace a line by parts of (x, y) map points. Returns the new version's id."""
+    """Replace a line by parts of (x, y) map points. Returns the new version's id.
+
+    What was drawn is good. A vertex that has not moved stays as it was, even if doubtful.
+    """
     drawn = [np.asarray(part, float) for part in parts]
     if not drawn or not all(map(_is_line, drawn)):
         raise InputError("each part of a line needs at least two distinct points of x and y")
     judged = _judged(station, shoreline_id)
     versions = shorelines.versions(station.db, judged.source, judged.time)
-    line = redrawn_line(station, drawn, versions)
+    line = with_untouched(redrawn_line(station, drawn, versions), versions)
     edited = replace(judged, line=line, origin="edited", method="drawn", settings={}, reason="")
     return _decide(station, edited, note)
+
+
+def mend(station: Station, shoreline_id: int, drawn: np.ndarray, note: str = "") -> int:
+    """Replace the stretch between the ends of some (x, y) points. Returns the new version's id."""
+    if not _is_line(drawn := np.asarray(drawn, float)):
+        raise InputError("a stretch needs at least two distinct points of x and y")
+    parts = splice(_judged(station, shoreline_id).line.parts, drawn)
+    return redraw(station, shoreline_id, parts, note)
 
 
 def undo(station: Station, shoreline_id: int) -> int:
@@ -93,8 +127,28 @@ def redrawn_line(
     if earlier is None:
         return replace(line, seen=seen)
     vertices = earlier.vertices[KDTree(earlier.points).query(line.points)[1]]
-    vertices["confidence"] = 1
-    return Line(line.parts, vertices, seen)
+    return verdict.trusted(Line(line.parts, vertices, seen))
+
+
+def with_untouched(line: Line, versions: Sequence[Shoreline]) -> Line:
+    """An edited line, with the earlier verdict on each vertex that has not moved."""
+    from scipy.spatial import KDTree
+
+    earlier = next((version.line for version in versions if version.line.parts), None)
+    if earlier is None:
+        return line
+    moved_m, nearest = KDTree(earlier.points).query(line.points)
+    untouched, vertices = moved_m <= _UNTOUCHED_M, line.vertices.copy()
+    for name in ("confidence", "doubts"):
+        vertices[name][untouched] = earlier.vertices[name][nearest[untouched]]
+    return replace(line, vertices=vertices)
+
+
+def _with_reason(station: Station, entry: Entry) -> Entry:
+    """A line whose vertices are all good may still be in doubt at its transects."""
+    if entry.reason:
+        return entry
+    return replace(entry, reason=explained(positions.commonest_fault(station.db, entry.id)))
 
 
 def _is_line(part: np.ndarray) -> bool:

@@ -33,7 +33,8 @@ VERSION = 1
 class ViewInput:
     """One view, ready to map at `level_m`. A reason in `record` means that it is left out.
 
-    A reason is a short code, then optionally a colon and an explanation.
+    A reason is a short code, then optionally a colon and an explanation. A view that is not
+    `confirmed` is mapped, but nothing that it shows is good.
     """
 
     preset: str
@@ -43,6 +44,7 @@ class ViewInput:
     record: MosaicView
     pose_uncertainty_deg: float = 0.0
     reference_path: str | None = None
+    confirmed: bool = True
 
     def left_out(self, reason: str) -> "ViewInput":
         return replace(self, record=replace(self.record, reason=reason))

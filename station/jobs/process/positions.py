@@ -1,10 +1,13 @@
 """The stage of processing that measures where each shoreline crosses each transect."""
 
+from dataclasses import replace
+
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.process.summaries import update_summaries
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
+from station.shoreline import verdict
 from station.shoreline.crossings import measure
 from storage import positions, shorelines, summaries, transects
 from storage.records import Position, Transect
@@ -32,9 +35,10 @@ def update_positions(
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
         lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
-        measured = [(found, _measured(found, known)) for found in lines]
+        measured = [(found, _measured(found, known)) for found in map(_judged, lines)]
         with db.transaction():
             for found, crossings in measured:
+                shorelines.set_verdict(db, found.id, found.line)
                 positions.replace(db, found.id, crossings, key)
                 if all(crossing.position_m is None for crossing in crossings):
                     summaries.set_doubts(db, [(found.id, shorelines.own_doubt(found.line))])
@@ -44,12 +48,19 @@ def update_positions(
     return len(stale)
 
 
+def _judged(found: Shoreline) -> Shoreline:
+    """An operator's decision stands as it was made."""
+    if found.origin in shorelines.DECISIONS:
+        return found
+    return replace(found, line=verdict.at_station(found.line, found.objections))
+
+
 def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:
     """Nothing says which of a radar's or a satellite's several crossings is the shore."""
     measured = measure(found.line, known, found.reason)
     if found.origin != "detected" or found.source not in ("radar", "satellite"):
         return measured
-    return [Position(p.transect, "ambiguous") if p.quality == "doubtful" else p for p in measured]
+    return [Position(p.transect, "ambiguous") if p.reason else p for p in measured]
 
 
 def _update_tides(station: Station) -> None:

@@ -16,8 +16,9 @@ from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, rend
 from station.jobs.process.poses import update_poses
 from station.jobs.process.positions import update_positions
 from station.jobs.process.shoreline import Detector, find_line, station_detector
+from station.jobs.process.station_witnesses import object_to_other_features
 from station.jobs.progress import Progress, no_progress
-from storage import archive, images, inventory, line_features, mosaics, shorelines, surf
+from storage import archive, images, inventory, mosaics, shorelines, surf
 from storage.formats.imagery.pictures import write_picture
 from storage.mosaics import Mosaic
 from storage.shorelines import Shoreline
@@ -133,7 +134,7 @@ def _process(
             surf.save(station.db, result.mosaic.round_id, result.surf)
         _count(report, result)
         progress("Mosaics and shorelines", report.processed, len(stale))
-    report.other_features = line_features.flag_other_features(station.db)
+    report.other_features = object_to_other_features(station.db)
     update_positions(station, span, progress)
     return report
 

@@ -9,11 +9,12 @@ from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.process.mosaic import Rendering
 from station.jobs.process.site_models import STATION_MODEL, TEACHABLE, read_model
-from station.shoreline import detection
+from station.shoreline import detection, verdict
 from station.shoreline.detection import Method, PlanView, Side
 from station.shoreline.detector.site_model import SiteModel
 from station.shoreline.mapping import map_line, seaward_side
 from storage import inventory, line_features, transects
+from storage.doubts import Doubt
 from storage.files import checksum
 from storage.records import Line
 from storage.times import ALL_TIME, Span
@@ -88,4 +89,7 @@ def find_line(
     levels = [np.nan if r.water_level_m is None else r.water_level_m for r in records]
     pose_errors = [used.pose_uncertainty_deg for used in rendering.used]
     ids = [record.view_id for record in records]
-    return map_line(found, rendering.layout, ids, levels, pose_errors, view.valid), found.feature
+    line = map_line(found, rendering.layout, ids, levels, pose_errors, view.valid)
+    unconfirmed = [used.record.view_id for used in rendering.used if not used.confirmed]
+    raised = np.isin(line.vertices["view_id"], unconfirmed)
+    return verdict.with_objection(line, Doubt.UNCONFIRMED_VIEW, raised), found.feature

@@ -29,11 +29,12 @@ COLUMNS = {
     "corrected_m": Column(float, "shoreline position at the reference level", "m", "corr_m"),
     "uncertainty_m": Column(float, "standard uncertainty of the position", "m", "UNCY"),
     "quality": Column(str, "quality, or the reason for a gap"),
+    "reason": Column(str, "why it is doubtful; for a whole line, its commonest reason"),
     "origin": Column(str, "whether detected, imported, tabulated, accepted, edited or rejected"),
     "method": Column(str, "detector, or the imported file"),
     "corrected": Column(int, "1 if the line was moved to the reference level"),
     "signature": Column(str, "length and centre as exported, which tell an edit on import"),
-    "feature": Column(str, "what a camera's line follows: shore_break, water_edge or taught"),
+    "feature": Column(str, "what a camera's line follows: shore_break or water_edge"),
     "doubtful_vertices": Column(
         str, "the doubtful vertices, counted from 1 through all parts", short="doubtful"
     ),

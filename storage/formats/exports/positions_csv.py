@@ -26,10 +26,11 @@ def _spelt(block: TextBlock, names: Mapping[str, str]) -> str:
         repeat(_cell(block.source)),
         *block.lengths,
         map(_cell, block.qualities),
-        repeat(f"{_cell(block.origin)},{_cell(block.method)}\r\n"),
+        repeat(f"{_cell(block.origin)},{_cell(block.method)}"),
+        block.reasons,
         strict=False,
     )
-    return "".join(map(",".join, rows))
+    return "\r\n".join(map(",".join, rows)) + "\r\n"
 
 
 @lru_cache(maxsize=256)

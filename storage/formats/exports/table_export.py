@@ -93,7 +93,7 @@ def _write_workbook(
 
     def cell(value: Any) -> Any:
         if isinstance(value, str):
-            return as_text(ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            return as_text(ILLEGAL_CHARACTERS_RE.sub(" ", value)) or None
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     book, count = Workbook(write_only=True), 0

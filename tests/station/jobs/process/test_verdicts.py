@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from station.folder import Station
+from station.jobs.history import review
 from station.jobs.process.positions import update_positions
 from storage import shorelines
 from storage.formats.exports import vertex_ranges
-from storage.records import Line
+from storage.records import Line, Selection
 from storage.shorelines import Shoreline
 from storage.times import from_seconds
 from tests import stations
@@ -22,7 +23,7 @@ from tests.test_released import RELEASED
 
 
 def with_line(folder, doubtful_rows):
-    """A line of 201 vertices, one to a metre, across the transects at 50 and 150."""
+    """A line of 201 vertices, one to a metre, across the transects at 30 and 170."""
     stations.build(folder)
     line = Line.from_parts([np.linspace((EAST + 60, NORTH), (EAST + 60, NORTH + 200), 201)], 0, 1)
     line.vertices["confidence"][doubtful_rows] = 0.2
@@ -46,23 +47,45 @@ def test_a_day_without_a_shore_break_is_doubtful_among_days_with_one(tmp_path):
     assert {(row["feature"], row["line_quality"]) for row in exported(folder, "shorelines")} == {
         *(("shore_break", "good"), ("water_edge", "doubtful"))
     }
+    assert exported(folder, "positions")[2]["reason"] == "other_feature"
+    worst = run("-C", folder, "shoreline", "review", "--json").json[0]
+    assert worst["reason"].startswith("other_feature: the line follows another feature")
     with (folder / "station.toml").open("a") as file:
         file.write('[shoreline]\nfollow = "water_edge"\n')
     assert not run("-C", folder, "process", "--json").json["other_features"]
 
 
 def test_a_line_that_is_doubtful_as_a_whole_has_no_good_position(tmp_path):
-    folder = with_line(tmp_path / "s", slice(100, None))
+    half = with_line(tmp_path / "half", slice(100, None))
+    assert [row["quality"] for row in exported(half, "positions")] == ["good", "doubtful"]
+    most = with_line(tmp_path / "most", slice(70, None))
+    assert [(row["quality"], row["reason"]) for row in exported(most, "positions")] == [
+        *(("doubtful", "mostly_doubtful"), ("doubtful", "unstated"))
+    ]
+    assert {row["line_quality"] for row in exported(most, "shorelines")} == {"doubtful"}
+
+
+def test_mending_a_stretch_leaves_the_other_vertices_as_they_were(tmp_path):
+    folder = with_line(tmp_path / "s", np.r_[20:40, 160:180])
+    with Station(folder) as station:
+        (entry,) = review.queue(station, Selection(sources=("survey",)))
+        stretches = review.doubtful_stretches(shorelines.by_id(station.db, entry.id).line)
+        assert [len(stretch.points) for stretch in stretches] == [20, 20]
+        review.mend(station, entry.id, [(EAST + 62, NORTH + 15), (EAST + 62, NORTH + 45)])
+    assert [(row["position_m"], row["quality"]) for row in exported(folder, "positions")] == [
+        *(("62.0", "good"), ("60.0", "doubtful"))
+    ]
+
+
+def test_moving_a_stretch_in_a_gis_leaves_the_other_vertices_as_they_were(tmp_path):
+    folder, path = with_line(tmp_path / "s", np.r_[20:40, 160:180]), tmp_path / "lines.geojson"
+    run("-C", folder, "export", "shorelines", "--out", path)
+    layer = json.loads(path.read_text())
+    for point in layer["features"][0]["geometry"]["coordinates"][0][15:45]:
+        point[0] += 0.00002
+    path.write_text(json.dumps(layer))
+    run("-C", folder, "import", "shorelines", path)
     assert [row["quality"] for row in exported(folder, "positions")] == ["good", "doubtful"]
-    run("-C", folder, "import", "transects", more_transects(tmp_path))
-    assert {row["quality"] for row in exported(folder, "positions")} == {"doubtful"}
-    assert {row["quality"] for row in exported(folder, "shorelines")} == {"doubtful"}
-
-
-def more_transects(tmp_path):
-    rows = "".join(f"T{y},{EAST},{NORTH + y},{EAST + 120},{NORTH + y}\n" for y in (160, 170, 180))
-    (tmp_path / "more.csv").write_text(f"name,start_x,start_y,end_x,end_y\n{rows}")
-    return tmp_path / "more.csv"
 
 
 @pytest.mark.parametrize("suffix", ["csv", "geojson", "gpkg", "shp", "nc"])
