@@ -1,12 +1,10 @@
 """The history in CF NetCDF: positions as time series, lines as geometries, rates by transect."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +12,19 @@ import numpy as np
 import shapely
 
 from storage.errors import InputError
-from storage.files import atomic_path, require_file
+from storage.files import require_file
+from storage.formats import netcdf
 from storage.formats.exports.columns import COLUMNS, About
 from storage.formats.exports.gis_export import Layer
-from storage.formats.maps.crs import parse_crs, reproject
+from storage.formats.maps.crs import reproject
 from storage.formats.maps.gis import Features
 from storage.formats.tables.table import ReadOptions, Table
+from storage.quality import quality_code
 from storage.records import Transect
 from storage.times import from_seconds, iso, to_seconds
 
 MEASURES = ("position_m", "water_level_m", "corrected_m", "uncertainty_m")
 LABELS = ("time", "source", "origin", "method")
-_TIME_UNITS = "seconds since 1970-01-01 00:00:00"
 _TIMES_PER_WRITE = 256
 _MOST_VALUES = 20_000_000
 
@@ -55,10 +54,10 @@ def write_positions(
     shape = ("transect", "time" if distinct else "line")
     place = {name: index for index, name in enumerate(stations.names)}
     step = {line_id: index for index, line_id in enumerate(lines)}
-    flags: dict[str, int] = {}
     count = 0
-    with _create(path, {**about, "featureType": "timeSeries"}, stations.crs) as file:
+    with netcdf.create(path, "Shoreline positions", about, stations.crs) as file:
         located = _add_stations(file, stations)
+        file.featureType = "timeSeries"
         file["transect"].cf_role = "timeseries_id"
         file.createDimension(shape[1], len(lines))
         for index, name in enumerate(LABELS):
@@ -66,23 +65,21 @@ def write_positions(
         chunks = (min(len(place), 256) or 1, min(len(step), _TIMES_PER_WRITE) or 1)
         for name in MEASURES:
             _add(file, name, shape, chunksizes=chunks).set_var_chunk_cache(2**22)
-        quality = file.createVariable("quality", "i2", shape, zlib=True, fill_value=-1)
+        netcdf.add_quality(file, shape)
         known = (row for row in rows if row[0] in step)
         for block, group in groupby(known, lambda row: step[row[0]] // _TIMES_PER_WRITE):
             batch, first = list(group), block * _TIMES_PER_WRITE
             cells = ([place[row[1]] for row in batch], [step[row[0]] - first for row in batch])
-            values = np.full((5, len(place), max(cells[1]) + 1), np.nan)
-            values[:4, *cells] = np.array(list(map(itemgetter(2, 3, 4, 5), batch)), float).T
-            values[4][cells] = [flags.setdefault(row[6], len(flags)) for row in batch]
-            values[4] = np.nan_to_num(values[4], nan=-1)
+            values = np.full((len(MEASURES) + 1, len(place), max(cells[1]) + 1), np.nan)
+            values[:-1, *cells] = np.array([row[2:-1] for row in batch], float).T
+            values[-1] = -1
+            values[-1][cells] = [quality_code(row[-1]) for row in batch]
             for name, layer in zip((*MEASURES, "quality"), values, strict=True):
                 file[name][:, first : first + layer.shape[1]] = layer
             count += len(batch)
-        quality.long_name = COLUMNS["quality"].meaning
-        quality.flag_values = np.arange(len(flags) or 1, dtype="i2")
-        quality.flag_meanings = " ".join(re.sub(r"\s+", "_", flag) for flag in flags) or "good"
         for name in (*MEASURES, "quality"):
-            file[name].setncatts(located | {"coordinates": f"time source {located['coordinates']}"})
+            file[name].setncatts(located)
+            file[name].coordinates = f"time source {located.get('coordinates', '')}".strip()
     return count
 
 
@@ -90,7 +87,7 @@ def write_by_transect(
     path: Path, stations: Stations, columns: Sequence[str], rows: Sequence[Any], about: About
 ) -> int:
     """One row per station, whose name is the first column."""
-    with _create(path, about, stations.crs) as file:
+    with netcdf.create(path, "Results by transect", about, stations.crs) as file:
         located = _add_stations(file, stations)
         for index, name in enumerate(columns[1:], start=1):
             _add(file, name, ("transect",), [row[index] for row in rows]).setncatts(located)
@@ -98,7 +95,7 @@ def write_by_transect(
 
 
 def write_lines(path: Path, layer: Layer, about: About) -> int:
-    with _create(path, about, layer.crs) as file:
+    with netcdf.create(path, "Shorelines", about, layer.crs) as file:
         for dimension in ("line", "part", "node"):
             file.createDimension(dimension, None)
         file.createVariable("geometry", "i4").setncatts(
@@ -116,10 +113,11 @@ def write_lines(path: Path, layer: Layer, about: About) -> int:
             _add(file, name, ("node",), chunksizes=(2**14,)).setncatts(
                 {"axis": name.upper(), "standard_name": f"projection_{name}_coordinate"}
             )
+        # No variable names `geometry`: the IOOS checker then demands that it run along the nodes.
         for name in layer.columns:
             variable = _add(file, name, ("line",))
             if name != "time":
-                variable.setncatts({"geometry": "geometry", "coordinates": "time"})
+                variable.coordinates, variable.grid_mapping = "time", "crs"
         for batch in layer.batches():
             shapes = [row[-1] for row in batch]
             x, y = shapely.get_coordinates(shapes).T
@@ -163,18 +161,6 @@ def read_lines(path: Path) -> Features:
 
 
 @contextmanager
-def _create(path: Path, about: About, crs: str | None) -> Iterator[Any]:
-    import netCDF4
-
-    with atomic_path(path) as partial, netCDF4.Dataset(partial, "w") as file:
-        history = f"{about['created']} written by {about['software']}"
-        file.setncatts({"Conventions": "CF-1.8", **about, "history": history})
-        if crs:
-            file.createVariable("crs", "i4").setncatts(parse_crs(crs).to_cf())
-        yield file
-
-
-@contextmanager
 def _open(path: Path, telltale: str) -> Iterator[Any]:
     import netCDF4
 
@@ -195,24 +181,30 @@ def _open(path: Path, telltale: str) -> Iterator[Any]:
 def _add_stations(file: Any, stations: Stations) -> dict[str, str]:
     """The transects' names and ends. Returns the attributes that tie a variable to them."""
     file.createDimension("transect", len(stations.names))
-    _add(file, "transect", ("transect",), stations.names)
+    # As characters, since a variable of strings named like its dimension is no CF coordinate.
+    file.createDimension("name_length", max((len(n.encode()) for n in stations.names), default=1))
+    names = file.createVariable("transect", "S1", ("transect", "name_length"))
+    names[:] = np.array([name.encode() for name in stations.names], "S")[:, None].view("S1")
+    names.long_name, names._Encoding = COLUMNS["transect"].meaning, "utf-8"
     placed = {t.name: (*t.start, *t.end) for t in stations.placed}
     ends = np.array([placed.get(name, [np.nan] * 4) for name in stations.names]).reshape(-1, 4)
     known, degrees = np.isfinite(ends[:, 0]), np.full((len(ends), 2), np.nan)
     if not stations.crs or not known.any():
-        return {"coordinates": "transect"}
+        return {}
     degrees[known] = reproject(ends[known, :2], stations.crs, "EPSG:4326")
-    for name, values, units, standard_name, end in (
-        ("x", ends[:, 0], "m", "projection_x_coordinate", "landward"),
-        ("y", ends[:, 1], "m", "projection_y_coordinate", "landward"),
-        ("end_x", ends[:, 2], "m", "projection_x_coordinate", "seaward"),
-        ("end_y", ends[:, 3], "m", "projection_y_coordinate", "seaward"),
-        ("lon", degrees[:, 0], "degrees_east", "longitude", "landward"),
-        ("lat", degrees[:, 1], "degrees_north", "latitude", "landward"),
+    # CF allows one variable for each axis of the grid mapping, so the seaward ends are plain data.
+    for name, values, units, standard_name, meaning in (
+        ("x", ends[:, 0], "m", "projection_x_coordinate", "easting of the landward end"),
+        ("y", ends[:, 1], "m", "projection_y_coordinate", "northing of the landward end"),
+        ("end_x", ends[:, 2], "m", "", "easting of the seaward end"),
+        ("end_y", ends[:, 3], "m", "", "northing of the seaward end"),
+        ("lon", degrees[:, 0], "degrees_east", "longitude", "longitude of the landward end"),
+        ("lat", degrees[:, 1], "degrees_north", "latitude", "latitude of the landward end"),
     ):
         variable = file.createVariable(name, "f8", ("transect",), fill_value=np.nan)
-        variable.setncatts({"units": units, "standard_name": standard_name})
-        variable.long_name, variable[:] = f"{end} end of the transect", values
+        variable.units, variable.long_name, variable[:] = units, meaning, values
+        if standard_name:
+            variable.standard_name = standard_name
     return {"coordinates": "lat lon x y", "grid_mapping": "crs"}
 
 
@@ -220,7 +212,7 @@ def _add(file: Any, name: str, shape: tuple[str, ...], values: Any = None, **opt
     column = COLUMNS[name]
     if name.endswith("time"):
         variable = file.createVariable(name, "f8", shape)
-        variable.setncatts({"standard_name": "time", "units": _TIME_UNITS, "calendar": "standard"})
+        variable.setncatts(netcdf.TIME)
     elif column.kind is float:
         variable = file.createVariable(name, "f8", shape, zlib=True, fill_value=np.nan, **options)
         variable.units = column.units
@@ -245,7 +237,7 @@ def _texts(variable: Any) -> list[str]:
 
     # Another program may have saved the file again, with its own epoch.
     dates = netCDF4.num2date([0, 1], variable.units)
-    epoch, one = np.asarray(netCDF4.date2num(dates, _TIME_UNITS)).tolist()
+    epoch, one = np.asarray(netCDF4.date2num(dates, netcdf.TIME["units"])).tolist()
     return [iso(from_seconds(round(epoch + value * (one - epoch)))) for value in variable[:]]
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 
-from storage.files import atomic_path
+from storage.formats import netcdf
 
 # Times after 1973 are Unix times; smaller ones count from some start of the recording.
 _UNIX_S = 1e8
@@ -20,23 +19,24 @@ def write_timestack(
     points: np.ndarray,
     about: Mapping[str, str | float],
 ) -> None:
-    since = "seconds since 1970-01-01 00:00:00" if times_s[0] > _UNIX_S else "s"
-    coordinates = (
-        ("time", "time", times_s, since),
-        ("distance", "distance", distance_m, "m"),
-        ("x", "distance", points[:, 0], "m"),
-        ("y", "distance", points[:, 1], "m"),
-    )
-    with atomic_path(path) as partial, netCDF4.Dataset(partial, "w") as file:
-        file.setncatts(dict(about))
-        file.createDimension("time", len(times_s))
+    dated = times_s[0] > _UNIX_S
+    with netcdf.create(path, "Timestack", about) as file:
+        file.createDimension("time", None)
         file.createDimension("distance", len(distance_m))
-        for name, dimension, values, units in coordinates:
-            variable = file.createVariable(name, "f8", (dimension,))
-            variable.units = units
-            variable[:] = values
+        time = file.createVariable("time", "f8", ("time",))
+        time.setncatts(netcdf.TIME if dated else {"long_name": "elapsed time", "units": "s"})
+        time[:] = times_s
+        distance = file.createVariable("distance", "f8", ("distance",))
+        distance.long_name, distance.units, distance[:] = "distance along the line", "m", distance_m
+        for name, values in zip("xy", points.T, strict=True):
+            netcdf.add_map_axis(file, name, ("distance",), values)
         stack = file.createVariable(
-            "brightness", "u1", ("time", "distance"), zlib=True, fill_value=0
+            "brightness",
+            "u1",
+            ("time", "distance"),
+            zlib=True,
+            fill_value=0,
+            chunksizes=brightness.shape,
         )
-        stack.setncatts({"long_name": "grey level", "coordinates": "x y"})
+        stack.setncatts({"long_name": "grey level", "units": "1", "coordinates": "x y"})
         stack[:] = brightness

@@ -8,8 +8,8 @@ import rasterio
 from rasterio.errors import RasterioIOError
 
 from storage.errors import InputError
-from storage.files import atomic_path, require_file
-from storage.formats.maps.crs import parse_crs
+from storage.files import require_file
+from storage.formats import netcdf
 from storage.formats.maps.geotiff import write_geotiff
 from storage.rasters import Raster
 
@@ -43,28 +43,25 @@ def read_raster(path: Path) -> Raster:
 
 
 def _write_netcdf(path: Path, raster: Raster, tags: Mapping[str, str]) -> None:
-    import xarray
-
     centres = raster.centres()
     # A turned grid has no one-dimensional coordinates.
     upright = not raster.cell_matrix[0, 1] and not raster.cell_matrix[1, 0]
     dimensions = ("y", "x") if upright else ("row", "column")
-    x = ("x", centres[0, :, 0]) if upright else (dimensions, centres[..., 0])
-    y = ("y", centres[:, 0, 1]) if upright else (dimensions, centres[..., 1])
-    dataset = xarray.Dataset(attrs={"Conventions": "CF-1.10", **tags})
-    for name, axis in (("x", x), ("y", y)):
-        dataset.coords[name] = (
-            *axis,
-            {"standard_name": f"projection_{name}_coordinate", "units": "m"},
-        )
-    for name, values in raster.bands.items():
-        unit = _UNITS.get(name.rpartition("_")[2])
-        label = name.rpartition("_")[0] if unit else name
-        attributes = {"long_name": label.replace("_", " "), "units": unit or "1"}
-        if raster.crs:
-            attributes["grid_mapping"] = "crs"
-        dataset[name] = (dimensions, values.astype(np.float32), attributes)
-    if raster.crs:
-        dataset["crs"] = ((), 0, parse_crs(raster.crs).to_cf())
-    with atomic_path(path) as partial:
-        dataset.to_netcdf(partial)
+    with netcdf.create(path, f"Maps of {', '.join(raster.bands)}", tags, raster.crs) as file:
+        for name, size in zip(dimensions, centres.shape, strict=False):
+            file.createDimension(name, size)
+        if upright:
+            netcdf.add_map_axis(file, "x", ("x",), centres[0, :, 0])
+            netcdf.add_map_axis(file, "y", ("y",), centres[:, 0, 1])
+        else:
+            netcdf.add_map_axis(file, "x", dimensions, centres[..., 0])
+            netcdf.add_map_axis(file, "y", dimensions, centres[..., 1])
+        for name, values in raster.bands.items():
+            unit = _UNITS.get(name.rpartition("_")[2])
+            label = name.rpartition("_")[0] if unit else name
+            band = file.createVariable(name, "f4", dimensions, fill_value=np.nan)
+            band.long_name, band.units, band[:] = label.replace("_", " "), unit or "1", values
+            if raster.crs:
+                band.grid_mapping = "crs"
+            if not upright:
+                band.coordinates = "x y"

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-import netCDF4
 import numpy as np
 
-from storage.files import atomic_path
+from storage.formats import netcdf
 
 
 def write_spectrum(path: Path, frequency_hz: np.ndarray, shares: np.ndarray) -> None:
@@ -15,8 +14,7 @@ def write_spectrum(path: Path, frequency_hz: np.ndarray, shares: np.ndarray) -> 
         ("freq", frequency_hz, "sea_surface_wave_frequency", "Hz"),
         ("dir", np.arange(shares.shape[1]) * step_deg, "sea_surface_wave_from_direction", "degree"),
     )
-    with atomic_path(path) as partial, netCDF4.Dataset(partial, "w") as file:
-        file.Conventions = "CF-1.10"
+    with netcdf.create(path, "Directional wave spectrum", {}) as file:
         for name, values, standard_name, units in axes:
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "f8", (name,))
