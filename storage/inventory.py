@@ -6,11 +6,14 @@ from datetime import datetime
 
 from storage import ledger_rows
 from storage.database import Database, to_json
-from storage.times import now, to_seconds
+from storage.times import ALL_TIME, Span, now, to_seconds
 
-_GONE = """(SELECT image_id FROM dropped_images
-            UNION ALL SELECT id FROM written_off JOIN images USING (path))"""
-_KEPT = f"i.id NOT IN {_GONE}"
+_KEPT = """(i.id NOT IN (SELECT image_id FROM dropped_images)
+            AND i.path NOT IN (SELECT path FROM written_off))"""
+# A condition on `r.round_id`: the round cannot be processed again.
+FROZEN = f"""EXISTS (SELECT 1 FROM views v CROSS JOIN images i ON i.view_id = v.id
+    WHERE v.round_id = r.round_id AND NOT {_KEPT} AND (i.kind IN ('timex', 'var') OR i.kind = 'snap'
+        AND NOT EXISTS (SELECT 1 FROM images WHERE view_id = v.id AND kind = 'timex')))"""
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,14 @@ def write_off(db: Database, lost: Sequence[str], found: Sequence[str]) -> None:
         ledger_rows.remove(db, "written_off", listed, (to_json(found),))
 
 
-def frozen_rounds(db: Database) -> set[int]:
-    """Rounds that have lost a picture which they were measured on, and so keep their results."""
-    sql = f"""SELECT DISTINCT v.round_id FROM {_GONE} d
-             JOIN images i ON i.id = d.image_id JOIN views v ON v.id = i.view_id
-             WHERE i.kind IN ('timex', 'var') OR (i.kind = 'snap' AND NOT EXISTS
-                 (SELECT 1 FROM images WHERE view_id = v.id AND kind = 'timex'))"""
-    return {row[0] for row in db.rows(sql)}
+def frozen_rounds(db: Database, span: Span = ALL_TIME) -> set[int]:
+    """Of the rounds with a view in the span, those that have lost a picture to be measured on."""
+    sql = f"SELECT DISTINCT round_id FROM views r WHERE time BETWEEN ? AND ? AND {FROZEN}"
+    return {row[0] for row in db.rows(sql, span.seconds)}
+
+
+def is_frozen(db: Database, round_id: int) -> bool:
+    return bool(db.value(f"SELECT {FROZEN} FROM (SELECT ? AS round_id) r", (round_id,)))
 
 
 def database_faults(db: Database) -> list[str]:

@@ -3,6 +3,8 @@
 Each stage stores, beside its result, a digest of its versions and of its inputs by name. Raise a
 stage's `VERSION` whenever the same inputs would give another result, as after a fix or a changed
 default. Renaming a class, reordering its fields or adding one with a default changes nothing.
+
+An input is named by its content, never by its id alone, since `undo` gives ids to other rows.
 """
 
 import json
@@ -15,20 +17,14 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from station.jobs import fingerprint_format_1
-
 
 def fingerprint(stage: str, versions: Mapping[str, int], **inputs: object) -> str:
     """A short digest of plain values, frozen dataclasses and config sections.
 
     `versions` names each part of the code that the result depends on.
     """
-    text = None
-    if all(version == 1 for version in versions.values()):
-        text = fingerprint_format_1.spelling(stage, inputs, named_values)
-    if text is None:
-        whole = {"stage": stage, "versions": versions, "inputs": inputs}
-        text = json.dumps(whole, sort_keys=True, default=named_values)
+    whole = {"stage": stage, "versions": versions, "inputs": inputs}
+    text = json.dumps(whole, sort_keys=True, default=named_values)
     return sha256(text.encode()).hexdigest()[:20]
 
 

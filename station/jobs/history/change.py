@@ -50,12 +50,13 @@ class Change:
     transects: list[TransectChange]
 
 
-def add_event(station: Station, event: Event) -> None:
+def add_event(station: Station, event: Event, replace_known: bool = False) -> None:
+    """`undo` takes it back. Another event of its name is refused without `replace_known`."""
     if not event.name.strip():
         raise InputError("an event needs a name")
     if event.end < event.start:
         raise InputError("the event ends before it starts; swap the times")
-    events.save(station.db, replace(event, name=event.name.strip()))
+    events.save(station.db, replace(event, name=event.name.strip()), replace_known)
 
 
 def list_events(station: Station) -> list[Event]:

@@ -10,7 +10,7 @@ from station.jobs.ingest import placement
 from station.jobs.ledger.images import replay_images
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
-from storage import facts, ledger, ledger_rows, tabulated, transects, withdrawals
+from storage import events, facts, ledger, ledger_rows, tabulated, transects, withdrawals
 from storage.errors import InputError
 from storage.file_moves import finish_moves
 from storage.ledger import Entry, Key
@@ -86,6 +86,8 @@ def _replay(station: Station, touched: dict[str, set[Key]]) -> None:
             line_versions.replay_lines(station, keys)
         elif subject == tabulated.SUBJECT:
             tabulated.replay(db, keys)
+        elif subject == events.SUBJECT:
+            events.replay(db, keys)
         elif subject in ledger_rows.VERSIONED:
             ledger_rows.replay_versions(db, subject)
         elif subject != transects.SUBJECT:

@@ -1,7 +1,7 @@
 """The views of one calibration, and the pictures that they are compared with."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
@@ -45,7 +45,7 @@ class Chain:
         return fingerprint(
             "hand-held pose" if self.handheld else "pose",
             {"pose": VERSION, "tracker": tracker.VERSION},
-            calibration=self.calibration.id,
+            calibration=replace(self.calibration, id=0, origin="", valid_from=None),
             settings=self.config,
             image=view.main_image and view.main_image.sha256,
             track=track,
@@ -53,6 +53,14 @@ class Chain:
             entered=entered,
             level_m=self.level_m if self.handheld else 0,
         )
+
+    def made(
+        self, pose: ViewPose | None, view: View, track: str, entered: ViewCamera | None
+    ) -> bool:
+        """Whether a stored pose is what this chain would give the view now."""
+        if pose is None or pose.calibration_id != self.calibration.id:
+            return False
+        return pose.fingerprint == self.fingerprint(view, track, entered)
 
     @property
     def calibration_error_deg(self) -> float:

@@ -58,7 +58,7 @@ def pose_staleness(station: Station) -> Callable[[images.Round], bool]:
         )
         track = earlier.track if earlier and earlier.calibration_id == version.id else ""
         entered = view_cameras.of_view(db, preset, time) if chain.handheld else None
-        return known is None or known.fingerprint != chain.fingerprint(view, track, entered)
+        return not chain.made(known, view, track, entered)
 
     return lambda round_: any(map(is_stale, images.views_of_round(db, round_.id)))
 
@@ -84,7 +84,7 @@ class _Walk:
         self._views = filter(None, (images.view_by_id(station.db, view_id) for view_id in ids))
         earlier = span.since and poses.last_before(station.db, version.preset, span.since)
         self._track = earlier.track if earlier and earlier.calibration_id == version.id else ""
-        self._frozen = inventory.frozen_rounds(station.db)
+        self._frozen = inventory.frozen_rounds(station.db, span)
         self.total, self.done = len(ids), 0
 
     def next_task(self) -> RegistrationTask | None:
@@ -97,11 +97,8 @@ class _Walk:
                 if known and known.calibration_id == chain.calibration.id:
                     self._track = known.track
                 continue
-            if (
-                self._force
-                or not known
-                or known.fingerprint != chain.fingerprint(view, self._track, self._entered(view))
-            ):
+            current = chain.made(known, view, self._track, self._entered(view))
+            if self._force or not known or not current:
                 more = (_VIEWS_PER_TASK if looks else _VIEWS_PER_FIXED_TASK) - 1
             elif known.reason.startswith(UNREADABLE):
                 more = 0  # The file may have been restored since.
@@ -125,9 +122,17 @@ class _Walk:
         db = self._station.db
         with db.transaction():
             for pose in found:
-                if pose != poses.of_view(db, pose.view_id):
+                known = poses.of_view(db, pose.view_id)
+                if pose != known and not _would_be_lost(known, pose):
                     poses.save(db, pose)
         self._track, self.done = found[-1].track, self.done + len(found)
+
+
+def _would_be_lost(known: poses.ViewPose | None, new: poses.ViewPose) -> bool:
+    """A pose that was measured outlasts its picture, which may yet be restored."""
+    if known is None or known.calibration_id != new.calibration_id:
+        return False
+    return new.reason.startswith(UNREADABLE) and not known.reason.startswith(UNREADABLE)
 
 
 def _span_in_force(versions: list[Calibration], version: Calibration, span: Span) -> Span | None:

@@ -1,18 +1,14 @@
 """What makes a stored result out of date, and what must not."""
 
 import shutil
-from dataclasses import make_dataclass, replace
+from dataclasses import make_dataclass
 
 import pytest
 
 from station.config.mosaic import MosaicConfig
-from station.folder import Station
 from station.jobs.fingerprint import fingerprint
-from station.jobs.process.bars import SurfSettings
-from station.jobs.process.mosaic import RoundReader
-from station.jobs.process.shoreline import DetectorSettings
-from storage import images, mosaics
-from tests.commands import run
+from tests import stations
+from tests.commands import exported, run
 from tests.test_released import RELEASED
 
 
@@ -38,23 +34,15 @@ def test_a_new_config_key_counts_only_once_it_is_set():
     assert digests[0] == digests[1] != digests[2]
 
 
-def test_format_1_rounds_are_current_until_a_version_or_a_setting_changes(released):
-    with Station(released) as station:
-        round_ = images.rounds(station.db)[0]
-        stored = mosaics.of_round(station.db, round_.id).fingerprint
-        source = RoundReader(station).read(round_)
-
-    def digest(settings, version=1):
-        return fingerprint(
-            "round",
-            {"mosaic": version},
-            source=replace(source, settings=settings),
-            detector=DetectorSettings("default", "right", "shore_break", "", "", 1),
-            bars=SurfSettings("right", (15.0, 500.0), 0.08, 1),
-        )
-
-    assert digest(source.settings) == digest(LaterConfig()) == stored
-    assert stored not in (digest(source.settings, 2), digest(LaterConfig(feather_m=1)))
+def test_a_calibration_that_takes_an_undone_one_s_id_gives_new_poses(measured, tmp_path):
+    run("-C", measured, "ingest", stations.save(tmp_path / "more", stations.picture(), "c2"))
+    run("-C", measured, "process")
+    run("-C", measured, "undo", 2)
+    camera = stations.camera_file(measured, "c2")
+    camera.write_text(camera.read_text().replace('"tilt_deg": 0', '"tilt_deg": 2'))
+    run("-C", measured, "calibrate", "import", "c2", camera, "--valid-from", "2020-01-01")
+    run("-C", measured, "process")
+    assert [float(pose["tilt_deg"]) for pose in exported(measured, "poses")] == [2]
 
 
 def test_a_new_version_of_the_mosaic_redoes_every_round(released, monkeypatch):

@@ -62,8 +62,9 @@ def test_a_second_picture_of_a_kind_at_a_view_s_own_time_is_set_aside(folder, tm
     save(tmp_path / "in", picture(), time=NOON + 5, kind="snap")
     run("-C", folder, "ingest", tmp_path / "in")
     rival = save(tmp_path / "later", picture(70), kind="snap")
-    report = run("-C", folder, "ingest", rival, "--json", status=(0, 1, 2)).json
+    report = run("-C", folder, "ingest", rival, "--json", status=2).json
     assert list(report["set_aside"]) == [str(rival)]
+    assert "never overwritten" in report["set_aside"][str(rival)]
     assert [len(views) for views in rounds_of(folder)] == [1]
 
 
