@@ -172,8 +172,8 @@ def _digest(path: Path) -> str:
         return "unreadable"
 
 
-def put_away(paths: list[Path], reason: str, top: Path | None = None) -> None:
-    """Into done/ or failed/ of the inbox `top`, under the same folders as before."""
+def put_away(paths: list[Path], reason: str, top: Path | None = None) -> Path:
+    """Into done/ or failed/ of the inbox `top`, under the same folders. Returns the new one."""
     top = top or paths[0].parent
     folder = top / ("failed" if reason else "done") / paths[0].parent.relative_to(top)
     places = (folder / (str(n) if n > 1 else "") for n in count(1))
@@ -186,3 +186,4 @@ def put_away(paths: list[Path], reason: str, top: Path | None = None) -> None:
         # Retention counts its age from now.
         if moved.is_file() and moved.stat().st_uid == os.geteuid():
             moved.touch()
+    return place

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from calibration.pose import PoseFit, Unknowns
 from station.folder import Station
+from station.jobs.ingest.originals import without_personal_data
 from storage import calibrations, images, ledger, poses, view_cameras
 from storage.errors import InputError
 from storage.files import checksum, read_bytes
@@ -28,10 +29,11 @@ def view_of_file(station: Station, preset: str, picture: Path) -> View:
     config = station.preset(preset)
     if not config.handheld:
         raise InputError(f"{config.name} is not hand-held, so one pose serves all its pictures")
-    view = images.view_with_checksum(station.db, config.name, checksum(read_bytes(picture)))
-    if view is None:
-        raise InputError(f"it is not among the photographs of {config.name}; ingest it", picture)
-    return view
+    data = read_bytes(picture)
+    for content in (without_personal_data(station, preset, data, picture), data):
+        if view := images.view_with_checksum(station.db, config.name, checksum(content)):
+            return view
+    raise InputError(f"it is not among the photographs of {config.name}; ingest it", picture)
 
 
 def at_calibrated_place(station: Station, view: View, asked: Unknowns | None = None) -> Unknowns:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from calibration.lens import Lens
 from station.folder import Station
+from station.jobs.ingest.originals import without_personal_data
 from storage import archive, calibrations, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
@@ -72,7 +73,7 @@ def spans_governed(station: Station, preset: str) -> list[str]:
 
 def keep_reference(station: Station, preset: str, picture: Path) -> str:
     """Copy a picture to where retention never reaches, and return its path in the station."""
-    data = read_bytes(picture)
+    data = without_personal_data(station, preset, read_bytes(picture), picture)
     inspect_picture(data, picture)
     path = archive.reference_path(preset, checksum(data), picture.suffix.lower())
     write_bytes(station.root / path, data)

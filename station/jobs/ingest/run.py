@@ -14,13 +14,13 @@ from station.jobs.ingest.identity import (
     note_candidates,
     unclear,
 )
-from station.jobs.ingest.originals import original, write_original
+from station.jobs.ingest.originals import original, read_for_archive, write_original
 from station.jobs.ingest.plausible_times import doubtful_times
 from station.jobs.progress import Progress, no_progress
 from storage import archive, calibrations, images, ledger, withdrawals
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.files import checksum, read_bytes, write_bytes
+from storage.files import checksum, write_bytes
 from storage.formats.imagery.picture_names import compile_pattern
 from storage.formats.imagery.pictures import find_pictures, inspect_picture, passed_over
 from storage.formats.tables.reading import Reading
@@ -167,7 +167,7 @@ def _take(
     reading: Reading,
 ) -> bool:
     """Archive one picture. False if it is there already."""
-    db, data = station.db, read_bytes(item.path)
+    db, data = station.db, _content(station, item)
     exposure, known = _place(station, item, data)
     if known and known.sha256 == checksum(data):
         if not (station.root / known.path).exists():
@@ -198,7 +198,7 @@ def _try(
     tried: dict[Hashable, str],
 ) -> bool:
     """As `_take`, but it only reads. `tried` has the checksums of what would be there by now."""
-    data = read_bytes(item.path)
+    data = _content(station, item)
     known, own = _place(station, item, data)[1], checksum(data)
     key = own if station.preset(item.preset).handheld else (item.preset, item.kind, item.time)
     if (there := known.sha256 if known else tried.get(key)) == own:
@@ -208,6 +208,10 @@ def _try(
         raise _taken_by_another(item)
     tried[key] = own
     return True
+
+
+def _content(station: Station, item: Candidate) -> bytes:
+    return read_for_archive(station, Exposure(item.preset, item.time), item.path)
 
 
 def _place(station: Station, item: Candidate, data: bytes) -> tuple[Exposure, Image | None]:

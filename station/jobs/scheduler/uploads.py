@@ -19,7 +19,8 @@ from station.jobs.water import import_tides
 from storage import inbox as record
 from storage import ledger
 from storage.errors import InputError
-from storage.files import read_bytes, safe_name
+from storage.files import read_bytes, safe_name, write_bytes
+from storage.formats.imagery.anonymous import anonymous
 from storage.formats.imagery.pictures import inspect_picture
 from storage.formats.water.tides import read_tides
 
@@ -109,7 +110,9 @@ def _take_batch(
         record.finish(db, "images", digests[path], reason)
         # A camera that always uses one name may have sent its next picture meanwhile.
         if inbox.item_digest(names[path], [path]) == digests[path]:
-            inbox.put_away([path], reason, top)
+            place = inbox.put_away([path], reason, top)
+            if not reason:
+                _make_anonymous(place / path.name)
         if reason:
             report.failed[names[path]] = reason
         else:
@@ -125,6 +128,13 @@ def _take_batch(
     together = fresh if fresh and not inbox.attempt(handle, fresh, 1) else []
     for path in paths:
         finish(path, "" if path in together else inbox.attempt(handle, [path], begin(path)))
+
+
+def _make_anonymous(path: Path) -> None:
+    """The copy that stays in done/ must not keep the names that the archive was spared."""
+    data = read_bytes(path)
+    if (clean := anonymous(data, path)) != data:
+        write_bytes(path, clean)
 
 
 def _hints(station: Station, preset: str | None) -> Hints:

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -86,7 +86,7 @@ def read_picture(path: Path) -> np.ndarray:
 def read_grey(path: Path) -> np.ndarray:
     """As `read_picture`, but (rows, columns) of grey, which a JPEG gives three times as fast."""
     data = read_bytes(path)
-    with _open(data, path) as image:
+    with open_picture(data, path) as image:
         if image.format != "JPEG":
             return cv2.cvtColor(decode_picture(data, path), cv2.COLOR_RGB2GRAY)
     grey = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)
@@ -97,7 +97,7 @@ def read_grey(path: Path) -> np.ndarray:
 
 def decode_picture(data: bytes, path: Path) -> np.ndarray:
     """As `read_picture`, for bytes already read; `path` is for messages."""
-    with _open(data, path) as image:
+    with open_picture(data, path) as image:
         if image.format == "HEIF":
             try:
                 return np.array(image.convert("RGB"))
@@ -114,7 +114,7 @@ def decode_picture(data: bytes, path: Path) -> np.ndarray:
 
 def inspect_picture(data: bytes, path: Path) -> PictureInfo:
     """Prove that the bytes are a whole picture, faster than decoding them in full."""
-    with _open(data, path) as image:
+    with open_picture(data, path) as image:
         width, height = image.size
         bits = _fewer_bits(image, data)[1]
         try:
@@ -131,7 +131,7 @@ def inspect_picture(data: bytes, path: Path) -> PictureInfo:
 
 def time_taken(data: bytes, path: Path) -> datetime | None:
     """The EXIF time alone, which is quick to read. It is naive unless it has an offset."""
-    with _open(data, path) as image:
+    with open_picture(data, path) as image:
         try:
             return _exif_time(image.getexif())
         except (OSError, SyntaxError, ValueError):
@@ -185,23 +185,48 @@ def _fewer_bits(image: Image.Image, data: bytes) -> tuple[np.ndarray | None, int
     return deep, {255: 8, 1023: 10, 16383: 14}.get(top, 12 if top < 4096 else None)
 
 
-def _open(data: bytes, path: Path) -> Image.Image:
+def open_picture(data: bytes, path: Path) -> Image.Image:
+    """Its header is read, and no pixel yet."""
     too_large = InputError(
         f"the picture is over the limit of {MAX_PIXELS:,} pixels; reduce it", path
     )
-    if _HEIF_START.match(data):
-        from pi_heif import register_heif_opener
-
-        register_heif_opener()
+    if is_heif(data) and path.suffix.lower() not in _HEIF:
+        raise InputError("it is a HEIC picture under another name; rename it to end in .heic", path)
+    # The decoder passes over tags that are cut short, and the time would be lost with them.
+    if is_heif(data) and any(k == b"mdat" and c.stop > len(data) for k, _, c in heif_boxes(data)):
+        raise _damaged(path)
     try:
-        image = Image.open(io.BytesIO(data))
+        image = (_heif_reader() if is_heif(data) else Image.open)(io.BytesIO(data))
     except Image.DecompressionBombError:
         raise too_large from None
-    except (OSError, SyntaxError, ValueError):
+    except (OSError, SyntaxError, ValueError, EOFError, RuntimeError):
         raise _damaged(path) from None
     if image.width * image.height > MAX_PIXELS:
         raise too_large
     return image
+
+
+def is_heif(data: bytes) -> bool:
+    return bool(_HEIF_START.match(data))
+
+
+def heif_boxes(data: bytes) -> Iterator[tuple[bytes, int, slice]]:
+    """The kind of each outermost box, where it begins, and where it says that its content lies."""
+    at = 0
+    while at + 8 <= len(data):
+        size, head = int.from_bytes(data[at : at + 4]), 8
+        if size == 1:
+            size, head = int.from_bytes(data[at + 8 : at + 16]), 16
+        content = slice(at + head, at + size if size >= head else len(data))
+        yield data[at + 4 : at + 8], at, content
+        at = content.stop
+
+
+def _heif_reader() -> Callable[[io.BytesIO], Image.Image]:
+    """It is not registered with Pillow, which would then hand it any file, whatever its name."""
+    from pillow_heif import HeifImageFile
+
+    return HeifImageFile
 
 
 def _damaged(path: Path) -> InputError:
