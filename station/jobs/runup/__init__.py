@@ -1,0 +1,1 @@
+"""Wave run-up: on plain files, and a station's total water levels against its dunes."""
