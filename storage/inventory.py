@@ -29,6 +29,7 @@ def kept_files(db: Database) -> Iterator[KeptFile]:
     sql = f"""SELECT * FROM (SELECT path, sha256 FROM images i WHERE {_KEPT}
               UNION ALL SELECT path, sha256 FROM withdrawn_files
               UNION ALL SELECT path, sha256 FROM sequences
+              UNION ALL SELECT path, sha256 FROM stacks
               UNION ALL SELECT path, sha256 FROM depth_maps
               UNION ALL SELECT DISTINCT reference_path, NULL FROM calibrations
                         WHERE reference_path IS NOT NULL

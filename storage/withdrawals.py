@@ -49,8 +49,9 @@ def bring_back(db: Database, root: Path, image: Image) -> bool:
 
 
 def delete_view(db: Database, view_id: int) -> None:
-    """Delete a view that has no image, unless a storm sequence was taken in it."""
-    if not db.value("SELECT 1 FROM sequences WHERE view_id = ?", (view_id,)):
+    """Delete a view that has no image, unless a storm sequence or a timestack was taken in it."""
+    sql = "SELECT 1 FROM sequences WHERE view_id = ?1 UNION SELECT 1 FROM stacks WHERE view_id = ?1"
+    if not db.value(sql, (view_id,)):
         outdate_round(db, view_id)
         db.execute(
             "UPDATE positions SET view_id = NULL WHERE view_id = ?1 AND shoreline_id IN (SELECT "

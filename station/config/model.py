@@ -14,6 +14,7 @@ from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
 from station.config.operations import AlertsConfig, RetentionConfig, ScheduleConfig, StormConfig
 from station.config.remote import RadarConfig, SatelliteConfig
+from station.config.runup import RunupConfig
 from station.config.section import Section
 from station.config.shoreline import ShorelineConfig
 from station.config.site import GridConfig, SiteConfig
@@ -39,6 +40,7 @@ class StationConfig(Section):
     waves: WavesConfig = Field(default_factory=WavesConfig)
     history: HistoryConfig = Field(default_factory=HistoryConfig)
     morphology: MorphologyConfig = Field(default_factory=MorphologyConfig)
+    runup: RunupConfig = Field(default_factory=RunupConfig)
     radar: RadarConfig = Field(default_factory=RadarConfig)
     satellite: SatelliteConfig = Field(default_factory=SatelliteConfig)
     dashboard: DashboardConfig = Field(default_factory=DashboardConfig)

@@ -1,7 +1,7 @@
 """One view: aim, settle, lock, watch, and prove that the camera held still."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime, timedelta
@@ -17,10 +17,12 @@ from station.folder import Station
 from station.imaging.reduction import Reducer
 from station.jobs.capture.rig import Rig
 from station.jobs.ingest.originals import write_original
+from station.jobs.stack_cutting import Cutter, StackLine
 from storage import images, sequences
 from storage.files import atomic_path
 from storage.formats.imagery.pictures import encode_picture
 from storage.images import Exposure, Image
+from storage.stacks import StackFile
 from storage.times import Span, to_seconds
 
 _WATCH_HEAD_S = 60
@@ -43,6 +45,7 @@ class Take:
     products: dict[str, np.ndarray]
     sequence: SequenceFile | None
     warnings: list[str] = field(default_factory=list)
+    cutter: Cutter | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class StoredView:
     images: list[Image]
     sequence: SequenceFile | None
     warnings: list[str]
+    stacks: Sequence[StackFile] = ()
 
 
 def take_view(
@@ -64,6 +68,7 @@ def take_view(
     keep_sequence: bool,
     patience_s: float,
     on_frame: Callable[[Frame], None],
+    lines: Sequence[StackLine] = (),
 ) -> Take:
     """Raises `CameraError` or `Stopped` rather than return a view that cannot be trusted."""
     config, watched_s = station.config.capture, 0.0
@@ -89,7 +94,7 @@ def take_view(
     def stamp(first: datetime) -> datetime:
         return unused_time(first, times_in_use(station, preset.name, first))
 
-    take = expose(station, preset.name, watched(), stamp, keep_sequence)
+    take = expose(station, preset.name, watched(), stamp, keep_sequence, lines)
     settings |= take.exposure.settings
     return replace(take, exposure=replace(take.exposure, **asdict(aim), settings=settings))
 
@@ -100,8 +105,9 @@ def expose(
     frames: Frames,
     stamp: Callable[[datetime], datetime],
     keep_sequence: bool,
+    lines: Sequence[StackLine] = (),
 ) -> Take:
-    """Reduce the frames. `stamp` turns the first one's time into the view's.
+    """Reduce the frames, and sample the `lines`. `stamp` turns their start into the view's time.
 
     It leaves the database alone, so any thread may call it.
     """
@@ -113,22 +119,26 @@ def expose(
         stack.callback(keeper.discard)
         keeper.add(first)
         reducer, offsets = Reducer(first.picture), [first.offset_s]
+        cutter, start_s = Cutter(lines, reducer.shape), first.time.timestamp() - first.offset_s
+        cutter.add(start_s + first.offset_s, first.picture)
         for frame in frames:
             # A stream that comes back at another size shows other pixels.
             if frame.picture.shape == reducer.shape:
                 reducer.add(frame.picture)
                 keeper.add(frame)
+                cutter.add(start_s + frame.offset_s, frame.picture)
                 offsets.append(frame.offset_s)
         _require_coverage(station, offsets)
         sequence = keeper.finish()
     counts = (config.frames_expected, reducer.count)
     settings = {"interlaced": True} if first.interlaced else {}
     exposure = Exposure(preset, time, config.exposure_s, *counts, settings=settings)
-    return Take(exposure, reducer.products() | {"snap": first.still()}, sequence, keeper.warnings)
+    products = reducer.products() | {"snap": first.still()}
+    return Take(exposure, products, sequence, keeper.warnings, cutter)
 
 
 def write_view(station: Station, take: Take) -> StoredView:
-    """All of a view's files, or none."""
+    """All of a view's pictures, or none; and then its timestacks."""
     suffix, written = f".{station.config.capture.image_format}", []
     try:
         for kind, picture in take.products.items():
@@ -138,7 +148,13 @@ def write_view(station: Station, take: Take) -> StoredView:
         for file in filter(None, (*written, take.sequence)):
             (station.root / file.path).unlink(missing_ok=True)
         raise
-    return StoredView(take.exposure, written, take.sequence, take.warnings)
+    view, preset = StoredView(take.exposure, written, take.sequence, take.warnings), take.exposure.preset
+    try:
+        stacks = take.cutter.write(station, preset, take.exposure.time) if take.cutter else []
+    except OSError as error:
+        lost = f"the timestacks of {preset} were not kept ({error.strerror})"
+        return replace(view, warnings=[*view.warnings, lost])
+    return replace(view, stacks=stacks)
 
 
 def times_in_use(station: Station, preset: str, around: datetime) -> set[int]:

@@ -1,7 +1,7 @@
 """The fixed cameras of a round, exposed together, each on a thread of its own."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
@@ -13,6 +13,7 @@ from station.config.camera import PresetConfig
 from station.folder import Station
 from station.jobs.capture.exposure import StoredView, expose, times_in_use, unused_time, write_view
 from station.jobs.capture.rig import build_video
+from station.jobs.stack_cutting import StackLine
 
 # Longer than the wait for a key frame on any usual stream.
 _GRACE_S = 5.0
@@ -34,8 +35,9 @@ class FixedCameras:
         clock: Clock,
         keep_sequence: bool,
         spare_s: float,
+        lines: Mapping[str, Sequence[StackLine]],
     ) -> None:
-        self._spare_s = spare_s
+        self._spare_s, self._lines = spare_s, lines
         self._station, self._clock, self._keep_sequence = station, clock, keep_sequence
         began = clock.now()
         self._in_use = {s for p in presets for s in times_in_use(station, p.name, began)}
@@ -84,7 +86,8 @@ class FixedCameras:
                     self._start.arrive()
                 self._start.wait()
                 frames = video.frames(config.frames_expected, config.rate_hz, preset.recovery_s)
-                take = expose(station, preset.name, frames, self._stamp, self._keep_sequence)
+                lines = self._lines.get(preset.name, ())
+                take = expose(station, preset.name, frames, self._stamp, self._keep_sequence, lines)
         stored = write_view(station, take)
         return replace(stored, warnings=[*stored.warnings, *video.warnings])
 

@@ -18,7 +18,8 @@ from station.jobs.capture.exposure import StoredView, Take, take_view, write_vie
 from station.jobs.capture.fixed import FixedCameras
 from station.jobs.capture.rig import Rig
 from station.jobs.progress import Progress, no_progress
-from storage import images, sequences
+from station.jobs.stack_cutting import StackPlan, plan_stacks
+from storage import images, sequences, stacks
 from storage.database import DatabaseError
 from storage.errors import InputError
 
@@ -106,7 +107,7 @@ def capture_round(
     presets = require_presets(station)
     work = _Round(station, rig, keep_sequence, progress)
     spare_s = within_s - station.config.capture.exposure_s if len(presets) > 1 else math.inf
-    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence, spare_s)
+    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence, spare_s, work.plan.lines)
     try:
         with closing(fixed), suppress(Stopped), rig.waiter.watching(should_stop):
             for preset in work.reach_head():
@@ -123,12 +124,22 @@ def capture_round(
     return CaptureReport(work.round_id, captured, failed, rig.warnings + work.warnings)
 
 
+def _stack_plan(station: Station, rig: Rig) -> StackPlan:
+    """No fault in it may cost the round its pictures."""
+    try:
+        return plan_stacks(station, rig.clock.now())
+    except Exception as error:
+        log.exception("a fault in planning the timestacks")
+        return StackPlan({}, dict.fromkeys(station.config.runup.transects, str(error)))
+
+
 class _Round:
     def __init__(self, station: Station, rig: Rig, keep_sequence: bool, progress: Progress) -> None:
         self.round_id: int | None = None
         self.stored: set[str] = set()
         self.failed: dict[str, str] = {}
-        self.warnings: list[str] = []
+        self.plan = _stack_plan(station, rig)
+        self.warnings = [f"no timestack of {name}: {why}" for name, why in self.plan.problems.items()]
         self._station, self._rig = station, rig
         self._keep_sequence, self._progress = keep_sequence, progress
         camera = station.config.camera
@@ -216,6 +227,7 @@ class _Round:
                     keep_sequence=self._keep_sequence,
                     patience_s=self._patience_s,
                     on_frame=on_frame,
+                    lines=self.plan.lines.get(preset.name, ()),
                 )
         except CameraError as error:
             waited_in_vain = self._in_doubt or isinstance(error, NoPicture)
@@ -243,6 +255,8 @@ class _Round:
                         images.add_image(db, view_id, image)
                     if sequence:
                         sequences.add(db, view_id, *astuple(sequence))
+                    for stack in view.stacks:
+                        stacks.add(db, view_id, stack)
                 self.round_id = round_id
                 self.stored.add(exposure.preset)
                 del self._unrecorded[0]
