@@ -13,8 +13,8 @@ import cv2
 from benchmarks.common import field_folder
 from station.folder import Station
 from station.jobs.morphology import surf_history
-from station.jobs.morphology.intertidal import intertidal_map
 from station.jobs.process.bars import measure_surf, surf_settings
+from station.jobs.process.intertidal import intertidal_map
 from station.jobs.process.mosaic import RoundReader, render
 from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling

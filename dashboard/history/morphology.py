@@ -9,7 +9,7 @@ from dashboard.figures.series import time_by_alongshore
 from dashboard.page import Page
 from dashboard.text import aside, notice
 from station.jobs.morphology import surf_history
-from station.jobs.morphology.intertidal import intertidal_map
+from station.jobs.process.intertidal import intertidal_map
 from storage import shorelines
 from storage.errors import InputError
 from storage.rasters import Raster

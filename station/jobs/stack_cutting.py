@@ -99,7 +99,9 @@ class Cutter:
         """A frame at its Unix time."""
         due = not self._rows or seconds - self._times_s[-1] >= _SHORTEST_STEP_S
         if self._lines and due and len(self._rows) < _MOST_ROWS:
-            row = cv2.remap(picture, self._places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+            row = cv2.remap(
+                picture, self._places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE
+            )
             self._rows.append(row)
             self._times_s.append(seconds)
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
 from station.jobs.morphology import surf_history
-from station.jobs.morphology.intertidal import intertidal_map
+from station.jobs.process.intertidal import intertidal_map
 from station.morphology.shoaling import to_world
 from tests.station.morphology.swell import wavenumber
 

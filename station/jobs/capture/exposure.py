@@ -148,7 +148,10 @@ def write_view(station: Station, take: Take) -> StoredView:
         for file in filter(None, (*written, take.sequence)):
             (station.root / file.path).unlink(missing_ok=True)
         raise
-    view, preset = StoredView(take.exposure, written, take.sequence, take.warnings), take.exposure.preset
+    view, preset = (
+        StoredView(take.exposure, written, take.sequence, take.warnings),
+        take.exposure.preset,
+    )
     try:
         stacks = take.cutter.write(station, preset, take.exposure.time) if take.cutter else []
     except OSError as error:

@@ -107,7 +107,9 @@ def capture_round(
     presets = require_presets(station)
     work = _Round(station, rig, keep_sequence, progress)
     spare_s = within_s - station.config.capture.exposure_s if len(presets) > 1 else math.inf
-    fixed = FixedCameras(station, station.config.fixed_presets, rig.clock, keep_sequence, spare_s, work.plan.lines)
+    fixed = FixedCameras(
+        station, station.config.fixed_presets, rig.clock, keep_sequence, spare_s, work.plan.lines
+    )
     try:
         with closing(fixed), suppress(Stopped), rig.waiter.watching(should_stop):
             for preset in work.reach_head():
@@ -139,7 +141,9 @@ class _Round:
         self.stored: set[str] = set()
         self.failed: dict[str, str] = {}
         self.plan = _stack_plan(station, rig)
-        self.warnings = [f"no timestack of {name}: {why}" for name, why in self.plan.problems.items()]
+        self.warnings = [
+            f"no timestack of {name}: {why}" for name, why in self.plan.problems.items()
+        ]
         self._station, self._rig = station, rig
         self._keep_sequence, self._progress = keep_sequence, progress
         camera = station.config.camera

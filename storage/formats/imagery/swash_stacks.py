@@ -60,7 +60,9 @@ def read_matlab_stacks(path: Path) -> list[Timestack]:
             return [_from_argus(found)]
         listed = found.get("pixInst", [])
         stacks = [
-            _stack(np.swapaxes(each.get("Irgb", each.get("Igray")), 0, 1), found.get("t"), each["Z"])
+            _stack(
+                np.swapaxes(each.get("Irgb", each.get("Igray")), 0, 1), found.get("t"), each["Z"]
+            )
             for each in ([listed] if isinstance(listed, dict) else listed)
             if each["type"] == "xTransect"
         ]
@@ -105,7 +107,9 @@ def read_pixel_profile(path: Path) -> np.ndarray:
     from storage.formats.tables.table import read_table
 
     table = read_table(path)
-    pixel, z = (table.require("pixel"), table.require("z_m", "z", "elevation")) if table.header else (0, 1)
+    pixel, z = (
+        (table.require("pixel"), table.require("z_m", "z", "elevation")) if table.header else (0, 1)
+    )
     rows = np.column_stack([table.numbers(pixel), table.numbers(z)])
     rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
     if len(rows) < 2:
