@@ -70,9 +70,9 @@ def without_browser(folder):
     def run_s(where, name, part=None):
         os.environ[FOLDER_VARIABLE] = str(where)
         app = AppTest.from_file(dashboard.app.__file__, default_timeout=600)
-        if part:
-            app.session_state["shoreline-part"] = part
         app.switch_page(f"views/{name}.py")
+        if part:
+            app.query_params["tab"] = part
         start = time.process_time()
         app.run()
         assert not app.exception and not any("went wrong" in each.value for each in app.text), name

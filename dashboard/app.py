@@ -22,5 +22,7 @@ if __name__ == "__main__":
     st.set_page_config("Strandline", str(here / "icon.svg"), layout="wide")
     st.logo(str(here / "logo.svg"), size="large")
     st.html(here / "style.css")
+    guard = f"<script>{(here / 'double_click.js').read_text('utf-8')}</script>"
+    st.container(key="script").html(guard, unsafe_allow_javascript=True)
     pages = [st.Page(f"views/{name}.py", title=title) for name, title in PAGES.items()]
     st.navigation(pages, position="top").run()

@@ -1,26 +1,25 @@
 """What every page starts from: the open station, the login, and a net for failures."""
 
-import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from pathlib import Path
 
 import streamlit as st
 
-from calibration.errors import CalibrationError
-from dashboard import login, text
+from dashboard import actions, address, login, text
+from dashboard.failures import describe_failure
 from dashboard.text import notice
+from dashboard.theme import INSTRUMENTS
+from dashboard.wording import clock_time
 from station.folder import CONFIG_NAME, Station
 from station.jobs.display.server import FOLDER_VARIABLE
 from storage.database import DatabaseError
-from storage.errors import InputError, StrandlineError
+from storage.errors import StrandlineError
 from storage.times import Span, parse_zone
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -38,17 +37,25 @@ class Page:
     def zone_name(self) -> str:
         return self.station.config.site.timezone
 
-    def when(self, moment: datetime | None) -> str:
-        return f"{moment.astimezone(self.zone):%Y-%m-%d %H:%M %Z}" if moment else "never"
+    def when(self, moment: datetime, source: str | None = None) -> str:
+        """A time on the site's clock. Give a position's `source`, as it may have only a date."""
+        if is_bare_date(moment, source):
+            return str(self.day_of(moment, source))
+        return clock_time(moment, self.zone)
 
-    def day_of(self, moment: datetime) -> date:
-        return moment.astimezone(self.zone).date()
+    def day_of(self, moment: datetime, source: str | None = None) -> date:
+        return moment.astimezone(UTC if is_bare_date(moment, source) else self.zone).date()
 
     def at(self, day: date, clock: time = time()) -> datetime:
         return datetime.combine(day, clock, self.zone)
 
     def days(self, first: date, last: date) -> Span:
         return Span(self.at(first), self.at(last + timedelta(days=1)) - timedelta(seconds=1))
+
+
+def is_bare_date(moment: datetime, source: str | None) -> bool:
+    """An import stores a date with no time of day as midnight UTC, and it belongs to no zone."""
+    return source not in (None, *INSTRUMENTS) and moment.timestamp() % 86400 == 0
 
 
 def station_folder() -> Path:
@@ -63,30 +70,27 @@ def run(
     when_empty: Callable[[Path], None] | None = None,
 ) -> None:
     """Show a page to whoever may see it. `when_empty` stands in until there is a config."""
-    text.start_page()
     folder = station_folder()
+    text.start_page(folder.resolve())
     heading = st.container(horizontal=True, vertical_alignment="center")
     heading.title(title, anchor=False)
     with explained():
         operator = login.is_operator(folder)
-        station = _open(folder, operator)
-        try:
+        with _open(folder, operator) or nullcontext() as station:
             public = station is not None and station.config.dashboard.public
             if not operator and (operators_only or not public):
                 login.ask_password(folder)
-                return
-            with heading:
-                _identify(station)
-            text.show_flashes()
-            if station:
-                show(Page(station, operator))
-            elif when_empty:
-                when_empty(folder)
             else:
-                next_step("There is no station in this folder yet.")
-        finally:
-            if station:
-                station.close()
+                with heading:
+                    _identify(station)
+                if station:
+                    text.use_zone(parse_zone(station.config.site.timezone))
+                    show(Page(station, operator))
+                elif when_empty:
+                    when_empty(folder)
+                else:
+                    next_step("There is no station in this folder yet.")
+    actions.end_page()
 
 
 @contextmanager
@@ -94,20 +98,13 @@ def explained() -> Iterator[None]:
     """Turn a failure into a notice, so that the rest of the page still shows."""
     try:
         yield
-    except (StrandlineError, CalibrationError) as error:
-        notice("error", _without_folders(error))
-    except DatabaseError as error:
-        notice("error", f"station.db: {error}; check the disk, and try again")
-    except OSError as error:
-        notice("error", f"{Path(error.filename or '').name}: {error.strerror}; check the disk")
-    except Exception:
-        _log.exception("A page failed")
-        notice("error", "Something went wrong here. The dashboard's log has the details.")
+    except Exception as error:
+        notice("error", describe_failure(error))
 
 
-def next_step(advice: str, page: str = "setup", label: str = "Go to Set-up") -> None:
+def next_step(advice: str, page: str = "setup", label: str = "Go to Set-up", **place: str) -> None:
     notice("info", advice)
-    st.page_link(f"views/{page}.py", label=label, icon=":material/arrow_forward:")
+    address.link(page, label, **place)
 
 
 def done(message: str) -> None:
@@ -132,10 +129,3 @@ def _identify(station: Station | None) -> None:
         if station.config.site.simulated:
             st.badge("Simulated", color="orange")
     login.offer_logout()
-
-
-def _without_folders(error: Exception) -> str:
-    message = str(error).replace(f"{station_folder().resolve()}{os.sep}", "")
-    if isinstance(error, InputError) and error.path is not None:
-        return message.replace(str(error.path), error.path.name)
-    return message

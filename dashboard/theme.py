@@ -24,12 +24,12 @@ STREAMLIT_THEME = {
     "baseFontSize": "15",
 }
 
-_INSTRUMENTS = ("camera", "radar", "satellite")
+INSTRUMENTS = ("camera", "radar", "satellite")
 
 
 def source_colours(sources: list[str]) -> dict[str, str]:
     """Each instrument keeps its colour on every station; imported sources take the rest."""
-    others = SERIES[len(_INSTRUMENTS) :]
-    imported = [source for source in sources if source not in _INSTRUMENTS]
+    others = SERIES[len(INSTRUMENTS) :]
+    imported = [source for source in sources if source not in INSTRUMENTS]
     colours = {name: others[index % len(others)] for index, name in enumerate(imported)}
-    return colours | dict(zip(_INSTRUMENTS, SERIES, strict=False))
+    return colours | dict(zip(INSTRUMENTS, SERIES, strict=False))

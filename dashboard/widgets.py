@@ -3,14 +3,17 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from datetime import date
+from contextlib import contextmanager, suppress
+from datetime import date, datetime, time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.scriptrunner import StopException
 
+from dashboard import address
 from dashboard.page import Page, explained
 from dashboard.text import next_key, notice
 from station.jobs.progress import Progress
@@ -22,13 +25,6 @@ from storage.times import ALL_TIME, Span
 _ZIPPED_OVER_MB, _MOST_DOWNLOAD_MB = 20, 150
 
 
-def section(key: str, names: Sequence[str]) -> str:
-    """Like tabs, but only the chosen one is worked out."""
-    st.session_state.setdefault(key, names[0])
-    chosen = st.segmented_control(key, names, key=key, required=True, label_visibility="collapsed")
-    return chosen or names[0]
-
-
 def row() -> Any:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
@@ -37,21 +33,21 @@ def table(rows: Sequence[dict[str, Any]]) -> None:
     st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="")
 
 
-def choose_span(page: Page, whole: Span, key: str) -> Span:
+def choose_span(page: Page, whole: Span, source: str | None = None) -> Span:
+    """The address's `from` and `to`, as whole days. `source` is as for `Page.day_of`."""
     if not (whole.since and whole.until):
         return ALL_TIME
-    first, last = page.day_of(whole.since), page.day_of(whole.until)
-    since, until = (
-        choose_day(label, day, f"{key}-{label}-{day}")
-        for label, day in (("From", first), ("To", last))
-    )
+    first, last = page.day_of(whole.since, source), page.day_of(whole.until, source)
+    since, until = address.day("From", "from", first), address.day("To", "to", last)
     if since > until:
         raise InputError("the first date is after the last; swap them")
-    return ALL_TIME if (since, until) == (first, last) else page.days(since, until)
+    span = page.days(since, until)
+    return Span(None if since == first else span.since, None if until == last else span.until)
 
 
 def choose_day(label: str, day: date, key: str) -> date:
-    limits = (date(1800, 1, 1), date(2200, 1, 1))
+    """For a form. A day that is part of the user's place comes from `address.day`."""
+    limits = (address.FIRST_DAY, address.LAST_DAY)
     return st.date_input(label, day, *limits, key=key, format="YYYY-MM-DD", width=130)
 
 
@@ -62,70 +58,77 @@ def round_controls() -> Any:
     )
 
 
-def choose_round(page: Page, key: str, latest: bool = True, within: Any = None) -> Round | None:
-    """By date and time, or a step at a time. The round's id is kept under `key`.
+def choose_moment(page: Page, label: str, key: str, **style: Any) -> datetime | None:
+    """A date and time on the site's clock, or None while the field is empty."""
+    limits = (datetime.combine(day, time()) for day in (address.FIRST_DAY, address.LAST_DAY))
+    given = st.datetime_input(
+        label, None, *limits, key=key, format="YYYY-MM-DD", step=60, width=240, **style
+    )
+    return given.replace(tzinfo=page.zone) if given else None
 
-    `within` is a row of `round_controls` to add to.
+
+def choose_round(
+    page: Page, name: str = "round", latest: bool = True, within: Any = None
+) -> Round | None:
+    """By date and time, or a step at a time. The address holds the round's id under `name`.
+
+    None if there is no round, or none on the chosen day, which it then says. `within` is a row
+    of `round_controls` to add to.
     """
-    db, whole = page.station.db, navigation.extent(page.station.db)
+    db, whole, day_name = page.station.db, navigation.extent(page.station.db), f"{name}-day"
     end = whole.until if latest else whole.since
-    current = navigation.round_by_id(db, st.session_state.get(key, 0))
-    current = current or (navigation.nearest_round(db, end) if end else None)
-    if current is None:
+    named = navigation.round_by_id(db, address.number(name) or 0)
+    if (current := named or (navigation.nearest_round(db, end) if end else None)) is None:
         return None
-    today, wanted = page.day_of(current.time), current
     with within or round_controls():
-        day = choose_day("Date", today, f"{key}-day-{current.id}")
-        same_day = images.rounds(db, page.days(today, today))
-        labels = [f"{each.time.astimezone(page.zone):%H:%M:%S %Z}" for each in same_day]
-        place = same_day.index(current)
-        index = st.selectbox(
-            "Time",
-            range(len(labels)),
-            place,
-            labels.__getitem__,
-            f"{key}-at-{current.id}",
-            width=150,
-        )
-        wanted = same_day[index]
-        if day != today:
-            wanted = (
-                navigation.nearest_round(
-                    db, page.at(day, current.time.astimezone(page.zone).time())
-                )
-                or current
-            )
+        day = address.day("Date", day_name, page.day_of(current.time))
+        wanted = page.at(day, current.time.astimezone(page.zone).time())
+        same_day = images.rounds(db, page.days(day, day))
+        if current not in same_day:
+            nearest = min(same_day, key=lambda each: abs(each.time - wanted), default=None)
+            current = nearest or Round(0, wanted)
+        _choose_time(page, name, same_day, current)
         for label, later in (("Earlier", False), ("Later", True)):
             other = navigation.neighbour(db, current, later)
-            if st.button(label, key=f"{key}-{label}", disabled=other is None) and other:
-                wanted = other
-    if wanted != current:
-        st.session_state[key] = wanted.id
-        st.rerun()
-    if day != today:
-        notice("info", f"There is no round on {day}; the nearest is shown")
-    return current
+            step = partial(address.put, **{name: other and other.id, day_name: None})
+            st.button(label, key=f"{name}-{label}", disabled=other is None, on_click=step)
+    if not same_day:
+        notice("info", f"There is no round on {day}. Earlier and Later lead to the nearest")
+    elif address.get(name) and not named:
+        notice("info", "The round that the link names is no longer here, so another is shown")
+    return current if same_day else None
 
 
-def open_round(round_id: int, preset: str | None = None) -> None:
-    st.session_state["round"] = round_id
-    if preset:
-        st.session_state["wanted preset"] = preset
-    st.switch_page("views/images.py")
+def _choose_time(page: Page, name: str, rounds: list[Round], current: Round) -> None:
+    labels = {each.id: f"{each.time.astimezone(page.zone):%H:%M:%S %Z}" for each in rounds}
+    key = f"{name}-time"
+    st.session_state[key] = current.id if rounds else None
+    st.selectbox(
+        "Time",
+        list(labels),
+        format_func=lambda id_: labels.get(id_, ""),
+        key=key,
+        on_change=lambda: address.put(**{name: st.session_state[key], f"{name}-day": None}),
+        placeholder="No round",
+        width=150,
+    )
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """The work goes on to its end, though a click elsewhere has Streamlit stop this run."""
     place = st.empty()
 
     def update(stage: str, done: int, total: int) -> None:
         if done % max(total // 50, 1) == 0:
-            place.progress(min(done / max(total, 1), 1.0), f"{stage}: {done:,} of {total:,}")
+            with suppress(StopException):
+                place.progress(min(done / max(total, 1), 1.0), f"{stage}: {done:,} of {total:,}")
 
     try:
         yield update
     finally:
-        place.empty()
+        with suppress(StopException):
+            place.empty()
 
 
 def offer_download(name: str, write: Callable[[Path], object], key: str) -> None:

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard import theme
+from dashboard import address, theme
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.base import styled
 from dashboard.figures.series import mark_events
@@ -100,9 +100,7 @@ def _movers(beach: Beach) -> None:
         frame, hide_index=True, row_height=30, on_select="rerun", selection_mode="single-cell"
     )
     for row, _ in chosen.selection.cells:
-        st.session_state["wanted transect"] = moves[row][0]
-        st.session_state["shoreline-part"] = "Rates"
-        st.switch_page("views/shoreline.py")
+        address.go("shoreline", transect=moves[row][0])
 
 
 def _basis(beach: Beach) -> str:

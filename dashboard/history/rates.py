@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.colors import sample_colorscale
 
-from dashboard import theme, widgets
+from dashboard import address, theme, widgets
 from dashboard.figures.base import clicked, colour_bar, on_phone
 from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import transect_figure
@@ -17,6 +17,7 @@ from dashboard.text import aside, in_figure
 from station.jobs.history import change, series
 from storage import images, transects
 from storage.records import Selection, Transect
+from storage.times import iso
 
 _MAP_SHARE, _MAP_HEIGHT = 0.32, 480
 _SHADES = 9
@@ -33,37 +34,32 @@ def show(page: Page, selection: Selection) -> None:
     if short := series.record_days(station, selection.span) < _LEAST_DAYS:
         rates["LRR"] = np.nan
     names = rates["transect"].tolist()
-    if (wanted := st.session_state.pop("wanted transect", None)) in names:
-        st.session_state["transect"] = wanted
-    if st.session_state.get("transect") not in names:
-        measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
-        st.session_state["transect"] = measured[len(measured) // 2]
+    measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
+    name = given if (given := address.get("transect")) in names else measured[len(measured) // 2]
     placed = {transect.name: transect for transect in transects.load(station.db)}
     mapped = rates[rates["transect"].isin(placed)]
     beside = st.container()
     if len(mapped):
         beside, right = st.columns([1 - _MAP_SHARE, _MAP_SHARE])
         with right:
-            figure = _rate_map(page, mapped, placed, st.session_state["transect"])
+            figure = _rate_map(page, mapped, placed, name)
             clicked(figure, "rate-map", lambda row: _choose(names, row))
     with beside:
-        _series(page, rates, selection)
+        _series(page, rates, name, selection)
     if short:
         aside(f"Rates are shown once the record spans {_LEAST_DAYS} days.")
 
 
 def _choose(names: list[str], row: float | None) -> None:
     if row is not None:
-        st.session_state["transect"] = names[int(row)]
+        address.put(transect=names[int(row)])
 
 
-def _series(page: Page, rates: pd.DataFrame, selection: Selection) -> None:
+def _series(page: Page, rates: pd.DataFrame, name: str, selection: Selection) -> None:
     names = rates["transect"].tolist()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Transect", width="content")
-        name = st.selectbox(
-            "Transect", names, key="transect", width=170, label_visibility="collapsed"
-        )
+        address.select("Transect", "transect", names, name, width=170, label_visibility="collapsed")
         rate = rates.iloc[names.index(name)].to_dict()
         aside(f"{_basis(rate)}. Click a point to reach its image.")
     frame = series.sampled_series(page.station, name, selection, _MOST_LINES)
@@ -85,16 +81,15 @@ def _basis(rate: dict[str, Any]) -> str:
 
 def _offer_source(page: Page, chosen: dict[str, Any]) -> None:
     with widgets.row():
-        if pd.notna(chosen["round_id"]) and st.button("Open its image", type="primary"):
+        if pd.notna(chosen["round_id"]):
             known = pd.notna(chosen["view_id"])
             view = images.view_by_id(page.station.db, int(chosen["view_id"])) if known else None
-            widgets.open_round(int(chosen["round_id"]), view.exposure.preset if view else None)
-        remote = chosen["source"] in ("radar", "satellite")
-        if remote and st.button("Open its scene", type="primary"):
-            st.session_state["wanted run"] = chosen["time"].to_pydatetime()
-            st.switch_page(f"views/{chosen['source']}.py")
+            preset = view.exposure.preset if view else None
+            address.link("images", "Open its image", round=int(chosen["round_id"]), view=preset)
+        if chosen["source"] in ("radar", "satellite"):
+            address.link(chosen["source"], "Open its scene", time=iso(chosen["time"]))
         aside(
-            f"{page.when(chosen['time'])}: {chosen['position_m']:.1f} m from "
+            f"{page.when(chosen['time'], chosen['source'])}: {chosen['position_m']:.1f} m from "
             f"{chosen['source']}, {chosen['quality']}."
         )
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import uploads, widgets
-from dashboard.page import Page, done, explained, next_step
+from dashboard import actions, uploads, widgets
+from dashboard.page import Page, explained, next_step
 from dashboard.text import aside, flash, notice
+from dashboard.wording import count
 from station.jobs import water
 from station.jobs.history.imports import Description, import_positions, import_shorelines
 from station.jobs.ingest.identity import Hints
@@ -28,10 +29,8 @@ _RECORDS = ("Tides", "Waves", "Bed survey", "Shorelines", "Positions")
 def show_images(page: Page) -> None:
     station = page.station
     held = overview.overview(station.db)
-    aside(
-        f"The archive holds {held.rounds:,} rounds; the last image is of "
-        f"{page.when(held.last_image)}."
-    )
+    latest = f", the latest of {page.when(held.last_image)}" if held.last_image else ""
+    aside(f"The archive holds {count(held.rounds, 'round')}{latest}.")
     if station.config.has_cameras:
         next_step(
             "Capture a round with the camera, or upload images below", "control", "Go to Control"
@@ -64,7 +63,8 @@ def show_images(page: Page) -> None:
 
 def show_records(page: Page) -> None:
     station = page.station
-    aside(f"The tide record ends: {page.when(overview.overview(station.db).last_water_level)}.")
+    last = overview.overview(station.db).last_water_level
+    aside(f"The tide record ends at {page.when(last)}." if last else "There is no tide record yet.")
     offset_m, crs, layer, source, corrected = 0.0, None, None, None, False
     with widgets.row():
         kind = st.selectbox("What", _RECORDS, width=180)
@@ -80,8 +80,8 @@ def show_records(page: Page) -> None:
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         if kind == "Bed survey":
-            count = import_survey(station, path, crs, options, layer=layer, dry_run=dry_run)
-            return f"{count:,} points"
+            points = import_survey(station, path, crs, options, layer=layer, dry_run=dry_run)
+            return count(points, "point")
         described = Description(source, None, corrected or None)
         if kind == "Shorelines":
             placing = Placing(crs, layer)
@@ -109,11 +109,22 @@ def show_processing(page: Page) -> None:
     for step in next_steps(page.station):
         notice("info", step.partition(";")[0])
     aside("This makes whatever is missing or out of date. A running scheduler does it by itself.")
-    if st.button("Process now", type="primary"):
-        with explained(), widgets.progress_bar() as progress:
-            if page.station.config.grid is None:
-                flash("done", adopt_grid(page.station, progress))
-            report = process(page.station, progress=progress)
-            for reason, count in report.views_left_out.most_common(9):
-                flash("warning", f"Left out {count} of {reason}")
-            done(f"Rounds processed: {report.processed}. Shorelines found: {report.shorelines}")
+    offer_processing(page)
+
+
+def offer_processing(page: Page) -> None:
+    actions.button("Process now", "process", None, lambda: _process(page), primary=True)
+
+
+def _process(page: Page) -> str:
+    with widgets.progress_bar() as progress:
+        grid = adopt_grid(page.station, progress) if page.station.config.grid is None else None
+        report = process(page.station, progress=progress)
+    if grid:
+        flash("done", "A grid was made from the calibrated views. Check it under “5 Grid”")
+    for reason, number in report.views_left_out.most_common(9):
+        flash("warning", f"Left out {count(number, 'view')} of {reason}")
+    if not report.processed:
+        return "No round needed processing"
+    found = count(report.shorelines, "shoreline")
+    return f"Processed {count(report.processed, 'round')}, and found {found}"

@@ -25,7 +25,7 @@ def show(page: Page) -> None:
         notice(
             "info",
             f"The scheduler is {report.paused or report.scheduler}. Next round: "
-            f"{page.when(report.next_round)}",
+            f"{page.when(report.next_round) if report.next_round else 'none is due'}",
         )
     capture, pause, storm = (
         column.container(border=True, height="stretch") for column in st.columns(3)

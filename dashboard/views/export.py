@@ -35,9 +35,7 @@ def show(page: Page) -> None:
         name = NAMES[title]
         suffixes = EXPORTS[name].suffixes
         suffix = st.selectbox("Format", suffixes, format_func=FORMATS.__getitem__, width=210)
-        span = widgets.choose_span(
-            page, Span(min(times, default=None), max(times, default=None)), "export"
-        )
+        span = widgets.choose_span(page, Span(min(times, default=None), max(times, default=None)))
     asked = _request(page, name, suffix, span)
     if warning := staleness_warning(station, name):
         notice("warning", warning)

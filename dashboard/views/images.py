@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import widgets
+from dashboard import address, widgets
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.mosaic import add_shoreline, mosaic_map
 from dashboard.page import Page, explained, next_step, run
@@ -27,14 +27,15 @@ def show(page: Page) -> None:
         next_step("There are no images yet. Capture a round, or upload some")
         return
     parts = {"One round": _one_round, "Two dates": _two_dates, "Time-lapse": _time_lapse}
-    parts[widgets.section("images-part", list(parts))](page)
+    parts[address.tabs(list(parts))](page)
 
 
 def _one_round(page: Page) -> None:
     with (controls := widgets.round_controls()):
         preset = _choose_preset(page)
     round_ = widgets.choose_round(page, "round", within=controls)
-    assert round_ is not None
+    if round_ is None:
+        return
     if view := _view(page, round_, preset):
         main, rest = st.columns([1, 1])
         kinds = [kind for kind in KINDS if kind in view.images]
@@ -59,7 +60,7 @@ def _two_dates(page: Page) -> None:
     with widgets.round_controls():
         preset, kind = _choose_preset(page), _choose_kind()
     for column, (key, latest) in zip(
-        st.columns(2), (("first round", False), ("round", True)), strict=True
+        st.columns(2), (("first", False), ("round", True)), strict=True
     ):
         with column:
             round_ = widgets.choose_round(page, key, latest)
@@ -71,7 +72,7 @@ def _time_lapse(page: Page) -> None:
     of_mosaics = st.toggle("Of the mosaics")
     with widgets.round_controls():
         film = Film() if of_mosaics else Film(_choose_preset(page), _choose_kind())
-        span = widgets.choose_span(page, navigation.extent(page.station.db), "film")
+        span = widgets.choose_span(page, navigation.extent(page.station.db))
     aside(f"An MP4 of up to {film.most_frames} pictures, spread evenly over the dates.")
     widgets.offer_download(
         "time-lapse.mp4", lambda path: export_timelapse(page.station, path, film, span), "film"
@@ -80,9 +81,7 @@ def _time_lapse(page: Page) -> None:
 
 def _choose_preset(page: Page) -> str:
     names = [preset.name for preset in page.station.config.presets]
-    if (wanted := st.session_state.pop("wanted preset", None)) in names:
-        st.session_state["preset"] = wanted
-    return st.selectbox("Preset", names, key="preset", width=170) or ""
+    return address.select("View", "view", names, width=170) if names else ""
 
 
 def _choose_kind() -> str:

@@ -1,16 +1,18 @@
 """All that was entered into the station, and taking any of it back."""
 
+from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.page import Page, done, explained, run
-from dashboard.text import aside, notice
+from dashboard import actions, address, widgets
+from dashboard.page import Page, run
+from dashboard.setup.files import offer_processing
+from dashboard.text import aside, notice, plain
+from dashboard.wording import OPTIONS, setting_label
 from station.jobs.ledger import summary
 from station.jobs.ledger.undo import undo
 from station.jobs.process.backlog import count_backlog
-from station.jobs.process.run import process
 from storage import ledger
 from storage.ledger import Entry
 
@@ -19,27 +21,25 @@ _MOST_LISTED = 500
 
 def show(page: Page) -> None:
     station = page.station
-    if station.config.grid and (waiting := count_backlog(station)).warning:
-        notice("warning", waiting.warning)
-        if st.button("Process now"):
-            with explained(), widgets.progress_bar() as progress:
-                process(station, progress=progress)
-                done("The rounds are up to date")
-    automatic = st.toggle("Include what the scheduler brought in")
+    with st.container():
+        if station.config.grid and (waiting := count_backlog(station)).warning:
+            notice("warning", waiting.warning.partition("; run ")[0])
+            offer_processing(page)
+    automatic = address.toggle("Include what the scheduler brought in", "automatic")
     entries = summary.list_imports(station, _MOST_LISTED, automatic)[::-1]
     if not entries:
         aside("No import, ingest or calibration is listed yet.")
         return
-    _offer_undo(page, [entry for entry in entries if not entry.undone_by])
+    _offer_undo(page, entries)
     widgets.table(
         [
             {
                 "Entry": entry.id,
                 "Time": page.when(entry.time),
                 "What": _name(entry),
-                "State": f"Undone by {entry.undone_by}" if entry.undone_by else "In force",
+                "State": _state(entry),
                 "Changes": summary.changes_text(entry),
-                "Options": summary.options_text(entry),
+                "Options": _options(entry),
             }
             for entry in entries
         ]
@@ -47,21 +47,51 @@ def show(page: Page) -> None:
 
 
 def _offer_undo(page: Page, entries: list[Entry]) -> None:
-    labels = {entry.id: f"{entry.id}: {_name(entry)}" for entry in entries}
-    ids, latest = list(labels), ledger.latest(page.station.db)
+    """The entry stays chosen once it is undone, so that no second click reaches another."""
+    db = page.station.db
+    named, latest = ledger.by_id(db, address.number("entry") or 0), ledger.latest(db)
+    known = {e.id: e for e in (*entries, named, latest) if e and e.target is None}
+    if not known:
+        return
+    labels = {id_: f"{id_}: {_name(entry)}" for id_, entry in known.items()}
     with widgets.row():
-        first = ids.index(latest.id) if latest and latest.id in ids else 0
-        chosen = st.selectbox("Entry", ids, first, format_func=labels.__getitem__, width=480)
-        pressed = st.button("Undo", type="primary", disabled=chosen is None)
-    aside("What the entry replaced comes back. To reverse an undo, choose it and undo it.")
-    if pressed:
-        with explained(), widgets.progress_bar() as progress:
-            done(summary.undo_text(page.station, undo(page.station, chosen, progress)))
+        entry = known[address.select("Entry", "entry", labels, latest and latest.id, width=480)]
+        shown, undone = (entry.id, entry.undone_by), entry.undone_by is not None
+        reverse = partial(_reverse, page, entry)
+        actions.button("Undo", "undo", shown, reverse, primary=True, disabled=undone)
+        actions.button("Bring it back", "redo", shown, reverse, disabled=not undone)
+    aside(
+        f"{_state(entry)}, and entered at {page.when(entry.time)}: {summary.changes_text(entry)}. "
+        "An undo restores what the entry replaced, and can itself be reversed."
+    )
+
+
+def _reverse(page: Page, entry: Entry) -> str:
+    address.put(entry=entry.id)
+    with widgets.progress_bar() as progress:
+        undo(page.station, entry.undone_by or entry.id, progress)
+    verb = "Brought back" if entry.undone_by else "Undid"
+    return f"{verb} entry {entry.id}, {_name(entry)} ({summary.changes_text(entry)})"
+
+
+def _state(entry: Entry) -> str:
+    return f"Undone by entry {entry.undone_by}" if entry.undone_by else "In force"
 
 
 def _name(entry: Entry) -> str:
-    """An upload's folder is a temporary one, so only the file's name is shown."""
-    return f"{entry.action} {entry.target or PurePath(entry.file).name}".strip()
+    """The file's folder is the server's, so only its name is shown."""
+    of = f"entry {entry.target}" if entry.target else PurePath(entry.file).name
+    return f"{entry.action} {of}".strip()
+
+
+def _options(entry: Entry) -> str:
+    def worded(name: str, value: object) -> str:
+        label = OPTIONS.get(f"--{name.replace('_', '-')}") or setting_label(name)
+        given = map(str, value if isinstance(value, list) else [value])
+        texts = (PurePath(each).name if PurePath(each).is_absolute() else each for each in given)
+        return label if value is True else f"{label}: {' '.join(texts)}"
+
+    return plain("; ".join(worded(name, value) for name, value in entry.options.items()))
 
 
 if __name__ == "__main__":

@@ -56,9 +56,10 @@ def _alerts(report: Health) -> None:
 
 def _status(page: Page, report: Health) -> None:
     last = report.last_round
+    latest = last.due if last else report.holdings.last_image
     tiles = {
         "Scheduler": report.scheduler.replace("_", " ").capitalize(),
-        "Last round": page.when(last.due if last else report.holdings.last_image),
+        "Last round": page.when(latest) if latest else "None yet",
         "Next round": page.when(report.next_round) if report.next_round else "None due",
         "Camera": _CAMERA.get(report.camera, "Not answering"),
         "Free disk": f"{report.free_gb:,.1f} GB",

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dashboard import theme, widgets
+from dashboard import address, theme
 from dashboard.figures import seas
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.series import stacked
@@ -20,9 +20,8 @@ def show(page: Page) -> None:
     shown = choose_run(page, "radar")
     if shown is None:
         return
-    echo = widgets.section(
-        "echo", [name for name, kind in ECHOES.items() if kind in shown.run.layers["pictures"]]
-    )
+    pictured = [name for name, kind in ECHOES.items() if kind in shown.run.layers["pictures"]]
+    echo = address.tabs(pictured)
     left, right = st.columns(2)
     with left:
         plan = scene_map(page, shown.run, ECHOES[echo])

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import widgets
+from dashboard import address, widgets
 from dashboard.history import review_queue
 from dashboard.page import Page, done, explained, run
 from dashboard.text import aside, notice
@@ -13,7 +13,7 @@ from station.jobs.shorelines import teach as teaching
 
 def show(page: Page) -> None:
     parts = {"Lines": review_queue.show, "Decisions": _decisions, "Teach": _teach}
-    parts[widgets.section("review-part", list(parts))](page)
+    parts[address.tabs(list(parts))](page)
 
 
 def _decisions(page: Page) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from dashboard import theme, widgets
+from dashboard import address, theme
 from dashboard.figures import seas
 from dashboard.figures.base import colour_bar
 from dashboard.figures.base import show as show_figure
@@ -19,7 +19,7 @@ from storage import depths, transects
 
 
 def show(page: Page) -> None:
-    if widgets.section("satellite-part", ("Scene", "Bed and profiles")) == "Scene":
+    if address.tabs(("Scene", "Bed and profiles")) == "Scene":
         _scene(page)
         return
     beds = {

@@ -1,6 +1,6 @@
 """From an empty folder to a first shoreline."""
 
-from dashboard import widgets
+from dashboard import address
 from dashboard.page import Page, run
 from dashboard.setup import calibration, camera, coastsnap, drift, files, grid, outlines, site
 
@@ -20,7 +20,7 @@ STEPS = {
 
 
 def show(page: Page) -> None:
-    STEPS[widgets.section("setup-step", list(STEPS))](page)
+    STEPS[address.tabs(list(STEPS))](page)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 """The shoreline's history."""
 
-import streamlit as st
-
-from dashboard import widgets
+from dashboard import address, widgets
 from dashboard.history import changes, morphology, rates
 from dashboard.page import Page, next_step, run
 from dashboard.text import notice
@@ -27,15 +25,15 @@ def show(page: Page) -> None:
         next_step("There are no positions yet. They need a calibration, transects and processing")
         return
     with widgets.row():
-        part = widgets.section("shoreline-part", list(PARTS))
-        span = widgets.choose_span(page, whole, "history")
-        sources = st.multiselect("Sources", shorelines.sources(db), placeholder="All", width=200)
+        part = address.tabs(list(PARTS))
+        span = widgets.choose_span(page, whole)
+        sources = address.several("Sources", "source", shorelines.sources(db), width=200)
     if held.last_water_level is None:
         notice(
             "warning",
             "There is no tide record, so positions are not corrected. Upload one in Set-up",
         )
-    PARTS[part](page, Selection(span, sources=tuple(sources)))
+    PARTS[part](page, Selection(span, sources=sources))
 
 
 if __name__ == "__main__":

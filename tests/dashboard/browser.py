@@ -39,15 +39,16 @@ def browsing(width=1366, height=900, **options):
 
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
-        page, outside = browser.new_page(viewport={"width": width, "height": height}, **options), []
+        window = browser.new_context(viewport={"width": width, "height": height}, **options)
+        outside = []
 
         def refuse(route):
             outside.append(route.request.url)
             route.abort()
 
-        page.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
-        page.set_default_timeout(60_000)
-        yield page
+        window.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+        window.set_default_timeout(60_000)
+        yield window.new_page()
         browser.close()
     assert not outside
 
@@ -60,8 +61,12 @@ def settled(page, pause_ms=250):
         page.wait_for_selector('[data-test-script-state="notRunning"]')
 
 
+def button(page, label):
+    return page.locator("button:visible").filter(has=page.get_by_text(label, exact=True)).first
+
+
 def press(page, label):
-    page.locator("button:visible").filter(has=page.get_by_text(label, exact=True)).first.click()
+    button(page, label).click()
     settled(page)
 
 

@@ -1,11 +1,17 @@
 import shutil
 from functools import cache
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from streamlit.components.v2 import manifest_scanner
+from streamlit.testing.v1 import AppTest
 
+import dashboard
+from station.jobs.display import server
 from station.jobs.simulated.demo import build_demo
+
+APP = Path(dashboard.__file__).with_name("app.py")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -24,3 +30,16 @@ def built_demo(tmp_path_factory):
 @pytest.fixture
 def demo(built_demo, tmp_path):
     return shutil.copytree(built_demo, tmp_path / "demo")
+
+
+@pytest.fixture
+def visit(monkeypatch, caplog):
+    def visit(folder, page, **address):
+        monkeypatch.setenv(server.FOLDER_VARIABLE, str(folder))
+        app = AppTest.from_file(str(APP), default_timeout=120)
+        app.switch_page(f"views/{page}.py")
+        app.query_params.update({name: str(value) for name, value in address.items()})
+        return app.run()
+
+    yield visit
+    assert [record.exc_text for record in caplog.get_records("call") if record.exc_info] == []

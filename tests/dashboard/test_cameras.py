@@ -4,11 +4,11 @@ from station.folder import Station
 from station.jobs.capture.rig import open_rig
 from station.jobs.scheduler import camera_requests
 from station.jobs.scheduler.camera_work import perform
-from tests.dashboard.test_pages import press, visit, words  # noqa: F401
+from tests.dashboard.reading import press, words
 from tests.station.camera.bench import write_config, write_frames
 
 
-def test_a_fixed_camera_is_added_and_looked_through(visit, tmp_path, monkeypatch):  # noqa: F811
+def test_a_fixed_camera_is_added_and_looked_through(visit, tmp_path, monkeypatch):
     def save(name, address):
         for box in app.text_input:
             if box.label in ("Camera name", "Address"):
@@ -22,7 +22,7 @@ def test_a_fixed_camera_is_added_and_looked_through(visit, tmp_path, monkeypatch
     write_frames(write_config(tmp_path, presets=""))
     monkeypatch.setattr(camera_requests, "scheduler_runs", lambda station: True)
     monkeypatch.setattr(camera_requests, "ask_and_wait", answer)
-    app = visit(tmp_path, "setup", **{"setup-step": "2 Camera"})
+    app = visit(tmp_path, "setup", tab="2 Camera")
     assert "rtsp://" in words(save("c1", "ftp://127.0.0.1/a"))
     for name, address in (("c1", "gone"), ("C1", "frames"), ("c2", "rtsp://u:s3cret@127.0.0.1/1")):
         app = save(name, address)

@@ -34,7 +34,7 @@ def test_a_site_is_imported_and_an_unsolved_photograph_placed_by_hand(tmp_path, 
     assert toolbox.USER not in said
     assert [row["status"] for row in coast.poses(folder)] == ["registered", "rejected"]
 
-    app.session_state["setup-step"] = "CoastSnap"
+    app.query_params["tab"] = "CoastSnap"
     app.run()
     key = f"picks on {checksum(foggy.read_bytes())}"
     clicks = {f"Post {n}": tuple(pixel - 1) for n, pixel in enumerate(toolbox.pixels())}

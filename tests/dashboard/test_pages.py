@@ -2,13 +2,10 @@
 
 import csv
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
-import dashboard
 from dashboard.app import PAGES
 from station.cli.groups import exports
 from station.folder import Station
@@ -23,27 +20,9 @@ from storage.errors import InputError
 from storage.records import EVERYTHING
 from tests import stations
 from tests.commands import exported, run
+from tests.dashboard.reading import press, words
 
-APP = Path(dashboard.__file__).with_name("app.py")
 SECRET = "correct horse battery"
-
-
-@pytest.fixture
-def visit(monkeypatch, caplog):
-    def visit(folder, page, **state):
-        monkeypatch.setenv(server.FOLDER_VARIABLE, str(folder))
-        app = AppTest.from_file(str(APP), default_timeout=120)
-        for key, value in state.items():
-            app.session_state[key] = value
-        return app.switch_page(f"views/{page}.py").run()
-
-    yield visit
-    assert [record.exc_text for record in caplog.get_records("call") if record.exc_info] == []
-
-
-def words(app):
-    assert not app.exception
-    return " ".join(element.value for element in app.text)
 
 
 def every_part(visit, folder):
@@ -54,12 +33,8 @@ def every_part(visit, folder):
         said[page] = words(app)
         for group in app.button_group[:1]:
             for part in group.options[1:]:
-                said[page, part] = words(visit(folder, page, **{group.key: part}))
+                said[page, part] = words(visit(folder, page, tab=part))
     return said
-
-
-def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
 
 
 def test_the_demo_shows_everything(visit, built_demo):
@@ -81,11 +56,11 @@ def test_an_empty_folder_and_a_bare_station_say_what_to_do_next(visit, tmp_path)
     assert not any("bold" in element.value for element in app.markdown)
     said = every_part(visit, tmp_path)
     assert (
-        "no [grid]" in said["now"]
+        "no grid" in said["now"]
         and "no images" in said["images"]
         and "inbox/radar" in said["radar"]
     )
-    app = visit(tmp_path, "setup", **{"setup-step": "5 Grid"})
+    app = visit(tmp_path, "setup", tab="5 Grid")
     for number, value in zip(app.number_input[-2:], (174_000.0, 2_500_000.0), strict=True):
         number.set_value(value)
     press(app.run(), "Save the grid")
@@ -108,7 +83,7 @@ def test_a_decision_can_be_undone(visit, demo):
     before = exported(demo, "positions")
     press(visit(demo, "review"), "Reject")
     assert "rejected" in {row["quality"] for row in exported(demo, "positions")}
-    press(visit(demo, "review", **{"review-part": "Decisions"}), "Undo")
+    press(visit(demo, "review", tab="Decisions"), "Undo")
     assert exported(demo, "positions") == before
 
 
@@ -120,7 +95,8 @@ def test_review_moves_on_to_the_next_line_and_not_back_to_the_first(visit, demo)
     with Station(demo) as station:
         of_camera = next(entry.id for entry in review.queue(station) if entry.source == "camera")
     # Unlike a radar's, a camera's line is shown on its view as well as on the map.
-    assert len(visit(demo, "review", **{"line in review": of_camera}).get("plotly_chart")) == 2
+    app = visit(demo, "review")
+    assert len(app.selectbox[0].set_value(of_camera).run().get("plotly_chart")) == 2
 
 
 def test_the_line_is_shown_where_it_lies_in_each_view(tmp_path):
@@ -208,7 +184,7 @@ def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit,
     assert visit(demo, "now").metric
     for page in ("review", "imports", "control", "setup"):
         assert [button.label for button in visit(demo, page).button] == ["Log in"]
-    assert not visit(demo, "shoreline", **{"shoreline-part": "Events"}).button
+    assert not visit(demo, "shoreline", tab="Events").button
 
 
 def test_a_login_ends_with_its_time_its_password_or_a_logout():

@@ -1,0 +1,193 @@
+"""Messages in the page's own words.
+
+Jobs word their messages for the command line, with its options, commands and config keys, and with
+times in UTC. `for_page` says the same with the labels that the pages show.
+"""
+
+import os
+import re
+import tempfile
+from datetime import datetime, tzinfo
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from station.config.model import StationConfig
+from storage.formats.imagery.argus import anonymous
+
+# The label of the field that stands for each option. Fields take their labels from here.
+OPTIONS = {
+    "--column": "Columns",
+    "--contour": "Contour level (m)",
+    "--corrected": "Corrected for the tide",
+    "--crs": "Coordinate system",
+    "--date-order": "Order of dates",
+    "--datum": "Datum",
+    "--datum-offset": "Datum offset (m)",
+    "--decimal": "Decimal mark",
+    "--duplicates": "Repeated times",
+    "--encoding": "Encoding",
+    "--image": "Reference image",
+    "--keep-outside": "Keep those far from the site",
+    "--kind": "Product",
+    "--layer": "Layer",
+    "--lens": "Lens file",
+    "--pattern": "Pattern of the names",
+    "--preset": "View",
+    "--raw": "Not corrected",
+    "--replace": "Replace what differs",
+    "--resurveyed": "Surveyed again",
+    "--reverse": "Reverse all",
+    "--sheet": "Sheet",
+    "--since": "From",
+    "--site": "Site",
+    "--size": "Picture size",
+    "--source": "Source",
+    "--time": "Time of a single image",
+    "--timezone": "Time zone",
+    "--trust-times": "Trust unlikely times",
+    "--turn-landward": "Reverse those that point landward",
+    "--uncertainty": "Uncertainty (m)",
+    "--units": "Unit",
+    "--until": "To",
+    "--valid-from": "In force from",
+    "--where": "Only rows where",
+    "--z": "Height of all points (m)",
+}
+# Config keys that have a field in one of Set-up's numbered steps. The rest are under Settings.
+_KEYS = {
+    "camera.control": "“Control address” in Set-up",
+    "camera.model": "“Model” in Set-up",
+    "camera.video": "“Video address” in Set-up",
+    "grid.angle_deg": "the way that the beach faces",
+    "grid.origin": "the grid's origin",
+    "history.slope": "“Beach slope” in Set-up",
+    "site.crs": "the site's “Coordinate system”",
+    "site.timezone": "the site's “Time zone”",
+    "site.vertical_datum": "the site's “Vertical datum”",
+}
+# Commands that a page can do instead, by their first words. The longest match counts.
+_COMMANDS = {
+    "calibrate": "“4 Calibrate” in Set-up",
+    "calibrate radar": None,
+    "camera": "“2 Camera” in Set-up",
+    "capture": "“Capture now” on the Control page",
+    "dashboard": "this dashboard",
+    "event": "“Events” on the Shoreline page",
+    "export": "the Export page",
+    "import gcps": "“4 Calibrate” in Set-up",
+    "import tides": "“6 Tides” in Set-up",
+    "import transects": "“8 Transects” in Set-up",
+    "import waves": "“6 Tides” in Set-up",
+    "imports": "the Imports page",
+    "ingest": "“3 Images” in Set-up",
+    "init --propose": "the proposals in Set-up",
+    "log": "the log on the Control page",
+    "pause": "“Pause” on the Control page",
+    "process": "“Process now” on the Imports page",
+    "status": "the Control page",
+    "undo": "“Undo” on the Imports page",
+}
+_PHRASES = {
+    r"check `video` in station\.toml": "check the video address in Set-up",
+    r"add (?:one|it) under \[\[presets\]\]": "add it under “2 Camera” in Set-up",
+    r"add a line like crs = \S+ to \[site\]": "give it under “1 Site” in Set-up",
+    r"a \[grid\] section with .*cell_m": "a grid; make one under “5 Grid” in Set-up",
+    r"Set every_s = (\d+) under \[schedule\]": r"Set the rounds \1 s apart",
+    r"exposure_s = (\d+) under \[capture\]": r"the exposure to \1 s",
+    r"`process` is": "processing is",
+    r"\[grid\]": "grid",
+    r"\[camera\] section": "pan-tilt camera",
+    r"\[\[presets\]\]": "a view",
+    r"\[retention\]": "“Retention” under Settings",
+}
+_UNITS = {"m": "m", "s": "s", "deg": "degrees", "hz": "Hz", "gb": "GB", "mb": "MB", "px": "px"}
+_COUNTED = (
+    "round|shoreline|image|position|transect|line|point|value|row|sequence|view|preset|file|day|"
+    "edit|photograph|frame|level|pick"
+)
+_SECTIONS = "|".join(StationConfig.model_fields)
+_ALONE = r"(?<![\w./=-])"
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 round", "1,200 rounds" or "no rounds"."""
+    return f"{f'{number:,}' if number else 'no'} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+def clock_time(moment: datetime, zone: tzinfo) -> str:
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M %Z}"
+
+
+def setting_label(key: str) -> str:
+    """Such as "Wave height (m)" for wave_height_m."""
+    name, _, unit = key.rpartition("_")
+    words = f"{name} ({_UNITS[unit]})" if name and unit in _UNITS else key
+    return words[0].upper() + words[1:].replace("_", " ")
+
+
+def for_page(message: str, zone: tzinfo, folder: Path) -> str:
+    """No page names a photographer, or a path of the server, whose station is in `folder`."""
+    message = anonymous(message).replace(f"{folder}{os.sep}", "")
+    message = re.sub(rf"{re.escape(tempfile.gettempdir())}/tmp\w+/(?:files/)?", "", message)
+    for phrase, own in _PHRASES.items():
+        message = re.sub(phrase, own, message)
+    message = re.sub(
+        r"\b\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ(?![\w.]\w)", lambda m: _local(m[0], zone), message
+    )
+    # What is left of a command is for a terminal, so its options stay as they are.
+    parts = re.split(r"((?:[Rr]un )?`[^`]*`)", message)
+    parts[::2], parts[1::2] = map(_labelled, parts[::2]), map(_command, parts[1::2])
+    return "".join(parts)
+
+
+def _local(stamp: str, zone: tzinfo) -> str:
+    try:
+        return clock_time(datetime.fromisoformat(stamp), zone)
+    except (ValueError, OverflowError):
+        return stamp
+
+
+def _labelled(words: str) -> str:
+    words = re.sub(
+        rf"{_ALONE}--[a-z-]+", lambda m: f"“{OPTIONS[m[0]]}”" if m[0] in OPTIONS else m[0], words
+    )
+    words = re.sub(rf"{_ALONE}({_SECTIONS})\.(?:(feed)\.)?([a-z_]+)\b", _setting, words)
+    return re.sub(rf"(?<![\w.,-])1 ((?:new |stored )?(?:{_COUNTED}))s\b", r"1 \1", words)
+
+
+def _setting(found: re.Match[str]) -> str:
+    """A file may have a name such as tide.csv, so only a real key counts."""
+    section, inner, key = found.groups()
+    if found[0] in _KEYS:
+        return _KEYS[found[0]]
+    if key not in _keys_of(section, inner):
+        return found[0]
+    title = setting_label(f"{section} {inner}" if inner else section)
+    return f"“{setting_label(key)}” ({title} settings)"
+
+
+def _keys_of(section: str, inner: str | None) -> set[str]:
+    model: Any = StationConfig
+    for name in filter(None, (section, inner)):
+        model = section_model(model.model_fields[name]) if name in model.model_fields else None
+        if model is None:
+            return set()
+    return set(model.model_fields)
+
+
+def section_model(field: FieldInfo) -> type[BaseModel] | None:
+    """The model of a config field that is a section, though it may be an optional one."""
+    kinds = (field.annotation, *get_args(field.annotation))
+    return next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)
+
+
+def _command(quoted: str) -> str:
+    verb, command, _ = quoted.split("`")
+    words = command.removeprefix("strandline ")
+    known = [start for start in _COMMANDS if f"{words} ".startswith(f"{start} ")]
+    if known and (place := _COMMANDS[max(known, key=len)]):
+        return {"run ": "use ", "Run ": "Use "}.get(verb, "") + place
+    return f"{verb}“{command}”"
