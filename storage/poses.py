@@ -44,6 +44,7 @@ class ViewPose:
     fingerprint: str = ""
     track: str = ""
     camera: Camera | None = None
+    confirmed: bool = True
 
 
 def save(db: Database, pose: ViewPose) -> None:
@@ -62,6 +63,15 @@ def last_before(db: Database, preset: str, time: datetime) -> ViewPose | None:
     sql = f"SELECT p.* {_JOINED} WHERE v.preset = ? AND v.time < ? ORDER BY v.time DESC LIMIT 1"
     row = db.row(sql, (preset, to_seconds(time)))
     return None if row is None else _pose(row)
+
+
+def last_track(db: Database, preset: str, span: Span) -> str:
+    """The track after the preset's latest posed view in the span, or nothing."""
+    sql = (
+        f"SELECT p.track {_JOINED} WHERE v.preset = ? AND v.time BETWEEN ? AND ? "
+        "ORDER BY v.time DESC LIMIT 1"
+    )
+    return db.value(sql, (preset, *span.seconds)) or ""
 
 
 def view_ids(db: Database, preset: str, span: Span) -> list[int]:
@@ -123,4 +133,5 @@ def export_rows(db: Database, span: Span = ALL_TIME) -> Iterator[tuple[object, .
 def _pose(row: Row) -> ViewPose:
     values = {name: row[name] for name in ViewPose.__dataclass_fields__}
     camera = row["camera"] and camera_json.camera_from_dict(json.loads(row["camera"]))
-    return ViewPose(**{**values, "horizon": bool(row["horizon"]), "camera": camera})
+    flags = {name: bool(row[name]) for name in ("horizon", "confirmed")}
+    return ViewPose(**{**values, **flags, "camera": camera})

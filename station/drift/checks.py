@@ -31,7 +31,7 @@ def against_head(verdict: Verdict, head: Angles | None, config: DriftConfig) -> 
     elif turn > config.moved_deg:
         cause = f"the head reports that it points {turn:.1f} degrees from the last sure pose"
     else:
-        return replace(verdict, error_deg=max(verdict.error_deg, turn))
+        return replace(verdict, error_deg=max(verdict.error_deg, turn), confirmed=True)
     advice = "Aim the preset as it was, or calibrate it again with --valid-from"
     warning = f"{cause}; its lines are held back. {advice}"
     return replace(verdict, status="rejected", reason=f"moved: {cause}", warning=warning)

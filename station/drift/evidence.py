@@ -1,7 +1,7 @@
 """What one picture says about where its camera points, given the preset's reference images."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import hypot
 
 import cv2
@@ -39,11 +39,15 @@ class PoseEvidence:
 
 @dataclass(frozen=True)
 class Impression:
-    """What can be said of a picture that no landmarks place."""
+    """What can be said of a picture that no landmarks place.
+
+    It is `unmoved` if nothing speaks of a turn, and the `same` view only if its outline shows it.
+    """
 
     horizon_shift_deg: float | None = None
     unrecognised: bool = False
     unmoved: bool = False
+    same: bool = False
 
 
 def gather_evidence(
@@ -82,17 +86,18 @@ def impression(
     horizon = reference.horizon
     in_place = bool(horizon and match_horizon(horizon, detail, pose.rotation))
     shift = horizon_shift_deg(horizon, detail, pose.rotation) if horizon and not in_place else None
-    alike = _likeness(detail.coarse, reference.coarse) > 0.4
+    ours, theirs = _outline(detail.coarse), _outline(reference.coarse)
+    likeness = _correlation(ours, theirs)
+    flipped = max(_correlation(np.flip(ours, axis), theirs) for axis in (0, 1, (0, 1)))
+    is_flipped = flipped > max(0.9, likeness + 0.1)
+    alike = likeness > 0.4 and not is_flipped
     clear = _is_as_clear(detail.coarse, reference.coarse)
     horizon_gone = horizon is not None and not in_place
     lasting = proven or (reference.firm >= 3 * LEAST_LANDMARKS and not in_place)
-    overturned = replace(detail.coarse, tones=cv2.flip(detail.coarse.tones, -1))
-    upside_down = not alike and _likeness(overturned, reference.coarse) > 0.9
-    return Impression(
-        shift,
-        unrecognised=upside_down or (clear and (lasting or horizon_gone or not alike)),
-        unmoved=alike and (in_place if horizon else clear),
-    )
+    unrecognised = is_flipped or (clear and (lasting or horizon_gone or not alike))
+    unmoved = alike and (in_place if horizon else clear)
+    same = unmoved and not unrecognised and _is_same_outline(ours, theirs)
+    return Impression(shift, unrecognised, unmoved, same)
 
 
 def is_clearer(detail: Detail, reference: Reference) -> bool:
@@ -117,11 +122,21 @@ def _rank(evidence: PoseEvidence) -> tuple[int, float]:
     return (1, -evidence.found.landmarks) if evidence.found.doubt else (0, evidence.error_deg)
 
 
-def _likeness(first: Detail, second: Detail) -> float:
-    """The correlation of two pictures' broad shapes."""
-    a, b = (cv2.resize(d.tones, (16, 12), interpolation=cv2.INTER_AREA) for d in (first, second))
-    a, b = a - a.mean(), b - b.mean()
-    return float((a * b).sum() / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))
+def _outline(picture: Detail) -> np.ndarray:
+    """A picture's broad shapes, about their mean tone."""
+    tones = cv2.resize(picture.tones, (16, 12), interpolation=cv2.INTER_AREA)
+    return tones - tones.mean()
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+    return float((first * second).sum() / (np.linalg.norm(first) * np.linalg.norm(second) + 1e-6))
+
+
+def _is_same_outline(first: np.ndarray, second: np.ndarray) -> bool:
+    """Sky over sea over sand makes any two views alike, so left and right must match too."""
+    across = [each - each.mean(axis=1, keepdims=True) for each in (first, second)]
+    only_bands = max(map(np.linalg.norm, across)) < 0.15 * np.linalg.norm(second)
+    return _correlation(first, second) > 0.8 and bool(only_bands or _correlation(*across) > 0.7)
 
 
 def _is_as_clear(picture: Detail, reference: Detail) -> bool:

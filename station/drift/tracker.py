@@ -16,7 +16,7 @@ from station.drift.evidence import Impression, PoseEvidence
 from station.drift.registration import LEAST_LANDMARKS
 
 # Raise when results change, so that stations register again.
-VERSION = 3
+VERSION = 4
 
 Angles = tuple[float, float, float]
 
@@ -50,9 +50,10 @@ class Track:
     While `held` gives a reason the preset is not used. `pending` is then where it seems to point,
     as the last `agreeing` registered views found.
 
-    `anchor` is the picture that stands in for a calibration's missing image, and `proven` says
-    that landmarks have been found again in another picture. `head` is the head's reading for
-    the last good pose, and `size` another resolution that has been checked.
+    `anchor` is the picture, taken at `anchor_s`, that stands in for a calibration's missing image.
+    It is `confirmed` once another view agrees with it. Until then `rival` is the latest picture
+    that did not. `proven` says that landmarks have been found again in another picture. `head` is
+    the head's reading for the last good pose, and `size` another resolution that has been checked.
     """
 
     angles: Angles
@@ -66,6 +67,9 @@ class Track:
     proven: bool = False
     head: Angles | None = None
     size: tuple[int, int] | None = None
+    anchor_s: float = 0.0
+    confirmed: bool = False
+    rival: str | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), separators=(",", ":"))
@@ -81,7 +85,8 @@ class Track:
 class Verdict:
     """A view's status and angles, the error that drift adds to them, and the track after it.
 
-    `warning` is for the operator, where the track alone does not tell what is wrong.
+    `warning` is for the operator, where the track alone does not tell what is wrong. The view is
+    `confirmed` if it agrees with another: by its landmarks, its outline or the head's reading.
     """
 
     status: str
@@ -90,6 +95,11 @@ class Verdict:
     error_deg: float
     track: Track
     warning: str = ""
+    confirmed: bool = False
+
+
+def has_rival(track_json: str) -> bool:
+    return '"rival":"' in track_json
 
 
 def angles_of(pose: Pose) -> Angles:
@@ -168,7 +178,7 @@ def judge_unmeasured(
         )
     elif shift > _TOO_FAR_DEG and not track.held:
         kept = replace(kept, status="rejected", reason="moved: the horizon is not in its place")
-    return replace(kept, error_deg=max(kept.error_deg, shift, step))
+    return replace(kept, error_deg=max(kept.error_deg, shift, step), confirmed=seen.same)
 
 
 def judge_zoomed(track: Track, zoom: float) -> Verdict:

@@ -32,7 +32,8 @@ class Chain:
     """Each view starts from the track that the last one left.
 
     `head` is the head's reading for the calibration's own image, if that is known, and
-    `level_m` the usual height of the water.
+    `level_m` the usual height of the water. `seaward`, a direction on the map, is used only to
+    choose between a first picture and its rival.
     """
 
     calibration: Calibration
@@ -40,6 +41,8 @@ class Chain:
     handheld: bool = False
     head: Angles | None = None
     level_m: float = 0.0
+    quality_gate: bool = True
+    seaward: tuple[float, float] | None = None
 
     def fingerprint(self, view: View, track: str, entered: ViewCamera | None = None) -> str:
         return fingerprint(
@@ -52,6 +55,8 @@ class Chain:
             heads=(self.head, head_of(view.exposure)),
             entered=entered,
             level_m=self.level_m if self.handheld else 0,
+            gate=self.quality_gate or bool(self.calibration.reference_path),
+            seaward=self.seaward if tracker.has_rival(track) else None,
         )
 
     def made(

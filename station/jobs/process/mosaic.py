@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from station.folder import Station
 from station.imaging import quality
 from station.imaging.antialias import average_to_cells
 from station.imaging.mosaic import MosaicLayout
+from station.imaging.overlap import overlap_agrees
 from station.imaging.rectification import Projection, project_view
 from station.jobs.ingest.originals import read_original
 from station.jobs.parallel import on_idle_cores
@@ -110,6 +112,7 @@ class RoundReader:
         return replace(
             result,
             camera=camera,
+            confirmed=pose.confirmed if pose else True,
             pose_uncertainty_deg=pose.uncertainty_deg if pose else 0.0,
             # Drops on a window are found by comparing tile with tile, which needs one aim.
             reference_path=None if handheld else version.reference_path,
@@ -127,11 +130,25 @@ def render(root: Path, source: RoundInput) -> Rendering:
             used.append(view)
             projections.append(outcome[0])
             patches.append(outcome[1])
+    used = [_checked(view, i, projections, patches, source.grid) for i, view in enumerate(used)]
     layout, image, gains = MosaicLayout(source.grid, projections), None, None
     if used:
         gains = layout.exposure_gains(patches) if source.settings.match_exposure else None
         image = layout.blend(patches, gains)
     return Rendering(layout, image, tuple(used), tuple(left_out), gains)
+
+
+def _checked(
+    view: ViewInput,
+    own: int,
+    projections: list[Projection],
+    patches: list[np.ndarray],
+    grid: Grid,
+) -> ViewInput:
+    """A view that agrees with no other of its preset is confirmed by a neighbour in its round."""
+    pairs = (itemgetter(own, other) for other in range(len(patches)) if other != own)
+    agrees = (overlap_agrees(pair(projections), pair(patches), grid.cell_m) for pair in pairs)
+    return replace(view, confirmed=view.confirmed or any(agrees))
 
 
 def _rectify(

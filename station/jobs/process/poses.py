@@ -1,18 +1,21 @@
 """The first stage of processing: a pose for every calibrated view."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 
+from station.drift.tracker import Track
 from station.folder import Station
 from station.jobs.parallel import Runner, run_tasks
 from station.jobs.process.chain import UNREADABLE, Chain, head_of, is_handheld
 from station.jobs.process.registration import RegistrationTask, register_views
+from station.jobs.process.shoreline import sea_side
 from station.jobs.progress import Progress
 from storage import calibrations, images, inventory, poses, view_cameras
 from storage.calibrations import Calibration
-from storage.times import Span
+from storage.times import ALL_TIME, Span, from_seconds
 from storage.view_cameras import ViewCamera
 
 _VIEWS_PER_TASK = 8
@@ -38,6 +41,8 @@ def update_poses(
         for (walk, _), found in zip(work, results, strict=True):
             walk.store(found)
             progress("Poses", sum(walk.done for walk in walks), total)
+    for version in versions:
+        _confirm_anchor(station, versions, version)
     if total:
         progress("Poses", total, total)
 
@@ -71,7 +76,30 @@ def _chain(station: Station, version: Calibration) -> Chain:
     head = head_of(source.exposure) if source else None
     config = station.config
     handheld = is_handheld(config, version.preset)
-    return Chain(version, config.drift, handheld, head, config.tide.default_level_m)
+    level_m, gate = config.tide.default_level_m, config.shoreline.quality_gate
+    seaward = _seaward(station) if config.grid and not version.reference_path else None
+    return Chain(version, config.drift, handheld, head, level_m, gate, seaward)
+
+
+def _seaward(station: Station) -> tuple[float, float]:
+    side = {"right": (1, 0), "left": (-1, 0), "top": (0, 1), "bottom": (0, -1)}[sea_side(station)]
+    east, north = (side @ station.grid.axes).round(2).tolist()
+    return east, north
+
+
+def _confirm_anchor(station: Station, versions: list[Calibration], version: Calibration) -> None:
+    """Pass the word of later views back to the first picture of a calibration with no image."""
+    db, span = station.db, _span_in_force(versions, version, ALL_TIME)
+    if version.reference_path or not span:
+        return
+    text = poses.last_track(db, version.preset, span)
+    if not (text and (track := Track.from_json(text)).anchor):
+        return
+    taken = from_seconds(int(track.anchor_s))
+    for view_id in poses.view_ids(db, version.preset, Span(taken, taken)):
+        pose = poses.of_view(db, view_id)
+        if pose and pose.confirmed != track.confirmed:
+            poses.save(db, replace(pose, confirmed=track.confirmed))
 
 
 class _Walk:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from calibration.camera import Camera, Pose
+from calibration.drift import turn_deg
 from station.config.drift import Boxes
 from station.drift import checks, tracker
 from station.drift.detail import Detail
@@ -20,7 +21,8 @@ from station.drift.evidence import (
     impression,
     is_clearer,
 )
-from station.drift.registration import Reference, changed_zoom
+from station.drift.first_picture import suits_better
+from station.drift.registration import Reference, changed_zoom, register
 from station.drift.tracker import Track, Verdict
 from station.imaging import quality
 from station.jobs.ingest.originals import read_original
@@ -97,6 +99,9 @@ def _mounted_pose(root: Path, chain: Chain, view: View, track: Track) -> ViewPos
         own_reason = verdict.reason if verdict.reason.startswith((UNREADABLE, _DISABLED)) else ""
         verdict = checks.against_fixed_pose(verdict, home, config)
         verdict = replace(verdict, reason=own_reason or verdict.reason)
+    confirmed = verdict.status != "rejected" and (verdict.confirmed or not config.enabled)
+    if confirmed and verdict.track.anchor:
+        verdict = replace(verdict, track=replace(verdict.track, confirmed=True, rival=None))
     found = evidence.found
     return ViewPose(
         view.id,
@@ -113,6 +118,7 @@ def _mounted_pose(root: Path, chain: Chain, view: View, track: Track) -> ViewPos
         evidence.reference_path,
         verdict.warning or tracker.warning(verdict.track, home, config),
         track=verdict.track.to_json(),
+        confirmed=confirmed,
     )
 
 
@@ -140,7 +146,7 @@ def _measure(
     config, camera = chain.config, chain.calibration.camera
     time_s, path = view.exposure.time.timestamp(), chain.calibration.reference_path or track.anchor
     if not path:
-        return _as_anchor(root, image, view.exposure.preset, track)
+        return _as_anchor(root, chain, view, image, track)
     try:
         anchor = Candidate(path, _reference(root, path, camera, config.ignore))
     except InputError as error:
@@ -154,32 +160,69 @@ def _measure(
     sure = evidence.freshness > 0 and evidence.error_deg <= config.max_error_deg
     if not sure and (zoom := changed_zoom(anchor.reference, detail)):
         return tracker.judge_zoomed(track, zoom), evidence
+    itself = image.sha256.startswith(Path(path).stem)
     if evidence.found and not evidence.found.doubt:
         verdict = tracker.judge_measured(track, evidence, tracker.angles_of(camera.pose), config)
         track = tracker.learn(verdict, evidence, image.path, time_s)
         # A picture that matches itself proves nothing of its landmarks.
-        itself = image.sha256.startswith(Path(path).stem)
-        return replace(verdict, track=replace(track, proven=track.proven or not itself)), evidence
+        track = replace(track, proven=track.proven or not itself)
+        return replace(verdict, track=track, confirmed=True), evidence
     if quality.is_night(picture):
         return tracker.judge_unmeasured(track, evidence, Impression(), config), evidence
-    provisional = track.anchor and not (track.proven or track.held)
-    if provisional and is_clearer(detail, anchor.reference):
-        return _as_anchor(root, image, view.exposure.preset, track)
+    provisional = track.anchor and not track.proven
+    if provisional and not track.held and is_clearer(detail, anchor.reference):
+        return _as_anchor(root, chain, view, image, track)
     seen = impression(detail, anchor.reference, guess, track.proven)
+    seen = replace(seen, same=seen.same or itself)
+    if provisional and not (track.confirmed or seen.same):
+        if _outvotes_anchor(root, chain, image, detail, seen, track):
+            return _as_anchor(root, chain, view, image, track, confirmed=True)
+        track = replace(track, rival=image.path)
     return tracker.judge_unmeasured(track, evidence, seen, config), evidence
 
 
-def _as_anchor(root: Path, image: Image, preset: str, track: Track) -> tuple[Verdict, PoseEvidence]:
+def _outvotes_anchor(
+    root: Path, chain: Chain, image: Image, detail: Detail, seen: Impression, track: Track
+) -> bool:
+    """Whether this picture and the rival agree, and should replace an anchor that stands alone.
+
+    Two wrong pictures agree too. So if they show another scene than the anchor, it must be the
+    one that suits the calibration.
+    """
+    camera, config = chain.calibration.camera, chain.config
+    if track.rival is None:
+        return False
+    try:
+        rival = _reference(root, track.rival, camera, config.ignore)
+    except InputError:
+        return False
+    found = register(rival, detail, camera.pose)
+    if found and not found.doubt:
+        agrees = turn_deg(found.pose, camera.pose) <= config.moved_deg
+    else:
+        agrees = impression(detail, rival, camera.pose).same
+    if not agrees or (seen.unmoved and not seen.unrecognised):
+        return agrees
+    ours, first = (read_reference(root, p, camera.lens.size) for p in (image.path, track.anchor))
+    return suits_better(ours, first, camera, chain.seaward)
+
+
+def _as_anchor(
+    root: Path, chain: Chain, view: View, image: Image, track: Track, confirmed: bool = False
+) -> tuple[Verdict, PoseEvidence]:
     """Take a clear picture as what the view should look like, since the calibration gave none.
 
     It is copied to the references, so that retention can let the original go.
     """
-    if quality.rejection(read_original(root, image.path, (image.width, image.height))):
+    size = (image.width, image.height)
+    picture = read_original(root, image.path, size)
+    if quality.rejection(picture) if chain.quality_gate else quality.is_night(picture):
         return tracker.keep(track, checks.FIXED), PoseEvidence()
-    path = archive.reference_path(preset, image.sha256, Path(image.path).suffix)
+    path = archive.reference_path(view.exposure.preset, image.sha256, Path(image.path).suffix)
     write_bytes(root / path, read_bytes(root / image.path))
-    track = replace(track, anchor=path, size=(image.width, image.height))
-    return tracker.keep(track, checks.FIXED), PoseEvidence(reference_path=path)
+    track = replace(track, anchor=path, anchor_s=view.exposure.time.timestamp(), size=size)
+    verdict = tracker.keep(replace(track, held="", confirmed=False, rival=None), checks.FIXED)
+    return replace(verdict, confirmed=confirmed), PoseEvidence(reference_path=path)
 
 
 def _learnt(root: Path, chain: Chain, track: Track, time_s: float) -> Iterator[Candidate]:

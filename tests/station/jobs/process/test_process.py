@@ -31,12 +31,12 @@ def test_each_view_is_mapped_at_its_own_water_level(folder):
 
 
 def test_only_what_changed_is_done_again(folder):
-    ingest(folder, ("c1", 0, picture()), ("c1", 86400, picture()))
-    assert process(folder)["processed"] == 2
+    ingest(folder, *(("c1", offset, picture()) for offset in (0, 40_000, 86400)))
+    assert process(folder)["processed"] == 3
     assert process(folder)["processed"] == 0
     stations.calibrate(folder, "c1", "--valid-from", "2023-11-15T12:00", east=EAST + 63)
     assert process(folder)["processed"] == 1
-    before, after = (row for row in exported(folder, "positions") if row["transect"] == "south")
+    _, before, after = (row for row in exported(folder, "positions") if row["transect"] == "south")
     # The same picture is mapped again, three whole cells along.
     assert float(after["position_m"]) - float(before["position_m"]) == pytest.approx(3, abs=0.1)
     assert process(folder, "--force", "--until", "2023-11-14")["processed"] == 1
