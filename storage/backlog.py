@@ -1,34 +1,39 @@
 """Quick questions on how processing is keeping up."""
 
-from storage.database import Database, to_json
-from storage.inventory import frozen_rounds
+from storage.database import Database
+from storage.inventory import FROZEN
+
+_UNCHECKED = f"(SELECT DISTINCT round_id FROM unchecked_rounds) r WHERE NOT {FROZEN}"
 
 
 def waiting_rounds(db: Database) -> set[int]:
     """Rounds that were never processed, or whose views have changed since."""
-    sql = """SELECT round_id FROM views WHERE id NOT IN (SELECT view_id FROM mosaic_views)
-             UNION SELECT round_id FROM mosaics WHERE fingerprint = ''"""
-    return {round_id for (round_id,) in db.connection.execute(sql)} - frozen_rounds(db)
+    sql = f"""SELECT round_id FROM {_UNCHECKED} AND (
+                  EXISTS (SELECT 1 FROM views WHERE round_id = r.round_id
+                          AND id NOT IN (SELECT view_id FROM mosaic_views))
+                  OR (SELECT fingerprint FROM mosaics WHERE round_id = r.round_id) = '')"""
+    return {round_id for (round_id,) in db.connection.execute(sql)}
 
 
 def waiting_since(db: Database) -> int | None:
     """The Unix time since which some round has been waiting to be processed at all."""
-    waiting = "FROM rounds WHERE id NOT IN (SELECT round_id FROM mosaics) AND EXISTS "
-    waiting += "(SELECT 1 FROM views WHERE round_id = rounds.id) "
-    waiting += "AND id NOT IN (SELECT value FROM json_each(?))"
     sql = f"""SELECT min(CASE origin WHEN 'capture' THEN time ELSE (
                   SELECT max(e.time) FROM ledger e WHERE target IS NOT NULL OR EXISTS
                   (SELECT 1 FROM claims WHERE entry_id = e.id AND subject = 'images')) END)
-              {waiting}"""
-    return db.value(sql, (to_json(list(frozen_rounds(db))),))
+              FROM rounds WHERE id IN (SELECT round_id FROM {_UNCHECKED})
+              AND id NOT IN (SELECT round_id FROM mosaics)
+              AND EXISTS (SELECT 1 FROM views WHERE round_id = rounds.id)"""
+    return db.value(sql)
 
 
-def spans_entered(db: Database, after_id: int) -> list[tuple[int, int]]:
-    """The Unix times that the ledger's entries after this one have touched."""
-    sql = """SELECT min(first_time), max(last_time) FROM ledger e
-             JOIN claims c ON c.entry_id = ifnull(e.target, e.id) WHERE e.id > ? AND last_time
-             GROUP BY e.id, subject"""
-    return [(first, last) for first, last in db.rows(sql, (after_id,))]
+def shared_inputs(db: Database) -> list[list[object]]:
+    """The calibrations, and the transects, which tell on which side the sea is."""
+    transects = "SELECT start_x, start_y, end_x, end_y FROM transects WHERE start_x NOT NULL"
+    tables = (
+        db.rows("SELECT * FROM calibrations ORDER BY id"),
+        db.rows(f"{transects} ORDER BY id"),
+    )
+    return [list(row) for rows in tables for row in rows]
 
 
 def latest_gaps(db: Database, limit: int) -> list[tuple[int, str]]:

@@ -27,6 +27,8 @@ class Doubt(IntFlag):
     FAINT = 1 << 12
     LARGE_ERROR = 1 << 13
     CROSSES_TWICE = 1 << 20
+    REPEATED_PICTURE = 1 << 21
+    OLD_CALIBRATION = 1 << 22
     UNSTATED = 1 << 29
     MOSTLY_DOUBTFUL = 1 << 30
 
@@ -47,6 +49,8 @@ _MEANINGS = {
     Doubt.FAINT: "the line is faint, or has rivals",
     Doubt.LARGE_ERROR: "the witnesses agree only weakly, so the likely error is large",
     Doubt.CROSSES_TWICE: "the line crosses the transect more than once",
+    Doubt.REPEATED_PICTURE: "the picture is a copy of an earlier one",
+    Doubt.OLD_CALIBRATION: "the line was mapped with a calibration that is no longer in force",
     Doubt.UNSTATED: "it came marked as doubtful, with no reason",
     Doubt.MOSTLY_DOUBTFUL: "most of the rest of the line is doubtful",
 }

@@ -67,15 +67,39 @@ class Round:
 
 
 def add_round(db: Database, time: datetime, origin: str) -> int:
-    return db.insert("rounds", {"time": to_seconds(time), "origin": origin})
+    with db.transaction():
+        return db.insert("rounds", {"time": free_second(db, to_seconds(time)), "origin": origin})
 
 
 def add_view(db: Database, round_id: int, exposure: Exposure) -> int:
     seconds = to_seconds(exposure.time)
     record = {**asdict(exposure), "time": seconds, "settings": to_json(exposure.settings)}
     with db.transaction():
-        db.execute("UPDATE rounds SET time = min(time, ?) WHERE id = ?", (seconds, round_id))
+        if seconds < db.value("SELECT time FROM rounds WHERE id = ?", (round_id,)):
+            move_round(db, round_id, free_second(db, seconds, round_id))
         return db.insert("views", {**record, "round_id": round_id})
+
+
+def free_second(db: Database, second: int, round_id: int = 0) -> int:
+    """The first from this one on that no other round has. A round's time names its line."""
+    while db.value("SELECT 1 FROM rounds WHERE time = ? AND id != ?", (second, round_id)):
+        second += 1
+    return second
+
+
+def move_round(db: Database, round_id: int, second: int) -> None:
+    """Give a round another time. Every version of its line goes with it."""
+    db.execute("UPDATE rounds SET time = ? WHERE id = ?", (second, round_id))
+    moved = "round_id = ?1 AND time != ?2"
+    if left := db.rows(f"SELECT source, time FROM shorelines WHERE {moved}", (round_id, second)):
+        # Imported here, since `status` reads this module and should not wait for Shapely.
+        from storage.shorelines import settle
+
+        sql = f"UPDATE shorelines SET time = ?2, positions_key = NULL WHERE {moved}"
+        db.execute(sql, (round_id, second))
+        for source, before in left:
+            settle(db, source, before)
+            settle(db, source, second)
 
 
 def add_image(db: Database, view_id: int, image: Image) -> int:
@@ -112,6 +136,16 @@ def rounds(db: Database, span: Span = ALL_TIME) -> list[Round]:
     """Rounds that begin in the span, oldest first."""
     sql = "SELECT id, time FROM rounds WHERE time BETWEEN ? AND ? ORDER BY time, id"
     return [Round(row["id"], from_seconds(row["time"])) for row in db.rows(sql, span.seconds)]
+
+
+def count_rounds(db: Database, span: Span, most: int = -1) -> int:
+    """How many begin in the span, counting no further than `most`."""
+    sql = "SELECT count(*) FROM (SELECT 1 FROM rounds WHERE time BETWEEN ? AND ? LIMIT ?)"
+    return int(db.value(sql, (*span.seconds, most)))
+
+
+def round_seconds(db: Database) -> list[int]:
+    return [second for (second,) in db.connection.execute("SELECT time FROM rounds")]
 
 
 def views_of_round(db: Database, round_id: int) -> list[View]:
@@ -168,6 +202,6 @@ def nearest_view(db: Database, preset: str, time: datetime | None = None) -> Vie
 
 def view_with_checksum(db: Database, preset: str, beginning: str) -> View | None:
     """The preset's view with an image whose SHA-256 begins so."""
-    sql = """SELECT v.id FROM views v JOIN images i ON i.view_id = v.id
-             WHERE v.preset = ? AND substr(i.sha256, 1, ?) = ? LIMIT 1"""
-    return view_by_id(db, db.value(sql, (preset, len(beginning), beginning)) or 0)
+    sql = """SELECT v.id FROM images i CROSS JOIN views v ON v.id = i.view_id
+             WHERE v.preset = ?1 AND i.sha256 BETWEEN ?2 AND ?2 || 'g' ORDER BY +v.time LIMIT 1"""
+    return view_by_id(db, db.value(sql, (preset, beginning)) or 0)

@@ -16,6 +16,8 @@ from storage.ledger import Key
 Record = Mapping[str, Any]
 
 _BATCH = 20_000
+# `process` checks the rounds that a change to these can reach.
+_GIVE_LEVELS = ("water_levels", "waves")
 _NATURAL_KEYS = {"bed_surveys": ["name"]}
 # Columns that say where a row came from. They do not make it another row.
 _INCIDENTAL = ("origin", "created", "rms_px", "angle_error_deg")
@@ -163,6 +165,9 @@ def _read(db: Database, table: str, keys: list[Key]) -> dict[Key, Record | None]
 
 def _write(db: Database, table: str, state: Mapping[Key, Record | None]) -> None:
     columns = _key_columns(db, table)
+    if table in _GIVE_LEVELS and state:
+        times = (min(state)[0], max(state)[0], ledger.is_automatic(db))
+        db.execute("INSERT INTO changed_records VALUES (NULL, ?, ?, ?)", times)
     gone = (key[-len(columns) :] for key, record in state.items() if record is None)
     db.execute_many(f"DELETE FROM {table} WHERE {' AND '.join(f'{c} = ?' for c in columns)}", gone)
     by_columns: dict[tuple[str, ...], list[tuple[Any, ...]]] = {}

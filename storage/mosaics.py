@@ -42,8 +42,12 @@ def save(db: Database, mosaic: Mosaic, views: Sequence[MosaicView]) -> None:
     del record["time"]
     with db.transaction():
         db.put("mosaics", record)
-        for view in views:
-            db.put("mosaic_views", asdict(view))
+        save_views(db, views)
+
+
+def save_views(db: Database, views: Sequence[MosaicView]) -> None:
+    for view in views:
+        db.put("mosaic_views", asdict(view))
 
 
 def of_round(db: Database, round_id: int) -> Mosaic | None:

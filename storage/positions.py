@@ -35,10 +35,13 @@ _PER_METRE = 10**7
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
     """Ids of the lines in force whose positions were not made under `key`."""
-    sql = (
-        "SELECT id FROM shorelines WHERE positions_key IS NOT ? AND time BETWEEN ? AND ? "
-        "AND in_force AND origin != 'tabulated' ORDER BY time"
+    # Three ranges of an index, where `IS NOT` would read every line.
+    each = (
+        f"SELECT id, time FROM shorelines WHERE positions_key {other} AND in_force "
+        "AND origin != 'tabulated' AND +time BETWEEN ?2 AND ?3"
+        for other in ("IS NULL", "< ?1", "> ?1")
     )
+    sql = f"SELECT id FROM ({' UNION ALL '.join(each)}) ORDER BY +time"
     return [row["id"] for row in db.rows(sql, (key, *span.seconds))]
 
 

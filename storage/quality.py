@@ -27,6 +27,8 @@ QUALITIES = (
     "unposed",
     "rain",
     "cloud",
+    "dark",
+    "repeated",
 )
 
 _CODES = {quality: code for code, quality in enumerate(QUALITIES)}

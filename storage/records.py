@@ -64,7 +64,7 @@ USABLE = ("good", "doubtful")
 QUALITIES = (
     *(*USABLE, "outlier", "rejected", "no_line", "out_of_view", "night", "fog", "glare", "blur"),
     *("wet_lens", "uncalibrated", "no_image", "wrong_size", "pose_rejected", "misses_grid"),
-    *("unreadable", "ambiguous", "rain", "cloud"),
+    *("unreadable", "ambiguous", "rain", "cloud", "dark", "repeated"),
 )
 
 

@@ -138,6 +138,10 @@ def set_verdict(db: Database, shoreline_id: int, line: Line) -> None:
     )
 
 
+def measure_again(db: Database, round_id: int) -> None:
+    db.execute("UPDATE shorelines SET positions_key = NULL WHERE round_id = ?", (round_id,))
+
+
 def undo(db: Database, source: str, time: datetime) -> bool:
     """Take back the latest decision on a line, if there is one. Its record is kept."""
     with db.transaction():

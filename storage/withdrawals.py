@@ -8,7 +8,7 @@ from storage import ledger_rows, shorelines
 from storage.archive import WITHDRAWN
 from storage.database import Database, to_json
 from storage.files import atomic_path
-from storage.images import Image, outdate_round
+from storage.images import Image, free_second, move_round, outdate_round
 from storage.times import Span
 
 # `shorelines.undone` is 1 for a decision that the operator took back, and else one of these.
@@ -69,7 +69,7 @@ def settle_round(db: Database, round_id: int, frozen: bool) -> None:
     """
     first = db.value("SELECT min(time) FROM views WHERE round_id = ?", (round_id,))
     if first is not None:
-        db.execute("UPDATE rounds SET time = ? WHERE id = ?", (first, round_id))
+        move_round(db, round_id, first := free_second(db, first, round_id))
         if db.execute(
             "UPDATE shorelines SET undone = 0, round_id = ? "
             f"WHERE {_AT} AND undone = {_ROUND_WITHDRAWN} AND (decided IS NOT NULL OR ?)",

@@ -125,6 +125,8 @@ def process_command(
         report = process(station, span, force, progress, run)
     for reason, count in report.views_left_out.items():
         warn(f"left out {counted(count, 'view')} of {reason}")
+    for reason, count in report.rounds_kept.items():
+        warn(f"kept the earlier line of {counted(count, 'round')}; {reason}")
     for feature, count in report.other_features.items():
         warn(
             f"{counted(count, 'line')} marked doubtful for following the {feature}, as most do "

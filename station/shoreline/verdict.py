@@ -17,7 +17,7 @@ MOST_DOUBT = 0.6
 # The most confidence that a doubtful vertex has, even after rounding in a file.
 _DOUBTFUL_CONFIDENCE = 0.45
 # These rest on the station's other lines, so they are weighed again whenever those change.
-_OF_THE_STATION = Doubt.OTHER_FEATURE | Doubt.IGNORES_TIDE
+_OF_THE_STATION = Doubt.OTHER_FEATURE | Doubt.IGNORES_TIDE | Doubt.REPEATED_PICTURE
 
 
 def tally(objections: Mapping[Doubt, np.ndarray], count: int) -> np.ndarray:

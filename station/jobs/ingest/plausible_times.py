@@ -30,7 +30,7 @@ def doubtful_times(
         elif item.time.year < _FIRST_YEAR and not hints.time:
             held[item.path] = "earlier than any coastal camera"
     rest = [item for item in candidates if item.path not in held]
-    known = [to_seconds(round_.time) for round_ in images.rounds(station.db)]
+    known = images.round_seconds(station.db)
     seconds = np.sort([*known, *(to_seconds(item.time) for item in rest)])
     runs = np.split(seconds, np.flatnonzero(np.diff(seconds) > _APART_S) + 1)
     main = max(runs, key=len)

@@ -80,6 +80,7 @@ def _refile(
             images.delete_image(scratch, home.id, kind)
             if len(home.images) == 1:
                 withdrawals.delete_view(scratch, home.id)
+                withdrawals.settle_round(scratch, home.round_id, frozen=False)
 
 
 def _file_as_before(scratch: Database, filed: dict[str, Any]) -> None:
@@ -129,6 +130,9 @@ def _match(station: Station, known: list[View], scratch: Database) -> None:
             if not whole:
                 inventory.mark_dropped(db, image_id)
     frozen = (frozen - set(rounds.values())) | inventory.frozen_rounds(db)
+    for round_ in images.rounds(scratch):
+        if round_.id in rounds:
+            images.move_round(db, rounds[round_.id], to_seconds(round_.time))
     for round_id in {view.round_id for view in known} | set(rounds.values()):
         withdrawals.settle_round(db, round_id, round_id in frozen)
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
+from station.jobs.process.blind_spots import BlindSpots, RoundViews, with_repeats
 from station.jobs.process.summaries import update_summaries
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline import verdict
 from station.shoreline.crossings import measure
-from storage import positions, shorelines, summaries, transects
+from storage import positions, shorelines, sight, summaries, transects
 from storage.records import Position, Transect
 from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span
@@ -30,16 +31,19 @@ def update_positions(
     db = station.db
     known = transects.load(db)
     ends = [(transect.name, transect.start, transect.end) for transect in known]
-    key = fingerprint("positions", {"crossings": VERSION}, transects=ends)
+    spots = BlindSpots(station, known)
+    key = fingerprint("positions", {"crossings": VERSION}, transects=ends, views=spots.inputs)
     stale = positions.stale_shorelines(db, key, span)
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
         lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
-        measured = [(found, _measured(found, known)) for found in map(_judged, lines)]
+        measured = [_explained(spots, found, known) for found in lines]
         with db.transaction():
-            for found, crossings in measured:
+            for found, crossings, outcomes in measured:
                 shorelines.set_verdict(db, found.id, found.line)
                 positions.replace(db, found.id, crossings, key)
+                if found.round_id and outcomes:
+                    sight.save_outcomes(db, found.round_id, outcomes)
                 if all(crossing.position_m is None for crossing in crossings):
                     summaries.set_doubts(db, [(found.id, shorelines.own_doubt(found.line))])
         progress("Positions", first + len(batch), len(stale))
@@ -48,11 +52,23 @@ def update_positions(
     return len(stale)
 
 
-def _judged(found: Shoreline) -> Shoreline:
+def _explained(
+    spots: BlindSpots, found: Shoreline, known: list[Transect]
+) -> tuple[Shoreline, list[Position], dict[str, str]]:
+    """The line as judged, its positions, and what each preset gave to them."""
+    views = spots.views_of(found)
+    found = _judged(found, views)
+    crossings = spots.explained(found, views, _measured(found, known))
+    return found, crossings, spots.outcomes(found, views, crossings)
+
+
+def _judged(found: Shoreline, views: RoundViews) -> Shoreline:
     """An operator's decision stands as it was made."""
     if found.origin in shorelines.DECISIONS:
         return found
-    return replace(found, line=verdict.at_station(found.line, found.objections))
+    return replace(
+        found, line=with_repeats(verdict.at_station(found.line, found.objections), views)
+    )
 
 
 def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:

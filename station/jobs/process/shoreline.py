@@ -7,6 +7,7 @@ import numpy as np
 
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
+from station.jobs.process import changes
 from station.jobs.process.mosaic import Rendering
 from station.jobs.process.site_models import STATION_MODEL, TEACHABLE, read_model
 from station.shoreline import detection, verdict
@@ -64,6 +65,8 @@ def station_detector(station: Station, taught: bool = True) -> Detector:
 def rounds_of_other_methods(station: Station, span: Span = ALL_TIME) -> int:
     """How many rounds `process` will redo because another method, or version, made their lines."""
     method = station.config.shoreline.method
+    if not changes.shared_inputs_changed(station):
+        return 0
     made = line_features.rounds_made_otherwise(station.db, method, detection.VERSIONS[method], span)
     return len(made - inventory.frozen_rounds(station.db))
 

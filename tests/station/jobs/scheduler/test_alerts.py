@@ -43,7 +43,7 @@ def test_a_sampled_count_still_finds_a_short_correction(measured, monkeypatch):
     monkeypatch.setattr(backlog, "_MOST_CHECKED", 1)
     import_tide(measured, (86400, 0.5), (90000, 0.4))
     with Station(measured) as station:
-        assert backlog.count_backlog(station) == backlog.Backlog(1, exact=False)
+        assert backlog.count_backlog(station) == backlog.Backlog(1, exact=True)
 
 
 def test_a_filter_that_cannot_match_is_refused(measured):
