@@ -1,7 +1,9 @@
 """Where files live inside a station folder. Every path here is relative to that folder."""
 
+import shutil
 from datetime import datetime
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from storage.files import checksum, safe_name
 from storage.formats.imagery import argus
@@ -33,6 +35,17 @@ def measurement_path(source: str, time: datetime, name: str, suffix: str) -> str
 def derived_path(product: str, time: datetime, suffix: str) -> str:
     """A file that can be made again from the originals."""
     return str(DERIVED / product / f"{time:%Y/%m}" / f"{compact(time)}{suffix}")
+
+
+class DiskUsage(NamedTuple):
+    total: int
+    free: int
+
+
+def disk_usage(root: Path) -> DiskUsage:
+    """In bytes, of the disk that holds the archive."""
+    usage = shutil.disk_usage(root / ARCHIVE if (root / ARCHIVE).exists() else root)
+    return DiskUsage(usage.total, usage.free)
 
 
 def holds_originals(root: Path) -> bool:

@@ -1,5 +1,6 @@
 """Reading users' files, and writing ours whole or not at all."""
 
+import errno
 import hashlib
 import os
 import re
@@ -33,7 +34,7 @@ def read_bytes(path: Path, limit_mb: int = 1024) -> bytes:
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
+def atomic_path(path: Path, overwrite: bool = True) -> Iterator[Path]:
     """Yield a temporary path, which is synced and renamed to `path` if the block succeeds."""
     if path.is_dir():
         raise InputError("this is a folder; give a file name to write", path)
@@ -42,7 +43,7 @@ def atomic_path(path: Path) -> Iterator[Path]:
     try:
         yield partial
         _sync(partial, os.O_RDWR)
-        partial.replace(path)
+        partial.replace(path) if overwrite else _name_if_free(partial, path)
     finally:
         partial.unlink(missing_ok=True)
     if os.name == "posix":
@@ -51,6 +52,12 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 def write_bytes(path: Path, data: bytes) -> None:
     with atomic_path(path) as partial:
+        partial.write_bytes(data)
+
+
+def write_new(path: Path, data: bytes) -> None:
+    """Raises `FileExistsError` rather than overwrite."""
+    with atomic_path(path, overwrite=False) as partial:
         partial.write_bytes(data)
 
 
@@ -76,6 +83,16 @@ def natural_order(path: Path) -> list[str | int]:
     """A sort key that puts frame 2 before frame 10."""
     pieces = re.split(r"([0-9]+)", str(path).casefold())
     return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
+
+
+def _name_if_free(partial: Path, path: Path) -> None:
+    try:
+        path.hardlink_to(partial)
+    except OSError:
+        # FAT and some network disks have no links.
+        if path.exists():
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path)) from None
+        partial.replace(path)
 
 
 def _sync(path: Path, flags: int) -> None:

@@ -163,6 +163,11 @@ def view_by_id(db: Database, view_id: int) -> View | None:
     return next(_views(db, "id = ?", (view_id,)), None)
 
 
+def at_path(db: Database, path: str) -> Image | None:
+    sql = "SELECT kind, path, sha256, bytes, width, height FROM images WHERE path = ?"
+    return Image(*row) if (row := db.row(sql, (path,))) else None
+
+
 def set_aside(db: Database, name: str, reason: str) -> None:
     record = {"name": anonymous(name), "time": to_seconds(now()), "reason": anonymous(reason)}
     db.insert("set_aside", record, replace=True)

@@ -57,6 +57,13 @@ def mark_dropped(db: Database, image_id: int) -> None:
     db.execute("INSERT OR IGNORE INTO dropped_images VALUES (?, ?)", (image_id, to_seconds(now())))
 
 
+def take_back(db: Database, path: str) -> bool:
+    """An image's file is there again. False if it had been neither pruned nor written off."""
+    sql = "DELETE FROM dropped_images WHERE image_id = (SELECT id FROM images WHERE path = ?)"
+    pruned = db.execute(sql, (path,)).rowcount
+    return bool(pruned + ledger_rows.remove(db, "written_off", "path = ?", (path,)))
+
+
 def dropped_paths(db: Database) -> set[str]:
     return {
         row[0] for row in db.rows("SELECT path FROM dropped_images JOIN images ON id = image_id")

@@ -81,6 +81,8 @@ def ingest_command(
         f"Added {counted(report.added, 'image')}; {report.already_present} already present, "
         f"{len(report.set_aside)} set aside."
     )
+    if report.restored:
+        outcome += f" Put back {counted(report.restored, 'file')} that had gone or been damaged."
     conclude(report.reading, outcome, report, dry_run, as_json)
     if not report.added and not report.already_present:
         raise InputError("no image could be taken; the reasons are above")

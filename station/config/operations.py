@@ -48,10 +48,12 @@ class AlertsConfig(Section):
     """
     failed_rounds: int = Field(default=2, ge=1)
     """Captures count as stopped after this many rounds in a row have stored nothing."""
-    low_disk_gb: float = Field(default=2, ge=0)
-    """The disk counts as low under this much free space."""
+    low_disk_gb: float = Field(default=10, ge=0)
+    """The disk counts as low under this much free space, or two weeks from it. 0 is never."""
     rounds_without_line: int = Field(default=3, ge=0)
-    """Shorelines count as stopped after so many daylight rounds in a row gave none. 0 is never."""
+    """A view counts as blind after so many daylight rounds in a row gave nothing. 0 is never."""
+    unwatched_views: tuple[str, ...] = ()
+    """Presets that raise no alert when they give no position, such as one that looks out to sea."""
     processing_lag_s: float = Field(default=3 * 3600, ge=0)
     """Processing counts as behind once a round has waited this long. 0 is never."""
     tide_lag_s: float = Field(default=6 * 3600, ge=0)
@@ -69,9 +71,13 @@ class AlertsConfig(Section):
 
 class RetentionConfig(Section):
     min_free_gb: float = Field(default=5, ge=0)
-    """Below this, the oldest sequences, handled inbox files and derived files are deleted."""
+    """Below this, the oldest files that can be made again are deleted."""
+    reserve_gb: float = Field(default=2, ge=0)
+    """Below this, or a tenth of a small disk, rounds go on but no storm sequence is stored."""
     sequence_days: float | None = Field(default=None, gt=0)
-    """Sequences and handled inbox files are deleted at this age. By default only for space."""
+    """Storm sequences and handled inbox files are deleted at this age. By default never."""
+    sequences_for_space: bool = False
+    """Delete the oldest of them too, such as raw radar files, to free min_free_gb."""
     derived_days: float | None = Field(default=None, gt=0)
     """Mosaics, panoramas and thumbnails are deleted at this age, and made again when needed."""
     original_days: float | None = Field(default=None, gt=0)
@@ -83,4 +89,4 @@ class RetentionConfig(Section):
         "bright",
         "dark",
     )
-    """The kinds that may go. A round that loses its timex or var is never processed again."""
+    """The kinds that may go. A round that loses its timex or var keeps the line that it has."""

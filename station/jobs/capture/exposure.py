@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,11 @@ from station.config.camera import PresetConfig
 from station.folder import Station
 from station.imaging.reduction import Reducer
 from station.jobs.capture.rig import Rig
-from station.jobs.ingest.originals import write_original
+from station.jobs.ingest.originals import original, original_path
 from station.jobs.stack_cutting import Cutter, StackLine
-from storage import images, sequences
-from storage.files import atomic_path
-from storage.formats.imagery.pictures import encode_picture
+from storage import archive, images, sequences
+from storage.files import atomic_path, write_new
+from storage.formats.imagery.pictures import encode_picture, inspect_picture
 from storage.images import Exposure, Image
 from storage.stacks import StackFile
 from storage.times import Span, to_seconds
@@ -50,13 +51,14 @@ class Take:
 
 @dataclass(frozen=True)
 class StoredView:
-    """A view whose files are on disk, and whose rows are still to be added."""
+    """A view whose files are on disk, and whose rows are to be added. `scenes` are by checksum."""
 
     exposure: Exposure
     images: list[Image]
     sequence: SequenceFile | None
     warnings: list[str]
     stacks: Sequence[StackFile] = ()
+    scenes: dict[str, str] = field(default_factory=dict)
 
 
 def take_view(
@@ -139,25 +141,54 @@ def expose(
 
 def write_view(station: Station, take: Take) -> StoredView:
     """All of a view's pictures, or none; and then its timestacks."""
-    suffix, written = f".{station.config.capture.image_format}", []
     try:
-        for kind, picture in take.products.items():
-            data, size = encode_picture(picture, suffix), (picture.shape[1], picture.shape[0])
-            written.append(write_original(station, take.exposure, kind, suffix, data, size))
-    except OSError:
-        for file in filter(None, (*written, take.sequence)):
-            (station.root / file.path).unlink(missing_ok=True)
-        raise
-    view, preset = (
-        StoredView(take.exposure, written, take.sequence, take.warnings),
-        take.exposure.preset,
-    )
+        view = _write_pictures(station, take)
+    except OSError as error:
+        if take.sequence is None:
+            raise
+        # The pictures matter more, and the sequence's room will hold them.
+        (station.root / take.sequence.path).unlink(missing_ok=True)
+        lost = f"the sequence of {take.exposure.preset} was not kept ({error.strerror})"
+        view = _write_pictures(
+            station, replace(take, sequence=None, warnings=[*take.warnings, lost])
+        )
+    preset, time = view.exposure.preset, view.exposure.time
     try:
-        stacks = take.cutter.write(station, preset, take.exposure.time) if take.cutter else []
+        stacks = take.cutter.write(station, preset, time) if take.cutter else []
     except OSError as error:
         lost = f"the timestacks of {preset} were not kept ({error.strerror})"
         return replace(view, warnings=[*view.warnings, lost])
     return replace(view, stacks=stacks)
+
+
+def _write_pictures(station: Station, take: Take) -> StoredView:
+    """Under the first second whose names are free, since even an unlisted file is an original."""
+    suffix, exposure = f".{station.config.capture.image_format}", take.exposure
+    while any(
+        (station.root / original_path(station, exposure, kind, suffix)).exists()
+        for kind in take.products
+    ):
+        exposure = replace(exposure, time=exposure.time + timedelta(seconds=1))
+    written, scenes = list[Image](), {}
+    try:
+        for kind, picture in take.products.items():
+            data, size = encode_picture(picture, suffix), (picture.shape[1], picture.shape[0])
+            image = original(station, exposure, kind, suffix, data, size)
+            write_new(station.root / image.path, data)
+            written.append(image)
+            if kind == "timex":
+                scenes[image.sha256] = inspect_picture(data, Path(image.path)).scene
+    except OSError:
+        for image in written:
+            (station.root / image.path).unlink(missing_ok=True)
+        raise
+    return StoredView(exposure, written, take.sequence, take.warnings, scenes=scenes)
+
+
+def room_for_sequences(station: Station) -> bool:
+    """Whether the disk has more free than what is kept back for the rounds' own pictures."""
+    disk = archive.disk_usage(station.root)
+    return disk.free > min(station.config.retention.reserve_gb * 1e9, disk.total / 10)
 
 
 def times_in_use(station: Station, preset: str, around: datetime) -> set[int]:
@@ -211,11 +242,17 @@ class _Keeper:
         self._path = station.root / self._name
         self._files = ExitStack()
         self._writer: Any = None
+        self._station, self._full = station, False
 
     def add(self, frame: Frame) -> None:
-        if not self._wanted:
+        if not self._wanted or self._full:
             return
         try:
+            if not room_for_sequences(self._station):
+                self._full, self._wanted = True, self._writer is not None
+                fate = "cut short" if self._wanted else "not kept"
+                self.warnings.append(f"the sequence of {self._preset} was {fate}: the disk is full")
+                return
             if self._writer is None:
                 self._open()
             self._writer.add(frame.time.timestamp(), frame.picture)
@@ -242,7 +279,7 @@ class _Keeper:
     def _open(self) -> None:
         from storage.formats.imagery.timed_video import TimedVideoWriter
 
-        partial = self._files.enter_context(atomic_path(self._path))
+        partial = self._files.enter_context(atomic_path(self._path, overwrite=False))
         config = self._config
         writer = TimedVideoWriter(partial, config.rate_hz, lossless=config.lossless_sequences)
         self._writer = self._files.enter_context(writer)

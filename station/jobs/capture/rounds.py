@@ -19,7 +19,7 @@ from station.jobs.capture.fixed import FixedCameras
 from station.jobs.capture.rig import Rig
 from station.jobs.progress import Progress, no_progress
 from station.jobs.stack_cutting import StackPlan, plan_stacks
-from storage import images, sequences, stacks
+from storage import images, sequences, sight, stacks
 from storage.database import DatabaseError
 from storage.errors import InputError
 
@@ -255,6 +255,8 @@ class _Round:
                 with db.transaction():
                     round_id = self.round_id or images.add_round(db, exposure.time, "capture")
                     view_id = images.add_view(db, round_id, exposure)
+                    for sha256, scene in view.scenes.items():
+                        sight.note_scene(db, sha256, scene)
                     for image in view.images:
                         images.add_image(db, view_id, image)
                     if sequence:

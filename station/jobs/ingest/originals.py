@@ -1,14 +1,15 @@
 """Putting an original into the archive, and reading it back."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 
 from station.folder import Station
-from storage import archive, images
+from storage import archive, images, inventory, withdrawals
 from storage.errors import InputError
-from storage.files import checksum, read_bytes, write_bytes
+from storage.files import checksum, read_bytes, write_bytes, write_new
 from storage.formats.imagery.anonymous import anonymous
 from storage.formats.imagery.pictures import read_grey, read_picture
 from storage.images import Exposure, Image
@@ -38,23 +39,49 @@ def without_personal_data(station: Station, preset: str, data: bytes, path: Path
     return anonymous(data, path, comments=not station.preset(preset).handheld)
 
 
-def write_original(
-    station: Station, exposure: Exposure, kind: str, suffix: str, data: bytes, size: tuple[int, int]
-) -> Image:
-    """Write the file whole. The caller then adds the row that names it."""
-    image = original(station, exposure, kind, suffix, data, size)
-    write_bytes(station.root / image.path, data)
-    return image
+def archive_original(station: Station, image: Image, data: bytes) -> None:
+    """Write the file whole, in the transaction that adds the row which names it.
+
+    A different file that lies there unlisted, as after a power cut, is kept apart.
+    """
+    path = station.root / image.path
+    if path.exists():
+        if (stray := read_bytes(path)) == data:
+            return
+        keep_apart(station, replace(image, sha256=checksum(stray)), stray)
+        path.unlink()
+    write_new(path, data)
+
+
+def keep_apart(station: Station, image: Image, data: bytes) -> None:
+    """Keep a picture that has no place in the record."""
+    write_bytes(station.root / withdrawals.kept_path(image), data)
+    withdrawals.note_kept(station.db, image)
+
+
+def restore_original(station: Station, image: Image, data: bytes) -> bool:
+    """Put back a listed picture that was pruned, lost or damaged, which revives its round.
+
+    False if all was well with it.
+    """
+    path = station.root / image.path
+    whole = path.exists() and path.read_bytes() == data
+    if not whole:
+        write_bytes(path, data)
+    return inventory.take_back(station.db, image.path) or not whole
 
 
 def original(
     station: Station, exposure: Exposure, kind: str, suffix: str, data: bytes, size: tuple[int, int]
 ) -> Image:
     """The record of a picture, with the path that it would have in the archive."""
-    number = station.config.preset_numbers[exposure.preset]
-    site = station.config.site.name
-    path = archive.image_path(site, exposure.preset, number, exposure.time, kind, suffix.lower())
+    path = original_path(station, exposure, kind, suffix)
     return Image(kind, path, checksum(data), len(data), *size)
+
+
+def original_path(station: Station, exposure: Exposure, kind: str, suffix: str) -> str:
+    number, site = station.config.preset_numbers[exposure.preset], station.config.site.name
+    return archive.image_path(site, exposure.preset, number, exposure.time, kind, suffix.lower())
 
 
 def read_original(root: Path, path: str, size: tuple[int, int], grey: bool = False) -> np.ndarray:

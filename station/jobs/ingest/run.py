@@ -14,15 +14,28 @@ from station.jobs.ingest.identity import (
     note_candidates,
     unclear,
 )
-from station.jobs.ingest.originals import original, read_for_archive, write_original
+from station.jobs.ingest.originals import (
+    archive_original,
+    keep_apart,
+    original,
+    original_path,
+    read_for_archive,
+    restore_original,
+)
 from station.jobs.ingest.plausible_times import doubtful_times
 from station.jobs.progress import Progress, no_progress
-from storage import archive, calibrations, images, ledger, withdrawals
+from storage import archive, calibrations, images, ledger, sight
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.files import checksum, write_bytes
+from storage.file_moves import finish_moves
+from storage.files import checksum
 from storage.formats.imagery.picture_names import compile_pattern
-from storage.formats.imagery.pictures import find_pictures, inspect_picture, passed_over
+from storage.formats.imagery.pictures import (
+    PictureInfo,
+    find_pictures,
+    inspect_picture,
+    passed_over,
+)
 from storage.formats.tables.reading import Reading
 from storage.images import KINDS, Exposure, Image
 from storage.times import iso, parse_zone
@@ -30,12 +43,16 @@ from storage.times import iso, parse_zone
 
 @dataclass
 class IngestReport:
-    """`set_aside` gives the reason by path, and `reading` how the others were identified."""
+    """`set_aside` gives the reason by path, and `reading` how the others were identified.
+
+    `restored` counts those already present whose file had been pruned, lost or damaged.
+    """
 
     added: int = 0
     already_present: int = 0
     set_aside: dict[str, str] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
+    restored: int = 0
 
 
 def ingest(
@@ -108,7 +125,7 @@ def _ingest(
                 if dry_run:
                     added = _try(station, item, versions, report.reading, tried)
                 else:
-                    added = _take(station, item, companions, versions, report.reading)
+                    added = _take(station, item, companions, versions, report)
             except InputError as error:
                 refuse(item.path, error.cause)
             else:
@@ -164,29 +181,33 @@ def _take(
     item: Candidate,
     companions: set[str],
     versions: Sequence[Calibration],
-    reading: Reading,
+    report: IngestReport,
 ) -> bool:
     """Archive one picture. False if it is there already."""
-    db, data = station.db, _content(station, item)
-    exposure, known = _place(station, item, data)
-    if known and known.sha256 == checksum(data):
-        if not (station.root / known.path).exists():
-            write_bytes(station.root / known.path, data)
-        placement.claim(db, exposure, known, companions, ledger.UNCHANGED)
-        return False
-    size = _checked_size(station, item, data, versions, reading)
-    if known:
-        image = original(station, exposure, item.kind, item.path.suffix, data, size)
-        write_bytes(station.root / withdrawals.kept_path(image), data)
-        with db.transaction():
-            withdrawals.note_kept(db, image)
-            placement.claim(db, exposure, image, companions, ledger.HELD)
-        raise _taken_by_another(item)
-    image = write_original(station, exposure, item.kind, item.path.suffix, data, size)
+    db, data, how = station.db, _content(station, item), (versions, report.reading)
+    known = _place(station, item, data)[1]
+    info = None if known and known.sha256 == checksum(data) else _checked(station, item, data, *how)
+    # The place is chosen, written and listed under one lock, or another ingest could take it too.
     with db.transaction():
-        placement.claim(db, exposure, image, companions, "added")
-        placement.place(db, exposure, image, companions, station.config.ingest.round_gap_s)
-        images.clear_set_aside(db, item.path.name)
+        finish_moves(db, station.root)
+        exposure, known = _place(station, item, data)
+        if known and known.sha256 == checksum(data):
+            report.restored += restore_original(station, known, data)
+            placement.claim(db, exposure, known, companions, ledger.UNCHANGED)
+            return False
+        info = info or _checked(station, item, data, *how)
+        image = original(station, exposure, item.kind, item.path.suffix, data, info.size)
+        sight.note_scene(db, image.sha256, info.scene)
+        if known:
+            keep_apart(station, image, data)
+            placement.claim(db, exposure, image, companions, ledger.HELD)
+        else:
+            archive_original(station, image, data)
+            placement.claim(db, exposure, image, companions, "added")
+            placement.place(db, exposure, image, companions, station.config.ingest.round_gap_s)
+            images.clear_set_aside(db, item.path.name)
+    if known:
+        raise _taken_by_another(item)
     return True
 
 
@@ -203,7 +224,7 @@ def _try(
     key = own if station.preset(item.preset).handheld else (item.preset, item.kind, item.time)
     if (there := known.sha256 if known else tried.get(key)) == own:
         return False
-    _checked_size(station, item, data, versions, reading)
+    _checked(station, item, data, versions, reading)
     if there:
         raise _taken_by_another(item)
     tried[key] = own
@@ -220,16 +241,17 @@ def _place(station: Station, item: Candidate, data: bytes) -> tuple[Exposure, Im
     if station.preset(item.preset).handheld:
         exposure = placement.own_second(db, exposure, item.kind, checksum(data))
     view = placement.view_for(db, exposure, item.kind)
-    return exposure, view.images.get(item.kind) if view else None
+    path = original_path(station, exposure, item.kind, item.path.suffix)
+    return exposure, (view.images.get(item.kind) if view else None) or images.at_path(db, path)
 
 
-def _checked_size(
+def _checked(
     station: Station,
     item: Candidate,
     data: bytes,
     versions: Sequence[Calibration],
     reading: Reading,
-) -> tuple[int, int]:
+) -> PictureInfo:
     info = inspect_picture(data, item.path)
     calibration = calibrations.in_force(versions, item.preset, item.time)
     mounted = not station.preset(item.preset).handheld
@@ -237,7 +259,7 @@ def _checked_size(
         raise InputError(reason)
     if info.bits:
         reading.warn(f"16-bit pictures that use only {info.bits} bits are scaled to the full range")
-    return info.size
+    return info
 
 
 def _taken_by_another(item: Candidate) -> InputError:

@@ -19,7 +19,7 @@ from storage import calibrations, images, line_mappings, poses, shorelines
 from storage.calibrations import Calibration
 from storage.doubts import Doubt
 from storage.line_mappings import LineMapping, ViewMapping
-from storage.records import Line
+from storage.records import LEAST_CONFIDENCE, Line
 
 # A pose that is only measured again moves no line by less than this share of its uncertainty.
 _NEGLIGIBLE = 0.5
@@ -136,6 +136,9 @@ def moved_line(
         level_m = after.water_level_m
         vertices["water_level_m"][own] = np.nan if level_m is None else level_m
     bit = np.uint32(Doubt.OLD_CALIBRATION)
+    # What the station came to doubt for the sake of those vertices is weighed again without them.
+    sure = vertices["confidence"] >= LEAST_CONFIDENCE
+    vertices["doubts"][sure] &= ~np.uint32(Doubt.MOSTLY_DOUBTFUL)
     vertices["doubts"] = vertices["doubts"] & ~bit | bit * lost
     ends = np.cumsum([len(part) for part in line.parts[:-1]], dtype=int)
     return Line(tuple(np.split(points, ends)), vertices, line.seen)

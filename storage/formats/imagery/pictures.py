@@ -13,7 +13,7 @@ import numpy as np
 from PIL import ExifTags, Image
 
 from storage.errors import InputError
-from storage.files import PARTIAL_PREFIX, natural_order, read_bytes, write_bytes
+from storage.files import PARTIAL_PREFIX, checksum, natural_order, read_bytes, write_bytes
 
 _HEIF = (".heic", ".heif")
 SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp", ".webp", ".jpe", ".jfif", *_HEIF)
@@ -37,12 +37,14 @@ warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 class PictureInfo:
     """Upright (width, height), and the EXIF time, which is naive unless it has an offset.
 
-    `bits` is how many a 16-bit picture uses, if that is fewer.
+    `bits` is how many a 16-bit picture uses, if that is fewer. `scene` is a digest of its
+    pixels, without the top and bottom, where a camera writes the time even on a frozen picture.
     """
 
     size: tuple[int, int]
     taken: datetime | None
     bits: int | None = None
+    scene: str = ""
 
 
 def find_pictures(paths: Iterable[Path], *, recursive: bool = True) -> list[Path]:
@@ -126,7 +128,8 @@ def inspect_picture(data: bytes, path: Path) -> PictureInfo:
         # Pillow turns a TIFF upright itself, and other formats not.
         if image.format != "TIFF" and exif.get(ExifTags.Base.Orientation, 1) in (5, 6, 7, 8):
             width, height = height, width
-        return PictureInfo((width, height), _exif_time(exif), bits)
+        middle = image.crop((0, image.height // 6, image.width, image.height - image.height // 6))
+        return PictureInfo((width, height), _exif_time(exif), bits, checksum(middle.tobytes()))
 
 
 def time_taken(data: bytes, path: Path) -> datetime | None:

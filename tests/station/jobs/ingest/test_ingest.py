@@ -4,7 +4,9 @@ import pytest
 from PIL import Image
 
 from station.folder import Station
+from station.jobs.ingest.run import ingest
 from storage import images
+from storage.formats.imagery.pictures import inspect_picture
 from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import run
@@ -177,3 +179,30 @@ def test_a_heic_photograph_is_archived_as_it_is(tmp_path):
     (archived,) = tmp_path.glob("archive/**/*.heic")
     assert archived.read_bytes() == (SAMPLES / "phone.heic").read_bytes()
     run("-C", tmp_path, "verify")
+
+
+def test_of_two_ingests_at_once_the_later_overwrites_nothing(folder, tmp_path, monkeypatch):
+    first, second = (save(tmp_path / f"{x}", picture(x)) for x in (50, 70))
+
+    def inspect_while_another_is_taken(data, path):
+        monkeypatch.undo()
+        run("-C", folder, "ingest", first)
+        return inspect_picture(data, path)
+
+    monkeypatch.setattr("station.jobs.ingest.run.inspect_picture", inspect_while_another_is_taken)
+    with Station(folder) as station:
+        assert "never overwritten" in ingest(station, [second]).set_aside[str(second)]
+    assert next(folder.glob("archive/2023/*/*/*")).read_bytes() == first.read_bytes()
+    run("-C", folder, "verify")
+
+
+def test_an_unlisted_original_is_kept_apart_and_a_damaged_one_mended(folder, tmp_path):
+    source = save(tmp_path / "in", picture())
+    place = folder / "archive/2023/c1/318_Nov.14" / source.name
+    place.parent.mkdir(parents=True)
+    place.write_bytes(b"left by a power cut")
+    run("-C", folder, "ingest", source)
+    assert next(folder.glob("archive/withdrawn/*/*")).read_bytes() == b"left by a power cut"
+    place.write_bytes(b"rotten")
+    assert "Put back 1 file" in run("-C", folder, "ingest", source).out
+    run("-C", folder, "verify")
