@@ -42,10 +42,13 @@ def save(db: Database, mosaic: Mosaic, views: Sequence[MosaicView]) -> None:
     del record["time"]
     with db.transaction():
         db.put("mosaics", record)
-        save_views(db, views)
+        for view in views:
+            db.put("mosaic_views", asdict(view))
 
 
-def save_views(db: Database, views: Sequence[MosaicView]) -> None:
+def note_remapped(db: Database, round_id: int, views: Sequence[MosaicView]) -> None:
+    """The round's line was moved without its pictures, so it is made again if they come back."""
+    db.execute("UPDATE mosaics SET fingerprint = 'remapped' WHERE round_id = ?", (round_id,))
     for view in views:
         db.put("mosaic_views", asdict(view))
 

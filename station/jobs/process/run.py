@@ -259,7 +259,7 @@ class _Rounds:
         if set(records) != set(known.values()) or self.remapper.pending(source, detected=True):
             with db.transaction():
                 self.remapper.follow(source, detected=True)
-                mosaics.save_views(db, records)
+                mosaics.note_remapped(db, round_id, records)
 
 
 def process_round(task: RoundTask) -> RoundResult | Unreadable:

@@ -9,8 +9,8 @@ import pytest
 
 from station.camera.errors import WrongCamera
 from station.camera.profiles import Aim
+from station.jobs.capture import exposure
 from station.jobs.capture.rounds import STOPPED, capture_round, round_duration_s
-from station.jobs.ingest import originals
 from storage import sequences
 from storage.files import checksum
 from storage.formats.imagery.timed_video import TimedVideoWriter
@@ -151,12 +151,12 @@ def test_a_sequence_that_fills_the_disk_does_not_cost_the_images(bench, unbroken
 
 
 def test_a_full_disk_leaves_no_part_of_a_view(bench, monkeypatch):
-    real = originals.write_bytes
+    real = exposure.write_new
 
     def write(path, data):
         (disk_full if "middle" in path.parts and ".var" in path.name else real)(path, data)
 
-    monkeypatch.setattr(originals, "write_bytes", write)
+    monkeypatch.setattr(exposure, "write_new", write)
     report = bench.round(keep_sequence=True)
     assert "No space left" in report.failed["middle"]
     assert len(files(bench)) == 2 * (len(KINDS) + 1)
