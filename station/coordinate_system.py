@@ -8,8 +8,7 @@ from storage import facts, transects
 from storage.database import Database
 from storage.errors import InputError
 
-_MOST_SCALE_ERROR = 0.005
-_STEP_M = 100
+Point = tuple[float, float]
 
 
 def require_recorded(db: Database, crs: str | None, text: str, path: Path) -> None:
@@ -37,34 +36,29 @@ def record(db: Database, crs: str | None, *, relabel: bool = False) -> None:
             facts.put(db, "crs", crs)
 
 
-def scale_warning(config: StationConfig, db: Database) -> str | None:
-    """What to say if a metre on the map is over 0.5% from a metre on the ground at the site."""
-    site, crs, grid = config.site, config.site.crs, config.grid
+def scale_fault(config: StationConfig, db: Database, at: Point | None = None) -> str | None:
+    """Why `site.crs` gives no ground distances at the site, or at a point that is to be stored."""
+    site, crs = config.site, config.site.crs
     if crs is None:
         return None
-    from pyproj import Geod, Transformer
+    from storage.formats.maps import map_scale
 
-    to_degrees = Transformer.from_crs(crs, 4326, always_xy=True)
-    if grid:
-        x, y = grid.origin
-    elif known := transects.load(db):
-        x, y = known[0].start
-    elif site.latitude_deg is not None and site.longitude_deg is not None:
-        x, y = to_degrees.transform(site.longitude_deg, site.latitude_deg, direction="INVERSE")
-    else:
+    if at is None and config.grid:
+        at = config.grid.origin
+    elif at is None and (known := transects.load(db)):
+        at = known[0].start
+    elif at is None and site.latitude_deg is not None and site.longitude_deg is not None:
+        at = map_scale.projected(crs, site.longitude_deg, site.latitude_deg)
+    if not (fault := map_scale.scale_fault(crs, at and (float(at[0]), float(at[1])))):
         return None
-    start, *ends = (to_degrees.transform(*p) for p in ((x, y), (x + _STEP_M, y), (x, y + _STEP_M)))
-    lengths = [Geod(ellps="WGS84").inv(*start, *end)[2] for end in ends]
-    if not all(length > 0 for length in lengths):
-        return f"the site's coordinates lie outside {crs}; check site.crs and grid.origin"
-    error = max((_STEP_M / length - 1 for length in lengths), key=abs)
-    if abs(error) <= _MOST_SCALE_ERROR:
-        return None
-    utm = (32601 if start[1] >= 0 else 32701) + int((start[0] + 180) % 360 // 6)
-    return (
-        f"the scale of {crs} is {abs(error):.1%} out at this site, so positions and rates are that "
-        f"much too {'large' if error > 0 else 'small'}; use a local system, such as EPSG:{utm}"
-    )
+    if facts.holds_coordinates(db):
+        return f"{fault}. Begin a new station in it, and import this one's transects and shorelines"
+    return f"{fault}, as site.crs"
+
+
+def require_true_scale(config: StationConfig, db: Database, at: Point | None = None) -> None:
+    if fault := scale_fault(config, db, at):
+        raise InputError(fault)
 
 
 def _alike(crs: str | None, recorded: str) -> bool:

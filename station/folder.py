@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from station import coordinate_system
+from station import coordinate_system, vertical_datum
 from station.config import memory
 from station.config.camera import PresetConfig
 from station.config.loader import config_text, parse_config
@@ -96,15 +96,23 @@ class Station:
             raise LostDatabase(self.root)
         self.db = ReadOnlyDatabase(path) if self._read_only else Database(path)
         try:
-            coordinate_system.require_recorded(
-                self.db, self.config.site.crs, text, self.config_path
-            )
+            self._require_recorded(self.config, text)
             if not self._read_only:
-                coordinate_system.record(self.db, self.config.site.crs)
+                self._record()
                 finish_moves(self.db, self.root)
         except BaseException:
             self.close()
             raise
+
+    def _require_recorded(self, config: StationConfig, text: str) -> None:
+        site, path = config.site, self.config_path
+        coordinate_system.require_recorded(self.db, site.crs, text, path)
+        vertical_datum.require_recorded(self.db, site.vertical_datum, text, path)
+
+    def _record(self) -> None:
+        coordinate_system.record(self.db, self.config.site.crs)
+        if self.config.site.vertical_datum:
+            vertical_datum.record(self.db, self.config.site.vertical_datum)
 
     def __enter__(self) -> Self:
         return self
@@ -126,14 +134,13 @@ class Station:
         from station.config.editor import edited
 
         def check(text: str) -> None:
-            crs = parse_config(text, self.config_path).site.crs
-            coordinate_system.require_recorded(self.db, crs, text, self.config_path)
+            self._require_recorded(parse_config(text, self.config_path), text)
 
         with edited(self.config_path, check) as document:
             yield document
         text = config_text(self.config_path)
         self.use_config(parse_config(text, self.config_path))
-        coordinate_system.record(self.db, self.config.site.crs)
+        self._record()
         memory.remember(self.config_path, text)
 
     @property

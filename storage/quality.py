@@ -29,6 +29,7 @@ QUALITIES = (
     "cloud",
     "dark",
     "repeated",
+    "wrong_scale",
 )
 
 _CODES = {quality: code for code, quality in enumerate(QUALITIES)}

@@ -54,6 +54,12 @@ def extent(db: Database) -> tuple[int, int] | None:
     return None if first is None else (first, last)
 
 
+def recent_mean(db: Database) -> float | None:
+    """The mean of the last hundred samples."""
+    last = "SELECT water_level_m FROM water_levels ORDER BY time DESC LIMIT 100"
+    return db.value(f"SELECT avg(water_level_m) FROM ({last})")
+
+
 def add_waves(db: Database, rows: "np.ndarray", origin: str) -> int:
     """Store rows of Unix seconds, height, period and direction, and count the changes."""
     columns = ("wave_height_m", "period_s", "direction_deg")

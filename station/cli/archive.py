@@ -106,7 +106,6 @@ def process_command(
 
     Example: strandline process --since 2024-06-01
     """
-    from station.coordinate_system import scale_warning
     from station.jobs import cluster, parallel
     from station.jobs.process.run import process
     from station.jobs.process.shoreline import rounds_of_other_methods
@@ -118,8 +117,6 @@ def process_command(
             f"the shoreline method is new, so {counted(redone, 'round')} will be redone. Accepted "
             "and edited lines stay as they are"
         )
-    if warning := scale_warning(station.config, station.db):
-        warn(warning)
     run: parallel.Runner = parallel.run_tasks
     if scheduler:
         run = context.with_resource(cluster.dask_runner(scheduler, station.root))

@@ -37,12 +37,13 @@ def import_tides(
     timezone: Timezone = None,
     units: Annotated[str | None, units_option("the levels")] = None,
     datum_offset: Annotated[
-        float,
+        float | None,
         typer.Option(
             metavar="METRES",
-            help="Add this to every level, to bring it to the station's vertical datum.",
+            help="Add this to every level, to bring it to the station's vertical datum. A file "
+            "that names another datum needs it, even if it is 0.",
         ),
-    ] = 0.0,
+    ] = None,
     column: Column = None,
     where: Where = None,
     sheet: Sheet = None,
@@ -61,7 +62,7 @@ def import_tides(
     """
     from station.jobs import water
 
-    if not abs(datum_offset) < 10_000:
+    if not abs(datum_offset or 0) < 10_000:
         raise InputError("--datum-offset must be a height in metres")
     chosen = (column, where, sheet, units, duplicates)
     options = read_options(timezone, encoding, date_order, decimal, *chosen)

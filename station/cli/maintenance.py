@@ -133,6 +133,19 @@ def accept_the_crs(context: typer.Context) -> None:
     say(f"The stored coordinates are now labelled {relabel_crs(common.station_folder(context))}.")
 
 
+@accept.command("datum")
+def accept_the_datum(context: typer.Context) -> None:
+    """Relabel the stored water levels with the new site.vertical_datum.
+
+    This says that they were above that datum all along. None is converted.
+
+    Example: strandline accept datum
+    """
+    from station.jobs.maintenance.new_station import relabel_datum
+
+    say(f"The stored levels are now labelled {relabel_datum(common.station_folder(context))}.")
+
+
 def _tell(report: "VerifyReport", as_json: bool) -> None:
     if as_json:
         common.print_json({"sound": report.sound, **asdict(report)})

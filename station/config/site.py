@@ -27,7 +27,7 @@ class SiteConfig(Section):
     longitude_deg: float | None = Field(default=None, ge=-180, le=180)
     """East is positive."""
     vertical_datum: str = ""
-    """The name of the datum of all heights, such as "NAVD88", for exports."""
+    """The name of the datum of all heights, such as "NAVD88". Water levels must share it."""
     simulated: bool = False
     """Labels everything that the station shows as simulated."""
 

@@ -8,26 +8,31 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import PurePosixPath
-from typing import Protocol
 from urllib.parse import quote, urlencode, urlsplit
 
 from station.camera.passwords import expand
 from station.config.water import FeedConfig, TideFeedConfig
+from station.feeds import addresses
+from station.feeds.addresses import PLACEHOLDER, Stretch
 from station.feeds.web import Answer, FeedError, TooMuch
+from station.vertical_datum import GAUGE_ZERO
 from storage.errors import InputError
 from storage.formats.tables.options import ReadOptions
-from storage.times import iso, now
+from storage.times import iso, now, parse_zone
 
 NOAA_URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"
 UHSLC_URL = "https://uhslc.soest.hawaii.edu/erddap"
 
-_UHSLC_GRADES = {"global_hourly_fast": "preliminary", "global_hourly_rqds": "verified"}
+_UHSLC_FAST = "global_hourly_fast"
+_UHSLC_GRADES = {_UHSLC_FAST: "preliminary", "global_hourly_rqds": "verified"}
+_UHSLC_RESEARCH_QUALITY = "4"
 _VERIFIED_AFTER = timedelta(days=90)
-_PLACEHOLDER = re.compile(r"(?<!\$)\{(since|until)(?::([^{}]+))?\}")
+_NONE = timedelta(0)
 
 Ask = Callable[[str], Answer]
 
@@ -42,12 +47,29 @@ class Download:
     grade: str | None = None
 
 
-class Service(Protocol):
+class Service(ABC):
     name: str
     """For messages and the record. It holds no secret."""
     longest: timedelta | None
     """The most that is asked for at once; None if it gives the same whatever the span."""
+    gap_s: float = 0
+    """The pause that it wants between requests."""
+    datum = ""
+    """What its levels are above, whatever the config says."""
+    final_after: timedelta | None = timedelta(days=400)
+    """The age at which a preliminary level will stay so; None if it may be replaced at any."""
 
+    def stretches(self, spans: Iterable[Stretch]) -> list[Stretch]:
+        """The spans, each cut to what one request can give, newest first."""
+        cuts = []
+        for since, until in spans:
+            while self.longest and until - since > self.longest:
+                cuts.append((until - self.longest, until))
+                until -= self.longest
+            cuts.append((since, until))
+        return cuts
+
+    @abstractmethod
     def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
         """None if the service says that it has nothing for the span. Raises `FeedError`."""
 
@@ -59,11 +81,13 @@ def service_of(feed: FeedConfig) -> Service:
     return Erddap(feed) if feed.service == "erddap" else Table(feed)
 
 
-class Noaa:
+class Noaa(Service):
+    gap_s = 3  # as NOAA's own client leaves, which bars those who ask faster
+
     def __init__(self, feed: TideFeedConfig) -> None:
         self._feed, self.name = feed, f"NOAA {feed.station}"
         # Its limits are 31 days of six-minute levels and 365 of hourly ones, both ends included.
-        self.longest: timedelta | None = timedelta(360 if feed.product == "hourly_height" else 30)
+        self.longest = timedelta(360 if feed.product == "hourly_height" else 30)
 
     def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
         product = self._feed.product
@@ -92,7 +116,9 @@ class Noaa:
             message = str(content["error"]["message"]).strip() if "error" in content else None
             rows = [] if message else content["predictions" if product == "predictions" else "data"]
             cells = [
-                (row["t"], row["v"], row.get("q", "")) for row in rows if str(row["v"]).strip()
+                (row["t"], row["v"], row.get("q", ""))
+                for row in rows
+                if str(row["v"]).strip() and "1" not in str(row.get("f", "")).split(",")[1:]
             ]
         except (ValueError, KeyError, TypeError):
             raise _unexpected(answer) from None
@@ -106,23 +132,28 @@ class Noaa:
         return _download(("time", "water_level (m)", "quality"), cells, ReadOptions("UTC"), grade)
 
 
-class Erddap:
+class Erddap(Service):
     def __init__(self, feed: FeedConfig) -> None:
         self._feed, tides = feed, isinstance(feed, TideFeedConfig)
         self._titles = ("water_level",) if tides else ("wave_height", "period_s", "direction_deg")
         self._variables = feed.variables or (("sea_level",) if tides else ("wvht", "dpd", "mwd"))
         self._selector = feed.station_variable or ("uhslc_id" if tides else "station")
         server, _, named = expand(feed.url or UHSLC_URL).rstrip("/").partition("/tabledap")
-        self._dataset = feed.dataset or PurePosixPath(named).stem or "global_hourly_fast" * tides
+        self._dataset = feed.dataset or PurePosixPath(named).stem or _UHSLC_FAST * tides
         if not self._dataset:
             raise InputError("the wave feed's url names no data set; add dataset to [waves.feed]")
         self._url = f"{server}/tabledap/{self._dataset}.csv"
         self.name = f"ERDDAP {self._dataset} {feed.station or ''}".strip()
-        self.longest: timedelta | None = timedelta(days=360)
+        self.longest = timedelta(days=360)
+        self._graded = tides and self._dataset == _UHSLC_FAST
+        if tides and not (feed.variables or feed.station_variable):
+            # UHSLC replaces its fast data a year or two later, and at some gauges later still.
+            self.datum, self.final_after = GAUGE_ZERO, None
 
     def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
         # Some stamps are a second short of the hour.
-        terms = [",".join(("time", *self._variables)), *self._station(), *self._feed.where]
+        names = ("time", *self._variables, *["quality"] * self._graded)
+        terms = [",".join(names), *self._station(), *self._feed.where]
         terms += [f"time>={iso(since - timedelta(seconds=1))}", f"time<={iso(until)}"]
         answer = ask(f"{self._url}?{'&'.join(quote(term, safe='=,:') for term in terms)}")
         if answer.status == 200 and not answer.text.lstrip().startswith("Error"):
@@ -132,6 +163,9 @@ class Erddap:
         # An unknown data set is a 404 too.
         if message and "no matching results" in message.lower():
             return None
+        if self._graded and message and re.search(r"(?i)unrecognized variable\W+quality", message):
+            self._graded = False
+            return self.download(since, until, ask)
         if answer.status == 413:
             raise TooMuch(f"it answered 413: {message}")
         raise _unexpected(answer, message)
@@ -149,31 +183,46 @@ class Erddap:
         """The variables, under the titles that the readers know."""
         try:
             names, units, *rows = filter(None, csv.reader(io.StringIO(answer.text)))
-            columns = [names.index(name) for name in ("time", *self._variables)]
+            graded = ["quality"] if self._graded and "quality" in names else []
+            columns = [names.index(name) for name in ("time", *self._variables, *graded)]
             unit, cells = units[columns[1]], [[row[column] for column in columns] for row in rows]
         except (ValueError, IndexError, csv.Error):
             raise _unexpected(answer) from None
         cells = [row for row in cells if row[1].strip() not in ("", "NaN")]
         header = ["time", f"{self._titles[0]} ({unit})", *self._titles[1 : len(self._variables)]]
         options = ReadOptions("UTC", units=self._feed.units, duplicates=self._feed.duplicates)
-        return _download(header, cells, options, _UHSLC_GRADES.get(self._dataset))
+        if not graded:
+            return _download(header, cells, options, _UHSLC_GRADES.get(self._dataset))
+        for row in cells:
+            row[-1] = "verified" if row[-1].strip() == _UHSLC_RESEARCH_QUALITY else "preliminary"
+        return _download([*header, "grade"], cells, options, None)
 
 
-class Table:
-    """Its address may hold {since} and {until}, bare for ISO 8601 or as in {since:%Y%m%d}."""
+class Table(Service):
+    """Any address that gives a table. It may hold {since} and {until}."""
 
     def __init__(self, feed: FeedConfig) -> None:
         self._feed, self._url = feed, feed.url or ""
-        parts = urlsplit(_PLACEHOLDER.sub("", self._url))
+        parts = urlsplit(PLACEHOLDER.sub("", self._url))
         self.name = PurePosixPath(parts.path).name or parts.hostname or "the table"
-        self.longest = timedelta(days=30) if _PLACEHOLDER.search(self._url) else None
+        self.longest = timedelta(days=30) if PLACEHOLDER.search(self._url) else None
+
+    def stretches(self, spans: Iterable[Stretch]) -> list[Stretch]:
+        """An archive with a file for each year, month or day is asked for each file once."""
+        if (unit := addresses.file_unit(self._url)) is None:
+            return super().stretches(spans)
+        files, zone = {}, parse_zone(self._feed.timezone or "UTC")
+        for since, until in spans:
+            # The files may follow the calendar of their own zone, or that of UTC.
+            first, last = (
+                time + (time.astimezone(zone).utcoffset() or _NONE) for time in (since, until)
+            )
+            for stretch in addresses.by_calendar(min(since, first), max(until, last), unit):
+                files[addresses.filled(self._url, *stretch)] = stretch
+        return sorted(files.values(), reverse=True)
 
     def download(self, since: datetime, until: datetime, ask: Ask) -> Download | None:
-        def filled(match: re.Match[str]) -> str:
-            time = since if match[1] == "since" else until
-            return quote(time.strftime(match[2]) if match[2] else iso(time), safe=":/")
-
-        answer = ask(expand(_PLACEHOLDER.sub(filled, self._url)))
+        answer = ask(expand(addresses.filled(self._url, since, until)))
         if self.longest and (answer.status in (204, 404) or _is_empty(answer)):
             return None
         if answer.status != 200 or re.match(r"(?i)\s*<(!doctype html|html)", answer.text[:200]):

@@ -29,6 +29,10 @@ class TooMuch(FeedError):
     """The span is longer than the service will give at once."""
 
 
+class TurnedAway(FeedError):
+    """The service bars this PC for now, and every further request would prolong that."""
+
+
 @dataclass(frozen=True)
 class Answer:
     status: int
@@ -39,18 +43,36 @@ class Answer:
         return self.body.decode("latin-1")
 
 
-def ask(url: str, timeout_s: float, *, patient: bool = True) -> Answer:
-    """The last answer, whatever its status. Raises `FeedError` if there is none."""
-    for pause_s in PAUSES_S if patient else ():
-        try:
-            answer, wanted_s = _request(url, timeout_s)
-        except _Unreachable:
-            wanted_s = 0
-        else:
-            if answer.status not in _PASSING:
-                return answer
-        sleep(min(max(pause_s, wanted_s), _LONGEST_PAUSE_S))
-    return _request(url, timeout_s)[0]
+class Client:
+    """Asks one service, leaving `gap_s` between requests."""
+
+    def __init__(self, timeout_s: float, gap_s: float = 0, *, patient: bool = True) -> None:
+        self._timeout_s, self._gap_s, self._patient = timeout_s, gap_s, patient
+        self._asked = False
+
+    def ask(self, url: str) -> Answer:
+        """The last answer. Raises `FeedError` if there is none, or if it bars this PC."""
+        if self._asked and self._gap_s:
+            sleep(self._gap_s)
+        self._asked, answer = True, self._persist(url)
+        if answer.status in (403, 429):
+            raise TurnedAway(
+                f"it answered {answer.status}, as a service does to a PC that has asked too often "
+                "or has no right to the data; wait an hour or more, and try again"
+            )
+        return answer
+
+    def _persist(self, url: str) -> Answer:
+        for pause_s in PAUSES_S if self._patient else ():
+            try:
+                answer, wanted_s = _request(url, self._timeout_s)
+            except _Unreachable:
+                wanted_s = 0
+            else:
+                if answer.status not in _PASSING:
+                    return answer
+            sleep(min(max(pause_s, wanted_s, self._gap_s), _LONGEST_PAUSE_S))
+        return _request(url, self._timeout_s)[0]
 
 
 class _Unreachable(FeedError):
@@ -80,9 +102,8 @@ def _request(url: str, timeout_s: float) -> tuple[Answer, int]:
         # The error's text holds the address, and so perhaps a key.
         raise _Unreachable("it cannot be reached, or broke off; check the network") from None
     later = response.headers.get("Retry-After", "")
-    return Answer(response.status_code, _unpacked(bytes(body))), int(
-        later
-    ) if later.isdecimal() else 0
+    wanted_s = int(later) if later.isdecimal() else 0
+    return Answer(response.status_code, _unpacked(bytes(body))), wanted_s
 
 
 def _unpacked(body: bytes) -> bytes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from station.folder import Station
 from station.jobs.intake import writing
+from station.jobs.level_checks import admit_levels
 from station.tide.records import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import ledger, water_levels
 from storage.formats.exports.table_export import write_table
@@ -35,7 +36,7 @@ def import_tides(
     path: Path,
     options: ReadOptions = NO_OPTIONS,
     units: str | None = None,
-    offset_m: float = 0.0,
+    offset_m: float | None = None,
     *,
     dry_run: bool = False,
 ) -> RecordImport:
@@ -46,14 +47,16 @@ def import_tides(
         path: A table of times and levels, or a gauge's own file.
         options: How to read it, where the file does not say.
         units: `m`, `cm`, `mm` or `ft`, where the file does not say.
-        offset_m: The height of the file's zero above the station's datum.
+        offset_m: The height of the file's zero above the station's datum. A file on another
+            datum needs it.
         dry_run: Read and report, and store nothing.
 
     Returns:
         How many samples were `read` and `stored`, their `first` and `last` time, and `warnings`.
 
     Raises:
-        InputError: The file cannot be read, or can be read in more than one way.
+        InputError: The file cannot be read, can be read in more than one way, or is on another
+            datum.
 
     Example:
         >>> with Station("my-station") as station:
@@ -62,20 +65,16 @@ def import_tides(
     """
     options = options.noting()
     tides, reading = read_tides(path, options, units), options.reading
-    levels = (tides.levels_m + offset_m).round(4)
+    levels = (tides.levels_m + (offset_m or 0)).round(4)
     given = {"options": options, "units": units, "datum_offset_m": offset_m}
     with writing(station, dry_run), ledger.recording(station.db, "import tides", path, given):
+        admit_levels(station, tides, path, offset_m)
         stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
     steps = np.diff(np.unique(tides.seconds))
     if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
         reading.warn(
             f"the samples are {np.median(steps) / 3600:.1f} h apart, too far to interpolate a "
             "tide; import hourly or finer values"
-        )
-    if tides.datum and not offset_m:
-        reading.warn(
-            f"the file's datum is {tides.datum!r}; if that is not the station's, import it again "
-            "with --datum-offset"
         )
     if offset_m:
         reading.note_range(f"Levels with --datum-offset {offset_m:g}", levels)

@@ -12,6 +12,7 @@ from station.jobs.coastsnap.config import differences, prepare_station
 from station.jobs.coastsnap.photographs import take_geometries, take_photographs
 from station.jobs.coastsnap.report import SiteReport
 from station.jobs.history import line_versions
+from station.jobs.level_checks import admit_levels
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import calibrations, control_points, ledger, shorelines, transects, water_levels
@@ -93,6 +94,11 @@ def _take_tides(station: Station, site: Site, report: SiteReport, path: Path) ->
         at = np.searchsorted(seconds, tides.seconds).clip(max=len(seconds) - 1)
         beyond = (tides.seconds < seconds[0]) | (tides.seconds > seconds[-1])
         new = beyond | ((seconds[at] == tides.seconds) & (grades[at] < tides.grades))
+    try:
+        if new.any():
+            admit_levels(station, tides, path, None)
+    except InputError as error:
+        raise InputError(f"`strandline import tides` must take it: {error.cause}") from None
     samples = (tides.seconds[new], tides.levels_m[new])
     report.added["water level"] = water_levels.add(
         station.db, *samples, path.name, tides.grades[new]

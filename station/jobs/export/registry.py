@@ -9,6 +9,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from station.coordinate_system import require_true_scale, scale_fault
 from station.folder import Station
 from station.jobs.process.backlog import count_backlog
 from storage.formats.tables.reading import Reading
@@ -18,6 +19,8 @@ from storage.times import Span
 _TABLES, _RASTERS = (".csv", ".xlsx"), (".tif", ".nc")
 _LAYERS = (*_TABLES, ".geojson", ".gpkg", ".shp")
 _HISTORY = (*_LAYERS, ".nc")
+# What a station whose map is out of scale can still give. Its measured positions are all gaps.
+_WITHOUT_DISTANCES = ("positions", "shorelines", "transects", "tides", "waves", "poses", "seas")
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,8 @@ EXPORTS = {
 
 def write(station: Station, name: str, path: Path, *arguments: Any, **options: Any) -> Any:
     """Run an export with its job's own arguments, and return its job's report."""
+    if name not in _WITHOUT_DISTANCES:
+        require_true_scale(station.config, station.db)
     return resolve_name(f"station.jobs.{EXPORTS[name].job}")(station, path, *arguments, **options)
 
 
@@ -131,6 +136,8 @@ def write_as_asked(station: Station, name: str, path: Path, asked: Request) -> A
 
 def staleness_warning(station: Station, name: str) -> str | None:
     """What to say if the export would give numbers that `process` would change."""
+    if name == "positions" and (fault := scale_fault(station.config, station.db)):
+        return fault
     if not (EXPORTS[name].processed and station.config.grid):
         return None
     return count_backlog(station).warning

@@ -7,11 +7,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from station import vertical_datum
 from station.camera.passwords import redact
 from station.config.water import FeedConfig, TideFeedConfig
-from station.feeds.web import FeedError
+from station.feeds.addresses import Stretch
+from station.feeds.services import Service
+from station.feeds.web import FeedError, TurnedAway
 from station.folder import Station
-from station.jobs.feeds.source import Piece, Source, Stretch
+from station.jobs.feeds.source import Piece, Source
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, view_times, water_levels
 from storage.errors import InputError
@@ -57,8 +60,8 @@ def fetch(
             station.config_path,
         )
 
-    def wanted(source: Source, feed: FeedConfig) -> list[Stretch]:
-        return source.stretches(*_ends(station, feed, span))
+    def wanted(service: Service, feed: FeedConfig) -> list[Stretch]:
+        return [_ends(station, feed, span)]
 
     with recorded(station, feeds.values(), span):
         return [fill(station, record, wanted, span, progress) for record in feeds]
@@ -79,26 +82,29 @@ def recorded(
 def fill(
     station: Station,
     record: str,
-    wanted: Callable[[Source, FeedConfig], list[Stretch]],
+    wanted: Callable[[Service, FeedConfig], list[Stretch]],
     within: Span = ALL_TIME,
     progress: Progress = no_progress,
 ) -> FeedReport:
-    """Store what the feed has for the stretches that are `wanted`, each as it comes."""
+    """Store what the feed has for the spans that are `wanted`, each as it comes."""
     feed, report, failures = station.config.feeds[record], FeedReport(record), 0
     try:
-        source = Source(feed, station.config.site.vertical_datum)
+        source = Source(station, record)
         report.source, report.warnings = source.service.name, source.warnings
-        stretches = wanted(source, feed)
+        stretches = source.service.stretches(wanted(source.service, feed))
         for done, stretch in enumerate(stretches, start=1):
             try:
                 for piece in source.pieces(stretch):
+                    if record == "tides" and len(piece.rows):
+                        vertical_datum.record(station.db, source.datum)
                     _store(station, report, piece, within)
                 failures = 0
             except FeedError as error:
                 report.failure = report.failure or (
                     f"{report.source} failed for {iso(stretch[0])} to {iso(stretch[1])}: {error}"
                 )
-                if (failures := failures + 1) == _MOST_FAILURES_RUNNING:
+                failures += 1
+                if failures == _MOST_FAILURES_RUNNING or isinstance(error, TurnedAway):
                     break
             progress(f"Fetching {record}", done, len(stretches))
     except InputError as error:
@@ -137,7 +143,7 @@ def _store(station: Station, report: FeedReport, piece: Piece, within: Span) -> 
     rows = piece.rows[(piece.rows[:, 0] >= low) & (piece.rows[:, 0] <= high)]
     if not len(rows):
         since, until = piece.stretch
-        if report.empty and report.empty[-1][0] == until:
+        if report.empty and timedelta(0) <= report.empty[-1][0] - until <= timedelta(seconds=1):
             until = report.empty.pop()[1]
         report.empty.append((since, until))
         return

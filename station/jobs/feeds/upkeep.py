@@ -5,9 +5,10 @@ from datetime import timedelta
 import numpy as np
 
 from station.config.water import FeedConfig, TideFeedConfig
+from station.feeds.addresses import Stretch
+from station.feeds.services import Service
 from station.folder import Station
 from station.jobs.feeds.fetch import RECENT, fill, latest, margin, recorded
-from station.jobs.feeds.source import Source, Stretch
 from storage import control, view_times, water_levels
 from storage.errors import StrandlineError
 from storage.files import checksum
@@ -15,8 +16,6 @@ from storage.times import ALL_TIME, from_seconds, iso, now, to_seconds
 from storage.water_levels import GRADES
 
 _DAY_S = 86400
-# NOAA verifies month by month. A level that is still preliminary after a year will stay so.
-_VERIFIED_WITHIN_S = 400 * _DAY_S
 
 
 def keep_up(station: Station, record: str) -> str:
@@ -36,13 +35,16 @@ def keep_up(station: Station, record: str) -> str:
     ingested = old_views(last["time"]) != last["old_views"]
     thorough = changed or ingested or abs(second - last["time"]) >= _DAY_S
 
-    def wanted(source: Source, feed: FeedConfig) -> list[Stretch]:
+    def wanted(service: Service, feed: FeedConfig) -> list[Stretch]:
         recent = (from_seconds(second) - RECENT, latest(feed))
-        if not thorough or source.service.longest is None:
+        if not thorough or service.longest is None:
             return [recent]
+        final_until = (
+            second - service.final_after.total_seconds() if service.final_after else -np.inf
+        )
         older = views[views < (recent[0] + margin(station)).timestamp()]
-        lacking = older if changed else older[_lacking(station, feed, older, second)]
-        return [recent, *_around(lacking, margin(station), source.service.longest)]
+        lacking = older if changed else older[_lacking(station, feed, older, final_until)]
+        return [recent, *_around(lacking, margin(station), service.longest)]
 
     with recorded(station, [feed], ALL_TIME, automatic=True):
         report = fill(station, record, wanted)
@@ -57,12 +59,14 @@ def keep_up(station: Station, record: str) -> str:
     return "" if report.read else f"{report.source} gave nothing, and will be asked again"
 
 
-def _lacking(station: Station, feed: FeedConfig, views: np.ndarray, second: int) -> np.ndarray:
+def _lacking(
+    station: Station, feed: FeedConfig, views: np.ndarray, final_until: float
+) -> np.ndarray:
     """Which views fall in a gap of the record, or by a level that the feed may yet better."""
     if isinstance(feed, TideFeedConfig):
         seconds, _, grades = water_levels.series(station.db)
         settled = grades >= GRADES.index("measured")
-        settled |= (grades == GRADES.index("preliminary")) & (seconds < second - _VERIFIED_WITHIN_S)
+        settled |= (grades == GRADES.index("preliminary")) & (seconds < final_until)
         settled |= feed.product == "predictions"
     else:
         seconds = water_levels.waves(station.db)[:, 0]

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from station.coordinate_system import require_true_scale
 from station.folder import Station
 from station.history.direction import by_earlier
 from station.jobs.history.direction import compass, find_directions, landward_warning
@@ -84,6 +85,8 @@ def transect_warnings(station: Station) -> list[str]:
 
 def _save(station: Station, new: Sequence[Transect], replace: bool) -> int:
     db, names = station.db, {transect.name for transect in new}
+    if new:
+        require_true_scale(station.config, db, new[0].start)
     with db.transaction(), ledger.recording(db, "store transects", None, {"replace": replace}):
         if replace:
             transects.keep_only(db, names)

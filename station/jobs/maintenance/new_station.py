@@ -3,11 +3,12 @@
 import json
 from pathlib import Path
 
-from station import coordinate_system
+from station import coordinate_system, vertical_datum
 from station.config.loader import load_config, parse_config
 from station.folder import CONFIG_NAME, Station
 from storage.errors import InputError
 from storage.files import write_text
+from storage.formats.maps.map_scale import scale_fault
 
 _TEMPLATE = """\
 # A Strandline station. Remove the # before what you need, then run `strandline check`.
@@ -92,6 +93,8 @@ def found_station(
         parse_config(text, path)
     except InputError as error:
         raise InputError(error.cause) from None
+    if crs and (fault := scale_fault(crs, None)):
+        raise InputError(fault)
     for source in ("images", "tides", "radar", "satellite"):
         (folder / "inbox" / source).mkdir(parents=True, exist_ok=True)
     write_text(path, text)
@@ -108,6 +111,17 @@ def relabel_crs(folder: Path) -> str:
         coordinate_system.record(station.db, crs, relabel=True)
     Station(folder).close()
     return crs
+
+
+def relabel_datum(folder: Path) -> str:
+    """Record station.toml's vertical datum as that of the water levels, and return it."""
+    path = folder / CONFIG_NAME
+    if not (name := load_config(path).site.vertical_datum):
+        raise InputError("site.vertical_datum is missing; add it", path)
+    with Station(folder, remembered=True) as station:
+        vertical_datum.record(station.db, name)
+    Station(folder).close()
+    return name
 
 
 def _quoted(text: str) -> str:

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from station.coordinate_system import scale_fault
 from station.folder import Station
 from station.jobs.fingerprint import fingerprint
+from station.jobs.level_checks import require_reachable_levels
 from station.jobs.process.blind_spots import BlindSpots, RoundViews, with_repeats
 from station.jobs.process.summaries import update_summaries
 from station.jobs.progress import Progress, no_progress
@@ -33,6 +35,10 @@ def update_positions(
     ends = [(transect.name, transect.start, transect.end) for transect in known]
     spots = BlindSpots(station, known)
     key = fingerprint("positions", {"crossings": VERSION}, transects=ends, views=spots.inputs)
+    # Where a metre on the map is not one on the ground, there are gaps in place of distances.
+    gaps = []
+    if known and scale_fault(station.config, db):
+        key, gaps = f"{key} withheld", [Position(each.name, "wrong_scale") for each in known]
     stale = positions.stale_shorelines(db, key, span)
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
@@ -41,7 +47,7 @@ def update_positions(
         with db.transaction():
             for found, crossings, outcomes in measured:
                 shorelines.set_verdict(db, found.id, found.line)
-                positions.replace(db, found.id, crossings, key)
+                positions.replace(db, found.id, gaps or crossings, key)
                 if found.round_id and outcomes:
                     sight.save_outcomes(db, found.round_id, outcomes)
                 if all(crossing.position_m is None for crossing in crossings):
@@ -82,6 +88,7 @@ def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:
 def _update_tides(station: Station) -> None:
     """Give the record's water level to the lines and positions that came without one."""
     if lines := shorelines.following_tide(station.db):
+        require_reachable_levels(station)
         level_at = shore_levels(station)
         changed = {
             shoreline_id: level_m

@@ -6,10 +6,12 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
+from station.coordinate_system import require_true_scale
 from station.drift import tracker
 from station.folder import Station
 from station.jobs import locks
 from station.jobs.fingerprint import fingerprint
+from station.jobs.level_checks import require_reachable_levels
 from station.jobs.parallel import Runner, run_tasks
 from station.jobs.process import chain, changes
 from station.jobs.process.bars import SurfSettings, measure_surf, surf_settings
@@ -128,7 +130,7 @@ def process(
         `views_left_out` by preset and reason.
 
     Raises:
-        InputError: The config has no grid.
+        InputError: The config has no grid, or `site.crs` is out of scale at the site.
         StrandlineError: Another `process` is at work on the station.
 
     Example:
@@ -136,6 +138,8 @@ def process(
         ...     process(station, force=True).shorelines
         3
     """
+    require_true_scale(station.config, station.db)
+    require_reachable_levels(station)
     with locks.held(station.root, "process", "another `process` is at work on this station"):
         detector, bars = station_detector(station), surf_settings(station)
         changes.list_changed_rounds(station, _shared_inputs(station, detector, bars))

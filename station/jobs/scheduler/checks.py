@@ -4,7 +4,7 @@ import math
 import tempfile
 from collections.abc import Iterator
 
-from station.coordinate_system import scale_warning
+from station.coordinate_system import scale_fault
 from station.folder import Station
 from station.jobs import clock_check, locks
 from station.jobs.capture.controls import Finding, check_camera, check_settings
@@ -110,10 +110,11 @@ def _feed(station: Station, record: str) -> list[Finding]:
     from station.jobs.feeds.fetch import RECENT
     from station.jobs.feeds.source import Source
 
-    config, end = station.config, now().replace(microsecond=0)
+    end = now().replace(microsecond=0)
     try:
-        source = Source(config.feeds[record], config.site.vertical_datum, patient=False)
-        count = sum(len(piece.rows) for piece in source.pieces((end - RECENT, end)))
+        source = Source(station, record, patient=False)
+        latest = source.service.stretches([(end - RECENT, end)])[0]
+        count = sum(len(piece.rows) for piece in source.pieces(latest))
     except StrandlineError as error:
         return [Finding(record, "error", f"the feed fails: {error}")]
     name = source.service.name
@@ -126,8 +127,8 @@ def _feed(station: Station, record: str) -> list[Finding]:
 def _clock_and_scale(station: Station) -> Iterator[Finding]:
     if station.config.has_cameras and (doubt := clock_check.doubt(station)):
         yield Finding("clock", "error", doubt)
-    if warning := scale_warning(station.config, station.db):
-        yield Finding("crs", "warning", warning)
+    if fault := scale_fault(station.config, station.db):
+        yield Finding("crs", "error", fault)
 
 
 def _disk(station: Station) -> Finding:

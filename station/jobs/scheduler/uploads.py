@@ -9,7 +9,6 @@ from pathlib import Path
 
 from station.config.inbox import ImageInboxConfig
 from station.config.tables import as_keys
-from station.feeds.datums import same_datum
 from station.folder import Station
 from station.jobs import inbox, locks
 from station.jobs.inbox import InboxReport
@@ -22,7 +21,6 @@ from storage.errors import InputError
 from storage.files import read_bytes, safe_name, write_bytes
 from storage.formats.imagery.anonymous import anonymous
 from storage.formats.imagery.pictures import inspect_picture
-from storage.formats.water.tides import read_tides
 
 # An upload over a poor link may stall for a long time, and then go on.
 _STALLED_S = 3600
@@ -53,26 +51,13 @@ def empty_image_inbox(station: Station) -> InboxReport:
 
 def empty_tide_inbox(station: Station) -> InboxReport:
     """Import each file, or each folder of them, as an import of its own."""
-    config, site_datum = station.config.inbox.tides, station.config.site.vertical_datum
+    config = station.config.inbox.tides
     in_keys = partial(as_keys, section="inbox.tides", model=type(config))
     warnings: list[str] = []
 
     def take(file: Path) -> None:
-        datum = read_tides(file, config.read_options()).datum
-        if (
-            config.datum_offset_m is None
-            and datum
-            and site_datum
-            and not same_datum(datum, site_datum)
-        ):
-            raise InputError(
-                f"its levels are above {datum}, and the site's heights above {site_datum}; set "
-                "inbox.tides.datum_offset_m to the height of its zero above the site's",
-                file,
-            )
-        done = import_tides(station, file, config.read_options(), None, config.datum_offset_m or 0)
-        doubts = (text for text in done.warnings if not (site_datum and "--datum-offset" in text))
-        warnings.extend(f"{file.name}: {in_keys(text)}" for text in doubts)
+        done = import_tides(station, file, config.read_options(), offset_m=config.datum_offset_m)
+        warnings.extend(f"{file.name}: {in_keys(text)}" for text in done.warnings)
 
     def handle(paths: list[Path]) -> None:
         files = sorted(paths[0].rglob("[!.]*")) if paths[0].is_dir() else paths[:1]

@@ -78,6 +78,8 @@ class Erddap(StandIn):
     """UHSLC's two data sets, in mm above a zero 4 m down, and a buoy. Rows come in no order."""
 
     limit_days = 10_000
+    research_until = None
+    """Fast data up to it are of research quality. Without it, the server has no such variable."""
 
     @staticmethod
     def error(code, message):
@@ -107,8 +109,16 @@ class Erddap(StandIn):
             "dpd": ("s", lambda t: 9.09),
             "mwd": ("degrees_true", lambda t: "NaN" if t.hour == 6 else 85),
         }
+        if fast and (final := self.research_until):
+            columns["quality"] = ("", lambda t: 3 + (t <= final))
+            columns["sea_level"] = (
+                "mm",
+                lambda t: round(1000 * level_m(t)) + 4000 + 50 * (t > final),
+            )
         if unknown := set(names.split(",")) - columns.keys():
-            return self.error(400, f"Bad Request: Query error: Unrecognized variable={unknown}.")
+            return self.error(
+                400, f"Bad Request: Query error: Unrecognized variable={min(unknown)}."
+            )
         units, values = zip(*(columns[name] for name in names.split(",")), strict=True)
         rows = [",".join(str(value(time)) for value in values) for time in reversed(times)]
         return 200, {}, "\n".join([names, ",".join(units), *rows, ""]).encode("latin-1")

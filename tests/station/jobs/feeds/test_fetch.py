@@ -1,6 +1,7 @@
 """`fetch` and the scheduler's upkeep. Every feed here names a stand-in on loopback."""
 
 import gzip
+import json
 import socket
 import time
 from contextlib import suppress
@@ -41,13 +42,6 @@ FRAGMENTS = (
     b",",
 )
 TABLE = b"time,level (cm)\n2020-03-01T00:00Z,12\n2020-03-01T01:00Z,45\n2020-03-02T01:00Z,70\n"
-
-
-@pytest.fixture(autouse=True)
-def pauses(monkeypatch):
-    waited = []
-    monkeypatch.setattr(web, "sleep", waited.append)
-    return waited
 
 
 @pytest.fixture
@@ -139,7 +133,45 @@ def test_passing_faults_are_waited_out(tmp_path, noaa, pauses):
     cut_short = (200, {"Content-Length": 999}, b'{"data": [')
     noaa.faults = [(504, {}, b"<html>"), (429, {"Retry-After": 20}, b""), cut_short]
     assert "24 new" in fetch(tmp_path, *DAY).out
-    assert pauses == [1, 20, 9]
+    assert pauses == [3, 20, 9]
+
+
+def test_noaa_is_asked_slowly_and_not_again_once_it_bars_us(tmp_path, noaa, pauses):
+    noaa.step_s, noaa.faults = 6 * 3600, [None, None, (403, {}, b"Forbidden")]
+    error = fetch(tmp_path, "--since", "2020-01-01", "--until", "2020-06-01", status=1).err
+    assert (len(noaa.asked), pauses) == (3, [3, 3])
+    assert "asked too often" in error and "station.toml" not in error
+
+
+def test_samples_that_noaa_flags_are_dropped(tmp_path, noaa):
+    flags = ["0,0,0,0", "1,0,1,1", "0,1,0,0", "0,0,0,1", "1,0,0,0", "12,0,0,0"]
+    rows = [
+        {"t": f"2020-03-01 0{hour}:00", "v": f"0.{hour}", "s": "0.003", "f": flag, "q": "p"}
+        for hour, flag in enumerate(flags)
+    ]
+    noaa.faults = [(200, {}, json.dumps({"data": rows}).encode())]
+    fetch(tmp_path, *DAY)
+    assert [row["water_level_m"] for row in exported(tmp_path, "tides")] == ["0.0", "0.4", "0.5"]
+
+
+def test_uhslcs_fast_data_are_asked_for_until_they_are_of_research_quality(
+    tmp_path, erddap, monkeypatch
+):
+    today, erddap.research_until = now(), datetime(2000, 1, 1, tzinfo=UTC)
+    configure(tmp_path, erddap.url, UHSLC + "datum_offset_m = -4")
+    add_views(tmp_path, today - timedelta(700))
+
+    def requests_on(day):
+        monkeypatch.setattr(upkeep, "now", lambda: today + timedelta(day))
+        erddap.asked.clear()
+        with Station(tmp_path) as station:
+            upkeep.keep_up(station, "tides")
+        return len(erddap.asked)
+
+    assert (requests_on(0), requests_on(1), errors_m(tmp_path)) == (2, 2, {(0.05, "preliminary")})
+    erddap.research_until = today - timedelta(600)
+    assert (requests_on(2), requests_on(3)) == (2, 1)
+    assert errors_m(tmp_path) == {(0.05, "preliminary"), (0, "verified")}
 
 
 def test_a_silent_or_absent_service_is_given_up(tmp_path, noaa):

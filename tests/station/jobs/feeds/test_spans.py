@@ -1,5 +1,7 @@
 """Which spans a fetch covers, and what a table's own header means."""
 
+import pytest
+
 from tests.commands import exported, run
 from tests.station.camera.servers import http_server
 from tests.station.jobs.feeds.stand_ins import Erddap, Noaa
@@ -36,7 +38,27 @@ def test_a_table_that_names_another_datum_than_the_config_is_refused(tmp_path):
         assert "above MLLW" in fetch(tmp_path, *DAY, status=2).err
 
 
-def test_uhslc_under_another_name_is_said_to_be_above_its_own_zero(tmp_path):
+def test_a_name_in_the_config_does_not_move_uhslcs_zero(tmp_path):
     with http_server(Erddap()) as address:
         configure(tmp_path, f"{address}/erddap", UHSLC + 'datum = "MSL"', "")
-        assert "above station zero, which is taken to be MSL" in fetch(tmp_path, *DAY).err
+        assert "above station zero" in fetch(tmp_path, *DAY, status=2).err
+
+
+@pytest.mark.parametrize(
+    ("path", "until", "files"),
+    [
+        ("/h{since:%Y}.txt", "2023-01-10", ["/h2023.txt", "/h2022.txt"]),
+        ("/{until:%Y}/{since:%m}", "2022-07-01", ["/2022/07", "/2022/06", "/2022/05"]),
+        ("/{since:%Y%m%d}.csv", "2022-06-01", ["/20220601.csv", "/20220531.csv"]),
+        ("/a?date={since:%F}", "2022-06-01", ["/a?date=2022-06-01", "/a?date=2022-05-31"]),
+        ("/a?start={since:%F}", "2022-06-10", ["/a?start=2022-05-31"]),
+        ("/{since:%j}-{until:%j}", "2022-06-10", ["/151-161"]),
+    ],
+)
+def test_each_file_of_an_archive_is_asked_for_once(tmp_path, path, until, files):
+    asked = []
+    with http_server(lambda request: asked.append(request.path) or (404, {}, b"")) as address:
+        configure(tmp_path, address + path, 'service = "table"', section="waves")
+        said = fetch(tmp_path, "--since", "2022-05-31", "--until", until).err
+    assert asked == files
+    assert f"gave nothing from 2022-05-31T00:00:00Z to {until}T23:59:59Z" in said

@@ -136,12 +136,12 @@ def test_the_crs_cannot_change_under_the_data(measured):
     assert exported(measured, "transects") == [row | {"crs": "EPSG:32632"} for row in before]
 
 
-def test_web_mercator_is_warned_of_and_can_be_changed_while_nothing_is_stored(tmp_path):
+def test_web_mercator_is_refused_and_can_be_changed_while_nothing_is_stored(tmp_path):
     config = stations.CONFIG.replace("500000, 4000000", "-8432000, 4326000")
     (tmp_path / "station.toml").write_text(config.replace("EPSG:32631", "EPSG:3857"))
     # Duck lies at 36.18 degrees, whose secant is 1.239; the ellipsoid adds 0.3% northwards.
-    assert "24.3% out" in run("-C", tmp_path, "check").out
-    assert "EPSG:32618" in run("-C", tmp_path, "process").err
+    assert "24.3% out" in run("-C", tmp_path, "check", status=1).out
+    assert "EPSG:32618" in run("-C", tmp_path, "process", status=2).err
     (tmp_path / "station.toml").write_text(stations.CONFIG)
     assert "scale" not in run("-C", tmp_path, "check").out
 
