@@ -35,6 +35,12 @@ def is_operator(folder: Path) -> bool:
     return token is not None
 
 
+def still_holds(folder: Path) -> bool:
+    """Whether the login that `is_operator` found has not ended since."""
+    version = password_version(folder)
+    return version is None or _logins.holds(st.session_state.get(_LOGIN), version)
+
+
 def ask_password(folder: Path) -> None:
     if (version := password_version(folder)) is None:
         notice(

@@ -93,6 +93,22 @@ def run(
     actions.end_page()
 
 
+def keep_fresh(page: Page, show: Callable[[Page], None], every_s: float) -> None:
+    """Show a part of an operator's page now, and again at intervals, while the login lasts."""
+
+    @st.fragment(run_every=every_s)
+    def part() -> None:
+        if not login.still_holds(page.station.root):
+            st.rerun()
+        # By the time that it is run again, the page's own station has been closed.
+        with explained(), Station(page.station.root, False, remembered=True) as station:
+            show(Page(station, page.operator))
+
+    # Streamlit tells fragments apart by their function's name and their container.
+    with st.container():
+        part()
+
+
 @contextmanager
 def explained() -> Iterator[None]:
     """Turn a failure into a notice, so that the rest of the page still shows."""

@@ -1,8 +1,9 @@
 """Controls that several pages share."""
 
+import html
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, time
 from functools import partial
@@ -15,7 +16,7 @@ from streamlit.runtime.scriptrunner import StopException
 
 from dashboard import address
 from dashboard.page import Page, explained
-from dashboard.text import next_key, notice
+from dashboard.text import next_key, notice, plain
 from station.jobs.progress import Progress
 from storage import images, navigation
 from storage.errors import InputError
@@ -31,6 +32,32 @@ def row() -> Any:
 
 def table(rows: Sequence[dict[str, Any]]) -> None:
     st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="")
+
+
+def text_table(rows: Sequence[Mapping[str, str]]) -> None:
+    """For messages, which `table` would cut off. On a phone each row becomes a paragraph."""
+
+    def cells(tag: str, texts: Iterable[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(plain(each))}</{tag}>' for each in texts)}</tr>"
+
+    if rows:
+        body = "".join(cells("td", each.values()) for each in rows)
+        st.html(f'<table class="texts">{cells("th", rows[0])}{body}</table>')
+
+
+def tiles(figures: Mapping[str, tuple[str, str]]) -> None:
+    """By label, a figure and its small print. All are Markdown, so none may be a user's text."""
+    with st.container(horizontal=True, key=next_key("tiles")):
+        for label, (value, detail) in figures.items():
+            st.metric(
+                label,
+                value,
+                detail or None,
+                delta_color="off",
+                delta_arrow="off",
+                border=True,
+                height="stretch",
+            )
 
 
 def choose_span(page: Page, whole: Span, source: str | None = None) -> Span:

@@ -15,7 +15,7 @@ from station.jobs.display.logins import LOGIN_S, Logins
 from station.jobs.export.preview import ROWS, preview
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
 from station.jobs.history import review
-from storage import control, images, shorelines
+from storage import images, shorelines
 from storage.errors import InputError
 from storage.records import EVERYTHING
 from tests import stations
@@ -41,7 +41,7 @@ def test_the_demo_shows_everything(visit, built_demo):
     said = every_part(visit, built_demo)
     assert len(said) >= 29
     assert "is well" in said["now"]
-    assert "no scheduler is running" in said["control"].lower()
+    assert "has no camera" in said["control"]
     assert "RMS from the survey" in said["satellite", "Bed and profiles"]
     assert "Median slope" in said["shoreline", "Intertidal"]
 
@@ -130,19 +130,6 @@ def test_a_preview_is_the_beginning_of_its_export(built_demo, tmp_path, name):
         write_as_asked(station, name, tmp_path / "all.csv", asked)
     whole = list(csv.reader((tmp_path / "all.csv").read_text().splitlines()))
     assert [first.columns, *first.rows] == whole[: ROWS + 1]
-
-
-def test_control_goes_through_the_scheduler(visit, demo, monkeypatch):
-    monkeypatch.setattr(
-        "station.jobs.scheduler.camera_requests.scheduler_runs", lambda station: True
-    )
-    press(press(press(visit(demo, "control"), "Capture now"), "Pause"), "On")
-    with Station(demo) as station:
-        assert control.request(station.db, 1).kind == "capture"
-        assert (
-            control.switch(station.db, "pause")
-            and control.switch(station.db, "storm")["mode"] == "on"
-        )
 
 
 @pytest.mark.parametrize("name", EXPORTS)

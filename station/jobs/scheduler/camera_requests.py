@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from station.jobs import locks
+from station.jobs.scheduler.switches import paused
 from storage import control, jobs
 from storage.errors import InputError, StrandlineError
 from storage.times import now
@@ -54,6 +55,25 @@ def ask(station: "Station", kind: str, **arguments: Any) -> int:
     if not scheduler_runs(station):
         raise StrandlineError(NO_SCHEDULER)
     return control.ask(station.db, kind, arguments, now() + _PATIENCE.get(kind, _USUAL_PATIENCE))
+
+
+def waiting_round(station: "Station") -> control.Request | None:
+    return next((r for r in control.waiting(station.db, now()) if r.kind == "capture"), None)
+
+
+def queue_round(station: "Station") -> int:
+    """Ask for a round without waiting for it. Only one may wait, and a pause stops it."""
+    with station.db.transaction():
+        if paused(station.db, now()):
+            raise InputError("the station is paused; resume it first")
+        if waiting_round(station):
+            raise InputError("a round is waiting already")
+        return ask(station, "capture", queued=True)
+
+
+def cancel_round(station: "Station", request_id: int) -> None:
+    if not control.leave_waiting(station.db, request_id, "failed", "the round was cancelled"):
+        raise InputError("that round is no longer waiting; to stop one that has begun, pause")
 
 
 def ask_and_wait(station: "Station", kind: str, **arguments: Any) -> dict[str, Any]:

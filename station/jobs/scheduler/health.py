@@ -91,7 +91,7 @@ def health(station: Station, time: datetime | None = None) -> Health:
         time,
         state,
         beat.get("camera", "not tried yet") if config.has_cameras else "none",
-        from_seconds(beat["next"]) if alive and beat.get("next") else None,
+        from_seconds(beat["next"]) if alive and beat.get("next") and not pause else None,
         last,
         pause,
         switches.storm(station, time),

@@ -140,7 +140,7 @@ class Scheduler:
                 self._capture("round", due)
             notify_systemd("WATCHDOG=1")
 
-    def _capture(self, kind: str, due: datetime) -> tuple[str, Any]:
+    def _capture(self, kind: str, due: datetime, pausable: bool = True) -> tuple[str, Any]:
         self._keeper.record(Job(kind, due, "running"))
         self._keeper.announce(capturing=True)
         result: Any
@@ -148,13 +148,12 @@ class Scheduler:
             state, result = "failed", doubt
         else:
             limit = {"within_s": (self._slot - due).total_seconds()} if self._slot else {}
-            scheduled = kind == "round"
-            state, result = self._use_camera("capture", limit if scheduled else {}, scheduled)
+            state, result = self._use_camera("capture", limit if kind == "round" else {}, pausable)
         status, reason = round_outcome(result) if state == "done" else ("failed", result)
         round_id = result["round_id"] if state == "done" else None
         if status != "done" and self._should_stop():
             status = "interrupted"
-        elif status == "failed" and kind == "round" and self._pause():
+        elif status == "failed" and pausable and self._pause():
             status = "skipped"
         self._keeper.record(Job(kind, due, status, reason, self._clock.now(), round_id))
         self._keeper.announce(capturing=False)
@@ -166,6 +165,7 @@ class Scheduler:
     def _use_camera(self, kind: str, arguments: dict[str, Any], pausable: bool) -> tuple[str, Any]:
         """The camera is opened afresh each time, so that no stale link is ever trusted."""
         self._excuse = f"the camera was still busy with the {kind} before it"
+        self._keeper.announce(tried=to_seconds(self._clock.now()))
         meanwhile = partial(self._meanwhile, kind == "capture", pausable)
         try:
             with self._open_rig(self._station, self._clock) as rig:
@@ -210,7 +210,7 @@ class Scheduler:
         except DatabaseError:
             return False
         if request.kind == "capture":
-            state, result = self._capture("capture", now)
+            state, result = self._capture("capture", now, "queued" in request.arguments)
         else:
             state, result = self._use_camera(request.kind, request.arguments, pausable=False)
         self._keeper.write(

@@ -23,10 +23,14 @@ class Storm:
 
 
 def pause(station: Station, until: datetime | None = None) -> None:
-    """Stop the round under way, and skip rounds until that time or until `resume`."""
+    """Stop the round under way, cancel any that waits, and skip rounds until then or `resume`."""
     if until and until <= now():
         raise InputError("the pause would end in the past; give a later time")
-    control.set_switch(station.db, "pause", {"until": until and to_seconds(until)})
+    with station.db.transaction():
+        control.set_switch(station.db, "pause", {"until": until and to_seconds(until)})
+        for request in control.waiting(station.db, now()):
+            if request.kind == "capture":
+                control.leave_waiting(station.db, request.id, "failed", "the station was paused")
 
 
 def resume(station: Station) -> None:
