@@ -1,0 +1,189 @@
+"""The forecast of one series of positions, its test on that series, and the chance of a trigger."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from station.outlook import regression
+from station.outlook.forcing import GROUPS, Forcing
+from station.outlook.regression import MEMORY_DAYS, Model
+
+WAVES, SEASONAL_MEAN = "waves", "seasonal mean"
+Z_90 = 1.645
+LEAST_MEASURED_DAYS = 6
+
+_PLAIN_MEAN = "plain mean"
+# A fit costs the cube of this, and days that lie closer add little.
+_MOST_MEASURED_DAYS = 600
+_MOST_TEST_DAYS, _LEAST_RECORD_DAYS, _LEAST_TO_LEARN = 1826, 300, 15
+# The waves are used if their error is under these shares of the plain and the seasonal mean's. The
+# second is lenient, since waves that explain nothing cost the regression little.
+_OF_PLAIN, _OF_SEASONAL = 0.98, 1.1
+_PATHS = 2000
+
+
+@dataclass(frozen=True)
+class Skill:
+    """Errors on the record's days after `since`, forecast from the days before them.
+
+    The test is given the waves that came. `waves_rmse_m` is None where there are none.
+    """
+
+    since: int
+    mean_rmse_m: float
+    seasonal_rmse_m: float
+    waves_rmse_m: float | None
+
+    @property
+    def method(self) -> str:
+        bar = min(_OF_PLAIN * self.mean_rmse_m, _OF_SEASONAL * self.seasonal_rmse_m)
+        return WAVES if self.waves_rmse_m is not None and self.waves_rmse_m < bar else SEASONAL_MEAN
+
+    @property
+    def rmse_m(self) -> float:
+        return (self.method == WAVES and self.waves_rmse_m) or self.seasonal_rmse_m
+
+    @property
+    def score(self) -> float:
+        """The share of the plain mean's squared error that the chosen method removes."""
+        return 1 - (self.rmse_m / self.mean_rmse_m) ** 2 if self.mean_rmse_m > 1e-6 else 0.0
+
+
+@dataclass(frozen=True)
+class Forecast:
+    model: Model
+    forcing: Forcing | None
+
+    def band(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The position, and the limits that hold 90% of the days that will be measured."""
+        rows = self.rows(days)
+        years = rows @ self.model.mean
+        variance = self.model.variance_m2(days, rows.mean(axis=0)) + years.var(axis=0)
+        position, reach = years.mean(axis=0), Z_90 * np.sqrt(variance + self.model.noise_m2)
+        return position, position - reach, position + reach
+
+    def chances_under(self, limit_m: float, spans: Sequence[tuple[int, int]]) -> list[float]:
+        """That the true position is under a limit on some day of each span, first to last day."""
+        model, random = self.model, np.random.default_rng(0)
+        days = np.arange(model.day, max(last for _, last in spans) + 1)
+        years = self.rows(days)
+        size = (len(years), _PATHS // len(years))
+        drawn = random.multivariate_normal(model.mean, model.covariance, size, "ignore")
+        paths = (drawn @ years.swapaxes(1, 2)).reshape(-1, len(days)).T
+        kept = np.exp(-1 / MEMORY_DAYS)
+        step_m, wander = np.sqrt(model.wander_m2 * (1 - kept**2)), np.zeros((paths.shape[1], 2))
+        for path in paths[1:]:
+            wander = kept * wander + step_m * random.standard_normal(wander.shape)
+            path += wander[:, 0] + wander[:, 1]
+        under = paths < limit_m
+        return [float(under[(days >= a) & (days <= b)].any(axis=0).mean()) for a, b in spans]
+
+    def rows(self, days: np.ndarray) -> np.ndarray:
+        """What multiplies the model's mean, by (past year of waves, day, term)."""
+        series = self.forcing.ensemble(days) if self.forcing else _no_series(days)[None]
+        return self.model.rows(days, regression.terms(days, series, self.model.day))
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One series' model for each method, with its errors on the days after `tested_since`.
+
+    `errors_m` has the plain mean's too, and is empty if the record is too short to test.
+    """
+
+    models: dict[str, Model]
+    errors_m: dict[str, np.ndarray]
+    tested_since: int
+    forcing: Forcing | None
+
+    def forecast(self, method: str, start: tuple[float, float] | None = None) -> Forecast:
+        """`start` is the best estimate on the last measured day, and its uncertainty."""
+        made = Forecast(self.models[method], self.forcing if method == WAVES else None)
+        if start is None:
+            return made
+        row = made.rows(np.array([made.model.day]))[0, 0]
+        return replace(made, model=_started(made.model, row, *start))
+
+
+def fit_series(days: np.ndarray, positions_m: np.ndarray, forcing: Forcing | None) -> Fitted:
+    """From a position on each measured day, oldest first, and at least `LEAST_MEASURED_DAYS`."""
+    chosen = np.linspace(0, len(days) - 1, min(len(days), _MOST_MEASURED_DAYS)).round().astype(int)
+    days, positions_m = days[chosen], positions_m[chosen]
+    design = regression.terms(days, forcing.past(days) if forcing else _no_series(days), days[-1])
+    ensembles: dict[str, regression.Members] = {SEASONAL_MEAN: regression.NO_WAVES}
+    if forcing:
+        ensembles[WAVES] = regression.WAVE_MEMBERS
+    counts = _test_counts(days)
+    fits = regression.fit(days, positions_m, design, [*counts, len(days)], [*ensembles.values()])
+    models, errors_m = {}, {}
+    for method, (*earlier, whole) in zip(ensembles, fits, strict=True):
+        models[method] = whole
+        if earlier:
+            errors_m[method], in_sigmas = _test(earlier, days, positions_m, design)
+            # A test spans few of the beach's wanders, so it moves the band only part of the way.
+            models[method] = _widened(whole, (2 + _rms(in_sigmas) ** 2) / 3)
+    if counts:
+        plain = [positions_m[count:] - positions_m[:count].mean() for count in counts]
+        errors_m[_PLAIN_MEAN] = np.concatenate(plain)
+    return Fitted(models, errors_m, int(days[counts[0] if counts else -1]), forcing)
+
+
+def pooled_skill(series: Sequence[Fitted]) -> Skill | None:
+    """Over a beach's transects, as one alone chooses by luck. None if none could be tested."""
+    tested = [each for each in series if each.errors_m]
+    if not tested:
+        return None
+    rmse_m = {
+        name: _rms(np.concatenate([each.errors_m[name] for each in tested]))
+        for name in tested[0].errors_m
+    }
+    since = min(each.tested_since for each in tested)
+    return Skill(since, rmse_m[_PLAIN_MEAN], rmse_m[SEASONAL_MEAN], rmse_m.get(WAVES))
+
+
+def _test_counts(days: np.ndarray) -> list[int]:
+    """How many days each test learns from: up to three points in the record's last third."""
+    length = days[-1] - days[0]
+    origins = days[-1] - min(length / 3, _MOST_TEST_DAYS) * np.array([1, 2 / 3, 1 / 3])
+    counts = sorted({n for n in np.searchsorted(days, origins).tolist() if n >= _LEAST_TO_LEARN})
+    enough = counts and len(days) - counts[0] >= LEAST_MEASURED_DAYS
+    return counts if enough and length >= _LEAST_RECORD_DAYS else []
+
+
+def _test(
+    models: Sequence[Model], days: np.ndarray, positions_m: np.ndarray, design: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each model's errors on the days after its own, in metres and in stated uncertainties."""
+    errors, stated = [], []
+    for model in models:
+        later = days > model.day
+        rows = model.rows(days[later], design[later])
+        errors.append(positions_m[later] - rows @ model.mean)
+        stated.append(np.sqrt(model.variance_m2(days[later], rows) + model.noise_m2))
+    return np.concatenate(errors), np.concatenate(errors) / np.concatenate(stated)
+
+
+def _widened(model: Model, times: float) -> Model:
+    return replace(
+        model,
+        covariance=model.covariance * times,
+        wander_m2=model.wander_m2 * times,
+        noise_m2=model.noise_m2 * times,
+    )
+
+
+def _started(model: Model, row: np.ndarray, position_m: float, uncertainty_m: float) -> Model:
+    """The fast wander takes up the difference from the estimate, in its mean and its variance."""
+    fast = np.eye(len(row))[1]
+    rest = np.eye(len(row)) - np.outer(fast, row)
+    covariance = rest @ model.covariance @ rest.T + uncertainty_m**2 * np.outer(fast, fast)
+    return replace(model, mean=rest @ model.mean + position_m * fast, covariance=covariance)
+
+
+def _no_series(days: np.ndarray) -> np.ndarray:
+    return np.zeros((len(days), len(GROUPS)))
+
+
+def _rms(values: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -1,0 +1,151 @@
+"""A position as a ridge regression on the waves, plus a slow and a fast wander.
+
+The wanders are what the waves do not explain. Modelling them keeps a chance likeness between
+a wide decade and a calm one from being learnt, and lets a forecast begin from where the beach is.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from station.outlook.forcing import GROUPS, YEAR_DAYS, season
+
+Members = Sequence[Sequence[str]]
+
+# The memory of the slow and the fast wander.
+MEMORY_DAYS = np.array([3000.0, 60.0])
+# Variances, in units of the fast wander's. Each record chooses among them by its likelihood.
+_SLOW, _NOISE, _TREND = (0.1, 1.5, 8.0), (0.15, 1.0, 5.0), (0.0, 3.0)
+# A trend must be this much likelier than none, as a logarithm, to count as much.
+_DOUBT_OF_TREND = 2.0
+_WAVE_VARIANCE, _SEASON_VARIANCE, _LEVEL_VARIANCE = 3.0, 0.3, 1e4
+# The ensemble: the groups of wave series that each member may use.
+WAVE_MEMBERS = (
+    ("smoothed", "alongshore"),
+    ("smoothed", "energy", "alongshore"),
+    ("energy", "alongshore"),
+    ("energy", "steepness", "alongshore"),
+)
+NO_WAVES = ((),)
+# A member's weight is this root of its likelihood, since none of them is the true model.
+_MEMBER_ROOT = 3
+
+
+@dataclass(frozen=True)
+class Model:
+    """The mean and covariance, on `day`, of the two wanders and of the coefficients of `terms`.
+
+    `wander_m2` is the variance of each wander, and `noise_m2` that of one measured day.
+    """
+
+    day: int
+    mean: np.ndarray
+    covariance: np.ndarray
+    wander_m2: np.ndarray
+    noise_m2: float
+
+    def rows(self, days: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        """What multiplies `mean` on these later days. `terms` is (..., day, term)."""
+        fading = np.broadcast_to(self.fading(days), (*terms.shape[:-1], 2))
+        return np.concatenate([fading, terms], axis=-1)
+
+    def fading(self, days: np.ndarray) -> np.ndarray:
+        return np.exp(-(days - self.day)[:, None] / MEMORY_DAYS)
+
+    def variance_m2(self, days: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Of the true position, given the waves."""
+        unsure = ((rows @ self.covariance) * rows).sum(axis=-1)
+        return unsure + (1 - self.fading(days) ** 2) @ self.wander_m2
+
+
+def terms(days: np.ndarray, series: np.ndarray, today: int) -> np.ndarray:
+    """By (..., day, term): the level, the trend per decade, the season and the wave series."""
+    own = np.column_stack([np.ones(len(days)), (days - today) / (10 * YEAR_DAYS), season(days)])
+    return np.concatenate([np.broadcast_to(own, (*series.shape[:-1], 4)), series], axis=-1)
+
+
+def fit(
+    days: np.ndarray,
+    positions_m: np.ndarray,
+    design: np.ndarray,
+    counts: Sequence[int],
+    ensembles: Sequence[Members],
+) -> list[list[Model]]:
+    """For each ensemble, a model of the first `count` measured days, for each of `counts`."""
+    level_m = float(positions_m[: min(counts)].mean())
+    alike = np.exp(-abs(days[:, None] - days) / MEMORY_DAYS[:, None, None])
+    lasts = np.subtract(counts, 1)
+    variances, moments, log_spreads = np.array(list(product(_SLOW, (1.0,), _NOISE))), [], []
+    for slow, fast, noise in variances:
+        covariance = slow * alike[0] + fast * alike[1] + noise * np.eye(len(days))
+        root = cholesky(covariance, lower=True, check_finite=False)
+        # A triangular root serves every leading part of the record too.
+        wanders = np.column_stack([slow * alike[0][:, lasts], fast * alike[1][:, lasts]])
+        columns = np.column_stack([wanders, design, positions_m - level_m])
+        white = solve_triangular(root, columns, lower=True, check_finite=False)
+        rest = range(2 * len(counts), white.shape[1])
+        parts = [white[:n, [i, i + len(counts), *rest]] for i, n in enumerate(counts)]
+        moments.append([part.T @ part for part in parts])
+        log_spreads.append(np.log(root.diagonal()).cumsum()[lasts])
+    by_count = list(zip(counts, np.swapaxes(moments, 0, 1), np.transpose(log_spreads), strict=True))
+    return [
+        [_averaged(int(days[own[0] - 1]), level_m, variances, members, *own) for own in by_count]
+        for members in ensembles
+    ]
+
+
+def _priors(members: Members) -> np.ndarray:
+    """The variance of each coefficient, by (member, trend, 1, term)."""
+    priors = []
+    for groups, trend in product(members, _TREND):
+        used = np.isin(GROUPS, groups)
+        waves = used * _WAVE_VARIANCE / max(used.sum(), 1)
+        priors.append([_LEVEL_VARIANCE, trend, _SEASON_VARIANCE, _SEASON_VARIANCE, *waves])
+    return np.maximum(priors, 1e-12).reshape(len(members), len(_TREND), 1, -1)
+
+
+def _averaged(
+    day: int,
+    level_m: float,
+    variances: np.ndarray,
+    members: Members,
+    count: int,
+    moments: np.ndarray,
+    log_spreads: np.ndarray,
+) -> Model:
+    """The mixture of every member and every choice of variances, weighted by likelihood.
+
+    `moments` holds, for each choice, the products of the whitened wanders, terms and positions.
+    """
+    wander, term = slice(0, 2), slice(2, -1)
+    priors = _priors(members)
+    precision = moments[:, term, term] + np.eye(priors.shape[-1]) / priors[..., None]
+    doubt = np.linalg.inv(precision)
+    coefficients = doubt @ moments[:, term, -1:]
+    misfit = moments[:, -1, -1] - (moments[:, -1:, term] @ coefficients)[..., 0, 0]
+    scale_m2 = np.maximum(misfit, 1e-9) / max(count - 1, 1)
+    complexity = np.linalg.slogdet(precision)[1] + np.log(priors).sum(axis=-1)
+    likelihood = -log_spreads - (complexity + (count - 1) * np.log(scale_m2)) / 2
+    likelihood[:, 1] -= _DOUBT_OF_TREND
+    weights = np.exp(likelihood - likelihood.max(axis=(1, 2), keepdims=True))
+    weights /= weights.sum(axis=(1, 2), keepdims=True)
+    best = likelihood.max(axis=(1, 2), keepdims=True)
+    share = np.exp((best - best.max()) / _MEMBER_ROOT)
+    weights *= share / share.sum()
+    # The wanders are what the terms leave over, so they move against the coefficients.
+    identity = np.broadcast_to(np.eye(priors.shape[-1]), moments[:, term, term].shape)
+    through = np.concatenate([-moments[:, wander, term], identity], axis=1)
+    means = (through @ coefficients)[..., 0]
+    means[..., wander] += moments[:, wander, -1]
+    covariances = through @ doubt @ through.swapaxes(1, 2)
+    covariances[..., wander, wander] += variances[:, :2, None] * np.eye(2)
+    covariances[..., wander, wander] -= moments[:, wander, wander]
+    mean = np.tensordot(weights, means, 3)
+    apart = ((means - mean) * np.sqrt(weights)[..., None]).reshape(-1, len(mean))
+    covariance = np.tensordot(weights * scale_m2, covariances, 3) + apart.T @ apart
+    slow_m2, fast_m2, noise_m2 = (weights * scale_m2).sum(axis=(0, 1)) @ variances
+    mean[2] += level_m
+    return Model(day, mean, covariance, np.array([slow_m2, fast_m2]), float(noise_m2))
