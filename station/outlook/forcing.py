@@ -22,6 +22,7 @@ _HEIGHT, _ENERGY, _FLUX, _STEEPNESS = range(4)
 _SERIES = (
     *(("smoothed", aim, days, None) for aim in (_HEIGHT, _ENERGY) for days in _SMOOTHING_DAYS),
     *(("alongshore", _FLUX, days, None) for days in _SMOOTHING_DAYS),
+    ("rotation", _FLUX, 1500, None),
     *(("energy", _ENERGY, days, faster) for days in _EQUILIBRIUM_DAYS for faster in (1, 3)),
     *(("steepness", _STEEPNESS, days, 1) for days in _EQUILIBRIUM_DAYS),
 )

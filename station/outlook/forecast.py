@@ -111,13 +111,13 @@ def fit_series(days: np.ndarray, positions_m: np.ndarray, forcing: Forcing | Non
     chosen = np.linspace(0, len(days) - 1, min(len(days), _MOST_MEASURED_DAYS)).round().astype(int)
     days, positions_m = days[chosen], positions_m[chosen]
     design = regression.terms(days, forcing.past(days) if forcing else _no_series(days), days[-1])
-    ensembles: dict[str, regression.Members] = {SEASONAL_MEAN: regression.NO_WAVES}
-    if forcing:
-        ensembles[WAVES] = regression.WAVE_MEMBERS
     counts = _test_counts(days)
-    fits = regression.fit(days, positions_m, design, [*counts, len(days)], [*ensembles.values()])
+    seasonal, waves = regression.with_wander(days, positions_m, design, [*counts, len(days)])
+    fits = {SEASONAL_MEAN: seasonal}
+    if forcing:
+        fits[WAVES] = _ensemble(waves, days, positions_m, design)
     models, errors_m = {}, {}
-    for method, (*earlier, whole) in zip(ensembles, fits, strict=True):
+    for method, (*earlier, whole) in fits.items():
         models[method] = whole
         if earlier:
             errors_m[method], in_sigmas = _test(earlier, days, positions_m, design)
@@ -140,6 +140,29 @@ def pooled_skill(series: Sequence[Fitted]) -> Skill | None:
     }
     since = min(each.tested_since for each in tested)
     return Skill(since, rmse_m[_PLAIN_MEAN], rmse_m[SEASONAL_MEAN], rmse_m.get(WAVES))
+
+
+def _ensemble(
+    models: Sequence[Model], days: np.ndarray, positions_m: np.ndarray, design: np.ndarray
+) -> list[Model]:
+    """Each model joined by the plain ridge, whose weight the earlier models' tests decide."""
+    ridges = []
+    for model in models:
+        known = days <= model.day
+        mean = np.concatenate([(0, 0), regression.ridge(design[known], positions_m[known])])
+        # It starts where the other does, and its fast wander takes up the difference.
+        mean[1] = model.rows(days[known][-1:], design[known][-1:])[0] @ (model.mean - mean)
+        ridges.append(replace(model, mean=mean))
+    weight = 0.0
+    if len(models) > 1:
+        own, plain = (_rms(_test(m[:-1], days, positions_m, design)[0]) for m in (models, ridges))
+        weight = own**4 / (own**4 + plain**4 + 1e-30)
+    joined = []
+    for model, ridge in zip(models, ridges, strict=True):
+        apart = ridge.mean - model.mean
+        covariance = model.covariance + weight * (1 - weight) * np.outer(apart, apart)
+        joined.append(replace(model, mean=model.mean + weight * apart, covariance=covariance))
+    return joined
 
 
 def _test_counts(days: np.ndarray) -> list[int]:

@@ -1,4 +1,4 @@
-"""A position as a ridge regression on the waves, plus a slow and a fast wander.
+"""Two regressions of a position on the waves: a plain ridge, and one with a slow and a fast wander.
 
 The wanders are what the waves do not explain. Modelling them keeps a chance likeness between
 a wide decade and a calm one from being learnt, and lets a forecast begin from where the beach is.
@@ -13,25 +13,19 @@ from scipy.linalg import cholesky, solve_triangular
 
 from station.outlook.forcing import GROUPS, YEAR_DAYS, season
 
-Members = Sequence[Sequence[str]]
-
 # The memory of the slow and the fast wander.
-MEMORY_DAYS = np.array([3000.0, 60.0])
+MEMORY_DAYS = np.array([1500.0, 60.0])
 # Variances, in units of the fast wander's. Each record chooses among them by its likelihood.
-_SLOW, _NOISE, _TREND = (0.1, 1.5, 8.0), (0.15, 1.0, 5.0), (0.0, 3.0)
+_SLOW, _NOISE, _TREND = (0.05, 1.5, 8.0), (0.15, 1.0, 5.0), (0.0, 3.0)
+_LEVEL, _SEASON = 1e4, 0.15
+# Each group of wave series shares its variance out among them.
+_WAVES = {"smoothed": 1.3, "alongshore": 5.0, "rotation": 1.5, "energy": 1.0, "steepness": 0.3}
+# Weights are this root of the likelihood, since no choice is the true model.
+_LIKELIHOOD_ROOT = 3
 # A trend must be this much likelier than none, as a logarithm, to count as much.
 _DOUBT_OF_TREND = 2.0
-_WAVE_VARIANCE, _SEASON_VARIANCE, _LEVEL_VARIANCE = 3.0, 0.3, 1e4
-# The ensemble: the groups of wave series that each member may use.
-WAVE_MEMBERS = (
-    ("smoothed", "alongshore"),
-    ("smoothed", "energy", "alongshore"),
-    ("energy", "alongshore"),
-    ("energy", "steepness", "alongshore"),
-)
-NO_WAVES = ((),)
-# A member's weight is this root of its likelihood, since none of them is the true model.
-_MEMBER_ROOT = 3
+_PENALTIES = np.array([0.1, 1, 10, 30, 100, 300, 1e3, 1e4])
+_BLOCKS = 5
 
 
 @dataclass(frozen=True)
@@ -67,14 +61,38 @@ def terms(days: np.ndarray, series: np.ndarray, today: int) -> np.ndarray:
     return np.concatenate([np.broadcast_to(own, (*series.shape[:-1], 4)), series], axis=-1)
 
 
-def fit(
-    days: np.ndarray,
-    positions_m: np.ndarray,
-    design: np.ndarray,
-    counts: Sequence[int],
-    ensembles: Sequence[Members],
-) -> list[list[Model]]:
-    """For each ensemble, a model of the first `count` measured days, for each of `counts`."""
+def ridge(design: np.ndarray, positions_m: np.ndarray) -> np.ndarray:
+    """The coefficients of the season and the smoothed series alone; the others are zero.
+
+    The penalty is the one that best predicts each block of time from the other blocks.
+    """
+    used = np.concatenate([(False, False, True, True), np.isin(GROUPS, ("smoothed", "alongshore"))])
+    spread = design[:, used].std(axis=0)
+    spread[spread < 1e-9] = np.inf
+    columns = design[:, used] / spread
+
+    def solve(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        centre, level = columns[rows].mean(axis=0), positions_m[rows].mean()
+        own = columns[rows] - centre
+        sizes, axes = np.linalg.eigh(own.T @ own)
+        along = axes.T @ (own.T @ (positions_m[rows] - level))
+        slopes = axes @ (along[:, None] / (sizes[:, None] + _PENALTIES))
+        return level - centre @ slopes, slopes
+
+    every, misfit = np.arange(len(design)), np.zeros(len(_PENALTIES))
+    for block in np.array_split(every, _BLOCKS):
+        levels, slopes = solve(np.delete(every, block))
+        misfit += ((levels + columns[block] @ slopes - positions_m[block, None]) ** 2).sum(axis=0)
+    (levels, slopes), coefficients = solve(every), np.zeros(design.shape[1])
+    coefficients[0] = levels[misfit.argmin()]
+    coefficients[used] = slopes[:, misfit.argmin()] / spread
+    return coefficients
+
+
+def with_wander(
+    days: np.ndarray, positions_m: np.ndarray, design: np.ndarray, counts: Sequence[int]
+) -> tuple[list[Model], list[Model]]:
+    """Without the waves and with them: a model of the first so many days, for each of `counts`."""
     level_m = float(positions_m[: min(counts)].mean())
     alike = np.exp(-abs(days[:, None] - days) / MEMORY_DAYS[:, None, None])
     lasts = np.subtract(counts, 1)
@@ -91,37 +109,34 @@ def fit(
         moments.append([part.T @ part for part in parts])
         log_spreads.append(np.log(root.diagonal()).cumsum()[lasts])
     by_count = list(zip(counts, np.swapaxes(moments, 0, 1), np.transpose(log_spreads), strict=True))
-    return [
-        [_averaged(int(days[own[0] - 1]), level_m, variances, members, *own) for own in by_count]
-        for members in ensembles
-    ]
+    without, with_waves = (
+        [_averaged(int(days[own[0] - 1]), level_m, variances, priors, *own) for own in by_count]
+        for priors in (_priors(False), _priors(True))
+    )
+    return without, with_waves
 
 
-def _priors(members: Members) -> np.ndarray:
-    """The variance of each coefficient, by (member, trend, 1, term)."""
-    priors = []
-    for groups, trend in product(members, _TREND):
-        used = np.isin(GROUPS, groups)
-        waves = used * _WAVE_VARIANCE / max(used.sum(), 1)
-        priors.append([_LEVEL_VARIANCE, trend, _SEASON_VARIANCE, _SEASON_VARIANCE, *waves])
-    return np.maximum(priors, 1e-12).reshape(len(members), len(_TREND), 1, -1)
+def _priors(waves: bool) -> np.ndarray:
+    """The variance of each coefficient, by (choice of trend, 1, term)."""
+    series = [waves * _WAVES[group] / np.sum(group == GROUPS) for group in GROUPS]
+    priors = [[_LEVEL, trend, _SEASON, _SEASON, *series] for trend in _TREND]
+    return np.maximum(priors, 1e-12)[:, None]
 
 
 def _averaged(
     day: int,
     level_m: float,
     variances: np.ndarray,
-    members: Members,
+    priors: np.ndarray,
     count: int,
     moments: np.ndarray,
     log_spreads: np.ndarray,
 ) -> Model:
-    """The mixture of every member and every choice of variances, weighted by likelihood.
+    """The mixture of every choice of variances, weighted by likelihood.
 
     `moments` holds, for each choice, the products of the whitened wanders, terms and positions.
     """
     wander, term = slice(0, 2), slice(2, -1)
-    priors = _priors(members)
     precision = moments[:, term, term] + np.eye(priors.shape[-1]) / priors[..., None]
     doubt = np.linalg.inv(precision)
     coefficients = doubt @ moments[:, term, -1:]
@@ -129,12 +144,9 @@ def _averaged(
     scale_m2 = np.maximum(misfit, 1e-9) / max(count - 1, 1)
     complexity = np.linalg.slogdet(precision)[1] + np.log(priors).sum(axis=-1)
     likelihood = -log_spreads - (complexity + (count - 1) * np.log(scale_m2)) / 2
-    likelihood[:, 1] -= _DOUBT_OF_TREND
-    weights = np.exp(likelihood - likelihood.max(axis=(1, 2), keepdims=True))
-    weights /= weights.sum(axis=(1, 2), keepdims=True)
-    best = likelihood.max(axis=(1, 2), keepdims=True)
-    share = np.exp((best - best.max()) / _MEMBER_ROOT)
-    weights *= share / share.sum()
+    likelihood[1] -= _DOUBT_OF_TREND
+    weights = np.exp((likelihood - likelihood.max()) / _LIKELIHOOD_ROOT)
+    weights /= weights.sum()
     # The wanders are what the terms leave over, so they move against the coefficients.
     identity = np.broadcast_to(np.eye(priors.shape[-1]), moments[:, term, term].shape)
     through = np.concatenate([-moments[:, wander, term], identity], axis=1)
@@ -143,9 +155,9 @@ def _averaged(
     covariances = through @ doubt @ through.swapaxes(1, 2)
     covariances[..., wander, wander] += variances[:, :2, None] * np.eye(2)
     covariances[..., wander, wander] -= moments[:, wander, wander]
-    mean = np.tensordot(weights, means, 3)
+    mean = np.tensordot(weights, means, 2)
     apart = ((means - mean) * np.sqrt(weights)[..., None]).reshape(-1, len(mean))
-    covariance = np.tensordot(weights * scale_m2, covariances, 3) + apart.T @ apart
-    slow_m2, fast_m2, noise_m2 = (weights * scale_m2).sum(axis=(0, 1)) @ variances
+    covariance = np.tensordot(weights * scale_m2, covariances, 2) + apart.T @ apart
+    slow_m2, fast_m2, noise_m2 = (weights * scale_m2).sum(axis=0) @ variances
     mean[2] += level_m
     return Model(day, mean, covariance, np.array([slow_m2, fast_m2]), float(noise_m2))
