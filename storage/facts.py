@@ -8,6 +8,7 @@ from storage.database import Database, to_json
 _COORDINATES = (
     "transects WHERE start_x IS NOT NULL",
     "shorelines WHERE has_line AND NOT undone",
+    "back_of_beach WHERE lines != '[]'",
     *("calibrations", "control_points", "bed_surveys", "depth_maps", "wave_runs"),
 )
 

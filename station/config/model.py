@@ -13,6 +13,7 @@ from station.config.inbox import InboxConfig
 from station.config.morphology import MorphologyConfig
 from station.config.mosaic import IngestConfig, MosaicConfig
 from station.config.operations import AlertsConfig, RetentionConfig, ScheduleConfig, StormConfig
+from station.config.outlook import CitationConfig, ReportConfig, ZoneConfig
 from station.config.remote import RadarConfig, SatelliteConfig
 from station.config.runup import RunupConfig
 from station.config.section import Section
@@ -43,6 +44,9 @@ class StationConfig(Section):
     runup: RunupConfig = Field(default_factory=RunupConfig)
     radar: RadarConfig = Field(default_factory=RadarConfig)
     satellite: SatelliteConfig = Field(default_factory=SatelliteConfig)
+    zones: tuple[ZoneConfig, ...] = ()
+    report: ReportConfig | None = None
+    citation: CitationConfig = Field(default_factory=CitationConfig)
     dashboard: DashboardConfig = Field(default_factory=DashboardConfig)
 
     @property
@@ -84,6 +88,13 @@ class StationConfig(Section):
     def _lift_has_slope(self) -> Self:
         if self.tide.wave_lift != "none" and self.history.slope is None:
             raise ValueError("tide.wave_lift needs the beach's slope; add slope = 0.1 to [history]")
+        return self
+
+    @model_validator(mode="after")
+    def _zones_are_distinct(self) -> Self:
+        names = [zone.name.casefold() for zone in self.zones]
+        if twice := next((z.name for z in self.zones if names.count(z.name.casefold()) > 1), None):
+            raise ValueError(f"two zones are named {twice!r}; rename one")
         return self
 
     @model_validator(mode="after")

@@ -27,6 +27,7 @@ def describe(
             "correction": "position_m + (water_level_m - reference_level_m) / slope",
             "slopes": "; ".join(f"{basis} on {count}" for basis, count in bases.items()),
         }
+        about |= cited(station, title)
         if site.simulated:
             about["simulated"] = "yes: these are not measurements"
     filters = {
@@ -37,6 +38,20 @@ def describe(
         "qualities": ", ".join(selection.qualities),
     }
     return about | {f"selected_{name}": text for name, text in filters.items() if text}
+
+
+def cited(station: Station, title: str) -> dict[str, str]:
+    """What [citation] says of an export that holds `title`, under ACDD's names."""
+    citation = station.config.citation
+    named = {
+        "title": citation.title,
+        "summary": f"{title} at {station.config.site.name}" if citation.title else "",
+        "creator_name": citation.creator,
+        "institution": citation.institution,
+        "license": citation.licence,
+        "doi": citation.doi,
+    }
+    return {name: text for name, text in named.items() if text}
 
 
 def _software() -> str:

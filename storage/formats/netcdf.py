@@ -1,4 +1,4 @@
-"""What every NetCDF file that we write has in common: CF's global attributes and quality flags."""
+"""What every NetCDF file that we write has in common: its global attributes and quality flags."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,9 +10,9 @@ import numpy as np
 from storage.files import atomic_path
 from storage.formats.maps.crs import parse_crs
 from storage.quality import QUALITIES
-from storage.times import iso, now
+from storage.times import from_seconds, iso, now
 
-CONVENTIONS = "CF-1.10"
+CONVENTIONS = "CF-1.10, ACDD-1.3"
 TIME = {
     "standard_name": "time",
     "units": "seconds since 1970-01-01 00:00:00",
@@ -31,9 +31,28 @@ def create(
     stated = {name: value for name, value in about.items() if value != ""}
     with atomic_path(path) as partial, netCDF4.Dataset(partial, "w") as file:
         file.setncatts({"Conventions": CONVENTIONS, "title": title, **stated, "history": history})
+        file.setncatts(_discovery(title, stated))
         if crs:
             file.createVariable("crs", "i4").setncatts(parse_crs(crs).to_cf())
         yield file
+        time = file.variables.get("time")
+        if time is not None and time.size and getattr(time, "units", "") == TIME["units"]:
+            file.time_coverage_start = iso(from_seconds(float(time[:].min())))
+            file.time_coverage_end = iso(from_seconds(float(time[:].max())))
+
+
+def _discovery(title: str, about: Mapping[str, str | float]) -> dict[str, str | float]:
+    """The attributes by which ACDD lets a catalogue find and cite a file."""
+    found = {
+        "summary": about.get("summary", f"{title} at {about['site']}" if "site" in about else title),
+        "keywords": "coast, beach, shoreline, nearshore",
+        "date_created": about.get("created", iso(now())),
+    }
+    if "institution" in about:
+        found["creator_institution"] = about["institution"]
+    if doi := about.get("doi"):
+        found |= {"id": doi, "naming_authority": "org.doi", "references": f"https://doi.org/{doi}"}
+    return found
 
 
 def add_quality(file: Any, dimensions: tuple[str, ...], name: str = "quality") -> Any:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from station.config.editor import entries
 from station.folder import Station
 from station.jobs.calibrate.picks import store_points
 from station.jobs.coastsnap.config import differences, prepare_station
@@ -113,9 +114,21 @@ def _take_transects(station: Station, site: Site, report: SiteReport, path: Path
     found, known = read_transects(path, station.crs, options=options), transects.load(station.db)
     if not known:
         report.added["transect"] = transects.save(station.db, found)
+        _take_zone(station, site, [transect.name for transect in found], report)
         report.warnings += [f"{path.name}: {text}" for text in options.reading.warnings]
     elif not {(t.start, t.end) for t in found} <= {(t.start, t.end) for t in known}:
         report.leave(path, "the station's transects differ; `import transects` would take these")
+
+
+def _take_zone(station: Station, site: Site, names: list[str], report: SiteReport) -> None:
+    """The transects that the toolbox averages for its beach width."""
+    averaged = [names[number - 1] for number in site.averaged_transects if number <= len(names)]
+    if beyond := len(site.averaged_transects) - len(averaged):
+        report.not_used.append(f"{beyond} of the averaging region's transects: the file lacks them")
+    if averaged and not station.config.zones:
+        with station.editing() as document:
+            entries(document, "zones").append({"name": "Averaging region", "transects": averaged})
+        report.added["zone"] = 1
 
 
 def _take_shorelines(station: Station, site: Site, report: SiteReport, progress: Progress) -> None:

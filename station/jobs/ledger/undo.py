@@ -16,6 +16,7 @@ from storage.file_moves import finish_moves
 from storage.ledger import Entry, Key
 
 _ON_THE_MAP = {"transects", "shorelines", "calibrations", "control_points", "bed_surveys"}
+_ON_THE_MAP |= {"back_of_beach"}
 
 
 def undo(station: Station, entry_id: int | None = None, progress: Progress = no_progress) -> Entry:

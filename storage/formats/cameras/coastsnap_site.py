@@ -1,6 +1,7 @@
 """A CoastSnap site: its sheet of the workbook, and where the toolbox keeps its files."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -15,7 +16,7 @@ Rows = Sequence[Sequence[str]]
 Point = tuple[float, float, float]
 
 _AXES = ("Eastings", "Northings", "Elevation")
-_UNUSED = ("Transect averaging region", "GCP combo")
+_REGION = "Transect averaging region"
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Site:
     datum: str
     tide_file: str
     transect_file: str
+    averaged_transects: tuple[int, ...]
     control_points: tuple[tuple[str, Point], ...]
     listed: tuple[Listed, ...]
     skipped: tuple[str, ...]
@@ -133,8 +135,10 @@ def _site(sheet: _Sheet, root: Path, database: Rows) -> Site:
     if slope is not None and not 0 < slope <= 1:
         skipped.append(f"the beach slope {slope:g}: it is not rise over run, so it is estimated")
         slope = None
-    if unused := [f"{label} {sheet.text(label)}" for label in _UNUSED if sheet.text(label)]:
-        skipped.append(f"{' and '.join(unused)}: every transect and every picked point is used")
+    if combination := sheet.text("GCP combo"):
+        skipped.append(f"GCP combo {combination}: every picked point is used")
+    if not (region := _indices(sheet.text(_REGION))) and sheet.text(_REGION):
+        skipped.append(f"{_REGION} {sheet.text(_REGION)}: it is not like [1 2 5:9]")
     x0, x1 = sorted(sheet.number(f"Xlimit {side}") for side in ("left", "right"))
     y0, y1 = sorted(sheet.number(f"Ylimit {side}") for side in ("lower", "upper"))
     return Site(
@@ -151,10 +155,22 @@ def _site(sheet: _Sheet, root: Path, database: Rows) -> Site:
         sheet.text("Tide datum"),
         PureWindowsPath(sheet.text("Tide file")).name,
         PureWindowsPath(sheet.text("Transect file")).name,
+        region,
         points,
         _listed(database, sheet),
         tuple(skipped),
     )
+
+
+def _indices(text: str) -> tuple[int, ...]:
+    """MATLAB's, which count from 1, as in "[1 2 5:9]" or "1:2:9". Empty if it is anything else."""
+    found: list[int] = []
+    for part in re.split(r"[\s,;]+", re.sub(r"\s*:\s*", ":", text.strip("[] "))):
+        if not re.fullmatch(r"[1-9]\d{0,4}(:[1-9]\d{0,4}){0,2}", part):
+            return ()
+        numbers = [int(each) for each in part.split(":")]
+        found += range(numbers[0], numbers[-1] + 1, numbers[1] if len(numbers) == 3 else 1)
+    return tuple(sorted(set(found)))
 
 
 def _control_points(sheet: _Sheet) -> tuple[tuple[tuple[str, Point], ...], list[str]]:
