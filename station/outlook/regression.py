@@ -16,14 +16,14 @@ from station.outlook.forcing import GROUPS, YEAR_DAYS, season
 # The memory of the slow and the fast wander.
 MEMORY_DAYS = np.array([1500.0, 60.0])
 # Variances, in units of the fast wander's. Each record chooses among them by its likelihood.
-_SLOW, _NOISE, _TREND = (0.05, 1.5, 8.0), (0.15, 1.0, 5.0), (0.0, 3.0)
-_LEVEL, _SEASON = 1e4, 0.15
+_SLOW, _NOISE = (0.05, 1.5, 8.0), (0.15, 1.0, 5.0)
+_TREND, _SEASON, _LEVEL = (0.0, 200.0), (0.15, 10.0), 1e4
 # Each group of wave series shares its variance out among them.
 _WAVES = {"smoothed": 1.3, "alongshore": 5.0, "rotation": 1.5, "energy": 1.0, "steepness": 0.3}
 # Weights are this root of the likelihood, since no choice is the true model.
-_LIKELIHOOD_ROOT = 3
-# A trend must be this much likelier than none, as a logarithm, to count as much.
-_DOUBT_OF_TREND = 2.0
+_LIKELIHOOD_ROOT = 1.5
+# A wander is easily taken for a trend, and a false trend spoils a forecast more each year.
+_ODDS_OF_TREND = 0.05
 _PENALTIES = np.array([0.1, 1, 10, 30, 100, 300, 1e3, 1e4])
 _BLOCKS = 5
 
@@ -117,9 +117,9 @@ def with_wander(
 
 
 def _priors(waves: bool) -> np.ndarray:
-    """The variance of each coefficient, by (choice of trend, 1, term)."""
+    """The variance of each coefficient, by (choice of trend and season, 1, term)."""
     series = [waves * _WAVES[group] / np.sum(group == GROUPS) for group in GROUPS]
-    priors = [[_LEVEL, trend, _SEASON, _SEASON, *series] for trend in _TREND]
+    priors = [[_LEVEL, trend, own, own, *series] for trend, own in product(_TREND, _SEASON)]
     return np.maximum(priors, 1e-12)[:, None]
 
 
@@ -144,8 +144,8 @@ def _averaged(
     scale_m2 = np.maximum(misfit, 1e-9) / max(count - 1, 1)
     complexity = np.linalg.slogdet(precision)[1] + np.log(priors).sum(axis=-1)
     likelihood = -log_spreads - (complexity + (count - 1) * np.log(scale_m2)) / 2
-    likelihood[1] -= _DOUBT_OF_TREND
     weights = np.exp((likelihood - likelihood.max()) / _LIKELIHOOD_ROOT)
+    weights[priors[:, 0, 1] > 1] *= _ODDS_OF_TREND
     weights /= weights.sum()
     # The wanders are what the terms leave over, so they move against the coefficients.
     identity = np.broadcast_to(np.eye(priors.shape[-1]), moments[:, term, term].shape)

@@ -44,7 +44,9 @@ def create(
 def _discovery(title: str, about: Mapping[str, str | float]) -> dict[str, str | float]:
     """The attributes by which ACDD lets a catalogue find and cite a file."""
     found = {
-        "summary": about.get("summary", f"{title} at {about['site']}" if "site" in about else title),
+        "summary": about.get(
+            "summary", f"{title} at {about['site']}" if "site" in about else title
+        ),
         "keywords": "coast, beach, shoreline, nearshore",
         "date_created": about.get("created", iso(now())),
     }

@@ -28,7 +28,7 @@ def complaints(path):
     suite = CheckSuite()
     suite.load_all_available_checkers()
     with netCDF4.Dataset(path) as file:
-        name = file.Conventions.replace("CF-", "cf:")
+        name = file.Conventions.split(",")[0].replace("CF-", "cf:")
         results, crashes = suite.run_all(file, [name], skip_checks=[])[name]
     assert not crashes
     failed = (r for r in results if r.weight >= 2 and not passed(r.value))

@@ -7,6 +7,7 @@ from station.folder import Station
 from station.jobs.parallel import run_tasks
 from station.jobs.process.mosaic import RoundInput, RoundReader, render
 from station.jobs.progress import Progress, no_progress
+from station.jobs.provenance import cited
 from storage import images, mosaics
 from storage.errors import InputError
 from storage.formats.maps.geotiff import write_geotiff
@@ -28,6 +29,7 @@ def export_mosaics(
     if not rounds:
         raise InputError("no round has been processed in that time; run `strandline process`")
     root, crs, site = station.root, station.crs, station.config.site
+    citation = cited(station, "Plan-view mosaic")
 
     def export(source: RoundInput) -> Path | str:
         rendering = render(root, source)
@@ -40,6 +42,7 @@ def export_mosaics(
             "kind": "timex" if rendering.averaged else "snap",
             "water_levels_m": ", ".join(f"{v.preset}: {v.level_m}" for v in rendering.used),
         }
+        tags |= citation
         matrix = source.grid.cell_matrix
         write_geotiff(path, rendering.image, matrix, crs, valid=rendering.layout.seen, tags=tags)
         return path

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from station.folder import Station
+from station.jobs.provenance import cited
 from station.shoreline.detector.fields import runs
 from station.waves.summary import KEYS, wave_height_m
 from storage import depths, wave_runs
@@ -54,7 +55,8 @@ def _ambiguous(run: WaveRun) -> int | None:
 def export_seas(
     station: Station, path: Path, span: Span = ALL_TIME, source: str | None = None
 ) -> int:
-    return write_table(path, COLUMNS, run_rows(station, _runs(station, span, source)))
+    rows = run_rows(station, _runs(station, span, source))
+    return write_table(path, COLUMNS, rows, cited(station, "Sea states"))
 
 
 def export_maps(
@@ -65,7 +67,8 @@ def export_maps(
     for run in _runs(station, span, source):
         stem = f"{compact(run.time)}-{run.source}-{safe_name(run.name)}"
         if maps := run_maps(station, run):
-            write_raster(folder / f"{stem}{suffix}", maps, {"time": iso(run.time)})
+            tags = {"time": iso(run.time), **cited(station, "Depth and current maps")}
+            write_raster(folder / f"{stem}{suffix}", maps, tags)
             written += 1
         for kind, parts in run_lines(station, run).items():
             if kind != "shoreline":

@@ -9,6 +9,7 @@ import numpy as np
 
 from station.folder import Station
 from station.jobs.intake import at_site, writing
+from station.jobs.provenance import cited
 from station.jobs.water import tide_record
 from station.waves.bed import BedEstimate, merge
 from storage import archive, depths, ledger
@@ -106,7 +107,7 @@ def export_bed(
         )
     datum = station.config.site.vertical_datum
     tags = {"time": iso(bed.time), "source": source or "all", "vertical_datum": datum}
-    write_raster(path, bed.raster, tags)
+    write_raster(path, bed.raster, tags | cited(station, "Merged bed"))
     return bed
 
 
