@@ -12,7 +12,7 @@ from station.config.camera import PresetConfig
 from station.config.loader import config_text, parse_config
 from station.config.model import StationConfig
 from storage import archive
-from storage.backups import ReadOnlyDatabase
+from storage.backups import ReadOnlyDatabase, require_restored
 from storage.database import Database
 from storage.errors import InputError, StrandlineError
 from storage.file_moves import finish_moves
@@ -53,7 +53,7 @@ class Station:
 
     Raises:
         InputError: station.toml is missing or wrong, or the format is a newer release's.
-        StrandlineError: station.db is damaged or lost.
+        StrandlineError: station.db is damaged or lost, or a restore is unfinished.
 
     Example:
         >>> with Station("my-station") as station:
@@ -73,6 +73,7 @@ class Station:
         self.config_path = Path(root) / CONFIG_NAME
         self.config_error: InputError | None = None
         self._read_only = read_only
+        require_restored(self.root)
         valid = memory.recall(self.root)
         try:
             text = config_text(self.config_path)
@@ -91,6 +92,7 @@ class Station:
             parse_config(text, self.config_path, check_crs),
             self.root / DATABASE_NAME,
         )
+        self.config_text = text
         there = path.exists() and path.stat().st_size > 0
         if not there and (self._read_only or archive.holds_originals(self.root)):
             raise LostDatabase(self.root)

@@ -8,6 +8,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from station.config.cron import cron_trigger
 from station.config.operations import ScheduleConfig
+from station.daylight import sun_height_deg
 from storage.times import parse_zone
 
 _SECOND = timedelta(seconds=1)
@@ -53,13 +54,8 @@ class Timetable:
     def in_daylight(self, due: datetime) -> bool:
         if self._place is None or self._config.min_sun_deg <= -90:
             return True
-        from astral import Observer
-        from astral.sun import elevation
-
         ends = (due, due + timedelta(seconds=self._round_s))
-        return all(
-            elevation(Observer(*self._place), end) >= self._config.min_sun_deg for end in ends
-        )
+        return all(sun_height_deg(self._place, end) >= self._config.min_sun_deg for end in ends)
 
     def next_round(self, after: datetime) -> datetime | None:
         """None if there is none in the next 5,000 slots, as in a polar night."""

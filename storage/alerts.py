@@ -21,17 +21,17 @@ class Alert:
 
 
 def reconcile(db: Database, troubles: Mapping[str, str], now: datetime) -> None:
-    """Raise an alert for each new kind of trouble, and clear those that are over."""
-    if troubles.keys() == {alert.kind for alert in active(db)}:
+    """Raise an alert for each new kind of trouble, reword those that go on, and clear the rest."""
+    known = {alert.kind: alert.message for alert in active(db)}
+    if troubles == known:
         return
     with db.transaction():
-        for alert in active(db):
-            if alert.kind not in troubles:
-                db.execute(
-                    "UPDATE alerts SET cleared = ? WHERE id = ?", (to_seconds(now), alert.id)
-                )
+        for kind in known.keys() - troubles.keys():
+            sql = "UPDATE alerts SET cleared = ? WHERE kind = ? AND cleared IS NULL"
+            db.execute(sql, (to_seconds(now), kind))
         for kind, message in troubles.items():
-            sql = "INSERT OR IGNORE INTO alerts (kind, message, raised) VALUES (?, ?, ?)"
+            sql = """INSERT INTO alerts (kind, message, raised) VALUES (?, ?, ?)
+                     ON CONFLICT (kind) WHERE cleared IS NULL DO UPDATE SET message = ?2"""
             db.execute(sql, (kind, message, to_seconds(now)))
 
 

@@ -48,5 +48,11 @@ def disk_usage(root: Path) -> DiskUsage:
     return DiskUsage(usage.total, usage.free)
 
 
+def has_room(root: Path, reserve_gb: float) -> bool:
+    """Whether more is free than the reserve, which is at most a tenth of the disk."""
+    disk = disk_usage(root)
+    return disk.free > min(reserve_gb * 1e9, disk.total / 10)
+
+
 def holds_originals(root: Path) -> bool:
     return any(path.is_file() for path in (root / ARCHIVE).glob("[0-9][0-9][0-9][0-9]/*/*/[!.]*"))

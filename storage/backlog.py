@@ -46,6 +46,11 @@ def latest_gaps(db: Database, limit: int) -> list[tuple[int, str]]:
     return [(second, reason) for second, reason in db.rows(sql, (limit,))]
 
 
+def last_camera_position(db: Database) -> int | None:
+    sql = "SELECT time FROM shorelines WHERE source = 'camera' AND in_force AND found"
+    return db.value(f"{sql} ORDER BY time DESC LIMIT 1")
+
+
 def last_needing_tide(db: Database) -> int | None:
     """The Unix time of the latest view, or of a later line that takes its level from the record."""
     sql = """SELECT max(time) FROM (SELECT max(time) AS time FROM views UNION ALL SELECT * FROM (

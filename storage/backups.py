@@ -12,6 +12,7 @@ from storage.errors import StrandlineError
 from storage.times import ALL_TIME
 
 MARK = ".strandline-backup"
+RESTORING = ".restoring"
 
 _IMAGES = "SELECT sha256 FROM images UNION SELECT sha256 FROM withdrawn_files"
 # What nothing takes out of a station.
@@ -62,6 +63,20 @@ class ReadOnlyDatabase(Database):
     def close(self) -> None:
         super().close()
         self._stack.close()
+
+
+def require_restored(root: Path) -> None:
+    if (root / RESTORING).exists():
+        raise StrandlineError(
+            f"{root} is only half restored; run `strandline restore` on it again, which goes on "
+            "from where it stopped"
+        )
+
+
+def is_damage(error: BaseException) -> bool:
+    """Whether SQLite found a file corrupt, as against one that it could not get at."""
+    name = getattr(error.__cause__ or error, "sqlite_errorname", "")
+    return name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
 
 
 def copy_database(db: Database, target: Path) -> None:

@@ -22,15 +22,33 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 
 
 class Database:
-    """One connection to a station's database, for one thread. It is created on first use."""
+    """One connection to a station's database, for one thread. It is created on first use.
+
+    Sharing it takes a little room on the disk. With none, it is `cramped`: it still opens, so
+    that room can be made, but other connections wait until it is closed.
+    """
+
+    cramped = False
 
     def __init__(self, path: Path, migrations: Path = MIGRATIONS) -> None:
         self.path = path
-        self.connection = sqlite3.connect(path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
         try:
+            self._connect(migrations)
+        except sqlite3.OperationalError as error:
+            if not lacks_room(error):
+                raise
+            self.cramped = True
+            self.__dict__.pop("utils", None)
+            self._connect(migrations)
+
+    def _connect(self, migrations: Path) -> None:
+        self.connection = sqlite3.connect(self.path, timeout=BUSY_TIMEOUT_S, isolation_level=None)
+        try:
+            if self.cramped:
+                self.execute("PRAGMA locking_mode = EXCLUSIVE")
             self._prepare(sorted(migrations.glob("[0-9]" * 4)))
         except BaseException:
-            self.close()
+            self.connection.close()
             raise
 
     @cached_property
@@ -138,6 +156,17 @@ class Database:
                 for script in sorted(step.glob("*.sql")):
                     self.utils.executescript(script.read_text(encoding="utf-8"))
                 self.execute(f"PRAGMA user_version = {int(step.name)}")
+
+
+def lacks_room(error: BaseException) -> bool:
+    """Whether SQLite failed to make a file longer, as on a full disk or over a quota."""
+    name = getattr(error, "sqlite_errorname", "")
+    return name in (
+        "SQLITE_FULL",
+        "SQLITE_IOERR_SHMSIZE",
+        "SQLITE_IOERR_SHMOPEN",
+        "SQLITE_IOERR_WRITE",
+    )
 
 
 def to_json(value: Any) -> str:

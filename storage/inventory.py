@@ -43,14 +43,35 @@ def kept_files(db: Database) -> Iterator[KeptFile]:
 def droppable_images(
     db: Database, kinds: Sequence[str], before: datetime, limit: int
 ) -> list[tuple[int, str]]:
-    """Ids and paths, oldest first, of processed originals that no pose is measured from."""
+    """Ids and paths, oldest first, of processed originals that no pose is measured from.
+
+    A view that a mended set-up could still measure does not count as processed.
+    """
     sql = f"""SELECT i.id, i.path FROM views v JOIN images i ON i.view_id = v.id
               JOIN mosaics m ON m.round_id = v.round_id
               JOIN mosaic_views used ON used.view_id = v.id AND used.calibration_id IS NOT NULL
               WHERE v.time < ? AND i.kind IN ({",".join("?" * len(kinds))}) AND {_KEPT}
               AND i.path NOT IN (SELECT reference_path FROM poses WHERE reference_path IS NOT NULL)
+              AND v.round_id NOT IN (SELECT round_id FROM unchecked_rounds)
+              AND substr(used.reason, 1, instr(used.reason, ':') - 1)
+                  NOT IN ('misses_grid', 'wrong_size', 'pose_rejected', 'unposed')
               ORDER BY v.time LIMIT ?"""
     return [(row[0], row[1]) for row in db.rows(sql, (to_seconds(before), *kinds, limit))]
+
+
+def mosaic_rounds(db: Database) -> dict[str, int]:
+    """The id of each mosaic's round, by the mosaic's path."""
+    return dict(db.connection.execute("SELECT path, round_id FROM mosaics WHERE path NOT NULL"))
+
+
+def bytes_taken(db: Database, span: Span) -> int:
+    """The size of the originals of the views in a span."""
+    each = (
+        f"(SELECT total(bytes) FROM views v CROSS JOIN {table} ON view_id = v.id "
+        "WHERE v.time BETWEEN ?1 AND ?2)"
+        for table in ("images", "sequences", "stacks")
+    )
+    return int(db.value(f"SELECT {' + '.join(each)}", span.seconds))
 
 
 def mark_dropped(db: Database, image_id: int) -> None:

@@ -1,6 +1,7 @@
 """What each preset has seen: its images, any repeats, and what each round got of it."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 
 from storage import facts
 from storage.database import Database
@@ -36,10 +37,8 @@ def first_image(db: Database, preset: str) -> int | None:
     return db.value("SELECT min(time) FROM views WHERE preset = ?", (preset,))
 
 
-def last_image(db: Database, preset: str | None = None) -> int | None:
-    """The Unix time of a preset's latest view, or of the station's."""
-    if preset is None:
-        return db.value("SELECT max(time) FROM views")
+def last_image(db: Database, preset: str) -> int | None:
+    """The Unix time of a preset's latest view."""
     return db.value("SELECT max(time) FROM views WHERE preset = ?", (preset,))
 
 
@@ -63,6 +62,13 @@ def last_outcome(db: Database, preset: str, outcome: str) -> int | None:
     return db.value(sql, (preset, outcome))
 
 
+def outcomes_until(db: Database, preset: str, last: int, limit: int) -> list[str]:
+    """Those of the preset's latest rounds up to a Unix time."""
+    sql = """SELECT outcome FROM view_outcomes WHERE preset = ? AND time <= ?
+             ORDER BY time DESC LIMIT ?"""
+    return [outcome for (outcome,) in db.rows(sql, (preset, last, limit))]
+
+
 def outcomes(
     db: Database, preset: str, after: int | None = None, newest_first: bool = True
 ) -> Iterator[tuple[int, str]]:
@@ -71,4 +77,7 @@ def outcomes(
     sql = (
         f"SELECT time, outcome FROM view_outcomes WHERE preset = ? AND time > ? ORDER BY 1 {order}"
     )
-    return db.connection.execute(sql, (preset, -(2**62) if after is None else after))
+    rows = db.connection.execute(sql, (preset, -(2**62) if after is None else after))
+    # A cursor that is left open holds its snapshot, and the next write would be refused.
+    with closing(rows):
+        yield from rows

@@ -314,8 +314,11 @@ def add_event_command(
         str | None, _time("--end", "When the event ended; by default the same as --start.")
     ] = None,
     note: Note = "",
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Change the event that has this name already.")
+    ] = False,
 ) -> None:
-    """Add an event, or change the one of that name.
+    """Add an event, or with --replace change the one of that name.
 
     Example: strandline event add Gaemi --start 2024-07-24 --end 2024-07-26
     """
@@ -326,7 +329,7 @@ def add_event_command(
     zone = station.config.site.timezone
     first, last = local_time(start, "--start", zone, 0), local_time(end or start, "--end", zone, 1)
     assert first and last
-    add_event(station, Event(name, first, last, note))
+    add_event(station, Event(name, first, last, note), replace)
     say(f"Stored {name}, from {iso(first)} to {iso(last)}.")
 
 
@@ -355,4 +358,4 @@ def remove_event_command(context: typer.Context, name: EventName) -> None:
     from station.jobs.history.change import remove_event
 
     remove_event(common.open_station(context), name)
-    say(f"Removed {name}.")
+    say(f"Removed {name}. `strandline undo` brings it back.")

@@ -28,6 +28,9 @@ def backup(
             help="The folder to copy to: empty, or an earlier backup of this station.",
         ),
     ],
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Do not read the earlier copies to find damaged ones.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Copy the station to another folder, even while it runs.
@@ -37,11 +40,16 @@ def backup(
     from station.jobs.maintenance.backup import backup as copy
 
     with common.progress_bars() as progress:
-        report = copy(common.open_station(context), folder, progress)
+        report = copy(common.open_station(context), folder, progress, quick)
     if as_json:
         common.print_json(report)
     else:
         say(f"Copied the database and {counted(report.copied, 'file')} to {report.folder}.")
+    if report.mended:
+        warn(
+            f"{counted(len(report.mended), 'file')} in the backup had been damaged, and "
+            "the station's replaced them; that disk may be failing"
+        )
     if report.unsound:
         raise StrandlineError(
             f"{counted(len(report.unsound), 'original')} could not be copied, being missing or "
@@ -89,9 +97,10 @@ def prune(context: typer.Context, as_json: AsJson = False) -> None:
     Example: strandline prune
     """
     from station.jobs.clock_check import time_for_ages
+    from station.jobs.maintenance.disk import open_even_if_full
     from station.jobs.maintenance.retention import apply_retention
 
-    station = common.open_station(context)
+    station = context.with_resource(open_even_if_full(common.station_folder(context), False))
     ages = station.config.retention
     if (ages.sequence_days or ages.derived_days or ages.original_days) and (
         reason := time_for_ages(station)[1]

@@ -13,6 +13,7 @@ from storage.times import iso, now
 
 if TYPE_CHECKING:
     from station.jobs.scheduler.health import Health
+    from station.jobs.scheduler.view_health import ViewHealth
 
 Hours = Annotated[
     float | None, typer.Option(min=0, max=1e6, help="Return to normal after this many hours.")
@@ -95,10 +96,14 @@ def run(context: typer.Context) -> None:
     from station.jobs.scheduler import service
 
     stop = service.stop_signal()
+    from station.clock import Clock
     from station.jobs.scheduler.run import Scheduler
+    from station.jobs.scheduler.start import wait_for_room
 
-    with service.logging_to(common.open_station(context, remembered=True).root):
-        Scheduler(common.station_folder(context), stop.is_set).run()
+    folder = common.station_folder(context)
+    if wait_for_room(folder, stop.is_set, Clock()):
+        with service.logging_to(folder):
+            Scheduler(folder, stop.is_set).run()
 
 
 @app.command()
@@ -118,10 +123,11 @@ def status(
 
     Example: strandline status --notify
     """
+    from station.jobs.maintenance.disk import open_even_if_full
     from station.jobs.scheduler.health import health
 
     try:
-        station = common.open_station(context, check_crs=False, remembered=True)
+        station = context.with_resource(open_even_if_full(common.station_folder(context)))
     except StrandlineError as error:
         if notify and not isinstance(error, InputError):
             from station.jobs.scheduler.alerts import tell_of_lost_database
@@ -232,6 +238,10 @@ def _ending(start: datetime, until: str | None, hours: float | None) -> datetime
     return common.parse_time(until, "--until") if hours is None else start + timedelta(hours=hours)
 
 
+def _view_state(view: "ViewHealth") -> str:
+    return f"{view.preset} {view.state}" + f" ({view.reason})" * bool(view.reason)
+
+
 def _lines(report: "Health") -> list[str]:
     def when(time: datetime | None) -> str:
         return iso(time) if time else "none"
@@ -247,6 +257,7 @@ def _lines(report: "Health") -> list[str]:
         f"Storm mode: {'on' if report.storm.active else 'off'} ({report.storm.reason})",
         f"Archive:    {counted(held.rounds, 'round')}, {held.unprocessed_rounds:,} to process",
         f"Shoreline:  {when(held.last_shoreline)}",
+        f"Views:      {', '.join(map(_view_state, report.views)) or 'none'}",
         f"Disk:       {report.free_gb:.1f} GB free",
         *(f"Problem:    {text}" for text in report.problems.values()),
         *(f"Warning:    {text}" for text in report.warnings),

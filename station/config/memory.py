@@ -7,18 +7,20 @@ from pathlib import Path
 from storage.files import atomic_path
 
 NAME = ".station.last-valid.toml"
+# A valid one may still have a schedule that cannot be kept.
+LAST_RUN = ".station.last-run.toml"
 
 
-def recall(root: Path) -> str | None:
+def recall(root: Path, name: str = NAME) -> str | None:
     try:
-        return (root / NAME).read_bytes().decode()
+        return (root / name).read_bytes().decode()
     except (OSError, UnicodeError):
         return None
 
 
-def remember(config_path: Path, text: str) -> None:
+def remember(config_path: Path, text: str, name: str = NAME) -> None:
     """A full or read-only disk does not stop the command that read the config."""
-    with suppress(OSError), atomic_path(config_path.with_name(NAME)) as partial:
+    with suppress(OSError), atomic_path(config_path.with_name(name)) as partial:
         # It may hold a password, so it is as private as the config, and has its owner.
         own = config_path.stat()
         partial.touch()

@@ -185,12 +185,6 @@ def _write_pictures(station: Station, take: Take) -> StoredView:
     return StoredView(exposure, written, take.sequence, take.warnings, scenes=scenes)
 
 
-def room_for_sequences(station: Station) -> bool:
-    """Whether the disk has more free than what is kept back for the rounds' own pictures."""
-    disk = archive.disk_usage(station.root)
-    return disk.free > min(station.config.retention.reserve_gb * 1e9, disk.total / 10)
-
-
 def times_in_use(station: Station, preset: str, around: datetime) -> set[int]:
     """The Unix seconds of the preset's views within an hour."""
     span = Span(around - timedelta(hours=1), around + timedelta(hours=1))
@@ -233,7 +227,7 @@ def _require_coverage(station: Station, offsets_s: list[float]) -> None:
 
 
 class _Keeper:
-    """Streams a view's frames to its sequence file. If the disk fails, only that is given up."""
+    """Streams a view's frames to its sequence file. If the disk fills, only that is given up."""
 
     def __init__(self, station: Station, preset: str, time: datetime, wanted: bool) -> None:
         self.warnings: list[str] = []
@@ -242,13 +236,14 @@ class _Keeper:
         self._path = station.root / self._name
         self._files = ExitStack()
         self._writer: Any = None
-        self._station, self._full = station, False
+        self._root, self._reserve_gb = station.root, station.config.retention.reserve_gb
+        self._full = False
 
     def add(self, frame: Frame) -> None:
         if not self._wanted or self._full:
             return
         try:
-            if not room_for_sequences(self._station):
+            if not archive.has_room(self._root, self._reserve_gb):
                 self._full, self._wanted = True, self._writer is not None
                 fate = "cut short" if self._wanted else "not kept"
                 self.warnings.append(f"the sequence of {self._preset} was {fate}: the disk is full")

@@ -1,11 +1,12 @@
 """Cameras that have stopped giving pictures while others go on."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
 from station.folder import Station
-from storage import images, jobs
-from storage.times import iso
+from storage import images, jobs, sight
+from storage.times import from_seconds, iso
 
 
 def cameras_down(station: Station, time: datetime) -> dict[str, str]:
@@ -27,7 +28,13 @@ def cameras_down(station: Station, time: datetime) -> dict[str, str]:
             kind = f"camera_down:{preset.name}" if preset.video else "camera_down"
             lost.setdefault(kind, []).append(preset.name)
     return {
-        kind: f"no image of {', '.join(names)} since {iso(rounds[-1].due)} or before "
+        kind: f"no image of {', '.join(names)} {since_last_image(station, names)} "
         f"({rounds[0].reason})"
         for kind, names in lost.items()
     }
+
+
+def since_last_image(station: Station, presets: Sequence[str]) -> str:
+    """Such as "since 2024-06-01T10:00:00Z", or "yet" if these presets never had one."""
+    times = [last for name in presets if (last := sight.last_image(station.db, name)) is not None]
+    return f"since {iso(from_seconds(max(times)))}" if times else "yet"

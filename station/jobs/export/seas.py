@@ -44,12 +44,7 @@ def _ambiguous(run: WaveRun) -> int | None:
     """1 if the waves may come from the opposite direction. Motion leaves no such doubt."""
     if run.summary.get("peak_direction_deg") is None:
         return None
-    if run.source != "satellite":
-        return 0
-    # Format 1 kept no such flag, and only the bands' lag vouches for its directions.
-    return int(
-        run.summary.get("direction_ambiguous", run.summary.get("period_basis") != "time_lag")
-    )
+    return int(bool(run.summary.get("direction_ambiguous")))
 
 
 def export_seas(

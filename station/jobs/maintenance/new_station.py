@@ -6,6 +6,7 @@ from pathlib import Path
 from station import coordinate_system, vertical_datum
 from station.config.loader import load_config, parse_config
 from station.folder import CONFIG_NAME, Station
+from storage.backups import require_restored
 from storage.errors import InputError
 from storage.files import write_text
 from storage.formats.maps.map_scale import scale_fault
@@ -57,7 +58,7 @@ timezone = {timezone}  # of the schedule and the dashboard; stored times are UTC
 # heartbeat = "${{STRANDLINE_HEARTBEAT}}"  # a dead-man service's address
 
 # [retention]
-# min_free_gb = 5
+# min_free_gb = 5  # below this, files that can be made again are deleted
 
 # One entry per view. `strandline camera save NAME` adds the camera's present aim.
 # [[presets]]
@@ -78,6 +79,7 @@ def found_station(
 ) -> Path:
     """Write station.toml, named after its folder by default, and return its path."""
     path = folder / CONFIG_NAME
+    require_restored(folder)
     if path.exists():
         raise InputError(
             "it exists already; edit it, name another folder with -C, or fill in its grid and "

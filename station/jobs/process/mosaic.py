@@ -11,6 +11,7 @@ import numpy as np
 from calibration.camera import Camera
 from calibration.grid import Grid
 from station.config.mosaic import MosaicConfig
+from station.daylight import sun_height_deg
 from station.folder import Station
 from station.imaging import quality
 from station.imaging.antialias import average_to_cells
@@ -30,6 +31,10 @@ from storage.mosaics import MosaicView
 # Raise it when the quality gate, the rectification or the blend would give another result.
 VERSION = 1
 
+# With the sun this high, no weather makes a picture black.
+_DAY_DEG = 5
+_DARK = "dark: the picture is black though the sun is up; check the camera and its clock"
+
 
 @dataclass(frozen=True)
 class ViewInput:
@@ -47,6 +52,7 @@ class ViewInput:
     pose_uncertainty_deg: float = 0.0
     reference_path: str | None = None
     confirmed: bool = True
+    sun_up: bool = False
 
     def left_out(self, reason: str) -> "ViewInput":
         return replace(self, record=replace(self.record, reason=reason))
@@ -109,9 +115,11 @@ class RoundReader:
         camera = posed_camera(version, pose, view.main_image, handheld)
         if isinstance(camera, str):
             return result.left_out(camera)
+        place = self._station.place
         return replace(
             result,
             camera=camera,
+            sun_up=bool(place and sun_height_deg(place, exposure.time) > _DAY_DEG),
             confirmed=pose.confirmed if pose else True,
             pose_uncertainty_deg=pose.uncertainty_deg if pose else 0.0,
             # Drops on a window are found by comparing tile with tile, which needs one aim.
@@ -170,12 +178,13 @@ def _rectify(
         picture = read_original(root, image.path, (image.width, image.height))
     except InputError as error:
         return f"unreadable: {error.cause}"
+    night = _DARK if view.sun_up else "night"
     if quality.is_night(picture):
-        return "night"
+        return night
     if source.quality_gate:
         clear = _clear_view(root, view.reference_path) if view.reference_path else None
         if reason := quality.rejection(picture, clear):
-            return reason
+            return night if reason == "night" else reason
     extent = source.settings.averaging
     averaged = average_to_cells(
         picture, view.camera, view.level_m, grid.cell_m, extent, in_place=True

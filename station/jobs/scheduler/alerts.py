@@ -2,17 +2,21 @@
 
 import logging
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from station.config import memory
 from station.config.loader import load_config
+from station.config.model import StationConfig
 from station.folder import CONFIG_NAME, Station
 from station.jobs import locks
+from station.jobs.maintenance import disk
 from station.jobs.scheduler.webhook import TIMEOUT_S, request
 from storage import alerts
 from storage.alerts import Alert
+from storage.database import DatabaseError, lacks_room
 from storage.errors import InputError
 from storage.files import write_text
 from storage.times import iso, now
@@ -115,7 +119,13 @@ class Messenger:
 def notify(station: Station, problems: dict[str, str], beat: bool) -> list[str]:
     """Do a scheduler's telling where none runs, and return what could not be delivered."""
     messenger = Messenger()
-    alerts.reconcile(station.db, problems, now())
+    try:
+        alerts.reconcile(station.db, problems, now())
+    except DatabaseError as error:
+        if not lacks_room(error):
+            raise
+        told = tell_without_database(station.config, "disk_low", disk.FULL)
+        return [] if told else ["the webhook was not told that the disk is full"]
     if beat:
         messenger.beat(station)
     messenger.drain(station)
@@ -132,9 +142,15 @@ def tell_of_lost_database(root: Path, trouble: str) -> None:
         config = load_config(root / CONFIG_NAME, check_crs=False)
     except InputError:
         config = load_config(root / memory.NAME, check_crs=False)
-    content = message(config.site.name, Alert(0, "database_failed", trouble, now(), None, 0))
-    if config.alerts.webhook and not request(config.alerts.webhook, content):
-        write_text(told, "")
+    if config.alerts.webhook and tell_without_database(config, "database_failed", trouble):
+        with suppress(OSError):
+            write_text(told, "")
+
+
+def tell_without_database(config: StationConfig, kind: str, trouble: str) -> bool:
+    """Post an alert that cannot be recorded. False if it should be tried again."""
+    content = message(config.site.name, Alert(0, kind, trouble, now(), None, 0))
+    return not (config.alerts.webhook and request(config.alerts.webhook, content))
 
 
 def _post_aside(station: Station, alert: Alert) -> None:

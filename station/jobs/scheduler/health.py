@@ -1,18 +1,20 @@
 """`status`: is the station well? It is quick, and touches no camera."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from station.clock import Clock
 from station.folder import LostDatabase, Station
 from station.jobs import clock_check, inbox, locks
-from station.jobs.capture.outages import cameras_down
+from station.jobs.capture.outages import cameras_down, since_last_image
 from station.jobs.maintenance import disk
 from station.jobs.process.backlog import count_backlog
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
 from station.jobs.scheduler.measurement_alerts import measurement_troubles
 from station.jobs.scheduler.switches import Storm
+from station.jobs.scheduler.view_health import ViewHealth, blind_views, view_health
 from storage import archive, control, facts, jobs, overview, poses
 from storage.jobs import Job
 from storage.overview import Overview
@@ -20,6 +22,8 @@ from storage.times import from_seconds, iso, now, to_seconds
 
 # The scheduler beats every ten seconds, but a locked database can hold it for thirty.
 _SILENT_S = 180
+_DISK_NOTICE_DAYS = 14
+_CONFIG_WRONG = "{}. The last config that worked is in use"
 _FINISHED = ("done", "partial", "failed", "missed", "interrupted")
 
 
@@ -27,7 +31,8 @@ _FINISHED = ("done", "partial", "failed", "missed", "interrupted")
 class Health:
     """`scheduler` is running, capturing, paused, hung, stopped, or not_needed with no camera.
 
-    `problems` are by kind, and make it not `healthy`; `warnings` do not.
+    `problems` are by kind, and make it not `healthy`; `warnings` do not. `views` says of each
+    preset whether it still gives positions.
     """
 
     healthy: bool
@@ -44,6 +49,7 @@ class Health:
     holdings: Overview
     problems: dict[str, str]
     warnings: list[str]
+    views: list[ViewHealth]
 
 
 def health(station: Station, time: datetime | None = None) -> Health:
@@ -74,6 +80,8 @@ def health(station: Station, time: datetime | None = None) -> Health:
         fix = "start `strandline run`" if state == "stopped" else "restart it"
         problems["captures_stopped"] = f"the scheduler is {state}; {fix}"
     alive = state in ("running", "capturing", "paused")
+    if alive and beat.get("config_error"):
+        problems.setdefault("config_wrong", _CONFIG_WRONG.format(beat["config_error"]))
     last = next(iter(jobs.recent(db, 1, jobs.ROUNDS, _FINISHED, time)), None)
     held, waiting = overview.overview(db), count_backlog(station)
     warnings = _warnings(station, last, beat.get("warning") if alive else None)
@@ -99,28 +107,76 @@ def health(station: Station, time: datetime | None = None) -> Health:
         replace(held, unprocessed_rounds=waiting.rounds),
         problems,
         warnings,
+        view_health(station),
     )
 
 
 def troubles(station: Station, time: datetime, clock: Clock | None = None) -> dict[str, str]:
     """What calls for an alert, by kind."""
-    found, config = {}, station.config.alerts
-    # Rounds missed while the scheduler was down count too, so recovery means a stored image.
-    rounds = jobs.recent(station.db, config.failed_rounds, jobs.ROUNDS, _FINISHED, time)
-    if len(rounds) == config.failed_rounds and not any(job.round_id for job in rounds):
-        found["captures_stopped"] = f"no image since {iso(rounds[-1].due)}: {rounds[0].reason}"
-    found |= cameras_down(station, time) | measurement_troubles(station, time)
-    if station.config_error:
-        found["config_wrong"] = f"{station.config_error}. The last valid config is in use"
+    found: dict[str, str] = {}
+    for watch in _WATCHES:
+        found |= watch(station, time)
     if station.config.has_cameras and (doubt := clock_check.doubt(station, clock)):
         found["clock_wrong"] = f"rounds are held back: {doubt}"
+    # A camera that is known to be down needs no second alert.
+    for kind in [kind for kind in found if kind.startswith("camera_down:")]:
+        found.pop(kind.replace("camera_down", "view_blind", 1), None)
+    return found
+
+
+def _captures(station: Station, time: datetime) -> dict[str, str]:
+    """Rounds missed while the scheduler was down count too, so recovery means a stored image."""
+    count = station.config.alerts.failed_rounds
+    rounds = jobs.recent(station.db, count, jobs.ROUNDS, _FINISHED, time)
+    if len(rounds) < count or any(job.round_id for job in rounds):
+        return {}
+    taken = [preset.name for preset in station.config.presets if preset.aimed or preset.video]
+    return {"captures_stopped": f"no image {since_last_image(station, taken)}: {rounds[0].reason}"}
+
+
+def _disk(station: Station, time: datetime) -> dict[str, str]:
+    """It comes before retention has to delete anything, and well before the disk is full."""
+    found, config, free = {}, station.config, disk.free_gb(station)
+    least = config.alerts.low_disk_gb and max(
+        config.alerts.low_disk_gb, config.retention.min_free_gb
+    )
+    daily = disk.daily_gb(station, time) if least else 0
+    if disk.is_full(station):
+        found["disk_low"] = disk.FULL
+    elif free < least + _DISK_NOTICE_DAYS * daily:
+        pace = f", and it has been taking {daily:.1f} GB a day" * (daily >= 0.05)
+        found["disk_low"] = (
+            f"the disk has {free:.1f} GB free{pace}; make room, or set what [retention] may delete"
+        )
+    takes_sequences = config.takes_rounds and switches.storm(station, time).active
+    if takes_sequences and not archive.has_room(station.root, config.retention.reserve_gb):
+        found["sequences_stopped"] = (
+            "the disk is too full for storm sequences, so only the rounds' images are stored; "
+            "make room"
+        )
+    return found
+
+
+def _station(station: Station, time: datetime) -> dict[str, str]:
+    found = {}
+    if station.config_error:
+        found["config_wrong"] = _CONFIG_WRONG.format(station.config_error)
     if not facts.last_id(station.db, "rounds") and _archive_is_unlisted(station):
         found["database_failed"] = str(LostDatabase(station.root))
-    if (free := disk.free_gb(station)) < config.low_disk_gb:
-        found["disk_low"] = f"{free:.1f} GB is free; clear the disk, or tighten [retention]"
     if moved := poses.moved_presets(station.db):
         found["view_moved"] = "; ".join(f"{name}: {why}" for name, why in moved.items())
     return found
+
+
+# To add an alert, list a function here that gives {kind: "what is wrong; what to do"}.
+_WATCHES: tuple[Callable[[Station, datetime], dict[str, str]], ...] = (
+    _captures,
+    cameras_down,
+    blind_views,
+    measurement_troubles,
+    _station,
+    _disk,
+)
 
 
 def _archive_is_unlisted(station: Station) -> bool:

@@ -93,7 +93,7 @@ class Housekeeper:
     def _do(self, chore: str) -> bool:
         station, time = self.station, self._clock.now()
         if chore == "beat":
-            warning = self._beat.get("warning") or "; ".join(self._messenger.failures) or None
+            warning = "; ".join(self._messenger.failures) or None
             beat = {**self._beat, "time": to_seconds(time), "warning": warning}
             control.set_switch(station.db, "heartbeat", beat)
         elif chore == "alerts":

@@ -35,14 +35,12 @@ def _no_lines(station: Station) -> str | None:
     if not latest or not calibrations.history(station.db):
         return None
     reason = latest[0][1]
-    if reason in _SET_UP:
-        since = latest[0][0]
-    elif len(latest) == least and all(why for _, why in latest):
-        since = latest[-1][0]
-    else:
+    if reason not in _SET_UP and (len(latest) < least or not all(why for _, why in latest)):
         return None
     why = f"{reason}: {_ADVICE[reason]}" if reason in _ADVICE else reason
-    return f"daylight rounds have given no shoreline since {iso(from_seconds(since))} ({why})"
+    last = backlog.last_camera_position(station.db)
+    when = "yet" if last is None else f"since {iso(from_seconds(last))}"
+    return f"daylight rounds have given no shoreline {when} ({why})"
 
 
 def _behind(station: Station, time: datetime) -> str | None:

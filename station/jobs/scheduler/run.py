@@ -15,7 +15,7 @@ from station.clock import Clock
 from station.folder import Station
 from station.jobs import clock_check, locks
 from station.jobs.capture.rig import REAL_CLOCK, Rig, open_rig
-from station.jobs.scheduler import switches
+from station.jobs.scheduler import start, switches
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY
 from station.jobs.scheduler.camera_work import camera_state, perform, round_outcome
 from station.jobs.scheduler.checks import require_fit, timetable
@@ -61,12 +61,13 @@ class Scheduler:
     def run(self) -> None:
         with ExitStack() as stack:
             self._station = station = stack.enter_context(Station(self._root, remembered=True))
-            require_fit(station)
             stack.enter_context(
                 locks.held(station.root, "scheduler", "a scheduler runs here already")
             )
             stack.enter_context(locks.held(station.root, "camera", CAMERA_BUSY))
+            start.settle_config(station)
             impatient = stack.enter_context(Station(self._root, remembered=True))
+            impatient.use_config(station.config)
             impatient.db.set_patience(0.1)
             workers = Workers(station.root, self._clock, self._command) if self._command else None
             self._keeper = stack.enter_context(
@@ -231,9 +232,13 @@ class Scheduler:
             self._report_config(error)
         except OSError as error:
             self._report_config(InputError(str(error)))
+        except DatabaseError:
+            self._config_stamp = None
+            raise
         else:
             for each in (self._station, self._keeper.station):
                 each.use_config(fresh.config)
+            start.note_running_on(fresh)
             self._set_cursor(self._clock.now() - timedelta(seconds=1))
             self._report_config(None)
             log.info("station.toml was read again")
@@ -245,11 +250,10 @@ class Scheduler:
             return None
 
     def _report_config(self, error: InputError | None) -> None:
-        warning = error and f"the scheduler keeps its earlier config: {error}"
-        if warning:
-            log.warning(warning)
+        if error:
+            log.warning("the scheduler keeps its earlier config: %s", error)
         self._keeper.station.config_error = error
-        self._keeper.announce(warning=warning)
+        self._keeper.announce(config_error=error and str(error))
 
     def _clock_offset_s(self) -> float:
         return self._clock.now().timestamp() - self._clock.monotonic()

@@ -16,10 +16,13 @@ def listed(event):
 
 
 @pytest.mark.parametrize(("name", "twin"), [("Gaemi", "GAEMI"), ("Éowyn", "éowyn ")])
-def test_a_second_event_of_a_name_is_refused(event, name, twin):
+def test_a_second_event_of_a_name_is_refused_or_replaces_undoably(event, name, twin, tmp_path):
     for _ in range(2):
         event("add", name, "--start", "2024-07-24")
     assert "--replace" in event("add", twin, "--start", "2025-01-01", status=2).err
+    event("add", twin, "--start", "2025-01-01", "--replace")
+    assert listed(event) == [(twin.strip(), "2025-01-01")]
+    run("-C", tmp_path, "undo")
     assert listed(event) == [(name, "2024-07-24")]
 
 

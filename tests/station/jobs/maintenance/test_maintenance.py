@@ -48,7 +48,7 @@ def test_measurements_outlive_the_originals_that_the_config_lets_go(tmp_path):
     before = exported(folder, "positions"), exported(folder, "poses")
     run("-C", folder, "prune")
     assert not originals(folder)
-    stations.calibrate(folder, "c1", east=stations.EAST + 63)
+    stations.edit_config(folder, "cell_m = 1", "cell_m = 2")
     run("-C", folder, "process", "--force")
     assert (exported(folder, "positions"), exported(folder, "poses")) == before
     run("-C", folder, "verify")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from station.jobs.maintenance import disk
-from station.jobs.scheduler import switches
+from station.jobs.scheduler import health, switches
 from storage import alerts, control, sequences, water_levels
 from tests.commands import run
 from tests.station.camera.bench import START
@@ -139,8 +139,20 @@ def test_a_saved_config_takes_effect_and_a_wrong_one_does_not(roof):
     events = {
         0.2: lambda: path.write_text(f"{text}\n[schedule]\nevery_s = 1800"),
         0.7: lambda: path.write_text(f"{text}\n[schedule]\nevry_s = 1"),
-        1.6: lambda: seen.append(control.switch(roof.station.db, "heartbeat")["warning"]),
+        1.6: lambda: seen.append(health.health(roof.station, roof.clock.now()).problems),
     }
     roof.run(1.7, events)
     assert roof.outcomes() == ["done"] * 4
-    assert "did you mean every_s" in seen[0]
+    assert "did you mean every_s" in seen[0]["config_wrong"]
+
+
+@pytest.mark.parametrize("then", ["", "evry_s = 1"])
+def test_it_restarts_on_its_last_config_after_an_edit_that_makes_rounds_overlap(roof, then):
+    path = roof.station.config_path
+    roof.run(0.5, poll_s=200)
+    path.write_text(f"{path.read_text()}\n[schedule]\nevery_s = 5\n")
+    run("-C", roof.folder, "log")
+    path.write_text(path.read_text() + then)
+    roof.run(1, poll_s=200)
+    assert roof.outcomes() == ["done", "done"]
+    assert "config_wrong" in [alert.kind for alert in alerts.active(roof.station.db)]
