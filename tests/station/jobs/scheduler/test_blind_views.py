@@ -59,7 +59,7 @@ def frozen_under_a_clock(day):
         ("repeated", frozen_under_a_clock),
         ("no_image", lambda day: None),
         ("fog", lambda day: 200 + picture(day) // 40),
-        ("no_line", lambda day: picture(500) + day),
+        ("no_line", lambda day: picture(-500) + day),
     ],
 )
 def test_one_view_goes_blind_while_the_other_works(folder, reason, of_c2):
