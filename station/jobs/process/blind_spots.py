@@ -101,7 +101,7 @@ class BlindSpots:
                 outcomes[preset] = MEASURED
             elif found.origin in DECISIONS or (watched.any() and not gaps[watched].any()):
                 outcomes[preset] = COVERED
-            elif view_id in drew or (len(measured) and not watched.any()):
+            elif measured and (not watched.any() or (view_id in drew and gaps.all())):
                 outcomes[preset] = "misses_transects"
             else:
                 outcomes[preset] = "no_line"
