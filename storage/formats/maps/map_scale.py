@@ -24,10 +24,10 @@ def scale_fault(crs: str, at: tuple[float, float] | None) -> str | None:
     if at is None:
         web = "pseudo-mercator" in parse_crs(crs).name.casefold()
         return f"the scale of {crs} is out everywhere; use your UTM zone" if web else None
-    angles = np.radians([0, 45, 90, 135])
+    angles = np.radians(np.arange(0, 180, 10))
     x, y = at[0] + np.r_[0, _STEP_M * np.cos(angles)], at[1] + np.r_[0, _STEP_M * np.sin(angles)]
     east, north = _to_degrees(crs).transform(x, y)
-    lengths = Geod(ellps="WGS84").inv(east[[0] * 4], north[[0] * 4], east[1:], north[1:])[2]
+    lengths = Geod(ellps="WGS84").inv(*np.broadcast_arrays(east[0], north[0], east[1:], north[1:]))[2]
     if not (lengths > 0).all():
         return f"({at[0]:.0f}, {at[1]:.0f}) lies outside {crs}; use the system that it is in"
     error = max(_STEP_M / lengths - 1, key=abs)
