@@ -91,6 +91,7 @@ _COMMANDS = {
     "undo": "“Undo” on the Imports page",
 }
 _PHRASES = {
+    r"give --valid-from all": "tick “Redo measured images”",
     r"check `video` in station\.toml": "check the video address in Set-up",
     r"add (?:one|it) under \[\[presets\]\]": "add it under “2 Camera” in Set-up",
     r"add a line like crs = \S+ to \[site\]": "give it under “1 Site” in Set-up",

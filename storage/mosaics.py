@@ -8,7 +8,7 @@ from typing import Any
 
 from calibration.grid import Grid
 from storage.database import Database, Row, to_json
-from storage.times import from_seconds
+from storage.times import from_seconds, to_seconds
 
 _SELECT = "SELECT m.*, r.time FROM mosaics m JOIN rounds r ON r.id = m.round_id"
 
@@ -75,3 +75,12 @@ def _mosaic(row: Row | None) -> Mosaic | None:
         for key, value in json.loads(row["grid"]).items()
     }
     return Mosaic(**{**dict(row), "time": from_seconds(row["time"]), "grid": Grid(**grid)})
+
+
+def mapped_views(db: Database, preset: str, until: datetime | None) -> tuple[int, datetime, float]:
+    """Of a preset's views that are in a mosaic: their number, last time and mean water level."""
+    sql = """SELECT count(*), ifnull(max(v.time), 0), ifnull(avg(m.water_level_m), 0)
+             FROM views v JOIN mosaic_views m ON m.view_id = v.id
+             WHERE v.preset = ?1 AND m.reason = '' AND (?2 IS NULL OR v.time < ?2)"""
+    ((count, last, level_m),) = db.rows(sql, (preset, until and to_seconds(until)))
+    return count, from_seconds(last), level_m

@@ -15,6 +15,7 @@ from dashboard.picker import Mark, pick
 from dashboard.text import aside, flash, notice
 from station.jobs.calibrate import joint, versions
 from station.jobs.calibrate.footprints import camera_footprint
+from station.jobs.calibrate.past_rounds import ALL_IMAGES
 from station.jobs.calibrate.pose import PoseOptions, SolvedPose, solve, store_pose
 from station.jobs.calibrate.pose_report import parameter_rows
 from station.jobs.surveyed import import_control_points, import_lens
@@ -181,6 +182,7 @@ def _save(page: Page, preset: str, picks: Picks, fit: SolvedPose | None) -> None
         since = st.datetime_input(
             "In force from", None, help="Empty: for all images, past and future.", width=240
         )
+        past = st.checkbox("Redo measured images", help="The earlier calibration was wrong.")
         alone = st.button("Save this calibration", type="primary", disabled=fit is None)
         kept, together = (
             st.button("Keep the picks only"),
@@ -188,7 +190,7 @@ def _save(page: Page, preset: str, picks: Picks, fit: SolvedPose | None) -> None
         )
     if not (alone or kept or together):
         return
-    valid_from = since.replace(tzinfo=page.zone) if since else None
+    valid_from = since.replace(tzinfo=page.zone) if since else ALL_IMAGES if past else None
     if alone and fit:
         store_pose(station, preset, fit, valid_from=valid_from)
         st.session_state[f"picks of {preset}"] = control_points.picks(station.db, preset)

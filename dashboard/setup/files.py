@@ -65,11 +65,11 @@ def show_records(page: Page) -> None:
     station = page.station
     last = overview.overview(station.db).last_water_level
     aside(f"The tide record ends at {page.when(last)}." if last else "There is no tide record yet.")
-    offset_m, crs, layer, source, corrected = 0.0, None, None, None, False
+    offset_m, crs, layer, source, corrected = None, None, None, None, False
     with widgets.row():
         kind = st.selectbox("What", _RECORDS, width=180)
         if kind == "Tides":
-            offset_m = st.number_input("--datum-offset (m)", value=0.0, width=170)
+            offset_m = st.number_input("--datum-offset (m)", value=None, width=170)
         if kind in ("Bed survey", "Shorelines"):
             crs = st.text_input("--crs", placeholder="As the file says", width=190) or None
         if kind in _RECORDS[2:]:

@@ -1,6 +1,7 @@
 """`calibrate lens`, `joint`, `import`, `export` and `list`."""
 
 import re
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -24,9 +25,17 @@ Reference = Annotated[
 ValidFrom = Annotated[
     str | None,
     typer.Option(
-        metavar="TIME", help="Apply the calibration from this ISO time; by default to all images."
+        metavar="TIME|all",
+        help="Apply the calibration from this ISO time. By default it applies to all images, "
+        "but it needs `all` to move those that are measured already.",
     ),
 ]
+
+
+def parse_valid_from(text: str | None) -> datetime | None:
+    from station.jobs.calibrate.past_rounds import ALL_IMAGES
+
+    return ALL_IMAGES if text == "all" else common.parse_time(text, "--valid-from")
 
 
 def parse_pair(text: str, option: str, example: str) -> tuple[int, int]:
@@ -135,7 +144,7 @@ def joint(
     from station.jobs.calibrate.joint import solve_jointly, store_jointly
     from storage.formats.cameras.camera_json import camera_to_dict
 
-    station, since = common.open_station(context), common.parse_time(valid_from, "--valid-from")
+    station, since = common.open_station(context), parse_valid_from(valid_from)
     with common.progress_bars() as progress:
         fit = solve_jointly(station, common.parse_time(near, "--near"), progress)
     if not dry_run:
@@ -180,7 +189,7 @@ def import_(
     """
     from station.jobs.calibrate.versions import import_calibration, spans_governed
 
-    since = common.parse_time(valid_from, "--valid-from")
+    since = parse_valid_from(valid_from)
     station = common.open_station(context)
     stored = import_calibration(station, preset, file, image, since)
     say("\n".join(spans_governed(station, stored.preset)))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from station.cli import common
-from station.cli.calibrate import Reference, ValidFrom, parse_pair
+from station.cli.calibrate import Reference, ValidFrom, parse_pair, parse_valid_from
 from station.cli.common import AsJson, Crs, Decimal, Encoding, counted, say, warn
 from station.cli.control_points import Height, Photo, PixelOrigin, Size, Units
 from station.cli.groups import calibrate
@@ -107,7 +107,7 @@ def pose(
     if preset is None and (out is None or gcps is None):
         raise InputError("give a file of points with --out, or --preset to work in the station")
     station = common.open_station(context) if preset else None
-    since = common.parse_time(valid_from, "--valid-from")
+    since = parse_valid_from(valid_from)
     reading = read_options(None, encoding, None, decimal, column, where, sheet, units)
     plain = read_options(None, encoding, None, decimal)
     options = PoseOptions(

@@ -5,7 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from calibration.lens import Lens
+from station.coordinate_system import require_true_scale
 from station.folder import Station
+from station.jobs.calibrate.past_rounds import ALL_IMAGES, require_past_unmoved
 from station.jobs.ingest.originals import without_personal_data
 from storage import archive, calibrations, ledger
 from storage.calibrations import Calibration
@@ -45,6 +47,12 @@ def store_calibration(
 ) -> Calibration:
     """File a new version, with a copy of the image that drift is measured from."""
     calibration = replace(calibration, preset=station.preset(calibration.preset).name)
+    x, y, _ = calibration.camera.pose.position
+    require_true_scale(station.config, station.db, None if station.config.grid else (x, y))
+    if calibration.valid_from == ALL_IMAGES:
+        calibration = replace(calibration, valid_from=None)
+    elif calibration.valid_from is None:
+        require_past_unmoved(station, calibration)
     if reference is None and station.preset(calibration.preset).handheld:
         raise InputError(
             f"{calibration.preset} is hand-held, so its other photographs are solved against this "

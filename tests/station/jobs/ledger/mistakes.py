@@ -138,7 +138,7 @@ def _lines(rng, folder):
 
 
 def _calibration(rng, folder, preset=None):
-    dated = ("--valid-from", _time(80_000)) * (not preset and rng.random() < 0.4)
+    dated = ("--valid-from", _time(80_000) if not preset and rng.random() < 0.4 else "all")
     preset = preset or rng.choice(list(CAMERA_Y))
     path = stations.camera_file(folder, preset, EAST + rng.choice((60, 63)))
     return "calibrate", "import", preset, path, *dated

@@ -136,7 +136,7 @@ def test_a_file_deleted_by_hand_is_written_off_and_its_line_stays(measured):
 def test_a_calibration_says_which_span_it_governs(measured):
     stations.calibrate(measured, "c1", "--valid-from", "2023-11-16", east=EAST + 61)
     camera = stations.camera_file(measured, "c1", EAST + 62)
-    said = run("-C", measured, "calibrate", "import", "c1", camera).out
+    said = run("-C", measured, "calibrate", "import", "c1", camera, "--valid-from", "all").out
     assert "is in force" not in said
     assert "4 governs c1 until 2023-11-16T00:00:00Z" in said
     assert "3 governs c1 from 2023-11-16T00:00:00Z on" in said
