@@ -8,7 +8,8 @@ import numpy as np
 from storage.times import from_seconds
 
 DAY_S = 86_400
-YEAR_S = 365.25 * DAY_S
+YEAR_DAYS = 365.25
+YEAR_S = YEAR_DAYS * DAY_S
 
 
 def local_days(seconds: Iterable[float], zone: tzinfo) -> np.ndarray:
