@@ -15,11 +15,19 @@ if TYPE_CHECKING:
     from calibration.pose import solve_pose as solve_pose
     from station.folder import Station as Station
     from station.imaging.reduction import Reducer as Reducer
+    from station.jobs.export.history import export_estimate as export_estimate
     from station.jobs.export.history import export_positions as export_positions
     from station.jobs.export.history import export_rates as export_rates
+    from station.jobs.history.change import Comparison as Comparison
+    from station.jobs.history.change import add_event as add_event
+    from station.jobs.history.change import change_across as change_across
+    from station.jobs.history.change import change_between as change_between
+    from station.jobs.history.estimate import estimate_series as estimate_series
+    from station.jobs.history.estimate import source_offsets as source_offsets
     from station.jobs.history.rates import RateOptions as RateOptions
+    from station.jobs.history.rates import transect_rates as transect_rates
+    from station.jobs.history.recent import beach_width as beach_width
     from station.jobs.history.series import period_series as period_series
-    from station.jobs.history.series import transect_rates as transect_rates
     from station.jobs.history.series import transect_series as transect_series
     from station.jobs.ingest.identity import Hints as Hints
     from station.jobs.ingest.run import ingest as ingest
@@ -37,6 +45,7 @@ if TYPE_CHECKING:
     from station.waves.inversion import invert as invert
     from storage.errors import InputError as InputError
     from storage.errors import StrandlineError as StrandlineError
+    from storage.events import Event as Event
     from storage.formats.tables.table import ReadOptions as ReadOptions
     from storage.records import Selection as Selection
     from storage.times import Span as Span
@@ -49,10 +58,19 @@ _HOMES = {
     "import_tides": "station.jobs.water",
     "import_waves": "station.jobs.water",
     "period_series": "station.jobs.history.series",
-    "transect_rates": "station.jobs.history.series",
     "transect_series": "station.jobs.history.series",
     "export_positions": "station.jobs.export.history",
     "export_rates": "station.jobs.export.history",
+    "transect_rates": "station.jobs.history.rates",
+    "estimate_series": "station.jobs.history.estimate",
+    "source_offsets": "station.jobs.history.estimate",
+    "export_estimate": "station.jobs.export.history",
+    "change_between": "station.jobs.history.change",
+    "change_across": "station.jobs.history.change",
+    "Comparison": "station.jobs.history.change",
+    "add_event": "station.jobs.history.change",
+    "Event": "storage.events",
+    "beach_width": "station.jobs.history.recent",
     "RateOptions": "station.jobs.history.rates",
     "health": "station.jobs.scheduler.health",
     "list_imports": "station.jobs.ledger.summary",

@@ -27,7 +27,8 @@ class TextBlock:
 
 def text_blocks(db: Database, selection: Selection) -> Iterator[TextBlock]:
     """The rows of `positions.rows`, in the same order."""
-    arrays = ", ".join(f"json_group_array({name})" for name in EXPORT_COLUMNS[3:7])
+    names = (*EXPORT_COLUMNS[3:7], "corrected_uncertainty_m")
+    arrays = ", ".join(f"json_group_array({name})" for name in names)
     columns = (
         f"{ISO_TIME}, source, origin, method, group_concat(transect_id), "
         f"group_concat(quality, char(31)), group_concat(reason), {arrays}"

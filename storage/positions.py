@@ -19,8 +19,15 @@ EXPORT_COLUMNS = (
     "uncertainty_m",
     "quality",
 )
-PROVENANCE_COLUMNS = ("origin", "method", "reason")
-SERIES_COLUMNS = (*EXPORT_COLUMNS, "origin", "shoreline_id", "round_id", "view_id", "reason")
+LATER_COLUMNS = ("origin", "method", "reason", "corrected_uncertainty_m")
+SERIES_COLUMNS = (
+    *EXPORT_COLUMNS,
+    "origin",
+    "shoreline_id",
+    "round_id",
+    "view_id",
+    *LATER_COLUMNS[2:],
+)
 
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, source, shoreline_id"
@@ -31,6 +38,8 @@ _ONLY_CORRECTED = (
 )
 _BATCH = 20_000
 _PER_METRE = 10**7
+_SAMPLED = ("position_m", "corrected_m", "uncertainty_m")
+_UNKNOWN = -(10**15)
 
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
@@ -129,20 +138,19 @@ def count(db: Database, selection: Selection, most: int) -> int:
     return int(db.value(sql, (*parameters, most)))
 
 
-def samples(
-    db: Database, selection: Selection, sources: Sequence[str], raw: bool = False
-) -> Iterator[np.ndarray]:
-    """Batches of `SAMPLE` with transects' ids, and sources as indices in `sources`.
+def samples(db: Database, selection: Selection, sources: Sequence[str]) -> Iterator[np.ndarray]:
+    """Batches of `SAMPLE` for a rate, with transects' ids, and sources as indices in `sources`.
 
-    There are no gaps, and only usable positions unless qualities are selected.
+    There are no gaps, and only usable positions unless qualities are selected. `rise_m` is 0,
+    except that it is NaN for a position that is only known as corrected.
     """
-    value = "position_m" if raw else "coalesce(corrected_m, position_m)"
     # Whole numbers joined by the line come over in half the time that rows of floats take.
     whole = (
-        "transect_id",
-        f"CAST(round({value} * {_PER_METRE}) AS INTEGER)",
-        f"CAST(ifnull(uncertainty_m, 0) * {_PER_METRE} AS INTEGER)",
-        _ONLY_CORRECTED if raw else "corrected_m IS NOT NULL",
+        f"2 * transect_id + {_ONLY_CORRECTED}",
+        *(
+            f"ifnull(CAST(round({name} * {_PER_METRE}) AS INTEGER), {_UNKNOWN})"
+            for name in _SAMPLED
+        ),
     )
     columns = ", ".join(["time, source, count(*)", *(f"group_concat({term})" for term in whole)])
     tail = "AND position_m IS NOT NULL GROUP BY time, source, shoreline_id"
@@ -151,12 +159,13 @@ def samples(
     codes = {source: code for code, source in enumerate(sources)}
     while found := cursor.fetchmany(lines):
         times, own, counts, *joined = zip(*found, strict=True)
-        ids, values, errors, flags = (np.fromstring(",".join(j), np.int64, sep=",") for j in joined)
-        batch = np.empty(len(ids), SAMPLE)
-        batch["time"], batch["transect"], batch["corrected"] = np.repeat(times, counts), ids, flags
-        batch["source"] = np.repeat([codes.get(source, 0) for source in own], counts)
-        batch["value_m"] = values / _PER_METRE
-        batch["uncertainty_m"] = np.where(errors > 0, errors / _PER_METRE, np.nan)
+        ids, *lengths = (np.fromstring(",".join(text), np.int64, sep=",") for text in joined)
+        batch = np.zeros(len(ids), SAMPLE)
+        batch["time"], batch["transect"] = np.repeat(times, counts), ids // 2
+        batch["source"] = np.repeat([codes[source] for source in own], counts)
+        batch["rise_m"][ids % 2 == 1] = np.nan
+        for name, values in zip(_SAMPLED, lengths, strict=True):
+            batch[name] = np.where(values == _UNKNOWN, np.nan, values / _PER_METRE)
         yield batch
 
 

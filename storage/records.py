@@ -26,38 +26,51 @@ VERTEX = np.dtype(
 # A good vertex has at least this confidence.
 LEAST_CONFIDENCE = 0.5
 
-# Part of the stored format: one source's usable positions on one transect in one local day.
+# What is known of a position's correction: no water level, a level, an imported correction beside
+# the measured position, or only the corrected position.
+UNLEVELLED, LEVELLED, BOTH_GIVEN, ONLY_CORRECTED = range(4)
+
+# Part of the stored format: a source's positions of one kind and quality on a transect in a day.
 # A corrected position is `base + rise / slope`, so these hold for any slope. `base` is the
 # position, or an imported corrected one; `rise` is the water level above the reference, or 0.
 DAY = np.dtype(
     [
-        ("day", "<i4"),  # since 1970
-        ("transect_id", "<i4"),
-        ("count", "<i4"),
-        ("outliers", "<i4"),  # left out of all the rest
-        ("levelled", "<i4"),  # how many have a rise
-        ("precorrected", "<i4"),  # how many were imported corrected
         ("time", "<f8"),  # this and the next three are means
         ("position", "<f8"),
         ("base", "<f8"),
         ("rise", "<f4"),
+        ("day", "<i4"),  # local, since 1970
+        ("transect_id", "<i4"),
+        ("count", "<i4"),
+        ("outliers", "<i4"),  # left out of all the rest
+        ("first", "<f4"),  # seconds from the mean time
+        ("last", "<f4"),
+        ("uncertainty", "<f4"),  # this and the next are root mean squares
+        ("level_error", "<f4"),
         ("position_position", "<f4"),  # sums of products about the means
         ("base_base", "<f4"),
         ("base_rise", "<f4"),
         ("rise_rise", "<f4"),
+        ("source", "<i2"),  # an index, given when it is read
+        ("kind", "i1"),
+        ("doubtful", "?"),
     ]
 )
-# A position that a rate is made from. `corrected` says that `value_m` is at the reference level;
-# among raw samples it marks those that were imported so, and are not known as measured.
+# A position on its way into a summary or a rate. NaN is unknown.
 SAMPLE = np.dtype(
     [
         ("time", "i8"),
         ("transect", "i8"),
-        ("source", "i4"),
-        ("value_m", "f8"),
+        ("position_m", "f8"),
+        ("corrected_m", "f8"),
+        ("rise_m", "f8"),
         ("uncertainty_m", "f8"),
-        ("corrected", "?"),
-    ]
+        ("level_error_m", "f8"),
+        ("source", "i4"),
+        ("doubtful", "?"),
+        ("outlier", "?"),
+    ],
+    align=True,
 )
 # The qualities that series, rates and slopes are made from.
 USABLE = ("good", "doubtful")

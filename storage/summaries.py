@@ -1,5 +1,6 @@
 """Daily summaries of the positions, kept a month to a row so that a decade reads at once."""
 
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -21,7 +22,9 @@ STORED = np.dtype(
     ]
 )
 GOOD, DOUBTFUL, MISSED, IMPORTED_OUTLIER, OTHER = range(5)
-LINE = np.dtype([("id", "i8"), ("time", "i8"), ("tide_m", "f8"), ("decided", "?")])
+LINE = np.dtype(
+    [("id", "i8"), ("time", "i8"), ("tide_m", "f8"), ("level_error_m", "f8"), ("decided", "?")]
+)
 
 
 def changed_times(db: Database) -> dict[str, list[int]]:
@@ -51,6 +54,13 @@ def expire_other_settings(db: Database, key: str) -> None:
             )
 
 
+def empty(db: Database) -> None:
+    """Drop what every month holds, as when the ids that it names have changed."""
+    db.execute(
+        "UPDATE position_summaries SET key = NULL, checksum = 0, slope_sums = x'', days = x''"
+    )
+
+
 def expired(db: Database) -> dict[str, list[int]]:
     """By source, the months that must be summarised again."""
     sql = "SELECT source, month FROM position_summaries WHERE key IS NULL ORDER BY source, month"
@@ -62,13 +72,21 @@ def writes_by_others(db: Database) -> int:
     return int(db.value("PRAGMA data_version"))
 
 
-def measured_lines(db: Database, source: str) -> np.ndarray:
-    """A `LINE` for each of a source's lines in force with any position, oldest first."""
-    sql = (
-        "SELECT id, time, tide_m, decided IS NOT NULL FROM shorelines "
-        "WHERE source = ? AND in_force AND found ORDER BY time"
+def measured_lines(db: Database, source: str, first: int, last: int, margin: int) -> np.ndarray:
+    """A `LINE` for each of a source's lines in force with any position, oldest first.
+
+    They run from one Unix time to another, with up to `margin` more on either side.
+    """
+    lines = (
+        "SELECT id, time, tide_m, level_error_m, decided IS NOT NULL FROM shorelines "
+        "WHERE source = ?1 AND in_force AND found AND time"
     )
-    return np.array(db.connection.execute(sql, (source,)).fetchall(), LINE)
+    sql = (
+        f"SELECT * FROM ({lines} < ?2 ORDER BY time DESC LIMIT ?4) UNION ALL "
+        f"{lines} BETWEEN ?2 AND ?3 UNION ALL "
+        f"SELECT * FROM ({lines} > ?3 ORDER BY time LIMIT ?4) ORDER BY time"
+    )
+    return np.array(db.connection.execute(sql, (source, first, last, margin)).fetchall(), LINE)
 
 
 def read_positions(db: Database, shoreline_ids: Sequence[int]) -> np.ndarray:
@@ -81,10 +99,12 @@ def read_positions(db: Database, shoreline_ids: Sequence[int]) -> np.ndarray:
     return np.array(db.connection.execute(sql, (to_json(shoreline_ids),)).fetchall(), STORED)
 
 
-def save(db: Database, source: str, month: int, key: str, days: np.ndarray) -> None:
+def save(db: Database, source: str, month: int, key: str, days: np.ndarray, sums: bytes) -> None:
+    """`sums` is what the month says of the slopes, kept apart so that all months read quickly."""
+    blob = days.tobytes()
     db.execute(
-        "INSERT OR REPLACE INTO position_summaries VALUES (?, ?, ?, ?)",
-        (source, month, key, days.astype(DAY).tobytes()),
+        "INSERT OR REPLACE INTO position_summaries VALUES (?, ?, ?, ?, ?, ?)",
+        (source, month, key, zlib.crc32(blob), sums, blob),
     )
 
 
@@ -102,11 +122,34 @@ def set_doubts(db: Database, doubts: Iterable[tuple[int, float]]) -> None:
     )
 
 
-def load(db: Database, sources: Sequence[str] = ()) -> Iterator[np.ndarray]:
-    """The `DAY` records of these sources or of all, one source and month at a time."""
-    for source, days in db.execute("SELECT source, days FROM position_summaries ORDER BY 1, month"):
-        if not sources or source in sources:
-            yield np.frombuffer(days, DAY)
+def load(db: Database, sources: Sequence[str]) -> np.ndarray:
+    """The `DAY` records of these sources, whose places in the list become their `source`."""
+    # Grown in place, since joining arrays would hold a decade's records twice.
+    joined, ends = bytearray(), [0]
+    for source in sources:
+        sql = "SELECT days FROM position_summaries WHERE source = ? ORDER BY month"
+        for (days,) in db.execute(sql, (source,)):
+            joined += days
+        ends.append(len(joined) // DAY.itemsize)
+    records = np.frombuffer(joined, DAY)
+    records["source"] = np.repeat(np.arange(len(sources)), np.diff(ends))
+    return records
+
+
+def slope_sums(db: Database) -> Iterator[bytes]:
+    sql = "SELECT slope_sums FROM position_summaries ORDER BY source, month"
+    return (sums for (sums,) in db.execute(sql))
+
+
+def count(db: Database) -> int:
+    """How many `DAY` records there are."""
+    return int(db.value("SELECT total(length(days)) FROM position_summaries")) // DAY.itemsize
+
+
+def checksums(db: Database) -> list[tuple[str, int, int]]:
+    """The source, month and checksum of each summary that holds anything."""
+    sql = "SELECT source, month, checksum FROM position_summaries WHERE checksum ORDER BY 1, 2"
+    return db.connection.execute(sql).fetchall()
 
 
 def _by_source(db: Database, sql: str) -> dict[str, list[int]]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from storage import ledger
+from storage import ledger, summaries
 from storage.database import Database, to_json
 from storage.errors import InputError
 from storage.records import Slope, Transect
@@ -147,7 +147,7 @@ def _delete(db: Database, names: Sequence[str]) -> None:
         db.execute(f"DELETE FROM positions WHERE transect_id IN {_NAMED}", (to_json(names),))
         db.execute(f"DELETE FROM transects WHERE id IN {_NAMED}", (to_json(names),))
         db.execute("UPDATE shorelines SET positions_key = NULL")
-        db.execute("UPDATE position_summaries SET key = NULL, days = x''")
+        summaries.empty(db)
 
 
 def _reorder(db: Database, names: list[str]) -> None:
@@ -163,4 +163,4 @@ def _reorder(db: Database, names: list[str]) -> None:
         db.execute(f"UPDATE {table} SET {column} = (SELECT new FROM new_ids WHERE old = {column})")
     db.execute("DROP TABLE new_ids")
     db.execute("UPDATE sqlite_sequence SET seq = ? WHERE name = 'transects'", (pairs[-1][1],))
-    db.execute("UPDATE position_summaries SET key = NULL, days = x''")
+    summaries.empty(db)

@@ -19,15 +19,27 @@ _MOST_POINTS = 1500
 _MOST_STEPS = 550
 _DAY_MS = 86_400_000
 _YEAR_MS = 365.25 * _DAY_MS
+_BAND = "rgba(90, 110, 130, 0.22)"
 _GOOD = ("good", "doubtful")
 
 
 def transect_figure(
-    page: Page, frame: pd.DataFrame, rate: Mapping[str, Any], events: Sequence[Event]
+    page: Page,
+    frame: pd.DataFrame,
+    rate: Mapping[str, Any],
+    events: Sequence[Event],
+    estimate: pd.DataFrame,
+    offsets_m: Mapping[str, float],
 ) -> go.Figure:
-    """`frame` is a transect's series. Each point's custom datum is its shoreline's id."""
+    """`frame` is a transect's series, drawn less each source's offset, over its daily estimate.
+
+    Each point's custom datum is its shoreline's id.
+    """
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.75, 0.25], vertical_spacing=0.05)
     frame = frame[frame["position_m"].notna()].assign(at=lambda own: local_times(page, own["time"]))
+    for column in ("position_m", "corrected_m"):
+        frame[column] -= frame["source"].map(offsets_m).astype(float).fillna(0)
+    add_estimate(figure, *(estimate[name] for name in ("date", "position_m", "uncertainty_m")))
     days = (
         int(np.ptp(frame["at"]) // _DAY_MS // _MOST_STEPS) + 1 if len(frame) > _MOST_POINTS else 0
     )
@@ -39,7 +51,7 @@ def transect_figure(
         corrected, colour = usable["corrected_m"].notna().any(), colours[str(source)]
         good = usable[usable["quality"] == "good"]
         error = {
-            "array": good["uncertainty_m"].to_numpy(),
+            "array": good["corrected_uncertainty_m"].fillna(good["uncertainty_m"]).to_numpy(),
             "thickness": 1,
             "width": 0,
             "color": colour,
@@ -72,12 +84,11 @@ def transect_figure(
             rate["mean_m"]
             + rate["LRR"] * (ends - local_times(page, [rate["mean_time"]])) / _YEAR_MS
         )
-        label = f"trend {rate['LRR']:+.1f} ± {rate['LCI']:.1f} m/yr"
         figure.add_scatter(
             x=ends,
             y=trend,
             mode="lines",
-            name=label,
+            name="trend",
             line={"color": theme.INK, "dash": "dash", "width": 1.5},
         )
     levels = {
@@ -101,6 +112,30 @@ def transect_figure(
     figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=2)
     figure.update_yaxes(title="Position (m seaward)", row=1).update_yaxes(title="Water (m)", row=2)
     return styled(figure, 430)
+
+
+def add_estimate(figure: go.Figure, dates: Any, metres: Any, errors_m: Any) -> None:
+    """A line through the middle of each local day, in a band of two standard errors."""
+    step = slice(None, None, -(len(dates) // _MOST_POINTS + 1))
+    at = np.asarray(dates, "datetime64[ms]")[step].astype(float) + _DAY_MS / 2
+    middle, reach = np.asarray(metres, float)[step], 2 * np.asarray(errors_m, float)[step]
+    figure.add_scatter(
+        x=np.r_[at, at[::-1]],
+        y=np.r_[middle + reach, (middle - reach)[::-1]].round(2),
+        mode="none",
+        fill="toself",
+        fillcolor=_BAND,
+        name="95% band",
+        hoverinfo="skip",
+    )
+    figure.add_scatter(
+        x=at,
+        y=middle.round(2),
+        mode="lines" if len(at) > 1 else "markers",
+        line={"color": theme.INK, "width": 1.5},
+        name="estimate",
+        hoverinfo="skip",
+    )
 
 
 def mark_events(page: Page, figure: go.Figure, events: Sequence[Event]) -> None:

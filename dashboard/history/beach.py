@@ -4,27 +4,21 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard import address, theme
+from dashboard import address
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.base import styled
-from dashboard.figures.series import mark_events
+from dashboard.figures.series import add_estimate, mark_events
 from dashboard.page import Page
 from dashboard.text import aside
 from station.jobs.history.change import list_events
-from station.jobs.history.recent import PERIODS, Beach, recent_beach
-from storage import shorelines
+from station.jobs.history.recent import PERIODS, BeachWidth, beach_width
 
 _MOST_MOVERS = 5
-_MOST_MARKERS = 200
 
 
 def show(page: Page) -> None:
     """Nothing is shown until there are positions."""
-    sources = sorted(shorelines.sources(page.station.db), key=lambda source: source != "camera")
-    if st.session_state.get("beach-source") in sources:
-        sources.sort(key=lambda source: source != st.session_state["beach-source"])
-    found = ((source, recent_beach(page.station, source)) for source in sources)
-    source, beach = next((pair for pair in found if pair[1]), ("", None))
+    beach = beach_width(page.station)
     if beach is None:
         return
     _tiles(beach)
@@ -34,50 +28,35 @@ def show(page: Page) -> None:
             show_figure(_width_figure(page, beach))
         with movers:
             _movers(beach)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if len(sources) > 1:
-            st.session_state["beach-source"] = source
-            st.selectbox(
-                "Source",
-                sorted(sources),
-                key="beach-source",
-                label_visibility="collapsed",
-                width=150,
-            )
-        aside(_basis(beach))
+    aside(_basis(beach))
 
 
-def _tiles(beach: Beach) -> None:
-    tiles = {
-        f"Beach width on {beach.dates[-1]}": (f"{beach.width_m[-1]:.1f} m", "Mean along the shore")
-    }
+def _tiles(beach: BeachWidth) -> None:
+    width = f"{beach.width_m[-1]:.1f} ± {beach.uncertainty_m[-1]:.1f} m"
+    tiles = {f"Beach width on {beach.dates[-1]}": (width, "Mean along the shore")}
     for period in PERIODS:
         tiles[f"Last {period}"] = ("Unknown", f"Not measured a {period} before")
         if change := beach.changes.get(period):
             count = len(change.moves_m)
             some = f", on {count} of {beach.transects}" * (count < beach.transects)
-            tiles[f"Last {period}"] = (_moved(change.mean_m), f"Since {change.since}{some}")
+            moved = _moved(change.mean_m, change.uncertainty_m)
+            tiles[f"Last {period}"] = (moved, f"Since {change.since}{some}")
     with st.container(horizontal=True, key="beach-tiles"):
         for label, (value, detail) in tiles.items():
             st.metric(label, value, detail, delta_color="off", delta_arrow="off", border=True)
 
 
-def _moved(change_m: float) -> str:
+def _moved(change_m: float, error_m: float | None = None) -> str:
     if abs(change_m) < 0.05:
         return "No change"
-    return f"{abs(change_m):.1f} m {'wider' if change_m > 0 else 'narrower'}"
+    error = "" if error_m is None else f" ± {error_m:.1f}"
+    return f"{abs(change_m):.1f}{error} m {'wider' if change_m > 0 else 'narrower'}"
 
 
-def _width_figure(page: Page, beach: Beach) -> go.Figure:
-    figure = go.Figure(
-        go.Scatter(
-            x=beach.dates.astype("datetime64[ms]").astype(float),
-            y=beach.width_m,
-            mode="lines" if len(beach.dates) > _MOST_MARKERS else "lines+markers",
-            line={"color": theme.BLUE, "width": 1.5},
-            hovertemplate="%{x|%Y-%m-%d}: %{y:.1f} m<extra></extra>",
-        )
-    )
+def _width_figure(page: Page, beach: BeachWidth) -> go.Figure:
+    figure = go.Figure(layout={"showlegend": False})
+    add_estimate(figure, beach.dates, beach.width_m, beach.uncertainty_m)
+    figure.data[-1].update(hoverinfo=None, hovertemplate="%{x|%Y-%m-%d}: %{y:.1f} m<extra></extra>")
     first, last = beach.dates[0].item(), beach.dates[-1].item()
     events = list_events(page.station)
     within = [e for e in events if first <= page.day_of(e.end) and page.day_of(e.start) <= last]
@@ -86,7 +65,7 @@ def _width_figure(page: Page, beach: Beach) -> go.Figure:
     return styled(figure, 280).update_layout(margin={"t": 10, "b": 30})
 
 
-def _movers(beach: Beach) -> None:
+def _movers(beach: BeachWidth) -> None:
     if not beach.changes:
         aside("The transects that moved most are listed once there is a week to compare.")
         return
@@ -103,12 +82,13 @@ def _movers(beach: Beach) -> None:
         address.go("shoreline", transect=moves[row][0])
 
 
-def _basis(beach: Beach) -> str:
+def _basis(beach: BeachWidth) -> str:
     tide = "corrected for the tide"
     if beach.raw:
         share = f" on {beach.raw} of them" * (beach.raw < beach.transects)
         tide = f"not corrected for the tide{share}, so part of any change is the water level"
     counted = f"{beach.transects:,} transect{'s' * (beach.transects > 1)}"
     return (
-        f"Daily means of good and doubtful positions from the landward ends of {counted}, {tide}."
+        f"The estimate from all sources, from the landward ends of {counted}, {tide}. ± is one "
+        "standard error, and the band is two."
     )

@@ -1,8 +1,7 @@
 """Change along the shore: through time, between dates, and across events."""
 
-from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
-from functools import partial
+from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 import plotly.graph_objects as go
@@ -14,6 +13,7 @@ from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import mark_events, time_by_alongshore
 from dashboard.page import Page, done, explained
 from dashboard.text import aside, in_figure, notice
+from station.history.change import evidence_in_words, withheld_in_words
 from station.jobs.history import series
 from station.jobs.history.change import (
     Change,
@@ -24,6 +24,7 @@ from station.jobs.history.change import (
     list_events,
     remove_event,
 )
+from station.jobs.history.estimate import change_table
 from storage import shorelines
 from storage.events import Event
 from storage.records import Selection
@@ -31,8 +32,7 @@ from storage.times import now
 
 
 def show_map(page: Page, selection: Selection) -> None:
-    days = series.record_days(page.station, selection.span)
-    table = series.change_table(page.station, "month" if days > 120 else "day", selection)
+    table = change_table(page.station, selection)
     if len(table.dates) < 2:
         notice("info", "The change map needs positions on at least two days")
         return
@@ -41,7 +41,7 @@ def show_map(page: Page, selection: Selection) -> None:
         if np.isfinite(table.alongshore_m).all()
         else np.arange(len(table.transects))
     )
-    middles = table.dates + np.timedelta64(15 * 24 if days > 120 else 12, "h")
+    middles = table.dates + np.timedelta64(12, "h")
     figure = time_by_alongshore(
         page,
         middles.astype("datetime64[ms]").astype(float),
@@ -74,7 +74,7 @@ def show_dates(page: Page, selection: Selection) -> None:
     ]
     _overlay(page, times, selection)
     if days[0] < days[-1]:
-        _change(_compared(partial(change_between, page.station, times[0], times[-1]), selection))
+        _change(change_between(page.station, times[0], times[-1], Comparison(selection=selection)))
 
 
 def show_events(page: Page, selection: Selection) -> None:
@@ -85,7 +85,7 @@ def show_events(page: Page, selection: Selection) -> None:
         event = events[name]
         aside(f"{page.when(event.start)} to {page.when(event.end)}. {event.note}")
         with explained():
-            change = _compared(partial(change_across, page.station, name), selection)
+            change = change_across(page.station, name, Comparison(selection=selection))
             if both := [each for each in change.transects if each.before_time and each.after_time]:
                 middle = both[len(both) // 2]
                 _overlay(page, [middle.before_time, middle.after_time], selection)
@@ -111,17 +111,6 @@ def show_events(page: Page, selection: Selection) -> None:
                 done("The event is added")
 
 
-def _compared(compare: Callable[[Comparison], Change], selection: Selection) -> Change:
-    """Within 30 days. A daily record has its nearest days within 3, which is quicker."""
-    near, close = compare(Comparison(3, selection)), timedelta(days=2)
-    whole = all(
-        each.quality == "corrected" and found and abs(found - wanted) < close
-        for each in near.transects
-        for found, wanted in ((each.before_time, near.before), (each.after_time, near.after))
-    )
-    return near if whole else compare(Comparison(30, selection))
-
-
 def _overlay(page: Page, times: Sequence[datetime | None], selection: Selection) -> None:
     lines = [series.line_near(page.station, at, selection.sources) for at in times if at]
     found = list({line.id: line for line in lines if line}.values())
@@ -135,14 +124,16 @@ def _overlay(page: Page, times: Sequence[datetime | None], selection: Selection)
 
 def _change(change: Change) -> None:
     if change.mean_change_m is None:
-        notice("info", "No transect has a position within 30 days on both sides")
+        notice("info", f"No change can be given: {withheld_in_words(change.transects)}")
         return
     with st.container(horizontal=True):
-        st.metric("Mean change", f"{change.mean_change_m:+.1f} m", border=True, width="content")
+        mean = f"{change.mean_change_m:+.1f} ± {change.uncertainty_m:.1f} m"
+        st.metric("Mean change", mean, border=True, width="content")
         if change.area:
             st.metric(
                 "Beach area", f"{change.area.change_m2:+,.0f} m²", border=True, width="content"
             )
+    aside(f"It rests on {evidence_in_words(change.transects)}. ± is one standard error.")
     moved, errors = np.array(
         [(each.change_m, each.uncertainty_m) for each in change.transects], float
     ).T

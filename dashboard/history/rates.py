@@ -1,5 +1,6 @@
 """The map of rates, and one transect's series."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from dashboard.figures.series import transect_figure
 from dashboard.page import Page
 from dashboard.text import aside, in_figure
 from station.jobs.history import change, series
+from station.jobs.history.estimate import estimate_series, offsets_in_words, source_offsets
+from station.jobs.history.rates import rate_in_words, transect_rates
 from storage import images, transects
 from storage.records import Selection, Transect
 from storage.times import iso
@@ -24,15 +27,11 @@ _SHADES = 9
 _MOST_TARGETS = 600
 # About ten for each point that a long series is thinned to.
 _MOST_LINES = 5000
-# Over a shorter record a rate per year is mostly the weather.
-_LEAST_DAYS = 30
 
 
 def show(page: Page, selection: Selection) -> None:
     station = page.station
-    rates = series.transect_rates(station, selection)
-    if short := series.record_days(station, selection.span) < _LEAST_DAYS:
-        rates["LRR"] = np.nan
+    rates = transect_rates(station, selection)
     names = rates["transect"].tolist()
     measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
     name = given if (given := address.get("transect")) in names else measured[len(measured) // 2]
@@ -46,8 +45,6 @@ def show(page: Page, selection: Selection) -> None:
             clicked(figure, "rate-map", lambda row: _choose(names, row))
     with beside:
         _series(page, rates, name, selection)
-    if short:
-        aside(f"Rates are shown once the record spans {_LEAST_DAYS} days.")
 
 
 def _choose(names: list[str], row: float | None) -> None:
@@ -61,12 +58,21 @@ def _series(page: Page, rates: pd.DataFrame, name: str, selection: Selection) ->
         st.markdown("Transect", width="content")
         address.select("Transect", "transect", names, name, width=170, label_visibility="collapsed")
         rate = rates.iloc[names.index(name)].to_dict()
-        aside(f"{_basis(rate)}. Click a point to reach its image.")
+        st.markdown(f"**{rate_in_words(rate['LRR'], rate['LCI'], rate['verdict'])}**")
+    one = replace(selection, transects=(name,))
+    estimate, offsets = estimate_series(page.station, one), source_offsets(page.station, one)
     frame = series.sampled_series(page.station, name, selection, _MOST_LINES)
-    figure = transect_figure(page, frame, rate, change.list_events(page.station))
+    shifts = dict(zip(offsets["source"], offsets["offset_m"], strict=True))
+    events = change.list_events(page.station)
+    figure = transect_figure(page, frame, rate, events, estimate, shifts)
     if (point := clicked(figure, f"series-{names.index(name)}")) is not None:
         for chosen in frame[frame["shoreline_id"] == point].to_dict("records"):
             _offer_source(page, chosen)
+    moved = f" Each source is drawn less its offset: {offsets_in_words(offsets)}." * bool(shifts)
+    aside(
+        f"The band holds the beach with 95% probability. {_basis(rate)}.{moved} Click a point to "
+        "reach its image."
+    )
 
 
 def _basis(rate: dict[str, Any]) -> str:
@@ -74,6 +80,8 @@ def _basis(rate: dict[str, Any]) -> str:
     if rate["basis"] == "raw":
         why = "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
         slope = f"Not corrected: {why}"
+    elif rate["basis"] == "mixed":
+        slope = "Only some sources are corrected for the tide"
     elif not rate["slope_used"] > 0:
         slope = "Imported as corrected"
     return slope + f"; the rate leaves out {rate['left_out']:,} positions" * (rate["left_out"] > 0)

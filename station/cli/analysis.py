@@ -22,6 +22,7 @@ from station.cli.groups import Group, app, shoreline
 from station.cli.history_options import (
     Confidence,
     Corrected,
+    Independent,
     Layer,
     Qualities,
     Replace,
@@ -135,6 +136,7 @@ def rates(
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
     corrected: Corrected = True,
+    independent: Independent = False,
     units: Annotated[str | None, units_option("positions and uncertainties")] = None,
     layer: Layer = None,
     column: Column = None,
@@ -153,10 +155,11 @@ def rates(
 
     Example: strandline shoreline rates intersects.csv --confidence 95 --out rates.csv
     """
-    from station.jobs.history.rates import RateOptions, write_file_rates
+    from station.jobs.history.file_rates import write_file_rates
+    from station.jobs.history.rates import RateOptions
 
     options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
-    how = RateOptions(confidence, not corrected, uncertainty)
+    how = RateOptions(confidence, not corrected, uncertainty, independent)
     count = write_file_rates(file, out, chosen, how, options, layer)
     tell(options.reading)
     wrote(count, "transect", out)
@@ -182,7 +185,7 @@ def change(
     within: Annotated[
         float,
         typer.Option(
-            metavar="DAYS", help="The furthest from each date that a position may be taken."
+            metavar="DAYS", help="How near to each date a transect must have been measured."
         ),
     ] = 30,
     transect: Transects = None,
@@ -221,7 +224,8 @@ def change(
         raise InputError("give either --from and --to, or --event")
     if not report.compared:
         raise InputError(
-            f"no transect has positions within {within:g} days of both; raise --within"
+            f"no change can be given: {_withheld(report)}; choose other dates, or raise --within "
+            f"from {within:g} days"
         )
     if warning := staleness_warning(station, "positions"):
         common.warn(warning)
@@ -233,20 +237,32 @@ def change(
         _show_change(report)
 
 
+def _withheld(report: "Change") -> str:
+    from station.history.change import withheld_in_words
+
+    return withheld_in_words(report.transects) or "there are no transects"
+
+
 def _show_change(report: "Change") -> None:
+    from station.history.change import evidence_in_words
+
     moves = sorted((t.change_m, t.transect) for t in report.transects if t.change_m is not None)
     say(
-        f"Mean change {report.mean_change_m:+.1f} m (seaward is positive) on {report.compared} of "
+        f"Mean change {report.mean_change_m:+.1f} +/- {report.uncertainty_m:.1f} m (seaward is "
+        f"positive) on {report.compared} of "
         f"{counted(len(report.transects), 'transect')}, from {moves[0][0]:+.1f} m at {moves[0][1]} "
         f"to {moves[-1][0]:+.1f} m at {moves[-1][1]}."
     )
+    say(f"It rests on {evidence_in_words(report.transects)}.")
+    if report.compared < len(report.transects):
+        say(f"Withheld: {_withheld(report)}.")
     if area := report.area:
         error = "" if area.uncertainty_m2 is None else f" +/- {area.uncertainty_m2:,.0f}"
         say(
             f"Beach area {area.change_m2:+,.0f}{error} m2 along {area.shore_length_m:,.0f} m, "
             f"from {area.before_m2:,.0f} to {area.after_m2:,.0f} m2."
         )
-    if raw := sum(transect.quality == "raw" for transect in report.transects):
+    if raw := sum(transect.quality in ("raw", "mixed") for transect in report.transects):
         say(f"Not corrected for the tide: {counted(raw, 'transect')}.")
 
 

@@ -16,6 +16,8 @@ from station.cli.groups import exports
 from station.cli.history_options import (
     Confidence,
     Corrected,
+    Independent,
+    Qualities,
     Sources,
     Transects,
     Uncertainty,
@@ -84,6 +86,7 @@ def export_rates_command(
     corrected: Corrected = True,
     confidence: Confidence = 90,
     uncertainty: Uncertainty = None,
+    independent: Independent = False,
 ) -> None:
     """The rates and DSAS statistics of each transect.
 
@@ -91,17 +94,41 @@ def export_rates_command(
 
     Example: strandline export rates --source camera --since 2020-01-01 --out rates.gpkg
     """
-    from station.jobs.history import series
     from station.jobs.history.rates import RateOptions
     from storage.formats.tables.reading import Reading
 
-    how = RateOptions(confidence, not corrected, uncertainty)
+    how = RateOptions(confidence, not corrected, uncertainty, independent)
     station = common.open_station(context)
     count = common.export(station, "rates", out, chosen, how, reading=(reading := Reading()))
     tell(reading)
-    if 0 < (days := series.record_days(station, chosen.span)) < 365:
-        warn(f"the record covers {days:,.1f} days, so its rates per year are extrapolations")
     wrote(count, "transect", out)
+
+
+@exports.command("estimate")
+def export_estimate_command(
+    context: typer.Context,
+    out: OutFile,
+    since: Since = None,
+    until: Until = None,
+    transect: Transects = None,
+    source: Sources = None,
+    quality: Qualities = None,
+    corrected: Corrected = True,
+) -> None:
+    """The best estimate of each transect's position on every day.
+
+    All sources are put on one datum, and each position has its standard error. The file may be
+    .csv or .xlsx.
+
+    Example: strandline export estimate --out estimate.csv
+    """
+    from storage.formats.tables.reading import Reading
+
+    station, reading = common.open_station(context), Reading()
+    chosen = selection(since, until, transect, source, quality, station.config.site.timezone)
+    count = common.export(station, "estimate", out, chosen, not corrected, reading)
+    tell(reading)
+    wrote(count, "estimate", out)
 
 
 @exports.command("series")

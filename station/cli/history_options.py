@@ -44,6 +44,13 @@ Confidence = Annotated[
         metavar="PERCENT", help="The confidence level of the rates' intervals, LCI and WCI."
     ),
 ]
+Independent = Annotated[
+    bool,
+    typer.Option(
+        "--independent",
+        help="Use DSAS's formulas alone: no serial correlation, offsets or least length of record.",
+    ),
+]
 Uncertainty = Annotated[
     float | None,
     typer.Option(

@@ -1,7 +1,7 @@
 """Days and months in the site's time zone, each numbered from the start of 1970."""
 
 from collections.abc import Iterable
-from datetime import tzinfo
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -15,6 +15,18 @@ YEAR_S = YEAR_DAYS * DAY_S
 def local_days(seconds: Iterable[float], zone: tzinfo) -> np.ndarray:
     dates = [from_seconds(second).astimezone(zone).toordinal() for second in seconds]
     return np.array(dates, np.int64) - from_seconds(0).toordinal()
+
+
+def noons(days: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """The middle of each local day, to within an hour, in days since 1970 in UTC."""
+    return (
+        days + 0.5 - (datetime(2020, 1, 1, tzinfo=zone).utcoffset() or timedelta()) / timedelta(1)
+    )
+
+
+def month_start(month: int, zone: tzinfo) -> int:
+    """In Unix time."""
+    return int(datetime(1970 + month // 12, month % 12 + 1, 1, tzinfo=zone).timestamp())
 
 
 def months_of(days: np.ndarray) -> np.ndarray:

@@ -1,26 +1,37 @@
 """Change of position between two times, and the area of beach that it gains or loses."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from station.history.calendar import DAY_S
 from station.history.layout import alongshore, point_at
 from storage.records import Transect
-from storage.times import from_seconds
+from storage.times import from_seconds, iso
 
-# One transect's positions on one side of the change. NaN is unknown.
-OBSERVATION = np.dtype(
-    [("time", "i8"), ("day", "i8"), ("raw", "f8"), ("corrected", "f8"), ("uncertainty", "f8")]
-)
+if TYPE_CHECKING:
+    from station.history.estimate import Estimate
+
+WITHHELD = {
+    "none_before": "no position near the first date",
+    "none_after": "no position near the second date",
+    "storm_in_gap": "a sudden move between two positions may lie on either side of a date",
+    "same_position": "one position is the nearest to both dates",
+}
 
 
 @dataclass(frozen=True)
 class TransectChange:
-    """Seaward is positive. With no position on one side, `quality` says which."""
+    """The difference of two estimates; seaward is positive.
+
+    The times and sources are those of the measurement that each side rests on most. `quality` is
+    `corrected`, `raw` or `mixed`, or else a key of `WITHHELD` and there is no change.
+    """
 
     transect: str
     before_m: float | None = None
@@ -30,6 +41,8 @@ class TransectChange:
     before_time: datetime | None = None
     after_time: datetime | None = None
     quality: str = "corrected"
+    before_source: str | None = None
+    after_source: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,27 +57,56 @@ class Area:
 
 
 def compare(
-    name: str, before: np.ndarray, after: np.ndarray, times: tuple[int, int], raw: bool
+    name: str, estimate: "Estimate", times: np.ndarray, within_days: float, basis: str
 ) -> TransectChange:
-    """The median of each side's day nearest to its time. Raw is never set against corrected."""
-    if not len(before) or not len(after):
-        return TransectChange(name, quality="none_after" if len(before) else "none_before")
-    both = all(np.isfinite(side["corrected"]).any() for side in (before, after))
-    kind = "corrected" if both and not raw else "raw"
-    (start, start_error, start_time), (end, end_error, end_time) = (
-        _nearest_day(side[np.isfinite(side[kind])], kind, second)
-        for side, second in zip((before, after), times, strict=True)
+    """From the first of two times, in days, to the second, if measurements bear both out."""
+    record = estimate.record
+    sides = [_evidence(estimate, time, within_days) for time in times.tolist()]
+    (before_time, before_source), (after_time, after_source) = (
+        (from_seconds(round(record.time[at] * DAY_S)), record.sources[record.source[at]])
+        if isinstance(at, int)
+        else (None, None)
+        for at in sides
     )
-    error = math.hypot(start_error, end_error)
-    return TransectChange(
-        name,
-        round(start, 3),
-        round(end, 3),
-        round(end - start, 3),
-        round(error, 3) if math.isfinite(error) else None,
-        start_time,
-        end_time,
-        kind,
+    figures: list[float | None] = [None] * 4
+    if not isinstance(sides[0], int):
+        basis = sides[0] or "none_before"
+    elif not isinstance(sides[1], int):
+        basis = sides[1] or "none_after"
+    elif record.day[sides[0]] == record.day[sides[1]]:
+        basis = "same_position"
+    else:
+        before, after = estimate.at(times)[0].round(3).tolist()
+        error = float(estimate.change(times[:1], times[1:])[1][0])
+        figures = [before, after, round(after - before, 3), round(error, 3)]
+    start, end, change, uncertainty = figures
+    evidence = (before_time, after_time, basis, before_source, after_source)
+    return TransectChange(name, start, end, change, uncertainty, *evidence)
+
+
+def mean_change(changes: Iterable[TransectChange]) -> tuple[float | None, float | None]:
+    """Over those that have one, with its error, which is shared along the shore."""
+    known = [(each.change_m, each.uncertainty_m) for each in changes if each.change_m is not None]
+    mean_m, error_m = np.array(known).mean(axis=0).round(3).tolist() if known else (None, None)
+    return mean_m, error_m
+
+
+def evidence_in_words(changes: Iterable[TransectChange]) -> str:
+    """The measurement that most transects with a change rest on, on each side."""
+    known = [each for each in changes if each.change_m is not None]
+    sides = (
+        Counter((each.before_source, each.before_time) for each in known),
+        Counter((each.after_source, each.after_time) for each in known),
+    )
+    commonest = (side.most_common(1)[0][0] for side in sides)
+    return " and ".join(f"{source} at {iso(time)}" for source, time in commonest if time)
+
+
+def withheld_in_words(changes: Iterable[TransectChange]) -> str:
+    reasons = Counter(each.quality for each in changes if each.change_m is None)
+    return "; ".join(
+        f"{WITHHELD[reason]} on {count:,} transect{'s' * (count > 1)}"
+        for reason, count in reasons.most_common()
     )
 
 
@@ -91,14 +133,28 @@ def beach_area(transects: Sequence[Transect], changes: Mapping[str, TransectChan
     return Area(before, after, round(after - before, 1), None if np.isnan(error) else error, length)
 
 
-def _nearest_day(side: np.ndarray, kind: str, second: int) -> tuple[float, float, datetime]:
-    nearest = side[np.abs(side["time"] - second).argmin()]
-    day = side[side["day"] == nearest["day"]]
-    # A day's errors are not independent, so more positions are not taken to shrink them.
-    error = np.fmax(
-        np.median(day["uncertainty"]), day[kind].std(ddof=1) if len(day) > 2 else np.nan
-    )
-    return float(np.median(day[kind])), float(error), from_seconds(nearest["time"])
+def _evidence(estimate: "Estimate", time: float, within_days: float) -> int | str:
+    """The record's nearest entry with no storm between it and `time`, or why there is none."""
+    entries = estimate.witnesses
+    times = estimate.record.time[entries]
+    after = int(np.searchsorted(times, time))
+    if after < len(times) and times[after] == time:
+        return int(entries[after])
+    inside = 0 < after < len(times)
+    if inside and estimate.jumped[entries[after - 1] + 1 : entries[after] + 1].any():
+        return "storm_in_gap"
+    events, near = estimate.problem.events, []
+    if after > 0 and not any(start < time and end > times[after - 1] for start, end in events):
+        near.append(after - 1)
+    if after < len(times) and not any(
+        start < times[after] and end >= time for start, end in events
+    ):
+        near.append(after)
+    if not near:
+        return "storm_in_gap" if inside else ""
+    best = min(near, key=lambda at: abs(times[at] - time))
+    # A day's positions may lie anywhere within it.
+    return int(entries[best]) if abs(times[best] - time) <= within_days + 0.5 else ""
 
 
 def _strip(one: Transect, other: Transect, one_m: float, other_m: float) -> float:

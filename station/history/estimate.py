@@ -1,5 +1,6 @@
 """The estimate of one transect: where the beach was at any time, and how surely that is known."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,11 @@ from station.history.smoother import Solution, Tails
 _UNCONFIRMED = 0.6
 # A step is a jump, and a day is wild, once the tails have multiplied its variance by this.
 _SUDDEN = 3.0
+# How far the beach may swing and return during an event, unseen.
+_IN_EVENT_M = 5.0
+
+Answer = tuple[np.ndarray, np.ndarray]
+"""Metres, and their standard errors."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,24 @@ class Offset:
     datum: str
     offset_m: float
     uncertainty_m: float
+
+
+@dataclass(frozen=True)
+class Loan:
+    """A neighbour with all its days, and `blind` to those that the borrower lacks.
+
+    The borrower moves by `share` of the neighbour's moves, which explain that part of its own.
+    """
+
+    seeing: "Estimate"
+    blind: "Estimate"
+    share: float
+    explained: float
+
+    def applied(self, own: Answer, ask: Callable[["Estimate"], Answer]) -> Answer:
+        (seen, error), (unseen, blind_error) = ask(self.seeing), ask(self.blind)
+        learnt = (1 - (error / np.maximum(blind_error, 1e-9)) ** 2).clip(0, 1)
+        return own[0] + self.share * (seen - unseen), own[1] * np.sqrt(1 - self.explained * learnt)
 
 
 @dataclass(frozen=True)
@@ -45,6 +69,7 @@ class Estimate:
     problem: Problem
     parameters: Parameters
     tails: Tails
+    loan: Loan | None = None
 
     @property
     def record(self) -> Record:
@@ -61,6 +86,11 @@ class Estimate:
         ]
 
     @property
+    def wander_m(self) -> np.ndarray:
+        """The departure from the trend and the season, on each of the record's days."""
+        return self._solution.wander[0]
+
+    @property
     def measured_m(self) -> np.ndarray:
         """The record's positions, less their sources' offsets and any tide that was fitted."""
         shifts = self.problem.design[:, 4:] @ self._solution.coefficients[0, 4:]
@@ -70,7 +100,14 @@ class Estimate:
     def believed(self) -> np.ndarray:
         """Which of the record's days count: all but the wild ones."""
         own = np.square(self.parameters.noise_m)[self.record.source] * self.problem.relative_noise
-        return self._solution.chain.noise[0] < own * _SUDDEN**2
+        return self._solution.chain.noise[0] < (own + self.problem.unplaced_variance) * _SUDDEN**2
+
+    @cached_property
+    def witnesses(self) -> np.ndarray:
+        """The entries that can show a change. A source's only day shows just its own offset."""
+        record = self.record
+        several = np.bincount(record.source)[record.source] > 1
+        return np.flatnonzero(self.believed & (several | (not len(record.offset_sources))))
 
     @cached_property
     def jumped(self) -> np.ndarray:
@@ -82,16 +119,22 @@ class Estimate:
         """The trend and the season, without the wander."""
         return self.problem.centre[1] + self.problem.terms(time) @ self._solution.coefficients[0]
 
-    def at(self, time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def times_of(self, days: np.ndarray, noons: np.ndarray) -> np.ndarray:
+        """The time that stands for each local day: when it was measured, or else its noon."""
+        last = np.searchsorted(self.record.day, days, "right") - 1
+        return np.where(self.record.day[last] == days, self.record.time[last], noons)
+
+    def at(self, time: np.ndarray) -> Answer:
         """The position and its standard error."""
         bridge = self._bridge(time)
-        own, with_next = (each[0] for each in self._solution.spread)
-        variance = bridge.of_left**2 * own[bridge.left] + bridge.of_right**2 * own[bridge.right]
+        alone, with_next = (each[0] for each in self._solution.spread)
+        variance = bridge.of_left**2 * alone[bridge.left] + bridge.of_right**2 * alone[bridge.right]
         variance += 2 * bridge.of_left * bridge.of_right * with_next[bridge.left]
         variance += self._solution.through_terms(bridge.loads[None])[0] + bridge.variance
-        return self._position(bridge), np.sqrt(variance + self._unconfirmed(time) ** 2)
+        own = self._position(bridge), np.sqrt(variance + self._unconfirmed(time) ** 2)
+        return self.loan.applied(own, lambda other: other.at(time)) if self.loan else own
 
-    def change(self, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def change(self, start: np.ndarray, end: np.ndarray) -> Answer:
         """The move from each start to its end, and a standard error free of what the two share."""
         before, after = self._bridge(start), self._bridge(end)
         shares, pairs = np.zeros((len(start), 1, len(self.record.time))), np.arange(len(start))
@@ -102,14 +145,15 @@ class Estimate:
         variance += self._solution.through_terms((after.loads - before.loads)[None])[0]
         variance += before.variance + after.variance - 2 * self._shared(start, end, before, after)
         variance += (self._unconfirmed(end) - self._unconfirmed(start)) ** 2
-        return self._position(after) - self._position(before), np.sqrt(variance.clip(0))
+        own = self._position(after) - self._position(before), np.sqrt(variance.clip(0))
+        return self.loan.applied(own, lambda other: other.change(start, end)) if self.loan else own
 
     @cached_property
     def _solution(self) -> Solution:
         return Solution(self.tails.on(self.problem.chain_of(self.parameters)))
 
     def _position(self, bridge: _Bridge) -> np.ndarray:
-        wander = self._solution.wander[0]
+        wander = self.wander_m
         between = bridge.of_left * wander[bridge.left] + bridge.of_right * wander[bridge.right]
         return self.problem.centre[1] + bridge.terms @ self._solution.coefficients[0] + between
 
@@ -130,7 +174,8 @@ class Estimate:
             weight = size / self._solution.chain.steps[0, right[within]]
             of_left[within] += weight * (1 - done - of_left[within])
             of_right[within] += weight * (done - of_right[within])
-            variance[within] += size * done * (1 - done)
+            moved = self.wander_m[right[within]] - self.wander_m[left[within]]
+            variance[within] += np.minimum(size, moved**2 + _IN_EVENT_M**2) * done * (1 - done)
         terms, absorbed = self.problem.terms(time), self._solution.absorbed[0]
         loads = terms - of_left[:, None] * absorbed[left] - of_right[:, None] * absorbed[right]
         return _Bridge(left, right, of_left, of_right, variance, loads, terms)

@@ -14,7 +14,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from station.history.calendar import YEAR_DAYS
-from station.history.record import Record
+from station.history.record import USUAL_OFFSET_M, Record
 from station.history.smoother import Chain, Solution, Tails, find_tails
 
 Events = Sequence[tuple[float, float]]
@@ -113,12 +113,16 @@ class Problem:
         return (1 + own) / 2 * np.where(record.doubtful, _DOUBTFUL_VARIANCE, 1)
 
     @cached_property
+    def unplaced_variance(self) -> np.ndarray:
+        return self.record.unplaced * USUAL_OFFSET_M**2
+
+    @cached_property
     def of_events(self) -> Tails:
         """An event frees the steps that span it, and discounts a day that it cuts in two."""
         record, (cut, freed) = self.record, np.zeros((2, len(self.record.time)))
         for start, end in self.events:
-            first, last = np.searchsorted(record.time, (start, end), "right")
-            freed[max(first, 1) : last + 1] = EVENT_M**2
+            done = (record.time - start) / max(end - start, 1e-9)
+            freed[1:] += EVENT_M**2 * np.diff(done.clip(0, 1))
             for moment in (start, end):
                 cut[(record.first <= moment) & (moment < record.last)] = EVENT_M**2
         return Tails(cut if len(cut) > 1 else 0 * cut, freed)
@@ -133,7 +137,7 @@ class Problem:
         prior[:, 4 : 4 + len(self.record.offset_sources)] = _OFFSET_M
         chain = Chain(
             self.record.position_m - self.centre[1],
-            (noise_m**2)[:, self.record.source] * self.relative_noise,
+            (noise_m**2)[:, self.record.source] * self.relative_noise + self.unplaced_variance,
             keeps,
             wander_m[:, None] ** 2 * (1 - keeps**2),
             self.design,

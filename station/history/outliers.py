@@ -1,48 +1,66 @@
-"""Positions that leap away from their neighbours in time and come straight back."""
+"""Single positions that the beach's model refutes, found before a day's positions are averaged."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+
+from station.history.calendar import DAY_S
 
 # How many lines on either side of a block it takes to judge every line within.
 MARGIN = 12
-_NEIGHBOURS = 5
-_LEAST_NEIGHBOURS = 2
 _LEAST_STEPS = 8
 _LEAST_TIDE_STEP_M = 0.05
-# How far a beach can move in a day. It grows with the root of time.
+# How far a lively beach moves in a day. It grows with the root of time.
 _WANDER_M = 2.5
+_LEAST_NOISE_M = 0.1
+# A doubtful position is refuted at this share of a good one's limit.
+_FOR_DOUBTFUL = 0.6
 _MAD_TO_SIGMA = 1.4826
 
 
 def find_outliers(
     positions_m: np.ndarray,
     levels_m: np.ndarray,
+    doubtful: np.ndarray,
+    seconds: np.ndarray,
     sigmas: float,
     least_m: float,
-    seconds: np.ndarray | None = None,
 ) -> np.ndarray:
     """A flag for each cell of (line, transect) arrays, in order of time, NaN where unknown.
 
-    An outlier lies to the same side of both the lines before it and the lines after it. A step,
-    such as a storm's retreat, agrees with one of them, so it is never flagged; nor are the newest
-    positions, until later ones contradict them. The further apart the lines are in `seconds`, the
-    more the beach may really have moved.
+    An outlier is better explained as a wild value than as a jump of the beach, and lies `sigmas`
+    standard errors and `least_m` from what the other positions predict. The oldest and the newest
+    have nothing on one side to contradict them, so they are never flagged.
     """
+    flags = np.zeros(positions_m.shape, bool)
     if len(positions_m) <= _LEAST_STEPS:
-        return np.zeros(positions_m.shape, bool)
+        return flags
+    # SciPy is slow to import, and a day's processing seldom gets this far.
+    from station.history.smoother import Chain, Solution, Tails, find_tails
+
     values = _without_tide(positions_m, levels_m)
-    padded = np.pad(values, ((_NEIGHBOURS, _NEIGHBOURS), (0, 0)), constant_values=np.nan)
-    medians = _median(sliding_window_view(padded, _NEIGHBOURS, axis=0), _LEAST_NEIGHBOURS)
-    from_before, from_after = values - medians[: len(values)], values - medians[-len(values) :]
     noise = _MAD_TO_SIGMA * _median(np.abs(_steps(values)).T, _LEAST_STEPS) / np.sqrt(2)
-    limit = np.maximum(sigmas * noise, least_m)
-    if seconds is not None:
-        ends = np.pad(seconds, _NEIGHBOURS // 2 + 1, mode="edge")
-        days = np.minimum(seconds - ends[: len(seconds)], ends[-len(seconds) :] - seconds) / 86400
-        limit = np.hypot(limit, _WANDER_M * np.sqrt(days)[:, None])
-    return (np.minimum(from_before, from_after) > limit) | (
-        np.maximum(from_before, from_after) < -limit
+    if not (judged := np.isfinite(noise)).any():
+        return flags
+    values, doubtful = values.T[judged], doubtful.T[judged]
+    known, keeps = np.isfinite(values), np.ones(values.shape)
+    steps = keeps * _WANDER_M**2 * np.maximum(np.diff(seconds, prepend=0), 60) / DAY_S
+    keeps[:, 0], steps[:, 0] = 0, 1e6
+    chain = Chain(
+        np.nan_to_num(values - np.nanmean(values, axis=1, keepdims=True)),
+        np.where(known, np.maximum(noise[judged, None], _LEAST_NOISE_M) ** 2, np.inf),
+        keeps,
+        steps,
+        np.zeros((len(seconds), 0)),
+        np.zeros(0),
     )
+    seen = known.cumsum(axis=1)
+    ends = (seen == 1) | (seen == seen[:, -1:])
+    tails = find_tails(chain, doubtful, ends, Tails(*np.zeros((2, *values.shape))))
+    if tails.wild.any():
+        departure, spread = Solution(tails.on(chain)).departures()
+        error = np.sqrt(np.maximum(spread - tails.wild, chain.noise))
+        limit = np.maximum(sigmas * np.where(doubtful, _FOR_DOUBTFUL, 1) * error, least_m)
+        flags[:, judged] = ((tails.wild > 0) & (abs(departure) > limit)).T
+    return flags
 
 
 def _without_tide(positions_m: np.ndarray, levels_m: np.ndarray) -> np.ndarray:

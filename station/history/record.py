@@ -10,6 +10,8 @@ _SURVEY = re.compile(r"survey|lidar|gnss|gps|rtk|profile", re.IGNORECASE)
 # A source's only day shows its offset if another source measured within so many days of it.
 _NEAR_DAYS = 60
 _LEAST_DAYS_FOR_TIDE = 20
+# The usual size of an offset between two ways of finding a shoreline.
+USUAL_OFFSET_M = 10.0
 
 
 def is_survey(source: str) -> bool:
@@ -47,6 +49,10 @@ class Record:
         kept: dict = {name: values[chosen] for name, values in self.arrays.items()}
         return replace(self, **kept)
 
+    def nearest(self, time: np.ndarray) -> np.ndarray:
+        """The entry that is nearest to each time."""
+        return np.searchsorted((self.time[1:] + self.time[:-1]) / 2, time)
+
     @cached_property
     def surveys(self) -> tuple[bool, ...]:
         return tuple(map(is_survey, self.sources))
@@ -62,6 +68,11 @@ class Record:
     def offset_sources(self) -> np.ndarray:
         """The other sources, without any whose offset cannot be told from the beach's change."""
         return np.flatnonzero(self._comparable & (np.arange(len(self.sources)) != self.datum))
+
+    @cached_property
+    def unplaced(self) -> np.ndarray:
+        """Which entries are of a source that has some offset, which nothing shows."""
+        return ~self._comparable[self.source] & self._comparable.any()
 
     @cached_property
     def tidal_sources(self) -> list[int]:

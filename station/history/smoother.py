@@ -134,7 +134,9 @@ def find_tails(chain: Chain, doubtful: np.ndarray, trusted: np.ndarray, start: T
     for _ in range(_MOST_PASSES):
         solution = Solution(Tails(wild, jumps).on(chain))
         (departure, spread), (leap, reach) = solution.departures(), solution.leaps()
-        odd = np.where(trusted, 0, departure**2 / np.maximum(spread - wild, chain.noise))
+        odd = np.where(
+            trusted | ~measured, 0, departure**2 / np.maximum(spread - wild, chain.noise)
+        )
         sudden = measured * (chain.keeps > 0) * leap**2 / np.maximum(reach - jumps, chain.steps)
         more_wild = _extra(departure, odd, np.where(doubtful, _WILD_IF_DOUBTFUL, _WILD))
         more_jump = _extra(leap, sudden, np.where(leap < 0, _RETREAT, _ADVANCE))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from station.history.calendar import YEAR_DAYS
-from station.history.record import Record
+from station.history.record import USUAL_OFFSET_M, Record
 from station.history.smoother import Chain, Solution
 
 # Nearly a year. Over less, a rate per year is the season and the weather.
@@ -22,8 +22,7 @@ _STRETCHES = 24
 _USUAL_MEMORY_DAYS, _MEMORY_SPREAD = 20.0, 2.5
 # Every memory in days, with every share of the variance that is wander, with and without a season.
 _MEMORY, _SHARE, _SEASON = (
-    axis.ravel()
-    for axis in np.meshgrid(np.geomspace(4, 2048, 10), (0.01, 0.9, 0.999), (1e-3, 1.0))
+    axis.ravel() for axis in np.meshgrid(np.geomspace(4, 2048, 10), (0.01, 0.9, 0.999), (1e-3, 1.0))
 )
 _SURPRISE = (np.log(_MEMORY / _USUAL_MEMORY_DAYS) / _MEMORY_SPREAD) ** 2
 _KEPT = 24
@@ -47,7 +46,7 @@ def is_independent(record: Record) -> bool:
 
 def find_trend(record: Record) -> Trend | None:
     """None if the record has too few dates for a trend and its offsets."""
-    time, metres, count, design = _stretches(record)
+    time, metres, count, unplaced, design = _stretches(record)
     if (freedom := len(time) - (design.shape[1] - 2)) < 1:
         return None
     keeps = np.exp(-np.maximum(np.diff(time, prepend=-np.inf), 0.5) / _MEMORY[:, None])
@@ -55,6 +54,9 @@ def find_trend(record: Record) -> Trend | None:
     prior[:, 2:4] = _SEASON[:, None] ** -2
     # Days that follow each other are not independent, so their noise averages out slowly.
     noise = (1 - _SHARE[:, None]) * np.sqrt(np.median(count) / count)
+    if unplaced.any():
+        # The fit finds its own scale, so an unknown offset is sized against the others' scatter.
+        noise += unplaced * USUAL_OFFSET_M**2 / max(metres[unplaced == 0].var(), 1)
     steps = _SHARE[:, None] * (1 - keeps**2)
     solution = Solution(Chain(metres - metres.mean(), noise, keeps, steps, design, prior))
     scale = np.maximum(solution.misfit, 1e-12) / freedom
@@ -91,14 +93,12 @@ def half_widths(trends: list[Trend | None], rates: np.ndarray, confidence: float
 def verdicts(rates: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """One of `VERDICTS` for each rate and its interval, where NaN is a record too short."""
     rates, widths = rates.round(4), widths.round(4)
-    return np.select([rates < -widths, rates > widths, np.isfinite(rates + widths)], *_WORDS)
+    cases = [rates < -widths, rates > widths, np.isfinite(rates + widths)]
+    return np.select(cases, VERDICTS[:3], VERDICTS[3])
 
 
-_WORDS = (VERDICTS[:3], VERDICTS[3])
-
-
-def _stretches(record: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Each source's mean time, position, count of days and terms, over stretches of the record."""
+def _stretches(record: Record) -> tuple[np.ndarray, ...]:
+    """By source and stretch: mean time and position, days, any unknown offset, and terms."""
     time, size = record.time, len(record.time)
     by_time = ((time - time[0]) / (np.ptp(time) + 1e-6) * _STRETCHES).astype(int)
     # A dense spell in a long sparse record is cut more finely than the rest.
@@ -108,11 +108,11 @@ def _stretches(record: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.n
     _, group, count = np.unique(keys, return_inverse=True, return_counts=True)
     phase = (time % YEAR_DAYS).astype("f4") * np.float32(2 * np.pi / YEAR_DAYS)
     offsets = (record.source == source for source in record.offset_sources)
-    columns = (record.position_m, time, np.cos(phase), np.sin(phase), *offsets)
+    columns = (record.position_m, time, record.unplaced, np.cos(phase), np.sin(phase), *offsets)
     weights = np.where(record.doubtful, 0.25, 1)
     means = np.array([np.bincount(group, each * weights) for each in columns])
     means /= np.bincount(group, weights)
     order = np.argsort(means[1], kind="stable")
-    metres, middle, *others = means[:, order]
+    metres, middle, unplaced, *others = means[:, order]
     design = np.column_stack([np.ones(len(order)), (middle - middle.mean()) / YEAR_DAYS, *others])
-    return middle, metres, count[order], design
+    return middle, metres, count[order], unplaced, design

@@ -1,38 +1,12 @@
-"""Correcting positions taken at different water levels to one elevation."""
+"""Moving a line that was seen at one water level to another."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from storage.records import Line, Slope, Transect
+from storage.records import Line, Transect
 
-_SLOPE_RANGE = (0.003, 1.0)
-_LEAST_FREEDOM = 4
-_MOST_RELATIVE_ERROR = 0.2
-_LEAST_RISE_SQUARES = 0.02
 _CHUNK = 2000
-
-
-def estimate_slopes(months: Iterable[np.ndarray], transect_ids: np.ndarray) -> list[Slope]:
-    """Each transect's slope, from how far its line moves as the water rises.
-
-    Each of `months` holds the `DAY` records of one source and month; `transect_ids` ascend.
-    Only positions of one day are compared, so that the beach's own change does not count. Where
-    that is too little, as with satellites, the days of a month are compared too.
-    """
-    size = len(transect_ids)
-    daily, monthly = np.zeros((4, size)), np.zeros((4, size))
-    for days in months:
-        days = days[(days["levelled"] == days["count"]) & (days["count"] > 0)]
-        if len(days):
-            index = np.searchsorted(transect_ids, days["transect_id"])
-            terms = (days["count"] - 1, days["rise_rise"], days["base_rise"], days["base_base"])
-            daily += [np.bincount(index, term, size) for term in terms]
-            monthly += _between_days(days, index, size)
-    return [
-        _slope(*within) or _slope(*(within + between)) or Slope()
-        for within, between in zip(daily.T, monthly.T, strict=True)
-    ]
 
 
 def correct_line(
@@ -63,26 +37,3 @@ def correct_line(
     corrected = Line(tuple(parts), line.vertices, line.seen).where(np.isfinite(rise))
     corrected.vertices["water_level_m"] = reference_m
     return corrected
-
-
-def _between_days(days: np.ndarray, index: np.ndarray, size: int) -> np.ndarray:
-    """Freedom and sums of products of the daily means about the month's, per transect."""
-    count = days["count"]
-    in_group = np.bincount(index, count)[index]
-    rise, base = (
-        days[name] - np.bincount(index, count * days[name])[index] / in_group
-        for name in ("rise", "base")
-    )
-    # The positions of one day are no independent evidence here, so each day counts once.
-    terms = (1 - count / in_group, rise * rise, base * rise, base * base)
-    return np.array([np.bincount(index, term, size) for term in terms])
-
-
-def _slope(freedom: float, rise_rise: float, base_rise: float, base_base: float) -> Slope | None:
-    if freedom < _LEAST_FREEDOM or rise_rise < _LEAST_RISE_SQUARES or base_rise >= 0:
-        return None
-    run = -base_rise / rise_rise
-    error = np.sqrt(max(base_base + run * base_rise, 0) / (freedom - 1) / rise_rise) / run
-    if error > _MOST_RELATIVE_ERROR or not _SLOPE_RANGE[0] <= 1 / run <= _SLOPE_RANGE[1]:
-        return None
-    return Slope(float(f"{1 / run:.3g}"), "estimated", float(f"{error / run:.2g}"))

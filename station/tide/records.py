@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 # An image stamped just outside the record still gets its end value.
-_END_TOLERANCE_S = 600
+END_TOLERANCE_S = 600
 _DAY_S = 86400
 # Fifteen days part the two main semidiurnal tides, and so springs from neaps.
 _LEAST_FIT_S = 15 * _DAY_S
@@ -45,7 +45,7 @@ class TideRecord:
         if len(times) == 2 and times[1] - times[0] <= self.max_gap_s:
             level = round(float(np.interp(second, times, levels)), 3)
             return WaterLevel(level, "predicted" if forecast else "interpolated")
-        if len(times) and abs(times - second).min() <= _END_TOLERANCE_S:
+        if len(times) and abs(times - second).min() <= END_TOLERANCE_S:
             level = float(levels[abs(times - second).argmin()])
             return WaterLevel(level, "predicted" if forecast else "nearest")
         day = int(second // _DAY_S)

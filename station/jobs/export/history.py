@@ -14,10 +14,10 @@ import shapely
 from station.folder import Station
 from station.history.change import TransectChange
 from station.history.layout import point_at
-from station.jobs.history import series
+from station.jobs.history import estimate, series
 from station.jobs.history.change import Change
 from station.jobs.history.rates import (
-    STATION_RATE_COLUMNS,
+    RATE_COLUMNS,
     USUAL_RATES,
     RateOptions,
     about_rates,
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SUFFIXES = (*TABLE_SUFFIXES, *GIS_SUFFIXES, ".nc")
-POSITION_COLUMNS = (*positions.EXPORT_COLUMNS, *positions.PROVENANCE_COLUMNS)
+POSITION_COLUMNS = (*positions.EXPORT_COLUMNS, *positions.LATER_COLUMNS)
 
 
 def prepare(
@@ -113,13 +113,13 @@ def export_rates(
     how: RateOptions = USUAL_RATES,
     reading: Reading | None = None,
 ) -> int:
-    """Write each transect's DSAS statistics, in metres and years. It returns the number of rows.
+    """Write each transect's statistics, in metres and years. It returns the number of rows.
 
     Args:
         station: The open station.
         path: A name ending in .csv, .xlsx, .geojson, .gpkg, .shp or .nc.
         selection: Which positions count; by default the good and doubtful ones.
-        how: The confidence level, and whether to correct for the tide.
+        how: The confidence level, the kind of interval, and whether to correct for the tide.
         reading: It is filled with what was assumed, and with any warnings.
 
     Raises:
@@ -130,7 +130,41 @@ def export_rates(
     reading = reading or Reading()
     rows = station_rates(station, selection, how, reading)
     about |= about_rates(reading)
-    return _write_by_transect(station, path, "rates", STATION_RATE_COLUMNS, rows, about)
+    return _write_by_transect(station, path, "rates", RATE_COLUMNS, rows, about)
+
+
+def export_estimate(
+    station: Station,
+    path: Path,
+    selection: Selection = EVERYTHING,
+    raw: bool = False,
+    reading: Reading | None = None,
+) -> int:
+    """Write each transect's estimated position on every day. It returns the number of rows.
+
+    Args:
+        station: The open station.
+        path: A name ending in .csv or .xlsx.
+        selection: Which days and transects to give, and which sources and qualities to use.
+        raw: Use the positions as measured, not corrected for the tide.
+        reading: It is told the sources' offsets, which are also written with the file.
+
+    Raises:
+        InputError: The format is unknown, or the selection names what the station lacks.
+    """
+    prepare(station, path, selection, TABLE_SUFFIXES)
+    about = describe("Estimated shoreline positions by day", selection.usable, station)
+    about |= {"timezone": station.config.site.timezone, "uncertainty": "one standard error"}
+    if len(offsets := estimate.source_offsets(station, selection, raw)):
+        about["offsets"] = estimate.offsets_in_words(offsets)
+        about["offsets_by_transect"] = "; ".join(
+            f"{name}: {source} {metres:+.2f} +/- {error:.2f} m from {datum}"
+            for name, source, datum, metres, error in offsets.itertuples(index=False)
+        )
+        (reading or Reading()).note("Offsets", str(about["offsets"]))
+    parts = estimate.estimate_parts(station, selection, raw)
+    rows = (row for part in parts for row in _period_rows(part))
+    return write_table(path, estimate.ESTIMATE_COLUMNS, rows, about)
 
 
 def export_change(station: Station, path: Path, change: Change) -> int:

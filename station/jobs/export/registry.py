@@ -74,6 +74,12 @@ EXPORTS = {
         "Shorelines", "export.shorelines:export_shorelines", _HISTORY, _selected, _ALL
     ),
     "rates": Export("Rates", "export.history:export_rates", _HISTORY, _rates, _ALL),
+    "estimate": Export(
+        "Daily estimate",
+        "export.history:export_estimate",
+        arguments=lambda asked: (asked.selection, not asked.corrected, asked.reading),
+        filters=_ALL,
+    ),
     "series": Export(
         "Daily or monthly means",
         "export.history:export_series",

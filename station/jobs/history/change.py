@@ -1,29 +1,33 @@
 """Named events, and the change between two dates or across an event."""
 
-import math
-from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
 from station.folder import Station
-from station.history.calendar import local_days
-from station.history.change import OBSERVATION, Area, TransectChange, beach_area, compare
+from station.history.calendar import DAY_S, local_days
+from station.history.change import Area, TransectChange, beach_area, compare, mean_change
+from station.jobs.estimate.beach import Beach, beach_estimate
 from station.jobs.history.series import check
-from storage import events, positions, transects
+from storage import events, transects
 from storage.errors import InputError
 from storage.events import Event
 from storage.records import EVERYTHING, Selection
-from storage.times import Span, parse_zone, to_seconds
 
 _MOST_DAYS = 36_525
-_SECOND = timedelta(seconds=1)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """How far from each date positions are looked for, and which. Its span is not used."""
+    """What a change is made from.
+
+    Args:
+        within_days: A transect has no change unless it was measured this near to each date.
+        selection: Which transects, sources and qualities. Its span is not used.
+        raw: Use the positions as measured, not corrected for the tide.
+    """
 
     within_days: float = 30.0
     selection: Selection = EVERYTHING
@@ -46,6 +50,7 @@ class Change:
     event: str | None
     compared: int
     mean_change_m: float | None
+    uncertainty_m: float | None
     area: Area | None
     transects: list[TransectChange]
 
@@ -70,20 +75,58 @@ def remove_event(station: Station, name: str) -> None:
 def change_between(
     station: Station, before: datetime, after: datetime, how: Comparison = USUAL
 ) -> Change:
-    """From each transect's day nearest to `before` to its day nearest to `after`."""
+    """The change from one day to another, as the difference of their estimates.
+
+    Args:
+        station: The open station.
+        before: A time on the earlier day, by the site's calendar.
+        after: A time on the later day.
+        how: Which transects and sources, and how near the measurements must be.
+
+    Returns:
+        `mean_change_m` with its `uncertainty_m`, the `area`, and for each of `transects` its
+        change and the measurements on each side, or in `quality` why it is withheld.
+
+    Raises:
+        InputError: The dates are the wrong way round, or the selection names what is not there.
+    """
     if before >= after:
         raise InputError("the first date must be before the second; swap them")
-    reach, middle = timedelta(days=how.within_days), before + (after - before) / 2
-    early = Span(before - reach, min(before + reach, middle))
-    late = Span(max(after - reach, middle + _SECOND), after + reach)
-    return _change(station, (before, after), (early, late), how)
+    beach = _beach(station, how)
+    first, last = local_days([before.timestamp(), after.timestamp()], beach.zone).tolist()
+    names = how.selection.transects or list(transects.ids(station.db))
+    found = changes_by_day(beach, names, (first, last), how.within_days)
+    return _summed(station, (before, after, None), found)
 
 
-def change_across(station: Station, name: str, how: Comparison = USUAL) -> Change:
-    """From each transect's last day before an event to its first day after it."""
-    event, reach = _event(station, name), timedelta(days=how.within_days)
-    spans = (Span(event.start - reach, event.start), Span(event.end + _SECOND, event.end + reach))
-    return replace(_change(station, (event.start, event.end), spans, how), event=event.name)
+def change_across(station: Station, event: str | Event, how: Comparison = USUAL) -> Change:
+    """The change from the start of an event to its end, from the measurements on either side.
+
+    Args:
+        station: The open station.
+        event: The name of a stored event, or any `Event`.
+        how: Which transects and sources, and how near the measurements must be.
+
+    Returns:
+        The same as `change_between`.
+
+    Raises:
+        InputError: There is no such event, or the selection names what is not there.
+    """
+    event = _event(station, event) if isinstance(event, str) else event
+    times = np.array([event.start.timestamp(), event.end.timestamp() + 1]) / DAY_S
+    names = how.selection.transects or list(transects.ids(station.db))
+    found = _changes(
+        _beach(station, how).with_event(event), names, lambda _: times, how.within_days
+    )
+    return _summed(station, (event.start, event.end, event.name), found)
+
+
+def changes_by_day(
+    beach: Beach, names: Sequence[str], days: tuple[int, int], within_days: float
+) -> dict[str, TransectChange]:
+    """Each transect's change between two local days, counted from 1970."""
+    return _changes(beach, names, lambda name: beach.times_of(name, np.array(days)), within_days)
 
 
 def _event(station: Station, name: str) -> Event:
@@ -95,30 +138,28 @@ def _event(station: Station, name: str) -> Event:
     raise InputError(f"there is no event {name!r} (there are: {names}); see `strandline event add`")
 
 
-def _change(
-    station: Station, times: tuple[datetime, datetime], spans: tuple[Span, Span], how: Comparison
-) -> Change:
+def _beach(station: Station, how: Comparison) -> Beach:
     check(station, how.selection)
-    before, after = (_observations(station, replace(how.selection, span=span)) for span in spans)
-    seconds, none = (to_seconds(times[0]), to_seconds(times[1])), np.empty(0, OBSERVATION)
-    changes = {
-        name: compare(name, before.get(name, none), after.get(name, none), seconds, how.raw)
-        for name in how.selection.transects or transects.ids(station.db)
+    return beach_estimate(station, how.selection, how.raw)
+
+
+def _changes(
+    beach: Beach, names: Sequence[str], times: Callable[[str], np.ndarray], within_days: float
+) -> dict[str, TransectChange]:
+    return {
+        name: compare(name, beach[name], times(name), within_days, beach.bases[name])
+        if name in beach.alone
+        else TransectChange(name, quality="none_before")
+        for name in names
     }
-    moves = [change.change_m for change in changes.values() if change.change_m is not None]
+
+
+def _summed(
+    station: Station,
+    asked: tuple[datetime, datetime, str | None],
+    changes: dict[str, TransectChange],
+) -> Change:
     placed = [transect for transect in transects.load(station.db) if transect.name in changes]
-    mean_m = round(math.fsum(moves) / len(moves), 3) if moves else None
-    area = beach_area(placed, changes)
-    return Change(*times, None, len(moves), mean_m, area, list(changes.values()))
-
-
-def _observations(station: Station, selection: Selection) -> dict[str, np.ndarray]:
-    zone = parse_zone(station.config.site.timezone)
-    columns = ("transect", "seconds", "position_m", "corrected_m", "uncertainty_m")
-    found, days = defaultdict(list), dict[int, int]()
-    for name, second, *values in positions.rows(station.db, selection.usable, columns):
-        if values[0] is not None:
-            if second not in days:
-                days[second] = int(local_days([second], zone)[0])
-            found[name].append((second, days[second], *values))
-    return {name: np.array(rows, OBSERVATION) for name, rows in found.items()}
+    compared = sum(change.change_m is not None for change in changes.values())
+    whole = (*mean_change(changes.values()), beach_area(placed, changes))
+    return Change(*asked, compared, *whole, list(changes.values()))

@@ -1,38 +1,40 @@
-"""Rates of change, from a station's history or from a file of positions."""
+"""Rates of change, from a station's history."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass
 from itertools import compress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from station.folder import Station
-from station.history.rates import STATISTICS
-from station.history.series_sums import SeriesRates, series_rates
+from station.history import account
+from station.history.basis import Series
+from station.history.calendar import DAY_S
+from station.history.daily import kinds
+from station.history.estimate import Offset
+from station.history.layout import alongshore
+from station.history.rates import STATISTICS, RateSums
+from station.jobs.estimate.beach import beach_estimate
+from station.jobs.estimate.days import remembered, selected_series
 from station.jobs.history.direction import find_directions, landward_warning
-from station.jobs.provenance import describe
+from station.jobs.history.estimate import OFFSET_COLUMNS, offsets_in_words
 from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.formats.beach.positions import (
-    Positions,
-    is_named_corrected,
-    read_positions,
-    without_repeats,
-)
-from storage.formats.exports.table_export import TABLE_SUFFIXES, require_suffix, write_table
 from storage.formats.tables.reading import Reading, listed
-from storage.formats.tables.table import NO_OPTIONS, ReadOptions
-from storage.records import EVERYTHING, QUALITIES, SAMPLE, Selection, Slope
+from storage.records import EVERYTHING, ONLY_CORRECTED, Selection, Slope
 from storage.times import from_seconds, iso
 
 RATE_COLUMNS = (
     *("transect", *STATISTICS, "count", "corrected_count", "first_time", "last_time", "confidence"),
-    *("slope_used", "slope_basis", "basis", "left_out"),
+    *("slope_used", "slope_basis", "basis", "left_out", "verdict", "slope_uncertainty"),
 )
-STATION_RATE_COLUMNS = RATE_COLUMNS
+_INTERVALS = {
+    False: "they allow for serial correlation",
+    True: "DSAS's formula, for independent positions of one source",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class RateOptions:
         confidence: The level of the confidence intervals, in percent.
         raw: Use the positions as measured, not corrected for the tide.
         uncertainty_m: It stands in where a position has none.
+        independent: Use DSAS's formulas alone, as if the positions were independent and of one
+            source, however short the record.
 
     Raises:
         InputError: The confidence is not from 50 to under 100, or the uncertainty not above 0.
@@ -51,6 +55,7 @@ class RateOptions:
     confidence: float = 90.0
     raw: bool = False
     uncertainty_m: float | None = None
+    independent: bool = False
 
     def __post_init__(self) -> None:
         if not 50 <= self.confidence < 100:
@@ -58,13 +63,39 @@ class RateOptions:
         if self.uncertainty_m is not None and not 0 < self.uncertainty_m < math.inf:
             raise InputError("--uncertainty must be above zero, in metres")
 
-    def filled(self, uncertainty_m: np.ndarray) -> np.ndarray:
-        if self.uncertainty_m is None:
-            return uncertainty_m
-        return np.where(uncertainty_m > 0, uncertainty_m, self.uncertainty_m)
-
 
 USUAL_RATES = RateOptions()
+
+
+@dataclass(frozen=True)
+class History:
+    """What rates are made from. A transect with no usable position has no series."""
+
+    names: Sequence[str]
+    sources: Sequence[str]
+    series: Mapping[str, Series]
+    offsets: Mapping[str, Sequence[Offset]]
+    slopes: Mapping[str, Slope]
+
+
+def transect_rates(
+    station: Station, selection: Selection = EVERYTHING, raw: bool = False, confidence: float = 90
+) -> pd.DataFrame:
+    """Every transect's linear rate of change. It is quick, and so takes whole local days.
+
+    Args:
+        station: The open station.
+        selection: Which times, transects, sources and qualities; by default all.
+        raw: Use the positions as measured, not corrected for the tide.
+        confidence: The level of `LCI`, in percent.
+
+    Returns:
+        A row per transect, with `LRR` and `LCI` in metres a year (seaward is positive), `LR2`,
+        `verdict`, `count`, and the trend line's `mean_time` and `mean_m`. A record that is too
+        short has no rate.
+    """
+    how = RateOptions(confidence, raw)
+    return remembered(station, (selection, how), lambda: _quick(station, selection, how)).copy()
 
 
 def station_rates(
@@ -73,170 +104,171 @@ def station_rates(
     how: RateOptions = USUAL_RATES,
     reading: Reading | None = None,
 ) -> list[tuple[Any, ...]]:
-    """Rows of `RATE_COLUMNS`. It reads every selected position; see `series` for speed.
+    """Rows of `RATE_COLUMNS`, from every selected position.
 
-    `reading` is told the basis, and whatever could bias the rates.
+    `reading` is told the basis and the offsets.
     """
-    db, reading = station.db, reading or Reading()
-    ids, slopes = transects.ids(db), transects.slopes(db)
-    names = [name for name in ids if not selection.transects or name in selection.transects]
-    sources = [*selection.sources] or shorelines.sources(db)
-    ascending = np.array([ids[name] for name in names])
+    db, reading, history = station.db, reading or Reading(), _history(station, selection, how)
+    ids = transects.ids(db)
+    ascending = np.array([ids[name] for name in history.names])
 
-    def batches(raw: bool, wanted: np.ndarray) -> Iterator[np.ndarray]:
-        some = (
-            selection if wanted.all() else replace(selection, transects=(*compress(names, wanted),))
-        )
-        for batch in positions.samples(db, some, sources, raw):
+    def batches() -> Iterable[np.ndarray]:
+        for batch in positions.samples(db, selection, history.sources):
             batch["transect"] = np.searchsorted(ascending, batch["transect"])
-            batch["uncertainty_m"] = how.filled(batch["uncertainty_m"])
             yield batch
 
-    found = series_rates(batches, len(names), how.raw, len(sources) > 1, how.confidence)
-    _tell(found, names, sources, reading)
+    rows = rate_rows(history, batches(), how, reading)
     if (placed := transects.load(db)) and (
         warning := landward_warning(placed, find_directions(station, placed))
     ):
         reading.warn(warning)
-    used = [Slope() if how.raw else slopes[name] for name in names]
-    return _rows(names, found, [(slope.value, slope.basis) for slope in used], how)
+    return rows
 
 
-def file_rates(
-    path: Path,
-    selection: Selection = EVERYTHING,
-    how: RateOptions = USUAL_RATES,
-    options: ReadOptions = NO_OPTIONS,
-    layer: str | None = None,
+def rate_rows(
+    history: History, batches: Iterable[np.ndarray], how: RateOptions, reading: Reading
 ) -> list[tuple[Any, ...]]:
-    """Rows of `RATE_COLUMNS`, in the order in which the file first names each transect."""
-    table, _ = without_repeats(read_positions(path, options, layer, True), options.reading)
-    if is_named_corrected(path) and np.isnan(table.corrected_m).all():
-        table = replace(table, corrected_m=table.position_m)
-    for kind, wanted, known in (
-        ("transect", selection.transects, set(table.transect)),
-        ("source", selection.sources, set(table.source)),
-        ("quality", selection.qualities, {*QUALITIES, *table.quality}),
-    ):
-        if unknown := [name for name in wanted if name not in known]:
-            raise InputError(f"it has no {kind} {unknown[0]!r}", path)
-    order = {name: i for i, name in enumerate(dict.fromkeys(selection.transects or table.transect))}
-    index = np.array([order.get(name, -1) for name in table.transect])
-    since, until = selection.span.seconds
-    chosen = (index >= 0) & (table.seconds >= since) & (table.seconds <= until)
-    chosen &= np.isfinite(table.position_m) & np.isin(table.quality, selection.usable.qualities)
-    if selection.sources:
-        chosen &= np.isin(table.source, selection.sources)
-    options.reading.drop(
-        (np.isfinite(table.position_m) & ~chosen).sum(), "outliers or not selected"
-    )
-    table, index = table.take(chosen), index[chosen]
-    sources, codes = np.unique(table.source.astype(str), return_inverse=True)
-
-    def batches(raw: bool, wanted: np.ndarray) -> Iterator[np.ndarray]:
-        batch = _samples(table, raw)
-        batch["transect"], batch["source"] = index, codes
-        batch["uncertainty_m"] = how.filled(table.uncertainty_m)
-        yield batch[wanted[index]]
-
-    found = series_rates(batches, len(order), how.raw, len(sources) > 1, how.confidence)
-    _tell(found, list(order), sources.tolist(), options.reading)
-    return _rows(list(order), found, [(None, None)] * len(order), how)
+    """From `SAMPLE` batches, whose transects and sources index the history's own."""
+    sums, total, corrected = _summed(history, batches, how)
+    records = [own.record if (own := history.series.get(n)) else None for n in history.names]
+    found = account.judge(sums.statistics(how.confidence), records, how.confidence, how.independent)
+    statistics = np.column_stack([found[name] for name in STATISTICS]).round(4) + 0.0
+    reading.note("Intervals", _INTERVALS[how.independent])
+    _tell(history, sums, total, found["verdict"], reading)
+    rows = []
+    for at, (name, count) in enumerate(zip(history.names, sums.count.tolist(), strict=True)):
+        slope, own = history.slopes.get(name), history.series.get(name)
+        rows.append(
+            (
+                name,
+                *(None if math.isnan(value) else value for value in statistics[at].tolist()),
+                *(count, int(corrected[at])),
+                *(
+                    iso(from_seconds(end[0, at])) if count else None
+                    for end in (sums.first, sums.last)
+                ),
+                *(how.confidence, slope and slope.value, slope and slope.basis),
+                (own.basis if own else "raw") if count else "none",
+                *(int(total[at]) - count, str(found["verdict"][at]), slope and slope.error),
+            )
+        )
+    return rows
 
 
-def write_file_rates(
-    path: Path,
-    out: Path,
-    selection: Selection = EVERYTHING,
-    how: RateOptions = USUAL_RATES,
-    options: ReadOptions = NO_OPTIONS,
-    layer: str | None = None,
-) -> int:
-    """`file_rates` as a table. Returns the number of transects."""
-    require_suffix(out, TABLE_SUFFIXES)
-    if out.resolve() == path.resolve():
-        raise InputError("this would overwrite the positions; give --out another name", out)
-    options = options.noting()
-    rows = file_rates(path, selection, how, options, layer)
-    about = describe("Shoreline change rates", selection.usable) | {"positions_file": path.name}
-    return write_table(out, RATE_COLUMNS, rows, about | about_rates(options.reading))
+def rate_in_words(rate: float, interval: float, verdict: str, confidence: float = 90) -> str:
+    if verdict == "too short":
+        return "The record is too short for a rate, which takes three dates and about a year"
+    digits = 1 if max(abs(rate), interval) >= 1 else 2
+    figure = f"{rate:+.{digits}f} ± {interval:.{digits}f} m a year"
+    return f"{verdict.capitalize()}: {figure}, at {confidence:g}% confidence"
 
 
 def about_rates(reading: Reading) -> dict[str, str]:
-    """The basis and the warnings, which travel with an export."""
-    about = {"positions": reading.facts["Basis"].value}
+    """The basis, the offsets and the warnings, which travel with an export."""
+    labels = {"Basis": "positions", "Offsets": "offsets", "Intervals": "intervals"}
+    about = {
+        key: reading.facts[label].value for label, key in labels.items() if label in reading.facts
+    }
     return about | ({"warnings": ". ".join(reading.warnings)} if reading.warnings else {})
 
 
-def _samples(table: Positions, raw: bool) -> np.ndarray:
-    batch = np.zeros(len(table.seconds), SAMPLE)
-    batch["time"], batch["value_m"] = table.seconds, table.position_m
-    if raw:
-        nil = table.corrected_m == table.position_m
-        batch["corrected"] = nil & ~(abs(table.water_level_m) <= 0.001)
-    else:
-        batch["corrected"] = known = np.isfinite(table.corrected_m)
-        batch["value_m"][known] = table.corrected_m[known]
-    return batch
+def _history(station: Station, selection: Selection, how: RateOptions) -> History:
+    db, series = station.db, selected_series(station, selection, how.raw)
+    names = [name for name in transects.ids(db) if name in (selection.transects or [name])]
+    pooled = [name for name, own in series.items() if account.needs_offsets(own.record)]
+    offsets = {}
+    if pooled and not how.independent:
+        beach = beach_estimate(station, selection, how.raw)
+        offsets = {name: beach.alone[name].offsets for name in pooled}
+    slopes = dict.fromkeys(names, Slope()) if how.raw else transects.slopes(db)
+    return History(names, shorelines.sources(db), series, offsets, slopes)
 
 
-def _tell(found: SeriesRates, names: list[str], sources: Sequence[str], reading: Reading) -> None:
-    corrected, raw = found.corrected, ~found.corrected & (found.count > 0)
-    bases = (("corrected for the tide", corrected), ("as measured (raw)", raw))
+def _quick(station: Station, selection: Selection, how: RateOptions) -> pd.DataFrame:
+    history, along = _history(station, selection, how), alongshore(transects.load(station.db))
+    series = [history.series.get(name) for name in history.names]
+    lines = pd.DataFrame(
+        [
+            account.daily_line(own, history.offsets.get(name, ()), how.confidence) if own else {}
+            for name, own in zip(history.names, series, strict=True)
+        ],
+        columns=["LRR", "LCI", "LR2", "count", "mean_days", "mean_m"],
+        dtype=float,
+    )
+    plain = {name: lines[name].to_numpy() for name in ("LRR", "LCI", "LR2")}
+    slopes = [history.slopes[name] for name in history.names]
+    return pd.DataFrame(
+        {
+            "transect": history.names,
+            **account.judge(plain, [own and own.record for own in series], how.confidence, False),
+            "count": lines["count"].fillna(0).astype(int),
+            "mean_time": pd.to_datetime((lines["mean_days"] * DAY_S).round(), unit="s", utc=True),
+            "mean_m": lines["mean_m"],
+            "alongshore_m": np.array([along.get(name) for name in history.names], float),
+            "slope_used": np.array([slope.value for slope in slopes], float),
+            "slope_basis": [slope.basis for slope in slopes],
+            "basis": [own.basis if own else "raw" for own in series],
+            "left_out": [own.left_out if own else 0 for own in series],
+        }
+    )
+
+
+def _summed(
+    history: History, batches: Iterable[np.ndarray], how: RateOptions
+) -> tuple[RateSums, np.ndarray, np.ndarray]:
+    """The sums of the positions that are known on their basis; how many in all, and corrected."""
+    size, sources = len(history.names), list(history.sources)
+    corrected, shifts = np.zeros((size, len(sources)), bool), np.zeros((size, len(sources)))
+    for at, name in enumerate(history.names):
+        if own := history.series.get(name):
+            corrected[at, [sources.index(s) for s in own.record.sources]] = own.record.corrected
+            shifts[at] = account.shifts_m(sources, history.offsets.get(name, ()))
+    sums, (total, count) = RateSums(size), np.zeros((2, size))
+    for batch in batches:
+        index, errors = batch["transect"], batch["uncertainty_m"]
+        uses = corrected[index, batch["source"]]
+        raw = np.where(kinds(batch) == ONLY_CORRECTED, np.nan, batch["position_m"])
+        metres = np.where(uses, batch["corrected_m"], raw) - shifts[index, batch["source"]]
+        errors, known = np.where(errors > 0, errors, how.uncertainty_m or np.nan), ~np.isnan(metres)
+        total += np.bincount(index, minlength=size)
+        count += np.bincount(index, uses & known, size)
+        sums.add(index[known], batch["time"][known], metres[known], errors[known])
+    return sums, total, count
+
+
+def _tell(
+    history: History, sums: RateSums, total: np.ndarray, verdicts: np.ndarray, reading: Reading
+) -> None:
+    names, bases = history.names, [own.basis for own in history.series.values()]
+    words = {"corrected": "corrected for the tide", "raw": "as measured (raw)"}
+    words["mixed"] = "corrected for some sources only"
     said = [
-        f"{basis} on {which.sum():,} of {len(names):,} transects"
-        for basis, which in bases
-        if which.any()
+        f"{text} on {bases.count(basis):,} of {len(names):,} transects"
+        for basis, text in words.items()
+        if basis in bases
     ]
     reading.note("Basis", "; ".join(said) or "no positions")
-    for which, why in (
-        (
-            corrected,
-            "have no water level or slope, from series that are corrected; --raw uses them",
-        ),
-        (raw, "were imported as corrected, from series that are as measured; see --source"),
-    ):
-        if count := found.left_out[which].sum():
-            where = listed(compress(names, which & (found.left_out > 0)), 5)
-            reading.warn(f"left out {count:,} of the positions on {where}, as they {why}")
-    if found.fell_back.any():
+    offsets = [(name, *astuple(each)) for name, own in history.offsets.items() for each in own]
+    if offsets:
+        reading.note("Offsets", offsets_in_words(pd.DataFrame(offsets, columns=OFFSET_COLUMNS)))
+    kinds_of, counts = np.unique(verdicts, return_counts=True)
+    reading.note(
+        "Verdicts", "; ".join(f"{v} on {n:,}" for v, n in zip(kinds_of, counts, strict=True))
+    )
+    if left_out := int((total - sums.count).sum()):
         reading.warn(
-            f"too few positions on {listed(compress(names, found.fell_back), 5)} can be corrected "
-            "for the tide, so all are taken as measured (raw); import tides for the whole record, "
-            "or narrow it with --since and --until"
+            f"left out {left_out:,} of the positions on "
+            f"{listed(compress(names, total > sums.count), 5)}, as a source's series is wholly "
+            "corrected for the tide or wholly as measured; see --raw, or import more tides"
         )
-    if found.tied.any():
+    if fell_back := [name for name, own in history.series.items() if own.fell_back]:
+        reading.warn(
+            f"too few positions on {listed(fell_back, 5)} can be corrected for the tide, so all "
+            "are taken as measured (raw); import tides for the whole record, or narrow it with "
+            "--since and --until"
+        )
+    if sums.tied.any():
         reading.warn(
             "several sources tie at the first or last time on "
-            f"{listed(compress(names, found.tied), 5)}; NSM and EPR take their mean"
+            f"{listed(compress(names, sums.tied), 5)}; NSM and EPR take their mean"
         )
-    for offset in found.offsets:
-        first, second = (
-            sources[at] or "the unnamed source" for at in (offset.first, offset.second)
-        )
-        reading.warn(
-            f"the sources are offset: {second} lies {abs(offset.metres):.1f} m "
-            f"{'seaward' if offset.metres > 0 else 'landward'} of {first} on {offset.transects} of "
-            f"{offset.compared} transects, which pooling turns into a trend; choose one "
-            "with --source"
-        )
-
-
-def _rows(
-    names: Sequence[str], found: SeriesRates, slopes: Sequence[tuple[Any, Any]], how: RateOptions
-) -> list[tuple[Any, ...]]:
-    statistics = found.statistics.round(4) + 0.0
-    return [
-        (
-            name,
-            *(None if math.isnan(value) else value for value in statistics[index].tolist()),
-            int(count),
-            int(count * found.corrected[index]),
-            *(iso(from_seconds(end)) if count else None for end in found.ends[index]),
-            how.confidence,
-            *slopes[index],
-            ("corrected" if found.corrected[index] else "raw") if count else "none",
-            int(found.left_out[index]),
-        )
-        for index, (name, count) in enumerate(zip(names, found.count, strict=True))
-    ]

@@ -1,65 +1,89 @@
 """The beach's width through time, and its change over the last week, month and year."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from station.folder import Station
-from station.history.recent import mean_width, nearest_days
-from station.jobs.history.series import change_table
-from storage.records import Selection
+from station.history.change import TransectChange, mean_change
+from station.history.width import mean_width
+from station.jobs.estimate.beach import Beach, beach_estimate
+from station.jobs.estimate.days import remembered
+from station.jobs.history.change import changes_by_day
+from station.jobs.history.estimate import spaced
+from storage.records import EVERYTHING, Selection
 
-# In days: the period, and how far from its beginning a position may be.
+# In days: the period, and how far from either end the nearest position may be.
 PERIODS = {"week": (7, 3), "month": (30, 15), "year": (365, 60)}
-# A transect that the last day missed is taken from up to so many days before it.
-_LATEST_DAYS = 2
+# A transect stays in the width for so many days after its last position.
+CARRIED_DAYS = 30
+_MOST_DATES = 800
 
 
 @dataclass(frozen=True)
 class RecentChange:
-    """The transects that were measured at both ends of a period, the largest move first."""
+    """The mean over the transects that have a change, and each one's, the largest first."""
 
     since: date
+    mean_m: float
+    uncertainty_m: float
     moves_m: dict[str, float]
-
-    @property
-    def mean_m(self) -> float:
-        return float(np.mean(list(self.moves_m.values())))
 
 
 @dataclass(frozen=True)
-class Beach:
-    """Width is the mean position along the shore, from the transects' landward ends.
+class BeachWidth:
+    """The mean estimate along the shore, on local `dates` that end with the last position.
 
-    `dates` are the local days that have a width. Periods end on the last of them, and one that
-    the record does not cover has no entry in `changes`. `raw` counts the `transects` whose
-    positions are not corrected for the tide.
+    Periods end on that day too, and one that the record does not cover has no entry in `changes`.
+    `raw` counts the `transects` whose positions are not corrected for the tide.
     """
 
     dates: np.ndarray
     width_m: np.ndarray
+    uncertainty_m: np.ndarray
     changes: dict[str, RecentChange]
     transects: int
     raw: int
 
 
-def recent_beach(station: Station, source: str) -> Beach | None:
-    """From one source, since sources differ by an offset. None if it has no usable position."""
-    table = change_table(station, "day", Selection(sources=(source,)))
-    positions_m = table.change_m + table.mean_m
-    width_m = mean_width(positions_m)
-    if not len(days := np.flatnonzero(np.isfinite(width_m))):
-        return None
-    latest_m, changes = nearest_days(positions_m, days[-1], _LATEST_DAYS)[0], {}
+def beach_width(station: Station, selection: Selection = EVERYTHING) -> BeachWidth | None:
+    """The beach's width through time, and its change over the last week, month and year.
+
+    Args:
+        station: The open station.
+        selection: Which transects, sources and qualities; by default all. Its span is not used.
+
+    Returns:
+        `dates` with their `width_m` and `uncertainty_m`, and `changes` by period, each with
+        `since`, `mean_m` and `uncertainty_m`. None if there is no usable position.
+    """
+    beach = beach_estimate(station, selection)
+    names = [name for name in beach.transects if name in (selection.transects or beach.alone)]
+    return (
+        remembered(station, ("width", selection), lambda: _width(beach, names)) if names else None
+    )
+
+
+def _width(beach: Beach, names: list[str]) -> BeachWidth:
+    days = beach.days_of(names)
+    table = beach.table(spaced(days, _MOST_DATES), names, CARRIED_DAYS)
+    width_m, error_m = mean_width(table.position_m, table.uncertainty_m)
+    changes = {}
     for period, (length, reach) in PERIODS.items():
-        earlier_m, earlier_days = nearest_days(positions_m, days[-1] - length, reach)
-        moves = latest_m - earlier_m
-        if len(both := np.flatnonzero(np.isfinite(moves))):
-            since = table.dates[int(np.quantile(earlier_days[both], 0.5, method="lower"))].item()
-            order = both[np.argsort(-abs(moves[both]), kind="stable")]
-            moves_m = {table.transects[index]: float(moves[index]) for index in order}
-            changes[period] = RecentChange(since, moves_m)
-    measured = np.isfinite(table.mean_m)
-    raw = int((measured & ~table.corrected).sum())
-    return Beach(table.dates[days], width_m[days], changes, int(measured.sum()), raw)
+        found = changes_by_day(beach, names, (days[-1] - length, days[-1]), reach)
+        if recent := _recent(found, days[-1] - length):
+            changes[period] = recent
+    known, raw = np.isfinite(width_m), sum(beach.bases[name] != "corrected" for name in names)
+    dates = table.days[known].astype("datetime64[D]")
+    return BeachWidth(dates, width_m[known], error_m[known], changes, len(names), raw)
+
+
+def _recent(found: Mapping[str, TransectChange], since: int) -> RecentChange | None:
+    mean_m, error_m = mean_change(found.values())
+    if mean_m is None or error_m is None:
+        return None
+    moves = {name: each.change_m for name, each in found.items() if each.change_m is not None}
+    largest = dict(sorted(moves.items(), key=lambda move: -abs(move[1])))
+    return RecentChange(np.datetime64(int(since), "D").item(), mean_m, error_m, largest)

@@ -1,28 +1,21 @@
-"""Reading the history quickly, however long it is. Nothing here writes or locks.
+"""The measured history, read quickly however long it is: single positions, and their means."""
 
-All but the series of one transect and `line_near` come from the daily summaries, so they select
-whole local days, and use the good and doubtful positions.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from station.folder import Station
-from station.history import basis, daily
-from station.history.calendar import DAY_S, YEAR_S, local_days, months_of
-from station.history.layout import alongshore
-from station.history.rates import fit
-from storage import positions, shorelines, summaries, transects
+from station.history import daily
+from station.history.calendar import DAY_S, months_of
+from station.jobs.estimate.days import selected_days
+from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.records import DAY, EVERYTHING, QUALITIES, Selection, Transect
+from storage.records import EVERYTHING, QUALITIES, Selection, Transect
 from storage.shorelines import Shoreline
-from storage.times import ALL_TIME, Span, parse_zone
+from storage.times import ALL_TIME, Span
 
 Period = Literal["day", "month"]
 PERIOD_COLUMNS = (
@@ -35,71 +28,8 @@ PERIOD_COLUMNS = (
     "count",
     "corrected_count",
     "outliers",
+    "quality",
 )
-
-
-@dataclass(frozen=True)
-class ChangeTable:
-    """Mean positions by (date, transect), less each transect's mean over all dates; NaN if none.
-
-    Dates are local and evenly spaced. Transects are in order along the shore. `mean_m` is each
-    one's mean, and `corrected` whether its positions are corrected for the tide.
-    """
-
-    dates: np.ndarray
-    transects: list[str]
-    alongshore_m: np.ndarray
-    change_m: np.ndarray
-    mean_m: np.ndarray
-    corrected: np.ndarray
-
-
-@dataclass(frozen=True)
-class _Days:
-    """Selected `DAY` records, each with the index of its transect among `names`, and its slope."""
-
-    names: list[str]
-    records: np.ndarray
-    index: np.ndarray
-    slopes: np.ndarray
-
-    def values(self, raw: bool) -> daily.Pooled:
-        return daily.day_values(self.records, None if raw else self.slopes)
-
-    @cached_property
-    def corrected(self) -> np.ndarray:
-        """Whether all of each day's positions can be corrected."""
-        records = self.records
-        return (
-            records["precorrected"] + records["levelled"] * np.isfinite(self.slopes)
-            == records["count"]
-        )
-
-    def on_one_basis(self, raw: bool) -> tuple[daily.Pooled, np.ndarray]:
-        """Each day's values, none for a day that is left out, and which transects are corrected."""
-        records, size, count = self.records, len(self.names), self.records["count"]
-        measured = (records["precorrected"] == 0) | (records["base"] != records["position"])
-        ours, theirs, total = (
-            np.bincount(self.index, count * which, size) for which in (self.corrected, measured, 1)
-        )
-        if raw:
-            chosen = (theirs == 0) & (total > 0)
-        else:
-            enough = basis.is_enough(ours, total, self._span(self.corrected), self._span(True))
-            chosen = basis.use_corrected(enough, ours, theirs)
-        own = chosen[self.index]
-        values = daily.day_values(records, self.slopes if own.any() else None)
-        if own.any() and not own.all():
-            values.mean_m[~own] = records["position"][~own]
-            values.squares[~own] = records["position_position"][~own]
-        return values.only(np.where(own, self.corrected, measured)), chosen
-
-    def _span(self, which: np.ndarray | bool) -> np.ndarray:
-        days = np.where(which & (self.records["count"] > 0), self.records["time"], np.nan)
-        first, last = np.full((2, len(self.names)), np.nan)
-        np.fmin.at(first, self.index, days)
-        np.fmax.at(last, self.index, days)
-        return last - first
 
 
 def check(station: Station, selection: Selection) -> None:
@@ -160,6 +90,9 @@ def period_series(
 ) -> pd.DataFrame:
     """Mean positions in metres by transect and source, without outliers.
 
+    Doubtful positions count only on a day that has no good one, and such a day only in a month
+    that has no good day. `quality` says which were used.
+
     Args:
         station: The open station.
         period: `day` or `month`, in the site's time zone.
@@ -168,73 +101,34 @@ def period_series(
     Returns:
         The columns of `export series`, oldest first.
     """
-    frames = [_by_period(days, period, source) for source, days in _by_source(station, selection)]
-    if not frames:
+    days, ids = selected_days(station, selection), transects.ids(station.db)
+    if not len(records := days.records):
         return pd.DataFrame(columns=PERIOD_COLUMNS)
-    return pd.concat(frames).sort_values("date", kind="stable", ignore_index=True)
-
-
-def transect_rates(
-    station: Station, selection: Selection = EVERYTHING, raw: bool = False, confidence: float = 90
-) -> pd.DataFrame:
-    """Every transect's linear rate of change, from the daily summaries.
-
-    Args:
-        station: The open station.
-        selection: Which times, transects and sources; by default all.
-        raw: Use the positions as measured, not corrected for the tide.
-        confidence: The level of `LCI`, in percent.
-
-    Returns:
-        A row per transect, with `LRR` and `LCI` in metres a year (seaward is positive), `LR2`,
-        `count`, and the trend line's `mean_time` and `mean_m`.
-    """
-    days = _pooled(station, selection)
-    (values, corrected), size = days.on_one_basis(raw), len(days.names)
-    years = daily.Pooled(values.count, days.records["time"] / YEAR_S, np.zeros(len(days.index)))
-    time, place = daily.pool(years, days.index, size), daily.pool(values, days.index, size)
-    products = (years.mean_m - time.mean_m[days.index]) * (values.mean_m - place.mean_m[days.index])
-    joint = np.bincount(days.index, values.count * products, size)
-    # Within one day the tide, not the beach, moves the line.
-    several = np.bincount(days.index, values.count > 0, size) > 1
-    line = fit(place.count * several, time.squares, joint, place.squares, confidence)
-    slopes, along = transects.slopes(station.db), alongshore(transects.load(station.db))
-    frame = pd.DataFrame(
-        {
-            "transect": days.names,
-            "LRR": line.rate,
-            "LCI": line.interval,
-            "LR2": line.r_squared,
-            "count": place.count,
-            "mean_time": pd.to_datetime((time.mean_m * YEAR_S).round(), unit="s", utc=True),
-            "mean_m": place.mean_m,
-            "alongshore_m": np.array([along.get(name) for name in days.names], float),
-            "slope_used": np.array([slopes[name].value for name in days.names], float),
-            "slope_basis": [slopes[name].basis for name in days.names],
-            "basis": np.where(corrected, "corrected", "raw"),
-            "left_out": np.bincount(days.index, days.records["count"], size).astype(int)
-            - place.count,
-        }
+    index = np.searchsorted(list(ids.values()), records["transect_id"])
+    slopes = np.array([slope.value for slope in transects.slopes(station.db).values()], float)[
+        index
+    ]
+    steps = records["day"].astype(np.int64) if period == "day" else months_of(records["day"])
+    keys = (steps * len(days.sources) + records["source"]) * len(ids) + index
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    good = np.bincount(group, records["count"] * ~records["doubtful"]) > 0
+    used = ~(records["doubtful"] & good[group])
+    raw = daily.pool(daily.day_values(records, None).only(used), group, len(first))
+    used &= daily.can_be_corrected(records, slopes)
+    best = daily.pool(daily.day_values(records, slopes).only(used), group, len(first))
+    columns = (
+        steps[first].astype(f"datetime64[{period[0].upper()}]").astype("datetime64[D]"),
+        pd.Categorical.from_codes(index[first], list(ids)),
+        pd.Categorical.from_codes(records["source"][first], days.sources),
+        raw.mean_m.round(3),
+        best.mean_m.round(3),
+        np.where(best.count, best.deviation_m, raw.deviation_m).round(3),
+        raw.count,
+        best.count,
+        np.bincount(group, records["outliers"]).astype(int),
+        pd.Categorical.from_codes(2 - good - (raw.count > 0), ["good", "doubtful", "outlier"]),
     )
-    return frame[frame["transect"].isin(selection.transects or days.names)].reset_index(drop=True)
-
-
-def change_table(
-    station: Station, period: Period = "month", selection: Selection = EVERYTHING, raw: bool = False
-) -> ChangeTable:
-    days = _pooled(station, selection)
-    dates, step = _periods(days.records["day"], period)
-    (values, corrected), size = days.on_one_basis(raw), len(days.names)
-    means = daily.pool(values, step * size + days.index, len(dates) * size).mean_m
-    usual = daily.pool(values, days.index, size).mean_m
-    change = means.reshape(len(dates), size) - usual
-    along = alongshore(transects.load(station.db))
-    column = {name: index for index, name in enumerate(days.names)}
-    wanted = set(selection.transects or column)
-    names = [name for name in along | column if name in wanted]
-    distances = np.array([along.get(name) for name in names], float)
-    order = [column[name] for name in names]
-    return ChangeTable(dates, names, distances, change[:, order], usual[order], corrected[order])
+    return pd.DataFrame(dict(zip(PERIOD_COLUMNS, columns, strict=True)))
 
 
 def line_near(station: Station, time: datetime, sources: tuple[str, ...] = ()) -> Shoreline | None:
@@ -256,57 +150,3 @@ def sloped_transects(station: Station) -> tuple[list[Transect], np.ndarray]:
     slopes = transects.slopes(station.db)
     sloped = [transect for transect in transects.load(station.db) if slopes[transect.name].value]
     return sloped, np.array([slopes[transect.name].value for transect in sloped])
-
-
-def _by_source(station: Station, selection: Selection) -> Iterator[tuple[str, _Days]]:
-    for source in selection.sources or shorelines.sources(station.db):
-        yield source, _pooled(station, replace(selection, sources=(source,)))
-
-
-def _pooled(station: Station, selection: Selection) -> _Days:
-    db, span, zone = station.db, selection.span, parse_zone(station.config.site.timezone)
-    ids, slopes = transects.ids(db), transects.slopes(db)
-    wanted = [ids[name] for name in selection.transects or ids if name in ids]
-    first, last = (
-        local_days([end.timestamp()], zone)[0] if end else open_end
-        for end, open_end in ((span.since, -np.inf), (span.until, np.inf))
-    )
-    # Grown in place, since joining arrays would hold a decade's records twice.
-    chosen = bytearray()
-    for days in summaries.load(db, selection.sources):
-        keep = (days["day"] >= first) & (days["day"] <= last) & np.isin(days["transect_id"], wanted)
-        chosen += (days if keep.all() else days[keep]).tobytes()
-    records = np.frombuffer(chosen, DAY)
-    index = np.searchsorted(list(ids.values()), records["transect_id"])
-    by_index = np.array([slopes[name].value for name in ids], float)
-    return _Days(list(ids), records, index, by_index[index])
-
-
-def _periods(days: np.ndarray, period: Period) -> tuple[np.ndarray, np.ndarray]:
-    """Every period from the first to the last, and the index of each day's."""
-    numbers = days.astype(np.int64) if period == "day" else months_of(days)
-    first, last = (numbers.min(), numbers.max()) if len(numbers) else (0, -1)
-    dates = np.arange(first, last + 1).astype(
-        "datetime64[D]" if period == "day" else "datetime64[M]"
-    )
-    return dates.astype("datetime64[D]"), numbers - first
-
-
-def _by_period(days: _Days, period: Period, source: str) -> pd.DataFrame:
-    dates, step = _periods(days.records["day"], period)
-    size = max(len(days.names), 1)
-    keys, group = np.unique(step * size + days.index, return_inverse=True)
-    raw = daily.pool(days.values(True), group, len(keys))
-    best = daily.pool(days.values(False).only(days.corrected), group, len(keys))
-    columns = (
-        dates[keys // size],
-        pd.Categorical.from_codes(keys % size, days.names),
-        pd.Categorical.from_codes(np.zeros(len(keys), int), [source]),
-        raw.mean_m.round(3),
-        best.mean_m.round(3),
-        np.where(best.count, best.deviation_m, raw.deviation_m).round(3),
-        raw.count,
-        best.count,
-        np.bincount(group, days.records["outliers"], len(keys)).astype(int),
-    )
-    return pd.DataFrame(dict(zip(PERIOD_COLUMNS, columns, strict=True)))

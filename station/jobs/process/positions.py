@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from station.coordinate_system import scale_fault
 from station.folder import Station
+from station.jobs.estimate.beach import update_estimate
+from station.jobs.estimate.summaries import update_summaries
 from station.jobs.fingerprint import fingerprint
 from station.jobs.level_checks import require_reachable_levels
 from station.jobs.process.blind_spots import BlindSpots, RoundViews, with_repeats
-from station.jobs.process.summaries import update_summaries
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline import verdict
@@ -28,7 +29,7 @@ def update_positions(
 ) -> int:
     """Measure the lines that are new or whose transects changed, and count them.
 
-    Outlier flags, series and slopes are brought up to date too. It writes nothing if all are.
+    Outliers, series, slopes and the estimate follow. It writes nothing if all are up to date.
     """
     db = station.db
     known = transects.load(db)
@@ -54,7 +55,8 @@ def update_positions(
                     summaries.set_doubts(db, [(found.id, shorelines.own_doubt(found.line))])
         progress("Positions", first + len(batch), len(stale))
     _update_tides(station)
-    update_summaries(station, progress)
+    if update_summaries(station, progress):
+        update_estimate(station, progress)
     return len(stale)
 
 

@@ -28,6 +28,9 @@ COLUMNS = {
     "water_level_m": Column(float, "water level above the vertical datum", "m", "level_m"),
     "corrected_m": Column(float, "shoreline position at the reference level", "m", "corr_m"),
     "uncertainty_m": Column(float, "standard uncertainty of the position", "m", "UNCY"),
+    "corrected_uncertainty_m": Column(
+        float, "standard uncertainty of the position at the reference level", "m", "corr_unc_m"
+    ),
     "quality": Column(str, "quality, or the reason for a gap"),
     "reason": Column(str, "why it is doubtful; for a whole line, its commonest reason"),
     "origin": Column(str, "whether detected, imported, tabulated, accepted, edited or rejected"),
@@ -65,6 +68,12 @@ COLUMNS = {
     "slope_basis": Column(str, "where the slope came from", short="slope_from"),
     "basis": Column(str, "whether the positions used are corrected for the tide, or raw"),
     "left_out": Column(int, "number of positions left out as they are not known on that basis"),
+    "verdict": Column(str, "eroding, accreting, no clear trend, or too short"),
+    "slope_uncertainty": Column(
+        float, "standard uncertainty of an estimated slope", "1", "slope_unc"
+    ),
+    "before_source": Column(str, "source of the position before", short="before_src"),
+    "after_source": Column(str, "source of the position after", short="after_src"),
     "before_m": Column(float, "shoreline position before", "m"),
     "after_m": Column(float, "shoreline position after", "m"),
     "change_m": Column(float, "seaward movement", "m"),

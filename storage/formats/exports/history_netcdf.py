@@ -23,7 +23,8 @@ from storage.quality import quality_code
 from storage.records import Transect
 from storage.times import from_seconds, iso, to_seconds
 
-MEASURES = ("position_m", "water_level_m", "corrected_m", "uncertainty_m")
+_GIVEN = ("position_m", "water_level_m", "corrected_m", "uncertainty_m")
+MEASURES = (*_GIVEN, "corrected_uncertainty_m")
 LABELS = ("time", "source", "origin", "method")
 _TIMES_PER_WRITE = 256
 _MOST_VALUES = 20_000_000
@@ -140,7 +141,7 @@ def read_positions(path: Path) -> Table:
         step, place = np.nonzero(quality >= 0)
         columns = {name: np.array(_texts(file[name]))[step] for name in LABELS}
         columns["transect"] = np.array(_texts(file["transect"]))[place]
-        columns |= {name: np.array(_as_texts(file[name][:][place, step])) for name in MEASURES}
+        columns |= {name: np.array(_as_texts(file[name][:][place, step])) for name in _GIVEN}
         columns["quality"] = np.array(file["quality"].flag_meanings.split())[quality[step, place]]
     return _table(path, {name: list(map(str, cells)) for name, cells in columns.items()})
 

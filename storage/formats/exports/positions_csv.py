@@ -8,7 +8,7 @@ from pathlib import Path
 from storage.formats.exports.columns import About
 from storage.formats.exports.table_export import csv_text, write_csv
 from storage.position_text import TextBlock
-from storage.positions import EXPORT_COLUMNS, PROVENANCE_COLUMNS
+from storage.positions import EXPORT_COLUMNS, LATER_COLUMNS
 
 
 def write_positions_csv(
@@ -16,7 +16,7 @@ def write_positions_csv(
 ) -> int:
     names = {str(key): _cell(name) for name, key in transect_ids.items()}
     chunks = ((_spelt(block, names), len(block.transect_ids)) for block in blocks)
-    return write_csv(path, (*EXPORT_COLUMNS, *PROVENANCE_COLUMNS), chunks, about)
+    return write_csv(path, (*EXPORT_COLUMNS, *LATER_COLUMNS), chunks, about)
 
 
 def _spelt(block: TextBlock, names: Mapping[str, str]) -> str:
@@ -24,10 +24,11 @@ def _spelt(block: TextBlock, names: Mapping[str, str]) -> str:
         repeat(block.time),
         map(names.__getitem__, block.transect_ids),
         repeat(_cell(block.source)),
-        *block.lengths,
+        *block.lengths[:-1],
         map(_cell, block.qualities),
         repeat(f"{_cell(block.origin)},{_cell(block.method)}"),
         block.reasons,
+        block.lengths[-1],
         strict=False,
     )
     return "\r\n".join(map(",".join, rows)) + "\r\n"

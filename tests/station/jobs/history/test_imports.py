@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from station.folder import Station
 from station.history import direction
-from station.jobs.history import series
-from station.jobs.history.rates import file_rates
+from station.jobs.history.estimate import change_table
+from station.jobs.history.file_rates import file_rates
+from station.jobs.history.rates import transect_rates
 from storage.formats.tables.table import ReadOptions
 from storage.records import Transect
 from tests.commands import exported, read_csv, run
@@ -166,7 +167,7 @@ def test_a_camera_on_land_tells_only_of_transects_near_it():
         ("dup.csv", {"NSM": "-18.0"}, "tie"),
         ("dupsrc.csv", {"NSM": "-18.0"}, "tie"),
         ("halfcorr.csv", {"LRR": "0.0", "basis": "raw", "count": "4"}, "as measured"),
-        ("mixed.csv", {"count": "6"}, "coastsat lies 10.0 m seaward of camera"),
+        ("mixed.csv", {"count": "6", "verdict": "no clear trend"}, ""),
         ("Distances in feet\nLine No,Year,Distance\n7,1990,0\n7,2010,100\n", {"NSM": "30.48"}, ""),
         (
             "uid,rate_time,outl_time,dist_1990,dist_2000,dist_2010\nr3x,1,2000,-20,90,0\n",
@@ -226,8 +227,8 @@ def test_a_series_has_one_basis(folder, more, basis, count):
     assert (row["LRR"], row["basis"], row["count"]) == ("0.0", basis, str(count))
     assert int(row["left_out"]) == 4 + more - count
     with Station(folder) as station:
-        quick = series.transect_rates(station).iloc[0]
-        assert np.nanmax(abs(series.change_table(station).change_m)) < 1e-6
+        quick = transect_rates(station).iloc[0]
+        assert np.nanmax(abs(change_table(station).change_m)) < 1e-6
     assert (round(quick["LRR"], 6), quick["basis"], quick["count"]) == (0, basis, count)
 
 
@@ -252,11 +253,11 @@ def test_an_offset_is_told_from_a_trend(tmp_path, offset_m, overlap):
             metres = 2000 - year + offset_m * (source == "b") + random.normal(0, 2)
             rows.append(f"{transect},{year},{source},{metres}\n")
     options = ReadOptions().noting()
-    file_rates(sample(tmp_path, f"transect,year,source,position\n{''.join(rows)}"), options=options)
-    told = [
-        float(text.split(" lies ")[1].split()[0])
-        for text in options.reading.warnings
-        if "offset" in text
-    ]
+    text = f"transect,year,source,position\n{''.join(rows)}"
+    found = file_rates(sample(tmp_path, text), options=options)
+    _, metres, _, side, *_ = options.reading.facts["Offsets"].value.split(" lies")[1].split(" ")
+    first = options.reading.facts["Offsets"].value[0]
+    told = float(metres) * (1 if (side == "seaward") == (first == "b") else -1)
     # The noise of 2 m gives each transect's step a standard error of about 1.2 m.
-    assert told == [pytest.approx(8, abs=1.5)] * bool(offset_m)
+    assert told == pytest.approx(offset_m, abs=1.5)
+    assert [row[5] for row in found] == pytest.approx([-1] * 4, abs=0.12)

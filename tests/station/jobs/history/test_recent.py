@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from station.folder import Station
-from station.history.recent import mean_width
-from station.jobs.history.recent import recent_beach
+from station.history.width import mean_width
+from station.jobs.history.recent import beach_width
+from storage.records import Selection
 from tests.commands import run
 
 LAST = datetime(2024, 6, 30, 12, tzinfo=UTC)
@@ -25,7 +26,7 @@ def beach_of(folder, days_ago, source="survey"):
     (folder / "p.csv").write_text("\n".join(["time,transect,position_m", *rows]))
     run("-C", folder, "import", "positions", folder / "p.csv", "--source", "survey")
     with Station(folder) as station:
-        return recent_beach(station, source)
+        return beach_width(station, Selection(sources=(source,)))
 
 
 def test_each_period_is_measured_back_from_the_last_day(tmp_path):
@@ -42,7 +43,7 @@ def test_each_period_is_measured_back_from_the_last_day(tmp_path):
 
 def test_a_period_that_the_record_does_not_cover_is_not_guessed(tmp_path):
     changes = beach_of(tmp_path, (0, 1, 34, 200)).changes
-    assert {period: each.since for period, each in changes.items()} == {"month": date(2024, 5, 27)}
+    assert {period: each.since for period, each in changes.items()} == {"month": date(2024, 5, 31)}
 
 
 def test_a_source_without_positions_has_no_beach(tmp_path):
@@ -51,5 +52,7 @@ def test_a_source_without_positions_has_no_beach(tmp_path):
 
 def test_a_gap_at_the_wide_end_does_not_narrow_the_beach():
     positions = np.tile([20.0, 30, 40, 50, 160], (4, 1))
-    positions[1, 4] = positions[2, 1:] = np.nan
-    assert mean_width(positions) == pytest.approx([60, 60, np.nan, 60], nan_ok=True)
+    positions[1, 4] = positions[2] = np.nan
+    width, error = mean_width(positions, positions * 0 + 2)
+    assert width == pytest.approx([60, 60, np.nan, 60], nan_ok=True)
+    assert error == pytest.approx([2, 2, np.nan, 2], nan_ok=True)

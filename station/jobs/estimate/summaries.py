@@ -9,37 +9,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.folder import Station
-from station.history import daily
-from station.history.calendar import local_days, months_of
+from station.history import daily, slopes
+from station.history.calendar import local_days, month_start, months_of
 from station.history.outliers import MARGIN, find_outliers
+from station.jobs.estimate.line_errors import update_line_errors
 from station.jobs.fingerprint import fingerprint
 from station.jobs.progress import Progress, no_progress
-from station.shoreline.correction import estimate_slopes
 from storage import summaries, transects
-from storage.records import DAY, Slope
+from storage.records import SAMPLE, Slope
 from storage.times import parse_zone
 
-_VERSION = 1
+_VERSION = 2
 _LINES_PER_COMMIT = 100
 
 
 @dataclass(frozen=True)
-class _Record:
-    """A source's lines with positions, and the local day and month of each."""
-
-    lines: np.ndarray
-    days: np.ndarray
-    months: np.ndarray
-
-
-@dataclass(frozen=True)
 class _Month:
+    number: int
     days: np.ndarray
     reflagged: np.ndarray
     doubts: list[tuple[int, float]]
 
 
-def update_summaries(station: Station, progress: Progress = no_progress) -> None:
+def update_summaries(station: Station, progress: Progress = no_progress) -> bool:
+    """Returns whether anything had changed."""
     db, config = station.db, station.config.history
     key = fingerprint(
         "summaries",
@@ -49,86 +42,90 @@ def update_summaries(station: Station, progress: Progress = no_progress) -> None
         outlier_sigmas=config.outlier_sigmas,
         outlier_least_m=config.outlier_least_m,
     )
+    update_line_errors(station)
     summaries.expire_other_settings(db, key)
     if summaries.changed_times(db):
         _expire_months(station)
-    for source, months in summaries.expired(db).items():
+    expired = summaries.expired(db)
+    for source, months in expired.items():
         _update_months(station, source, months, key, progress)
+    before = transects.slopes(db)
     _update_slopes(station)
+    return bool(expired) or transects.slopes(db) != before
 
 
 def _update_months(
     station: Station, source: str, months: list[int], key: str, progress: Progress
 ) -> None:
-    db = station.db
-    writes, record = summaries.writes_by_others(db), _record(station, source)
-    # A sparse record's months share a commit; a camera's have one each.
-    step = max(_LINES_PER_COMMIT * len(set(record.months)) // max(len(record.lines), 1), 1)
-    for first in range(0, len(months), step):
-        some = months[first : first + step]
+    db, done = station.db, 0
+    while done < len(months):
         # Worked out before locking, so that a capture never waits for it.
-        results = [_summarise(station, record, month) for month in some]
+        writes, results = summaries.writes_by_others(db), list[_Month]()
+        # A sparse record's months share a commit; a camera's have one each.
+        while done < len(months) and sum(len(r.doubts) for r in results) < _LINES_PER_COMMIT:
+            results.append(_summarise(station, source, months[done]))
+            done += 1
         with db.transaction():
             if writes != summaries.writes_by_others(db):
-                writes, record = summaries.writes_by_others(db), _record(station, source)
-                results = [_summarise(station, record, month) for month in some]
+                results = [_summarise(station, source, result.number) for result in results]
             summaries.set_outliers(db, np.concatenate([result.reflagged for result in results]))
             summaries.set_doubts(db, [pair for result in results for pair in result.doubts])
-            for month, result in zip(some, results, strict=True):
-                summaries.save(db, source, month, key, result.days)
-        progress("Series", first + len(some), len(months))
-
-
-def _record(station: Station, source: str) -> _Record:
-    lines = summaries.measured_lines(station.db, source)
-    days = local_days(lines["time"].tolist(), parse_zone(station.config.site.timezone))
-    return _Record(lines, days, months_of(days))
+            for result in results:
+                sums = slopes.month_sums(result.days).tobytes()
+                summaries.save(db, source, result.number, key, result.days, sums)
+        progress("Series", done, len(months))
 
 
 def _expire_months(station: Station) -> None:
     """A change touches its own month, and any other that has it within its margin."""
-    zone = parse_zone(station.config.site.timezone)
-    with station.db.transaction():
-        for source, changed in summaries.changed_times(station.db).items():
-            times = summaries.measured_lines(station.db, source)["time"]
+    db, zone = station.db, parse_zone(station.config.site.timezone)
+    with db.transaction():
+        for source, changed in summaries.changed_times(db).items():
+            times = summaries.measured_lines(db, source, min(changed), max(changed), MARGIN)["time"]
             near = np.searchsorted(times, changed)[:, None] + np.arange(-MARGIN, MARGIN + 1)
             touched = times[np.unique(near[(near >= 0) & (near < len(times))])].tolist()
             months = months_of(local_days({*changed, *touched}, zone))
-            summaries.expire(station.db, source, np.unique(months))
+            summaries.expire(db, source, np.unique(months))
 
 
-def _summarise(station: Station, record: _Record, month: int) -> _Month:
-    config = station.config.history
-    first, last = np.searchsorted(record.months, [month, month + 1]).tolist()
-    low = max(first - MARGIN, 0)
-    lines, own = record.lines[low : last + MARGIN], slice(first - low, last - low)
-    stored, transect_ids = _grid(station, lines["id"])
-    if first == last or not len(transect_ids):
-        return _Month(np.empty(0, DAY), np.empty(0, summaries.STORED), [])
-    state, given = stored["state"], stored["corrected_m"]
-    position = np.where(state <= summaries.DOUBTFUL, stored["position_m"], np.nan)
-    level = stored["water_level_m"]
+def _summarise(station: Station, source: str, month: int) -> _Month:
+    config, zone = station.config.history, parse_zone(station.config.site.timezone)
+    start, end = month_start(month, zone), month_start(month + 1, zone) - 1
+    lines = summaries.measured_lines(station.db, source, start, end, MARGIN)
+    own = (lines["time"] >= start) & (lines["time"] <= end)
+    stored, transect_ids = _grid(station, lines["id"] if own.any() else lines["id"][:0])
+    if not len(transect_ids):
+        none = daily.summarise(np.empty(0, SAMPLE), np.empty(0))
+        return _Month(month, none, np.empty(0, summaries.STORED), [])
+    state, level = stored["state"], stored["water_level_m"]
+    usable, doubtful = state <= summaries.DOUBTFUL, state == summaries.DOUBTFUL
     level = np.where(np.isnan(level), lines["tide_m"][:, None], level)
+    position = np.where(usable, stored["position_m"], np.nan)
     limits = (config.outlier_sigmas, config.outlier_least_m)
-    flagged = find_outliers(position, level, *limits, lines["time"])
+    flagged = find_outliers(position, level, doubtful, lines["time"], *limits)
     flagged &= ~lines["decided"][:, None]
     outlier = flagged | (state == summaries.IMPORTED_OUTLIER)
-    reflagged = stored[own][(flagged != stored["outlier"])[own]]
+    reflagged = stored[(flagged != stored["outlier"]) & own[:, None]]
     reflagged["outlier"] ^= True
     # A gap does less harm than a wrong position, so it counts a half.
-    poor = (outlier | (state == summaries.DOUBTFUL)) + (state == summaries.MISSED) / 2
+    poor = (outlier | doubtful) + (state == summaries.MISSED) / 2
     doubt = poor.sum(axis=1) / np.maximum((state != summaries.OTHER).sum(axis=1), 1)
-    block = daily.Block(
-        lines["time"][own],
-        record.days[first:last],
-        transect_ids,
-        position[own],
-        level[own] - config.reference_level_m,
-        given[own],
-        outlier[own],
-    )
+    line, _ = cells = np.nonzero((usable | outlier) & own[:, None])
+    samples = np.zeros(len(line), SAMPLE)
+    for name, values in (
+        ("time", lines["time"][line]),
+        ("level_error_m", lines["level_error_m"][line]),
+        ("transect", stored["transect_id"][cells]),
+        ("position_m", np.nan_to_num(position[cells])),
+        ("rise_m", level[cells] - config.reference_level_m),
+        ("doubtful", doubtful[cells]),
+        ("outlier", outlier[cells]),
+        *((name, stored[name][cells]) for name in ("corrected_m", "uncertainty_m")),
+    ):
+        samples[name] = values
+    days = daily.summarise(samples, local_days(lines["time"].tolist(), zone)[line])
     doubts = zip(lines["id"][own].tolist(), doubt[own].round(3).tolist(), strict=True)
-    return _Month(daily.summarise(block), reflagged, list(doubts))
+    return _Month(month, days, reflagged, list(doubts))
 
 
 def _grid(station: Station, line_ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -146,7 +143,8 @@ def _update_slopes(station: Station) -> None:
     ids = transects.ids(db)
     chosen = dict.fromkeys(ids, Slope(config.slope, "config") if config.slope else Slope())
     if config.slope is None and config.estimate_slope:
-        estimates = estimate_slopes(summaries.load(db), np.array(list(ids.values())))
+        sums = np.frombuffer(b"".join(summaries.slope_sums(db)), slopes.SUMS)
+        estimates = slopes.estimate(sums, np.array(list(ids.values())))
         chosen = dict(zip(ids, estimates, strict=True))
     chosen |= {t.name: Slope(t.slope, "transect") for t in transects.load(db) if t.slope}
     transects.set_slopes(db, chosen, config.reference_level_m)

@@ -1,0 +1,37 @@
+"""Fitted models of the transects, kept only to save time."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from storage.database import Database, DatabaseError, to_json
+
+_PATIENCE_S = 0.2
+
+
+class Fit(NamedTuple):
+    """Each key is a digest of what the value after it was made from."""
+
+    parameters_key: str
+    parameters: str
+    tails_key: str
+    tails: bytes
+
+
+def load(db: Database, scope: str) -> dict[str, Fit]:
+    sql = f"SELECT transect, {', '.join(Fit._fields)} FROM fits WHERE scope = ?"
+    return {name: Fit(*rest) for name, *rest in db.rows(sql, (scope,))}
+
+
+def save(db: Database, scope: str, changed: Mapping[str, Fit], names: Collection[str]) -> None:
+    """Keep these, and drop any transect not in `names`. A busy or full database goes without."""
+    usual_ms = db.value("PRAGMA busy_timeout")
+    db.set_patience(_PATIENCE_S)
+    with suppress(DatabaseError), db.transaction():
+        db.execute(
+            "DELETE FROM fits WHERE scope = ? AND transect NOT IN (SELECT value FROM json_each(?))",
+            (scope, to_json(list(names))),
+        )
+        rows = [(scope, name, *fit) for name, fit in changed.items()]
+        db.execute_many("REPLACE INTO fits VALUES (?, ?, ?, ?, ?, ?)", rows)
+    db.set_patience(usual_ms / 1000)
