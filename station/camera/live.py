@@ -62,7 +62,7 @@ class LiveVideo:
         self._repeating = False
 
     def check(self) -> None:
-        """Only connecting can tell."""
+        """Do nothing, since a live address can be checked only by connecting to it."""
 
     def start(self) -> None:
         self.close()

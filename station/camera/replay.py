@@ -31,10 +31,10 @@ class ReplayVideo:
         pictures.close()
 
     def start(self) -> None:
-        """Nothing is buffered."""
+        """Do nothing, since a replay has no buffer to clear."""
 
     def wait_until_live(self, patience_s: float) -> None:
-        """It always is."""
+        """Return at once, since a replay is always live."""
 
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         return paced(self._pictures(rate_hz), count, rate_hz, self._waiter)

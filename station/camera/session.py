@@ -123,7 +123,7 @@ class Session:
 
     def _before_retry(self, message: bytes, code: int, refusals: int) -> None:
         if code in (visca.BAD_SYNTAX, visca.BAD_LENGTH):
-            # Noise on the line looks the same, but not twice running.
+            # Noise on the line can look like a refusal, so only a second one in a row is believed.
             if refusals > 1:
                 raise _refusal(message, code)
             return

@@ -82,7 +82,7 @@ class PictureSettings:
         return held | flags
 
     def lock_was_lost(self) -> bool:
-        """The sign of a restart on links that announce none."""
+        """Whether a locked setting is automatic again, which shows an unannounced restart."""
         return self._exposure_locked and self._is_automatic("exposure")
 
     def levels(self) -> dict[str, int]:
@@ -90,7 +90,7 @@ class PictureSettings:
         return {name: value for name, value in read.items() if value is not None}
 
     def _settled_levels(self) -> dict[str, int]:
-        """Two readings alike. Breaking waves can keep the automatics hunting, so not for ever."""
+        """Wait a limited time for two equal readings. Surf can keep the automatics hunting."""
         levels = self.levels()
         for _ in range(_STEADY_STEPS if levels else 0):
             self._waiter.sleep(_STEADY_STEP_S)

@@ -109,7 +109,7 @@ class _StillFeed:
             picture = decode_picture(data, name)
         except InputError:
             return None
-        # Of the pixels, since a frozen camera may still stamp each file with a new time.
+        # The checksum is of the pixels, since a frozen camera may stamp each file with a new time.
         return RawFrame(asked_s, zlib.crc32(picture.data), lambda: picture, bool(source.interlaced))
 
 

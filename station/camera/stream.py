@@ -19,7 +19,7 @@ from station.camera.logins import unsupported_digest
 _QUEUE_BYTES = 32 * 2**20
 _READ_S = 0.25
 _CLOSE_S = 1.0
-# FFmpeg makes up 25 frames a second for these.
+# These formats carry no timestamps, so FFmpeg assumes 25 frames a second.
 _UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc")
 _NETWORK_OPTIONS = {
     "rtsp_transport": "tcp",  # lost UDP packets smear frames with grey
@@ -168,7 +168,7 @@ class StreamFeed:
         source = self._source
         if source.interlaced is not None:
             return source.interlaced
-        # Grabbers seldom say so. At half height they pass on one field only.
+        # Frame grabbers seldom flag interlacing. At half height they pass on one field only.
         grabbed = source.device and source.analogue and frame.height in _ANALOGUE_HEIGHTS
         return grabbed or bool(frame.interlaced_frame)
 

@@ -67,19 +67,19 @@ class PolledVideo:
         self._grab, self._waiter = grab, waiter
 
     def check(self) -> None:
-        """There is nothing to get wrong."""
+        """Do nothing, since it has no settings to check."""
 
     def start(self) -> None:
-        """Nothing is buffered."""
+        """Do nothing, since it has no buffer to clear."""
 
     def wait_until_live(self, patience_s: float) -> None:
-        """It always is."""
+        """Return at once, since it is always live."""
 
     def frames(self, count: int, rate_hz: float, patience_s: float = 0) -> Frames:
         return paced(((self._grab(), False) for _ in range(count)), count, rate_hz, self._waiter)
 
     def close(self) -> None:
-        """Nothing is open."""
+        """Do nothing, since it holds nothing open."""
 
 
 def paced(

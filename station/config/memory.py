@@ -7,7 +7,7 @@ from pathlib import Path
 from storage.files import atomic_path
 
 NAME = ".station.last-valid.toml"
-# A valid one may still have a schedule that cannot be kept.
+# A valid config may still have a schedule that cannot be kept.
 LAST_RUN = ".station.last-run.toml"
 
 

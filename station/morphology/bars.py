@@ -10,7 +10,7 @@ from station.shoreline.detector.paths import best_leaping_path
 
 MOST_BARS = 3
 
-# What a path pays for each metre that it moves across the shore, in contrast.
+# The cost of a path, in units of contrast, for each metre that it moves across the shore.
 _TURN_COST = 0.006
 _SNAP_M = 12.0
 _LEAST_RUN_M = 30.0
@@ -26,7 +26,10 @@ _STRUCTURE = 0.035
 
 @dataclass(frozen=True)
 class Bar:
-    """A value per profile. `path` holds columns and runs on through gaps, where the rest is NaN."""
+    """One bar's crest, with a value for each profile, NaN in a gap.
+
+    `path` holds the crest's column, and is interpolated through the gaps.
+    """
 
     path: np.ndarray
     across_m: np.ndarray
@@ -63,7 +66,7 @@ def obstructed(zone: SurfZone) -> np.ndarray:
 
 def _follow(zone: SurfZone, band: np.ndarray, least_contrast: float) -> tuple[Bar, np.ndarray]:
     """The strongest band, and the cells that it covers."""
-    # The root keeps one bright patch from drawing the path off a long faint band.
+    # The square root keeps one bright patch from drawing the path off a long faint band.
     path = best_leaping_path(0.5 * np.sqrt(band), _TURN_COST * zone.cell_m)
     rows, columns = np.arange(len(band)), np.arange(band.shape[1])
     near = abs(columns - path[:, None]) * zone.cell_m <= max(_SNAP_M, zone.cell_m)

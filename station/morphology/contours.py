@@ -18,7 +18,8 @@ _TENSION, _STIFFNESS = 0.05, 4.0
 _ITERATIONS = 5
 _LEAST_COHERENCE = 0.45
 _LEAST_AMPLITUDE = 0.5
-# In radians of the wave: how far a node may lie from its crest, and move from its forecast.
+# In radians of wave phase: how far a node may lie from its crest, and from where its last speed
+# predicted it.
 _MOST_MISFIT, _MOST_SURPRISE = 0.5, 1.0
 _STEEPEST = 1.5
 _MOST_ONSET = 0.3

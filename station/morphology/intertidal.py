@@ -17,7 +17,7 @@ LEAST_LINES = 3
 LEAST_RANGE_M = 0.2
 
 _LEVELS = 17
-# The fit at one level leans on the lines within about this share of the range.
+# The position at one level is fitted to the lines within about this fraction of the tidal range.
 _BANDWIDTH = 0.22
 _POOL_M = 40.0
 _LEAST_ERROR_M = 0.25
@@ -124,7 +124,7 @@ def _smoother(z: np.ndarray, weight: np.ndarray, level: np.ndarray) -> np.ndarra
 def _misfit(
     x: np.ndarray, z: np.ndarray, weight: np.ndarray, rows: np.ndarray, pool: int
 ) -> np.ndarray:
-    """By what factor the lines scatter more than they claim to, from neighbouring profiles."""
+    """The ratio of the lines' real scatter to their stated uncertainty, from nearby profiles."""
     sums = np.zeros((rows[-1] + 1, 2))
     for line in range(x.shape[1]):
         shares = _smoother(z, weight, z[:, line])
@@ -149,7 +149,7 @@ def _local_lines(
 
 
 def _ascending(fitted: np.ndarray) -> np.ndarray:
-    """Waterlines cannot show a hollow, so a reversal is noise."""
+    """Make a profile rise steadily. Waterlines cannot show a hollow, so a reversal is noise."""
     backward = np.minimum.accumulate(fitted[:, ::-1], axis=1)[:, ::-1]
     return (np.maximum.accumulate(fitted, axis=1) + backward) / 2 + 1e-6 * np.arange(_LEVELS)
 

@@ -10,7 +10,8 @@ from station.morphology.surf import SurfZone
 _STRIP_M = 16.0
 _SHOULDER_M = 100.0
 _WIDEST_M = 150.0
-# The share of the foam on its weaker side that a channel lacks: at least, and to be trusted.
+# How much darker a channel is than the dimmer foam beside it, as a fraction: to be reported, and to
+# be good.
 _LEAST_DROP, _CLEAR_DROP = 0.5, 0.65
 _LEAST_TERRACE_M = 20.0
 

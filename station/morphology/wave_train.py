@@ -17,7 +17,7 @@ _FINEST_STEP_S = 0.4
 _MOST_SAMPLES = 40_000_000
 _FRAMES_PER_WAVE = 3.5
 _LONGEST_GAP_S = 10.0
-# The band that is kept, as a standard deviation in shares of the peak frequency.
+# The standard deviation of the band-pass filter, as a fraction of the peak frequency.
 _BANDWIDTH = 0.2
 
 

@@ -52,7 +52,7 @@ def steady_deviation(scan: GridScan) -> np.ndarray:
 
 
 def levelled(picture: np.ndarray, scan: GridScan) -> np.ndarray:
-    """Less the smooth fall of echo with range, where the antenna's place is known."""
+    """The picture without the smooth fall of echo with range, if the antenna's place is known."""
     if scan.antenna is None:
         return picture
     cells = np.moveaxis(np.indices(picture.shape)[::-1], 0, -1)

@@ -6,14 +6,15 @@ import numpy as np
 from storage.formats.radar.radar_scans import GridScan
 
 _MOST_FRAMES = 96
-# Under a quarter of the shortest wave that a radar shows, and the reach of the average.
+# The step of the spatial derivative, under a quarter of the shortest wave that a radar shows, and
+# the sigma of the averaging.
 _STEP_M, _BLUR_M = 6.0, 9.0
 # Noise exceeds this many times its own median in under one cell in ten thousand.
 _OVER_NOISE = 4.0
 
 
 def travelling(scan: GridScan) -> np.ndarray:
-    """The cells whose echo shows, a rotation later, more to one side than to the other."""
+    """The cells where the echo pattern moves steadily one way from each rotation to the next."""
     frames = scan.echo[:_MOST_FRAMES]
     mean = frames.mean(axis=0, dtype=np.float32)
     scale = scan.valid / (1.25 * sum(abs(frame - mean) for frame in frames) / len(frames) + 1e-6)

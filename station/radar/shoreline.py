@@ -22,17 +22,19 @@ from storage.formats.radar.radar_scans import GridScan
 
 Method = Literal["auto", "mean", "deviation"]
 
-# Waves make the sea flicker at least this many times as much as the land; a calm sea does not.
-# Where waves are seen to run on one side only, a smaller step will do.
+# The least ratio of the sea's standard deviation to the land's that marks a shore: in general, and
+# where waves are seen to travel on the sea's side only.
 _ROUGH_SEA, _RUNNING_SEA = 1.8, 1.25
 _LEAST_FRAMES, _LEAST_POINTS = 12, 12
 _LEAST_LAND, _MOST_FAINT_PARTS = 0.01, 3
-# Waves show over at most this share of land, as ghosts and by their measure's blur.
+# Land may seem to carry waves over this share of its area, through ghost echoes and the blur of
+# `travelling`.
 _MOST_WAVES_ASHORE = 0.2
-# A patch of breakers is narrower than twice this, and a beach than `_BEACH_M`.
+# Open sea has water this far from any land, which a patch of breakers has not; and the widest
+# beach.
 _OPEN_SEA_M, _BEACH_M = 60.0, 100.0
-# Flicker narrower than twice this is a streak of interference, or a road.
-_TONGUE_M = 12.0
+# A flickering strip narrower than twice this is interference or a road, and not water.
+_NARROWEST_WATER_M = 12.0
 # Coarser cells blur the breakers into the beach, and slower rotations miss the waves' travel.
 _COARSE_M, _SLOW_S = 12.0, 3.0
 
@@ -47,9 +49,7 @@ class Shore:
 
 
 def find_shore(scan: GridScan, echoes: Echoes, method: Method = "auto") -> Shore:
-    """`auto` takes the standard-deviation image in a rough sea, and the mean image in a
-    calm one.
-    """
+    """Find the shore. `auto` uses the deviation image in a rough sea, and else the mean."""
     if scan.full_scale:
         # A saturated echo is as still as land, whatever gives it.
         clear = echoes.mean < 0.96 * scan.full_scale
@@ -70,23 +70,26 @@ def find_shore(scan: GridScan, echoes: Echoes, method: Method = "auto") -> Shore
 
 
 def _is_coast(parts: tuple[np.ndarray, ...], scan: GridScan, waves: np.ndarray) -> bool:
-    """Where waves run, or could run unseen, the mean image also has the edges of the surf."""
+    """Whether a line from the mean image is the coast, and not an edge of the surf or a dune."""
     if waves.sum() < _LEAST_LAND * scan.valid.sum():
         slow = len(scan.echo) > 1 and np.median(np.diff(scan.times_s)) > _SLOW_S
-        return not slow or _plain(parts)
+        return not slow or _runs_straight(parts)
     behind = _behind_beach(np.vstack(parts), waves, scan.cell_m)
-    return scan.cell_m <= _COARSE_M and _plain(parts) and not behind
+    return scan.cell_m <= _COARSE_M and _runs_straight(parts) and not behind
 
 
 def _by_deviation(deviation: np.ndarray, scan: GridScan, waves: np.ndarray) -> Shore:
-    """A 3 x 3 median, Otsu, then Canny and thinning, which tell a shore from fading range."""
+    """The shore in the standard-deviation image, by a 3 x 3 median and Otsu's threshold.
+
+    It must lie on a thinned Canny edge, which the gradual fading of echo with range does not give.
+    """
     valid, near = scan.valid, deviation.astype(np.float32)
     grey = cv2.medianBlur(_filled(near, valid), 3)
     # On a logarithmic grey scale the surf, which may flicker half or twice as much, is still sea.
     grey = np.log(grey + 0.05 * np.quantile(grey[valid], 0.9) + 1e-12)
-    first = _parted(grey[valid])
-    # The stiller class may itself be land and sea, where the livelier is only the breakers.
-    splits = [_parted(grey[valid & (grey <= first[0])]), first]
+    first = _otsu_split(grey[valid])
+    # Otsu's first split may part the breakers from all else, so its lower class is split again.
+    splits = [_otsu_split(grey[valid & (grey <= first[0])]), first]
     if _LEAST_LAND < (valid & ~waves).sum() / valid.sum() < 1 - _LEAST_LAND:
         low, high = (float(np.median(grey[valid & side])) for side in (~waves, waves))
         splits.append(((low + high) / 2, high - low))
@@ -99,13 +102,14 @@ def _by_deviation(deviation: np.ndarray, scan: GridScan, waves: np.ndarray) -> S
         sea, land = _sea_and_land(still, scan, waves)
         if not land.any():
             continue
-        # Half way between the two sides as they are there, since the surf flickers most.
+        # The shore is half way between the local levels of sea and land, since the surf flickers
+        # more than the open sea.
         wet, dry = (blur_seen(near, side, 3, 3) for side in (sea, land))
         border = np.logical_and(*(ndimage.binary_dilation(s, iterations=2) for s in (sea, land)))
         own = cv2.GaussianBlur(near, (0, 0), 1) if faint else near
         wetness = np.where(border, (own - dry) / np.maximum(wet - dry, 1e-9), ~land)
         parts = _traced(wetness, thin(canny(grey, 2, 0.55 * step, 0.8 * step)), valid)
-        if parts and (not faint or (scan.cell_m <= _COARSE_M and _plain(parts))):
+        if parts and (not faint or (scan.cell_m <= _COARSE_M and _runs_straight(parts))):
             return Shore(parts, sea, "deviation")
     return Shore((), valid)
 
@@ -119,26 +123,28 @@ def _sea_and_land(
     rim = ~ndimage.binary_erosion(ndimage.binary_fill_holes(valid), iterations=2)
     still = _large(still & valid, least)
     reach_m = ndimage.distance_transform_edt(~still) * scan.cell_m
-    wet = valid & ndimage.binary_dilation(reach_m > _TONGUE_M, _disc(_TONGUE_M / scan.cell_m))
+    wet = valid & ndimage.binary_dilation(
+        reach_m > _NARROWEST_WATER_M, _disc(_NARROWEST_WATER_M / scan.cell_m)
+    )
     wet &= ~still
     wide = reach_m >= min(_OPEN_SEA_M, 0.1 * max(valid.shape) * scan.cell_m)
-    sea = _holding(_large(_holding(wet, wide), least), rim)
+    sea = _areas_with_seeds(_large(_areas_with_seeds(wet, wide), least), rim)
     areas, count = ndimage.label(valid & ~sea)
     # The measure of motion spills a few cells onto land, so each area is judged by its inside.
-    spill = max(_TONGUE_M / scan.cell_m, 4)
+    spill = max(_NARROWEST_WATER_M / scan.cell_m, 4)
     inside = np.where(ndimage.distance_transform_edt(~sea) > spill, 1, 1e-3).ravel()
     washed, sizes = (np.bincount(areas.ravel(), inside * x, count + 1) for x in (waves.ravel(), 1))
     shares = washed / (sizes + 1e-9)
     sea |= valid & (shares > _MOST_WAVES_ASHORE)[areas]
-    land = _large(_holding(valid & ~sea, rim), least) & sea.any()
+    land = _large(_areas_with_seeds(valid & ~sea, rim), least) & sea.any()
     # A lull beside the shore is still sea, if waves cross it.
     lulls = land & (ndimage.distance_transform_edt(waves) > spill)
-    lulls = _holding(sea | lulls, sea) & lulls
+    lulls = _areas_with_seeds(sea | lulls, sea) & lulls
     return sea | lulls, land & ~lulls
 
 
-def _plain(parts: tuple[np.ndarray, ...]) -> bool:
-    """A faint edge is a shore only if it runs on. Streaks and shadows give winding scraps."""
+def _runs_straight(parts: tuple[np.ndarray, ...]) -> bool:
+    """Whether a line is long and fairly straight. Streaks and shadows give winding scraps."""
     length = sum(np.linalg.norm(np.diff(part, axis=0), axis=1).sum() for part in parts)
     reach = np.hypot(*np.ptp(np.vstack(parts), axis=0))
     return len(parts) <= _MOST_FAINT_PARTS and bool(0.7 * reach < length < 1.4 * reach)
@@ -149,13 +155,16 @@ def _disc(radius: float) -> np.ndarray:
 
 
 def _behind_beach(points: np.ndarray, waves: np.ndarray, cell_m: float) -> bool:
-    """Sand echoes as weakly as water, so an edge that the waves stop short of is dune or wall."""
+    """Whether the waves stop short of the line, which is then a dune or a wall.
+
+    The beach before it does not show, since sand echoes as weakly as water.
+    """
     columns, rows = np.rint(points).astype(int).T
     gap_m = ndimage.distance_transform_edt(~_large(waves, 30))[rows, columns] * cell_m
     return max(2 * cell_m, 9) < float(np.median(gap_m)) < _BEACH_M
 
 
-def _parted(values: np.ndarray) -> tuple[float, float]:
+def _otsu_split(values: np.ndarray) -> tuple[float, float]:
     """Otsu's threshold, and the step between the medians of its two classes."""
     if not np.ptp(values):
         return float(values[0]), 0.0
@@ -168,9 +177,9 @@ def _parted(values: np.ndarray) -> tuple[float, float]:
 def _by_mean(
     mean: np.ndarray, deviation: np.ndarray | None, scan: GridScan, waves: np.ndarray
 ) -> Shore:
-    """Canny and thinning.
+    """The shore in the mean image: the rim of the sea, bounded by thinned Canny edges.
 
-    The sea is the liveliest broad area with no edge; its rim is the shore.
+    Of the broad areas with no edge in them, the sea is the one that flickers most.
     """
     valid, frames = scan.valid, len(scan.echo)
     picture = _filled(mean, valid)
@@ -230,7 +239,7 @@ def _large(mask: np.ndarray, least: float) -> np.ndarray:
     return mask & (np.bincount(areas.ravel()) >= least)[areas]
 
 
-def _holding(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+def _areas_with_seeds(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
     """The connected areas of the mask that hold a seed."""
     areas, count = ndimage.label(mask)
     return mask & (np.bincount(areas[seeds], minlength=count + 1) > 0)[areas]

@@ -12,7 +12,8 @@ _LEAST_COHERENCE = 0.5
 _SLOWEST_MS = 2.2
 # Bands that shift the pattern by this many radians were taken at different times.
 _SEEN_TO_MOVE = 0.2
-# Glint is grey, but water takes this much of the red from a bed one or two metres down.
+# A bed one or two metres down loses this fraction of its red to the water, while the waves' glint
+# stays grey.
 _BED_RED = 0.4
 
 

@@ -5,18 +5,21 @@ import numpy as np
 
 from station.satellite import filters
 
-# In wavelengths: the window across the shore, narrow enough for a bar, and those tried along it.
+# The averaging window, in wavelengths: across the shore, where it must resolve a bar, and the
+# lengths that are tried along the shore.
 _ACROSS = 0.3
 _ALONG = (1.5, 4.0, 12.0)
-# From the median gap between the shortest and longest reach to a standard error.
+# Turns the median difference between the shortest and longest window's results into a standard
+# error.
 _WANDER = 1.9
 _MOST_SAMPLES = 300_000
-# In layers. Beyond it a node's weight is under 0.5%.
+# A layer is a band along the shore, one cross-shore window wide. Beyond this many, a node's weight
+# is under 0.5%.
 _LAYER_REACH = np.float32(2.3)
 
 
 def climb(coordinate: np.ndarray, heading: np.ndarray, live: np.ndarray) -> float:
-    """How much a coordinate grows in a step along the waves' heading, on the whole."""
+    """The mean growth of a coordinate in one step along the waves' heading."""
     down, right = np.gradient(coordinate)
     return float((heading.real * right + heading.imag * down)[live].mean())
 
@@ -32,7 +35,10 @@ def from_land(land: np.ndarray, nodes: float) -> np.ndarray | None:
 def offshore(
     energy: np.ndarray, size: np.ndarray, ashore: np.ndarray | None, nodes: float
 ) -> np.ndarray:
-    """The coordinate, in nodes, that the wavenumber follows best: a bearing, or `ashore`."""
+    """The offshore coordinate, in nodes, that best explains how the wavenumber varies.
+
+    It is the distance along some bearing, or else `ashore`, the distance from land.
+    """
     rows, columns = np.indices(energy.shape, np.float32)
     # A bearing is found as well from some of the nodes as from millions.
     used = np.flatnonzero(energy)
@@ -68,9 +74,10 @@ def averaged(
     offshore: np.ndarray,
     nodes: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Groups make the wavelength wander, so it is averaged along the contours of `offshore`.
+    """The wavenumber and its error, averaged along the contours of `offshore`.
 
-    Each node takes the longest reach that still agrees with the shorter ones.
+    Wave groups make the local wavelength wander. Each node takes the longest window whose result
+    still agrees with those of the shorter ones.
     """
     across = _ACROSS * nodes
     layers = (offshore - offshore[used].min()) / across

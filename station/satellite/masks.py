@@ -9,7 +9,8 @@ from station.satellite.swell import Swell, find_swell
 from storage.formats.satellite.scenes import Scene
 
 _BLOB_M = 40.0
-# Ponds and rivers are narrower than twice this. Land varies by more than this share of its tone.
+# Ponds and rivers are narrower than twice this distance. Land's brightness varies by more than this
+# fraction, and calm water's by less.
 _OPEN_M, _EVEN_TONE = 100.0, 0.012
 
 
@@ -50,7 +51,7 @@ def has_open_water(scene: Scene, cover: Cover, water_known: bool) -> bool:
     texture, noise = (
         filters.wide_blur(abs(x), seen, 8 * fine) for x in (near - far, picture - near)
     )
-    # Noise alone leaves about 0.3 / fine of itself as texture.
+    # Pure noise gives a texture of about 0.3 * noise / fine.
     even = seen & ((texture < 0.7 * noise / fine) | (texture < _EVEN_TONE * abs(far)))
     return bool(filters.large(even, 0.05 * seen.sum()).any())
 
@@ -72,7 +73,7 @@ def find_cover(scene: Scene, wetness: np.ndarray | None, excluded: np.ndarray) -
 
 
 def _cloud(scene: Scene) -> np.ndarray:
-    """Broad, and bright in every band. Sand is too, but for blue; surf, but for the infrared."""
+    """Cloud is broad and bright in every band. Sand is dull in blue, and surf in the infrared."""
     if scene.cloud is not None:
         # Landsat's own mask takes narrow beaches and surf for cloud.
         return _broad(scene.cloud & scene.valid, scene.cell_m)

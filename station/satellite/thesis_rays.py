@@ -23,7 +23,10 @@ class Rays:
 
 
 def smooth_along_ray(lengths: np.ndarray) -> np.ndarray:
-    """From the value nearest the mean, each step may differ by 1.5 s over the count on its side."""
+    """Limit the change of wavelength from step to step, outward from the one nearest the mean.
+
+    The limit on each side is 1.5 standard deviations, divided by the number of steps on that side.
+    """
     values = np.array(lengths, float)
     if len(values) < 3:
         return values

@@ -17,9 +17,10 @@ from storage.formats.satellite import sentinel2
 from storage.formats.satellite.scenes import Scene
 
 _WINDOW_WAVES = 6.0
-# Of the two bands once the fitted travel is undone, and the share of waves that made that travel.
+# The least coherence of the two bands once the fitted travel is undone, and the least share of the
+# waves' energy that travelled so.
 _LEAST_COHERENCE, _LEAST_MOVING = 0.7, 0.75
-# The bands are registered to a few hundredths of a pixel, which counts as travel. So does current.
+# Two things pass for wave travel: the bands' misregistration, in pixels, and a usual current.
 _REGISTRATION, _USUAL_FLOW_MS = 0.02, 0.15
 _MOST_NODES, _NODES_AT_ONCE, _STRONGEST = 12_000, 256, 96
 
@@ -105,8 +106,9 @@ def _fit(
     cell_m: float,
     lag_error: float,
 ) -> np.ndarray:
-    """Per window: the depth at which its strong waves move as far as they did, its error, and
-    their wavenumber, heading and period.
+    """Per window: depth, its error, and the waves' wavenumber, heading and period.
+
+    The depth is that at which the strong waves would travel as far as they did between the bands.
     """
     strongest = np.argsort(-abs(a * b), axis=1)[:, :_STRONGEST]
     a, b, vectors = *(np.take_along_axis(each, strongest, 1) for each in (a, b)), vectors[strongest]
@@ -122,8 +124,8 @@ def _fit(
         miss = (travel - expected + np.pi) % (2 * np.pi) - np.pi
         # The bed stands still, and another sea may run the other way.
         moving = strong & (abs(miss) < np.maximum(0.6 * expected, 0.3)) if turn > 3 else moving
-        twice = np.minimum(2 * k * depth, 40)
-        slope, trusted = 0.5 * expected * twice / np.sinh(twice), weight * moving
+        two_kh = np.minimum(2 * k * depth, 40)
+        slope, trusted = 0.5 * expected * two_kh / np.sinh(two_kh), weight * moving
         pull, stiffness = (
             (trusted * slope * x).sum(1, keepdims=True) for x in (np.sin(miss), slope)
         )
@@ -140,7 +142,7 @@ def _fit(
     # Padding and the taper make about four cells of the spectrum share one wave.
     scatter = np.sqrt((share * miss**2).sum(axis=1) * 4 * (share**2).sum(axis=1))
     drift = np.hypot(_REGISTRATION * cell_m, _USUAL_FLOW_MS * seconds[:, 0]) * mean_k
-    # What was left out also hides, in part, among what was kept.
+    # If much was rejected as not moving, some of the like remains in what was kept.
     error = np.sqrt((scatter**2 + drift**2) / phase**2 + lag_error**2 + (0.2 * (1 - kept)) ** 2)
     error_m = linear.depth_error(mean_k, depth[:, 0], 0.0, error)
     period_s = 2 * np.pi * seconds[:, 0] / phase
@@ -149,7 +151,10 @@ def _fit(
 
 
 def _with_relief(depth: np.ndarray, error: np.ndarray, reach: float) -> np.ndarray:
-    """A window's depth is that of wherever its waves are strongest, not of its middle."""
+    """The error, widened where the depth varies across a window.
+
+    A window's depth is that of wherever its waves are strongest, which need not be its middle.
+    """
     known = np.isfinite(depth) & (error < depth)
     if not known.any():
         return error

@@ -8,7 +8,7 @@ from station.satellite import filters
 from station.shoreline.detector.fields import runs
 from storage.formats.satellite.scenes import Scene
 
-# Channels and reefs narrower than twice this are not coast, nor islets under this area.
+# Channels and reefs narrower than twice these widths are not coast, nor are islets under this area.
 _RIVER_M, _REEF_M, _ISLET_M2 = 160.0, 60.0, 250_000.0
 _LEAST_LENGTH_M = 200.0
 

@@ -16,7 +16,8 @@ from station.satellite.swell import Swell, ripples, wave_grid
 # The cosine of the widest angle at which waves are taken to run at a coast.
 _HEAD_ON = 0.6
 _MOST_K_ERROR = 0.2
-# Strong waves stray by 0.36 of the spread of k at the median, and frequency spreads 0.7 as far.
+# From the median relative departure of local wavenumbers to the relative spread of frequency. That
+# median is 0.36 of the spread of k, and frequency spreads 0.7 as far as k.
 _STRAY_TO_BANDWIDTH = 2.0
 
 
@@ -79,7 +80,7 @@ def measure_field(
     ashore = contours.from_land(binned(cover.land) > 0.5, nodes)
     offshore = contours.offshore(energy, size, ashore, nodes)
     k, error = contours.averaged(energy, size, inner, offshore, nodes)
-    # A ratio of two sums that noise has all but emptied can be anything.
+    # Where little is left once the noise is subtracted, the ratio is meaningless.
     live &= (k > swell.band[0]) & (k < swell.band[1]) & (error < _MOST_K_ERROR * k)
     if (live & inner).sum() < 9 * nodes**2:
         return "calm"
@@ -128,7 +129,7 @@ def _bed(
 
 
 def _bandwidth(energy: np.ndarray, size: np.ndarray, k: np.ndarray, used: np.ndarray) -> float:
-    """From how the strong waves' own wavenumbers stray from the mean one there."""
+    """The relative spread of frequency, from how the strong waves' wavenumbers scatter."""
     strong = used & (energy > np.median(energy[used]))
     stray = abs(size[strong] / energy[strong] / k[strong] - 1)
     return float(_STRAY_TO_BANDWIDTH * np.median(stray)) if len(stray) else 0.0

@@ -61,15 +61,17 @@ class Cube:
         return self.to_map_wavenumber(np.stack(np.meshgrid(columns, rows), axis=-1))
 
     def slices(self, window: Window, omega: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The window's complex picture at each frequency, and its twin under the taper's slope.
+        """The window's complex picture at each frequency, under a taper in time, and its twin.
 
-        A wave shows at the wavenumber that it travels towards. Its true frequency is the slice's
-        plus the imaginary part of twin over slice.
+        The twin is the same under the taper's derivative. A wave's true frequency is the slice's
+        plus the imaginary part of twin / slice. A wave shows at the wavenumber that it travels
+        towards.
         """
         sea = self.sea[window]
         signal = self.frames[(slice(None), *window)].astype(np.float32)
         signal -= signal.mean(axis=0)
-        # Scaling each cell takes out the fall of echo with range; clipping, boats and interference.
+        # Scaling each cell removes the fall of echo with range. Clipping removes boats and
+        # interference.
         power = cv2.blur(np.einsum("tij,tij->ij", signal, signal) * sea, (5, 5))
         power /= len(signal) * np.maximum(cv2.blur(sea.astype(np.float32), (5, 5)), 0.01)
         signal *= sea / np.sqrt(power + 1e-9 * power.max() + 1e-20)

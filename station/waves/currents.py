@@ -1,4 +1,4 @@
-"""Where the waves tell the current, and what stands in for it where they do not."""
+"""The current at the nodes where the waves resolve it, and still water at the others."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -9,15 +9,17 @@ from station.waves.nodes import Nodes
 
 _FLOW_FLOOR_MS, _MOST_FLOW_ERROR_MS = 0.012, 0.15
 _FALSE_FLOW_PER_SLOPE_MS, _MOST_FALSE_FLOW_MS = 7.0, 0.06
-# A coast blocks the flow along waves that run at it; undertow and rips leave about this much.
+# The current to allow for where none is resolved. A coast blocks cross-shore flow, but undertow and
+# rips leave about this much.
 _USUAL_FLOW_MS = 0.1
 
 
 @dataclass(frozen=True)
 class Settled:
-    """Per node: the fit that stands, and the current with its errors, NaN where unresolved.
+    """Each node's chosen fit, and its current with standard errors, NaN where unresolved.
 
-    `variance` is that of log depth, with the current's doubt; NaN where no depth stands.
+    `variance` is that of log depth, including the current's share. It is NaN where there is no
+    depth.
     """
 
     fit: NodeFit
@@ -35,12 +37,13 @@ def settle(samples: np.ndarray, flowing: NodeFit, still: NodeFit, nodes: Nodes) 
     flowing = replace(flowing, values=np.column_stack([log_depth, np.nan_to_num(flow)]))
     slope = np.linalg.norm(nodes.slopes(np.where(good, log_depth, np.nan)), axis=1)
     kh = flowing.depth_m * _mean_k(samples, flowing)
-    # What is left of a slope's bias where long waves hardly disperse, as simulation finds it.
+    # In shallow water a sloping bed passes for a current. The size of that false current is fitted
+    # to simulations.
     false_flow = _FALSE_FLOW_PER_SLOPE_MS * slope * flowing.depth_m / np.maximum(kh, 0.1) ** 4
     errors = np.hypot(np.sqrt(np.diagonal(covariance, 0, 1, 2)), _FLOW_FLOOR_MS)
-    calm = believed(samples, still)
+    still_fits = believed(samples, still)
     # Harmonics in shallow water can always be read as a following current over a higher bed.
-    sharp = calm & (nodes.mean(np.where(calm, still.bound_share, np.nan)) > 0.5)
+    sharp = still_fits & (nodes.mean(np.where(still_fits, still.bound_share, np.nan)) > 0.5)
     sharp &= still.main_k * still.depth_m < 1
     resolved = nodes.in_company(
         good
@@ -48,17 +51,18 @@ def settle(samples: np.ndarray, flowing: NodeFit, still: NodeFit, nodes: Nodes) 
         & (errors.max(axis=1) < _MOST_FLOW_ERROR_MS)
         & (false_flow < _MOST_FALSE_FLOW_MS)
     )
-    fit = _either(resolved | ~calm, flowing, still)
+    fit = _either(resolved | ~still_fits, flowing, still)
     coupling = _coupling(fit)
-    blur = np.einsum("ni,nij,nj->n", coupling, covariance, coupling)
-    # An unresolved current is left out of the depth, but what stands out of it joins the error.
-    hinted = np.where(good & ~sharp, (coupling * flow).sum(axis=1) ** 2 - blur, 0).clip(0)
+    flow_variance = np.einsum("ni,nij,nj->n", coupling, covariance, coupling)
+    # An unresolved current is left out of the depth. Whatever of it exceeds its own noise is added
+    # to the depth's error.
+    hinted = np.where(good & ~sharp, (coupling * flow).sum(axis=1) ** 2 - flow_variance, 0).clip(0)
     unknown = hinted + (coupling**2).sum(axis=1) * _USUAL_FLOW_MS**2
-    variance = 1 / fit.information[:, 0, 0] + np.where(resolved, blur, unknown)
+    variance = 1 / fit.information[:, 0, 0] + np.where(resolved, flow_variance, unknown)
     shown = np.where(resolved, 1, np.nan)[:, None]
     return Settled(
         fit,
-        np.where(resolved | calm, variance, np.nan),
+        np.where(resolved | still_fits, variance, np.nan),
         shown * flow,
         shown * np.hypot(errors, false_flow[:, None] / 2),
     )

@@ -1,5 +1,4 @@
-"""Local waves by the inverse FFT of each filtered frequency slice (after Senet and
-others, 2008).
+"""Local waves by the inverse FFT of each filtered frequency slice (Senet and others, 2008).
 
 It reads too shallow where crests are broken into short pieces, so the wavelet is the default.
 """
@@ -13,9 +12,11 @@ from station.waves.samples import SAMPLE, SamplePlan
 
 _SECTORS, _SECTOR_DEG = 5, 22.0
 _OVER_NOISE, _UNDER_PEAK = 5, 0.02
-# Noise biases a weak wave, so weight grows with its contrast until about here.
+# Noise biases a weak wave, so a wave's weight grows with its signal-to-noise ratio up to about
+# this.
 _CLEAR_CONTRAST = 300
-# A filter needs a run of waves: within so many sigmas of where they enter, it reads them too short.
+# Within this many window sigmas of the edge where waves enter the picture, the filter reads them
+# too short.
 _RUN_IN = 1.8
 
 
@@ -55,22 +56,29 @@ def _entering(
     cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarray, heading: float
 ) -> np.ndarray:
     """The nodes beside the edge of the picture that the waves cross as they come in."""
-    way = np.linalg.solve(cube.cell_matrix[:, :2], (np.sin(heading), np.cos(heading)))[::-1]
-    axis = int(abs(way).argmax())
+    step = np.linalg.solve(cube.cell_matrix[:, :2], (np.sin(heading), np.cos(heading)))[::-1]
+    axis = int(abs(step).argmax())
     behind = cells[:, axis] + window[axis].start
-    behind = behind - np.sign(way[axis]) * _RUN_IN * np.median(plan.sigma)
+    behind = behind - np.sign(step[axis]) * _RUN_IN * np.median(plan.sigma)
     return (behind < 0) | (behind > cube.sea.shape[axis])
 
 
 def _clutter(power: np.ndarray) -> np.ndarray:
-    """Noise is what is there at most frequencies, going either way. The lesser of two is half."""
+    """The noise at each wavenumber: the power that is there at most frequencies, both ways.
+
+    A wave shows on one side of the spectrum only, so the lesser of two opposite cells is taken.
+    That halves the noise, which the last factor undoes.
+    """
     some = power[:: len(power) // 12 + 1]
     lesser = np.median(np.minimum(some, np.roll(some[:, ::-1, ::-1], 1, axis=(1, 2))), axis=0)
     return ndimage.uniform_filter(lesser, 3, mode="wrap") * np.float32(2 / np.log(2))
 
 
 class _Sectors:
-    """Overlapping sectors about the `main` heading. `aside` is each wavenumber's, in sectors."""
+    """Overlapping sectors of direction about the `main` heading.
+
+    `aside` is each wavenumber's angle from that heading, in sector widths.
+    """
 
     def __init__(self, vectors: np.ndarray, power: np.ndarray, bands: list[np.ndarray]) -> None:
         self.k = np.linalg.norm(vectors, axis=-1)
@@ -110,12 +118,12 @@ class _LocalMeans:
 def _waves(
     passed: np.ndarray, twin: np.ndarray, noise: np.ndarray, sectors: _Sectors, local: _LocalMeans
 ) -> np.ndarray:
-    """`SAMPLE` records (node, sector), with `omega` from the slice's and `offset` in cells."""
+    """`SAMPLE` records (node, sector). `omega` is relative to the slice's, `offset` in cells."""
     k, aside, (rows, columns) = sectors.k, sectors.aside, local.sea.shape
     spectra = np.array([passed, twin, passed * k, passed * aside.astype("f4")])
     wave, *others = fft.ifft2(spectra, overwrite_x=True)[..., :rows, :columns]
     strength = wave.real**2 + wave.imag**2
-    slip, length, turn = (other * wave.conj() for other in others)
+    frequency_shift, length, turn = (other * wave.conj() for other in others)
     # Noise would pull each wave to the middle of its filter, so its share is taken out.
     level, noise_k, noise_kk, noise_turn = (
         (noise * x).sum(axis=(1, 2)) for x in (1, k, k**2, aside)
@@ -123,11 +131,11 @@ def _waves(
     total = local(strength) + 1e-20
     energy = np.maximum(total - level, 0.2 * total)
     size = np.maximum((local(length.real) - noise_k) / energy, 1e-6)
-    way = sectors.main + np.radians(_SECTOR_DEG) * (local(turn.real) - noise_turn) / energy
+    heading = sectors.main + np.radians(_SECTOR_DEG) * (local(turn.real) - noise_turn) / energy
     squared, contrast = (local(abs(others[1]) ** 2) - noise_kk) / energy, total / (level + 1e-20)
     own = np.zeros(total.shape, SAMPLE)
-    own["omega"], own["energy"] = local(slip.imag) / energy, energy
-    own["k"] = size[..., None] * np.stack([np.sin(way), np.cos(way)], axis=-1)
+    own["omega"], own["energy"] = local(frequency_shift.imag) / energy, energy
+    own["k"] = size[..., None] * np.stack([np.sin(heading), np.cos(heading)], axis=-1)
     own["offset"] = local.moment(strength) / total[..., None]
     own["breadth"] = np.sqrt((squared / size**2 - 1).clip(0, 1))
     own["weight"] = np.maximum(contrast - 3, 0) / (contrast + _CLEAR_CONTRAST)

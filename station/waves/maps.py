@@ -7,15 +7,20 @@ from station.waves.currents import Settled
 from station.waves.node_fit import DEEPEST_M, RAGGED, NodeFit, believed
 from station.waves.nodes import Nodes
 
-# Linear theory itself is no better than this, nor than `_SHARP_FLOOR` for sharp crests.
+# The least error of a depth, since linear theory is no better: as a fraction, in metres, and as a
+# fraction where crests are sharp.
 _DEPTH_FLOOR, _DEPTH_FLOOR_M, _SHARP_FLOOR = 0.012, 0.1, 0.06
-# At the sea's rim a window is cut short, and the depth is carried out to its node.
-_RIM = 0.1
-# Of the fit itself, and with the doubt of an unresolved current.
+# At the sea's edge a window is cut short, so its waves lie to one side of the node. This is the
+# depth's relative error for each window sigma of that distance.
+_EDGE_ERROR = 0.1
+# The largest relative error of a depth that is reported: from the fit alone, and with an unresolved
+# current's share.
 _MOST_FIT_ERROR, _MOST_DEPTH_ERROR = 0.08, 0.2
-# The bed must be felt by several waves: at kh = 2 it slows them by 2%.
+# A depth needs this many waves that feel the bed, with kh below this. At kh = 2 the bed slows a
+# wave by only 2%.
 _FELT_KH, _LEAST_FEELING = 1.7, 4
-# A line can be drawn through any ragged cloud of waves, so it must hold most of their energy.
+# Some dispersion curve passes through any scattered set of waves, so a loose fit must explain this
+# share of their energy.
 _LEAST_EXPLAINED = 2 / 3
 
 
@@ -36,7 +41,7 @@ def depths(
     energy = samples["energy"] * samples["weight"]
     energy /= energy.sum(axis=1, keepdims=True) + 1e-30
     explained = nodes.mean((energy * fit.agreement).sum(axis=1))
-    # The mean of a broad, skewed spectrum is off by about its variance, and depth by twice that.
+    # The mean of a broad, skewed spectrum is off by about its variance, and depth by two_kh that.
     skew = 2 * (energy * samples["breadth"] ** 2).sum(axis=1)
     known = nodes.in_company(
         (feeling.sum(axis=1) >= _LEAST_FEELING)
@@ -47,8 +52,9 @@ def depths(
     )
     height, height_error = bores
     depth = np.where(known, fit.depth_m - height, np.nan)
-    # Whatever scatters the waves about the shell also shifts them, and that does not average out.
-    shares = (fit.scatter, skew, _DEPTH_FLOOR, _SHARP_FLOOR * fit.bound_share, _RIM * aside)
+    # What scatters the waves about the dispersion curve also biases them, so it does not average
+    # out.
+    shares = (fit.scatter, skew, _DEPTH_FLOOR, _SHARP_FLOOR * fit.bound_share, _EDGE_ERROR * aside)
     variance = depth**2 * (settled.variance + sum(share**2 for share in shares)) + _DEPTH_FLOOR_M**2
     return {"depth_m": depth, "depth_error_m": np.sqrt(variance + height_error**2)}
 
@@ -65,20 +71,22 @@ def local_waves(
     own = np.column_stack([(units * weight[..., None]).sum(axis=1), (weight**2).sum(axis=1)])
     own[~known] = np.nan
     count = np.maximum(np.isfinite(nodes.around(own[:, 0])).sum(axis=0), 1)
-    east, north, lumpiness = np.where(known, nodes.mean(own).T, np.nan)
+    east, north, squared_weights = np.where(known, nodes.mean(own).T, np.nan)
     steadiness = np.hypot(east, north)
     spread = np.sqrt(2 * np.maximum(1 - steadiness, 1e-4))
     along = (fit.values[:, 1] * east + fit.values[:, 2] * north) / steadiness
     k = linear.wavenumber(peak_omega, fit.depth_m)
     for _ in range(5):
         k = linear.wavenumber(np.maximum(peak_omega - k * along, peak_omega / 2), fit.depth_m)
-    twice = np.minimum(2 * k * fit.depth_m, 40)
-    change = np.column_stack([0.5 * peak_omega * twice / np.sinh(twice), k * east, k * north])
-    blur = np.sqrt(np.einsum("ni,nij,nj->n", change, np.linalg.inv(fit.information), change))
-    k_error = np.hypot(blur, 0.02 * peak_omega) / linear.group_speed(k, fit.depth_m)
+    two_kh = np.minimum(2 * k * fit.depth_m, 40)
+    change = np.column_stack([0.5 * peak_omega * two_kh / np.sinh(two_kh), k * east, k * north])
+    omega_error = np.sqrt(np.einsum("ni,nij,nj->n", change, np.linalg.inv(fit.information), change))
+    k_error = np.hypot(omega_error, 0.02 * peak_omega) / linear.group_speed(k, fit.depth_m)
     return {
         "peak_wavelength_m": 2 * np.pi / k,
         "peak_wavelength_error_m": 2 * np.pi * k_error / k**2,
         "peak_direction_deg": np.degrees(np.arctan2(-east, -north)) % 360,
-        "peak_direction_error_deg": np.degrees(spread * np.sqrt(2 * lumpiness / np.sqrt(count))),
+        "peak_direction_error_deg": np.degrees(
+            spread * np.sqrt(2 * squared_weights / np.sqrt(count))
+        ),
     }

@@ -23,34 +23,34 @@ def morlet_samples(cube: Cube, plan: SamplePlan, window: Window, cells: np.ndarr
     found = np.zeros((len(cells), len(plan.omega), _PEAKS), SAMPLE)
     clutter = _clutter(slices, cells + plan.reach, float(np.median(plan.sigma)))
     for index, sigma in enumerate(plan.sigma):
-        across, bell = _bell(sigma)
+        across, taper_1d = _gaussian_window(sigma)
         reach = len(across) // 2
         patches, twin = (_patches(s[index], cells + plan.reach, reach) for s in (slices, twins))
-        per_cell, contrast = _peaks(cube, _power(patches, bell), clutter, plan, index)
-        waves = (bell * np.exp(-1j * per_cell[..., None] * across)).astype(np.complex64)
+        per_cell, contrast = _peaks(cube, _power(patches, taper_1d), clutter, plan, index)
+        waves = (taper_1d * np.exp(-1j * per_cell[..., None] * across)).astype(np.complex64)
         along, down = waves[:, :, 0], waves[:, :, 1]
         summed = down @ patches
         amplitude = (summed * along).sum(axis=-1) + 1e-12
         moments = [(summed * along) @ across, (((down * across) @ patches) * along).sum(axis=-1)]
         centre = np.stack(moments, axis=-1) / amplitude[..., None]
-        slip = (((down @ twin) * along).sum(axis=-1) / amplitude).imag
+        frequency_shift = (((down @ twin) * along).sum(axis=-1) / amplitude).imag
         own = found[:, index]
-        own["omega"] = plan.omega[index] + slip
+        own["omega"] = plan.omega[index] + frequency_shift
         own["k"] = cube.to_map_wavenumber(per_cell + centre.imag / sigma**2)
         own["offset"] = centre.real.clip(-reach, reach) @ cube.cell_matrix[:, :2].T
         own["energy"] = abs(amplitude) ** 2 / sigma**2
         # A peak far from its slice's frequency is only the leak of another slice's.
-        near = abs(slip) < 1.5 * 2 * np.pi / cube.duration_s
+        near = abs(frequency_shift) < 1.5 * 2 * np.pi / cube.duration_s
         own["weight"] = near * np.maximum(contrast - _NOISE_PEAK, 0) / (contrast + 4 * _NOISE_PEAK)
     return found.reshape(len(cells), -1)
 
 
-def _bell(sigma: float) -> tuple[np.ndarray, np.ndarray]:
-    """Cells from the middle of a window, and its weight at each."""
+def _gaussian_window(sigma: float) -> tuple[np.ndarray, np.ndarray]:
+    """A Gaussian window: each cell's distance from its middle, and its weight."""
     reach = int(np.ceil(2.2 * sigma))
     across = np.arange(-reach, reach + 1, dtype=np.float32)
-    bell = np.exp(-0.5 * (across / np.float32(sigma)) ** 2)
-    return across, bell - bell[0] * np.float32(0.9)
+    taper_1d = np.exp(-0.5 * (across / np.float32(sigma)) ** 2)
+    return across, taper_1d - taper_1d[0] * np.float32(0.9)
 
 
 def _patches(picture: np.ndarray, cells: np.ndarray, reach: int) -> np.ndarray:
@@ -58,22 +58,28 @@ def _patches(picture: np.ndarray, cells: np.ndarray, reach: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(picture, (2 * reach + 1,) * 2)[rows, columns]
 
 
-def _power(patches: np.ndarray, bell: np.ndarray) -> np.ndarray:
+def _power(patches: np.ndarray, taper_1d: np.ndarray) -> np.ndarray:
     """Each patch's spectrum, scaled so that noise is as strong under a window of any width."""
-    size, taper = fft.next_fast_len(len(bell) + 3), np.outer(bell, bell) / (bell @ bell)
+    size, taper = (
+        fft.next_fast_len(len(taper_1d) + 3),
+        np.outer(taper_1d, taper_1d) / (taper_1d @ taper_1d),
+    )
     spectrum = fft.fft2(patches * taper, (size, size), overwrite_x=True)
     return spectrum.real**2 + spectrum.imag**2 + np.float32(1e-20)
 
 
 def _clutter(slices: np.ndarray, cells: np.ndarray, sigma: float) -> np.ndarray:
-    """Each node's noise by wavenumber: what is there at most frequencies, going either way.
+    """Each node's noise at each wavenumber: the power that is there at most frequencies.
 
-    Speckle that is wider than a cell, and streaks of interference, are far from white.
+    The noise is not white, because of speckle wider than a cell and streaks of interference.
     """
-    bell = _bell(sigma)[1]
+    taper_1d = _gaussian_window(sigma)[1]
     chosen = np.unique(np.linspace(0, len(slices) - 1, _CLUTTER_SLICES).astype(int))
-    power = np.array([_power(_patches(slices[i], cells, len(bell) // 2), bell) for i in chosen])
-    # A wave lies on one side only. The lesser of two noise cells is half as strong as either.
+    power = np.array(
+        [_power(_patches(slices[i], cells, len(taper_1d) // 2), taper_1d) for i in chosen]
+    )
+    # A wave shows on one side of the spectrum only, so the lesser of two opposite cells is noise.
+    # It averages half the noise's power.
     lesser = np.minimum(power, np.roll(power[..., ::-1, ::-1], 1, axis=(-2, -1)))
     middle = np.partition(lesser, len(chosen) // 2, axis=0)[len(chosen) // 2]
     return 2 * ndimage.uniform_filter(middle, (1, 3, 3), mode="wrap")

@@ -13,29 +13,31 @@ import numpy as np
 
 from station.waves import linear
 
-# The unknowns are the logarithm of depth, and the current east and north.
+# The deepest bed that is tried.
 DEEPEST_M = 60.0
-# Waves may scatter this far about the shell and still be fitted.
+# The largest relative scatter of wavenumbers about the dispersion curve that is still fitted.
 RAGGED = 0.06
 _DEPTHS_M = np.geomspace(0.3, DEEPEST_M, 30)
 _FLOWS_MS = np.arange(-1.5, 1.6, 0.375)
-# Neighbouring frequencies and directions share their data, so they count as fewer.
-_SHARED = 4.0
+# Neighbouring frequencies and directions share their data, so this many count as one.
+_WAVES_PER_INDEPENDENT_SAMPLE = 4.0
 _STEPS = 8
 _NODES_AT_ONCE = 48
 _LEAST_WAVES, _LEAST_SHARE = 8, 0.45
-# A harmonic is at least this much shorter than its carrier, and within 35 degrees of it.
+# A harmonic has at least this multiple of its carrier's wavenumber, and lies within 35 degrees of
+# it (the cosine).
 _HARMONIC_K, _HARMONIC_COSINE = 1.4, 0.82
-# A drifting pattern also has one speed, but its energy piles up at periods over 18 s.
+# In rad/s. A drifting pattern also travels at one speed, but its energy lies at periods over 18 s.
 _SLOWEST_CARRIER = 0.35
 
 
 @dataclass(frozen=True)
 class NodeFit:
-    """Per node: the unknowns (3), their information matrix, and how well each wave agrees.
+    """Per node: `values` (log depth, current east and north) and their information matrix.
 
-    `bound` is each wave's chance of being a harmonic, and `bound_share` that of the short waves.
-    `main_k` is their carrier's wavenumber, and `scatter` the waves' relative error in wavenumber.
+    `agreement` says how well each wave fits, from 0 to 1. `bound` is each wave's chance of being a
+    harmonic, and `bound_share` the share of the short waves that are. `main_k` is their carrier's
+    wavenumber, and `scatter` the waves' relative error in wavenumber.
     """
 
     values: np.ndarray
@@ -66,7 +68,7 @@ def centre_offsets(samples: np.ndarray, fit: NodeFit) -> np.ndarray:
 
 
 def strongest(samples: np.ndarray, count: int = 160) -> np.ndarray:
-    """Each node's best waves. Those of no weight are made harmless."""
+    """Each node's best waves. Those of no weight get values that cannot divide by zero."""
     order = np.argsort(-np.nan_to_num(samples["weight"]), axis=1)[:, :count]
     kept = np.take_along_axis(samples, order, 1)
     void = ~(kept["weight"] > 0) | ~(np.linalg.norm(kept["k"], axis=-1) > 1e-4)
@@ -81,8 +83,10 @@ def _carriers(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     share = (strength / (strength.max(axis=1, keepdims=True) + 1e-30)) ** 2 + 1e-12
     share /= share.sum(axis=1, keepdims=True)
     main = 1 / (share / k).sum(axis=1, keepdims=True)
-    way = (samples["k"] * (share / k)[..., None]).sum(axis=1, keepdims=True)
-    along = (samples["k"] * way).sum(axis=-1) > _HARMONIC_COSINE * k * np.linalg.norm(way, axis=-1)
+    heading = (samples["k"] * (share / k)[..., None]).sum(axis=1, keepdims=True)
+    along = (samples["k"] * heading).sum(axis=-1) > _HARMONIC_COSINE * k * np.linalg.norm(
+        heading, axis=-1
+    )
     waving = (share * samples["omega"]).sum(axis=1, keepdims=True) > _SLOWEST_CARRIER
     return main, along & waving & (k > _HARMONIC_K * main)
 
@@ -94,28 +98,30 @@ def first_guess(samples: np.ndarray, flow_prior_ms: float) -> np.ndarray:
     """
     guesses = np.zeros((len(samples), 2, 3))
     ahead, aside = (grid.ravel() for grid in np.meshgrid(_FLOWS_MS, _FLOWS_MS[::2]))
-    liking = 1 / (1 + 0.04 * (ahead**2 + aside**2) / flow_prior_ms**2)
-    slack, depths = liking.argmax(), _DEPTHS_M[:, None].astype("f4")
+    prior_weight = 1 / (1 + 0.04 * (ahead**2 + aside**2) / flow_prior_ms**2)
+    no_flow, depths = prior_weight.argmax(), _DEPTHS_M[:, None].astype("f4")
     for first in range(0, len(samples), _NODES_AT_ONCE):
         own = samples[first : first + _NODES_AT_ONCE, :80]
         k, (main, harmonic) = np.linalg.norm(own["k"], axis=-1), _carriers(own)
-        way = (own["k"] * own["weight"][..., None]).sum(axis=1) + 1e-12
-        way /= np.linalg.norm(way, axis=1, keepdims=True)
-        flows = ahead[:, None] * way[:, None] + aside[:, None] * (way[:, None, ::-1] * (1, -1))
+        heading = (own["k"] * own["weight"][..., None]).sum(axis=1) + 1e-12
+        heading /= np.linalg.norm(heading, axis=1, keepdims=True)
+        flows = ahead[:, None] * heading[:, None] + aside[:, None] * (
+            heading[:, None, ::-1] * (1, -1)
+        )
         width = (0.04 * own["omega"] + 0.15 * k)[:, None]
         still = (own["omega"][:, None] - flows.astype("f4") @ own["k"].swapaxes(1, 2)) / width
         shells = linear.frequency(k[:, None], depths) / width
         closeness = np.maximum(1 - (still[:, None] - shells[:, :, None]) ** 2 / 2, 0)
         # Harmonics look like a following current, so they are tried only as its alternative.
         lines = linear.frequency(main[:, None], depths) * (k / main)[:, None] / width
-        bound = (1 - (still[:, None, slack] - lines) ** 2 / 2) * harmonic[:, None]
-        closeness[:, :, slack] = np.maximum(closeness[:, :, slack], 0.9 * bound)
-        scores = np.einsum("ndfs,ns->ndf", closeness, own["weight"]) * liking
+        bound = (1 - (still[:, None, no_flow] - lines) ** 2 / 2) * harmonic[:, None]
+        closeness[:, :, no_flow] = np.maximum(closeness[:, :, no_flow], 0.9 * bound)
+        scores = np.einsum("ndfs,ns->ndf", closeness, own["weight"]) * prior_weight
         depth, flow = np.divmod(scores.reshape(len(own), -1).argmax(axis=1), len(ahead))
         chosen = flows[np.arange(len(own)), flow]
         at = slice(first, first + len(own))
         guesses[at, 0] = np.column_stack([np.log(_DEPTHS_M[depth]), chosen])
-        guesses[at, 1, 0] = np.log(_DEPTHS_M[scores[..., slack].argmax(axis=1)])
+        guesses[at, 1, 0] = np.log(_DEPTHS_M[scores[..., no_flow].argmax(axis=1)])
     return guesses
 
 
@@ -129,7 +135,8 @@ def refine(
     """
     k, omega = np.linalg.norm(samples["k"], axis=-1), samples["omega"]
     (main, harmonic), (east, north) = _carriers(samples), np.moveaxis(samples["k"], -1, 0)
-    # Along the first axis are the free wave and the bound one: whose speed each has, and if it may.
+    # Along the first axis each wave is tried as free and as bound. `pace` is the wavenumber that
+    # sets its speed in each case, and `allowed` whether the case applies.
     pace = np.array([k, np.where(harmonic, main, k)])
     allowed = np.array([np.ones_like(harmonic), harmonic]) & (samples["weight"] > 0)
     deeper = 0 if slopes is None else (samples["offset"] * slopes[:, None]).sum(-1).clip(-0.7, 0.7)
@@ -137,8 +144,8 @@ def refine(
     scatter, share = np.full((len(values), 1), 0.04), np.full((len(values), 1), 0.3)
     for _ in range(_STEPS):
         depth = np.exp(values[:, :1] + deeper).astype("f4")
-        still, twice = linear.frequency(pace, depth) * k / pace, np.minimum(2 * pace * depth, 40)
-        felt = twice / np.sinh(twice)
+        still, two_kh = linear.frequency(pace, depth) * k / pace, np.minimum(2 * pace * depth, 40)
+        felt = two_kh / np.sinh(two_kh)
         misfit = omega - still - (samples["k"] @ values[:, 1:, None].astype("f4"))[..., 0]
         # A wave's error is a share of its wavenumber, which counts through the group speed.
         size = 0.5 * still * (1 + felt) + 0.1
@@ -155,7 +162,7 @@ def refine(
         count = np.maximum((agreement.sum(axis=0) > 0.01).sum(axis=1, keepdims=True) - 3, 1)
         squares = (weight * (misfit / size) ** 2).sum(axis=(0, 2))[:, None]
         scatter = np.maximum(1.35 * np.sqrt(squares / total), scatter / 1.5).clip(0.004, RAGGED)
-        weight /= size**2 * _SHARED * np.maximum(squares / count, 1e-6)
+        weight /= size**2 * _WAVES_PER_INDEPENDENT_SAMPLE * np.maximum(squares / count, 1e-6)
         design = np.stack(np.broadcast_arrays(0.5 * still * felt, east, north), axis=-1)
         weighted = (design * weight[..., None]).swapaxes(2, 3)
         information = (weighted @ design).sum(axis=0) + prior

@@ -37,7 +37,7 @@ class Nodes:
         return np.nansum(near, axis=0) / np.maximum(np.isfinite(near).sum(axis=0), 1)
 
     def in_company(self, chosen: np.ndarray) -> np.ndarray:
-        """The chosen nodes but for stray ones, which among so many are chance."""
+        """The chosen nodes, without isolated ones, which among so many pass by chance."""
         return chosen & (self.mean(chosen) > 0.4)
 
     def slopes(self, values: np.ndarray, offsets: np.ndarray | float = 0.0) -> np.ndarray:

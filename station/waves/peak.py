@@ -11,10 +11,13 @@ from station.waves.cube import Cube
 _WINDOW_CELLS, _MOST_WINDOWS_A_SIDE = 64, 4
 # Smoothed as here, the highest cell of pure noise is about five times the usual level.
 _LEAST_CONTRAST = 12.0
-# Slower is drifting foam. Faster than in deep water, with room for a current, is rain or shadow.
+# Anything slower than the first speed is drifting foam. Anything that outruns a deep-water wave by
+# more than the second is rain or cloud shadow.
 _SLOWEST_MS, _FLOW_MS = 1.5, 1.5
 _PAIRS = 2000
-# The groups of a breaking sea show twice as strongly as its waves. A long swell's hardly do.
+# The most that may travel at frequencies well below the peak, relative to the peak itself: for a
+# wind sea, whose breaking groups show twice as strongly as its waves, and for a swell, which is
+# below this frequency in rad/s.
 _MOST_BELOW_SEA, _MOST_BELOW_SWELL, _SWELL_OMEGA = 3.0, 0.7, 0.5
 
 
@@ -39,7 +42,8 @@ def find_peak(cube: Cube) -> Peak | None:
 
 
 def _in_window(cube: Cube, window: tuple[slice, slice], size: int) -> tuple[float, Peak | None]:
-    # With no shell to tell a wave from its alias, the search stops at the Nyquist frequency.
+    # With no dispersion relation to tell a wave from its alias, the search stops at the Nyquist
+    # frequency.
     omega = cube.frequencies[cube.frequencies < np.pi / cube.interval_s]
     if len(omega) < 6:
         return 0, None
@@ -76,9 +80,10 @@ def _in_window(cube: Cube, window: tuple[slice, slice], size: int) -> tuple[floa
 
 
 def adrift(cube: Cube, omega: float, k: np.ndarray) -> bool:
-    """Whether much travels with these waves that is far slower to repeat.
+    """Whether the peak at `omega` and `k` is a drifting pattern, such as rain, and not waves.
 
-    A sea has a peak. Rain or shadows adrift only grow stronger with their size.
+    A sea's spectrum falls off below its peak. A drifting pattern grows ever stronger towards low
+    frequencies, so the travelling signal there is compared with that at the peak.
     """
     # A quarter of a wavelength down-wave, as (row, column).
     ahead = np.linalg.solve(cube.cell_matrix[:, :2], k / (k @ k) * np.pi / 2)[::-1]

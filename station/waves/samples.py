@@ -22,7 +22,11 @@ SAMPLE = np.dtype(
 
 @dataclass(frozen=True)
 class SamplePlan:
-    """Nodes every `step` cells; and per frequency a window's sigma in cells and a band of k."""
+    """Where waves are sought: at nodes every `step` cells, at the frequencies `omega`.
+
+    For each frequency, `sigma` is the window's width in cells, and `lowest_k` to `highest_k` the
+    band of wavenumbers.
+    """
 
     step: int
     omega: np.ndarray

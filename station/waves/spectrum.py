@@ -9,7 +9,7 @@ from station.waves import linear
 from station.waves.cube import Cube
 
 DIRECTIONS = 72
-# Waves that cross a radar's beam still show this much of what those along it do.
+# Waves that travel across a radar's beam show this fraction as strongly as those along it.
 _CROSSWISE = 0.25
 
 
@@ -91,7 +91,8 @@ def site_spectrum(
     vectors = cube.wavenumbers((size, size))
     k = np.maximum(np.linalg.norm(vectors, axis=-1), 1e-6)
     shell = linear.frequency(k, site.depth_m) + vectors @ site.current_ms
-    # As wide as the window and the record blur it, and as the depth varies across the window.
+    # The dispersion shell is blurred by the finite window and record, and by the change of depth
+    # across the window.
     width = 1.5 * 2 * np.pi * (linear.group_speed(k, site.depth_m) / (size * cube.cell_m))
     width = np.hypot(np.hypot(width, 2 * np.pi / cube.duration_s), 0.05 * shell)
     usable = (k > 1.5 * 2 * np.pi / (size * cube.cell_m)) & (k < 0.9 * np.pi / cube.cell_m)

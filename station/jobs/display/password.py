@@ -23,7 +23,7 @@ _FREE_TRIES = 5
 _FIRST_WAIT_S = 30
 _LONGEST_WAIT_S = 900
 _FORGET_S = 86_400
-# Many addresses together get no more than this.
+# The limit for all addresses together.
 _MOST_TRIES_A_MINUTE = 20
 
 

@@ -38,7 +38,7 @@ def serve_dashboard(folder: Path, host: str, port: int) -> NoReturn:
     config = load_config(path).dashboard if path.exists() else DashboardConfig()
     _require_free(host, port)
     arguments = [host, str(port), str(config.upload_limit_mb)]
-    # Without the last, glibc keeps a pool of freed memory for each of the server's threads.
+    # Without MALLOC_ARENA_MAX, glibc keeps a pool of freed memory for each of the server's threads.
     environment = os.environ | {FOLDER_VARIABLE: str(folder.resolve()), "MALLOC_ARENA_MAX": "2"}
     sys.stdout.flush()
     os.execve(sys.executable, [sys.executable, "-P", "-m", "dashboard", *arguments], environment)
