@@ -12,7 +12,7 @@ from dashboard.text import aside, flash, notice
 from storage.errors import InputError
 from storage.formats.tables.options import DUPLICATES, ReadOptions, pairs
 from storage.formats.tables.reading import Reading
-from storage.formats.tables.units import METRES_PER
+from storage.formats.tables.titles import METRES_PER
 
 Job = Callable[[list[Path], bool], tuple[str, Reading]]
 """Takes the files and whether it is a dry run. Gives what it stores, in words, and its reading."""

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 from datetime import datetime
 from typing import Any
 
-from storage import ledger, positions, shorelines, transects
+from storage import ledger, positions, profiles, shorelines, transects
 from storage.database import Database, to_json
 from storage.ledger import Key
 from storage.records import Line, Position
@@ -35,6 +35,12 @@ def add(
         return changed if db.value(f"SELECT in_force {_HOLDER}", key) else None
 
 
+def stored(db: Database, source: str, time: datetime) -> dict[str, Position]:
+    """A source's tabulated positions at one time, by transect."""
+    state = _state(db, (to_seconds(time), source))
+    return {row[0]: Position(*row) for row in state["rows"]} if state else {}
+
+
 def withdraw(db: Database, span: Span, sources: Sequence[str]) -> int:
     """Take out the tabulated positions of these sources, or of all, and count them."""
     sql = (
@@ -43,6 +49,7 @@ def withdraw(db: Database, span: Span, sources: Sequence[str]) -> int:
     )
     count = 0
     with db.transaction():
+        profiles.withdraw(db, span, sources)
         for key in map(tuple, db.rows(sql, (*span.seconds, to_json(sources)))):
             before = _state(db, key) or {}
             ledger.claim(db, SUBJECT, [(key, before, None)], {"removed": len(before["rows"])})

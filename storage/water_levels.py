@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 # From the least trusted to the most. A file that does not say is `measured`.
 GRADES = ("predicted", "preliminary", "measured", "verified")
+# Each kind of wave period, and the peak period over it in a JONSWAP spectrum of the usual shape.
+PERIODS = {"peak": 1.0, "zero_crossing": 1.29, "energy": 1.11, "mean": 1.2}
 
 
 def add(
@@ -61,25 +63,35 @@ def recent_mean(db: Database) -> float | None:
 
 
 def add_waves(db: Database, rows: "np.ndarray", origin: str) -> int:
-    """Store rows of Unix seconds, height, period and direction, and count the changes."""
+    """Store rows of Unix seconds, height, period and direction, and count the changes.
+
+    A fifth column is the period's kind, as an index in `PERIODS`. Without it, it is the peak.
+    """
     columns = ("wave_height_m", "period_s", "direction_deg")
     records = (
-        {"time": round(time), "origin": origin}
-        | {name: None if math.isnan(v) else v for name, v in zip(columns, values, strict=True)}
+        {"time": round(time), "origin": origin, "period_kind": int(sum(values[3:]))}
+        | {name: None if math.isnan(v) else v for name, v in zip(columns, values, strict=False)}
         for time, *values in rows.tolist()
     )
     return ledger_rows.put(db, "waves", records)
 
 
 def waves(db: Database, span: Span = ALL_TIME) -> "np.ndarray":
+    """Rows of Unix seconds, height, peak period and direction, oldest first."""
+    import numpy as np
+
+    rows = waves_as_given(db, span)
+    rows[:, 2] *= np.array(list(PERIODS.values()))[rows[:, 4].astype(int)]
+    return rows[:, :4]
+
+
+def waves_as_given(db: Database, span: Span = ALL_TIME) -> "np.ndarray":
     """Rows as `add_waves` takes them, oldest first."""
     import numpy as np
 
-    sql = (
-        "SELECT time, wave_height_m, period_s, direction_deg FROM waves WHERE time BETWEEN ? AND ?"
-    )
-    rows = db.connection.execute(f"{sql} ORDER BY time", span.seconds).fetchall()
-    return np.array(rows, float).reshape(-1, 4)
+    sql = "SELECT time, wave_height_m, period_s, direction_deg, period_kind FROM waves"
+    rows = db.connection.execute(f"{sql} WHERE time BETWEEN ? AND ? ORDER BY time", span.seconds)
+    return np.array(rows.fetchall(), float).reshape(-1, 5)
 
 
 def latest_wave_height(db: Database, since: datetime, until: datetime) -> float | None:

@@ -6,18 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from station.cli import common
-from station.cli.common import (
-    AsJson,
-    Crs,
-    DateOrder,
-    Decimal,
-    Encoding,
-    OutFile,
-    Timezone,
-    counted,
-    say,
-    warn,
-)
+from station.cli.common import AsJson, Crs, OutFile, counted, say, warn
 from station.cli.groups import Group, app, shoreline
 from station.cli.history_options import (
     Confidence,
@@ -34,12 +23,13 @@ from station.cli.history_options import (
     selection,
     wrote,
 )
-from station.cli.reading import Column, Sheet, Where, read_options, tell, units_option
+from station.cli.reading import FLAGS, TIMES, reads_table, tell
 from storage.errors import InputError
 from storage.times import iso
 
 if TYPE_CHECKING:
     from station.jobs.history.change import Change
+    from storage.formats.tables.options import ReadOptions
     from storage.records import Selection
 
 event = Group(help="Name typhoons, nourishments and other events.")
@@ -60,6 +50,7 @@ def _time(name: str, text: str) -> typer.models.OptionInfo:
 
 
 @shoreline.command()
+@reads_table()
 def cast(
     context: typer.Context,
     baseline: Annotated[
@@ -94,11 +85,8 @@ def cast(
     replace: Replace = False,
     crs: Crs = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Cast transects square to a baseline or to the first shoreline.
 
@@ -111,9 +99,7 @@ def cast(
     from storage.formats.maps.gis import Placing
 
     station = common.open_station(context)
-    options = at_site(
-        station, read_options(None, encoding, None, decimal, column, where, sheet), False
-    )
+    options = at_site(station, options, False)
     how = Casting(spacing, landward, seaward, smoothing, sea, prefix)
     lines = read_baseline(baseline, station.crs, Placing(crs, layer), options) if baseline else None
     tell(options.reading)
@@ -126,6 +112,7 @@ def cast(
 
 @shoreline.command()
 @selecting
+@reads_table(*TIMES, *FLAGS, units="positions and uncertainties")
 def rates(
     file: Annotated[
         Path,
@@ -137,15 +124,12 @@ def rates(
     uncertainty: Uncertainty = None,
     corrected: Corrected = True,
     independent: Independent = False,
-    units: Annotated[str | None, units_option("positions and uncertainties")] = None,
+    contour: Annotated[
+        float | None, _metres("For a file of beach profiles, the elevation whose line to follow.")
+    ] = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Compute rates of change from a file of positions.
 
@@ -158,9 +142,8 @@ def rates(
     from station.jobs.history.file_rates import write_file_rates
     from station.jobs.history.rates import RateOptions
 
-    options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
     how = RateOptions(confidence, not corrected, uncertainty, independent)
-    count = write_file_rates(file, out, chosen, how, options, layer)
+    count = write_file_rates(file, out, chosen, how, options, layer, contour)
     tell(options.reading)
     wrote(count, "transect", out)
 

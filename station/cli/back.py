@@ -1,24 +1,27 @@
 """`import back-of-beach`."""
 
+from typing import TYPE_CHECKING
+
 import typer
 
-from station.cli.common import AsJson, Crs, Decimal, Encoding, InFile, counted
+from station.cli.common import AsJson, Crs, InFile, counted
 from station.cli.groups import imports
 from station.cli.history_options import Layer
-from station.cli.reading import Column, DryRun, Sheet, Where, conclude, open_station, read_options
+from station.cli.reading import DryRun, conclude, open_station, reads_table
+
+if TYPE_CHECKING:
+    from storage.formats.tables.options import ReadOptions
 
 
 @imports.command("back-of-beach")
+@reads_table(units="the distances")
 def import_back(
     context: typer.Context,
     file: InFile,
     crs: Crs = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -33,7 +36,6 @@ def import_back(
     """
     from station.jobs.back import import_back_of_beach
 
-    options = read_options(None, encoding, None, decimal, column, where, sheet)
     station = open_station(context, dry_run)
     found = import_back_of_beach(station, file, crs, options, layer=layer, dry_run=dry_run)
     outcome = f"Widths count from the back of the beach on {counted(len(found), 'transect')}."

@@ -30,15 +30,6 @@ Timezone = Annotated[
         metavar="ZONE", help="The time zone of times that name none, such as Asia/Taipei or +08:00."
     ),
 ]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text encoding, such as big5 or cp1252.")
-]
-DateOrder = Annotated[
-    str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in dates like 01/02/2024.")
-]
-Decimal = Annotated[
-    str | None, typer.Option(metavar="point|comma", help="The decimal mark in numbers like 1,234.")
-]
 Crs = Annotated[
     str | None,
     typer.Option("--crs", metavar="CRS", help="The input's coordinate system, such as EPSG:32119."),

@@ -1,24 +1,18 @@
 """`import gcps`, `import lens` and `import survey`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from station.cli.calibrate import parse_pair
-from station.cli.common import AsJson, Crs, Decimal, Encoding, InFile, counted
+from station.cli.common import AsJson, Crs, InFile, counted
 from station.cli.groups import imports
 from station.cli.history_options import Layer
-from station.cli.reading import (
-    Column,
-    DryRun,
-    Sheet,
-    Where,
-    conclude,
-    open_station,
-    read_options,
-    units_option,
-)
+from station.cli.reading import FLAGS, DryRun, conclude, open_station, read_options, reads_table
+
+if TYPE_CHECKING:
+    from storage.formats.tables.options import ReadOptions
 
 PixelOrigin = Annotated[
     int,
@@ -37,10 +31,10 @@ Photo = Annotated[
     ),
 ]
 Size = Annotated[str | None, typer.Option(metavar="WxH", help="The picture's size in pixels.")]
-Units = Annotated[str | None, units_option("the heights")]
 
 
 @imports.command("gcps")
+@reads_table(units="the heights")
 def import_gcps(
     context: typer.Context,
     file: InFile,
@@ -63,14 +57,10 @@ def import_gcps(
     ] = False,
     crs: Crs = None,
     z: Height = None,
-    units: Units = None,
     photo: Photo = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -83,7 +73,6 @@ def import_gcps(
     from station.jobs.surveyed import Picking, import_control_points
     from storage.formats.cameras.gcps import GcpOptions
 
-    options = read_options(None, encoding, None, decimal, column, where, sheet, units)
     choices, picking = GcpOptions(crs, None, z, photo, layer), Picking(preset, image, pixel_origin)
     station = open_station(context, dry_run)
     count = import_control_points(station, file, choices, options, picking, resurveyed, dry_run)
@@ -119,17 +108,14 @@ def import_lens(
 
 
 @imports.command("survey")
+@reads_table(*FLAGS, units="the heights")
 def import_survey(
     context: typer.Context,
     file: InFile,
     crs: Crs = None,
-    units: Units = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -143,7 +129,6 @@ def import_survey(
     """
     from station.jobs.remote import bathymetry
 
-    options = read_options(None, encoding, None, decimal, column, where, sheet, units)
     station = open_station(context, dry_run)
     count = bathymetry.import_survey(station, file, crs, options, layer=layer, dry_run=dry_run)
     outcome = f"Stored {counted(count, 'point')} as the survey {file.stem}."

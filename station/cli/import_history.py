@@ -1,33 +1,35 @@
 """`import transects`, `import shorelines` and `import positions`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from station.cli import common
-from station.cli.common import AsJson, Crs, DateOrder, Decimal, Encoding, InFile, Timezone, counted
+from station.cli.common import AsJson, Crs, InFile, counted
 from station.cli.groups import imports
 from station.cli.history_options import Layer, Replace, Uncertainty
-from station.cli.reading import (
-    Column,
-    DryRun,
-    Sheet,
-    Where,
-    conclude,
-    open_station,
-    read_options,
-    units_option,
-)
+from station.cli.reading import FLAGS, TIMES, DryRun, conclude, open_station, reads_table
 from storage.errors import InputError
+
+if TYPE_CHECKING:
+    from storage.formats.tables.options import ReadOptions
 
 Source = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The source name to store the data under, such as survey."),
 ]
-Units = Annotated[str | None, units_option("positions and uncertainties")]
+Time = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="The ISO time of a file that is of one time and gives none."),
+]
+Overwrite = Annotated[
+    bool,
+    typer.Option("--replace", help="Replace different stored ones of the same source and time."),
+]
 
 
 @imports.command("transects")
+@reads_table()
 def import_transects(
     context: typer.Context,
     file: InFile,
@@ -46,11 +48,8 @@ def import_transects(
             "--turn-landward", help="Reverse only the transects that are found to point landward."
         ),
     ] = False,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
@@ -67,7 +66,6 @@ def import_transects(
 
     if reverse and turn_landward:
         raise InputError("give --reverse or --turn-landward, not both")
-    options = read_options(timezone, encoding, None, decimal, column, where, sheet)
     with common.progress_bars() as progress:
         count = transects.import_transects(
             open_station(context, dry_run),
@@ -85,31 +83,21 @@ def import_transects(
 
 
 @imports.command("shorelines")
+@reads_table(*TIMES, units="the file's uncertainties")
 def import_shorelines(
     context: typer.Context,
     file: InFile,
     source: Source = None,
-    time: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME",
-            help="The ISO time of the line, for a file that holds one and gives no time.",
-        ),
-    ] = None,
+    time: Time = None,
     uncertainty: Uncertainty = None,
     corrected: Annotated[
         bool, typer.Option("--corrected", help="The lines are at the reference level already.")
     ] = False,
+    replace: Overwrite = False,
     crs: Crs = None,
     layer: Layer = None,
-    units: Annotated[str | None, units_option("the file's uncertainties")] = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -124,15 +112,14 @@ def import_shorelines(
     from station.jobs.history import imports
     from storage.formats.maps.gis import Placing
 
-    options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
     with common.progress_bars() as progress:
         report = imports.import_shorelines(
             open_station(context, dry_run),
             file,
-            imports.Description(source, uncertainty, corrected),
+            imports.Description(source, uncertainty, corrected, replace),
             Placing(crs, layer),
             options,
-            common.parse_time(time, "--time", timezone),
+            common.parse_time(time, "--time", options.timezone),
             progress,
             dry_run=dry_run,
         )
@@ -142,6 +129,7 @@ def import_shorelines(
 
 
 @imports.command("positions")
+@reads_table(*TIMES, *FLAGS, units="positions and uncertainties")
 def import_positions(
     context: typer.Context,
     file: InFile,
@@ -155,15 +143,14 @@ def import_positions(
             "if the file's name says `tidally_corrected`.",
         ),
     ] = None,
-    units: Units = None,
+    replace: Overwrite = False,
+    transect: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The transect of a file that holds only one.")
+    ] = None,
+    time: Time = None,
     layer: Layer = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    timezone: Timezone = None,
-    date_order: DateOrder = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     crs: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
@@ -179,15 +166,15 @@ def import_positions(
     """
     from station.jobs.history import imports
 
-    options = read_options(timezone, encoding, date_order, decimal, column, where, sheet, units)
     with common.progress_bars() as progress:
         report = imports.import_positions(
             open_station(context, dry_run),
             file,
-            imports.Description(source, uncertainty, corrected),
+            imports.Description(source, uncertainty, corrected, replace, transect),
             options,
             progress,
             layer=layer,
+            time=common.parse_time(time, "--time", options.timezone),
             dry_run=dry_run,
         )
     outcome = f"Stored {counted(report.stored, 'position')}; {report.unchanged:,} unchanged."

@@ -4,38 +4,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.common import AsJson, DateOrder, Decimal, Encoding, InFile, Timezone, counted
+from station.cli.common import AsJson, InFile, counted
 from station.cli.groups import imports
-from station.cli.reading import (
-    Column,
-    DryRun,
-    Sheet,
-    Where,
-    conclude,
-    open_station,
-    read_options,
-    units_option,
-)
+from station.cli.reading import RECORDS, DryRun, conclude, open_station, reads_table
 from storage.errors import InputError
 from storage.times import iso
 
 if TYPE_CHECKING:
     from station.jobs.water import RecordImport
-
-Duplicates = Annotated[
-    str | None,
-    typer.Option(
-        metavar="first|last|mean", help="Which value to keep where several rows have the same time."
-    ),
-]
+    from storage.formats.tables.options import ReadOptions
 
 
 @imports.command("tides")
+@reads_table(*RECORDS, units="the levels")
 def import_tides(
     context: typer.Context,
     file: InFile,
-    timezone: Timezone = None,
-    units: Annotated[str | None, units_option("the levels")] = None,
     datum_offset: Annotated[
         float | None,
         typer.Option(
@@ -44,13 +28,8 @@ def import_tides(
             "that names another datum needs it, even if it is 0.",
         ),
     ] = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    duplicates: Duplicates = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -64,26 +43,18 @@ def import_tides(
 
     if not abs(datum_offset or 0) < 10_000:
         raise InputError("--datum-offset must be a height in metres")
-    chosen = (column, where, sheet, units, duplicates)
-    options = read_options(timezone, encoding, date_order, decimal, *chosen)
     station = open_station(context, dry_run)
     report = water.import_tides(station, file, options, None, datum_offset, dry_run=dry_run)
     conclude(options.reading, _outcome(report, "water level"), report, dry_run, as_json)
 
 
 @imports.command("waves")
+@reads_table(*RECORDS, units="the wave heights")
 def import_waves(
     context: typer.Context,
     file: InFile,
-    timezone: Timezone = None,
-    units: Annotated[str | None, units_option("the wave heights")] = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    duplicates: Duplicates = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
+    *,
+    options: "ReadOptions",
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -97,8 +68,6 @@ def import_waves(
     """
     from station.jobs import water
 
-    chosen = (column, where, sheet, units, duplicates)
-    options = read_options(timezone, encoding, date_order, decimal, *chosen)
     report = water.import_waves(open_station(context, dry_run), file, options, dry_run=dry_run)
     conclude(options.reading, _outcome(report, "sea state"), report, dry_run, as_json)
 

@@ -7,17 +7,19 @@ import typer
 
 from station.cli import common
 from station.cli.calibrate import Reference, ValidFrom, parse_pair, parse_valid_from
-from station.cli.common import AsJson, Crs, Decimal, Encoding, counted, say, warn
-from station.cli.control_points import Height, Photo, PixelOrigin, Size, Units
+from station.cli.common import AsJson, Crs, counted, say, warn
+from station.cli.control_points import Height, Photo, PixelOrigin, Size
 from station.cli.groups import calibrate
-from station.cli.reading import Column, Sheet, Where, read_options
+from station.cli.reading import read_options, reads_table
 from storage.errors import InputError
 
 if TYPE_CHECKING:
     from station.jobs.calibrate.pose import SolvedPose
+    from storage.formats.tables.options import ReadOptions
 
 
 @calibrate.command()
+@reads_table(units="the heights")
 def pose(
     context: typer.Context,
     gcps: Annotated[
@@ -71,11 +73,9 @@ def pose(
         str | None, typer.Option(metavar="CRS", help="The coordinate system to solve in.")
     ] = None,
     z: Height = None,
-    units: Units = None,
     photo: Photo = None,
-    column: Column = None,
-    where: Where = None,
-    sheet: Sheet = None,
+    *,
+    options: "ReadOptions",
     preset: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Store the camera as this preset's calibration."),
@@ -88,8 +88,6 @@ def pose(
         ),
     ] = False,
     valid_from: ValidFrom = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve a camera's position and angles from ground control points.
@@ -108,9 +106,8 @@ def pose(
         raise InputError("give a file of points with --out, or --preset to work in the station")
     station = common.open_station(context) if preset else None
     since = parse_valid_from(valid_from)
-    reading = read_options(None, encoding, None, decimal, column, where, sheet, units)
-    plain = read_options(None, encoding, None, decimal)
-    options = PoseOptions(
+    plain = read_options(encoding=options.encoding, decimal=options.decimal)
+    how = PoseOptions(
         lens,
         parse_pair(size, "--size", "1920x1080") if size else None,
         image,
@@ -123,11 +120,11 @@ def pose(
     )
     if gcps:
         choices = GcpOptions(crs, station.config.site.crs if station else to_crs, z, photo)
-        solved = solve(read_gcps(gcps, pixel_origin, reading, choices), options, station, preset)
+        solved = solve(read_gcps(gcps, pixel_origin, options, choices), how, station, preset)
     else:
         assert station and preset
         picks = control_points.picks(station.db, station.preset(preset).name)
-        solved = solve(picks, options, station, preset)
+        solved = solve(picks, how, station, preset)
     if out:
         write_pose(solved, out)
     if station and preset:

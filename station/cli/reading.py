@@ -1,10 +1,13 @@
 """The options of every command that reads a user's file, and telling what was read."""
 
+import inspect
 import shutil
 import tempfile
+from collections.abc import Callable
 from dataclasses import is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,58 +15,84 @@ from station.cli import common
 
 if TYPE_CHECKING:
     from station.folder import Station
+    from storage.formats.tables.options import ReadOptions
     from storage.formats.tables.reading import Reading
-    from storage.formats.tables.table import ReadOptions
 
-Column = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="ROLE=NAME",
-        help="Read ROLE from the column of this title or number, as in time=Stamp; the role "
-        "`ignore` hides a column. It can be repeated.",
-    ),
-]
-Where = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--where",
-        metavar="COLUMN=VALUE",
-        help="Read only the rows with this value, as in Site=north. It can be repeated.",
-    ),
-]
-Sheet = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The workbook's sheet, by name or number, or `all`."),
-]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Show what the file is taken to hold, and store nothing.")
 ]
+TIMES = ("timezone", "date_order")
+FLAGS = ("good_flags",)
+RECORDS = (*TIMES, *FLAGS, "duplicates")
+
+_FOR_ANY_TABLE = ("column", "where", "sheet", "null", "encoding", "decimal")
+_REPEATED = ("column", "where", "null")
+# Each option's placeholder and help.
+_OPTIONS = {
+    "column": (
+        "ROLE=NAME",
+        "Read ROLE from the column of this title or number, as in time=Stamp; the role `ignore` "
+        "hides a column. It can be repeated.",
+    ),
+    "where": (
+        "COLUMN=VALUE",
+        "Read only the rows with this value, as in Site=north. It can be repeated.",
+    ),
+    "sheet": ("NAME", "The workbook's sheet, by name or number, or `all`."),
+    "timezone": ("ZONE", "The time zone of times that name none, such as Asia/Taipei or +08:00."),
+    "date_order": ("dmy|mdy|ymd", "The order in dates like 01/02/2024."),
+    "units": ("UNIT", "The unit of {}: m, cm, mm, ft, ftUS or in."),
+    "null": ("CODE", "A code that stands for a missing value, or `none`. It can be repeated."),
+    "good_flags": ("FLAG,...", "Keep only the values with these quality flags, as in 1,2."),
+    "duplicates": ("first|last|mean", "Which value to keep where several rows have the same time."),
+    "encoding": ("NAME", "The text encoding, such as big5 or cp1252."),
+    "decimal": ("point|comma", "The decimal mark in numbers like 1,234."),
+}
+
+Command = Callable[..., None]
 
 
-def units_option(of: str) -> typer.models.OptionInfo:
-    return typer.Option(
-        "--units", metavar="UNIT", help=f"The unit of {of}: m, cm, mm, ft, ftUS or in."
-    )
+def reads_table(*extra: str, units: str = "") -> Callable[[Command], Command]:
+    """Put the reading options in the place of a command's `options`, which then receives them.
+
+    `extra` names those beyond the ones for any table, and `units` says what --units is of.
+    """
+    wanted = (*_FOR_ANY_TABLE, *extra, *["units"] * bool(units))
+    shared = [_parameter(name, units) for name in _OPTIONS if name in wanted]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(**given: Any) -> None:
+            command(options=read_options(**{name: given.pop(name) for name in wanted}), **given)
+
+        own = inspect.signature(command).parameters.values()
+        keyed = (each.replace(kind=each.KEYWORD_ONLY) for each in own)
+        parameters = [p for each in keyed for p in (shared if each.name == "options" else [each])]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
 
 
-def read_options(
-    timezone: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    column: list[str] | None = None,
-    where: list[str] | None = None,
-    sheet: str | None = None,
-    units: str | None = None,
-    duplicates: str | None = None,
-) -> "ReadOptions":
+def _parameter(name: str, units: str) -> inspect.Parameter:
+    metavar, text = _OPTIONS[name]
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text.format(units))
+    kind = list[str] | None if name in _REPEATED else str | None
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, default=None, annotation=Annotated[kind, option])
+
+
+def read_options(**given: Any) -> "ReadOptions":
     """The options as readers take them, keeping what is read in their `reading`."""
     from storage.formats.tables.options import ReadOptions, pairs
 
-    chosen = pairs(column, "--column", "time=Stamp"), pairs(where, "--where", "Site=north")
     return ReadOptions(
-        timezone, encoding, date_order, decimal, *chosen, sheet, units, duplicates
+        columns=pairs(given.pop("column", None), "--column", "time=Stamp"),
+        where=pairs(given.pop("where", None), "--where", "Site=north"),
+        nulls=tuple(given.pop("null", None) or ()),
+        good_flags=tuple(filter(None, (given.pop("good_flags", None) or "").split(","))),
+        **given,
     ).noting()
 
 

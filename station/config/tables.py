@@ -24,6 +24,10 @@ class TableConfig(Section):
     """The decimal mark, where it is ambiguous."""
     duplicates: Literal["first", "last", "mean"] | None = None
     """Which to take of different values at one time."""
+    good_flags: tuple[str, ...] = ()
+    """The quality flags of the values to keep, where their key is not known, as in ["1", "2"]."""
+    null: tuple[str, ...] = ()
+    """The codes that stand for a missing value, as in ["-5"]."""
     encoding: str | None = None
     """The text encoding, if it is guessed wrongly."""
     sheet: str | None = None
@@ -33,10 +37,12 @@ class TableConfig(Section):
         """For one file, keeping what is read of it."""
         from storage.formats.tables.options import ReadOptions, pairs
 
-        plain = self.model_dump(include=TableConfig.model_fields.keys() - {"column", "where"})
+        plain = self.model_dump(
+            include=TableConfig.model_fields.keys() - {"column", "where", "null"}
+        )
         columns = pairs(list(self.column), "column", "level=prs")
         where = pairs(list(self.where), "where", "Site=north")
-        return ReadOptions(columns=columns, where=where, **plain).noting()
+        return ReadOptions(columns=columns, where=where, nulls=self.null, **plain).noting()
 
 
 def as_keys(message: str, section: str, model: type[Section] = TableConfig) -> str:

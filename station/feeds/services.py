@@ -190,6 +190,9 @@ class Erddap(Service):
             raise _unexpected(answer) from None
         cells = [row for row in cells if row[1].strip() not in ("", "NaN")]
         header = ["time", f"{self._titles[0]} ({unit})", *self._titles[1 : len(self._variables)]]
+        if len(header) > 2:
+            # The variable's own name tells a mean period from the peak period.
+            header[2] += f" ({self._variables[1]})"
         options = ReadOptions("UTC", units=self._feed.units, duplicates=self._feed.duplicates)
         if not graded:
             return _download(header, cells, options, _UHSLC_GRADES.get(self._dataset))

@@ -12,6 +12,7 @@ from storage.back_of_beach import Back
 from storage.errors import InputError
 from storage.formats.beach.shorelines import read_baseline
 from storage.formats.maps.gis import Placing, is_gis
+from storage.formats.tables.measures import lengths
 from storage.formats.tables.options import NO_OPTIONS, ReadOptions
 from storage.formats.tables.table import Table, read_table
 
@@ -47,8 +48,9 @@ def import_back_of_beach(
         InputError: The file cannot be read, or it meets none of the station's transects.
     """
     options = options.noting()
-    table = None if is_gis(path) else read_table(path, options)
-    if table and (options.named("back") or table.find("back_m") is not None):
+    of_lines = is_gis(path) or options.named("x")
+    table = None if of_lines else read_table(path, options, "back")
+    if table and "back" in table.roles:
         back = Back(positions_m=_tabulated(station, table))
     else:
         back = _of_lines(read_baseline(path, station.crs, Placing(crs, layer), options))
@@ -102,12 +104,9 @@ def _checked(station: Station, back: Back, path: Path | None) -> dict[str, float
 
 
 def _tabulated(station: Station, table: Table) -> dict[str, float]:
-    table.expect("transect", "back")
-    named, back = table.choose("transect", "transect", "name"), table.choose("back", "back_m")
-    if named is None or back is None:
-        raise table.lacks("transect", "transect", "name")
+    named, back = table.need("transect"), lengths(table, table.need("back")).metres
     known, found = transects.ids(station.db), dict[str, float]()
-    rows = zip(table.texts(named), table.numbers(back).tolist(), strict=True)
+    rows = zip(table.texts(named), back.tolist(), strict=True)
     for row, (name, position_m) in enumerate(rows):
         if name not in known:
             raise table.error(row, f"the station has no transect {name!r}; correct or remove it")

@@ -1,7 +1,7 @@
 """The station's tide and wave records."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.formats.water.tides import read_tides
 from storage.formats.water.wave_records import read_waves
 from storage.times import ALL_TIME, Span, from_seconds, iso
-from storage.water_levels import GRADES
+from storage.water_levels import GRADES, PERIODS
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,10 @@ def import_tides(
         50
     """
     options = options.noting()
-    tides, reading = read_tides(path, options, units), options.reading
+    tides, reading = (
+        read_tides(path, replace(options, units=units or options.units)),
+        options.reading,
+    )
     levels = (tides.levels_m + (offset_m or 0)).round(4)
     given = {"options": options, "units": units, "datum_offset_m": offset_m}
     with writing(station, dry_run), ledger.recording(station.db, "import tides", path, given):
@@ -105,7 +108,10 @@ def import_waves(
         InputError: The file cannot be read, or can be read in more than one way.
     """
     options = options.noting()
-    rows, given = read_waves(path, options, units), {"options": options, "units": units}
+    rows, given = (
+        read_waves(path, replace(options, units=units or options.units)),
+        {"options": options, "units": units},
+    )
     if not np.isfinite(rows[:, 2]).any():
         options.reading.warn("it has no periods, so it gives no set-up; see --column period=NAME")
     with writing(station, dry_run), ledger.recording(station.db, "import waves", path, given):
@@ -163,11 +169,19 @@ def export_tides(station: Station, path: Path, span: Span = ALL_TIME) -> int:
 
 
 def export_waves(station: Station, path: Path, span: Span = ALL_TIME) -> int:
+    """Each period is as it was given, beside its kind and the peak period that is made of it."""
+    given, kinds = water_levels.waves_as_given(station.db, span), list(PERIODS)
     rows = (
-        (iso(from_seconds(second)), *(None if np.isnan(value) else value for value in values))
-        for second, *values in water_levels.waves(station.db, span).tolist()
+        (iso(from_seconds(second)), height, *(None if np.isnan(v) else v for v in (period, way)))
+        + ((None, None) if np.isnan(period) else (kinds[int(kind)], peak))
+        for (second, height, period, way, kind), peak in zip(
+            given.tolist(),
+            water_levels.waves(station.db, span)[:, 2].round(3).tolist(),
+            strict=True,
+        )
     )
-    return write_table(path, ("time", "wave_height_m", "period_s", "direction_deg"), rows)
+    titles = ("time", "wave_height_m", "period_s", "direction_deg", "period_kind", "peak_period_s")
+    return write_table(path, titles, rows)
 
 
 def _report(seconds: np.ndarray, stored: int, warnings: list[str]) -> RecordImport:

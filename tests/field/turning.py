@@ -12,7 +12,7 @@ from station.drift import tracker
 from station.drift.detail import Detail
 from station.drift.evidence import Candidate, gather_evidence, impression
 from station.drift.registration import Reference
-from storage.formats.cameras import cirn
+from storage.formats.cameras.lenses import read_cirn_camera
 
 CONFIG = DriftConfig()
 
@@ -48,7 +48,7 @@ class DuckView:
 
     def __init__(self, field, number, shrink=1):
         duck = field / "duck"
-        self.camera = cirn.read_camera(duck / "cameras" / f"C{number}_FixedMultiCamDemo.mat")
+        self.camera = read_cirn_camera(duck / "cameras" / f"C{number}_FixedMultiCamDemo.mat")
         self.paths = sorted((duck / "images").glob(f"*.c{number}.timex.jpg"))
         lens = self.camera.lens
         size = (lens.size[0] // shrink, lens.size[1] // shrink)

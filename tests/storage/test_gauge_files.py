@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from storage.errors import InputError
-from storage.formats.tables.cells import Cells
 from storage.formats.tables.table import ReadOptions
 from storage.formats.water.tides import read_tides
 from storage.formats.water.wave_records import read_waves
-from storage.water_levels import GRADES
+from storage.water_levels import GRADES, PERIODS
 from tests.samples import sample
 
 DAY = 1_620_950_400  # 2021-05-14T00:00Z
 UTC = {"timezone": "UTC"}
+GOOD = {"good_flags": ("1",)}
 A, B, C = (f"2021-05-14T0{hour}:00Z" for hour in range(3))
 NAIVE = "time,level\n2021-05-14 10:00,1\n"
 
@@ -53,18 +53,33 @@ def reading(folder, given, **options):
         ("tide_two_stations.csv", UTC | {"where": (("site", "Southport"),)}, {0: 4.82, 10: 4.95}),
         ("tide_uhslc.csv", UTC | {"units": "mm"}, {0: 1.24, 60: 1.61, 180: 1.52}),
         ("tide_unit_column.csv", {}, {0: 0.12, 60: 0.17, 120: -0.08}),
-        ("tide_units_note.csv", {}, {0: 1.24, 60: 1.61}),
+        ("tide_units_note.csv", {"units": "m"}, {0: 1.24, 60: 1.61}),
+        ("tide_title_feet.csv", {"units": "ft"}, {0: 1.24, 60: 1.609}),
+        ("tide_place_named_ft.csv", {}, {0: 1.2, 60: 1.4}),
+        ("tide_flag_not_valid.csv", {"good_flags": ("1",)}, {0: 1.2, 120: 1.1}),
+        ("tide_year_first.csv", UTC | {"date_order": "ymd"}, {0: 1.2, 1500: 1.3}),
+        ("tide_great_lakes.csv", {}, {0: 176.523, 60: 176.541}),
+        ("tide_bad_time_on_empty_row.txt", {}, {0: 0.41, 20: 0.61}),
+        ("tide_cco_flag8.txt", {"columns": (("level", "Tide_CD"),)}, {0: 2.91, 30: 3.22}),
+        (f"time,level,flag\n{A},1,valid\n{B},8,not valid\n{C},2,not checked\n", {}, {0: 1, 120: 2}),
+        (f"time,level,flag\n{A},1,1\n{B},,9\n", {}, {0: 1}),
+        (f"time,level\n{A},1\n{B},gap\n", {"nulls": ("gap",)}, {0: 1}),
+        (
+            "Date Time, Water Level, Sigma, O or I (for verified), F, R, L, Quality\n"
+            "2021-05-14 00:00,1.2,0.02,3,0,0,0,p\n2021-05-14 00:06,2.5,0.02,1,0,1,1,p\n",
+            UTC,
+            {0: 1.2},
+        ),
+        (
+            '{"data": [{"t": "2021-05-14 00:00", "v": "1.2", "s": "0", "f": "1,0,0,0", "q": "p"},'
+            '{"t": "2021-05-14 00:06", "v": "2.5", "s": "0", "f": "1,0,1,1", "q": "p"}]}\n',
+            UTC,
+            {0: 1.2},
+        ),
         ("tide_usgs.rdb", {}, {240: 1.24, 255: 1.283}),
         ("tide_zone_column.csv", {"timezone": "Australia/Brisbane"}, {600: 1.24, 660: 1.61}),
         # ERDDAP's names and units, whose `quality` at UHSLC is no verdict.
         (f"sea_level,time,uhslc_id,quality\nmillimeters,UTC,,\n1240,{A},57,4\n", {}, {0: 1.24}),
-        (
-            '"TOA5","beach","CR1000"\n"TIMESTAMP","RECORD","BattV","Level"\n"TS","RN","Volts","cm"\n'
-            '"","","Min","Avg"\n"2021-05-14 00:00:00",0,12.9,124\n'
-            '"2021-05-14 00:10:00",1,12.8,"NAN"\n',
-            UTC,
-            {0: 1.24},
-        ),
         (
             "MEETPUNT_IDENTIFICATIE;GROOTHEID_OMSCHRIJVING;EENHEID_CODE;WAARNEMINGDATUM;"
             "WAARNEMINGTIJD;NUMERIEKEWAARDE;KWALITEITSOORDEEL_CODE;X\n"
@@ -76,14 +91,19 @@ def reading(folder, given, **options):
         (f"time,Modelled water level,Measured (m)\n{A},1,1.2\n", {}, {0: 1.2}),
         (f"time,type,level\n{A},observed,1.2\n{A},forecast,1\n", {}, {0: 1.2}),
         ("volts,Epoch Time,level\n4.1,1620950400,1\n", {}, {0: 1}),
-        ("datetime,tz_cd,level\n2021-05-13 19:00,EST,1\n2021-05-13 20:00,EST,Eqp\n", {}, {0: 1}),
+        (
+            "agency_cd\tsite_no\tdatetime\ttz_cd\t1_62620\n5s\t15s\t20d\t6s\t14n\n"
+            "USGS\t1\t2021-05-13 19:00\tEST\t10\nUSGS\t1\t2021-05-13 20:00\tEST\tEqp\n",
+            {},
+            {0: 3.048},
+        ),
         ("# FORMAT VERSION 5\n# TIME ZONE HOURS 1\n2021/05/14 01:00:00 1.2 1 1\n", {}, {0: 1.2}),
         (f"Time,Tide,Observed,Residual\n{A},1,1.2,0.2\n", {}, {0: 1.2}),
         (f"time,Level (m),Level (ft)\n{A},1,3.28\n", {}, {0: 1}),
         (f"time,Level (kPa),Stage (in)\n{A},11,10\n", {}, {0: 0.254}),
-        (f"time,level,level_flag,temp,temp_flag\n{A},1,1,9,4\n{B},2,4,9,1\n", {}, {0: 1}),
-        (f"# Flags: 0 = good, 1 = bad\ntime,level,flag\n{A},1,0\n{B},2,1\n", {}, {0: 1}),
-        (f"# Missing values are -5\ntime,level\n{A},1\n{B},-5\n{C},-9.99\n", {}, {0: 1}),
+        (f"time,level,level_flag,temp,temp_flag\n{A},1,1,9,4\n{B},2,4,9,1\n", GOOD, {0: 1}),
+        (f"# Missing value: -5\ntime,level\n{A},1\n{B},-5\n{C},-9.99\n", {}, {0: 1}),
+        (f"# Missing values are -5\ntime,level\n{A},1\n{B},-5\n", {"nulls": ("-5",)}, {0: 1}),
         (f"time,level,grade\n{A},1,predicted\n{A},1.2,verified\n", {}, {0: 1.2}),
         (f"time,level\n{A},1\n{B},2\n{A},1\n", {}, {0: 1, 60: 2}),
         (f"time,level\n{A},1\n{B},3\n{A},2\n", {"duplicates": "mean"}, {0: 1.5, 60: 3}),
@@ -97,32 +117,25 @@ def reading(folder, given, **options):
         (f"time,level_m\n,m\n{A},1\n", {}, {0: 1}),
         ("time,level\n2021-05-14 10:00 AEST,1\n", {}, {0: 1}),
         ("time,tz,level\n2021-05-13 19:00,EST,1\n", {"timezone": "America/New_York"}, {0: 1}),
-        # GESLA on ERDDAP, SMHI's table of units, and NOAA's lined-up titles.
+        # GESLA on ERDDAP, and NOAA's lined-up titles.
         (f"time,sea_level,flag1,flag2\n{A},1,1,1\n{B},7,4,1\n{C},3,1,0\n", {}, {0: 1}),
-        (
-            f"Parameternamn;Enhet\nHavsvattenstånd;cm\n\nTid;Havsvattenstånd;Kvalitet\n{A};4;G\n",
-            {},
-            {0: 0.04},
-        ),
         ("Date \t\tDay\tTime\tPred\n2021/05/14\tFri\t01:00 AM\t1\n", UTC, {60: 1}),
         (f"time,z,water_surface_above_mllw\n{A},0,1\n", {}, {0: 1}),
         (f"time,Signal level,Height\n{A},3,1\n", {}, {0: 1}),
         (f"time,waterLevelFeet\n{A},10\n", {}, {0: 3.048}),
         (f"time,Level (NAVD 88 ft)\n{A},10\n", {}, {0: 3.048}),
         (f"time,level\n,ft NAVD88\n{A},10\n", {}, {0: 3.048}),
-        (f"time,level\n{A},10\nNote: levels are in feet\n", {}, {0: 3.048}),
-        (f"time,level\n{A},10\n# levels are in feet\n", {}, {0: 3.048}),
         (f"time,value,Wind unit,Unit of measure\n{A},10,km,ft\n", {}, {0: 3.048}),
         (f"time,name,level\n{A},High,1\n{B},Low,0\n{C},High,1\n", {}, {0: 1, 60: 0, 120: 1}),
         (f"time,,level,note\n{A},5,1\n", {}, {0: 1}),
         (f"{A},10,ft\n", {}, {0: 3.048}),
         (f'{{"metadata": {{"units": "ft"}}, "data": [{{"t": "{A}", "v": 10}}]}}\n', {}, {0: 3.048}),
-        (f"time,level,WL_QC\n{A},1,1\n{B},5,4\n", {}, {0: 1}),
+        (f"time,level,WL_QC\n{A},1,1\n{B},5,4\n", GOOD, {0: 1}),
         (f"time,level,status\n{A},1,4\n{B},5,error\n", {}, {0: 1}),
         (f"time,level_cm\n{A},300\n{B},-99\n", {}, {0: 3}),
         (f"time,level_cm\n{A},-70\n{B},-99\n", {}, {0: -0.7, 60: -0.99}),
         (f"# missing_value: 9\ntime,level\n{A},1\n{B},9\n", {}, {0: 1}),
-        (f"# Number of missing values: 120\ntime,level_cm\n{A},120\n", {}, {0: 1.2}),
+        (f"# Missing: 120 rows\ntime,level_cm\n{A},120\n", {"nulls": ("none",)}, {0: 1.2}),
         ("time_utc,timezone,level\n2021-05-14 01:00,Asia/Tokyo,1\n", {}, {60: 1}),
         ("time,GMT offset,level\n2021-05-14 10:00,+10:00,1\n", UTC, {0: 1}),
         ("time,basis,level\n2021-05-14 01:00,UTC,1\n", {"timezone": "+10:00"}, {60: 1}),
@@ -145,23 +158,32 @@ def test_levels_and_their_times(tmp_path, given, options, expected):
         (f"station,time,level\nx,{A},1\ny,{B},4\nx,{C},1\n", {}, "station: x, y"),
         (f"record_id,time,level\nx,{A},1\ny,{B},4\nx,{C},1\n", {}, "record_id: x, y"),
         (f"AUCT,{A},1\nWLGT,{B},4\nAUCT,{C},1\n", {}, "--where 1=AUCT"),
-        (f"LEVEL\nUNIT: kPa\ntime,LEVEL,TEMPERATURE\n{A},10,12\n", {}, "--column level=NAME"),
-        (f"time,Level (0.01 m)\n{A},10\n", {}, "0.01 m; give --units"),
-        (f"Levels in tenths of feet\ntime,level\n{A},10\n", {}, "tenths of feet; give --units"),
+        (f"LEVEL\nUNIT: kPa\ntime,LEVEL,TEMPERATURE\n{A},10,12\n", {}, "kPa is not a known length"),
+        (f"time,Level (0.01 m)\n{A},10\n", {}, r"0.01 m\).*give --units"),
+        (f"Levels in tenths of feet\ntime,level\n{A},10\n", {}, "tenths of feet.*give --units"),
         (f"time,level\n{A},\n", {}, "level is empty"),
         (f"time,level,kind\n{A},1,raw\n{A},1.1,smooth\n", {}, "kind: raw, smooth"),
         (f"time,level\n{A},1\n{A},2\n", {}, "lines 2 and 3.*--duplicates"),
         ("tide_ioc_battery.txt", {}, r"prs\(m\), rad\(m\); .*--column"),
         (f"time,bat(V)\n{A},12.9\n", {}, "--column level=NAME"),
-        (f"time,variable,value\n{A},TEMP,13\n", {}, "variable: TEMP"),
+        (f"time,variable,value\n{A},TEMP,13\n", {}, "TEMP.*--column level=NAME"),
         (
             f"time,variable,v\n{A},SLEV,1\n{B},TEMP,9\n",
             {"columns": (("level", "v"),)},
             "SLEV, TEMP",
         ),
         (f"time,value,unit\n{A},1,m\n{B},13,degC\n", {}, "degC, m.*--where"),
-        (f"time,level,qc\n{A},1,4\n", {}, "flag=none"),
-        ("tide_cm.csv", {}, "more than any tide.*--units"),
+        (f"time,level,qc\n{A},1,bad\n", {}, "flag=none"),
+        ("tide_flag_not_valid.csv", {}, r"flag vary \(1, 4\).*--good-flags"),
+        (f"time,level,flag\n{A},1,\n{B},8,M\n", {}, "--good-flags"),
+        (f"# Missing values are -5\ntime,level\n{A},1\n{B},-5\n", {}, "--null=-5"),
+        (f"time,level\n{A},10\nNote: levels are in feet\n", {}, "--units"),
+        (f"time,level\n{A},10\n# levels are in feet\n", {}, "--units"),
+        ("tide_prose_unit.csv", {}, "Converted from values in feet.*--units"),
+        ("tide_cm.csv", {}, "few tides.*--units"),
+        (f"time,level (m)\n{A},1\n{B},55\n{C},1\n", {}, "line 3.*further from the other"),
+        ("tide_all_zero.csv", {}, "every level is zero.*--null none"),
+        ("tide_fes_constituent.nc", {}, "tidal constants.*predict"),
         ("tide_linz.csv", {"columns": (("depth", "3"),)}, "no role 'depth'"),
         ("tide_slev_qc.csv", {"columns": (("level", "WL"),)}, "SLEV_QC"),
         ("tide_two_stations.csv", {"where": (("Site", "east"),)}, "one of: northport, southport"),
@@ -177,34 +199,26 @@ def test_a_refusal_names_the_option_and_the_choices(tmp_path, given, options, ca
 @pytest.mark.parametrize(
     ("notes", "hours"),
     [
-        ("Time zone: AEST, 10 hours ahead of UTC", 10),
-        ("Times are 3.5 hours behind GMT", -3.5),
         ("Time zone: UTC+9.5", 9.5),
         ("Time zone: GMT+05.45", 5.75),
-        ("# TIME ZONE HOURS 9.5", 9.5),
-        ("Times are local standard time (UTC+10)", 10),
-        ("All times are NZST", 12),
-        ("Times are in UTC; local time is 10 hours ahead of UTC", 0),
-        ("Downloaded 2021-06-01 08:00 AEST\nTime zone: UTC", 0),
-        ("Download time 2021-06-01 08:00 UTC\nTimes are local standard time", None),
-        ("File creation time (UTC): 1 June 2021", None),
-        ("Local time is UTC+10", None),
-        ("Times are local, not UTC", None),
-        ("To convert times to UTC subtract 10 hours", None),
-        ("Time zone: UTC-5 with daylight saving", None),
-        ("Time zone: CST", None),
         ("Time zone: Etc/GMT+5", -5),
         ("Time zone: UTC+5h30", 5.5),
-        ("Data from 2021-05-14, times in UTC", 0),
-        ("Report date: 1 June 2021 (UTC)", None),
-        ("Hourly data of 2021, time AEST", 10),
+        ("# timezone = NZST", 12),
+        ("Downloaded 2021-06-01 08:00 AEST\nTime zone: UTC", 0),
+        ("Time zone: UTC\nTime zone: AEST", None),
+        ("Time zone: AEST, 10 hours ahead of UTC", None),
+        ("Times are 3.5 hours behind GMT", None),
+        ("Download time 2021-06-01 08:00 UTC\nTimes are local standard time", None),
+        ("File creation time (UTC): 1 June 2021", None),
+        ("Times are local, not UTC", None),
+        ("Time zone: UTC-5 with daylight saving", None),
+        ("Time zone: CST", None),
         ("Time zone: GMT/BST", None),
         ("Time zone: Eastern (UTC-5/-4)", None),
         ("Time zone: (UTC-05:00) Eastern Time (US & Canada)", None),
-        ("Time zone: (UTC-05:00) Eastern Standard Time", -5),
     ],
 )
-def test_only_a_statement_about_the_table_s_times_gives_their_zone(tmp_path, notes, hours):
+def test_only_a_plain_line_gives_the_zone(tmp_path, notes, hours):
     if hours is None:
         with pytest.raises(InputError, match="--timezone"):
             tides(tmp_path, f"{notes}\n{NAIVE}")
@@ -215,37 +229,73 @@ def test_only_a_statement_about_the_table_s_times_gives_their_zone(tmp_path, not
 @pytest.mark.parametrize(
     ("notes", "metres"),
     [
-        ("Example Inlet water levels in feet above NAVD88", 3.048),
-        ("Units: rainfall in mm, water level in inches", 0.254),
-        ("Units: rain (mm) level (cm) wind (m/s)", 0.1),
-        ("Wave height in feet and tide in centimetres", 0.1),
-        ("All heights are in US survey feet", 3.048),
+        ("Units: ft", 3.048),
         ("Unit,cm", 0.1),
-        ("Recorded in 0.01 m steps", 10),
-        ("Units: mm for rainfall and cm for water level", 0.1),
-        ("Water Level - Feet", 3.048),
-        ("Units: english", 3.048),
-        ("Units of rainfall: mm", 10),
-        ("Tide gauge at Ft Myers, 30 ft from the pier", 10),
-        ("The datum is 3.2 ft below NAVD88", 10),
-        ("Sensor height in cm", 10),
-        ("Water level accuracy in mm", 10),
-        ("Water level from a pressure sensor in cm", 0.1),
-        ("Sensor elevation (ft): 12", 10),
+        ("# Unit = US survey feet", 3.048),
+        ("Tide gauge at Ft Myers", 10),
+        ("Levels are in metres", 10),
         ("Dates are in the form yyyy mm dd", 10),
+        ("Example Inlet water levels in feet above NAVD88", None),
+        ("Units: rainfall in mm, water level in inches", None),
+        ("Wave height in feet and tide in centimetres", None),
+        ("Units: english", None),
+        ("Units: ft\nUnits: m", None),
+        ("Sensor elevation (ft): 12", None),
     ],
 )
-def test_only_a_statement_about_the_levels_gives_their_unit(tmp_path, notes, metres):
-    assert tides(tmp_path, f"{notes}\ntime,level\n{A},10\n{B},10\n") == {0: metres, 60: metres}
+def test_only_a_plain_line_gives_the_unit_and_prose_about_one_is_refused(tmp_path, notes, metres):
+    text = f"{notes}\ntime,level\n{A},10\n{B},10\n"
+    if metres is None:
+        with pytest.raises(InputError, match="--units"):
+            tides(tmp_path, text)
+        assert tides(tmp_path, text, units="cm") == {0: 0.1, 60: 0.1}
+    else:
+        assert tides(tmp_path, text) == {0: metres, 60: metres}
 
 
-def test_a_reading_says_what_was_assumed_and_dropped(tmp_path):
-    assert "Unit: metres (assumed" in "".join(reading(tmp_path, "tide_noaa.json", **UTC).lines())
+@pytest.mark.parametrize(
+    ("text", "datum"),
+    [
+        ("time,level (m NAVD88)", "NAVD88"),
+        ("time,level_mAHD", "AHD"),
+        ("time,Water level above chart datum (m)", "CD"),
+        ("Datum: MLLW\ntime,level", "MLLW"),
+        ("Datum: 14.05.2021\ntime,level", ""),
+        ("Not converted to NAVD88\ntime,level", "unclear"),
+        ("Lat 36.2, lon -75.7\ntime,level", ""),
+    ],
+)
+def test_the_datum_is_the_one_declared(tmp_path, text, datum):
+    assert read_tides(sample(tmp_path, f"{text}\n{A},1\n{B},2\n")).datum == datum
+
+
+def test_a_stuck_gauge_gives_no_levels(tmp_path):
+    hours = np.arange(200)
+    levels = np.where((hours >= 100) & (hours < 140), 0, np.sin(hours / 1.977).round(3) + 2)
+    rows = "".join(
+        f"{DAY + 3600 * hour},{level}\n" for hour, level in zip(hours, levels, strict=True)
+    )
+    found = tides(tmp_path, f"time,level\n{rows}")
+    assert (len(found), min(found.values()) > 0) == (160, True)
+
+
+def test_a_reading_says_what_was_assumed_dropped_and_left(tmp_path):
+    said = "\n".join(reading(tmp_path, "tide_noaa.json", **UTC).lines())
+    assert all(
+        part in said for part in ("Unit: metres (assumed", "Not used: s\n", "Encoding: ascii")
+    )
     gesla = reading(tmp_path, "tide_gesla.txt")
     assert (sum(gesla.dropped.values()), gesla.facts["Zone"].origin) == (2, "from the file")
-    assert "every level is zero" in reading(tmp_path, "tide_all_zero.csv").warnings[0]
-    assert "--units" in reading(tmp_path, f"time,level\n{A},14\n{B},2\n").warnings[0]
-    assert "outranks" in reading(tmp_path, "tide_title_feet.csv", units="m").warnings[0]
+    assert "outranks" in reading(tmp_path, "tide_puertos.csv", units="m").warnings[0]
+
+
+def test_a_garbled_title_is_refused_with_its_encoding(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_bytes(f"time,Уровень (см)\n{A},12\n{B},17\n".encode("cp1251"))
+    with pytest.raises(InputError, match=r"was read as \w+; if that garbles.*--encoding"):
+        read_tides(path)
+    options = ReadOptions(encoding="cp1251", units="cm")
+    assert read_tides(path, options).levels_m.tolist() == [0.12, 0.17]
 
 
 def test_jma_keeps_japan_s_time(tmp_path):
@@ -337,7 +387,27 @@ def test_the_zone_in_a_netcdf_clock_counts(tmp_path, zone):
 )
 def test_sea_states(tmp_path, given, options, first):
     rows = read_waves(sample(tmp_path, given), ReadOptions(**options))
-    np.testing.assert_equal(rows[0] - (DAY, 0, 0, 0), first)
+    np.testing.assert_equal(rows[0, :4] - (DAY, 0, 0, 0), first)
+
+
+@pytest.mark.parametrize(
+    ("titles", "kind"),
+    [
+        ("Tp", "peak"),
+        ("Period (s)", "peak"),
+        ("Tz", "zero_crossing"),
+        ("APD", "zero_crossing"),
+        ("VTM02", "zero_crossing"),
+        ("Mean zero-crossing period", "zero_crossing"),
+        ("Tm01 (s)", "mean"),
+        ("meanPeriod", "mean"),
+        ("Te", "energy"),
+    ],
+)
+def test_a_period_keeps_its_kind_even_when_it_is_chosen(tmp_path, titles, kind):
+    path = sample(tmp_path, f"time,Hs,{titles}\n{A},1,6\n")
+    for options in (ReadOptions(), ReadOptions(columns=(("period", "3"),))):
+        assert read_waves(path, options)[0, [2, 4]].tolist() == [6, list(PERIODS).index(kind)]
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)
@@ -349,15 +419,3 @@ def test_two_buoys_are_never_mixed_whatever_the_order(tmp_path_factory, rows, co
     with pytest.raises(InputError, match="--where Boei=b"):
         read_waves(path)
     assert read_waves(path, ReadOptions(where=(("Boei", "b1"),)))[:, 1].tolist() == [2, 2, 2]
-
-
-@settings(max_examples=20, derandomize=True, deadline=None)
-@given(st.lists(st.lists(st.text("a1, \n", max_size=3), max_size=4), min_size=1, max_size=5))
-def test_packed_cells_come_back(rows):
-    rows, padded = rows * 1000, [tuple([*row, "", "", ""][:3]) for row in rows] * 1000
-    cells = Cells(rows, 3)
-    assert (list(cells), cells[-1], list(cells.of_column(1))[-1]) == (
-        padded,
-        padded[-1],
-        padded[-1][1],
-    )

@@ -44,18 +44,15 @@ def test_a_line_s_time_is_not_that_of_its_editing(tmp_path):
     assert read_shorelines(sample(tmp_path, text), "EPSG:32618")[0].time.year == 1933
 
 
-def test_two_kinds_of_line_at_one_time_get_a_warning(tmp_path):
+def test_two_kinds_of_line_at_one_time_are_refused(tmp_path):
     rows = (
         f"{DAY},{kind},{kind},{x},{y}"
         for kind, x in (("dune", 432000), ("MHW", 432050))
         for y in (4004000, 4004100)
     )
-    path, options = (
-        sample(tmp_path, "\n".join(("date,part,proxy,x,y", *rows))),
-        ReadOptions().noting(),
-    )
-    read_shorelines(path, "EPSG:32618", options=options)
-    assert "proxy: dune, MHW" in options.reading.warnings[0]
+    path = sample(tmp_path, "\n".join(("date,part,proxy,x,y", *rows)))
+    with pytest.raises(InputError, match=r"proxy: dune, MHW.*--where"):
+        read_shorelines(path, "EPSG:32618")
 
 
 def test_a_malformed_feature_is_counted(tmp_path):

@@ -59,18 +59,16 @@ def test_control_points_in_degrees(tmp_path, given):
 
 
 def test_feet_hold_for_x_y_and_z(tmp_path):
-    noted = (
-        "All coordinates and heights in US survey feet\nName,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
-    )
+    noted = "Units: US survey feet\nName,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
     wkt = pyproj.CRS("EPSG:2264+6360").to_wkt("WKT1_GDAL")
     metashape = f"# CoordinateSystem: {wkt}\n#Label,X,Y,Z\nA,2958410.25,901120.50,10.53\n"
     for given, crs in (("gcp_ftus.csv", "EPSG:2264"), (noted, "EPSG:2264"), (metashape, None)):
         found = points(tmp_path, given, crs, "EPSG:32119")
         assert found.world[0].round(2).tolist() == [901725.25, 274662.08, 3.21]
     assert surveys.read_survey(SAMPLES / "survey_feet.csv", UTM)[:, 2].tolist() == [-3.048, -6.096]
-    options, path = ReadOptions().noting(), SAMPLES / "survey_stateplane_feet.csv"
-    surveys.read_survey(path, "EPSG:32119", "EPSG:2264", options)
-    assert "--units ft" in options.reading.warnings[0]
+    path = SAMPLES / "survey_stateplane_feet.csv"
+    assert surveys.read_survey(path, "EPSG:32119", "EPSG:2264")[0, 2].round(3) == -3.048
+    assert surveys.read_survey(path, "EPSG:32119", "EPSG:2264", ReadOptions(units="m"))[0, 2] == -10
     # NAVD88 heights in US survey feet.
     assert surveys.read_survey(path, "EPSG:32119", "EPSG:2264+6360")[0, 2].round(3) == -3.048
 
@@ -104,12 +102,44 @@ def test_a_survey_drops_null_codes_and_point_numbers(tmp_path):
     "text",
     [
         f"x,y,Z (depth m)\n{ROW}\n",
-        f"# z is positive down\nx,y,z\n{ROW}\n",
         f"x,y,depth,flag\n{ROW},4\n{ROW},bad\n",
     ],
 )
 def test_a_survey_s_depths_lie_below_the_datum(tmp_path, text):
     assert surveys.read_survey(sample(tmp_path, text), UTM)[:, 2].tolist() == [-3.21]
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        (f"# z is positive down\nx,y,z\n{ROW}\n", "depth=z"),
+        (f"x,y,depth\n{ROW[:-5]},-3\n", "z=depth"),
+        (f"# Converted from EPSG:2264\nx,y,z\n{ROW}\n", "--crs"),
+        (f"x,y,z,flag\n{ROW},1\n{ROW},4\n", "--good-flags"),
+    ],
+)
+def test_a_doubtful_survey_is_refused_with_its_option(tmp_path, text, option):
+    with pytest.raises(InputError, match=option):
+        surveys.read_survey(sample(tmp_path, text), UTM)
+
+
+def test_a_last_point_is_no_footer(tmp_path):
+    assert points(tmp_path, "gcp_last_point.csv").names == ("1", "2", "3", "Total station")
+
+
+def test_cirn_s_structure_of_control_points(tmp_path):
+    found = points(tmp_path, "gcp_cirn_struct.mat")
+    assert (found.names[0], found.world[0].tolist()) == ("mark1", [432010.5, 4004000, 1.5])
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["lens_cirn_keys.json", "lens_cirn_keys.yml", "camera_lcp_beta.mat", "camera_uav_meta.mat"],
+)
+def test_cirn_s_lenses_in_their_other_forms(name):
+    lens, _ = read_lens_file(SAMPLES / name)
+    assert (lens.size, lens.fx, lens.fy, lens.cx, lens.cy) == ((1920, 1080), 1500, 1502, 955, 545)
+    assert lens.distortion == (-0.12, 0.03, 0.001, -0.002, 0)
 
 
 def test_pix4d_s_accuracies_are_not_pixels(tmp_path):

@@ -9,6 +9,7 @@ from storage.errors import InputError
 from storage.formats.tables import table as tables
 from storage.formats.tables import workbook
 from storage.formats.tables.table import ReadOptions, read_table
+from storage.formats.tables.times import find_stamps, read_times
 
 START = int(datetime(2015, 10, 18, 14, 30, tzinfo=UTC).timestamp())
 A, B = "2015-10-18T14:30:00Z", "2015-10-18T15:30:00Z"
@@ -17,9 +18,9 @@ A, B = "2015-10-18T14:30:00Z", "2015-10-18T15:30:00Z"
 def read(folder, text, encoding="utf-8", **options):
     path = folder / "table.csv"
     path.write_bytes(text.encode(encoding))
-    table = read_table(path, ReadOptions(**options))
-    times = table.times(table.require("time", "date", "時間"))
-    return (times - START).tolist(), table.numbers(table.require("level", "潮位")).tolist()
+    table = read_table(path, ReadOptions(**options), "tides")
+    levels, times = table.numbers(table.need("level")), read_times(table, find_stamps(table))
+    return (times.wall - START).tolist(), levels.tolist()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp950", "gbk"])
@@ -82,8 +83,9 @@ def test_workbook_and_limits(tmp_path, monkeypatch):
     for row in (["Gauge"], [], ["time (UTC)", "level"], [wall, 1.234]):
         book.active.append(row)
     book.save(path)
-    table = read_table(path)
-    assert (table.times(0)[0], table.numbers(1)[0], table.lines) == (START, 1.234, [4])
+    table = read_table(path, kind="tides")
+    time = read_times(table, find_stamps(table)).wall[0]
+    assert (time, table.numbers(1)[0], table.line(0)) == (START, 1.234, 4)
     monkeypatch.setattr(workbook, "MOST_UNPACKED_MB", 0)
     monkeypatch.setattr(tables, "MOST_ROWS", 1)
     with pytest.raises(InputError, match="unpacks"):

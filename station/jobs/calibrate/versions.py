@@ -13,8 +13,8 @@ from storage import archive, calibrations, ledger
 from storage.calibrations import Calibration
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes
-from storage.formats.cameras import camera_json, cirn
-from storage.formats.cameras.lenses import read_lens_file
+from storage.formats.cameras import camera_json
+from storage.formats.cameras.lenses import read_cirn_camera, read_lens_file
 from storage.formats.imagery.pictures import inspect_picture
 
 
@@ -31,8 +31,8 @@ def import_calibration(
     valid_from: datetime | None = None,
 ) -> Calibration:
     """File a camera.json or a CIRN .mat under a preset."""
-    if path.suffix.lower() == ".mat":
-        camera, rms_px, error_deg = cirn.read_camera(path), None, None
+    if camera := read_cirn_camera(path):
+        rms_px, error_deg = None, None
     else:
         camera, rms_px = camera_json.read_camera(path)
         error_deg = camera_json.read_angle_error(path)

@@ -111,7 +111,8 @@ def _take_tides(station: Station, site: Site, report: SiteReport, path: Path) ->
 def _take_transects(station: Station, site: Site, report: SiteReport, path: Path) -> None:
     """Only into a station without any, since every position is measured along them."""
     options = ReadOptions(camera=site.position[:2]).noting()
-    found, known = read_transects(path, station.crs, options=options), transects.load(station.db)
+    found, _ = read_transects(path, station.crs, options=options)
+    known = transects.load(station.db)
     if not known:
         report.added["transect"] = transects.save(station.db, found)
         _take_zone(station, site, [transect.name for transect in found], report)

@@ -12,6 +12,7 @@ from station.history.basis import by_transect, series_of
 from station.history.calendar import DAY_S
 from station.history.outliers import find_outliers
 from station.jobs.estimate.fitting import fit_transects
+from station.jobs.history.file_positions import at_contour, without_repeats
 from station.jobs.history.rates import (
     RATE_COLUMNS,
     USUAL_RATES,
@@ -26,7 +27,6 @@ from storage.formats.beach.positions import (
     Positions,
     is_named_corrected,
     read_positions,
-    without_repeats,
 )
 from storage.formats.exports.table_export import TABLE_SUFFIXES, require_suffix, write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
@@ -39,9 +39,22 @@ def file_rates(
     how: RateOptions = USUAL_RATES,
     options: ReadOptions = NO_OPTIONS,
     layer: str | None = None,
+    contour_m: float | None = None,
 ) -> list[tuple[Any, ...]]:
-    """Rows of `RATE_COLUMNS`, in the order in which the file first names each transect."""
-    table, _ = without_repeats(read_positions(path, options, layer, True), options.reading)
+    """Rows of `RATE_COLUMNS`, in the order in which the file first names each transect.
+
+    Beach profiles need `contour_m`, the level whose positions they are to give.
+    """
+    table = read_positions(path, options, layer, True)
+    if table.are_profiles and contour_m is None:
+        cause = "these are beach profiles, not positions"
+        raise InputError(f"{cause}; give --contour, the level in metres to follow", path)
+    if contour_m is not None:
+        if not table.are_profiles:
+            cause = "--contour is for beach profiles, and these rows have no elevations"
+            raise InputError(f"{cause}; leave it out, or name them with --column z=NAME", path)
+        table, _ = at_contour(table, contour_m, options.reading, path)
+    table, _ = without_repeats(table, options.reading)
     if is_named_corrected(path) and np.isnan(table.corrected_m).all():
         table = replace(table, corrected_m=table.position_m)
     names = list(dict.fromkeys(selection.transects or table.transect))
@@ -69,13 +82,14 @@ def write_file_rates(
     how: RateOptions = USUAL_RATES,
     options: ReadOptions = NO_OPTIONS,
     layer: str | None = None,
+    contour_m: float | None = None,
 ) -> int:
     """`file_rates` as a table. Returns the number of transects."""
     require_suffix(out, TABLE_SUFFIXES)
     if out.resolve() == path.resolve():
         raise InputError("this would overwrite the positions; give --out another name", out)
     options = options.noting()
-    rows = file_rates(path, selection, how, options, layer)
+    rows = file_rates(path, selection, how, options, layer, contour_m)
     about = describe("Shoreline change rates", selection.usable) | {"positions_file": path.name}
     return write_table(out, RATE_COLUMNS, rows, about | about_rates(options.reading))
 

@@ -11,26 +11,29 @@ import shapely
 
 from station.folder import Station
 from station.jobs.history.direction import find_directions, landward_warning
+from station.jobs.history.file_positions import at_contour, without_repeats
 from station.jobs.history.line_versions import store_line
 from station.jobs.history.transects import in_known_spelling
 from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
-from storage import ledger, shorelines, tabulated, transects
+from storage import ledger, profiles, shorelines, tabulated, transects
 from storage.errors import InputError
 from storage.formats.beach.positions import (
     Positions,
     is_named_corrected,
     read_positions,
-    without_repeats,
 )
 from storage.formats.beach.shorelines import read_shorelines
 from storage.formats.beach.transects import MOST_TRANSECTS
 from storage.formats.maps.gis import AS_DECLARED, Placing
 from storage.formats.tables.reading import Reading, listed
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
+from storage.profiles import Profile
 from storage.records import Position, Selection
 from storage.times import Span, from_seconds, iso
+
+_SAME_M = 0.002
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,15 @@ class Description:
 
     `source` outranks the file's own, and `uncertainty_m` fills in where it has none.
     `corrected` says that all is at the reference level already; None leaves that to the file.
+    `replace` lets it take the place of different lines or positions of its source and time.
+    `transect` names the transect of a file that holds only one.
     """
 
     source: str | None = None
     uncertainty_m: float | None = None
     corrected: bool | None = None
+    replace: bool = False
+    transect: str | None = None
 
     def __post_init__(self) -> None:
         if self.uncertainty_m is not None and not 0 < self.uncertainty_m < math.inf:
@@ -98,6 +105,8 @@ def import_shorelines(
                 line, source=source, corrected=line.corrected or bool(described.corrected)
             )
             outcome, _ = store_line(station, line, described.uncertainty_m, path)
+            if outcome == "edited" and not (described.replace or line.ours):
+                raise _would_replace(f"the line of {iso(line.time)}", source, path)
             setattr(report, outcome, getattr(report, outcome) + 1)
             if known and outcome != ledger.UNCHANGED:
                 report.astray += not spans.dwithin(shapely.MultiLineString(list(line.parts)), 0.002)
@@ -120,15 +129,23 @@ def import_positions(
     progress: Progress = no_progress,
     *,
     layer: str | None = None,
+    time: datetime | None = None,
     dry_run: bool = False,
 ) -> PositionsReport:
-    """Add a table's positions to those of their source and time, all of them or none."""
-    given = {"described": described, "layer": layer, "options": options}
+    """Add a table's positions to those of their source and time, all of them or none.
+
+    Beach profiles are kept whole, and each gives its contour at the reference level.
+    """
+    given = {"described": described, "layer": layer, "options": options, "time": time}
     db, report, options = station.db, PositionsReport(), options.noting()
-    table = read_positions(path, options, layer)
-    corrected = _is_corrected(path, table, described, options.reading)
-    table.transect[:] = in_known_spelling(station, table.transect.tolist(), options.reading)
-    table.source[:] = [described.source or source or "imported" for source in table.source]
+    table = _named(
+        station, read_positions(path, options, layer, time=time), described, path, options
+    )
+    surveyed: list[Profile] = []
+    if table.are_profiles:
+        level_m = station.config.history.reference_level_m
+        table, surveyed = at_contour(table, level_m, options.reading, path)
+    corrected = bool(surveyed) or _is_corrected(path, table, described, options.reading)
     table, report.repeated = without_repeats(table, options.reading)
     names = list(dict.fromkeys(table.transect))
     if len(names) > MOST_TRANSECTS:
@@ -138,11 +155,15 @@ def import_positions(
         moments[key].append(row)
     with writing(station, dry_run), ledger.recording(db, "import positions", path, given):
         transects.add_names(db, names)
+        profiles.add(db, surveyed, path.name)
         for done, ((source, second), rows) in enumerate(moments.items(), start=1):
             part = table.take(np.array(rows))
             tidal = bool(part.timed.all()) and not corrected
             records = _records(part, corrected, described.uncertainty_m)
-            changed = tabulated.add(db, source, from_seconds(second), records, tidal, path.name)
+            moment, allowed = from_seconds(second), described.replace or table.ours.all()
+            if not allowed and (name := _contradicted(station, source, moment, records)):
+                raise _would_replace(f"the position of {iso(moment)} on {name}", source, path)
+            changed = tabulated.add(db, source, moment, records, tidal, path.name)
             if changed is None:
                 report.outranked += len(rows)
             else:
@@ -158,17 +179,50 @@ def import_positions(
     return report
 
 
+def _named(
+    station: Station, table: Positions, described: Description, path: Path, options: ReadOptions
+) -> Positions:
+    """The rows under their transects and sources as the station is to know them."""
+    if described.transect:
+        if len(set(table.transect)) > 1:
+            raise InputError("it holds several transects; leave out --transect", path)
+        table.transect[:] = described.transect
+        options.reading.note("Transects", described.transect, "from --transect")
+    table.transect[:] = in_known_spelling(station, table.transect.tolist(), options.reading)
+    usual = "profiles" if table.are_profiles else "imported"
+    table.source[:] = [described.source or source or usual for source in table.source]
+    return table
+
+
+def _contradicted(
+    station: Station, source: str, time: datetime, offered: list[Position]
+) -> str | None:
+    """A transect whose stored position these would move, or put on another basis."""
+    stored = tabulated.stored(station.db, source, time)
+    for new in offered:
+        if (old := stored.get(new.transect)) and old.position_m is not None:
+            pairs = (old.position_m, new.position_m), (old.corrected_m, new.corrected_m)
+            values = np.array(pairs, float)
+            if not np.allclose(*values.T, 0, _SAME_M, equal_nan=True):
+                return new.transect
+    return None
+
+
+def _would_replace(what: str, source: str, path: Path) -> InputError:
+    return InputError(
+        f"it would replace {what}, which differs in the stored source {source!r}; keep both by "
+        "naming another --source, or give --replace",
+        path,
+    )
+
+
 def _is_corrected(path: Path, table: Positions, described: Description, reading: Reading) -> bool:
     if (
         described.corrected is None
         and is_named_corrected(path)
         and np.isnan(table.corrected_m).all()
     ):
-        reading.warn(
-            "its name says that it is tidally corrected, so it is not corrected again; if it is "
-            "not, give --raw"
-        )
-        reading.note("Basis", "corrected already", "from the file's name")
+        reading.note("Basis", "corrected already", "from the file's name; if it is not, give --raw")
         return True
     if described.corrected:
         reading.note("Basis", "corrected already", "from --corrected")

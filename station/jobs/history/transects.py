@@ -35,12 +35,12 @@ def import_transects(
 
     `turn` reverses all of them, or those that are found to point landward.
     """
-    from storage.formats.beach.transects import read_directed
+    from storage.formats.beach.transects import read_transects
     from storage.formats.maps.gis import Placing
 
     given = {"crs": crs, "layer": layer, "replace": replace, "turn": turn, "options": options}
     db, options = station.db, at_site(station, options, by_transects=False)
-    found, stated = read_directed(path, station.crs, Placing(crs, layer), options)
+    found, stated = read_transects(path, station.crs, Placing(crs, layer), options)
     names = in_known_spelling(station, [each.name for each in found], options.reading)
     found = [Transect(name, t.start, t.end, t.slope) for name, t in zip(names, found, strict=True)]
     found = _oriented(station, found, stated, turn, options.reading)

@@ -1,7 +1,6 @@
 """CoastSnap's files in the forms that the importers of tides, transects and shorelines take."""
 
 import re
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
 
@@ -9,19 +8,18 @@ import numpy as np
 import shapely
 
 from storage.errors import InputError
+from storage.formats.beach.history_columns import unbroken
 from storage.formats.cameras import coastsnap
 from storage.formats.cameras.coastsnap import is_matlab
 from storage.formats.imagery import argus
 from storage.formats.maps.gis import Features, Placing
-from storage.formats.tables import units
+from storage.formats.tables import titles
 from storage.formats.tables.reading import FILE, listed
-from storage.formats.tables.table import ReadOptions, Table, read_table
-from storage.formats.tables.zones import zone_abbreviated, zone_named
+from storage.formats.tables.table import ReadOptions, read_table, table_of
+from storage.formats.tables.zones import zone_named, zone_of_title
 from storage.times import iso, parse_zone
 
 _SHORT_TRANSECT_M = 5
-# The toolbox keeps a point for each transect on which it found the line.
-_BREAK_STEPS = 5
 _MOST_LEVEL_M = 30
 
 
@@ -29,7 +27,7 @@ def tide_samples(path: Path, options: ReadOptions) -> tuple[np.ndarray, np.ndarr
     """Unix seconds and levels in order of time, whether they are predictions, and their datum."""
     tide, reading = coastsnap.read_tide(path), options.reading
     zone = parse_zone(options.timezone) if options.timezone else None
-    zone = zone or zone_named(tide.zone) or zone_abbreviated(tide.zone)
+    zone = zone or zone_named(tide.zone) or zone_of_title(tide.zone)
     if zone is None:
         raise InputError(
             "its times are in the site's standard time, and it does not say which zone that is; "
@@ -39,7 +37,7 @@ def tide_samples(path: Path, options: ReadOptions) -> tuple[np.ndarray, np.ndarr
     offset = _standard_offset(zone, int(tide.seconds[-1]))
     origin = "from --timezone" if options.timezone else FILE
     reading.note("Zone", f"UTC{offset.total_seconds() / 3600:+g} all year", origin)
-    levels_m = tide.levels_m * units.METRES_PER[units.unit_given(options.units or "m")]
+    levels_m = tide.levels_m * titles.METRES_PER[titles.unit_given(options.units or "m")]
     sound = np.abs(levels_m) <= _MOST_LEVEL_M
     reading.drop((~sound).sum(), "without a water level")
     if not sound.any():
@@ -63,8 +61,8 @@ def transect_features(path: Path, options: ReadOptions) -> Features:
         options.reading.warn(
             f"under {_SHORT_TRANSECT_M} m long, and so seldom crossed: transect {listed(short)}"
         )
-    table = Table(path, ("name",), [(str(n),) for n in numbers], numbers.tolist(), options)
-    return Features(table, shapely.linestrings(ends[numbers - 1]), None)
+    table = table_of(path, {"name": map(str, numbers)}, options, "transects")
+    return Features(table, shapely.linestrings(ends[numbers - 1][table.frame.index - 1]), None)
 
 
 def is_shoreline(path: Path) -> bool:
@@ -80,13 +78,11 @@ def shoreline_features(path: Path, placing: Placing, options: ReadOptions) -> Fe
         points, local = coastsnap.read_line(path)
         points[:, :2] += _origin(path, options) if local else 0
     else:
-        table = read_table(path, options)
-        titles = (("eastings", "easting", "x"), ("northings", "northing", "y"), ("elevation", "z"))
-        points = np.column_stack([table.numbers(table.require(*names)) for names in titles])
+        table = read_table(path, options, "survey")
+        points = np.column_stack([table.numbers(table.need(axis)) for axis in "xyz"])
     points = points[np.isfinite(points[:, :2]).all(axis=1)]
-    steps = np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1)
-    breaks = np.flatnonzero(steps > _BREAK_STEPS * (np.median(steps) if len(steps) else 0)) + 1
-    parts = [part[:, :2] for part in np.split(points, breaks) if len(part) > 1]
+    # The toolbox keeps a point for each transect on which it found the line.
+    parts = [part for part in unbroken(points[:, :2]) if len(part) > 1]
     if not parts:
         raise InputError("the toolbox saved no line in it", path)
     levels, name = points[np.isfinite(points[:, 2]), 2], argus.parse_name(path.name)
@@ -95,8 +91,8 @@ def shoreline_features(path: Path, placing: Placing, options: ReadOptions) -> Fe
         "water_level_m": f"{np.median(levels):.4f}" if len(levels) else "",
     }
     values |= {"time": iso(name.time)} if name else {}
-    plain = replace(options, decimal="point", date_order=None)
-    table = Table(path, list(values), [list(values.values())], [1], plain)
+    plain = ReadOptions(account=options.account, site=options.site)
+    table = table_of(path, {title: [value] for title, value in values.items()}, plain, "lines")
     shapes = np.array([shapely.MultiLineString(parts)], object)
     return Features(table, shapes, placing.crs, bool(placing.crs))
 

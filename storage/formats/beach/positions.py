@@ -1,8 +1,8 @@
-"""Positions on transects: one to a row, a column to a transect, or a column to a year."""
+"""Positions on transects: one to a row, a column to a transect or to a year, or whole profiles."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -10,49 +10,25 @@ import numpy as np
 from storage.errors import InputError
 from storage.formats.beach import history_columns as columns
 from storage.formats.exports.table_export import from_text
-from storage.formats.maps import points
 from storage.formats.maps.gis import Placing, is_gis, read_features
-from storage.formats.tables import measures, names, series_keys, table_times, titles, units
+from storage.formats.tables import measures, names, roles, series, titles
 from storage.formats.tables.flags import flagged
 from storage.formats.tables.reading import Reading, listed
-from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_table
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_table, table_of
 
-_ROLES = (
-    "transect",
-    "position",
-    "corrected",
-    "level",
-    "uncertainty",
-    "source",
-    "quality",
-    "unit",
-    "flag",
-)
-_POSITION = (
-    *("position_m", "distance", "chainage", "cross_distance", "shoreline_position"),
-    *("cross_shore_distance", "cross_shore_position", "位置", "距離"),
-)
-_CORRECTED = ("corrected_m", "corr_m")
-_ABOUT_A_LINE = (
-    *("satname", "satellite", "geoaccuracy", "cloud_cover", "source", "quality", "index", "idx"),
-    *("slope", "beach_slope", "filename", "threshold", "mndwi_threshold", "notes", "comment"),
-    *("object_id", "fid", "sheet", "method", "origin", "time_zone", "unit", "units", "year"),
-)
-_PLACE = re.compile(r"(?:intersect|shore)?[xy]|" + "|".join((*points.LONGITUDE, *points.LATITUDE)))
-_NO_TRANSECT = re.compile(
-    r"(?:(?:significant|peak|mean|sea|water) )*(?:hs|hsig|hm0|tp|tz|tide|tidal|level|wl|ssh|swl"
-    r"|surge|wave|waves|wind|run ?up|set ?up|temp\w*|sst|period|direction|dir)"
-    r"(?: (?:level|height|period|dir|direction|speed|elevation|energy|power))*"
-)
-_ABOUT_A_TRANSECT = re.compile(r"(.+ )?(?:flag|qc|std|stdev|sigma|error|uncertainty)|month|day")
-_QUALITIES = ("good", "doubtful", "outlier", "rejected")
-_NAMED_CORRECTED = re.compile(r"(?<!not )(?<!non )\btid(?:e|al|ally) corrected\b")
-_SAME_M = 0.0005
+QUALITIES = ("good", "doubtful", "outlier", "rejected", "repeated")
+# The points of one profile may each have their own time, this far apart at most.
+_ONE_SURVEY_S = 300
+_MOST_REPEATS = 4
 
 
 @dataclass(frozen=True)
 class Positions:
-    """Equally long arrays, NaN or empty where the file says nothing. `timed`: not a bare date."""
+    """Equally long arrays, NaN or empty where the file says nothing. `timed`: not a bare date.
+
+    `elevation_m` is known only in a file of beach profiles, whose rows are their points.
+    `ours` marks the rows of one of our own exports.
+    """
 
     seconds: np.ndarray
     timed: np.ndarray
@@ -63,6 +39,12 @@ class Positions:
     corrected_m: np.ndarray
     uncertainty_m: np.ndarray
     quality: np.ndarray
+    elevation_m: np.ndarray
+    ours: np.ndarray
+
+    @property
+    def are_profiles(self) -> bool:
+        return bool(np.isfinite(self.elevation_m).any())
 
     def take(self, chosen: np.ndarray) -> "Positions":
         return Positions(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -79,184 +61,127 @@ def read_positions(
     options: ReadOptions = NO_OPTIONS,
     layer: str | None = None,
     any_zone: bool = False,
+    time: datetime | None = None,
 ) -> Positions:
-    """Every row, with any repeats; see `without_repeats`. With `any_zone`, times need no zone."""
-    table = _by_year(_table(path, options, layer))
-    table.expect(*_ROLES, *table_times.ROLES)
-    if (stamps := columns.find_stamps(table)) is None:
-        raise table.lacks("time", "time", "date", "year")
-    seconds, timed = columns.times(table, stamps, any_zone)
-    source = np.array(columns.labels(table, "source"), object)
-    if table.find("dates", "satname") is not None:
-        source[source == ""] = "coastsat"
-    if _is_by_row(table):
-        transects, position, corrected, uncertainty = _by_row(table, stamps.columns)
-        row = np.arange(len(seconds))
-    else:
-        transects, position = _by_column(table, stamps.columns)
-        row = np.repeat(np.arange(len(seconds)), len(transects) // len(seconds))
-        corrected, uncertainty = np.full(len(row), np.nan), columns.uncertainties(table)
-    if np.isnan(position).all() and table.find("quality") is None:
+    """Every row, with any repeats. With `any_zone`, times need no zone."""
+    table = _by_date(_table(path, options, layer))
+    seconds, timed = columns.times(table, time, any_zone)
+    by_row = "transect" in table.roles or (
+        "position" in table.roles and not options.named("position")
+    )
+    transects, position, corrected, unit = _by_row(table) if by_row else _by_column(table)
+    row = np.repeat(np.arange(len(table)), len(position) // len(table))
+    if np.isnan(position).all() and "quality" not in table.roles:
         raise InputError("the file holds no positions", path)
     found = Positions(
-        *(seconds[row], timed[row], source[row], np.array(transects, object), position),
-        *(columns.levels(table)[row], corrected, uncertainty[row]),
-        _qualities(table, row, np.isnan(position)),
+        *(seconds[row], timed[row], np.array(columns.sources(table), object)[row]),
+        *(np.array(transects, object), position, columns.levels(table)[row], corrected),
+        *(columns.uncertainties(table, unit)[row], _qualities(table, row, np.isnan(position))),
+        *(np.full(len(row), np.nan), np.full(len(row), bool(table.fact("ours")))),
     )
-    found = _in_one_spelling(found, table.reading)
-    if _is_by_row(table):
-        _require_one_series(table, found, stamps.columns)
+    _in_one_spelling(found, table.reading)
+    if by_row:
+        _require_one_site(table, found)
+        found = _as_profiles(table, found) or _require_one_series(table, found)
     table.reading.note("Transects", listed(found.transect, 6))
-    table.reading.note_range("Positions", position)
-    table.reading.drop(
-        np.isnan(position).sum(), "empty, flagged or with a null code, which are gaps"
-    )
+    table.reading.note_range("Distances" if found.are_profiles else "Positions", position)
+    table.reading.drop(np.isnan(position).sum(), "empty, flagged or null, which are gaps")
     return found
 
 
 def is_named_corrected(path: Path) -> bool:
     """CoastSat and CoastSeg say only in a file's name that its positions are tidally corrected."""
-    return _NAMED_CORRECTED.search(titles.words(path.stem)) is not None
-
-
-def without_repeats(found: Positions, reading: Reading) -> tuple[Positions, int]:
-    """One position for each transect, source and time, and the count of those that disagreed.
-
-    It is the mean of the rows of the best quality, so the order of the rows does not matter.
-    """
-    keys = found.keys()
-    if (size := keys.max(initial=-1) + 1) == len(keys):
-        return found, 0
-    ranks = {quality: rank for rank, quality in enumerate(_QUALITIES)}
-    rank = np.array([ranks.get(quality, len(ranks)) for quality in found.quality])
-    rank = 2 * np.where(np.isnan(found.position_m), len(ranks), rank) + np.isnan(found.corrected_m)
-    best = np.full(size, rank.max())
-    np.minimum.at(best, keys, rank)
-    pairs = series_keys.clashes(keys, found.position_m[:, None], _SAME_M)
-    if len(pairs):
-        reading.warn(
-            "rows tie: they give different positions for the same transect, source and time, on "
-            f"{listed(found.transect[pairs[:, 0]], 5)}; each tie counts once, as its mean"
-        )
-    reading.drop(len(keys) - size, "joined to another row of their transect and time")
-    found, keys = found.take(rank == best[keys]), keys[rank == best[keys]]
-    means = {
-        name: series_keys.group_means(keys, getattr(found, name), size)
-        for name in ("position_m", "water_level_m", "corrected_m", "uncertainty_m")
-    }
-    return replace(found.take(np.unique(keys, return_index=True)[1]), **means), len(pairs)
+    return roles.says(path.stem, r"(?<!not )(?<!non )\btid(?:e|al|ally) corrected\b")
 
 
 def _table(path: Path, options: ReadOptions, layer: str | None) -> Table:
     if path.suffix.lower() == ".nc":
         from storage.formats.exports import history_netcdf
 
-        table = history_netcdf.read_positions(path)
-        return replace(table, options=replace(options, decimal="point")).selected()[0]
+        return table_of(path, history_netcdf.read_positions(path), options, "positions")
     if is_gis(path):
-        return read_features(path, Placing(None, layer), options, "Point").table
-    return read_table(path, options)
+        return read_features(path, Placing(None, layer), options, "positions").table
+    return read_table(path, options, "positions")
 
 
-def _by_year(table: Table) -> Table:
-    """DEA Coastlines has a row for each point, with its position in each year as dist_1988."""
-    titled = (re.fullmatch(r"(?i)dist_(\d{4})", title) for title in table.header)
-    years = {column: found[1] for column, found in enumerate(titled) if found}
-    if len(years) < 2:
+def _by_date(table: Table) -> Table:
+    """A table with a column for each date, as one with a row for each position."""
+    titled = (re.fullmatch(table.fact("dated_titles") or "(?!)", t, re.I) for t in table.header)
+    if not (dates := {at: found[1] for at, found in enumerate(titled) if found}):
         return table
-    column = names.name_column(table, "transect", ("uid", *columns.TRANSECT, "name", "id"), years)
-    own = (names.names_or_numbers(table, column, "point"), columns.labels(table, "outl_time"))
-    certainty = columns.labels(table, "certainty")
-    rows, lines = [], []
-    for row, line, name, outliers, sure in zip(
-        table.rows, table.lines, *own, certainty, strict=True
-    ):
-        quality = "good" if sure in ("", "good") else "doubtful"
-        rows += [
-            (name, y, row[at], "outlier" if y in outliers else quality) for at, y in years.items()
-        ]
-        lines += [line] * len(years)
-    table.reading.columns.clear()
-    table.reading.note("Layout", "DEA Coastlines, with a column dist_YEAR for each year")
-    header, options = (
-        ("transect", "year", "position_m", "quality"),
-        replace(table.options, columns=()),
-    )
-    return Table(table.path, header, rows, lines, options)
+    numbers = [str(number) for number in range(1, len(table) + 1)]
+    transects = names.labels(table, "transect") if "transect" in table.roles else numbers
+    doubts = list(zip(names.labels(table, "outliers"), names.labels(table, "quality"), strict=True))
+    stacked = {
+        "transect": transects * len(dates),
+        "date": [date for date in dates.values() for _ in transects],
+        "position": [cell for at in dates for cell in table.texts(at)],
+        "quality": [
+            "outlier" if d in out else sure for d in dates.values() for out, sure in doubts
+        ],
+    }
+    table.reading.use(None, *map(table.title, dates))
+    unused, options = table.reading.unused, replace(table.options, columns=(), where=())
+    table = table_of(table.path, stacked, options, table.kind)
+    table.reading.unused = unused
+    return table
 
 
-def _is_by_row(table: Table) -> bool:
-    if table.options.named("transect") or table.find(*columns.TRANSECT) is not None:
-        return True
-    return (
-        not table.options.named("position") and measures.first_titled(table, *_POSITION) is not None
-    )
-
-
-def _by_row(
-    table: Table, used: tuple[int, ...]
-) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
-    """The transects, and the positions as measured and corrected, with their uncertainties."""
-    corrected = measures.find_length(table, "corrected", *_CORRECTED)
-    position = measures.find_length(table, "position", *_POSITION, *_CORRECTED)
-    if position is None:
-        raise table.lacks("position", *_POSITION[:4])
-    about = (table.find(name) for name in _ABOUT_A_LINE)
-    taken = (*used, position, corrected, *about)
-    column = names.name_column(table, "transect", (*columns.TRANSECT, "name", "id"), taken, False)
-    if column is None:
-        raise table.lacks("transect", *columns.TRANSECT[:4], "name", "id")
-    transects = list(map(from_text, table.column(column)))
-    if not all(transects):
+def _by_row(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
+    """The transects, the positions as measured and as corrected, and their unit."""
+    # A profile may give its distance as x, if it has no y.
+    across = "x" if "z" in table.roles and "y" not in table.roles else "position"
+    role = next((r for r in ("position", "corrected", across) if r in table.roles), "position")
+    found = measures.lengths(table, column := table.need(role))
+    found.metres[flagged(table, column, "position", np.isfinite(found.metres))] = np.nan
+    at = table.role("corrected")
+    corrected = np.full(len(table), np.nan) if at is None else measures.lengths(table, at).metres
+    role = "transect" if "transect" in table.roles else "name"
+    # An identifier that never repeats numbers the rows of one transect.
+    if role == "name" and (role not in table.roles or table.frame[table.roles[role][0]].is_unique):
+        table.reading.note("Transect", table.path.stem, "assumed from the file's name")
+        return [table.path.stem] * len(table), found.metres, corrected, found.unit
+    if not all(transects := names.labels(table, role)):
         raise table.error(transects.index(""), "the transect is missing; name it")
-    if table.find("intersect_x") is not None:
-        table.reading.note("Direction", "Distance grows seaward", "assumed, as DSAS signs it")
-    corrected_m, position_m = columns.metres(table, corrected), columns.metres(table, position)
-    if table.options.named("flag") or table.find("quality") is None:
-        position_m[flagged(table, position, coded=False)] = np.nan
-    return transects, position_m, corrected_m, columns.uncertainties(table, position)
+    return transects, found.metres, corrected, found.unit
 
 
-def _by_column(table: Table, used: tuple[int, ...]) -> tuple[list[str], np.ndarray]:
+def _by_column(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
     chosen = [table.locate(name, "--column position") for name in table.options.named("position")]
-    found: dict[str, np.ndarray] = {}
-    chosen = chosen or _transect_columns(table, used)
-    # KM 12 and Ft Pierce are names, so a unit counts only in brackets or at the end.
-    header = list(table.header)
-    for column in chosen:
-        unit = re.search(r"(?i)[(\[].*|[_ ](?:[cm]?m|ft|ftus|feet)$", table.title(column))
-        header[column : column + 1] = [f"position {unit[0] if unit else ''}".strip()]
-    unnamed = replace(table, header=header)
-    for column in chosen:
+    found: dict[str, measures.Lengths] = {}
+    for column in chosen or _transect_columns(table):
         name = re.sub(r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$", "", from_text(table.title(column)))
         if name in found:
             raise InputError(f"two columns are headed {name!r}; rename one", table.path)
-        found[name] = columns.metres(unnamed, column)
+        found[name] = measures.lengths(table, column)
+        table.reading.use(None, table.title(column))
     if not found:
-        raise InputError(
-            "there are no positions; give columns time, transect and position_m, "
-            "or time and then one for each transect",
-            table.path,
-        )
+        fix = "give columns time, transect and position_m, or time and then one for each transect"
+        raise InputError(f"there are no positions; {fix}{table.hint}", table.path)
     table.reading.columns["position"] = "a column for each transect"
-    return list(found) * len(table.rows), np.column_stack(list(found.values())).ravel()
+    position = np.column_stack([each.metres for each in found.values()]).ravel()
+    return list(found) * len(table), position, np.full(len(position), np.nan), found[name].unit
 
 
-def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
-    known = (*columns.LEVEL, *columns.UNCERTAINTY, *_ABOUT_A_LINE)
-    others = {*used, *(measures.first_titled(table, name) for name in known)}
-    others |= {table.choose(role) for role in _ROLES if table.options.named(role)}
-    times = list(zip(*map(table.column, used), strict=True))
-    repeated = len(set(times)) < 0.9 * len(times)
-    found, passed, keys = list[int](), list[int](), set(map(titles.key, table.header))
+def _transect_columns(table: Table) -> list[int]:
+    # A transect may well be called N, E or Z, or end in "No".
+    loose = ("x", "y", "z", "name", "ellipsoidal", "place")
+    others = table.ignored.union(*(at[:1] for role, at in table.roles.items() if role not in loose))
+    time = next(
+        (table.roles[role][0] for role in ("time", "date", "year") if role in table.roles), 0
+    )
+    repeated = "month" not in table.roles and not {"time", "date"} <= table.roles.keys()
+    repeated &= table.frame[time].nunique() < 0.9 * len(table)
+    found, keys = [], set(map(titles.key, table.header))
     for column, title in enumerate(table.header):
-        # pandas leaves its index unnamed, and calls it "Unnamed: 0" on a second saving.
-        if column in others or not title or title.startswith("Unnamed:"):
+        name = titles.parse(title).name
+        if column in others or roles.pattern("<no_transect>").fullmatch(name):
             continue
-        words = titles.bare_words(units.without_unit(title))
-        cells = table.sample(column, 20)
-        worded = bool(cells) and not any(re.match(r"\W?\d", cell) for cell in cells)
-        naming = worded or names.is_identifier(title)
+        first, about = (
+            table.first(column),
+            re.fullmatch(r"(.*)\b(?:flag|qc|std|stdev|sigma|error|uncertainty)", name),
+        )
+        naming = (first and not re.match(r"\W?\d", first)) or roles.says(name, "<identifier>")
         if naming and repeated:
             raise InputError(
                 f"{title} seems to name each row's transect; if so, give --column "
@@ -264,77 +189,81 @@ def _transect_columns(table: Table, used: tuple[int, ...]) -> list[int]:
                 f'--column "ignore={title}"',
                 table.path,
             )
-        about = _ABOUT_A_TRANSECT.fullmatch(words)
-        if about and (not about[1] or titles.key(about[1]) in keys):
-            naming = True
-        foreign = _NO_TRANSECT.fullmatch(words) or units.is_other_unit(title) or naming
-        (passed if foreign else found).append(column)
-    if passed:
-        table.reading.warn(
-            f"not taken for transects: {listed(map(table.title, passed))}; to choose the "
-            "transects, give --column position=NAME for each"
-        )
+        foreign = (about and titles.key(about[1]) in {*keys, ""}) or titles.parse(
+            title
+        ).unit == titles.OTHER_UNIT
+        found += [column] * (not naming and not foreign)
     return found
 
 
-def _in_one_spelling(found: Positions, reading: Reading) -> Positions:
+def _in_one_spelling(found: Positions, reading: Reading) -> None:
     """Names that differ only in case are one transect, unless both are measured at one time."""
     for group in names.spellings(found.transect.tolist()):
-        own = np.isin(found.transect, group)
         times = [set(found.seconds[found.transect == name].tolist()) for name in group]
-        if sum(map(len, times)) > len(set().union(*times)):
-            reading.warn(
-                f"{' and '.join(group)} share times, so they are kept as separate transects"
-            )
-        else:
+        if sum(map(len, times)) == len(set().union(*times)):
             reading.warn(f"{' and '.join(map(repr, group))} are taken as one transect, {group[0]}")
-            found.transect[own] = group[0]
-    return found
+            found.transect[np.isin(found.transect, group)] = group[0]
 
 
-def _require_one_series(table: Table, found: Positions, used: tuple[int, ...]) -> None:
-    """A beach profile, or several sites or kinds of line, are not repeats of one shoreline."""
-    site = table.find("site", "site_id", "site_name", "beach", "location", "region", "baseline_id")
-    if site is not None and not series_keys.is_chosen(table, site):
-        places = zip(found.transect, table.column(site), strict=True)
-        sites = Counter(name for name, _ in {(name, names.folded(at)) for name, at in places if at})
-        if shared := sorted(name for name, count in sites.items() if count > 1):
-            also = f'; or, if it is one place, give --column "ignore={table.title(site)}"'
-            cause = f"transect {shared[0]} is at several sites"
-            raise series_keys.choose_rows(table, site, cause, also)
-    pairs = series_keys.clashes(found.keys(), found.position_m[:, None], _SAME_M)
-    if not len(pairs):
-        return
-    known = (*_POSITION, *_CORRECTED, *columns.LEVEL, *columns.UNCERTAINTY, *_ABOUT_A_LINE, "id")
-    taken = {*used, *(measures.first_titled(table, name) for name in known)}
-    taken |= {table.choose(role) for role in _ROLES if table.options.named(role)}
-    taken |= {at for at, title in enumerate(table.header) if _PLACE.fullmatch(titles.key(title))}
-    taken |= {at for at, title in enumerate(table.header) if title.startswith("Unnamed:")}
-    column = series_keys.telling_column(table, pairs, {at for at in taken if at is not None})
-    if column is not None:
-        first = pairs[0, 0]
-        count = (found.keys() == found.keys()[first]).sum()
-        cause = (
-            f"transect {found.transect[first]} has {count} positions for one time, from line "
-            f"{table.lines[first]}"
+def _require_one_site(table: Table, found: Positions) -> None:
+    for site in (at for at in table.roles.get("place", ())[:1] if not series.is_chosen(table, at)):
+        seen: dict[str, str] = {}
+        for name, place in zip(found.transect, map(names.folded, table.texts(site)), strict=True):
+            if place and seen.setdefault(name, place) != place:
+                also = f'; or, if it is one place, give --column "ignore={table.title(site)}"'
+                raise series.choose_rows(table, site, f"transect {name} is at several sites", also)
+
+
+def _as_profiles(table: Table, found: Positions) -> Positions | None:
+    """The rows as points of profiles, if most share their survey with one of another height."""
+    role = next((role for role in ("z", "level") if role in table.roles), None)
+    if role is None or table.fact("ours"):
+        return None
+    lines = replace(found, seconds=np.zeros_like(found.seconds)).keys()
+    order = np.lexsort((found.seconds, lines))
+    times, apart_s = found.seconds[order], _ONE_SURVEY_S if role == "z" else 0
+    starts = np.r_[True, (np.diff(lines[order]) != 0) | (np.diff(times) > apart_s)]
+    surveys, seconds = np.empty_like(order), np.empty_like(times)
+    surveys[order] = np.cumsum(starts) - 1
+    seconds[order] = times[starts][surveys[order]]
+    spread = series.clashes(surveys, measures.numbers(table, table.roles[role][0]))[:, 0]
+    if not len(spread) or np.isin(surveys, surveys[spread]).mean() < 0.5:
+        return None
+    elevations = measures.lengths(table, table.need(role), "Unit of elevations", 50).metres
+    measures.datum_of(table, table.need(role))
+    unknown = np.full(len(seconds), np.nan)
+    return replace(found, seconds=seconds, elevation_m=elevations, water_level_m=unknown)
+
+
+def _require_one_series(table: Table, found: Positions) -> Positions:
+    """Several kinds of line, or the points of a profile, are not repeats of one position."""
+    keys = found.keys()
+    if not len(pairs := series.clashes(keys, found.position_m)):
+        return found
+    passed = ("place", "z", "name")
+    used = {at for role, columns in table.roles.items() if role not in passed for at in columns}
+    named = {at: titles.parse(title).name for at, title in enumerate(table.header)}
+    incidental = roles.pattern(r"<no_transect>|id|(?:shore|intersect) [xy]")
+    used |= {at for at, name in named.items() if incidental.fullmatch(name)}
+    first, count = pairs[0, 0], (keys == keys[pairs[0, 0]]).sum()
+    cause = f"transect {found.transect[first]} has {count} positions for one time"
+    profile = "; if these are beach profiles, name their elevations with --column z=NAME"
+    if (column := series.telling_column(table, pairs, used)) is not None:
+        also = f'{profile}; or take their mean with --column "ignore={table.title(column)}"'
+        raise series.choose_rows(table, column, f"{cause}, from line {table.line(first)}", also)
+    if np.median(np.bincount(keys)) > _MOST_REPEATS and not table.ignored:
+        raise table.error(
+            first, f"{cause}; name the transects with --column transect=NAME{profile}"
         )
-        also = f'; or take their mean with --column "ignore={table.title(column)}"'
-        if titles.HEIGHT.search(titles.words(table.title(column))):
-            also = (
-                ". If these are beach profiles, find where each crosses one level, and import that"
-            )
-        raise series_keys.choose_rows(table, column, cause, also)
+    return found
 
 
 def _qualities(table: Table, row: np.ndarray, gap: np.ndarray) -> np.ndarray:
-    quality = np.array(
-        ["_".join(text.casefold().split()) for text in columns.labels(table, "quality")], object
-    )[row]
+    written = ("_".join(text.casefold().split()) for text in names.labels(table, "quality"))
+    quality = np.array(list(written), object)[row]
     quality[gap & np.isin(quality, ("", "good", "doubtful", "outlier"))] = "no_line"
     quality[quality == ""] = "good"
-    unknown = ~gap & ~np.isin(quality, _QUALITIES)
-    if unknown.any():
-        index = int(unknown.argmax())
-        cause = f"the quality {quality[index]!r} is not one of {', '.join(_QUALITIES)}"
-        raise table.error(int(row[index]), f"{cause}; change it, or give --column quality=none")
+    if (unknown := ~gap & ~np.isin(quality, QUALITIES)).any():
+        cause = f"the quality {quality[unknown][0]!r} is not one of {', '.join(QUALITIES)}"
+        raise table.error(row[unknown][0], f"{cause}; change it, or give --column quality=none")
     return quality

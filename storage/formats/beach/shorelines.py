@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
@@ -15,18 +15,13 @@ from storage.formats.beach import history_columns as columns
 from storage.formats.exports import vertex_ranges
 from storage.formats.maps import points
 from storage.formats.maps.gis import AS_DECLARED, Features, Placing, is_gis, read_features
-from storage.formats.tables import table_times
-from storage.formats.tables.reading import listed
-from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_table
+from storage.formats.tables import series
+from storage.formats.tables.names import labels
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_table, table_of
+from storage.formats.tables.times import find_stamps
 from storage.records import LEAST_CONFIDENCE, VERTEX
-from storage.times import from_seconds, iso
+from storage.times import from_seconds
 
-_ROLES = ("x", "y", "part", "source", "level", "uncertainty", "quality", "corrected", "unit")
-_PART = ("segment", "segment_id", "line_id", "feature_id")
-_KIND = ("proxy", "indicator", "shoreline_type", "line_type", "feature_type", "type", "contour")
-_SURE = ("good", "high", "certain")
-# A run of points is broken where one step is this many times the usual.
-_BREAK_STEPS = 5
 _SIGNATURE_TOLERANCE_M = 0.002
 
 
@@ -34,7 +29,8 @@ _SIGNATURE_TOLERANCE_M = 0.002
 class FileLine:
     """All the features of one time and source. What the file does not say is NaN or empty.
 
-    `vertices` holds a `VERTEX` record for each vertex, with its own feature's values.
+    `vertices` holds a `VERTEX` record for each vertex, with its own feature's values. `ours` says
+    that the file is one of our own exports.
     """
 
     time: datetime
@@ -44,6 +40,7 @@ class FileLine:
     corrected: bool
     signature: str
     vertices: np.ndarray
+    ours: bool = False
 
     @property
     def is_as_exported(self) -> bool:
@@ -69,15 +66,13 @@ def read_shorelines(
     """Lines in the station's CRS. `time` is for a file of one line, and outranks its own."""
     features = _features(path, placing, options)
     table, pieces = features.table, _pieces(features, station_crs)
-    seconds, timed = _times(table, time)
-    fallback = "" if table.find("satname") is None else "coastsat"
-    sources = [source or fallback for source in columns.labels(table, "source")]
-    corrected, signatures = (columns.labels(table, name) for name in ("corrected", "signature"))
-    records, ranges = _records(table), columns.labels(table, "doubtful_vertices", "doubtful")
+    (seconds, timed), sources = columns.times(table, time), columns.sources(table)
+    corrected, signatures = labels(table, "corrected"), labels(table, "signature")
+    records, ranges = _records(table), labels(table, "doubtful")
     groups = defaultdict(list)
     for part, rows in pieces:
         groups[int(seconds[rows[0]]), sources[rows[0]]].append((part, rows))
-    _warn_of_kinds(table, [[rows[0] for _, rows in own] for own in groups.values()])
+    _require_one_kind(table, [[rows[0] for _, rows in own] for own in groups.values()])
     lines = []
     for (second, source), own in groups.items():
         rows = np.concatenate([rows for _, rows in own])
@@ -92,6 +87,7 @@ def read_shorelines(
                 corrected[first].casefold() in ("1", "true", "yes"),
                 signatures[first],
                 vertices,
+                bool(table.fact("ours")),
             )
         )
     table.reading.note_range("Uncertainties", records["uncertainty_m"].astype(float))
@@ -112,21 +108,16 @@ def _features(path: Path, placing: Placing, options: ReadOptions) -> Features:
     if path.suffix.lower() == ".nc":
         from storage.formats.exports.history_netcdf import read_lines
 
-        found = read_lines(path)
-        table, kept = replace(found.table, options=replace(options, decimal="point")).selected()
-        return replace(found, table=table, shapes=found.shapes[kept])
+        fields, shapes, system = read_lines(path)
+        table = table_of(path, fields, options, "lines")
+        return Features(table, shapes[table.frame.index - 1], system)
     if coastsnap_imports.is_shoreline(path):
         return coastsnap_imports.shoreline_features(path, placing, options)
     if is_gis(path):
         return read_features(path, placing, options)
-    table = read_table(path, options)
-    x = table.choose("x", found=points.filled(table, "x", *points.EAST, *points.LONGITUDE))
-    y = table.choose("y", found=points.filled(table, "y", *points.NORTH, *points.LATITUDE))
-    if x is None or y is None:
-        raise table.lacks(
-            *(("x", "x", "easting", "lon") if x is None else ("y", "y", "northing", "lat"))
-        )
-    system = placing.crs or points.declared_crs(table, x)
+    table = read_table(path, options, "lines")
+    x, y = points.plan_columns(table)
+    system = points.system_of(table, x, placing.crs)
     shapes = shapely.points(columns.coordinates(table, x, y, system))
     return _Vertices(table, shapes, system, bool(placing.crs), points.swapping(table, x, y))
 
@@ -138,12 +129,12 @@ class _Vertices(Features):
 def _pieces(features: Features, station_crs: str) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each unbroken part of a line, with the table's row for each of its vertices."""
     table, shapes = features.table, features.in_system(station_crs)
-    table.expect(*_ROLES, *table_times.ROLES)
     if isinstance(features, _Vertices):
-        stamps = columns.find_stamps(table)
-        keys = (columns.labels(table, "source"), columns.labels(table, "part", *_PART))
-        groups = defaultdict(list)
-        for row, key in enumerate(zip(*keys, stamps.texts if stamps else keys[0], strict=True)):
+        stamps, groups = find_stamps(table, dates_suffice=True), defaultdict(list)
+        keys = [labels(table, "source"), labels(table, "part")]
+        for row, key in enumerate(
+            zip(*keys, *[stamps.texts.tolist()] if stamps else [], strict=True)
+        ):
             groups[key].append(row)
         if lone := next((rows for rows in groups.values() if len(rows) < 2), None):
             raise table.error(lone[0], "no other point has this time and part; a line needs two")
@@ -163,65 +154,38 @@ def _pieces(features: Features, station_crs: str) -> list[tuple[np.ndarray, np.n
     return pieces
 
 
-def _warn_of_kinds(table: Table, lines: list[list[int]]) -> None:
+def _require_one_kind(table: Table, lines: list[list[int]]) -> None:
     """A dune's foot and a waterline of one day are not parts of one line."""
-    if (column := table.find(*_KIND)) is None:
-        return
-    kinds, title = table.texts(column), table.title(column)
-    if any(len({kinds[row] for row in rows}) > 1 for rows in lines):
-        table.reading.warn(
-            f"features of one time are joined into one line, though they differ in {title}: "
-            f'{listed(kinds)}; choose with --where "{title}=VALUE", or --column "source={title}"'
-        )
+    for column in table.roles.get("kind", ())[:1]:
+        kinds, title = table.texts(column), table.title(column)
+        mixed = any(len({kinds[row] for row in rows}) > 1 for rows in lines)
+        if mixed and not series.is_chosen(table, column):
+            also = f'; or give --column "source={title}", or to join them "ignore={title}"'
+            raise series.choose_rows(table, column, "it has several lines of one time", also)
 
 
 def _records(table: Table) -> np.ndarray:
-    """What each row says of its vertices. DEA Coastlines gives its doubts under `certainty`."""
-    records = np.zeros(len(table.rows), VERTEX)
+    """What each row says of its vertices."""
+    records = np.zeros(len(table), VERTEX)
     records["water_level_m"] = columns.levels(table)
     records["uncertainty_m"] = columns.uncertainties(table)
-    flags = zip(columns.labels(table, "quality"), columns.labels(table, "certainty"), strict=True)
-    doubtful = [
-        quality.casefold() == "doubtful"
-        or (certainty[:1].isalpha() and certainty.casefold() not in _SURE)
-        for quality, certainty in flags
-    ]
+    doubtful = [quality.casefold() == "doubtful" for quality in labels(table, "quality")]
     records["confidence"] = np.where(doubtful, LEAST_CONFIDENCE / 2, 1)
-    if (datum := table.find("tide_datum")) is not None:
-        level = listed(table.column(datum))
-        table.reading.note(
-            "Level", level, "from the file; if that is the reference, see --corrected"
-        )
+    if (datum := table.role("datum")) is not None:
+        origin = "from the file; if that is the reference, see --corrected"
+        table.reading.note("Level", table.first(datum), origin)
     return records
-
-
-def _times(table: Table, time: datetime | None) -> tuple[np.ndarray, np.ndarray]:
-    stamps = columns.find_stamps(table)
-    if time is None:
-        if stamps is None:
-            raise InputError(
-                f"the lines have no time or date field among {table.choices()}; name one with "
-                "--column time=NAME, or give --time",
-                table.path,
-            )
-        return columns.times(table, stamps)
-    if stamps is not None and len(set(stamps.texts) - {""}) > 1:
-        raise InputError("the lines have several times of their own; leave out --time", table.path)
-    table.reading.note("Time", iso(time), "from --time")
-    return np.full(len(table.rows), int(time.timestamp())), np.ones(len(table.rows), bool)
 
 
 def _parts(shape: shapely.Geometry | None, table: Table, row: int) -> list[np.ndarray]:
     if shape is None or shape.is_empty:
         return []
     if shape.geom_type == "MultiPoint":
-        # CoastSat saves a line as its points in order.
-        run = shapely.get_coordinates(shape)
-        steps = np.linalg.norm(np.diff(run, axis=0), axis=1)
-        usual = np.median(steps) if len(steps) else 0
-        parts = np.split(run, np.flatnonzero(steps > _BREAK_STEPS * usual) + 1)
+        parts = columns.unbroken(shapely.get_coordinates(shape))
     elif shapely.get_dimensions(shape) == 1:
         parts = [shapely.get_coordinates(part) for part in shapely.get_parts(shape)]
+        if table.fact("vertices") == "evenly spaced":
+            parts = [piece for part in parts for piece in columns.unbroken(part)]
     else:
         raise table.error(row, f"this is a {shape.geom_type}; convert the layer to lines")
     return [part for part in parts if len(part) > 1 and np.ptp(part, axis=0).any()]

@@ -1,38 +1,92 @@
-"""CIRN's .mat calibrations, whose pixels count from 1 and whose angles are radians."""
+"""CIRN's and Argus's calibrations, whose pixels count from 1 and whose angles are radians.
+
+They come as vectors or as structures, at any depth of a MATLAB, JSON or YAML file.
+"""
 
 import io
-import math
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat, savemat
 
-from calibration.camera import Camera, Pose
+from calibration.camera import Pose
 from calibration.errors import CalibrationError
 from calibration.lens import Lens
 from storage.errors import InputError
 from storage.files import read_bytes, write_bytes
 
+_INTRINSICS = ("nu", "nv", "c0u", "c0v", "fx", "fy", "d1", "d2", "d3", "t1", "t2")
+_EXTRINSICS = [("x", "y", "z", *angles) for angles in ("atr", ("azimuth", "tilt", "roll"))]
+_CALTECH = ("nx", "ny", "cc", "fc", "kc")
 
-def read_lens(path: Path) -> Lens:
-    """From CIRN's `intrinsics`, or the results of the Caltech toolbox, which counts from 0."""
-    variables = read_variables(path)
-    if "intrinsics" in variables or "fc" not in variables:
-        return _lens(variables, path)
-    lengths = {"nx": 1, "ny": 1, "fc": 2, "cc": 2, "kc": 5}
-    width, height, fx, fy, cx, cy, *distortion = (
-        value for name, n in lengths.items() for value in _vector(variables, name, n, path)
-    )
-    if "alpha_c" in variables and abs(_vector(variables, "alpha_c", 1, path)[0]) * height > 1:
-        raise InputError("the lens has skewed pixels; calibrate it with est_alpha = 0", path)
+
+def lens_in(values: Mapping[str, Any], path: Path) -> Lens | None:
+    """From `intrinsics` or an `lcp`, or the results of the Caltech toolbox, which counts from 0."""
+    if found := _numbers(values, ("intrinsics",), [_INTRINSICS], 11):
+        width, height, cx, cy, fx, fy, k1, k2, k3, p1, p2 = found
+        cx, cy = cx - 1, cy - 1
+    elif found := _numbers(values, (), [_CALTECH], 11):
+        width, height, cx, cy, fx, fy, k1, k2, p1, p2, k3 = found
+        if abs(float(values.get("alpha_c", 0))) * height > 1:
+            raise InputError("the lens has skewed pixels; calibrate it with est_alpha = 0", path)
+    else:
+        return None
     try:
-        return Lens((int(width), int(height)), fx, fy, cx, cy, tuple(distortion))
+        return Lens((int(width), int(height)), fx, fy, cx, cy, (k1, k2, p1, p2, k3))
     except CalibrationError as error:
         raise InputError(str(error), path) from None
 
 
+def pose_in(values: Mapping[str, Any]) -> Pose | None:
+    """From `extrinsics` or a `beta`. Of a drone's poses, that of the first frame."""
+    if not (found := _numbers(values, ("extrinsics", "beta", "betas"), _EXTRINSICS, 6)):
+        return None
+    azimuth, tilt, roll = np.degrees(found[3:]).tolist()
+    return Pose((found[0], found[1], found[2]), azimuth % 360, tilt, roll)
+
+
+def _numbers(
+    values: Mapping[str, Any], vectors: Sequence[str], fields: Sequence[Sequence[str]], count: int
+) -> list[float] | None:
+    """`count` numbers, from a vector of one of these names or a structure with these fields."""
+    for inner in _structures(values):
+        offered = [inner[name] for name in vectors if name in inner]
+        offered += [[inner[n] for n in names] for names in fields if inner.keys() >= set(names)]
+        for each in offered:
+            try:
+                rows = each[:1] if np.ndim(each[0]) and len(each[0]) == count else each
+                found = np.concatenate([np.ravel(part) for part in rows]).astype(float)
+            except (LookupError, TypeError, ValueError):
+                continue
+            if len(found) == count and np.isfinite(found).all():
+                return list(found.tolist())
+    return None
+
+
+def _structures(values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    yield {str(name).lower(): value for name, value in values.items()}
+    for value in values.values():
+        yield from _structures(value) if isinstance(value, dict) else ()
+
+
+def read_control_points(path: Path) -> dict[str, list[str]]:
+    """The fields of a `gcp` structure as columns, with a pick's two pixels as u and v."""
+    found = read_variables(path).get("gcp")
+    points = [found] if isinstance(found, dict) else found
+    if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
+        raise InputError("it holds no structure 'gcp' with x, y and z; save it as a table", path)
+    points = [p | dict(zip("uv", np.ravel(p.get("UVd", ())), strict=False)) for p in points]
+    names = dict.fromkeys(name for point in points for name in point if name != "UVd")
+    return {
+        name: [str(p[name]) if np.ndim(p.get(name, ())) == 0 else "" for p in points]
+        for name in names
+    }
+
+
 def write(path: Path, lens: Lens, pose: Pose | None = None) -> None:
+    from scipy.io import savemat
+
     k1, k2, p1, p2, k3 = lens.distortion
     intrinsics = [*lens.size, lens.cx + 1, lens.cy + 1, lens.fx, lens.fy, k1, k2, k3, p1, p2]
     variables = {"intrinsics": np.array(intrinsics, dtype=float)}
@@ -44,15 +98,10 @@ def write(path: Path, lens: Lens, pose: Pose | None = None) -> None:
     write_bytes(path, buffer.getvalue())
 
 
-def read_camera(path: Path) -> Camera:
-    variables = read_variables(path)
-    x, y, z, *angles = _vector(variables, "extrinsics", 6, path)
-    azimuth, tilt, roll = map(math.degrees, angles)
-    return Camera(_lens(variables, path), Pose((x, y, z), azimuth % 360, tilt, roll))
-
-
 def read_variables(path: Path, names: list[str] | None = None) -> dict[str, Any]:
     """A MATLAB file's variables, or only those named, with structures as dictionaries."""
+    from scipy.io import loadmat
+
     data = read_bytes(path, limit_mb=256)
     try:
         return dict(loadmat(io.BytesIO(data), variable_names=names, simplify_cells=True))
@@ -60,22 +109,3 @@ def read_variables(path: Path, names: list[str] | None = None) -> dict[str, Any]
         raise InputError("MATLAB v7.3 files are not read; save it with -v7", path) from None
     except Exception as error:  # SciPy reports a damaged file with many kinds of exception.
         raise InputError(f"this is not a readable MATLAB file ({error})", path) from None
-
-
-def _lens(variables: dict[str, Any], path: Path) -> Lens:
-    width, height, cu, cv, fx, fy, d1, d2, d3, t1, t2 = _vector(variables, "intrinsics", 11, path)
-    try:
-        return Lens((int(width), int(height)), fx, fy, cu - 1, cv - 1, (d1, d2, t1, t2, d3))
-    except CalibrationError as error:
-        raise InputError(str(error), path) from None
-
-
-def _vector(variables: dict[str, Any], name: str, length: int, path: Path) -> list[float]:
-    values = np.ravel(variables.get(name, []))
-    if values.size != length or values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-        raise InputError(
-            f"a calibration needs {name!r} with {length} numbers; "
-            "use the file that CIRN's or Caltech's toolbox saves",
-            path,
-        )
-    return list(values.astype(float).tolist())

@@ -11,7 +11,7 @@ import numpy as np
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
 from storage.errors import InputError
-from storage.formats.cameras import camera_json, metashape, opencv_yaml
+from storage.formats.cameras import camera_json, cirn, metashape, opencv_yaml
 from storage.formats.tables.options import NO_OPTIONS, ReadOptions
 from storage.formats.tables.reading import FILE, Reading
 from storage.formats.tables.titles import key
@@ -34,11 +34,12 @@ def read_lens_file(
 
     `size` serves a file that names none; without either, the lens is taken to be centred.
     """
+    found = _read(path, options.reading)
+    if lens := cirn.lens_in(found, path):
+        return _checked(lens, FILE, path, options.reading), True
     if path.suffix.lower() == ".mat":
-        from storage.formats.cameras import cirn
-
-        return _checked(cirn.read_lens(path), FILE, path, options.reading), True
-    values = _values(path, options.reading)
+        raise InputError("it holds no `intrinsics` or `lcp` of CIRN, nor Caltech's results", path)
+    values = _by_key(found, path)
     if any(_says_fisheye(name, value) for name, value in values.items()):
         raise InputError("fisheye lenses are not read; calibrate with k1, k2, p1, p2, k3", path)
     matrix, distortion = _first(values, _MATRIX), _first(values, _DISTORTION)
@@ -69,6 +70,19 @@ def read_lens_file(
     return _checked(lens, origin, path, options.reading), bool(known)
 
 
+def read_cirn_camera(path: Path, lens_path: Path | None = None) -> Camera | None:
+    """A pose of CIRN's with its lens, or that of `lens_path`. None for our own camera.json."""
+    values = _read(path, Reading())
+    if "position" in values:
+        return None
+    if (pose := cirn.pose_in(values)) is None:
+        cause = "it holds no pose: neither our `position`, nor CIRN's `extrinsics` or `beta`"
+        raise InputError(f"{cause}; for a lens alone, use `strandline import lens`", path)
+    if (lens := read_lens_file(lens_path)[0] if lens_path else cirn.lens_in(values, path)) is None:
+        raise InputError("it holds a pose but no lens; give the lens's file with --lens", path)
+    return Camera(lens, pose)
+
+
 def _says_fisheye(name: str, value: Any) -> bool:
     if "fisheye" in name:
         return str(value).casefold() in ("1", "1.0", "true", "yes")
@@ -88,12 +102,16 @@ def _size(values: Mapping[str, Any]) -> Any:
     return next((pair for pair in sides if None not in pair), None)
 
 
-def _values(path: Path, reading: Reading) -> dict[str, Any]:
+def _read(path: Path, reading: Reading) -> dict[str, Any]:
+    if path.suffix.lower() == ".mat":
+        return cirn.read_variables(path)
+    if path.suffix.lower() in opencv_yaml.SUFFIXES:
+        return metashape.read_values(path, reading) or opencv_yaml.read_values(path)
+    return camera_json.read_values(path)
+
+
+def _by_key(found: Mapping[str, Any], path: Path) -> dict[str, Any]:
     """By key, whatever its case and marks. A file may keep its lens one level down."""
-    if path.suffix.lower() not in opencv_yaml.SUFFIXES:
-        found = camera_json.read_values(path)
-    else:
-        found = metashape.read_values(path, reading) or opencv_yaml.read_values(path)
     values = {key(str(name)): value for name, value in found.items()}
     inner = (value for value in values.values() if isinstance(value, dict))
     nested = [{key(str(name)): value for name, value in each.items()} for each in inner]
@@ -138,8 +156,6 @@ def write_calibration(
     """A lens, or with its pose a camera. Only our JSON has room for the `report`."""
     require_writable(path)
     if path.suffix.lower() == ".mat":
-        from storage.formats.cameras import cirn
-
         cirn.write(path, lens, pose)
     elif path.suffix.lower() in opencv_yaml.SUFFIXES:
         opencv_yaml.write(path, lens, pose)

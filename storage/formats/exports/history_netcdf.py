@@ -17,8 +17,6 @@ from storage.formats import netcdf
 from storage.formats.exports.columns import COLUMNS, About
 from storage.formats.exports.gis_export import Layer
 from storage.formats.maps.crs import reproject
-from storage.formats.maps.gis import Features
-from storage.formats.tables.table import ReadOptions, Table
 from storage.quality import quality_code
 from storage.records import Transect
 from storage.times import from_seconds, iso, to_seconds
@@ -134,8 +132,8 @@ def write_lines(path: Path, layer: Layer, about: About) -> int:
         return len(file.dimensions["line"])
 
 
-def read_positions(path: Path) -> Table:
-    """A file from `write_positions`, as the table that a CSV export would be."""
+def read_positions(path: Path) -> dict[str, list[str]]:
+    """A file from `write_positions`, as the columns that a CSV export would have."""
     with _open(path, "position_m") as file:
         quality = file["quality"][:].T
         step, place = np.nonzero(quality >= 0)
@@ -143,11 +141,11 @@ def read_positions(path: Path) -> Table:
         columns["transect"] = np.array(_texts(file["transect"]))[place]
         columns |= {name: np.array(_as_texts(file[name][:][place, step])) for name in _GIVEN}
         columns["quality"] = np.array(file["quality"].flag_meanings.split())[quality[step, place]]
-    return _table(path, {name: list(map(str, cells)) for name, cells in columns.items()})
+    return {name: list(map(str, cells)) for name, cells in columns.items()}
 
 
-def read_lines(path: Path) -> Features:
-    """A file from `write_lines`."""
+def read_lines(path: Path) -> tuple[dict[str, list[str]], np.ndarray, str]:
+    """The fields, the shapes and the coordinate system of a file from `write_lines`."""
     with _open(path, "part_node_count") as file:
         ends = np.cumsum(file["part_node_count"][:])
         offsets = (
@@ -157,8 +155,7 @@ def read_lines(path: Path) -> Features:
         points = np.column_stack([file["x"][:], file["y"][:]])
         shapes = shapely.from_ragged_array(shapely.GeometryType.MULTILINESTRING, points, offsets)
         named = [name for name in COLUMNS if name in file.variables and name not in ("x", "y")]
-        table = _table(path, {name: _texts(file[name]) for name in named})
-        return Features(table, shapes, file["crs"].crs_wkt)
+        return {name: _texts(file[name]) for name in named}, shapes, file["crs"].crs_wkt
 
 
 @contextmanager
@@ -244,10 +241,3 @@ def _texts(variable: Any) -> list[str]:
 
 def _as_texts(values: np.ndarray) -> list[str]:
     return ["" if value != value else str(value) for value in values.tolist()]
-
-
-def _table(path: Path, columns: dict[str, list[str]]) -> Table:
-    rows = list(zip(*columns.values(), strict=True))
-    if not rows:
-        raise InputError("the file holds no rows of data", path)
-    return Table(path, list(columns), rows, range(1, len(rows) + 1), ReadOptions(decimal="point"))

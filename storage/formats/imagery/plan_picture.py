@@ -8,7 +8,7 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats.maps.world_file import read_world_file
-from storage.formats.tables.table import read_table
+from storage.formats.tables.table import read_pairs
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,7 @@ def read_placement(path: Path) -> Placement:
 
 def read_reference_line(path: Path) -> np.ndarray:
     """The (column, row) of a line's pixels, in any order."""
-    table = read_table(path)
-    columns = (0, 1)
-    if table.header:
-        columns = (table.require("col", "column", "u", "x"), table.require("row", "v", "y"))
-    points = np.column_stack([table.numbers(column) for column in columns])
-    points = points[np.isfinite(points).all(axis=1)]
+    points = read_pairs(path, "pixels")
     if len(points) < 2:
         raise InputError("the line has fewer than two points; give one row per pixel", path)
     return points

@@ -104,14 +104,9 @@ def _stack(values: np.ndarray, times: Any, z: Any) -> Timestack:
 
 def read_pixel_profile(path: Path) -> np.ndarray:
     """Rows of pixel and elevation, by rising pixel."""
-    from storage.formats.tables.table import read_table
+    from storage.formats.tables.table import read_pairs
 
-    table = read_table(path)
-    pixel, z = (
-        (table.require("pixel"), table.require("z_m", "z", "elevation")) if table.header else (0, 1)
-    )
-    rows = np.column_stack([table.numbers(pixel), table.numbers(z)])
-    rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
+    rows = np.unique(read_pairs(path, "pixel_profile"), axis=0)
     if len(rows) < 2:
         raise InputError("a profile needs at least two rows with a pixel and a z_m", path)
     if len(twice := np.flatnonzero(np.diff(rows[:, 0]) == 0)):

@@ -1,5 +1,6 @@
 """Coordinate systems, and bringing a file's coordinates into the station's."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -40,12 +41,24 @@ def reproject(points: np.ndarray, source: str, target: str, path: Path | None = 
     return moved
 
 
-def is_horizontal(text: str) -> bool:
-    try:
-        crs = CRS.from_user_input(text)
-    except CRSError:
-        return False
-    return crs.is_projected or crs.is_geographic
+def system_named(text: str) -> str | None:
+    """The system of a file's code, WKT or PROJ string, if it is one of a map."""
+    if zone := re.fullmatch(r"(?i)WGS84(?: longlat| UTM (\d+) ?([NS]))?", text):
+        text = str((32600 if zone[2] in "Nn" else 32700) + int(zone[1]) if zone[1] else 4326)
+    # WKT names the parts of a system first and the whole last, and then any system of heights.
+    plane, *heights = (
+        re.findall(r'"EPSG",\W?(\d+)', part) for part in re.split("VERT_?CR?S", text)
+    )
+    both = [f"EPSG:{at}+{code}" for at in plane[-1:] for codes in heights for code in codes[-2:]]
+    for name in (
+        *both,
+        *(f"EPSG:{code}" for code in plane[-1:]),
+        re.sub(r"^(?=\d)", "EPSG:", text),
+    ):
+        with suppress(CRSError):
+            if (crs := CRS.from_user_input(name)).is_projected or crs.is_geographic:
+                return name
+    return None
 
 
 def metres_per_unit(text: str) -> float:

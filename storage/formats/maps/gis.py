@@ -4,7 +4,7 @@ import mmap
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ import shapely
 from storage.errors import InputError
 from storage.files import require_file
 from storage.formats.maps.crs import into_station, note_system
-from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table
+from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, table_of
 from storage.formats.tables.text import read_text
 
 _SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz", ".fgb", ".dxf")
@@ -69,15 +69,16 @@ def read_features(
     path: Path,
     placing: Placing = AS_DECLARED,
     options: ReadOptions = NO_OPTIONS,
-    shape: str = "Line",
+    kind: str = "lines",
 ) -> Features:
-    """Of several layers, the one of `placing`, or else the only one of this `shape`."""
+    """Of several layers, the one of `placing`, or else the only one of the shape of this `kind`."""
     from pyogrio.errors import DataLayerError, DataSourceError
     from pyogrio.raw import read
 
     require_file(path)
     with path.open("rb") as file:
         _require_data(file.read(65_536), path)
+    shape = "Line" if kind in ("lines", "transects") else "Point"
     is_shapefile = path.suffix.lower() in (".shp", ".zip")
     try:
         with warnings.catch_warnings():
@@ -104,12 +105,10 @@ def read_features(
     if (lost := _geometries_written(path) - len(geometries)) > 0:
         options.reading.drop(lost, "that are not valid features")
         options.reading.warn(f'{lost:,} of its features lack "type": "Feature", and are left out')
-    texts = [[_text(value) for value in field.tolist()] for field in fields]
-    rows = list(zip(*texts, strict=True)) or [()] * len(geometries)
-    numbers = range(1, len(rows) + 1)
-    table = Table(path, list(layer["fields"]), rows, numbers, replace(options, decimal="point"))
-    table, kept = table.selected()
-    shapes = shapely.from_wkb(geometries[kept], on_invalid="ignore")
+    texts = (map(_text, field.tolist()) for field in fields)
+    columns = dict(zip(layer["fields"], texts, strict=True)) or {"": [""] * len(geometries)}
+    table = table_of(path, columns, options, kind)
+    shapes = shapely.from_wkb(geometries[table.frame.index - 1], on_invalid="ignore")
     return Features(table, shapes, placing.crs or layer["crs"], bool(placing.crs))
 
 

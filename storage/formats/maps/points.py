@@ -9,184 +9,155 @@ import shapely
 
 from storage.errors import InputError
 from storage.formats.maps import crs
-from storage.formats.maps.gis import Placing, read_features
-from storage.formats.tables import measures, titles, units
-from storage.formats.tables.reading import FILE
-from storage.formats.tables.table import ReadOptions, Table
+from storage.formats.maps.gis import Placing, is_gis, read_features
+from storage.formats.tables import measures, titles
+from storage.formats.tables.cells import frame_of
+from storage.formats.tables.numerals import NUMBER
+from storage.formats.tables.reading import FILE, Fact
+from storage.formats.tables.series import choose_rows
+from storage.formats.tables.table import ReadOptions, Table, read_table
 
-EAST = (
-    *("easting", "eastings", "east", "e", "map x", "world x", "geo x", "utm x", "x easting"),
-    *("utm e", "utm east", "utm easting", "x coord", "point x", "rechtswert"),
-)
-NORTH = (
-    *("northing", "northings", "north", "n", "map y", "world y", "geo y", "utm y", "y northing"),
-    *("utm n", "utm north", "utm northing", "y coord", "point y", "hochwert"),
-)
-LONGITUDE = ("longitude", "lon", "long", "lng", "x longitude", "經度")
-LATITUDE = ("latitude", "lat", "y latitude", "緯度")
-
-_HEIGHTS = ("z", "elevation", "elev", "height", "h", "altitude", "alt", "z altitude", "point z")
-_ORTHOMETRIC = re.compile(r"\b(?:ortho\w*|msl|navd ?\d*|ahd|nap|odn)\b")
-_HEIGHT = re.compile(
-    r"\b(?:z|elev\w*|height|hgt|ht|altitude|level|rl|cot[ae]|hoe?he|hoogte|quota|altura|zcoord)\b|高程"
-)
-_ELLIPSOIDAL = re.compile(r"\b(?:ell|ellip\w*|hae|height wgs ?84|wgs ?84 height)\b")
-_NO_HEIGHT = re.compile(r"\b(?:antenna|ant|rod|pole|instrument|target|geoid|est|base|water|tide)\b")
+# No pixel, and no height, is as large as a coordinate on a map.
+_LEAST_MAP_COORDINATE = 20_000
 
 
-def gis_points(path: Path, options: ReadOptions, layer: str | None) -> tuple[Table, str | None]:
-    """A GIS file's points as a table of their coordinates and fields, and its system."""
-    features = read_features(path, Placing(None, layer), options, "Point")
+def open_points(path: Path, options: ReadOptions, kind: str, layer: str | None) -> Table:
+    """A table, or a GIS file's points with their fields. `kind` is "survey" or "gcps"."""
+    if not is_gis(path):
+        table = read_table(path, options, kind)
+        return table if table.header else _with_roles(table)
+    features = read_features(path, Placing(None, layer), options, kind)
     fields, (parts, owner) = features.table, shapely.get_parts(features.shapes, return_index=True)
     if not len(parts) or (shapely.get_type_id(parts) != 0).any() or shapely.is_empty(parts).any():
         raise InputError("its features are not all points; convert the layer to points", path)
     fields.reading.drop(len(features.shapes) - len(set(owner)), "without a place")
     xyz = shapely.get_coordinates(parts, include_z=True)
     # A layer that was drawn on a map has zeros for heights.
-    axes = (
-        ("easting", "northing", "z") if np.nan_to_num(xyz[:, 2]).any() else ("easting", "northing")
-    )
-    planar = set(map(titles.key, (*EAST, *NORTH, *LONGITUDE, *LATITUDE, "x", "y")))
-    header = ["" if titles.key(title) in planar else title for title in fields.header]
-    rows = [
-        (*map(str, point[: len(axes)]), *fields.rows[at])
-        for point, at in zip(xyz.tolist(), owner.tolist(), strict=True)
-    ]
-    lines = [fields.lines[at] for at in owner.tolist()]
-    return replace(fields, header=[*axes, *header], rows=rows, lines=lines), features.crs
+    axes = ["easting", "northing", "z"][: 2 + np.nan_to_num(xyz[:, 2]).any()]
+    planar = {
+        at for role in ("x", "y", "longitude", "latitude") for at in fields.roles.get(role, ())
+    }
+    header = ["" if at in planar else title for at, title in enumerate(fields.header)]
+    own = zip(xyz[:, : len(axes)].tolist(), fields.frame.to_numpy()[owner], strict=True)
+    rows = zip(fields.frame.index[owner], ([*map(str, a), *b] for a, b in own), strict=True)
+    facts = {"crs": Fact(features.crs, FILE)} if features.crs else {}
+    header = [*axes, *header]
+    return replace(fields, header=header, frame=frame_of(rows, len(header)), facts=facts)
 
 
-def filled(table: Table, *names: str) -> int | None:
-    """The first column of these names, whatever its unit, that is not empty."""
-    found = (measures.first_titled(table, name) for name in names)
-    return next((at for at in found if at is not None and table.sample(at, 1)), None)
-
-
-def declared_crs(table: Table, x: int) -> str | None:
-    """WGS84 if the column `x` is a longitude, or the system in a `crs` column or in the notes."""
-    degrees = re.search(r"(?i)(?<!a)lon|lng|經度", table.title(x)) is not None
-    column = table.find("crs", "epsg", "srid")
-    if column is not None and (named := set(table.column(column)) - {""}):
-        if len(named) > 1:
-            cause = (
-                f"its rows are in several systems; choose with --where {table.title(column)}=VALUE"
-            )
-            raise InputError(f"{cause}: {', '.join(sorted(named)[:12])}", table.path)
-        name = named.pop()
-        found = [f"EPSG:{name}" if name.isdecimal() else name]
+def _with_roles(table: Table) -> Table:
+    """With no header, x and y are the two large numbers, or else the first two."""
+    cells = [cell.replace(",", ".") for cell in table.frame.iloc[0] if cell]
+    numbers = [at for at, cell in enumerate(cells) if NUMBER.fullmatch(cell)]
+    large = [at for at in numbers if abs(table.numbers(at)[0]) > _LEAST_MAP_COORDINATE]
+    counted = table.frame[0].is_unique and table.frame[0].str.isdigit().all()
+    if table.options.named("x") and table.options.named("y"):
+        x = min(table.roles["x"] + table.roles["y"])
+    elif len(large) > 1:
+        x = large[-2]
+    elif table.kind == "survey" and len(numbers) > 2 and (len(numbers) == 3 or not counted):
+        x = numbers[0]
     else:
-        found = [name for line in table.preamble for name in _systems_in(line)]
-        found = list(dict.fromkeys(filter(crs.is_horizontal, found)))
-        found = [name for name in found if crs.parse_crs(name).is_geographic == degrees] or (
-            found if any("[" in line for line in table.preamble) else []
+        raise InputError(
+            f"the roles of {table.choices()} cannot be told; add a first line like name,x,y,z, "
+            "or give each by its number, as in --column x=2 --column y=3 --column z=4",
+            table.path,
         )
-    if len(found) == 1 and (not degrees or crs.parse_crs(found[0]).is_geographic):
-        return found[0]
-    return "EPSG:4326" if degrees else None
-
-
-def _systems_in(note: str) -> list[str]:
-    """WKT names the parts of a system first and the whole last, and then any system of heights."""
-    plane, *heights = (
-        re.findall(r"(?i)epsg\W{0,4}(\d{4,5})\b", part)
-        for part in re.split(r"VERT_?C(?:RS|S)\[", note)
+    roles = {"x": x, "y": x + 1, "z": x + 2}
+    pixels = [at for at in numbers if at not in roles.values() and (at or x == 2)]
+    # Pix4D ends a point with its two accuracies, in metres.
+    if table.kind == "gcps" and len(pixels) == 2 and not re.match(r"0\.\d*[1-9]", cells[pixels[0]]):
+        roles |= dict(zip("uv", pixels, strict=True))
+    if table.kind == "gcps" and 0 not in roles.values():
+        roles["name"] = 0
+    taken = {table.locate(name, f"--column {role}") for role, name in table.options.columns}
+    named = tuple(
+        (r, str(at + 1)) for r, at in roles.items() if at < len(cells) and at not in taken
     )
-    if "[" not in note or not plane:
-        return [f"EPSG:{code}" for code in plane]
-    both = [f"EPSG:{plane[-1]}+{code}" for codes in heights for code in codes[-2:]]
-    return [next(filter(crs.is_horizontal, both), f"EPSG:{plane[-1]}")]
+    table.reading.note("Header", "none", "the columns' roles are assumed")
+    return replace(table, options=replace(table.options, columns=named + table.options.columns))
+
+
+def plan_columns(table: Table, degrees: bool = False) -> tuple[int, int]:
+    """Those of x and y, or of longitude and latitude if there are no others or with `degrees`."""
+    if {"longitude", "latitude"} <= table.roles.keys() and (degrees or "x" not in table.roles):
+        return table.need("longitude"), table.need("latitude")
+    return table.need("x"), table.need("y")
+
+
+def system_of(table: Table, x: int, given: str | None) -> str | None:
+    """That of --crs, else the one that the file declares, else WGS84 if `x` is a longitude."""
+    if given:
+        return given
+    degrees = re.search(r"(?i)(?<!a)lon|lng|經度", table.title(x)) is not None
+    name = table.fact("crs")
+    if (column := table.role("crs")) is not None:
+        if table.frame[column].replace("", None).nunique() > 1:
+            raise choose_rows(table, column, "its rows are in several systems")
+        name = table.first(column)
+    if (found := crs.system_named(name)) and (not degrees or crs.parse_crs(found).is_geographic):
+        return found
+    said = (
+        note
+        for note in table.notes
+        if re.search(r"(?i)epsg\W{0,4}\d{4}|\butm\b|state ?plane", note)
+    )
+    if not degrees and (note := next(said, None)):
+        cause = f"the note {note.strip()[:200]!r} seems to speak of a coordinate system"
+        raise InputError(f"{cause}; name it with --crs", table.path)
+    return "EPSG:4326" if degrees else None
 
 
 def plan(table: Table, x: int, y: int, system: str | None, local: bool = False) -> np.ndarray:
     """Points (n, 2) in the unit of `system`, or in metres. `local` ones need no system."""
-    points = np.column_stack([measures.measured(table, axis, np.inf) for axis in (x, y)])
+    axes = [measures.without_codes(table, measures.numbers(table, at), 5000) for at in (x, y)]
     if system and crs.parse_crs(system).is_geographic:
-        return points
-    stated = [
-        measures.stated_unit(table, axis, titles.PLAN, general=not system)
-        or measures.listed_unit(table, axis, titles.PLAN, not system)
-        for axis in (x, y)
-    ]
-    own = crs.metres_per_unit(system) if system else 1.0
-    for axis, unit in enumerate(stated):
-        if (unit := unit or stated[1 - axis]) is None:
-            continue
-        name = units.UNIT_NAMES[unit]
-        if unit.startswith("ft") and not system and not local:
-            raise InputError(
-                f"x and y are in {name}, so they are not in the station's system; name theirs with "
-                "--crs, such as EPSG:2264 for North Carolina's State Plane",
-                table.path,
-            )
-        # Which foot is meant is the system's to say: the two differ by 2 m in a million.
-        factor = units.METRES_PER[unit] / own
-        points[:, axis] *= 1 if abs(factor - 1) < 1e-4 else factor
-        table.reading.note("Unit of x and y", name, FILE)
-    return points
+        return np.column_stack(axes)
+    stated = (measures.stated_units(table, at, shared=not system)[0] for at in (x, y))
+    unit = next(
+        (unit for unit in stated if isinstance(unit, str) and unit in titles.METRES_PER), ""
+    )
+    fix = "name their system with --crs, such as EPSG:2264 for North Carolina's State Plane"
+    if not unit and not system and not table.options.units:
+        measures.require_no_unit_in_prose(table, x, f"{fix}, or give the heights' --units")
+    if unit.startswith("ft") and not system and not local:
+        cause = f"x and y are in {titles.UNIT_NAMES[unit]}, so they are not in the station's system"
+        raise InputError(f"{cause}; {fix}", table.path)
+    if unit:
+        table.reading.note("Unit of x and y", titles.UNIT_NAMES[unit], FILE)
+    factor = titles.METRES_PER[unit] / (crs.metres_per_unit(system) if system else 1) if unit else 1
+    # Which foot is meant is the system's to say: the two differ by 2 m in a million.
+    return np.column_stack(axes) * (1 if abs(factor - 1) < 1e-4 else factor)
 
 
-def height_column(table: Table) -> int | None:
-    """Heights above a datum. Those above the ellipsoid are tens of metres from the sea's."""
-    if table.options.named("z"):
-        return table.choose("z")
-    words = {
-        at: titles.words(title) for at, title in enumerate(table.header) if table.sample(at, 1)
-    }
-    ellipsoidal = [at for at, text in words.items() if _ELLIPSOIDAL.search(text)]
-    others = (_ELLIPSOIDAL, _NO_HEIGHT, titles.SPREAD)
-    heights = [at for at, text in words.items() if not any(p.search(text) for p in others)]
-    usual = (measures.first_titled(table, name) for name in _HEIGHTS)
-    found = [at for at in heights if "ortho" in words[at] and _HEIGHT.search(words[at])][:1]
-    found = found or [at for at in usual if at in words and at not in ellipsoidal][:1]
-    found = found or [at for at in heights if _HEIGHT.search(words[at])]
-    found = found or [at for at in heights if _ORTHOMETRIC.match(words[at])]
-    if len(found) > 1:
-        names = ", ".join(map(table.title, found))
-        raise InputError(
-            f"several columns could be z: {names}; choose with --column z=NAME", table.path
-        )
-    if not found and ellipsoidal and table.find("depth") is None:
-        title = table.title(ellipsoidal[0])
+def require_no_ellipsoid(table: Table) -> None:
+    """Call it for a table with no other heights."""
+    if columns := table.roles.get("ellipsoidal"):
         raise InputError(
             "it has only ellipsoidal heights, which lie tens of metres from any tide datum; export "
-            f'heights above the station\'s datum, or take these with --column "z={title}"',
+            f'heights above the station\'s datum, or give --column "z={table.title(columns[0])}"',
             table.path,
         )
-    return table.choose("z", found=found[0] if found else None)
 
 
 def heights_m(table: Table, column: int, system: str | None) -> np.ndarray:
-    values = measures.measured(table, column)
-    factor, known = measures.metres_per_unit(table, column, "Unit of z", titles.HEIGHT)
-    if not known and system and (axes := crs.parse_crs(system)).is_compound:
-        table.reading.note("Unit of z", axes.axis_info[2].unit_name, "from the coordinate system")
-        return values * axes.axis_info[2].unit_conversion_factor
-    planar = table.reading.facts.get("Unit of x and y")
-    in_feet = (system and 0.3 < crs.metres_per_unit(system) < 0.31) or (
-        planar and "feet" in planar.value
+    """With no unit of their own they have that of the system's heights, or else that of x and y."""
+    axes = crs.parse_crs(system).axis_info if system and crs.parse_crs(system).is_projected else []
+    units = (
+        unit
+        for axis in axes[::-1]
+        for unit, metres in titles.METRES_PER.items()
+        if abs(axis.unit_conversion_factor / metres - 1) < 1e-7
     )
-    if in_feet and not known:
-        table.reading.warn(
-            "x and y are converted to metres, but the heights are taken to be metres; if they are "
-            "in feet, give --units ft"
-        )
-    return values * factor
+    planar = titles.parse(table.title(table.roles["x"][0])).unit if "x" in table.roles else None
+    unit = next(units, planar if planar in ("ft", "ftUS") else None)
+    return measures.lengths(
+        table, column, "Unit of z", 50, otherwise=None if unit == "m" else unit
+    ).metres
 
 
 def swapping(table: Table, x: int, y: int) -> str:
     """The options that exchange a table's x and y."""
-    names = [at + 1 if "column " in table.title(at) else table.title(at) for at in (y, x)]
+    names = [table.title(at) if table.header else at + 1 for at in (y, x)]
     given = (f"{axis}={name}" for axis, name in zip("xy", names, strict=True))
-    return "give " + " ".join(
-        f'--column "{text}"' if " " in text else f"--column {text}" for text in given
-    )
-
-
-def unnamed_columns(table: Table) -> dict[str, int]:
-    """The roles that --column gives by number, in a table with no header."""
-    named = {
-        role.casefold(): table.locate(name, f"--column {role}")
-        for role, name in table.options.columns
-    }
-    named.pop("ignore", None)
-    return named
+    return "give " + " ".join(f'--column "{t}"' if " " in t else f"--column {t}" for t in given)

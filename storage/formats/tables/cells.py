@@ -1,81 +1,241 @@
-"""A table's cells, packed so that a long record takes about as much memory as its file."""
+"""A table of text cells, and the roles of its columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
-from typing import Any
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice, pairwise, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-Row = tuple[str, ...]
+import numpy as np
 
-_BLOCK_ROWS = 4096
-# No text file holds this character.
-_BETWEEN = "\0"
+from storage.errors import InputError
+from storage.formats.tables import titles
+from storage.formats.tables.layouts import ANY_TABLE, Layout, fits
+from storage.formats.tables.numerals import CellError, decimal_marks, is_null, parse_numbers
+from storage.formats.tables.options import MARKS, ReadOptions
+from storage.formats.tables.reading import Fact, Reading, listed
+from storage.formats.tables.roles import Heading, best_columns, roles_of
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-class Cells(Sequence[Row]):
-    """Rows, each padded or cut to `width`. A block holds each column as one string."""
+Row = Sequence[str]
+MOST_ROWS, MOST_COLUMNS = 10_000_000, 50_000
 
-    def __init__(self, rows: Iterable[Sequence[str]], width: int) -> None:
-        self.width, self._count = max(width, 1), 0
-        self._blocks: list[list[str]] = []
-        self._open: tuple[int, list[Row]] = (-1, [])
-        rows = iter(rows)
-        while block := list(islice(rows, _BLOCK_ROWS)):
-            columns = list(islice(zip_longest(*block, fillvalue=""), self.width))
-            columns += [("",) * len(block)] * (self.width - len(columns))
-            self._blocks.append([_BETWEEN.join(column) for column in columns])
-            self._count += len(block)
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __getitem__(self, index: Any) -> Any:
-        at = range(self._count)[index]
-        if isinstance(at, range):
-            return [self[one] for one in at]
-        number, place = divmod(at, _BLOCK_ROWS)
-        if self._open[0] != number:
-            self._open = (number, list(_unpacked(self._blocks[number])))
-        return self._open[1][place]
-
-    def __iter__(self) -> Iterator[Row]:
-        return islice(chain.from_iterable(map(_unpacked, self._blocks)), self._count)
-
-    def pop(self) -> Row:
-        row: Row = self[-1]
-        self._count -= 1
-        return row
-
-    def of_column(self, column: int) -> Iterator[str]:
-        blocks = (block[column].split(_BETWEEN) for block in self._blocks)
-        return islice(chain.from_iterable(blocks), self._count)
+# Arrow holds a column in about as much memory as its text takes in the file.
+_TEXT = "string[pyarrow]"
+_BLOCK_CELLS = 60_000
 
 
-class Column(Sequence[str]):
-    """One column of some rows, which is not copied."""
+@dataclass(frozen=True)
+class Table:
+    """`frame` holds trimmed text, in columns numbered from 0, and its index is each row's line.
 
-    def __init__(self, rows: Sequence[Sequence[str]], column: int) -> None:
-        self._rows, self._column = rows, column
+    `header` is empty if there is none. `notes` is the prose around the rows, `facts` what the
+    layout or a plain line says of them, `legend` any column's description, and `hint` ends a
+    refusal. `kind` chooses the roles.
+    """
+
+    path: Path
+    header: Sequence[str]
+    frame: "pd.DataFrame"
+    options: ReadOptions
+    kind: str = ""
+    layout: Layout = ANY_TABLE
+    notes: Sequence[str] = ()
+    facts: Mapping[str, Fact] = field(default_factory=dict)
+    legend: Mapping[str, str] = field(default_factory=dict)
+    hint: str = ""
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.frame)
 
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[at] for at in range(len(self))[index]]
-        return self._cell(self._rows[index])
+    @property
+    def width(self) -> int:
+        return self.frame.shape[1]
 
-    def __iter__(self) -> Iterator[str]:
-        if isinstance(self._rows, Cells) and self._column < self._rows.width:
-            return self._rows.of_column(self._column)
-        return map(self._cell, self._rows)
+    @property
+    def reading(self) -> Reading:
+        return self.options.reading
 
-    def _cell(self, row: Sequence[str]) -> str:
-        return row[self._column] if self._column < len(row) else ""
+    def fact(self, name: str) -> str:
+        return self.facts[name].value if name in self.facts else ""
+
+    def title(self, column: int) -> str:
+        """A column as messages name it."""
+        return (self.header[column] if self.header else "") or f"column {column + 1}"
+
+    def meaning(self, column: int) -> str:
+        """What the layout says that a column is, such as "level (m CD)"."""
+        declared = self.layout.columns.items()
+        return next((text for title, text in declared if fits(title, self.title(column))), "")
+
+    @cached_property
+    def ignored(self) -> set[int]:
+        return {self.locate(name, "--column ignore") for name in self.options.named("ignore")}
+
+    @cached_property
+    def roles(self) -> dict[str, list[int]]:
+        """Each role's columns: from --column, else from the layout, else by their titles."""
+        known, found = roles_of(self.kind), dict[str, list[int]]()
+        for role, name in ((role.casefold(), name) for role, name in self.options.columns):
+            if role not in (*known, "ignore"):
+                usable = ", ".join(name for name in known if not known[name].hidden)
+                raise InputError(f"--column has no role {role!r} here; use {usable}")
+            off = name.casefold() == "none"
+            found[role] = [] if off else [self.locate(name, f"--column {role}")]
+        taken = self.ignored.union(*found.values())
+        free = {at: self._heading(at) for at in range(self.width) if at not in taken}
+        free = {at: head for at, head in free.items() if head.cells}
+        for title, meaning in self.layout.columns.items():
+            fitting = [at for at, head in free.items() if fits(title, head.title)]
+            if fitting and meaning:
+                found.setdefault(meaning.split()[0], fitting)
+            free = {at: head for at, head in free.items() if at not in fitting}
+        for role in (role for role in known if role not in found):
+            found[role] = best_columns(known[role], free, lambda at: self.frame[at].is_unique)
+            free.pop(found[role][0] if found[role] else -1, None)
+        return {role: columns for role, columns in found.items() if columns and role != "ignore"}
+
+    def role(self, role: str) -> int | None:
+        """The column of a role, which is noted as used. Of one measure in two units, metres."""
+        if not (columns := self.roles.get(role)):
+            return None
+        parsed = [titles.parse(self.title(at)) for at in columns]
+        metric = [at for at, title in zip(columns, parsed, strict=True) if title.unit == "m"]
+        if len(metric) == 1 and len({title.name for title in parsed}) == 1:
+            columns = metric
+        if len(columns) > 1 and roles_of(self.kind)[role].sole:
+            raise self.several(role, columns)
+        self.reading.use(role, self.title(columns[0]))
+        return columns[0]
+
+    def need(self, role: str) -> int:
+        if (column := self.role(role)) is None:
+            raise self.lacks(role)
+        return column
+
+    def several(self, role: str, columns: Sequence[int]) -> InputError:
+        example = self.title(columns[0]) if self.header else columns[0] + 1
+        cause = f"several columns could be the {role}: {listed(map(self.title, columns), 30)}"
+        return InputError(f'{cause}; choose one, as in --column "{role}={example}"', self.path)
+
+    def lacks(self, role: str) -> InputError:
+        usual = roles_of(self.kind)[role].usual_titles[:5]
+        for at, title in enumerate(self.header):
+            if titles.key(title) in map(titles.key, usual) and not self.first(at):
+                return InputError(f"the column {title} is empty{self.hint}", self.path)
+        return InputError(
+            f"no {role} column among {self.choices()}; name it with --column "
+            f"{role}={'NAME' if self.header else 'NUMBER'}, or head one with any of: "
+            f"{', '.join(usual)}{self.hint}",
+            self.path,
+        )
+
+    def choices(self) -> str:
+        if self.header:
+            return listed(filter(None, self.header), 40)
+        first = enumerate(self.frame.iloc[0, :12], start=1)
+        return f"the unnamed columns {', '.join(f'{n} ({cell})' for n, cell in first)}"
+
+    def locate(self, name: str, option: str) -> int:
+        """The column that a user means: by its title, by a part of it, or by its number from 1."""
+        folded = [title.casefold() for title in self.header]
+        for found in (
+            [at for at, title in enumerate(self.header) if title == name],
+            [at for at, title in enumerate(folded) if title == name.casefold()],
+            [int(name) - 1] if re.fullmatch(r"[1-9]\d*", name) and int(name) <= self.width else [],
+            [at for at, title in enumerate(folded) if titles.key(title) == titles.key(name) != ""],
+            [at for at, title in enumerate(folded) if name and name.casefold() in title],
+        ):
+            if len(found) == 1:
+                return found[0]
+        cause = f"{option}: {name!r} is not one column of {self.choices()}"
+        raise InputError(f"{cause}; give its title, or its number from 1{self.hint}", self.path)
+
+    def texts(self, column: int | None) -> list[str]:
+        """A column's cells, or with no column an empty one for each row."""
+        return [""] * len(self) if column is None else list(self.frame[column].tolist())
+
+    def first(self, column: int) -> str:
+        """A column's first cell that is not null."""
+        return next(self._filled(column), "")
+
+    def _filled(self, column: int) -> Iterator[str]:
+        nulls = self.null_codes
+        return (
+            text for text in each(self.frame[column]) if text not in nulls and not is_null(text)
+        )
+
+    def mapped(self, column: int, convert: Callable[[str], Any]) -> np.ndarray:
+        """A function of each cell, which is called once for each distinct text."""
+        codes, distinct = self.frame[column].factorize()
+        return np.array([convert(text) for text in distinct.tolist()])[codes]
+
+    def numbers(self, column: int) -> np.ndarray:
+        """A column as floats, NaN where a cell is empty or says that it is missing."""
+        cells, mark = self.frame[column], MARKS.get((self.options.decimal or "").lower())
+        if mark == "." or (mark is None and self._decimal_marks != {","}):
+            with suppress(ValueError):
+                return np.array(cells.replace("", "nan").astype("float64[pyarrow]"), float)
+        (codes, distinct), nulls = cells.factorize(), self.null_codes
+        try:
+            written = ["" if text in nulls else text for text in distinct.tolist()]
+            return parse_numbers(written, mark, self._decimal_marks)[codes]
+        except CellError as error:
+            raise self.error((codes == error.index).argmax(), error.cause) from None
+
+    @property
+    def null_codes(self) -> list[str]:
+        return [*self.options.nulls, *self.fact("nulls").split()]
+
+    def line(self, row: int | np.integer) -> int:
+        return int(self.frame.index[row])
+
+    def error(self, row: int | np.integer, cause: str) -> InputError:
+        return InputError(cause, self.path, self.line(row))
+
+    def only(self, keep: np.ndarray) -> "Table":
+        """The rows where `keep` is true."""
+        return self if keep.all() else replace(self, frame=self.frame[keep])
+
+    def _heading(self, column: int) -> Heading:
+        title = self.header[column] if self.header else ""
+        return Heading(title, self.legend.get(title, ""), list(islice(self._filled(column), 5)))
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        return decimal_marks(set(self.frame.iloc[:200, :50].to_numpy().ravel()))
 
 
-def packed(texts: Iterable[str]) -> Column:
-    return Column(Cells(zip(texts), 1), 0)
+def frame_of(rows: Iterable[tuple[int, Row]], width: int) -> "pd.DataFrame":
+    """Rows with their line numbers, padded or cut to `width`, and packed a block at a time."""
+    import pandas as pd
+    import pyarrow as pa
+
+    rows, width, lines = iter(rows), max(width, 1), [np.empty(0, np.int32)]
+    blocks: list[list[Any]] = [[] for _ in range(width)]
+    while block := list(islice(rows, _BLOCK_CELLS // width + 50)):
+        lines.append(np.array([line for line, _ in block], np.int32))
+        columns = zip_longest(*(row for _, row in block), fillvalue="")
+        for packed in blocks:
+            packed.append(pa.array(next(columns, [""] * len(block)), pa.large_string()))
+    arrays = (pd.array(pa.chunked_array(packed, pa.large_string()), _TEXT) for packed in blocks)
+    return pd.DataFrame(dict(enumerate(arrays)), np.concatenate(lines), copy=False)
 
 
-def _unpacked(block: list[str]) -> Iterator[Row]:
-    return zip(*(column.split(_BETWEEN) for column in block), strict=True)
+def recoded(cells: "pd.Series", convert: Callable[[str], str]) -> "pd.Series":
+    """A column with each distinct text converted."""
+    import pandas as pd
+
+    codes, distinct = cells.factorize()
+    return pd.Series(pd.array(list(map(convert, distinct.tolist())), _TEXT)[codes], cells.index)
+
+
+def each(cells: "pd.Series") -> Iterator[str]:
+    """A long column's cells, without unpacking all of them at once."""
+    for start, end in pairwise([0, *range(20, len(cells), _BLOCK_CELLS), len(cells)]):
+        yield from cells.array[start:end].to_numpy().tolist()

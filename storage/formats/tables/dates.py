@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats.tables.numerals import CellError
-from storage.formats.tables.zones import zone_abbreviated
+from storage.formats.tables.zones import zone_named
 from storage.times import now, parse_zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -29,19 +29,45 @@ _CLOCK = re.compile(
     r"([上下]午)?\s*(\d\d?)[:.h時时點]?\s*(?:(\d\d?)[:.分]?(?:(\d\d?)(?:[.,]\d+)?秒?)?)?"
     r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d|\.\d\d?)?)?"
 )
+_CLOCK_TEXT = (
+    r"(?:[上下]午 ?)?\d\d?[:時h.]\d\d(?:[:分.]\d\d(?:[.,]\d+)?)?[分秒]? ?(?:[ap]m)?"
+    r" ?(?:z|utc|gmt)?(?:[+-]\d\d:?(?:\d\d)?)?(?: [a-z]{2,3}t)?"
+)
+_MONTH_TEXT = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+_TIME_TEXT = re.compile(
+    r"(?i)(?:民國|[a-z]{3,9}, )?(?:\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?"
+    r"|(?:19|20)\d\d[01]\d[0-3]\d(?:T\d+Z?)?"
+    rf"|\d\d?[- ]?{_MONTH_TEXT}[- ]?\d{{2,4}}|{_MONTH_TEXT} \d\d?,? \d{{4}})"
+    rf"(?:[T ,_]*{_CLOCK_TEXT})?|(?!\d+\.\d+$){_CLOCK_TEXT}|\d{{4}}(?: \d\d){{2,5}}"
+    rf"|\d\d?/[12]\d{{3}}|[12]\d{{3}}-[01]\d|{_MONTH_TEXT}[- ]\d\d(?:\d\d)?"
+)
 _HOW = "write it like 2015-10-08T14:30:00Z"
 
 
 @dataclass(frozen=True)
 class WallTimes:
-    """Seconds since 1970 as the clock showed them, and each one's offset from UTC or NaN."""
+    """Seconds since 1970 as the clock showed them, and each one's offset from UTC or NaN.
+
+    `timed` is false for a bare date. `coarse` says that some dates are only a year or a month.
+    """
 
     wall: np.ndarray
     offsets: np.ndarray
+    timed: np.ndarray
     short_years: bool
+    coarse: bool
 
 
-def wall_times(texts: Sequence[str], order: str | None, ahead_years: int = 0) -> WallTimes:
+def is_time(cell: str) -> bool:
+    """Whether a cell is a date, a clock time or both."""
+    return len(cell) < 60 and _TIME_TEXT.fullmatch(cell) is not None
+
+
+def is_clock(cell: str) -> bool:
+    return re.fullmatch(r"(?i)(?:[上下]午\s*)?\d\d?:\d\d[\d:.+\-z apmutc]*", cell) is not None
+
+
+def wall_times(texts: Iterable[str], order: str | None, ahead_years: int = 0) -> WallTimes:
     """Two-digit years are the latest that are past, unless none is over `ahead_years` ahead."""
     # A long record has few distinct dates and clock times, so each is parsed only once.
     days: dict[str, int] = {}
@@ -57,17 +83,18 @@ def wall_times(texts: Sequence[str], order: str | None, ahead_years: int = 0) ->
     try:
         midnights, short_years = _midnights(list(days), order, ahead_years)
     except CellError as error:
-        index = day_of.index(error.index)
-        raise CellError(index, f"{texts[index]!r} {error.cause}") from None
-    parsed = np.empty((2, len(clocks)))
+        raise CellError(day_of.index(error.index), error.cause) from None
+    parsed = np.empty((len(clocks), 2))
     for clock, number in clocks.items():
         try:
-            parsed[:, number] = _clock(clock)
+            parsed[number] = _clock(clock)
         except (ValueError, InputError):
-            index = clock_of.index(number)
-            raise CellError(index, f"{texts[index]!r} is not a time; {_HOW}") from None
-    wall = midnights[np.asarray(day_of)] + parsed[0].astype(np.int64)[np.asarray(clock_of)]
-    return WallTimes(wall, parsed[1][np.asarray(clock_of)], short_years)
+            raise CellError(clock_of.index(number), f"is not a time; {_HOW}") from None
+    # Spreadsheets and databases write a bare date as its midnight.
+    timed = np.array(list(map(bool, clocks))) & (parsed[:, 0].any() or np.isfinite(parsed).all())
+    at, coarse = np.asarray(clock_of), any(len(_parts(day)) == 2 or len(day) == 4 for day in days)
+    wall = midnights[np.asarray(day_of)] + parsed[:, 0].astype(np.int64)[at]
+    return WallTimes(wall, parsed[at, 1], timed[at], short_years, coarse)
 
 
 def _split(text: str) -> tuple[str, str]:
@@ -84,6 +111,9 @@ def _split(text: str) -> tuple[str, str]:
         return text[:8], text[8:].strip()
     if re.fullmatch(r"\d{9,10}(?:\.\d+)?", text):
         return _from_epoch(float(text), "z")
+    if re.fullmatch(r"[12]\d{3}[.,]\d+", text):
+        year, start = float(text.replace(",", ".")), date(int(text[:4]), 1, 1)
+        return str(start + (start.replace(year=int(year) + 1) - start) * (year % 1)), ""
     if re.fullmatch(r"1\d{12}", text):
         return _from_epoch(int(text) / 1000, "z")
     if re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", text):
@@ -99,7 +129,7 @@ def _from_epoch(seconds: float, suffix: str) -> tuple[str, str]:
 
 def _clock(text: str) -> tuple[int, float]:
     """Seconds since midnight, and the offset from UTC or NaN."""
-    if (named := re.fullmatch(r"(.+) ([A-Z]{3,4})", text)) and (zone := zone_abbreviated(named[2])):
+    if (named := re.fullmatch(r"(.+) ([A-Z]{3,4})", text)) and (zone := zone_named(named[2])):
         return _clock(named[1])[0], (zone.utcoffset(None) or timedelta()).total_seconds()
     found = _CLOCK.fullmatch(text.strip().lower() or "0")
     if found is None:
@@ -119,7 +149,11 @@ def _clock(text: str) -> tuple[int, float]:
 def _midnights(texts: list[str], order: str | None, ahead_years: int) -> tuple[np.ndarray, bool]:
     """One order of day, month and year must fit the whole column, and only one."""
     readings, failures = [], []
+    # In a date like 08-Oct-15 the day comes first, unless it cannot.
+    named = all(re.search("[A-Za-z]", text) for text in texts)
     for candidate in [order] if order else DATE_ORDERS:
+        if named and readings:
+            break
         found = []
         try:
             for text in texts:
@@ -146,20 +180,28 @@ def _in_their_century(found: list[tuple[date, bool]], ahead_years: int) -> tuple
     return np.array([(day - _EPOCH.date()).days for day in days], np.int64) * DAY_S, bool(short)
 
 
-def _date(text: str, order: str) -> tuple[date, bool]:
-    """The date, and whether its year has two digits."""
-    roc = "民國" in text
+def _parts(text: str) -> list[str]:
     text = _WEEKDAY.sub(" ", text.lower().replace("民國", ""))
-    if compact := re.fullmatch(r"(\d{4}|1[01]\d)(\d\d)(\d\d)", text):
-        text = "-".join(compact.groups())
-    parts = re.findall(r"\d+|[^\W\d_年月日]+", text)
+    compact = re.fullmatch(r"(\d{4}|1[01]\d)(\d\d)(\d\d)", text)
+    return list(compact.groups()) if compact else re.findall(r"\d+|[^\W\d_年月日]+", text)
+
+
+def _date(text: str, order: str) -> tuple[date, bool]:
+    """The date, and whether its year has two digits. A month is its 15th, and a year 1 July."""
+    roc, parts = "民國" in text, _parts(text)
+    if len(parts) == 1 and len(text) == 4:
+        parts += ["7", "1"]
+    elif len(parts) == 2 and len(parts[0]) == 4 and parts[0].isdigit():
+        parts += ["15"]
+    elif len(parts) == 2 and (len(parts[1]) == 4 or not parts[0].isdigit()):
+        parts, order = ["15", *parts], "dmy"
     if len(parts) != 3:
         raise ValueError(text)
     named = [index for index, part in enumerate(parts) if not part.isdigit()]
     if roc or "年" in text or (len(parts[0]) > 2 and parts[0].isdigit()):
         order = "ymd"
     elif named:
-        order = "mdy" if named == [0] else "ymd" if order == "ymd" == _short(parts) else "dmy"
+        order = "mdy" if named == [0] else "ymd" if order == "ymd" else "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     number = int(year)
     if roc or (len(year) == 3 and order == "ymd"):
@@ -172,48 +214,24 @@ def _date(text: str, order: str) -> tuple[date, bool]:
     return found, len(year) == 2 and not roc
 
 
-def _short(parts: list[str]) -> str:
-    """The order of a date like 08-Oct-15: the day comes first, unless it cannot."""
-    return "ymd" if parts[0].isdigit() and int(parts[0]) > 31 else "dmy"
-
-
-def offsets_in(
-    zone: tzinfo, wall: np.ndarray, rows: np.ndarray, texts: Sequence[str]
-) -> np.ndarray:
-    """The offset from UTC at each of `rows`, through changes of daylight saving."""
-
-    def offset(second: int, fold: int = 0) -> float:
-        time = (_EPOCH + timedelta(seconds=int(second))).replace(fold=fold)
-        return (zone.utcoffset(time) or timedelta()).total_seconds()
+def offsets_in(zone: tzinfo, wall: np.ndarray) -> np.ndarray:
+    """The offset from UTC at each wall time, through changes of daylight saving."""
+    import pandas as pd
 
     if (fixed := zone.utcoffset(None)) is not None:
-        return np.full(len(rows), fixed.total_seconds())
-    wall = wall[rows]
-    days, day_of = np.unique(wall // DAY_S, return_inverse=True)
-    ends = np.array([(offset(day * DAY_S - 1), offset((day + 1) * DAY_S, 1)) for day in days])
-    offsets = ends[day_of, 0]
-    folds: dict[int, list[int]] = {}
-    for at in np.flatnonzero(offsets != ends[day_of, 1]):
-        offsets[at], later = offset(wall[at]), offset(wall[at], 1)
-        if later > offsets[at]:
-            cause = f"does not exist in {zone}, where clocks went forward"
-            raise _clock_change(int(rows[at]), texts, cause)
-        if later < offsets[at]:
-            folds.setdefault(int(day_of[at]), []).append(int(at))
-    direction = 1 if wall[-1] >= wall[0] else -1
-    for repeated in (fold[::direction] for fold in folds.values()):
-        steps = np.diff(wall[repeated])
-        # Rows that share times elsewhere, such as transects, say nothing by sharing one here.
-        shared = (np.diff(wall) == 0).sum() > len(folds) or len(wall) == len(repeated)
-        back = np.flatnonzero(steps < 0 if shared or (steps < 0).any() else steps == 0)
-        if len(back) != 1:
-            cause = f"happened twice in {zone}, where clocks went back"
-            raise _clock_change(int(rows[repeated[0]]), texts, cause)
-        for second_pass in repeated[back[0] + 1 :]:
-            offsets[second_pass] = offset(wall[second_pass], 1)
-    return offsets
-
-
-def _clock_change(index: int, texts: Sequence[str], cause: str) -> CellError:
+        return np.full(len(wall), fixed.total_seconds())
     fix = "add its offset, or give a fixed one such as --timezone=-05:00"
-    return CellError(index, f"{texts[index]!r} {cause}; {fix}")
+    times = pd.DatetimeIndex(wall.astype("M8[s]"))
+    lost = times.tz_localize(zone, np.ones(len(wall), bool), "NaT").isna()
+    if lost.any():
+        raise CellError(
+            lost.argmax(), f"does not exist in {zone}, where clocks went forward; {fix}"
+        )
+    twice, step = times.tz_localize(zone, "NaT").isna(), 1 if wall[-1] >= wall[0] else -1
+    try:
+        # Where rows share times anyway, as transects do, a repeat does not show the second pass.
+        order = "raise" if twice.all() or times[~twice].has_duplicates else "infer"
+        return wall - times[::step].tz_localize(zone, order)[::step].asi8
+    except Exception:  # pandas raises a ValueError, or before version 3 an error of pytz.
+        cause = f"happened twice in {zone}, where clocks went back; {fix}"
+        raise CellError(twice.argmax(), cause) from None

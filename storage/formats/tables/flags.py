@@ -1,98 +1,66 @@
-"""Quality flags, and the rows that they condemn."""
+"""Quality flags, and the values that they condemn."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
-from storage.formats.tables import measures, titles, units
+from storage.errors import InputError
+from storage.formats.tables import measures, roles
+from storage.formats.tables.cells import Table
+from storage.formats.tables.layouts import FlagKey, fits
+from storage.formats.tables.numerals import is_null
 from storage.formats.tables.reading import listed
-from storage.formats.tables.table import Table
-
-# 3, 4 and 9 are suspect, bad and missing to Copernicus, QARTOD and GESLA; M and N to BODC.
-_BAD_CODES = frozenset(("3", "4", "9", "99", "m", "n"))
-_BAD = re.compile(
-    r"\b(?:bad|fail(?:ed)?|missing|invalid|null|suspect|doubtful|spike|wrong|rejected|erroneous"
-    r"|improbable|questionable|hiaat\w*|do not use|poor|(?<!no )error(?! free))\b"
-)
-_GOOD = re.compile(r"\b(?:good|correct|pass(?:ed)?|valid|ok|research|verified)\b")
-_MEANING = re.compile(r"(?<![\w.:-])(\d\d?|[A-Z])\s*(?:[=:]|-\s)\s*([^\d,;()=:]+)")
-_FILLER = {"agg", "aggregate", "primary", "code", "cd", "control", "data", "value", "status", "is"}
-# Only words count under these titles, as their numbers follow no convention.
-_STATUS = re.compile(r"\b(?:status|valid|validity|validation|qualifiers?)\b")
 
 
-def flagged(table: Table, column: int, coded: bool = True) -> np.ndarray:
-    """Whether each row's flag, the column's own or that of the whole row, condemns its value.
+def flagged(table: Table, column: int, role: str, present: np.ndarray) -> np.ndarray:
+    """Which of the values that are `present` in the column of a role have a bad flag."""
+    bad = np.zeros(len(table), bool)
+    for at in _flag_columns(table, column):
+        seen = [cell for cell in table.frame[at][present].unique().tolist() if not is_null(cell)]
+        condemned = set(filter(_test(table, at, role, seen), seen))
+        bad |= table.mapped(at, condemned.__contains__)
+        verdict = f"keeps {listed(sorted(set(seen) - condemned), 6) or 'none'}"
+        verdict += f"; drops {listed(sorted(condemned), 6)}" * bool(condemned)
+        table.reading.use(None, table.title(at))
+        if seen:
+            table.reading.note(f"Flag {table.title(at)}, for the {role}", verdict)
+    return bad & present
 
-    `coded` says that the usual numbers of tide and wave records apply.
-    """
-    bad = np.zeros(len(table.rows), bool)
-    found = _flag_columns(table, column)
-    if table.options.named("flag"):
-        found = [at for at in [table.choose("flag")] if at is not None]
-    for at in found:
-        counts = Counter(table.column(at))
-        condemned = set(filter(_test(table, at, coded), counts))
-        bad |= np.fromiter((text in condemned for text in table.column(at)), bool, len(bad))
-        kept = listed(sorted(set(counts) - condemned - {""}), 6) or "none"
-        verdict = f"keeps {kept}" + f"; drops {listed(sorted(condemned), 6)}" * bool(condemned)
-        table.reading.note(f"Flag {table.title(at)}", verdict)
-    return bad
+
+def _keys(table: Table, column: int) -> list[FlagKey]:
+    return [key for key in table.layout.flags if fits(key.title, table.title(column))]
 
 
 def _flag_columns(table: Table, column: int) -> list[int]:
-    name = units.without_unit(table.title(column))
-    bare = titles.bare_words(name)
-    own = {*bare.split(), *_FILLER}
-    found = []
-    for at, rest in sorted((table.worded(_STATUS) | table.worded(titles.FLAG)).items()):
-        subject = " ".join(word for word in rest if word not in _FILLER)
-        # WL_QC judges the level, unless a WL of its own is there, and so does flag1.
-        alias = subject.isdecimal() or all(map(titles.LEVEL.fullmatch, (subject, bare)))
-        if set(rest) <= own or _is_use(subject) or (alias and _is_unclaimed(table, subject, name)):
-            found.append(at)
-    # The quality column of UHSLC names the data set that a value is from.
-    if table.find("uhslc_id") is not None:
-        found = [at for at in found if titles.key(table.header[at]) != "quality"]
-    return [at for at in found if at != column]
+    if table.options.named("flag"):
+        return table.roles.get("flag", [])
+    found = {*measures.companions(table, column, "<flag>|<status>")}
+    for at in range(table.width if table.layout.flags else 0):
+        for key in _keys(table, at):
+            found |= (
+                {at} if key.judges == "row" or (key.judges, at) == ("left", column + 1) else set()
+            )
+    return sorted(found - table.ignored - {*table.roles.get("quality", ())})
 
 
-def _is_unclaimed(table: Table, subject: str, name: str) -> bool:
-    if subject.isdecimal():
-        return not re.search(r"\d", name) or name.endswith(subject)
-    return measures.first_titled(table, subject) is None
+def _test(table: Table, column: int, role: str, seen: list[str]) -> Callable[[str], bool]:
+    """By --good-flags, else by the layout's key. Without either, only words can be judged."""
+    title, keys = table.title(column), _keys(table, column)
+    if good := {_code(flag) for flag in table.options.good_flags}:
+        return lambda cell: _code(cell) not in good
+    bad = "|".join(key.bad for key in keys if not key.of or role in key.of) or "(?!)"
+    codes = [cell for cell in seen if re.fullmatch(r"[\d\s.,+-]+|[A-Za-z]", cell)]
+    mixed = len(codes) > 1 or (codes and codes[0].isalpha() and (table.frame[column] == "").any())
+    is_flag = roles.says(title, "<flag>") or table.options.named("flag")
+    if codes and mixed and is_flag and not keys and column not in table.roles.get("grade", ()):
+        raise InputError(
+            f"the flags under {title} vary ({listed(sorted(seen), 10)}), and their key is not "
+            f"known; name those to keep, as in --good-flags {seen[0]}, or give --column flag=none",
+            table.path,
+        )
+    return lambda cell: bool(re.fullmatch(bad, _code(cell), re.I)) or roles.says(cell, "<bad>")
 
 
-def _is_use(words: str) -> bool:
-    return re.search(r"\bused?\b", words) is not None
-
-
-def _test(table: Table, column: int, coded: bool) -> Callable[[str], bool]:
-    """The file's own key to its flags outranks the usual meanings."""
-    title = table.title(column)
-    words = titles.bare_words(title)
-    coded &= bool(titles.FLAG.search(words) or table.options.named("flag"))
-    # ERDDAP gives GESLA's flag of use as flag2.
-    gesla = words == "flag2" and None not in (table.find("flag1"), table.find("sea_level"))
-    if gesla or _is_use(words) or words in ("valid", "is valid"):
-        return lambda text: text.casefold() in ("0", "0.0", "no", "false")
-    notes = (
-        table.preamble if any(map(titles.FLAG.search, map(titles.words, table.preamble))) else ()
-    )
-    # Of two keys in the notes the first counts, as that of a flag of use comes after it.
-    meanings = {
-        code.casefold(): titles.words(meaning)
-        for line in (*reversed(notes), table.legend.get(title, ""), title)
-        if not re.search(r"(?i)used?.in.\S*analysis", line)
-        for code, meaning in _MEANING.findall(line)
-    }
-
-    def is_bad(text: str) -> bool:
-        code = text.casefold().removesuffix(".0")
-        meaning = meanings.get(code) or titles.words(text)
-        usual = coded and code in _BAD_CODES and not _GOOD.search(meaning)
-        return usual or bool(_BAD.search(meaning))
-
-    return is_bad
+def _code(cell: str) -> str:
+    return cell.strip().casefold().removesuffix(".0")

@@ -1,188 +1,202 @@
-"""Columns of measurements: their null codes and their units, wherever the file declares them."""
+"""Columns of measurements: their null codes, units and datum, where the file declares them.
+
+Prose is never interpreted. Where it seems to speak of one of these, the user is asked.
+"""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.tables import titles, units
+from storage.formats.tables import roles, titles
+from storage.formats.tables.cells import Table, recoded
 from storage.formats.tables.reading import FILE, listed
-from storage.formats.tables.table import Table
+from storage.formats.tables.titles import METRES_PER, UNIT_CHOICES, UNIT_NAMES
 
-_UNIT_FILLER = frozenset(("of", "measure", "measurement", "name", "code", "value", "result"))
-_NULL = (
-    r"null|missing|no[ _]?data|fill[ _]?value|nulo|manquant\w*|ontbrekend\w*|fehlwert|缺測|缺值"
-    r"|\b(?:nan|(?-i:NA))\b|gaps (?:are )?(?:filled|marked|coded)|invalid|bad data|error code"
+UNCLEAR_DATUM = "unclear"
+
+_OF_A_UNIT = re.compile(
+    r"(?<![A-Za-z])(?:ft|FT|[Cc]m|CM|(?<![:ydh][ /-])(?<!:)mm(?![ /:-]?(?:dd|yy|ss))|dm)(?![a-z\d])"
+    r"|(?i:\b(?:feet|foot|inch(?:es)?|fathoms?|yards?|yd|imperial|pieds|pies)\b|\bunits?\W+english"
+    r"|(?:centi|zenti|mill?i|deci)met|\b(?:ten|hundred)ths\b|[(\[]0[.,]0*1 ?m\b|公分|厘米|毫米|英尺"
+    r"|^\W*units?\s*[:=,](?!.*\b(?:m|met[er]+s?|metric)\b))"
 )
-_CODE = r"([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)(?![\d%]|[.,/:-]\d)"
-_DECLARED = (
-    re.compile(
-        rf"(?i)(?:{_NULL})(?:[\s_:=,\"']|values?|data|codes?|flag|are|is|as|by|with|marked"
-        rf"|indicated|denoted|given|set to|coded|shown|filled|flagged|readings?)*{_CODE}"
-    ),
-    re.compile(rf"(?i){_CODE}\s*(?:=|:|means|is|indicates|denotes|marks|for)\s+(?:a )?(?:{_NULL})"),
+_OF_A_NULL = re.compile(
+    r"(?i)null|missing|no.?data|fill|nulo|manquant|ontbrek|fehlwert|缺測|缺值|\bnan\b|gaps|invalid"
+    r"|bad data|error code"
 )
-_DECLARED_OUTRIGHT = re.compile(r"(?i)\W*_?(?:null|missing|fill|no.?data).?value[\s:=,]+(\d+)\s*")
-_COUNTED = re.compile(r"(?i)\b(?:number of|no\. of|count|total|percent\w*)\b")
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(5)]
-_CODES = np.array([*_NINES, 32767, 32768, 2147483647, 2147483648])
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(1, 11) for part in range(5)]
+_CODES = np.array([*_NINES[1:], 32767, 32768, 2147483647, 2147483648])
 
 
-def declared_nulls(notes: Sequence[str]) -> list[float]:
-    """A small whole number is a count or a flag, as in "5 = missing", and so is no code."""
-    found = (
-        (float(text.replace(",", ".")), _COUNTED.search(line))
-        for line in notes
-        for form in _DECLARED
-        for text in form.findall(line)
-    )
-    codes = [n for n, counted in found if n < 0 or (not counted and (n >= 99 or n % 1))]
-    return codes + [float(m[1]) for m in map(_DECLARED_OUTRIGHT.fullmatch, notes) if m]
+@dataclass(frozen=True)
+class Lengths:
+    """A column in metres, NaN where null. `unit` is None where metres were only assumed."""
 
-
-def is_code(values: np.ndarray) -> np.ndarray:
-    """Whether each value is all nines, or the limit of a type of number."""
-    return np.isin(abs(values), _CODES) | (np.isfinite(values) & (abs(values) >= 1e19))
+    metres: np.ndarray
+    unit: str | None
 
 
 def numbers(table: Table, column: int) -> np.ndarray:
-    """NaN for a declared null code. Cells that name their units come in the first one's."""
-    if first := _cell_unit(table, column):
-        texts, own = zip(*map(units.split_measure, table.column(column)), strict=True)
-        values = replace(table, rows=list(zip(texts))).numbers(0)
-        values *= [units.METRES_PER[unit or first] / units.METRES_PER[first] for unit in own]
-    else:
-        values = table.numbers(column)
+    """A column's numbers, NaN for a declared null code."""
+    values = table.numbers(column)
     if np.isinf(values).any():
-        raise table.error(int(np.isinf(values).argmax()), "a number is infinite; clear it")
-    values[np.isin(values, declared_nulls(table.preamble))] = np.nan
+        raise table.error(np.isinf(values).argmax(), "a number is infinite; clear it")
+    for code in table.null_codes:
+        with suppress(ValueError):
+            values[values == float(code)] = np.nan
+    values[(values == -9999) | (abs(values) >= 1e19)] = np.nan
     return values
 
 
-def measured(table: Table, column: int, least_code: float = 999) -> np.ndarray:
-    """A column's numbers, NaN for null codes.
-
-    A declared code and -9999 always count. Others, such as -99 or from `least_code` up, count
-    only if they stand well apart from the rest.
-    """
-    values = numbers(table, column)
-    codes = is_code(values) & ((values < 0) | (values >= least_code))
-    if codes.any():
+def without_codes(table: Table, values: np.ndarray, apart: float) -> np.ndarray:
+    """NaN for the likes of -99 and 999, where they lie over `apart` beyond all other values."""
+    codes = np.isin(abs(values), _CODES)
+    if codes.any() and not table.options.nulls:
         rest = values[~codes & np.isfinite(values)]
-        certain = (values <= (-9999 if len(rest) else -999)) | (abs(values) >= 1e9)
-        if len(rest):
-            reach = max(np.ptp(rest), 100 if least_code < np.inf else 1000)
-            certain |= (values < rest.min() - reach) | (values > rest.max() + reach)
-        values[codes & certain] = np.nan
+        low, high = (rest.min() - apart, rest.max() + apart) if len(rest) else (-apart, apart)
+        # 99 below all the others is a low value, but 9999 is a code on either side.
+        below = (values < low) & ((values < 0) | (values >= 9999))
+        values[codes & (below | ((values > high) & ((values > 0) | (values <= -9999))))] = np.nan
+    prose = () if table.options.nulls or table.layout.name else table.notes
+    for note in filter(_OF_A_NULL.search, prose):
+        for text in re.findall(r"(?<![\w.:/-])-?\d+(?:\.\d+)?(?![\w%:/-])", note):
+            if (values == float(text)).any():
+                cause = f"the note {note.strip()!r} may make {text} a missing value"
+                raise InputError(f"{cause}; give --null={text}, or --null none", table.path)
     return values
 
 
-def stated_unit(
-    table: Table, column: int, *quantity: re.Pattern[str], general: bool = True
-) -> str | None:
-    """From the column's cells or title, or notes on it or its `quantity`, or `general` ones."""
-    title = table.header[column] if column < len(table.header) else ""
-    own = _cell_unit(table, column) or units.unit_in(title)
-    if unit := own or units.unit_in(table.legend.get(title, "")):
-        return unit
-    found = units.units_in_notes(table.preamble, title, quantity, general)
-    if len(found) > 1 and not table.options.units:
-        names = " and ".join(sorted(units.UNIT_NAMES[unit] for unit in found))
-        cause = f"its notes give {names} for {table.title(column)}; choose with --units"
-        raise InputError(cause, table.path)
-    odd = None if found or table.options.units else units.odd_unit((title, *table.preamble))
-    if odd and general:
-        cause = f"the unit of {table.title(column)} seems to be {odd}"
-        raise InputError(f"{cause}; give --units ({units.CHOICES}), or convert it", table.path)
-    return found.pop() if len(found) == 1 else None
+def lengths(
+    table: Table,
+    column: int,
+    label: str = "Unit",
+    apart_m: float = 100,
+    *,
+    asked: bool = True,
+    otherwise: str | None = None,
+) -> Lengths:
+    """A column of lengths, with its unit noted under `label`. See `without_codes` for `apart_m`.
 
-
-def metres_per_unit(
-    table: Table, column: int, label: str, *quantity: re.Pattern[str], optional: bool = True
-) -> tuple[float | np.ndarray, bool]:
-    """The factor of a column, or of each row, and whether it is known and not just assumed.
-
-    It is noted under `label`. With `optional`, --units outranks the file.
+    With `asked`, --units is this column's and outranks the file. `otherwise` is the unit to take
+    where nothing gives one.
     """
-    reading, given = table.reading, table.options.units if optional else None
-    stated = stated_unit(table, column, *quantity)
+    cells = _units_in_cells(table, column)
+    if cells is not None:
+        frame = table.frame.copy(deep=False)
+        frame[column] = recoded(frame[column], lambda cell: titles.split_measure(cell)[0])
+    values = numbers(table if cells is None else replace(table, frame=frame), column)
+    given = table.options.units and titles.unit_given(table.options.units) if asked else None
+    found, origin = (cells, FILE) if cells is not None else stated_units(table, column, asked)
     if given:
-        unit = units.unit_given(given)
-        if stated and abs(units.METRES_PER[stated] / units.METRES_PER[unit] - 1) > 1e-3:
-            reading.warn(
-                f"--units {given} outranks the file, which says {units.UNIT_NAMES[stated]}"
-            )
-        reading.note(label, units.UNIT_NAMES[unit], "from --units")
-        return units.METRES_PER[unit], True
-    titled = _cell_unit(table, column) or units.unit_in(table.title(column))
-    at = None if titled else _unit_column(table, column, quantity, optional)
-    if at is not None and (by_row := _by_row(table, column, label, at)) is not None:
-        return by_row, True
-    assumed = "assumed, as the file names none" + "; see --units" * optional
-    reading.note(label, units.UNIT_NAMES[stated or "m"], FILE if stated else assumed)
-    return units.METRES_PER[stated or "m"], stated is not None
-
-
-def listed_unit(table: Table, column: int, quantity: re.Pattern[str], shared: bool) -> str | None:
-    """The unit that a column of units gives to every row."""
-    at = _unit_column(table, column, (quantity,), shared)
-    found = set() if at is None else set(map(units.unit_in, set(table.column(at)) - {""}))
-    return found.pop() if len(found) == 1 else None
-
-
-def find_length(table: Table, role: str, *names: str) -> int | None:
-    """As `Table.choose`, whatever unit ends the title."""
-    return table.choose(role, found=first_titled(table, *names))
-
-
-def first_titled(table: Table, *names: str) -> int | None:
-    keys = [titles.key(units.without_unit(title)) for title in table.header]
-    wanted = (titles.key(units.without_unit(name)) for name in names)
-    return next((keys.index(name) for name in wanted if name in keys), None)
-
-
-def _cell_unit(table: Table, column: int) -> str | None:
-    return next((units.split_measure(cell)[1] for cell in table.sample(column, 1)), None)
-
-
-def _unit_column(
-    table: Table, column: int, quantity: Sequence[re.Pattern[str]], shared: bool
-) -> int | None:
-    """The column of this one's units, or else a `shared` one that names no quantity."""
-    name, own, others = titles.bare_words(table.title(column)).split(), [], []
-    for at, words in table.worded(titles.UNIT).items():
-        rest = [word for word in words if word not in _UNIT_FILLER]
-        if not rest:
-            others.append(at)
-        elif set(rest) <= set(name) or any(p.fullmatch(" ".join(rest)) for p in quantity):
-            own.append(at)
-    if not table.header and column + 1 < table.width:
-        cell = "".join(table.sample(column + 1, 1))
-        others += [column + 1] * (cell in units.METRES_PER)
-    found = next(iter(own + others * shared), None)
-    return table.choose("unit", found=found) if shared else found
-
-
-def _by_row(table: Table, column: int, label: str, at: int) -> np.ndarray | None:
-    texts = table.column(at)
-    used = {text for text, cell in zip(texts, table.column(column), strict=True) if cell}
-    known = {text: units.unit_in(text) for text in sorted(used) if text}
-    if not any(known.values()) and not any(units.is_other_unit(f"({text})") for text in known):
-        if known:
-            table.reading.warn(
-                f"{table.title(at)} holds no known unit ({listed(known, 3)}); see --units"
-            )
-        return None
-    if None in known.values() or ("" in used and len(set(known.values())) > 1):
+        if isinstance(found, str) and abs(METRES_PER.get(found, 0) / METRES_PER[given] - 1) > 1e-3:
+            said = UNIT_NAMES.get(found, found)
+            table.reading.warn(f"--units {given} outranks the file, which says {said}")
+        found, origin = given, "from --units"
+    elif found is None:
+        require_no_unit_in_prose(table, column, metres=otherwise in (None, "m"))
+        found = otherwise
+        origin = (
+            "as beside it" if found else "assumed, as the file names none" + "; see --units" * asked
+        )
+    codes, distinct = _factorized(found or "m" if not isinstance(found, np.ndarray) else found)
+    used = [
+        distinct[code]
+        for code in np.unique(np.broadcast_to(codes, len(values))[np.isfinite(values)])
+    ]
+    if wrong := [unit for unit in used if unit not in METRES_PER]:
         raise InputError(
-            f"{table.title(at)} holds {listed(sorted(used))}, which are not all lengths; choose "
-            f'the rows with --where "{table.title(at)}=VALUE", or give --units',
+            f"the unit of {table.title(column)} is {listed(used)}, and {wrong[0] or 'none'} is "
+            f"not a known length; choose rows with --where, or give --units ({UNIT_CHOICES})",
             table.path,
         )
-    factors = {text: units.METRES_PER[str(unit)] for text, unit in known.items()}
-    usual = next(iter(factors.values()))
-    names = (units.UNIT_NAMES[str(unit)] for unit in known.values())
-    table.reading.note(label, listed(names), f"{FILE}, under {table.title(at)}")
-    return np.fromiter((factors.get(text, usual) for text in texts), float, len(texts))
+    factors = np.array([METRES_PER.get(unit, np.nan) for unit in distinct])
+    table.reading.note(label, listed(UNIT_NAMES[unit] for unit in used or ["m"]), origin)
+    usual = METRES_PER[used[0]] if used else 1
+    metres = without_codes(table, values, apart_m / usual) * factors[codes]
+    return Lengths(metres, None if found is None else next(iter(used), "m"))
+
+
+def _factorized(units: str | np.ndarray) -> tuple[np.ndarray, list[str]]:
+    distinct, codes = np.unique(np.atleast_1d(units), return_inverse=True)
+    return codes, distinct.tolist()
+
+
+def _units_in_cells(table: Table, column: int) -> np.ndarray | None:
+    if not (first := titles.split_measure(table.first(column))[1]):
+        return None
+    return table.mapped(column, lambda cell: titles.split_measure(cell)[1] or first)
+
+
+def stated_units(table: Table, column: int, shared: bool) -> tuple[str | np.ndarray | None, str]:
+    """The unit of a column or of each row, and its origin. `shared` ones name no column."""
+    title = table.title(column)
+    if unit := titles.parse(title).unit:
+        return unit, FILE
+    if unit := titles.parse(table.meaning(column)).unit:
+        return unit, "as in all files of its layout"
+    own = [at for at, subject in companions(table, column, "<unit>").items() if subject]
+    if (at := own[0] if own else table.role("unit") if shared else None) is not None:
+        table.reading.use(None, table.title(at))
+        units = table.mapped(at, lambda cell: titles.unit_named(cell) or cell)
+        if len(named := set(units.tolist()) - {""}) == 1:
+            return named.pop(), f"{FILE}, under {table.title(at)}"
+        return units if named else None, f"{FILE}, under {table.title(at)}"
+    if unit := table.fact("unit"):
+        return titles.unit_named(unit) or unit, table.facts["unit"].origin
+    return None, ""
+
+
+def require_no_unit_in_prose(table: Table, column: int, fix: str = "", metres: bool = True) -> None:
+    """Where `metres` are to be assumed, prose may speak of those."""
+    title, fix = table.title(column), fix or f"give --units ({UNIT_CHOICES})"
+    if table.fact("guessed encoding") and not "".join(titles.brackets(title)).isascii():
+        raise InputError(f"the unit of {title} cannot be read; {fix}{table.hint}", table.path)
+    spoken = re.compile(_OF_A_UNIT.pattern + r"|(?i:\bmet[er]{2}s?\b)" * (not metres))
+    if said := next(filter(spoken.search, (title, *table.notes)), None):
+        cause = f"{title} declares no unit, and {said.strip()[:200]!r} seems to speak of one"
+        raise InputError(f"{cause}; {fix}", table.path)
+
+
+def companions(table: Table, column: int, words: str) -> dict[int, str]:
+    """The columns titled with `words` that are about this one, each with the subject it names.
+
+    WL_QC is about a level, unless another column is called WL. One with no subject is about all.
+    """
+    own, found = titles.parse(table.title(column)).name, {}
+    names = {at: titles.parse(title).name for at, title in enumerate(table.header[:500])}
+    for at, name in names.items():
+        subject, count = roles.pattern(words).subn("", name)
+        subject = " ".join(roles.pattern("<filler>").sub("", subject).split())
+        if not count or at == column or at in table.ignored:
+            continue
+        alike = ("<level>", "<height>", "<plan>")
+        alias = any(roles.pattern(p).fullmatch(subject) and roles.says(own, p) for p in alike)
+        alias |= subject.isdecimal() and (own.endswith(subject) or not re.search(r"\d", own))
+        if set(subject.split()) <= set(titles.words(table.title(column)).split()) or (
+            alias and subject not in names.values()
+        ):
+            found[at] = subject
+    return found
+
+
+def datum_of(table: Table, column: int) -> str:
+    """The datum that the file declares for a column, or `UNCLEAR_DATUM` if only prose names one."""
+    at = table.role("datum")
+    declared = (
+        titles.parse(table.title(column)).datum,
+        titles.parse(table.meaning(column)).datum,
+        "" if at is None else table.first(at),
+        titles.parse(f"({table.fact('unit')})").datum,
+        table.fact("datum"),
+    )
+    if datum := titles.datum_name(next(filter(None, declared), "")):
+        table.reading.note("Datum", datum, FILE)
+        return datum
+    spoken = re.compile(
+        rf"(?<![a-z])(?:datum(?! \d)|{titles.DATUMS.replace('^lat|', '')})(?![a-z])"
+    )
+    prose = () if table.layout.name else map(titles.words, table.notes)
+    return UNCLEAR_DATUM * any(map(spoken.search, prose))

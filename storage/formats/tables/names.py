@@ -6,56 +6,30 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 from storage.formats.exports.table_export import from_text
-from storage.formats.tables import titles
+from storage.formats.tables.cells import Table
 from storage.formats.tables.numerals import NUMBER
-from storage.formats.tables.table import Table
-
-_NO_NAME = re.compile(r"\b(?:baseline|shoreline|site|survey|photo|image|file|cs|crs|group|cell)\b")
-_RUN_TOGETHER = re.compile(
-    r"(?:pt|pnt|point|punkt|punto|tr|trans|tran|gcp|[ufo])(?:id|no|nr|num|order)?|line|station|mark"
-)
+from storage.formats.tables.reading import listed
 
 
-def name_column(
-    table: Table, role: str, names: Sequence[str], used: Collection[int | None], unique: bool = True
-) -> int | None:
-    """Under one of `names`, else under any title of an identifier, else a column of words.
-
-    Where names are `unique`, a column that repeats one is the last choice.
-    """
-    if table.options.named(role):
-        return table.choose(role)
-    free = [at for at in range(min(len(table.header), 200)) if at not in used and table.header[at]]
-    usual = [at for at in map(table.find, names) if at in free and at is not None]
-    titled = [at for at in free if is_identifier(table.header[at])]
-    # A GIS numbers its rows under fid, whatever the features are called.
-    titled.sort(key=lambda at: titles.key(table.header[at]) in ("fid", "oid", "objectid"))
-    worded = [at for at in free[:1] if not any(map(NUMBER.fullmatch, table.sample(at)))]
-    # KML and some editors leave a name field empty beside the one that was filled in.
-    found = [at for at in (*usual, *titled, *worded) if table.sample(at, 1)]
-    if unique:
-        distinct = [at for at in found if len(set(table.column(at))) == len(table.rows)]
-        named = [at for at in found[:1] if at in usual and titles.key(table.header[at]) != "code"]
-        found = named or distinct or [at for at in found if at in usual]
-    return table.choose(role, found=found[0] if found else None)
+def labels(table: Table, role: str) -> list[str]:
+    """The texts of a role as their author meant them; empty ones with no such column."""
+    return list(map(from_text, table.texts(table.role(role))))
 
 
-def is_identifier(title: str) -> bool:
-    words = titles.bare_words(title)
-    named = titles.IDENTIFIER.search(words) or _RUN_TOGETHER.fullmatch(titles.key(title))
-    return bool(named or title.strip() == "#") and not _NO_NAME.search(words)
-
-
-def names_or_numbers(table: Table, column: int | None, noun: str) -> list[str]:
-    if column is not None:
-        return list(map(from_text, table.column(column)))
-    if table.header and len(table.rows) > 1:
-        table.reading.warn(
-            f"no column names the {noun}s, so they are numbered from 1 in the file's order; if "
-            "one does, give --column name=TITLE"
-        )
-    table.reading.note("Names", "numbered from 1", "assumed")
-    return [str(number) for number in range(1, len(table.rows) + 1)]
+def names_of(table: Table) -> list[str] | None:
+    """Each row's name: under the role `name`, or in a first column of distinct words."""
+    column, taken = table.role("name"), {columns[0] for columns in table.roles.values()}
+    free = [at for at in range(table.width) if at not in taken | table.ignored][:1]
+    for at in free if column is None and table.header and not table.options.named("name") else ():
+        cells = table.texts(at)
+        if all(cells) and len(set(cells)) == len(cells) and not any(map(NUMBER.fullmatch, cells)):
+            table.reading.use("name", table.title(column := at))
+    if column is None:
+        table.reading.note("Names", "numbered from 1", "assumed; see --column name=TITLE")
+        return None
+    names = list(map(from_text, table.texts(column)))
+    table.reading.note("Names", listed(names, 6))
+    return names
 
 
 def folded(name: str) -> str:

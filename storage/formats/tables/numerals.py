@@ -6,33 +6,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-NULLS = frozenset(
-    (
-        "",
-        "-",
-        "--",
-        "---",
-        "\u2013",
-        "—",
-        "na",
-        "n/a",
-        "#n/a",
-        "nan",
-        "null",
-        "none",
-        "missing",
-        "缺測",
-    )
-)
+NULLS = frozenset(("", "-", "--", "---", "\u2013", "—", "na", "n/a", "#n/a", "nan", "null"))
+NULLS |= {"none", "missing", "缺測"}
 NUMBER = re.compile(
     r"[+\-\u2212]?(?:\d{1,3}(?:[ ,.'\u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?|\d*[.,]?\d+)"
     r"\.?(?:[eE][+-]?\d+)?"
 )
 
-# NDBC writes MM, which is also a title, USGS the cause of a gap, and others a run of stars.
-_NULL_CELL = re.compile(
-    r"(?i)mm|eqp|ice|mnt|ssn|dry|no ?data|n\.?d\.?|[*/]+|-{4,}|#(?:value!|div/0!|num!)"
-)
+_NULL_CELL = re.compile(r"(?i)no ?data|n\.?d\.?|[*/]+|-{4,}|#(?:value!|div/0!|num!)")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(
@@ -68,33 +49,24 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def parse_numbers(texts: Sequence[str], mark: str | None, nearby: set[str]) -> np.ndarray:
     """Floats, NaN where missing. `nearby` holds the marks that the rest of the table uses."""
-    if mark == "." or (mark is None and nearby != {","}):
+    values, mark = np.full(len(texts), np.nan), mark or _choose_mark(texts, nearby)
+    for index, text in enumerate(texts):
         try:
-            if not any("_" in text for text in texts):
-                return np.fromiter((float(text or "nan") for text in texts), float, len(texts))
-        except ValueError:
-            pass
-    distinct = dict.fromkeys(texts, np.nan)
-    written = [text for text in distinct if not is_null(text)]
-    mark = mark or _choose_mark(written, nearby, texts)
-    for text in written:
-        tidy = _tidy(text)
-        try:
-            if not _SPELLINGS[mark].fullmatch(tidy):
-                raise ValueError
-            distinct[text] = float(tidy.translate(_PLAIN[mark]))
+            if not is_null(text):
+                tidy = _tidy(text) if _SPELLINGS[mark].fullmatch(_tidy(text)) else "?"
+                values[index] = float(tidy.translate(_PLAIN[mark]))
         except ValueError:
             how = f" with {mark!r} as the decimal mark (--decimal)" * bool(NUMBER.fullmatch(text))
-            cause = f"{text!r} is not a number{how}; correct or clear it"
-            raise CellError(texts.index(text), cause) from None
-    return np.fromiter(map(distinct.__getitem__, texts), float, len(texts))
+            cause = f"{text!r} is not a number{how}; correct it, or give it as a --null code"
+            raise CellError(index, cause) from None
+    return values
 
 
-def _choose_mark(written: list[str], nearby: set[str], texts: Sequence[str]) -> str:
-    proved = next(filter(None, (decimal_marks([text]) for text in written)), nearby)
+def _choose_mark(texts: Sequence[str], nearby: set[str]) -> str:
+    proved = next(filter(None, (decimal_marks([text]) for text in texts)), nearby)
     if len(proved) == 1:
         return next(iter(proved))
-    for text in written:
+    for text in texts:
         if "," in text and _EITHER.fullmatch(_tidy(text)):
             cause = f"the comma in {text!r} may mark decimals or thousands"
             raise CellError(texts.index(text), f"{cause}; give --decimal comma or --decimal point")

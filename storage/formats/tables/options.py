@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from storage.errors import InputError
 from storage.formats.tables.dates import DATE_ORDERS
 from storage.formats.tables.reading import Reading
-from storage.formats.tables.units import unit_given
+from storage.formats.tables.titles import unit_given
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 DUPLICATES = ("first", "last", "mean")
@@ -31,6 +31,8 @@ class ReadOptions:
         site: A point of the station in its own system, which coordinates are checked against.
         camera: The place that CoastSnap's coordinates count from.
         account: It is set by `noting`.
+        good_flags: The quality flags of the values to keep, such as ("1", "2").
+        nulls: The codes that stand for a missing value, or ("none",).
 
     Raises:
         InputError: A value is none of those allowed.
@@ -48,6 +50,8 @@ class ReadOptions:
     site: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     camera: tuple[float, float] | None = field(default=None, compare=False, repr=False)
     account: Reading | None = field(default=None, compare=False, repr=False)
+    good_flags: tuple[str, ...] = ()
+    nulls: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.date_order and self.date_order.lower() not in DATE_ORDERS:

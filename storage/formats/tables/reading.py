@@ -20,12 +20,19 @@ class Fact:
 
 @dataclass
 class Reading:
-    """`columns` holds titles by role, and `dropped` counts of rows by the reason."""
+    """`columns` holds titles by role, `unused` the others, and `dropped` rows by the reason."""
 
     columns: dict[str, str] = field(default_factory=dict)
     facts: dict[str, Fact] = field(default_factory=dict)
     dropped: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+
+    def use(self, role: str | None, *titles: str) -> None:
+        """Note the columns of a role, or with None only that they were used."""
+        if role:
+            self.columns[role] = " + ".join(titles)
+        self.unused = [title for title in self.unused if title not in titles]
 
     def note(self, label: str, value: str, origin: str = "") -> None:
         self.facts[label] = Fact(value, origin)
@@ -54,6 +61,7 @@ class Reading:
         roles = sorted(self.columns, key=lambda role: role not in ("name", "transect", "time"))
         used = "; ".join(f"{role} = {self.columns[role]}" for role in roles)
         lines = [f"Columns: {used}"] if used else []
+        lines += [f"Not used: {listed(self.unused, 30)}"] * bool(self.unused)
         for label, fact in self.facts.items():
             lines.append(f"{label}: {fact.value}" + f" ({fact.origin})" * bool(fact.origin))
         if self.dropped:

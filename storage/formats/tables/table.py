@@ -1,219 +1,159 @@
-"""The one reader of users' tables. Each format names its columns and leaves the rest to this."""
+"""Opening a user's table: in a layout that `layouts.toml` declares, or else as any table."""
 
 import re
-from array import array
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import compress, islice
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.tables import table_times, titles
-from storage.formats.tables.cells import Cells, Column
-from storage.formats.tables.json_table import json_layout
-from storage.formats.tables.layout import TableLayout, split_text
-from storage.formats.tables.numerals import CellError, decimal_marks, is_null, parse_numbers
-from storage.formats.tables.options import MARKS, NO_OPTIONS, ReadOptions
-from storage.formats.tables.reading import Reading, listed
-from storage.formats.tables.text import read_text
-from storage.formats.tables.workbook import is_workbook, read_workbook
+from storage.files import require_file
+from storage.formats.tables import titles
+from storage.formats.tables.cells import MOST_ROWS, Table, frame_of, recoded
+from storage.formats.tables.fixed_rows import fixed_table
+from storage.formats.tables.header import delimited_table
+from storage.formats.tables.json_table import is_json, json_table
+from storage.formats.tables.layouts import Layout, fits, recognise
+from storage.formats.tables.options import NO_OPTIONS, ReadOptions
+from storage.formats.tables.reading import FILE, Fact, listed
+from storage.formats.tables.roles import roles_of
+from storage.formats.tables.text import decoded
+from storage.formats.tables.workbook import read_workbook
+from storage.formats.tables.zones import zone_named
 
-__all__ = ["NO_OPTIONS", "ReadOptions", "Table", "read_table", "table_of_text"]
+__all__ = ["NO_OPTIONS", "ReadOptions", "Table", "read_pairs", "read_table", "table_of"]
 
-MOST_ROWS = 10_000_000
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells as trimmed text, with the file line of each row. `header` is empty if there is none.
-
-    `preamble` holds the notes around the rows, `legend` the file's own description of any title,
-    and `hint` ends a refusal.
-    """
-
-    path: Path
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    lines: Sequence[int]
-    options: ReadOptions
-    preamble: Sequence[str] = ()
-    legend: Mapping[str, str] = field(default_factory=dict)
-    hint: str = ""
-
-    @property
-    def reading(self) -> Reading:
-        return self.options.reading
-
-    @cached_property
-    def width(self) -> int:
-        return len(self.header) or max(map(len, islice(self.rows, 400)), default=0)
-
-    def title(self, column: int) -> str:
-        """A column as messages name it."""
-        return (self.header[column] if column < len(self.header) else "") or f"column {column + 1}"
-
-    def find(self, *names: str) -> int | None:
-        """The column under the first of `names` that occurs, whatever its case, marks or unit."""
-        keys = [titles.key(title) for title in self.header]
-        return next((keys.index(key) for key in map(titles.key, names) if key in keys), None)
-
-    def worded(self, pattern: re.Pattern[str]) -> dict[int, list[str]]:
-        """The columns whose titles have a word of `pattern`, each with its other words."""
-        if pattern not in self._worded:
-            parts = (pattern.subn(" ", titles.bare_words(title)) for title in self.header)
-            self._worded[pattern] = {at: rest.split() for at, (rest, n) in enumerate(parts) if n}
-        return self._worded[pattern]
-
-    def choose(self, role: str, *names: str, found: int | None = None) -> int | None:
-        """The column that --column gives for `role`, or else `found` or that of `names`."""
-        if given := self.options.named(role):
-            if given[-1].casefold() == "none" and self.find("none") is None:
-                return None
-            found = self.locate(given[-1], f"--column {role}")
-        elif found is None:
-            found = self.find(*names)
-        if found is not None:
-            self.reading.columns[role] = self.title(found)
-        return found
-
-    def require(self, *names: str) -> int:
-        column = self.find(*names)
-        if column is None:
-            raise self.lacks(names[0], *names, role=False)
-        return column
-
-    def lacks(self, what: str, *names: str, role: bool = True) -> InputError:
-        """The refusal of a table with no column for `what`."""
-        if (titled := self.find(*names)) is not None and not self.sample(titled, 1):
-            return InputError(f"the column {self.title(titled)} is empty{self.hint}", self.path)
-        option = f"name it with --column {what}={'NAME' if self.header else 'NUMBER'}, or " * role
-        return InputError(
-            f"no {what} column among {self.choices()}; {option}head one with any of: "
-            f"{', '.join(names)}{self.hint}",
-            self.path,
-        )
-
-    def choices(self) -> str:
-        if self.header:
-            return listed(filter(None, self.header), 40)
-        first = enumerate(self.rows[0][:12], start=1)
-        return f"the unnamed columns {', '.join(f'{n} ({cell})' for n, cell in first)}"
-
-    def locate(self, name: str, option: str) -> int:
-        """The column that a user means: by its title, by a part of it, or by its number from 1."""
-        folded = [title.casefold() for title in self.header]
-        for found in (
-            [at for at, title in enumerate(self.header) if title == name],
-            [at for at, title in enumerate(folded) if title == name.casefold()],
-            [int(name) - 1] if re.fullmatch(r"[1-9]\d*", name) and int(name) <= self.width else [],
-            [at for at, title in enumerate(folded) if titles.key(title) == titles.key(name) != ""],
-            [at for at, title in enumerate(folded) if name and name.casefold() in title],
-        ):
-            if len(found) == 1:
-                return found[0]
-        cause = f"{option}: {name!r} is not one column of {self.choices()}"
-        raise InputError(f"{cause}; give its title, or its number from 1{self.hint}", self.path)
-
-    def expect(self, *roles: str) -> None:
-        """Refuse a --column whose role is not among `roles`, which would do nothing."""
-        for role, _ in self.options.columns:
-            if role.casefold() not in (*roles, "ignore"):
-                raise InputError(f"--column has no role {role!r} here; use {', '.join(roles)}")
-
-    def column(self, column: int) -> Sequence[str]:
-        return Column(self.rows, column)
-
-    def texts(self, column: int) -> list[str]:
-        return list(self.column(column))
-
-    def sample(self, column: int, count: int = 50) -> list[str]:
-        """The first cells of a column that are not missing."""
-        return list(islice((text for text in self.column(column) if not is_null(text)), count))
-
-    def numbers(self, column: int) -> np.ndarray:
-        """A column as floats, NaN where a cell is empty or says that it is missing."""
-        mark = MARKS.get((self.options.decimal or "").lower())
-        try:
-            return parse_numbers(self.column(column), mark, self._decimal_marks)
-        except CellError as error:
-            raise self.error(error.index, error.cause) from None
-
-    def times(self, column: int) -> np.ndarray:
-        """A column as Unix seconds. Dates and clock times in separate columns are joined."""
-        return table_times.seconds(self, table_times.from_column(self, column))
-
-    def error(self, index: int, cause: str) -> InputError:
-        """An error that points at the line of row `index`."""
-        return InputError(cause, self.path, self.lines[index])
-
-    def only(self, keep: np.ndarray) -> "Table":
-        """The rows where `keep` is true."""
-        if keep.all():
-            return self
-        rows = Cells(compress(self.rows, keep), self.width)
-        return replace(self, rows=rows, lines=array("i", compress(self.lines, keep)))
-
-    def selected(self) -> tuple["Table", np.ndarray]:
-        """The table after --where and --column ignore, and which of its rows those are."""
-        keep, wanted = np.ones(len(self.rows), bool), dict[int, list[str]]()
-        for name, value in self.options.where:
-            wanted.setdefault(self.locate(name, "--where"), []).append(value)
-        for column, values in wanted.items():
-            present = dict.fromkeys(compress(self.column(column), keep))
-            chosen = {cell for value in values for cell in self._matches(column, present, value)}
-            keep &= np.fromiter((cell in chosen for cell in self.column(column)), bool, len(keep))
-        self.reading.drop((~keep).sum(), "not chosen by --where")
-        table = self.only(keep)
-        if ignored := {self.locate(n, "--column ignore") for n in self.options.named("ignore")}:
-            header = ["" if at in ignored else title for at, title in enumerate(self.header)]
-            table = replace(table, header=header)
-        return table, keep
-
-    def _matches(self, column: int, present: Mapping[str, None], value: str) -> list[str]:
-        found = [value] if value in present else [c for c in present if _alike(c, value)]
-        if not found:
-            cause = f"no row has {value!r} under {self.title(column)}"
-            raise InputError(f"{cause}; give --where one of: {listed(present, 30)}", self.path)
-        return found
-
-    @cached_property
-    def _worded(self) -> dict[re.Pattern[str], dict[int, list[str]]]:
-        return {}
-
-    @cached_property
-    def _decimal_marks(self) -> set[str]:
-        return decimal_marks(cell for row in self.rows[:200] for cell in row[:50])
+_TOP_CHARACTERS = 32_768
+# The only lines of prose that are read: a label, and a value that passes the test.
+_PLAIN_LINES = {
+    "unit": (r"units?|unites?|unidad(?:es)?|eenheid|einheit|單位", titles.unit_named),
+    "zone": (r"time[ _]?zone|tz|fuseau horaire|zona horaria|時區", zone_named),
+    "datum": (r"(?:vertical[ _])?datum", re.compile(r"[^\W\d][\w ()]{1,39}").fullmatch),
+    "nulls": (
+        r"_?(?:null|missing|fill|no.?data).?(?:value|code)s?|null|no.?data|valor nulo",
+        re.compile(r"[+-]?[\d.]+(?:[eE][+-]?\d+)?").fullmatch,
+    ),
+    "crs": (r"crs|srs|coordinate.?system", re.compile(r"(?i)epsg:\d+(?:\+\d+)?").fullmatch),
+}
 
 
-def read_table(path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
-    """Delimited text, JSON records or an xlsx workbook, as docs/input-files.md describes them."""
-    if is_workbook(path):
-        return _table(path, read_workbook(path, options), options)
-    return table_of_text(read_text(path, options.encoding), path, options)
-
-
-def table_of_text(text: str, path: Path, options: ReadOptions = NO_OPTIONS) -> Table:
+def read_table(path: Path, options: ReadOptions = NO_OPTIONS, kind: str = "") -> Table:
+    """Text, JSON, a workbook or NetCDF, told by its content. `kind` is one of `roles.toml`."""
+    require_file(path)
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        return _settled(replace(read_workbook(path, options), kind=kind))
     if options.sheet:
         raise InputError("this is not a workbook, so it has no sheets; leave out --sheet", path)
+    if start in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"):
+        from storage.formats.tables.netcdf_table import netcdf_table
+
+        return _settled(netcdf_table(path, replace(options, decimal="point"), kind))
+    text, encoding = decoded(path, options.encoding)
     if text.count("\n") > MOST_ROWS:
         raise InputError(f"the file is over the limit of {MOST_ROWS:,} rows; split it", path)
     if re.match(r"(?i)\s*<(?:!doctype html|html)", text):
         raise InputError("this is a web page; download the data itself, as text", path)
-    if layout := json_layout(text, path):
-        return _table(path, layout, replace(options, decimal=options.decimal or "point"))
-    return _table(path, split_text(text, path), options)
+    origin = "from --encoding" if options.encoding else "detected; see --encoding"
+    options.reading.note("Encoding", encoding.replace("_", "-"), origin)
+    top = text[:_TOP_CHARACTERS]
+    layout = recognise(kind, top)
+    parse = json_table if is_json(top) else fixed_table if layout.row else delimited_table
+    table = parse(text, path, options, layout)
+    if not (options.encoding or encoding.startswith("utf") or "".join(table.header).isascii()):
+        hint = f". It was read as {encoding}; if that garbles its titles, give --encoding"
+        table = replace(table, hint=hint, facts={"guessed encoding": Fact(encoding)})
+    return _settled(replace(table, kind=kind, layout=layout), top)
 
 
-def _table(path: Path, layout: TableLayout, options: ReadOptions) -> Table:
-    if not layout.rows:
-        raise InputError(f"the file holds no rows of data{layout.hint}", path)
-    if layout.footer:
-        options.reading.drop(len(layout.footer), f"taken for a footer ({layout.footer[0][:40]!r})")
-    parts = (layout.header, layout.rows, layout.lines, options, layout.preamble + layout.footer)
-    return Table(path, *parts, layout.legend, layout.hint).selected()[0]
+def read_pairs(path: Path, kind: str, options: ReadOptions = NO_OPTIONS) -> np.ndarray:
+    """The whole rows (n, 2) of a kind that has two roles, or with no header of the first two."""
+    table, roles = read_table(path, options, kind), list(roles_of(kind))
+    if table.width < 2:
+        raise table.lacks(roles[1])
+    columns = map(table.need, roles) if table.header else (0, 1)
+    pairs = np.column_stack([table.numbers(column) for column in columns])
+    return pairs[np.isfinite(pairs).all(axis=1)]
+
+
+def table_of(
+    path: Path, columns: Mapping[str, Iterable[str]], options: ReadOptions, kind: str
+) -> Table:
+    """The fields of a GIS, NetCDF or MATLAB file as a table, whose lines count its records."""
+    frame = frame_of(enumerate(zip(*columns.values(), strict=True), start=1), len(columns))
+    return _settled(Table(path, list(columns), frame, replace(options, decimal="point"), kind))
+
+
+def _settled(table: Table, top: str = "") -> Table:
+    """The table with all that its layout declares, and only the rows of --where."""
+    layout = table.layout if table.layout.name else recognise(table.kind, top, table.header)
+    if layout.refusal:
+        raise InputError(layout.refusal, table.path)
+    if not len(table):
+        raise InputError(f"the file holds no rows of data{table.hint}", table.path)
+    if layout.name:
+        table.reading.note("Layout", layout.name)
+    table.reading.unused = [title for title in table.header if title]
+    facts, prose = _facts(layout, top, table.notes)
+    table = replace(table, layout=layout, facts={**table.facts, **facts}, notes=prose)
+    for at, title in enumerate(table.header if layout.name else ()):
+        if fits(layout.carry, title):
+            table.frame[at] = table.frame[at].replace("", None).ffill().fillna("")
+        for wanted, changes in layout.rewrite.items():
+            if fits(wanted, title):
+                table.frame[at] = recoded(table.frame[at], partial(_rewritten, changes))
+    for name, value in layout.only.items() if not table.options.where else ():
+        keep = table.mapped(table.locate(name, layout.name), value.__eq__)
+        table.reading.drop((~keep).sum() * keep.any(), f"whose {name} is not {value}")
+        table = table.only(keep | ~keep.any())
+    return _chosen(table)
+
+
+def _rewritten(changes: list[list[str]], cell: str) -> str:
+    for old, new in changes:
+        cell = re.sub(old, new, cell)
+    return cell
+
+
+def _facts(layout: Layout, top: str, notes: Sequence[str]) -> tuple[dict[str, Fact], list[str]]:
+    """What the layout and the plain lines declare, and the notes that are left as prose."""
+    facts = {
+        name: Fact(value, "as in all files of its layout") for name, value in layout.facts.items()
+    }
+    prose = list(notes)
+    for name, (label, is_value) in _PLAIN_LINES.items():
+        lines = (
+            re.fullmatch(rf"(?i)[#%/\s]*(?:{label})[\s:=,;]+(.+?)\s*", titles.plain(n))
+            for n in notes
+        )
+        said = {note: line[1] for note, line in zip(notes, lines, strict=True) if line}
+        if len(values := set(said.values())) == 1 and is_value(value := values.pop()):
+            facts[name], prose = Fact(value, FILE), [note for note in prose if note not in said]
+    for name, place in layout.stated.items():
+        if len(values := {value.strip() for value in re.findall(place, top, re.MULTILINE)}) == 1:
+            facts[name] = Fact(values.pop(), FILE)
+    return facts, prose
+
+
+def _chosen(table: Table) -> Table:
+    wanted, count = dict[int, list[str]](), len(table)
+    for name, value in table.options.where:
+        wanted.setdefault(table.locate(name, "--where"), []).append(value)
+    for column, values in wanted.items():
+        present, keep = table.frame[column].unique().tolist(), np.zeros(len(table), bool)
+        for value in values:
+            cells = [value] if value in present else [c for c in present if _alike(c, value)]
+            if not cells:
+                cause = f"no row has {value!r} under {table.title(column)}"
+                raise InputError(f"{cause}; give --where one of: {listed(present, 30)}", table.path)
+            keep |= table.mapped(column, cells.__contains__)
+        table.reading.use(None, table.title(column))
+        table = table.only(keep)
+    table.reading.drop(count - len(table), "not chosen by --where")
+    return table
 
 
 def _alike(cell: str, value: str) -> bool:

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from storage.errors import InputError
-from storage.formats.tables.cells import Cells, Row
-from storage.formats.tables.layout import TableLayout, arrange
+from storage.files import require_file
+from storage.formats.tables.cells import Row, Table
+from storage.formats.tables.header import arrange
 from storage.formats.tables.options import ReadOptions
 from storage.formats.tables.reading import listed
 
@@ -22,26 +23,8 @@ MOST_SHEET_CELLS = 30_000_000
 MOST_SHEET_ROWS = 1_048_576
 
 
-def is_workbook(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            start = file.read(4)
-    except OSError:
-        return False  # The text reader says why.
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError("this is an old or protected workbook; save it as .xlsx or .csv", path)
-    return start == b"PK\x03\x04"
-
-
-def read_workbook(path: Path, options: ReadOptions) -> TableLayout:
-    """The sheet of --sheet, or else the first visible one that holds a table."""
-    with _opened(path) as sheets:
-        return _chosen(sheets, path, options)
-
-
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """Every sheet's rows as they stand, for a workbook that is not laid out as a table."""
-    is_workbook(path)
     with _opened(path) as sheets:
         return {name: [row for _, row in _rows(sheet, path)] for name, sheet in sheets.items()}
 
@@ -50,6 +33,7 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
 def _opened(path: Path) -> Iterator[dict[str, Any]]:
     from openpyxl import load_workbook
 
+    require_file(path)
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_MB * 2**20:
@@ -60,11 +44,17 @@ def _opened(path: Path) -> Iterator[dict[str, Any]]:
             book = load_workbook(file, read_only=True, data_only=True)
             yield {sheet.title: sheet for sheet in book.worksheets}
     except (zipfile.BadZipFile, zlib.error, LookupError, ValueError, SyntaxError, OSError) as error:
-        cause = f"this is not a readable workbook ({error}); save it as .xlsx or .csv"
+        cause = f"this workbook is old, protected or damaged ({error}); save it as .xlsx or .csv"
         raise InputError(cause, path) from None
 
 
-def _chosen(sheets: dict[str, Any], path: Path, options: ReadOptions) -> TableLayout:
+def read_workbook(path: Path, options: ReadOptions) -> Table:
+    """The sheet of --sheet, or else the first visible one that holds a table."""
+    with _opened(path) as sheets:
+        return _chosen(sheets, path, options)
+
+
+def _chosen(sheets: dict[str, Any], path: Path, options: ReadOptions) -> Table:
     tables = [name for name, sheet in sheets.items() if _holds_table(sheet, path)]
     wanted, reading = (options.sheet or "").strip().casefold(), options.reading
     names = [name for name in sheets if name.strip().casefold() == wanted]
@@ -81,36 +71,31 @@ def _chosen(sheets: dict[str, Any], path: Path, options: ReadOptions) -> TableLa
         raise InputError("the file holds no rows of data", path)
     origin = "from --sheet" if wanted else "the first that holds a table"
     reading.note("Sheet", listed(names), origin)
-    layouts = {name: arrange(_rows(sheets[name], path), path) for name in names}
-    layout = layouts[names[0]] if len(names) == 1 else _stacked(layouts, path)
-    layout = replace(layout, lines=list(layout.lines))
+    read = {name: arrange(_rows(sheets[name], path), path, options) for name in names}
+    table = read[names[0]] if len(names) == 1 else _stacked(read)
     if others := [name for name in tables if name not in names]:
         choose = f"choose with --sheet NAME, or --sheet all: {listed(others, 40)}"
         if not wanted:
             reading.warn(f"only the sheet {names[0]} was read; for the others, {choose}")
-        return replace(layout, hint=f". That is the sheet {names[0]}; for another, {choose}")
-    return layout
+        return replace(table, hint=f". That is the sheet {names[0]}; for another, {choose}")
+    return table
 
 
-def _stacked(layouts: dict[str, TableLayout], path: Path) -> TableLayout:
+def _stacked(tables: dict[str, Table]) -> Table:
     """Sheets of the same columns as one table, with each row's sheet in a last column."""
-    (name, first), *others = layouts.items()
-    for other, layout in others:
-        if list(filter(None, layout.header)) != list(filter(None, first.header)):
+    import pandas as pd
+
+    (name, first), *others = tables.items()
+    for other, table in others:
+        if list(filter(None, table.header)) != list(filter(None, first.header)):
             cause = f"the sheets {name} and {other} have different columns"
-            raise InputError(f"{cause}; import one at a time with --sheet", path)
-    width = first.rows.width
-    rows = (
-        (*(*row, *[""] * width)[:width], sheet)
-        for sheet, layout in layouts.items()
-        for row in layout.rows
-    )
-    return TableLayout(
-        [line for layout in layouts.values() for line in layout.preamble],
-        [*first.header, "sheet"] if first.header else [],
-        Cells(rows, width + bool(first.header)),
-        [line for layout in layouts.values() for line in layout.lines],
-        [line for layout in layouts.values() for line in layout.footer],
+            raise InputError(f"{cause}; import one at a time with --sheet", first.path)
+    frame = pd.concat([table.frame for table in tables.values()])[first.frame.columns].fillna("")
+    if first.header:
+        frame[first.width] = [sheet for sheet, table in tables.items() for _ in range(len(table))]
+    notes = [note for table in tables.values() for note in table.notes]
+    return replace(
+        first, header=first.header and [*first.header, "sheet"], frame=frame, notes=notes
     )
 
 
@@ -126,7 +111,7 @@ def _holds_table(sheet: Any, path: Path) -> bool:
 def _rows(sheet: Any, path: Path) -> Iterator[tuple[int, Row]]:
     cells = 0
     sheet.reset_dimensions()
-    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+    for number, row in enumerate(sheet.iter_rows(), start=1):
         cells += len(row)
         if cells > MOST_SHEET_CELLS or number > MOST_SHEET_ROWS:
             cause = f"the sheet exceeds {MOST_SHEET_CELLS:,} cells or {MOST_SHEET_ROWS:,} rows"
@@ -134,10 +119,12 @@ def _rows(sheet: Any, path: Path) -> Iterator[tuple[int, Row]]:
         yield number, tuple(map(_text, row))
 
 
-def _text(value: object) -> str:
-    if isinstance(value, datetime):
+def _text(cell: Any) -> str:
+    if isinstance(value := cell.value, datetime):
         # Times are stored as fractions of a day, and can fall just short of their second.
         rounded = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+        if "UTC" in cell.number_format:
+            return f"{rounded}Z"
         return str(rounded.date() if rounded.time() == time() else rounded)
     if isinstance(value, float):
         # Three decimals could be taken for a group of thousands.

@@ -1,273 +1,134 @@
-"""What tide and wave records share: their layouts, times, units, null codes and repeats."""
+"""What tide and wave records share: their times, their gaps, and one series to a file."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.tables import measures, series_keys, table_times, titles, units
-from storage.formats.tables.cells import Cells, Row
-from storage.formats.tables.flags import flagged
-from storage.formats.tables.layout import is_time
-from storage.formats.tables.numerals import NUMBER
-from storage.formats.tables.reading import listed
-from storage.formats.tables.table import ReadOptions, Table, read_table, table_of_text
-from storage.formats.tables.table_times import Stamps
-from storage.formats.tables.text import read_text
-from storage.formats.tables.workbook import is_workbook
-from storage.formats.water.gauge_layouts import fixed_table
+from storage.formats.tables import series, titles
+from storage.formats.tables.table import ReadOptions, Table, read_table
+from storage.formats.tables.times import find_stamps, read_times
 
-ROLES = (*table_times.ROLES, "flag", "unit")
-VALUES = ("value", "v", "valeur", "valor", "waarde", "meting", "numeriekewaarde", "wert", "result")
-
-_TIMES = (
-    *("time", "datetime", "date_time", "timestamp", "dates", "date", "obs_date", "obs_time"),
-    *("time_utc", "time_gmt", "datetime_utc", "date_utc", "utc", "t", "fecha", "datum", "zeit"),
-    *("觀測時間", "日期時間", "時間", "資料時間", "日期", "觀測日期", "时间"),
-)
-_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-_LABEL = re.compile(
-    r"(?:record|series|sensor|logger|device|serial|gauge|site|station) (?:id|name|ref\w*|n\w+)"
-    r"|name|logger|device|(?:vertical )?datum(?: id)?|column \d+"
-)
-_OF_A_ROW = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?|[hl]w?|(?:high|low)\b.*|")
-_SAME_M = 0.0005
 _PREDICTED_YEARS = 5
 _MOST_VARIABLES = 60
+_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
-def open_record(path: Path, options: ReadOptions, quantity: re.Pattern[str]) -> Table:
-    """Any gauge's or buoy's file as a table. Its content tells its format, not its name."""
-    if is_workbook(path):
-        return read_table(path, options)
-    if _is_netcdf(path):
-        from storage.formats.water.gauge_netcdf import netcdf_table
-
-        return netcdf_table(path, options, quantity)
-    text = read_text(path, options.encoding)
-    return fixed_table(text, path, options) or table_of_text(text, path, options)
-
-
-def find_stamps(table: Table) -> Stamps:
-    if stamps := table_times.find_stamps(table, *_TIMES):
-        return stamps
-    first = table.rows[0]
-    # UHSLC's CSV has no header: year, month, day, hour and the level.
-    chosen = (table.locate(name, f"--column {role}") for role, name in table.options.columns)
-    before = first[: min(sum(map(bool, first)) - 1, 6, *(at for at in chosen if at > 2))]
-    if parts := re.match(r"(?:1[89]|20)\d\d(?: \d\d?){2,}(?!\S)", " ".join(before)):
-        return table_times.from_parts(table, range(len(parts[0].split())))
-    column = next((at for at, cell in enumerate(first) if is_time(cell)), None)
-    if column is None and table.header and not re.match(r"\d{5}", first[0]):
-        raise table.lacks("time", "time", "date")
-    return table_times.from_column(table, column or 0)
-
-
-def record_times(table: Table, stamps: Stamps) -> np.ndarray:
-    """Unix seconds. NDBC and IOC keep UTC without saying so."""
-    keys, usual = [titles.key(title) for title in table.header], ""
-    if keys[1:4] == ["mm", "dd", "hh"] and "wvht" in keys:
-        usual = "as in all of NDBC's files"
-    elif {"slevel", "stime"} <= set(keys):
-        usual = "as in all of IOC's replies"
-    return table_times.seconds(table, stamps, usual, _PREDICTED_YEARS)
-
-
-def described(table: Table, column: int) -> str:
-    """The words of a column's title and of the file's own description of it."""
-    title = table.title(column)
-    return f"{titles.words(title)} {titles.words(table.legend.get(title, ''))}".strip()
-
-
-def is_other_unit(table: Table, column: int) -> bool:
-    title = table.title(column)
-    return units.is_other_unit(title) or units.is_other_unit(table.legend.get(title, ""))
-
-
-def numeric_columns(table: Table, stamps: Stamps) -> list[int]:
-    """The columns that could hold a measurement. An empty one could."""
-    return [
-        column
-        for column in range(min(table.width, 500))
-        if column not in stamps.columns and (not table.header or table.header[column])
-        if not (cells := table.sample(column, 20)) or any(map(_is_measure, cells))
-    ]
-
-
-def by_variable(table: Table, role: str, wanted: Callable[[str], bool]) -> Table:
-    """A table with a row for each variable, as one with a column for each that is `wanted`."""
-    value = table.find(*VALUES)
-    columns = [
-        at
-        for at, title in enumerate(table.header)
-        if series_keys.VARIABLE.fullmatch(titles.bare_words(title)) and table.sample(at, 1)
-    ]
-    if (
-        value is None
-        or not columns
-        or any(given not in ROLES for given, _ in table.options.columns)
-    ):
+def open_record(path: Path, options: ReadOptions, kind: str) -> Table:
+    """A gauge's or buoy's file, with a column for each of its variables."""
+    table = read_table(path, options, kind)
+    if not table.header:
+        return _with_titles(table)
+    variable, value = (table.roles.get(role, [None])[0] for role in ("variable", "value"))
+    if variable is None or value is None:
         return table
-    column, names = columns[0], list(dict.fromkeys(table.column(columns[0])))
-    if len(names) == 1 and not titles.WEATHER.search(titles.words(names[0])):
-        return replace(table, legend={**table.legend, table.header[value]: names[0]})
-    if not (kept := list(filter(wanted, names))[:_MOST_VARIABLES]):
-        cause = "none of its variables is known to be the one to import"
-        raise series_keys.choose_rows(table, column, cause, f" with --column {role}={value + 1}")
-    chosen = np.fromiter((name in kept for name in table.column(column)), bool, len(table.rows))
-    table.reading.drop(
-        (~chosen).sum(), f"of other variables ({listed(n for n in names if n not in kept)})"
-    )
-    table = table.only(chosen)
-
-    def rows() -> Iterator[Row]:
-        for row in table.rows:
-            yield (*row, *(row[value] if row[column] == name else "" for name in kept))
-
-    unit = units.unit_in(table.header[value])
-    header = ["" if at in (*columns, value) else title for at, title in enumerate(table.header)]
-    header += [f"{name} ({unit})" if unit else name for name in kept]
-    return replace(table, header=header, rows=Cells(rows(), len(header)))
+    frame, header = table.frame.copy(deep=False), list(table.header)
+    unit = "".join(f" ({text})" for text in titles.brackets(header[value]))
+    for name in filter(None, frame[variable].unique().tolist()[:_MOST_VARIABLES]):
+        frame[len(header)] = frame[value].where(frame[variable] == name, "")
+        header.append(name + unit)
+    table.reading.use(None, header[variable], header[value])
+    table.reading.unused += header[table.width :]
+    header[variable], frame[variable], frame[value] = "", "", ""
+    return replace(table, header=header, frame=frame)
 
 
-def lengths_m(
-    table: Table, column: int, quantity: re.Pattern[str], most_m: float
-) -> tuple[np.ndarray, np.ndarray, bool]:
-    """A column in metres, NaN where null or flagged; where it is flagged; if its unit is known."""
-    values = measures.numbers(table, column)
-    factor, known = measures.metres_per_unit(table, column, "Unit", quantity, titles.HEIGHT)
-    metres = values * factor
-    metres[_coded(values, metres)] = np.nan
-    bad = flagged(table, column) & np.isfinite(metres)
-    metres[bad] = np.nan
-    if len(wild := np.flatnonzero(abs(metres) > most_m)):
-        read_as = "in its unit" if known else "in metres, as the file names no unit"
-        raise table.error(
-            int(wild[0]),
-            f"{values[wild[0]]:g} cannot be right {read_as}; give --units ({units.CHOICES}), "
-            "or empty the cell if it is a null code",
-        )
-    return metres, bad, known
-
-
-def _coded(values: np.ndarray, metres: np.ndarray) -> np.ndarray:
-    """99 cm is a real level, so a code counts only beyond any sea, or apart from the record."""
-    codes = measures.is_code(values)
-    beyond = codes & (abs(metres) > 9.9)
-    codes |= np.isin(abs(values), (9.9, 9.99, 9.999, 9.9999))
-    if not len(rest := metres[~codes & np.isfinite(metres)]):
-        return beyond | (codes & (abs(metres) > 9))
-    # A few samples need not span the tide, and a storm's peak may stand above all other waves.
-    below = 0.5 if len(rest) >= 24 else 2
-    above = (metres > rest.max() + 2) & (abs(metres) > 9)
-    return beyond | (codes & (above | (metres < rest.min() - below)))
-
-
-def note_gaps(table: Table, values: np.ndarray, bad: np.ndarray, noun: str) -> None:
-    """Count the rows without a value, and refuse a file that has no others."""
-    gaps = np.isnan(values)
-    table.reading.drop((gaps & bad).sum(), "with a bad flag")
-    table.reading.drop((gaps & ~bad).sum(), f"without a {noun}, or with a null code")
-    option = "; if its flags mean something else, give --column flag=none"
-    if gaps.all():
-        cause = f"all its {noun}s are flagged as bad{option}"
-        raise InputError(cause if bad.any() else f"the file holds no {noun}s", table.path)
-    if (gaps & bad).sum() > (~gaps).sum():
-        table.reading.warn(f"most of its {noun}s are flagged as bad{option}")
+def _with_titles(table: Table) -> Table:
+    """With no header, a row may begin with its year, month, day and hour, and end with a unit."""
+    cells = table.frame.iloc[0].tolist()
+    chosen = [table.locate(name, f"--column {role}") for role, name in table.options.columns]
+    before = cells[: min(sum(map(bool, cells)) - 1, len(_PARTS), *(at for at in chosen if at > 2))]
+    found = re.match(r"(?:1[89]|20)\d\d(?: \d\d?){2,}(?!\S)", " ".join(before))
+    roles = dict(enumerate(_PARTS[: len(found[0].split()) if found else 0]))
+    roles |= {at: "unit" for at, cell in enumerate(cells) if titles.unit_named(cell)}
+    if not found and "time" not in table.roles:
+        roles[0] = "time"
+    # What comes before the time says whose it is.
+    roles |= {0: "place"} if table.roles.get("time", [0])[0] and not cells[0].isdigit() else {}
+    named = tuple((role, str(at + 1)) for at, role in roles.items())
+    return replace(table, options=replace(table.options, columns=named + table.options.columns))
 
 
 def one_series(
-    table: Table, seconds: np.ndarray, values: np.ndarray, used: Collection[int]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each time, and that time's `values` (n, m), in the file's order.
+    table: Table, values: np.ndarray, bad: np.ndarray, noun: str, rank: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each time in Unix seconds, its first row, and its `values` (n, m), in the file's order.
 
-    Rows that are all NaN are passed over. A file that holds several series is refused.
+    Rows that are all NaN are dropped, and so are those whose time has one of a higher `rank`.
+    A file that holds several series is refused.
     """
-    rows = np.flatnonzero(np.isfinite(values).any(axis=1))
-    _require_one_place(table, seconds, rows, used)
-    steps = np.diff(seconds[rows])
+    known = np.isfinite(values).any(axis=1)
+    table.reading.drop((~known & bad).sum(), "with a bad flag")
+    table.reading.drop((~known & ~bad).sum(), f"without a {noun}, or with a null code")
+    if not known.any():
+        cause = f"all its {noun}s are flagged as bad; to keep them, give --column flag=none"
+        raise InputError(cause if bad.any() else f"the file holds no {noun}s", table.path)
+    if (stamps := find_stamps(table)) is None:
+        raise table.lacks("time")
+    if len(rows := np.flatnonzero(known)) < len(known):
+        stamps, values = replace(stamps, texts=stamps.texts[known], rows=rows), values[known]
+    seconds = read_times(table, stamps, _PREDICTED_YEARS).wall
+    table.reading.note_times(seconds)
+    _require_one_place(table, seconds, rows)
+    steps = np.diff(seconds)
     if (steps > 0).all() or (steps < 0).all():
-        return rows, values[rows]
-    pairs, rule = series_keys.clashes(seconds, values, _SAME_M), table.options.duplicates
+        return seconds, rows, values
+    used = [
+        *stamps.columns,
+        *(table.roles[role][0] for role in table.roles if role in table.reading.columns),
+    ]
+    return _joined(
+        table, seconds, rows, values, np.zeros(len(rows)) if rank is None else rank[rows], used
+    )
+
+
+def _joined(
+    table: Table,
+    seconds: np.ndarray,
+    rows: np.ndarray,
+    values: np.ndarray,
+    rank: np.ndarray,
+    used: Collection[int],
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    import pandas as pd
+
+    best = rank == pd.Series(rank).groupby(seconds).transform("max").to_numpy()
+    table.reading.drop((~best).sum(), "with a better grade at their time")
+    seconds, rows, values, rule = seconds[best], rows[best], values[best], table.options.duplicates
+    pairs = rows[np.concatenate([series.clashes(seconds, column) for column in values.T])]
     if len(pairs) and not rule:
-        raise _disagreement(table, pairs, used)
-    _, first, group = np.unique(seconds[rows], return_index=True, return_inverse=True)
-    merged = np.full((len(first), values.shape[1]), np.nan)
-    for target, column in zip(merged.T, values[rows].T, strict=True):
-        known = np.flatnonzero(np.isfinite(column))[:: 1 if rule == "last" else -1]
-        target[group[known]] = column[known]
-    if rule == "mean":
-        merged[:, 0] = series_keys.group_means(group, values[rows, 0], len(first))
-    how = f"--duplicates {rule}" if len(pairs) else "they agree"
-    table.reading.drop(len(rows) - len(first), f"joined to another row of their time ({how})")
-    order = np.argsort(first)
-    return rows[first[order]], merged[order]
-
-
-def choose_column(table: Table, role: str, columns: Sequence[int]) -> InputError:
-    names = [table.title(column) for column in columns]
-    example = f"{role}={names[0] if table.header else columns[0] + 1}"
-    return InputError(
-        f"several columns could be the {role}: {listed(names, 30)}; choose one, as in "
-        f'--column "{example}"',
-        table.path,
-    )
-
-
-def _is_measure(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or units.split_measure(cell)[1])
-
-
-def _disagreement(table: Table, pairs: np.ndarray, used: Collection[int]) -> InputError:
-    one, other = (table.lines[row] for row in pairs[0])
-    cause = f"rows of the same second have different values, as on lines {one} and {other}"
-    also = "; or, if they are repeats of one series, give --duplicates first, last or mean"
-    if (column := series_keys.telling_column(table, pairs, used)) is not None:
-        return series_keys.choose_rows(table, column, cause, also)
-    return InputError(
-        f"{cause}, and no column tells them apart. If a part of the time was not read, name it "
-        f"with --column hour=NAME or minute=NAME; if clocks went back, give --timezone{also}",
-        table.path,
-    )
-
-
-def _require_one_place(
-    table: Table, seconds: np.ndarray, rows: np.ndarray, used: Collection[int]
-) -> None:
-    """Two gauges need not share a time to be mixed. One that follows another may be renamed."""
-    # With no header, what comes before the time says whose it is.
-    for column in range(len(table.header) or min(used)):
-        name = titles.bare_words(title := table.title(column))
-        is_variable = series_keys.VARIABLE.fullmatch(name)
-        sure = is_variable or series_keys.PLACE.fullmatch(name) or name == "sensor"
-        if column in used or not (sure or _LABEL.fullmatch(name)):
-            continue
-        codes: dict[str, int] = {}
-        coded = (codes.setdefault(text.casefold(), len(codes)) for text in table.column(column))
-        places = np.fromiter(coded, np.int32, len(seconds))[rows]
-        named = places != codes.get("", -1)
-        places, times = places[named], seconds[rows][named]
-        count = len(np.unique(places))
-        # A label may be only the row's own number, its weekday or its turn of the tide.
-        if not sure and (count == len(rows) or all(map(_OF_A_ROW.fullmatch, codes))):
-            continue
-        if count < 2 or series_keys.is_chosen(table, column):
-            continue
-        changes = np.count_nonzero(np.diff(places[np.argsort(times, kind="stable")]))
-        if is_variable or changes >= count:
-            raise series_keys.choose_rows(table, column, f"its rows are of {count} series")
-        table.reading.warn(
-            f"its rows follow on from one {title} to another ({listed(table.column(column))}); "
-            "if they are not one series, choose with --where"
+        one, other = map(table.line, pairs[0])
+        cause = f"rows of the same second have different values, as on lines {one} and {other}"
+        also = "; or, if they are repeats of one series, give --duplicates first, last or mean"
+        if (column := series.telling_column(table, pairs, used)) is not None:
+            raise series.choose_rows(table, column, cause, also)
+        raise InputError(
+            f"{cause}, and no column tells them apart. If a part of the time was not read, name it "
+            f"with --column hour=NAME or minute=NAME; if clocks went back, give --timezone{also}",
+            table.path,
         )
+    groups = pd.DataFrame(values).groupby(seconds, sort=False)
+    merged = groups.last() if rule == "last" else groups.first()
+    if rule == "mean":
+        merged[0] = groups[0].mean()
+    how = f"--duplicates {rule}" if len(pairs) else "they agree"
+    table.reading.drop(len(rows) - len(merged), f"joined to another row of their time ({how})")
+    first = ~pd.Index(seconds).duplicated()
+    return seconds[first], rows[first], merged.to_numpy(copy=True)
 
 
-def _is_netcdf(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) in _NETCDF
-    except OSError:
-        return False  # The text reader says why.
+def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> None:
+    """Two gauges need not share a time to be mixed. One that follows another may be renamed."""
+    for role in ("place", "variable", "datum"):
+        for column in (at for at in table.roles.get(role, ()) if not series.is_chosen(table, at)):
+            places = table.frame[column].str.lower().replace("", None).factorize()[0][rows]
+            places = places[np.argsort(seconds, kind="stable")]
+            count = len(np.unique(places := places[places >= 0]))
+            if count > 1 and (role != "place" or np.count_nonzero(np.diff(places)) >= count):
+                raise series.choose_rows(table, column, f"its rows are of {count} series")
+            if count > 1:
+                names = ", ".join(table.frame[column].unique().tolist()[:12])
+                table.reading.note(table.title(column), names, "one after another, so one series")

@@ -53,7 +53,7 @@ def test_centimetres_with_no_unit_are_refused(tmp_path):
     path = written(tmp_path, "time,level\n2024-03-01T00:00Z,12\n2024-03-01T01:00Z,85\n")
     with pytest.raises(InputError, match=r"line 3.*--units"):
         read_tides(path)
-    assert read_tides(path, units="cm").levels_m.tolist() == [0.12, 0.85]
+    assert read_tides(path, ReadOptions(units="cm")).levels_m.tolist() == [0.12, 0.85]
 
 
 def test_a_buoy_file_with_split_times_and_null_codes(tmp_path):
@@ -63,7 +63,9 @@ def test_a_buoy_file_with_split_times_and_null_codes(tmp_path):
         "2024 03 01 01 00  120  1.70 99.0 999\n"
     )
     rows = read_waves(written(tmp_path, text), ReadOptions("UTC"))
-    np.testing.assert_equal(rows, [[START, 1.5, 9.1, 100], [START + 3600, 1.7, np.nan, np.nan]])
+    np.testing.assert_equal(
+        rows[:, :4], [[START, 1.5, 9.1, 100], [START + 3600, 1.7, np.nan, np.nan]]
+    )
 
 
 def test_a_prediction_never_replaces_a_verified_level(tmp_path):

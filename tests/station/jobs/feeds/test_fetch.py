@@ -323,7 +323,7 @@ def test_waves_from_erddap_and_from_ndbcs_table(tmp_path, erddap):
         keys = 'service = "table"'
         configure(tmp_path, f"{address}/44056.txt", keys, section="waves")
         fetch(tmp_path)
-    rows = [tuple(row.values()) for row in exported(tmp_path, "waves")]
+    rows = [tuple(row.values())[:4] for row in exported(tmp_path, "waves")]
     assert rows[5] == ("2020-03-01T06:00:00Z", "1.25", "9.09", "")
     assert rows[-1] == ("2020-03-02T01:30:00Z", "2.1", "11.0", "70.0")
 

@@ -73,7 +73,7 @@ def test_each_feature_keeps_its_uncertainty_through_undo_and_correction(folder):
     imported(folder, "shorelines", "lines_two_uncertainties.geojson")
     assert uncertainties() == ["2.0", "15.0"]
     mended = (SAMPLES / "lines_two_uncertainties.geojson").read_text().replace(":15}", ":9}")
-    imported(folder, "shorelines", f"{mended}\n", name="mended.geojson")
+    imported(folder, "shorelines", f"{mended}\n", "--replace", name="mended.geojson")
     assert uncertainties() == ["2.0", "9.0"]
     run("-C", folder, "undo")
     assert uncertainties() == ["2.0", "15.0"]
@@ -168,7 +168,7 @@ def test_a_camera_on_land_tells_only_of_transects_near_it():
         ("dupsrc.csv", {"NSM": "-18.0"}, "tie"),
         ("halfcorr.csv", {"LRR": "0.0", "basis": "raw", "count": "4"}, "as measured"),
         ("mixed.csv", {"count": "6", "verdict": "no clear trend"}, ""),
-        ("Distances in feet\nLine No,Year,Distance\n7,1990,0\n7,2010,100\n", {"NSM": "30.48"}, ""),
+        ("Units: feet\nLine No,Year,Distance\n7,1990,0\n7,2010,100\n", {"NSM": "30.48"}, ""),
         (
             "uid,rate_time,outl_time,dist_1990,dist_2000,dist_2010\nr3x,1,2000,-20,90,0\n",
             {"transect": "r3x", "NSM": "20.0", "count": "2"},
@@ -190,12 +190,9 @@ def test_a_file_and_its_import_give_the_same_rates(folder, given, expected, warn
         assert list(exported(folder, "rates")[0].values())[:18] == list(first.values())[:18]
 
 
-def test_other_quantities_are_not_transects_and_profiles_are_not_positions(folder):
-    found, warned = rates(folder, "positions_extra_columns.csv")
-    assert ([row["transect"] for row in found], "Hs" in warned) == (["A", "B"], True)
-    assert (
-        "Elevation" in imported(folder, "positions", "positions_profile_survey.csv", status=2).err
-    )
+def test_other_quantities_and_other_sites_are_not_transects(folder):
+    said = imported(folder, "positions", "positions_extra_columns.csv").out
+    assert ("Transects: A, B\n" in said, "Not used: Hs\n" in said) == (True, True)
     sites = "site,transect,date,position\nA,1,2000-01-01,5\nB,1,2001-01-01,50\n"
     assert "--where site=A" in imported(folder, "positions", sites, status=2).err
     unknown = "date,tr_id,offshore\n2000-01-01,1,5\n2000-01-01,2,6\n"
@@ -235,7 +232,7 @@ def test_a_series_has_one_basis(folder, more, basis, count):
 def test_positions_that_are_named_corrected_are_not_corrected_again(folder):
     imported(folder, "tides", "tide_ends_early.csv")
     text, name = "dates,T0\n2020-01-01 00:30:00+00:00,100\n", "series_tidally_corrected.csv"
-    assert "--raw" in imported(folder, "positions", text, name=name).err
+    assert "--raw" in imported(folder, "positions", text, name=name).out
     assert exported(folder, "positions")[0]["corrected_m"] == "100.0"
     rows = "".join(f"T0,{year}-01-01,80\n" for year in (1990, 2000, 2010))
     imported(folder, "positions", f"transect,date,position\n{rows}")

@@ -118,7 +118,7 @@ def _positions(rng, folder):
     names, days = rng.sample([*_NAMES, "far"], 2), rng.sample(_DAYS, 2)
     rows = [(name, _time(day), rng.choice((50, 70))) for day in days for name in names]
     path = _table(folder, "positions.csv", "transect,time,position_m", rows)
-    return "import", "positions", path, "--source", rng.choice(("gps", "survey"))
+    return "import", "positions", path, "--replace", "--source", rng.choice(("gps", "survey"))
 
 
 def _transects(rng, folder):
@@ -133,8 +133,8 @@ def _lines(rng, folder):
     for day in rng.sample(_DAYS, 2):
         x = EAST + rng.choice((55, 65))
         features.append(({"time": _time(day)}, [[x, NORTH], [x, NORTH + 200]]))
-    source = rng.choice(("gps", "drone"))
-    return "import", "shorelines", *_features(folder, "lines.geojson", features), "--source", source
+    options = "--replace", "--source", rng.choice(("gps", "drone"))
+    return "import", "shorelines", *_features(folder, "lines.geojson", features), *options
 
 
 def _calibration(rng, folder, preset=None):

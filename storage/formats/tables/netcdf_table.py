@@ -1,10 +1,9 @@
-"""CF NetCDF time series, as UHSLC, Copernicus and CDIP publish them, as a table."""
+"""A CF NetCDF time series as a table."""
 
 import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -13,38 +12,31 @@ import netCDF4
 import numpy as np
 
 from storage.errors import InputError
-from storage.formats.tables import titles, zones
-from storage.formats.tables.cells import Cells, Row
-from storage.formats.tables.table import MOST_ROWS, ReadOptions, Table
+from storage.formats.tables import roles, zones
+from storage.formats.tables.cells import MOST_ROWS, Row, Table, frame_of
+from storage.formats.tables.layouts import recognise
+from storage.formats.tables.options import ReadOptions
 from storage.times import parse_zone
 
 _MOST_CELLS = 60_000_000
 _BLOCK = 20_000
+_DATUMS = ("vertical_datum", "sea_level_datum", "datum")
 _LABELS = ("station_name", "station", "platform_code", "name")
 
 
-def netcdf_table(path: Path, options: ReadOptions, quantity: Any) -> Table:
-    """A row for each time and each place, with the variables that lie along the same dimensions.
-
-    Those are the dimensions of the variables whose names match the pattern `quantity`.
-    """
+def netcdf_table(path: Path, options: ReadOptions, kind: str) -> Table:
+    """A row for each time and each place, with the variables that lie along the same dimensions."""
     try:
         with netCDF4.Dataset(path) as file, warnings.catch_warnings():
             # About valid ranges of another type than their variable's, which are then not used.
             warnings.simplefilter("ignore")
-            columns, legend = _columns(file, path, options, quantity)
+            return _table(file, _series(file, path, options, kind), path, options, kind)
     except (OSError, RuntimeError, ValueError, TypeError, IndexError, OverflowError) as error:
         raise InputError(f"this cannot be read as a NetCDF time series ({error})", path) from None
-    rows = Cells(_rows(list(columns.values())), len(columns))
-    options = replace(options, decimal="point")
-    options.reading.note("Layout", "CF NetCDF")
-    table = Table(path, list(columns), rows, range(1, len(rows) + 1), options, (), legend)
-    return table.selected()[0]
 
 
-def _columns(
-    file: Any, path: Path, options: ReadOptions, quantity: Any
-) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+def _series(file: Any, path: Path, options: ReadOptions, kind: str) -> list[Any]:
+    """The clock, and then the variables that share the dimensions of the levels or waves."""
     variables = list(file.variables.values())
     clocks = [v for v in variables if " since " in str(getattr(v, "units", "")) and v.ndim]
     clocks.sort(key=lambda v: (v.name not in file.dimensions, -v.size))
@@ -55,10 +47,12 @@ def _columns(
         if any(set(clock.dimensions) <= set(v.dimensions) for clock in clocks)
     ]
     if not series:
-        raise InputError("it has no variable along a time with units like 'days since'", path)
+        cause = "it has no variable along a time with units like 'days since'"
+        raise InputError(recognise(kind, "", list(file.variables)).refusal or cause, path)
     given = {name.casefold() for _, name in options.columns}
+    quantity = "<wave>" if kind == "waves" else "<level>"
     wanted = [v for v in series if v.name.casefold() in given] or [
-        v for v in series if quantity.search(titles.words(f"{v.name} {_meaning(v)}"))
+        v for v in series if roles.says(f"{v.name} {_meaning(v)}", quantity)
     ]
     # A spectrum has a dimension more than the series beside it.
     shapes = Counter(v.dimensions for v in wanted or series)
@@ -67,19 +61,27 @@ def _columns(
     if not 0 < series[0].size <= min(MOST_ROWS, _MOST_CELLS // len(series)):
         cause = f"it is empty, or over the limit of {MOST_ROWS:,} rows or {_MOST_CELLS:,} values"
         raise InputError(f"{cause}; cut it to one place", path)
-    clock = next(v for v in clocks if set(v.dimensions) <= set(dimensions))
+    return [next(v for v in clocks if set(v.dimensions) <= set(dimensions)), *series]
+
+
+def _table(file: Any, variables: list[Any], path: Path, options: ReadOptions, kind: str) -> Table:
+    clock, *series = variables
     columns = {"time": _spread(_times(clock, path, options), clock.dimensions, series[0])}
-    for name in dimensions:
+    for name in series[0].dimensions:
         if name not in clock.dimensions and len(file.dimensions[name]) > 1:
             columns[name] = _spread(_labels(file, name), (name,), series[0])
     legend = {}
     for variable in series:
         unit = str(getattr(variable, "units", "")).strip()
         title = _name(variable, series) + f" ({unit})" * (unit not in ("", "1"))
-        columns[title], legend[title] = variable[:].ravel(), _meaning(variable)
+        columns[title], legend[title] = _values(variable), _meaning(variable)
     dated = ~np.isnat(columns["time"])
     options.reading.drop((~dated).sum(), "without a time")
-    return {title: values[dated] for title, values in columns.items()}, legend
+    options.reading.note("Layout", "CF NetCDF")
+    frame = frame_of(enumerate(_rows([each[dated] for each in columns.values()]), 1), len(columns))
+    datums = (getattr(each, name, "") for each in (file, *series) for name in _DATUMS)
+    notes = [f"datum: {datum}" for datum in datums if isinstance(datum, str) and datum]
+    return Table(path, list(columns), frame, options, kind, notes=notes, legend=legend)
 
 
 def _name(variable: Any, series: list[Any]) -> str:
@@ -95,12 +97,18 @@ def _ancillary(variable: Any) -> list[str]:
     return str(getattr(variable, "ancillary_variables", "")).split()
 
 
+def _values(variable: Any) -> np.ndarray:
+    """A flag is given as the words of its meaning."""
+    values, codes = variable[:].ravel(), getattr(variable, "flag_values", ())
+    codes = codes.replace(",", " ").split() if isinstance(codes, str) else np.ravel(codes)
+    words = str(getattr(variable, "flag_meanings", "")).split()
+    if not (key := dict(zip(map(float, codes), words, strict=False))):
+        return values
+    distinct, at = np.unique(np.ma.filled(values.astype(float), np.nan), return_inverse=True)
+    return np.array([key.get(c, f"{c:g}" if c == c else "") for c in distinct.tolist()], object)[at]
+
+
 def _meaning(variable: Any) -> str:
-    if hasattr(variable, "flag_meanings") and hasattr(variable, "flag_values"):
-        codes = variable.flag_values
-        codes = codes.replace(",", " ").split() if isinstance(codes, str) else np.ravel(codes)
-        pairs = zip(codes, str(variable.flag_meanings).split(), strict=False)
-        return ", ".join(f"{code} = {meaning}" for code, meaning in pairs)
     return str(getattr(variable, "standard_name", "") or getattr(variable, "long_name", ""))
 
 
@@ -124,7 +132,7 @@ def _with_offset(clock: Any, path: Path, options: ReadOptions) -> str:
     if not (found := re.fullmatch(r"(.*\d) +([A-Z]{3,4}(?:[+-][\d:.]+)?) *", clock.units)):
         return str(clock.units)
     given = parse_zone(options.timezone) if options.timezone else None
-    if not (zone := zones.zone_of_label(found[2], given)):
+    if not (zone := zones.zone_named(found[2], given)):
         raise InputError(f"the zone {found[2]!r} has several meanings; give --timezone", path)
     return f"{found[1]}{' 00:00' * (':' not in found[1])} {datetime.now(zone):%z}"
 
