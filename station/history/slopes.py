@@ -17,7 +17,7 @@ _MOST_RELATIVE_ERROR = 0.2
 _LEAST_RISE_SQUARES = 0.02
 # The line is not quite a contour, since waves break differently as the tide rises, and the beach
 # face steepens and flattens. No number of lines averages this away. It is a share of the slope.
-_METHOD_ERROR = 0.3
+_METHOD_ERROR = 0.35
 
 
 def month_sums(days: np.ndarray) -> np.ndarray:

@@ -48,3 +48,11 @@ def wave_scale_m(sea: tuple[float, float] | None) -> float:
         return USUAL_WAVE_SCALE_M
     height_m, period_s = sea[0], np.nan_to_num(sea[1], nan=_USUAL_PERIOD_S)
     return float(period_s * np.sqrt(height_m * _GRAVITY / (2 * np.pi)))
+
+
+def setup_error_m(scale_m: float, slope: np.ndarray) -> np.ndarray:
+    """How far the water's edge may lie from the still water level, in height.
+
+    It is half of the set-up by Stockdon and others (2006), as in the view `current_positions`.
+    """
+    return 0.5 * np.maximum(0.35 * slope, 0.016) * scale_m

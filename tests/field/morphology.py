@@ -28,6 +28,7 @@ def duck_intertidal(field, station):
         "bias_m": float(error[known].mean()),
         "deviation_m": float(error[known].std()),
         "stated_error_m": float(np.median(found.uncertainty_m[known])),
+        "within_two_errors": float(np.mean((abs(error) < 2 * found.uncertainty_m)[known])),
         "slope": float(np.nanmedian(found.slope[known.any(axis=1)])),
     }
 

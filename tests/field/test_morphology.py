@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from station.folder import Station
@@ -5,7 +6,8 @@ from station.jobs.morphology import surf_history
 from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling
 from storage.formats.imagery.plan_frames import read_plan_frames
-from tests.field import duck, morphology
+from tests.commands import exported
+from tests.field import duck, histories, morphology
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +22,17 @@ def test_duck_intertidal_map_has_the_surveyed_shape(field, station):
     # These guard the figures in docs/accuracy.md; the survey is six days after the images.
     assert scores["profiles_mapped"] > 0.6
     assert scores["deviation_m"] < 0.4
+    assert scores["within_two_errors"] > 0.85
+    assert scores["stated_error_m"] < 1.5 * np.hypot(scores["bias_m"], scores["deviation_m"])
+
+
+def test_duck_slopes_and_corrected_positions_lie_within_their_errors_of_the_survey(field, station):
+    scores = histories.duck_errors(field, station.root)
+    assert min(scores["slopes_within_two"], scores["positions_within_two"]) >= 0.85
+    assert scores["stated_m"] < 1.5 * scores["scatter_m"]
+    assert {(row["LRR"], row["verdict"]) for row in exported(station.root, "rates")} == {
+        ("", "too short")
+    }
 
 
 def test_duck_bar_is_found_where_the_survey_has_one(field, station):

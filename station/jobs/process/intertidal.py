@@ -7,7 +7,9 @@ import numpy as np
 
 from station.folder import Station
 from station.jobs.process.bars import shore_frame
+from station.jobs.water import wave_record
 from station.morphology.intertidal import LEAST_LINES, LEAST_RANGE_M, IntertidalMap, map_intertidal
+from station.tide.errors import setup_error_m, wave_scale_m
 from storage import shorelines
 from storage.errors import InputError
 from storage.intertidal import last_line_time
@@ -64,6 +66,7 @@ def intertidal_map(
             f"{np.nanmax(levels) - np.nanmin(levels):.2f} m). A map needs {LEAST_LINES} lines over "
             f"{LEAST_RANGE_M} m that move with the tide; widen --since and --until"
         )
+    found = _with_setup_error(station, found, list(used))
     times, elevation = [entry.time for entry in used], found.elevation_m
     figures = (
         *(np.nanmin(elevation), np.nanmax(elevation)),
@@ -72,6 +75,14 @@ def intertidal_map(
     )
     rounded = (round(float(figure), 3) for figure in figures)
     return found, IntertidalSummary(times[0], times[-1], len(used), offset_m, *rounded)
+
+
+def _with_setup_error(station: Station, found: IntertidalMap, lines: list[Entry]) -> IntertidalMap:
+    """Waves move all of a day's lines alike, so their scatter does not show this error."""
+    waves = wave_record(station)
+    scale_m = np.mean([wave_scale_m(waves.at(line.time.timestamp())) for line in lines])
+    shared_m = setup_error_m(float(scale_m), found.slope)[:, None]
+    return replace(found, uncertainty_m=np.hypot(found.uncertainty_m, shared_m).astype("f4"))
 
 
 def _entries(station: Station, span: Span, sources: tuple[str, ...]) -> list[Entry]:

@@ -77,7 +77,7 @@ def test_a_slope_is_estimated_from_weekly_lines(tmp_path):
         slope = transects.slopes(station.db)["A"]
     assert slope.value == pytest.approx(0.08, abs=0.005)
     # However many lines there are, a real one is not quite a contour.
-    assert slope.error == pytest.approx(0.3 * slope.value, rel=0.1)
+    assert slope.error == pytest.approx(0.35 * slope.value, rel=0.1)
 
 
 def test_no_slope_is_guessed_where_the_line_ignores_the_tide(tmp_path):
