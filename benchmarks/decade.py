@@ -91,9 +91,14 @@ def _fill(station: Station, rounds: int) -> None:
     )
     add_event(station, STORM)
     for time in map(round_time, range(rounds)):
-        round_id = images.add_round(db, time, "capture")
-        line = line_at(time, random, images.add_view(db, round_id, images.Exposure("c1", time)))
-        shorelines.save(db, Shoreline(time, "camera", line, "simulated", round_id=round_id))
+        add_round(station, time, random)
+
+
+def add_round(station: Station, time: datetime, random: np.random.Generator) -> None:
+    db = station.db
+    round_id = images.add_round(db, time, "capture")
+    line = line_at(time, random, images.add_view(db, round_id, images.Exposure("c1", time)))
+    shorelines.save(db, Shoreline(time, "camera", line, "simulated", round_id=round_id))
 
 
 if __name__ == "__main__":

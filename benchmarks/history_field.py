@@ -1,4 +1,4 @@
-"""The history on real data: rates beside USGS DSAS, and estimated slopes beside a survey.
+"""The history on real data: the estimate beside surveys, rates beside USGS DSAS, and slopes.
 
 python -m benchmarks.history_field
 """
@@ -6,39 +6,24 @@ python -m benchmarks.history_field
 import tempfile
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-from scipy.interpolate import LinearNDInterpolator
-
 from benchmarks.common import field_folder
 from tests.commands import exported, run
-from tests.field import duck
+from tests.field import duck, histories
 from tests.field.test_history import matches
 
 
-def slopes(field: Path, folder: Path) -> None:
-    """Against the surveyed face between the day's lowest and highest shoreline."""
-    run("-C", duck.build_station(field, folder, cell_m=1), "process")
-    rows = pd.DataFrame(exported(folder, "positions")).replace("", np.nan).set_index("transect")
-    rows = rows[["position_m", "corrected_m"]].astype(float).dropna()
-    survey = np.loadtxt(field / "duck" / "survey-2015-10-14.csv", delimiter=",", skiprows=1)
-    bed, pairs = LinearNDInterpolator(survey[:, :2], survey[:, 2]), []
-    rates = exported(folder, "rates")
-    for row in rates:
-        y = int(row["transect"][1:])
-        if row["slope_used"] and y >= 575:
-            found = rows.loc[row["transect"], "position_m"]
-            x = duck.TRANSECT_START_X_M + np.linspace(found.min(), found.max(), 20)
-            if np.isfinite(z := bed(x, y)).all():
-                pairs.append((float(row["slope_used"]), -np.polyfit(x, z, 1)[0]))
-    ours, theirs = np.transpose(pairs)
-    spread = rows.groupby("transect").std().median()
-    print(f"Duck: a slope on {sum(bool(row['slope_used']) for row in rates)} of {len(rates)}")
-    print(
-        f"  on {len(pairs)} surveyed: median {np.median(ours):.3f}, survey {np.median(theirs):.3f}"
-    )
-    print(f"  median absolute difference {np.median(np.abs(ours - theirs)):.3f}")
-    print(f"  median deviation {spread.iloc[0]:.1f} m raw, {spread.iloc[1]:.1f} m corrected")
+def show(name: str, scores: dict[str, float]) -> None:
+    print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in scores.items()))
+
+
+def estimates(field: Path) -> None:
+    show("Narrabeen, CoastSat about the surveys", histories.narrabeen(field))
+    for name in (*histories.RECORDS, "kennedy-camera"):
+        show(f"{name}, dates left out", histories.left_out(field, name))
+        if len(histories.records(field, name)) > 2:
+            show("  gaps in one transect", histories.gaps(field, name))
+        if name in histories.RECORDS:
+            show("  three-year rates", histories.windows(field, name))
 
 
 def outliers(field: Path, folder: Path) -> None:
@@ -57,7 +42,9 @@ def main() -> None:
         run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", rates)
         print(f"Hatteras: all 12 statistics within 0.02 of DSAS on {matches(field, rates)} of 596")
         outliers(field, Path(scratch) / "narrabeen")
-        slopes(field, Path(scratch) / "duck")
+        estimates(field)
+        run("-C", folder := duck.build_station(field, Path(scratch) / "duck", cell_m=1), "process")
+        show("Duck", histories.duck_errors(field, folder))
 
 
 if __name__ == "__main__":

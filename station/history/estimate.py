@@ -194,7 +194,7 @@ class Estimate:
         self, start: np.ndarray, end: np.ndarray, before: _Bridge, after: _Bridge
     ) -> np.ndarray:
         """The covariance of two times in one gap, beyond what its measured ends give them."""
-        same = (before.left == after.left) & (before.right == after.right)
+        same = np.equal(*np.searchsorted(self.record.time, [start, end], "right"))
         faded = np.exp(-abs(end - start) / self.parameters.memory_days)
         inside = before.left < before.right
         odds = before.of_right * after.of_left / np.maximum(before.of_left * after.of_right, 1e-12)

@@ -20,9 +20,10 @@ VERDICTS = ("eroding", "accreting", "no clear trend", "too short")
 
 _STRETCHES = 24
 _USUAL_MEMORY_DAYS, _MEMORY_SPREAD = 20.0, 2.5
-# Every memory in days, with every share of the variance that is wander, with and without a season.
+# Every memory in days, with every share of the variance that is wander, and every size of season.
 _MEMORY, _SHARE, _SEASON = (
-    axis.ravel() for axis in np.meshgrid(np.geomspace(4, 2048, 10), (0.01, 0.9, 0.999), (1e-3, 1.0))
+    axis.ravel()
+    for axis in np.meshgrid(np.geomspace(4, 2048, 10), (0.01, 0.9, 0.999), (1e-3, 1, 6))
 )
 _SURPRISE = (np.log(_MEMORY / _USUAL_MEMORY_DAYS) / _MEMORY_SPREAD) ** 2
 _KEPT = 24

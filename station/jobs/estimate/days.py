@@ -71,6 +71,10 @@ def remembered(station: Station, question: Hashable, answer: Callable[[], T]) ->
     return known[1]
 
 
+def forget() -> None:
+    _remembered.clear()
+
+
 def _checksums(station: Station) -> list[tuple[str, int, int]]:
     """A station that was just upgraded has positions but no summaries yet."""
     if not summaries.checksums(station.db) and shorelines.sources(station.db):

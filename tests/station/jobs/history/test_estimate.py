@@ -68,7 +68,10 @@ def test_the_estimate_has_every_day_on_one_datum_and_reports_the_offset(eroding)
     assert list(found["date"]) == list(pd.date_range("2020-01-01", periods=1099).astype(str))
     assert np.sqrt(np.mean((found["position_m"][::2] - truth) ** 2)) < 0.8
     assert "satellite lies 15.0 m seaward of camera" in said
-    assert "A: satellite +15.0" in json.dumps(json.loads((folder / "e.csv.json").read_text()))
+    name, source, metres, *_ = json.loads((folder / "e.csv.json").read_text())[
+        "offsets_by_transect"
+    ].split()
+    assert (name, source, float(metres)) == ("A:", "satellite", pytest.approx(15, abs=0.1))
     with Station(folder) as station:
         assert list(estimate_series(station)["position_m"]) == list(found["position_m"])
         assert source_offsets(station)["offset_m"].item() == pytest.approx(15, abs=0.1)
@@ -203,6 +206,6 @@ def test_a_new_line_on_a_long_record_refits_no_parameters_and_changes_no_answer(
         stored = estimate_series(station)
         assert not fits
         station.db.execute("DELETE FROM fits")
-        days._remembered.clear()
+        days.forget()
         assert estimate_series(station).equals(stored)
         assert fits
