@@ -1,4 +1,4 @@
-"""The estimate, rates, exports and the dashboard's reads on ten years of positions, beside a bare read.
+"""The estimate, exports and the pages' reads on ten years of positions, beside a bare read.
 
     python -m benchmarks.history [DIR [ROUNDS]]
 

@@ -14,6 +14,7 @@ from station.history.smoother import Solution, Tails
 _UNCONFIRMED = 0.6
 # A step is a jump, and a day is wild, once the tails have multiplied its variance by this.
 _SUDDEN = 3.0
+_MOST_FOR_JUMPS = 2.0
 # How far the beach may swing and return during an event, unseen.
 _IN_EVENT_M = 5.0
 
@@ -152,6 +153,13 @@ class Estimate:
     def _solution(self) -> Solution:
         return Solution(self.tails.on(self.problem.chain_of(self.parameters)))
 
+    @cached_property
+    def _unseen_variance(self) -> float:
+        """The wander's, with its jumps, which are as likely in a gap as anywhere."""
+        jumps = self.tails.jumps[0, 1:].sum()
+        steps = self._solution.chain.steps[0, 1:].sum() - jumps
+        return self.parameters.wander_m**2 * min(1 + jumps / max(steps, 1e-9), _MOST_FOR_JUMPS)
+
     def _position(self, bridge: _Bridge) -> np.ndarray:
         wander = self.wander_m
         between = bridge.of_left * wander[bridge.left] + bridge.of_right * wander[bridge.right]
@@ -166,7 +174,7 @@ class Estimate:
         ahead = np.exp((time - ends[after + 1]) / fitted.memory_days)
         whole = np.maximum(1 - (back * ahead) ** 2, 1e-15)
         of_left, of_right = back * (1 - ahead**2) / whole, ahead * (1 - back**2) / whole
-        variance = fitted.wander_m**2 * (1 - back**2) * (1 - ahead**2) / whole
+        variance = self._unseen_variance * (1 - back**2) * (1 - ahead**2) / whole
         sudden = self.tails.jumps[0] + self.problem.of_events.jumps
         if len(within := np.flatnonzero((left < right) & (sudden[right] > 0))):
             # Across a jump the beach is between its two sides, whatever it has forgotten.
