@@ -38,6 +38,8 @@ class Database:
             if not lacks_room(error):
                 raise
             self.cramped = True
+        # Not in the handler: its traceback holds a cursor, and so the first connection's lock.
+        if self.cramped:
             self.__dict__.pop("utils", None)
             self._connect(migrations)
 
