@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from storage.archive import ARCHIVE
-from storage.database import Database, Row
+from storage.database import Database, Row, to_json
 from storage.files import checksum, safe_name
 from storage.sequences import Sequence
 from storage.times import ALL_TIME, Span, compact, from_seconds, to_seconds
@@ -103,6 +103,15 @@ def runup(db: Database, span: Span = ALL_TIME) -> list[dict[str, Any]]:
     sql = """SELECT r.*, s.path FROM runup r JOIN stacks s ON s.id = r.stack_id
              WHERE r.time BETWEEN ? AND ? ORDER BY r.time, r.transect"""
     return list(map(dict, db.rows(sql, span.seconds)))
+
+
+def measured(db: Database, most: int) -> list[Row]:
+    """Time, slope, mean, R2% and whether on a survey, of good stacks spread through the record."""
+    last = db.value("SELECT ifnull(max(id), 0) FROM stacks")
+    ids = np.unique(np.linspace(1, last, most).round()).astype(int).tolist()
+    sql = """SELECT time, slope, mean_m, r2_m, profile = 'survey' FROM runup
+             WHERE stack_id IN (SELECT value FROM json_each(?)) AND reason = '' """
+    return db.rows(sql, (to_json(ids),))
 
 
 def extent(db: Database) -> Span | None:

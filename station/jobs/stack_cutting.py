@@ -6,6 +6,7 @@ from datetime import datetime
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from calibration.camera import Camera, Pose
 from station.folder import Station
@@ -113,17 +114,28 @@ class Cutter:
         pictures, files = np.split(np.vstack(self._rows), ends[:-1], axis=1), list[StackFile]()
         try:
             for line, picture in zip(self._lines, pictures, strict=True):
-                about = {"preset": preset, "transect": line.transect, "sea": "left"}
-                where = {"camera": camera_to_dict(line.camera), "pixels": line.pixels.tolist()}
-                data = encode_stack(picture, np.array(self._times_s), about | where)
-                path = stack_path(preset, line.transect, time)
-                write_bytes(station.root / path, data)
-                files.append(StackFile(line.transect, path, len(data), checksum(data)))
+                files.append(write_stack(station, preset, time, line, picture, self._times_s))
         except OSError:
             for file in files:
                 (station.root / file.path).unlink()
             raise
         return files
+
+
+def write_stack(
+    station: Station,
+    preset: str,
+    time: datetime,
+    line: StackLine,
+    picture: np.ndarray,
+    times_s: ArrayLike,
+) -> StackFile:
+    about = {"preset": preset, "transect": line.transect, "sea": "left"}
+    where = {"camera": camera_to_dict(line.camera), "pixels": line.pixels.tolist()}
+    data = encode_stack(picture, np.asarray(times_s), about | where)
+    path = stack_path(preset, line.transect, time)
+    write_bytes(station.root / path, data)
+    return StackFile(line.transect, path, len(data), checksum(data))
 
 
 def _resized(line: StackLine, size: tuple[int, int]) -> StackLine:

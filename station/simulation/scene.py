@@ -13,11 +13,13 @@ import numpy as np
 from station.simulation import landmarks
 from station.simulation.beach import BERM_M, FACE_SLOPE, WAVE_PERIOD_S, Beach
 from station.simulation.optics import HEIGHT, POSITION_M, WIDTH, Optics
+from station.simulation.swash import Swash
 
 _STILL_FOR_S = 900
 _HORIZON_DIP = 0.0031
 _SWASH_M = 2.2
 _SWASH_CODE_M = 0.1
+_FACE_HEIGHTS_M = np.arange(-2.6, 4, 0.02)
 _FOAM = (236, 240, 240)
 _SKY = (196, 212, 226)
 _PLAN_CORNER_M, _PLAN_CELL_M, _PLAN_SHAPE = (40.0, -800.0), 2.0, (800, 500)
@@ -25,12 +27,16 @@ _SAND_STEP_M = 0.25
 
 
 class Scene:
-    """A camera on the beach. `pointing` gives true pan, tilt and zoom; `seconds` Unix time."""
+    """A camera on the beach. `pointing` gives true pan, tilt and zoom; `seconds` Unix time.
+
+    With `irregular`, the swash is a `Swash`. Else every wave is alike, so that a few frames
+    give the mean of many.
+    """
 
     def __init__(
-        self, pointing: Callable[[], tuple[float, float, float]], seconds: Callable[[], float]
+        self, pointing: Callable[[], tuple[float, float, float]], seconds: Callable[[], float], irregular: bool = False
     ) -> None:
-        self._pointing, self._seconds = pointing, seconds
+        self._pointing, self._seconds, self._irregular = pointing, seconds, irregular
         self._view: View | None = None
         self._random = np.random.default_rng(0)
 
@@ -42,7 +48,9 @@ class Scene:
             or view.optics != optics
             or abs(seconds - view.beach.seconds) > _STILL_FOR_S
         ):
-            view = self._view = View(optics, Beach(seconds))
+            beach = Beach(seconds)
+            swash = Swash(beach.wave_height_m) if self._irregular else None
+            view = self._view = View(optics, beach, swash)
         top = self._random.integers(HEIGHT)
         return cv2.add(view.frame(seconds), _sensor_noise()[top : top + HEIGHT])
 
@@ -50,8 +58,8 @@ class Scene:
 class View:
     """One aim at one state of the beach."""
 
-    def __init__(self, optics: Optics, beach: Beach) -> None:
-        self.optics, self.beach = optics, beach
+    def __init__(self, optics: Optics, beach: Beach, swash: Swash | None = None) -> None:
+        self.optics, self.beach, self._irregular = optics, beach, swash
         rays = optics.rays()
         level = cv2.magnitude(rays[0], rays[1])
         fall = np.maximum(-rays[2], np.float32(1e-4))
@@ -72,7 +80,7 @@ class View:
         self._still = cv2.convertScaleAbs(_mix(colour, fixed, cover), alpha=light)
         open_sea = 1 - cover
         # Only these rows hold water, so only they are drawn again for each frame.
-        wet_rows = np.flatnonzero(((inland < 9) & (cover < 1)).any(axis=1))
+        wet_rows = np.flatnonzero(((inland < (50 if swash else 9)) & (cover < 1)).any(axis=1))
         rows = self._rows = slice(wet_rows[0], wet_rows[-1] + 1) if len(wet_rows) else slice(0, 1)
         self._wet = cv2.convertScaleAbs(_mix(water[rows], fixed[rows], cover[rows]), alpha=light)
         self._foam = cv2.multiply(
@@ -83,10 +91,13 @@ class View:
         # Far waves are smaller than a pixel, and average out.
         self._ripple = _bytes(open_sea[rows] * (1 - grazing[rows] ** 2) * 255)
         self._phase = phase[rows].astype(np.int32).astype(np.uint8)
-        height = _bytes(inland[rows] / _SWASH_CODE_M + 128.5)
+        height, top = _bytes(inland[rows] / _SWASH_CODE_M + 128.5), 255
+        if swash:
+            self._face_m = self._face_height_m(run_x[rows], run_y[rows])
+            height, top = np.searchsorted(_FACE_HEIGHTS_M, self._face_m - 0.01), len(_FACE_HEIGHTS_M)
         self._sunk = (height == 0).view(np.uint8)
         # Few pixels lie within the swash's reach, and only they need blending.
-        self._swash = np.flatnonzero((height > 0) & (height < 255))
+        self._swash = np.flatnonzero((height > 0) & (height < top))
         self._height, self._open = (a.ravel()[self._swash] for a in (height, open_sea[rows]))
 
     def frame(self, seconds: float) -> np.ndarray:
@@ -99,20 +110,53 @@ class View:
         foam = cv2.multiply(self._foam, _grey(cv2.LUT(self._phase, roller)), scale=1 / 255)
         sea = cv2.add(self._wet, foam)
         sea = cv2.subtract(sea, _grey(cv2.multiply(self._ripple, shade, scale=1 / 255)))
-        swash_m = _SWASH_M * self.beach.wave_height_m * math.sin(2 * math.pi * (cycles % 1))
-        beyond = swash_m - (np.arange(256) - 128) * _SWASH_CODE_M
         frame = self._still.copy()
         cv2.copyTo(sea, self._sunk, frame[self._rows])
         if not len(self._swash):
             return frame
-        flooded = (0.5 + beyond / 1.2).clip(0, 1).astype(np.float32)[self._height]
-        # The swash's front is white, so a mean shows a band about the still-water line.
-        front = (0.9 * np.exp(-((beyond / 2.5) ** 2))).astype(np.float32)[self._height] * self._open
+        flooded, front = (share.ravel()[self._height] for share in self._cover(seconds))
+        front *= self._open
         pixels = frame[self._rows].reshape(1, -1, 3)
         sand, water = (a.take(self._swash, axis=1) for a in (pixels, sea.reshape(1, -1, 3)))
+        if self._irregular:
+            # The surf's own bores give way to those of the swash.
+            calm = self._wet.reshape(1, -1, 3).take(self._swash, axis=1)
+            water = _mix(water, calm, (self._height[None] / np.float32(60)).clip(0, 1).astype("f4"))
         white = _flat(_FOAM).reshape(1, -1, 3)[:, : len(front)]
         pixels[:, self._swash] = _mix(_mix(sand, water, flooded[None]), white, front[None])
         return frame
+
+    def timestack(self, pixels: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+        """The irregular swash at (column, row) pairs, without the cost of whole frames."""
+        assert self._irregular is not None
+        places = (pixels - (0, self._rows.start)).astype(np.float32)[None]
+        height_m, *colours = (
+            cv2.remap(each, places, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+            for each in (self._face_m, self._still[self._rows], self._wet)
+        )
+        sand, sea = (np.repeat(colour, len(seconds), axis=0) for colour in colours)
+        water, foam = self._irregular.cover(height_m[0], seconds)
+        stack = _mix(_mix(sand, sea, water), np.full_like(sea, _FOAM), foam)
+        return cv2.add(stack, np.resize(_sensor_noise(), stack.shape))
+
+    def _cover(self, seconds: float) -> tuple[np.ndarray, np.ndarray]:
+        """The shares of water and of foam, by the code of a pixel's height."""
+        if self._irregular:
+            return self._irregular.cover(_FACE_HEIGHTS_M, np.array([seconds]))
+        turn = 2 * math.pi * (seconds / WAVE_PERIOD_S % 1)
+        swash_m = _SWASH_M * self.beach.wave_height_m * math.sin(turn)
+        beyond = swash_m - (np.arange(256) - 128) * _SWASH_CODE_M
+        # The swash's front is white, so a mean shows a band about the still-water line.
+        front = 0.9 * np.exp(-((beyond / 2.5) ** 2))
+        return (0.5 + beyond / 1.2).clip(0, 1).astype(np.float32), front.astype(np.float32)
+
+    def _face_height_m(self, run_x: np.ndarray, run_y: np.ndarray) -> np.ndarray:
+        """Above still water, where each ray meets the face; on the berm, as if the face went on."""
+        level, height = self.beach.level_m, np.zeros_like(run_x)
+        for _ in range(6):
+            drop = POSITION_M[2] - level - height.clip(0, BERM_M - level)
+            height = FACE_SLOPE * (self.beach.waterline_x(run_y * drop) - run_x * drop)
+        return height.clip(-9, 9).astype(np.float32)
 
     def _inland_m(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """How far landward of the waterline each ray meets the beach; negative in the sea."""

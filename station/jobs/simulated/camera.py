@@ -84,7 +84,7 @@ def serve_camera(
             with control.lock:
                 return head.pointing()
 
-        scene = Scene(pointing, time.time)
+        scene = Scene(pointing, time.time, irregular=True)
         video = MjpegServer(
             lambda: VideoOutput(head, scene.picture, control.lock), rate_hz, video_port
         )
