@@ -6,6 +6,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from scipy.signal import find_peaks
 from scipy.special import expit
 
 from station.networks import run_network
@@ -18,7 +19,7 @@ WEIGHTS = Path(__file__).with_name("swash.onnx")
 # look, whose width is that of the swash and of its margins to sea and to land.
 _COARSE_COLUMNS, _COARSE_PERIOD = 192, 22
 _SPAN, _SEAWARD, _LANDWARD, _PERIOD = 100, 48, 24, 34
-_MOST_STRETCH, _MOST_ZOOM, _MOST_COLUMNS = 2.5, 4.0, 320
+_LEAST_PERIOD, _MOST_STRETCH, _MOST_ZOOM, _MOST_COLUMNS = 10, 2.5, 4.0, 320
 # A long stack is taken in pieces, which follow the tide and the light.
 _PIECE_ROWS, _OVERLAP = 1400, 32
 _SIDESTEP_COST, _NEAR = 0.25, 40
@@ -35,10 +36,12 @@ class Edge:
 
 def trace_edge(stack: np.ndarray, weights: Path = WEIGHTS) -> Edge:
     """Of 8-bit RGB, with a row for each time and the sea on the left."""
-    width, period = stack.shape[1], _wave_period(stack)
+    width, period = stack.shape[1], wave_period(stack)
     across = min(_COARSE_COLUMNS / width, _MOST_ZOOM)
     rough, _ = _look(stack, _COARSE_PERIOD / period, across, weights)
     low, high = np.percentile(rough, (2, 98))
+    tips = len(find_peaks(rough, prominence=0.04 * (high - low))[0])
+    period = np.sqrt(period * np.clip(len(stack) / max(tips, 1), period / 2, 4 * period))
     least, most = np.percentile(rough, (0.5, 100))
     across = np.clip(_SPAN / max(high - low, 1), across / 2, _MOST_ZOOM)
     across = min(across, (_MOST_COLUMNS - _SEAWARD - _LANDWARD) / max(most - least, 1))
@@ -51,16 +54,15 @@ def trace_edge(stack: np.ndarray, weights: Path = WEIGHTS) -> Edge:
     return Edge(pixel, error, 1 / (1 + (error / (0.15 * span)) ** 2))
 
 
-def _wave_period(stack: np.ndarray) -> float:
-    """Roughly, the rows from one bore to the next, where the stack changes most."""
-    strips = cv2.resize(stack, (48, len(stack)), interpolation=cv2.INTER_AREA)
-    light = changes(strips)[0]
-    power = abs(np.fft.rfft(light - light.mean(axis=0), axis=0)) ** 2
-    frequency = np.fft.rfftfreq(len(light))
-    periods = np.geomspace(6, np.clip(len(light) / 4, 7, 600), 60)
-    bands = np.exp(-0.5 * (np.log(frequency[1:] * periods[:, None]) / 0.3) ** 2) @ power[1:]
-    busiest = np.argsort(bands.max(axis=0))[-8:]
-    return float(periods[bands[:, busiest].sum(axis=1).argmax()])
+def wave_period(stack: np.ndarray) -> float:
+    """Roughly, the rows from one bore to the next."""
+    light = changes(cv2.resize(stack, (48, len(stack)), interpolation=cv2.INTER_AREA))[0]
+    power = (abs(np.fft.rfft(light, axis=0)[1:]) ** 2).sum(axis=1)
+    frequency = np.fft.rfftfreq(len(light))[1:]
+    periods = np.geomspace(_LEAST_PERIOD, np.clip(len(light) / 4, _LEAST_PERIOD, 600), 60)
+    bands = np.exp(-0.5 * (np.log(frequency * periods[:, None]) / 0.3) ** 2)
+    # Tilted towards the waves, and away from their groups and the drying of the sand.
+    return float(periods[(bands @ (power * frequency**0.4)).argmax()])
 
 
 def _look(

@@ -10,7 +10,7 @@ from station.runup.inputs import changes
 from training.crops import other_camera
 from training.painter import noise
 from training.swash.motion import between
-from training.swash.painter import paint
+from training.swash.painter import paint, with_walkers
 from training.swash.stacks import Stack
 
 _SHAPES = ((128, 160), (96, 208), (160, 128))
@@ -43,6 +43,8 @@ class Batches:
 def _seen(random: np.random.Generator, stack: Stack) -> Seen:
     """The network's input, and the edge in its columns."""
     image, edge = _rescaled(random, stack)
+    if stack.name != "painted":
+        image = with_walkers(random, image, edge[np.isfinite(edge)])
     image = other_camera(random, _lit(random, image))
     if random.random() < 0.5:
         image = cv2.GaussianBlur(image, (0, 0), between(random, 0.4, 2.5), None, 0.3)
@@ -86,7 +88,9 @@ def _lit(random: np.random.Generator, image: np.ndarray) -> np.ndarray:
     gain += between(random, 0.002, 0.06) * noise(random, (rows, 1), 1, between(random, 1, 30))
     if random.random() < 0.2:
         gain[random.integers(rows) :] += random.normal(0, 0.2)
-    image = image * np.exp(gain)[..., None]
+    # A camera's curve makes a change of light differ from one colour to another.
+    share = 1 + random.uniform(0, 0.4) * noise(random, (1, columns), 40, 1)
+    image = image * np.exp(gain * share)[..., None]
     if random.random() < 0.15:
         shake = random.uniform(0.1, 0.7) * noise(random, (rows, 1), 1, between(random, 1, 6))
         across, down = np.meshgrid(*(np.arange(n, dtype=np.float32) for n in (columns, rows)))

@@ -33,7 +33,7 @@ def move(
     rows, columns = shape
     time = np.arange(rows, dtype=np.float32) / period
     place = (np.arange(columns, dtype=np.float32) - foot) / span
-    gaps = random.lognormal(-0.1, random.uniform(0.15, 0.5), int(1.5 * time[-1]) + 16)
+    gaps = random.lognormal(-0.1, random.uniform(0.15, 0.65), int(1.5 * time[-1]) + 16)
     starts = np.cumsum(gaps) - 5
     # On a flat beach the bores are small, and ride on a slow surge.
     flat = random.random() < 0.35

@@ -22,7 +22,7 @@ def paint(random: np.random.Generator) -> Stack:
     beach, bed = _beach(random, motion, sand, sky)
     water = _water(random, motion, bed, sky, period, span)
     # The uprush has a sharp front, but the backwash thins away.
-    soft = ramp(motion.ebb / 0.3 - 1) * span * between(random, 0.005, 0.15)
+    soft = ramp(motion.ebb / 0.3 - 1) * span * between(random, 0.005, 0.1)
     image = mix(beach, water, ramp(motion.depth * span / (random.uniform(0.5, 1.5) + soft)))
     image = _with_things(random, image, motion)
     return Stack("painted", image.clip(0, 255).astype(np.uint8), motion.edge, period, span)
@@ -54,7 +54,7 @@ def _beach(
         left = ramp(_stripes(random, 1.5) * 2 - 2 + noise(random, _SHAPE, 30, 40))
         fading = np.exp(-bare / between(random, 0.3, 4))
         image = mix(image, rgb(235, 235, 235), left * fading * random.uniform(0.1, 0.6))
-    return image, mix(wet, mirrored, np.full((1, 1), gloss * random.uniform(0.1, 1)))
+    return image, mix(wet, mirrored, np.full((1, 1), gloss * min(random.uniform(0.2, 1.4), 1)))
 
 
 def _water(
@@ -68,7 +68,7 @@ def _water(
     depth, age, shore = np.maximum(motion.depth, 0), motion.age, motion.shore
     sea = pick(random, _MUDDY if random.random() < 0.25 else SEAS)
     sea = sea + (sky - sea) * random.uniform(0, 0.5)
-    image = mix(bed, sea, 1 - np.exp(-depth / between(random, 0.1, 1.2)))
+    image = mix(bed, sea, 1 - np.exp(-depth / between(random, 0.15, 2.5)))
     ebbing = ramp(motion.ebb / 0.4 - 0.5)
     stirred = ebbing * np.exp(-depth / between(random, 0.1, 0.5)) * random.uniform(0, 0.6)
     image = mix(image, bed * rgb(1, 0.92, 0.8) * random.uniform(0.7, 1.1), stirred)
@@ -77,9 +77,9 @@ def _water(
     ripples = noise(random, _SHAPE, between(random, 2, 14), between(random, 1, 4))
     face = np.exp(-age / between(random, 0.03, 0.3)) * random.uniform(-0.4, 0.15)
     shade = face * np.minimum(depth * 3, 1) + between(random, 0.01, 0.15) * ripples * offshore
-    image *= (1 + shade + between(random, 0.01, 0.08) * streaks)[..., None]
+    image *= (1 + shade + between(random, 0.005, 0.05) * streaks)[..., None]
     foam = _foam(random, motion, streaks)
-    white = rgb(240, 242, 245) * random.uniform(0.7, 1.15) * (1 + random.normal(0, 0.025, 3))
+    white = rgb(240, 242, 245) * random.uniform(0.7, 1.3) * (1 + random.normal(0, 0.025, 3))
     image = mix(image, white.astype(np.float32), foam)
     if random.random() < 0.4:
         # A bore that is lit from behind has a dark face.
@@ -111,20 +111,22 @@ def _foam(random: np.random.Generator, motion: Motion, streaks: np.ndarray) -> n
     roller = np.exp(-age / between(random, 0.03, 0.25)) * random.uniform(0.2, 1)
     trail = np.exp(-age / between(random, 0.3, 3)) * between(random, 0.15, 1.1)
     # Foam thins towards the tip, and bursts as the backwash drains.
-    thinning = np.exp(-np.maximum(motion.shore + 0.2, 0) * random.uniform(0, 3))
-    draining = ramp(motion.ebb / 0.3) * np.exp(-depth / between(random, 0.03, 0.35))
-    trail *= 1 - min(random.uniform(0.3, 1.3), 0.97) * draining
-    lip = np.exp(-depth / between(random, 0.01, 0.06)) * max(random.uniform(-0.3, 0.7), 0)
-    lip *= ramp(-motion.ebb / random.uniform(0.1, 0.6) + 0.5)
+    thinning = np.exp(-np.maximum(motion.shore + 0.3, 0) * random.uniform(0, 5))
+    draining = ramp(motion.ebb / 0.3) * np.exp(-((depth / between(random, 0.04, 0.7)) ** 2))
+    trail *= 1 - random.uniform(0.6, 0.96) * draining
+    lip = np.exp(-depth / between(random, 0.01, 0.06)) * between(random, 0.02, 0.6)
+    lip *= ramp(-motion.ebb / between(random, 0.1, 2) + 0.5)
     cover = (roller + trail) * strength[motion.wave] * thinning * broken + lip
     cover += ramp(depth * 3 - 1) * broken * random.uniform(0, 0.25)
     cover *= np.maximum(1 + between(random, 0.08, 0.7) * streaks, 0)
+    if random.random() < 0.3:
+        cover *= 1.6 * ramp(streaks * 2 + cover * 3 - 1)  # lace, with clear water between
     return np.tanh(cover * between(random, 0.5, 1.8))
 
 
 def _with_things(random: np.random.Generator, image: np.ndarray, motion: Motion) -> np.ndarray:
-    """A dune with grass in the wind, posts and rocks, and people who walk or stand."""
-    rows, columns = _SHAPE
+    """A dune with grass in the wind, posts and rocks, and people."""
+    columns = _SHAPE[1]
     if random.random() < 0.35:
         back = np.arange(columns) > motion.edge.max() + between(random, 1, 60)
         sway = between(random, 0.003, 0.08) * noise(random, _SHAPE, 2, 2)
@@ -134,12 +136,28 @@ def _with_things(random: np.random.Generator, image: np.ndarray, motion: Motion)
     for _ in range(random.poisson(0.4)):
         column = random.integers(columns)
         image[:, column : column + random.integers(1, 4)] = random.uniform(20, 160)
-    for _ in range(random.poisson(random.choice((0.3, 1.5, 4)))):
-        length = int(between(random, 3, 200))
-        pace = noise(random, (length, 1), 1, 15)[:, 0] * between(random, 0.03, 1.5)
-        start = random.uniform(min(max(motion.edge.min(), 0), columns - 1), columns)
-        track = np.column_stack([start + pace.cumsum(), random.integers(rows) + np.arange(length)])
-        colour = between(random, 15, 250) * np.exp(random.normal(0, 0.2, 3))
-        width = int(between(random, 1, 10))
-        cv2.polylines(image, [track.astype(np.int32)], False, colour.tolist(), width)
+    return with_walkers(random, image, motion.edge)
+
+
+def with_walkers(random: np.random.Generator, image: np.ndarray, edge: np.ndarray) -> np.ndarray:
+    """People who walk or stand, half of them at the water's edge. It paints in place."""
+    columns = image.shape[1]
+    for _ in range(random.poisson(random.choice((0.3, 1.5, 5)))):
+        start = random.uniform(np.clip(edge.mean(), 0, columns - 1), columns)
+        if random.random() < 0.5:
+            start = random.choice(edge) + random.normal(10, 15)
+        image = _with_walker(random, image, start)
+    return image
+
+
+def _with_walker(random: np.random.Generator, image: np.ndarray, column: float) -> np.ndarray:
+    length, top = int(between(random, 3, 200)), random.integers(len(image))
+    pace = noise(random, (length, 1), 1, 15)[:, 0] * between(random, 0.03, 1.5)
+    pace += random.normal(0, 1.5) * (random.random() < 0.4)
+    part = image[top : top + length]
+    aside = np.arange(image.shape[1]) - (column + pace.cumsum())[: len(part), None]
+    width = between(random, 0.5, 7) * (1 + 0.3 * noise(random, (len(part), 1), 1, 2))
+    colour = between(random, 15, 250) if random.random() < 0.6 else random.uniform(180, 255)
+    tint = (colour * np.exp(random.normal(0, 0.12, 3))).astype(np.float32)
+    part[:] = mix(part, tint, ramp(width - abs(aside)) * min(random.uniform(0.3, 1.5), 1))
     return image
