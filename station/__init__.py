@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from station.jobs.ledger.undo import undo as undo
     from station.jobs.ledger.withdrawal import withdraw as withdraw
     from station.jobs.process.run import process as process
+    from station.jobs.runup.files import runup_files as runup_files
+    from station.jobs.runup.levels import total_water_levels as total_water_levels
     from station.jobs.scheduler.health import health as health
     from station.jobs.water import import_tides as import_tides
     from station.jobs.water import import_waves as import_waves
@@ -72,6 +74,8 @@ _HOMES = {
     "Event": "storage.events",
     "beach_width": "station.jobs.history.recent",
     "RateOptions": "station.jobs.history.rates",
+    "runup_files": "station.jobs.runup.files",
+    "total_water_levels": "station.jobs.runup.levels",
     "health": "station.jobs.scheduler.health",
     "list_imports": "station.jobs.ledger.summary",
     "undo": "station.jobs.ledger.undo",

@@ -5,6 +5,9 @@ from typing import Any
 
 from storage.database import Database, to_json
 
+# The site's own fit of what the waves add to a line's level.
+RUNUP_LIFT = "runup_lift"
+
 _COORDINATES = (
     "transects WHERE start_x IS NOT NULL",
     "shorelines WHERE has_line AND NOT undone",

@@ -143,6 +143,8 @@ def process_command(
             f"Processed {counted(report.processed, 'round')}: {counted(report.mosaics, 'mosaic')}, "
             f"{counted(report.shorelines, 'shoreline')}; {report.up_to_date} up to date."
         )
+        if report.stacks:
+            say(f"Measured the run-up in {counted(report.stacks, 'timestack')}.")
     if not report.mosaics and any(": misses_grid" in reason for reason in report.views_left_out):
         raise StrandlineError("no mosaic was made, as the views miss the grid")
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from station.folder import Station
-from station.jobs.water import RUNUP_LIFT, tide_record, wave_record
+from station.jobs.water import tide_record, wave_record
 from station.runup.prediction import SiteFit, fit_site
 from storage import facts, stacks
 
@@ -30,12 +30,12 @@ def update_site_fits(station: Station) -> None:
     # Any other profile hangs on the lifted lines, and would only give the lift back.
     seas, run_up = seas[surveyed], wanted == "runup"
     fit = fit_site(seconds[surveyed], seas, lifts[surveyed, int(run_up)], run_up)
-    old = SiteFit(**stored) if (stored := facts.get(station.db, RUNUP_LIFT)) else None
+    old = SiteFit(**stored) if (stored := facts.get(station.db, facts.RUNUP_LIFT)) else None
     if fit and old and old.run_up == run_up:
         change_m = np.sqrt(np.mean((fit.lift_m(seas) - old.lift_m(seas)) ** 2))
         if change_m < _LEAST_CHANGE_M:
             return
-    _keep(station, RUNUP_LIFT, fit if fit and fit.wins else None)
+    _keep(station, facts.RUNUP_LIFT, fit if fit and fit.wins else None)
 
 
 def _measured(station: Station) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -10,8 +10,9 @@ import numpy as np
 from station.folder import Station
 from station.jobs.intake import writing
 from station.jobs.level_checks import admit_levels
+from station.runup.prediction import SiteFit
 from station.tide.records import TideRecord, WaterLevel, WaveRecord, wave_lift_m
-from storage import ledger, water_levels
+from storage import facts, ledger, water_levels
 from storage.formats.exports.table_export import write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.formats.water.tides import read_tides
@@ -150,11 +151,16 @@ def _lifted_levels(station: Station) -> Callable[[float], WaterLevel]:
         return tide.at
     waves, slope = wave_record(station), station.config.history.slope
     assert slope is not None
+    stored = facts.get(station.db, facts.RUNUP_LIFT)
+    fit = SiteFit(**stored) if stored and stored["run_up"] == (lift == "runup") else None
 
     def at(second: float) -> WaterLevel:
         still, sea = tide.at(second), waves.at(second)
         if still.level_m is None or sea is None or np.isnan(sea[1]):
             return still
+        if fit:
+            lift_m = float(fit.lift_m(np.array([(*sea, slope, still.level_m)]))[0])
+            return WaterLevel(round(still.level_m + lift_m, 3), f"{still.basis}+site_{lift}")
         level_m = still.level_m + wave_lift_m(*sea, slope, lift == "runup")
         return WaterLevel(round(level_m, 3), f"{still.basis}+{lift}")
 

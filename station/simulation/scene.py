@@ -34,7 +34,10 @@ class Scene:
     """
 
     def __init__(
-        self, pointing: Callable[[], tuple[float, float, float]], seconds: Callable[[], float], irregular: bool = False
+        self,
+        pointing: Callable[[], tuple[float, float, float]],
+        seconds: Callable[[], float],
+        irregular: bool = False,
     ) -> None:
         self._pointing, self._seconds, self._irregular = pointing, seconds, irregular
         self._view: View | None = None
@@ -94,7 +97,10 @@ class View:
         height, top = _bytes(inland[rows] / _SWASH_CODE_M + 128.5), 255
         if swash:
             self._face_m = self._face_height_m(run_x[rows], run_y[rows])
-            height, top = np.searchsorted(_FACE_HEIGHTS_M, self._face_m - 0.01), len(_FACE_HEIGHTS_M)
+            height, top = (
+                np.searchsorted(_FACE_HEIGHTS_M, self._face_m - 0.01),
+                len(_FACE_HEIGHTS_M),
+            )
         self._sunk = (height == 0).view(np.uint8)
         # Few pixels lie within the swash's reach, and only they need blending.
         self._swash = np.flatnonzero((height > 0) & (height < top))

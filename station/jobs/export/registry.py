@@ -103,6 +103,7 @@ EXPORTS = {
     "poses": Export("Poses", "export.poses:export_poses"),
     "tides": Export("Tides", "water:export_tides", processed=False),
     "waves": Export("Wave record", "water:export_waves", processed=False),
+    "runup": Export("Run-up", "runup.levels:export_runup"),
     "bars": Export("Bars", "morphology.surf_history:export_bars"),
     "rips": Export("Rips", "morphology.surf_history:export_rips"),
     "crest-speeds": Export(
@@ -146,4 +147,8 @@ def staleness_warning(station: Station, name: str) -> str | None:
         return fault
     if not (EXPORTS[name].processed and station.config.grid):
         return None
+    if name == "runup":
+        from station.jobs.process.runup import stack_backlog
+
+        return count_backlog(station).warning or stack_backlog(station)
     return count_backlog(station).warning

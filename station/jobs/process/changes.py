@@ -17,7 +17,7 @@ _INPUTS = "inputs of the rounds"
 _PREDICTED_TO = "predictions checked to"
 _NETWORK = Path(__file__).parents[2] / "shoreline" / "network"
 # No round's result depends on these.
-_OPERATION = {"alerts", "retention", "schedule", "storm", "inbox", "dashboard"}
+_OPERATION = {"alerts", "retention", "schedule", "storm", "inbox", "dashboard", "runup"}
 # Each sample from a feed moves every predicted level by a hair. They are made again only once the
 # record has grown by a cycle of springs and neaps.
 _REFIT_AFTER_S = 15 * 86400
@@ -31,7 +31,12 @@ def stamp(station: Station) -> str:
     # Installing another release writes this file anew.
     files = [Path(__file__), *_NETWORK.glob("*.onnx"), *station.root.glob("site-model*")]
     dates = sorted((path.name, path.stat().st_mtime_ns) for path in files)
-    whole = [config, dates, backlog.shared_inputs(station.db)]
+    whole = [
+        config,
+        dates,
+        backlog.shared_inputs(station.db),
+        facts.get(station.db, facts.RUNUP_LIFT),
+    ]
     return sha256(json.dumps(whole).encode()).hexdigest()
 
 

@@ -20,12 +20,23 @@ from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, rend
 from station.jobs.process.poses import pose_staleness, update_poses
 from station.jobs.process.positions import update_positions
 from station.jobs.process.remapping import Remapper
+from station.jobs.process.runup import update_runup
 from station.jobs.process.shoreline import Detector, find_line, station_detector
 from station.jobs.process.station_witnesses import object_to_other_features
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline.network import segmentation
-from storage import archive, images, inventory, line_mappings, mosaics, shorelines, surf, unchecked
+from storage import (
+    archive,
+    facts,
+    images,
+    inventory,
+    line_mappings,
+    mosaics,
+    shorelines,
+    surf,
+    unchecked,
+)
 from storage.database import Database
 from storage.files import file_checksum
 from storage.formats.imagery.pictures import write_picture
@@ -54,6 +65,7 @@ class ProcessReport:
     up_to_date: int = 0
     mosaics: int = 0
     shorelines: int = 0
+    stacks: int = 0
     views_without_tide: int = 0
     views_left_out: Counter[str] = field(default_factory=Counter)
     other_features: Counter[str] = field(default_factory=Counter)
@@ -126,8 +138,8 @@ def process(
         run: Like `map`; it spreads the work over the cores by default.
 
     Returns:
-        Counts of rounds `processed` and `up_to_date`, of `mosaics` and `shorelines`, and of
-        `views_left_out` by preset and reason.
+        Counts of rounds `processed` and `up_to_date`, of `mosaics`, `shorelines` and
+        `stacks`, and of `views_left_out` by preset and reason.
 
     Raises:
         InputError: The config has no grid, or `site.crs` is out of scale at the site.
@@ -141,15 +153,28 @@ def process(
     require_true_scale(station.config, station.db)
     require_reachable_levels(station)
     with locks.held(station.root, "process", "another `process` is at work on this station"):
-        detector, bars = station_detector(station), surf_settings(station)
-        changes.list_changed_rounds(station, _shared_inputs(station, detector, bars))
-        if force:
-            unchecked.add_span(station.db, span)
-        _update_poses(station, span, force, progress, run)
-        report = _Rounds(station, detector, bars).update(span, force, progress, run)
-        report.other_features = object_to_other_features(station.db)
-        update_positions(station, span, progress)
+        report = _update_rounds(station, span, force, progress, run)
+        lift = facts.get(station.db, facts.RUNUP_LIFT)
+        report.stacks = update_runup(station, span, force, progress, run)
+        if facts.get(station.db, facts.RUNUP_LIFT) != lift:
+            # The stacks have given the site another lift, and so its lines other levels.
+            _update_rounds(station, span, False, progress, run)
+            update_runup(station, span, False, progress, run)
         return report
+
+
+def _update_rounds(
+    station: Station, span: Span, force: bool, progress: Progress, run: Runner
+) -> ProcessReport:
+    detector, bars = station_detector(station), surf_settings(station)
+    changes.list_changed_rounds(station, _shared_inputs(station, detector, bars))
+    if force:
+        unchecked.add_span(station.db, span)
+    _update_poses(station, span, force, progress, run)
+    report = _Rounds(station, detector, bars).update(span, force, progress, run)
+    report.other_features = object_to_other_features(station.db)
+    update_positions(station, span, progress)
+    return report
 
 
 def staleness(station: Station) -> Callable[[Round], bool]:

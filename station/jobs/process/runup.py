@@ -85,14 +85,20 @@ def update_runup(station: Station, span: Span, force: bool, progress: Progress, 
     return len(stale)
 
 
+def stack_backlog(station: Station) -> str | None:
+    """What to say if `process` would change some stack's run-up."""
+    db, beach = station.db, _Beach(station)
+    count = sum(len(stacks.stale(db, name, beach.key(name))) for name in stacks.transects(db))
+    counted = "1 timestack is" if count == 1 else f"{count:,} timestacks are"
+    return f"{counted} out of date; run `strandline process`" if count else None
+
+
 def stored_trace(station: Station, stack_id: int) -> tuple[str, Trace]:
     """With the key of the method that made it."""
     key, reason, records = stacks.edge(station.db, stack_id)
     if records is None:
         return key, Trace(None, reason)
     return key, Trace(Edge(*(records[name].astype(float) for name in _PARTS)), reason)
-
-
 
 
 def _save_trace(station: Station, stack_id: int, found: Trace) -> None:
@@ -120,7 +126,7 @@ class _Beach:
     """What the station knows of the ground under its stacks."""
 
     def __init__(self, station: Station) -> None:
-        self._station, self._tide = station, tide_record(station)
+        self._station, self._tide = station, cache(lambda: tide_record(station))
         self._transects = {each.name: each for each in transects.load(station.db)}
         self._versions, self._backs = calibrations.history(station.db), back_positions(station)
         self._finder = ProfileFinder(station, self._intertidal)
@@ -148,7 +154,7 @@ class _Beach:
             return {"reason": "no_transect: its transect has been removed"}
         if isinstance(posed, str):
             return {"reason": found.reason or posed}
-        level_m = self._tide.at(stack.time.timestamp()).level_m
+        level_m = self._tide().at(stack.time.timestamp()).level_m
         level_m = self._station.config.tide.default_level_m if level_m is None else level_m
         if (profile := self._finder.at(transect, stack.time, level_m)) is None:
             why = "no_profile: import a survey, or else tides and a slope for the transect"
@@ -222,7 +228,11 @@ def _laid(
     if found.edge is not None:
         usual = round(float(np.median(found.edge.pixel)))
         for pan, tilt in ((doubt_deg, 0), (0, doubt_deg)):
-            turned = Pose(pose.position, pose.azimuth_deg + pan, pose.tilt_deg + tilt, pose.roll_deg)
-            other = pixel_elevations(Camera(camera.lens, turned), pixels[[usual]], transect, profile)
+            turned = Pose(
+                pose.position, pose.azimuth_deg + pan, pose.tilt_deg + tilt, pose.roll_deg
+            )
+            other = pixel_elevations(
+                Camera(camera.lens, turned), pixels[[usual]], transect, profile
+            )
             error_m = float(np.hypot(error_m, np.nan_to_num(other[0] - z_m[usual])))
     return measure(found, notes["times_s"], z_m, error_m)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from station.daylight import sun_elevation_deg
+from station.daylight import sun_height_deg
 from station.folder import Station
 from station.jobs.provenance import describe
 from station.jobs.site_runup import site_fit
@@ -118,7 +118,9 @@ def dune_troubles(station: Station, time: datetime) -> dict[str, str]:
             if each.regime == "overwash":
                 part, height_m = ("crest", each.crest_m)
             verb = "is predicted to have reached" if each.quality == "predicted" else "reached"
-            total_m = each.at_least_m if each.total_water_level_m is None else each.total_water_level_m
+            total_m = (
+                each.at_least_m if each.total_water_level_m is None else each.total_water_level_m
+            )
             reached[f"dune_reached:{each.transect}"] = (
                 f"the sea {verb} the {part} on {each.transect} at {iso(each.time)}: a total water "
                 f"level of {total_m:.2f} m{' or more' * (each.at_least_m is not None)} against "
@@ -171,7 +173,7 @@ class _Sea:
                     yield level
 
     def _is_dark(self, second: int) -> bool:
-        return bool(self._place and sun_elevation_deg(self._place, from_seconds(second)) < 0)
+        return bool(self._place and sun_height_deg(self._place, from_seconds(second)) < 0)
 
     def _predicted(self, row: dict[str, Any], hour: int, fit: SiteFit) -> TotalLevel | None:
         setting = self._setting(row, hour * _HOUR_S)
