@@ -49,11 +49,6 @@ def add(db: Database, view_id: int, file: StackFile) -> None:
     db.put("stacks", {"view_id": view_id, **asdict(file)})
 
 
-def by_id(db: Database, stack_id: int) -> Stack | None:
-    row = db.row(f"{_STACKS} WHERE s.id = ?", (stack_id,))
-    return None if row is None else _stack(row)
-
-
 def transects_of_view(db: Database, view_id: int) -> set[str]:
     return {row[0] for row in db.rows("SELECT transect FROM stacks WHERE view_id = ?", (view_id,))}
 
@@ -98,11 +93,11 @@ def save_runup(db: Database, stack: Stack, key: str, values: Mapping[str, Any]) 
     db.put("runup", {**own, "key": key, **values})
 
 
-def runup(db: Database, span: Span = ALL_TIME) -> list[dict[str, Any]]:
+def runup(db: Database, span: Span = ALL_TIME, transect: str | None = None) -> list[dict[str, Any]]:
     """The table's rows with each stack's `path`, oldest first."""
     sql = """SELECT r.*, s.path FROM runup r JOIN stacks s ON s.id = r.stack_id
-             WHERE r.time BETWEEN ? AND ? ORDER BY r.time, r.transect"""
-    return list(map(dict, db.rows(sql, span.seconds)))
+             WHERE r.time BETWEEN ?1 AND ?2 AND (?3 IS NULL OR r.transect = ?3) ORDER BY r.time"""
+    return list(map(dict, db.rows(sql, (*span.seconds, transect))))
 
 
 def measured(db: Database, most: int) -> list[Row]:

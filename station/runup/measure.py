@@ -20,7 +20,10 @@ _LEAST_ROWS, _LEAST_COLUMNS = 48, 16
 _LEAST_DURATION_S, _LEAST_SWASHES = 120, 4
 # In grey levels: the brightest part of a dark stack, and the least that waves change a column.
 _DARK, _LEAST_MOTION = 30, 5
-_FOG_CONTRAST = 0.25
+_FOG_CONTRAST = 0.13
+# How well the changes line up from one row to the next, as they do when bores travel.
+_SURE_DRIFT = 0.17
+_MOST_LAND_CHANGE = 0.7
 _LEAST_SPAN_PX = 4
 _LEAST_CLEAR_SHARE = 0.6
 # The backwash may leave the stack or the profile for this share of the time; no tip may.
@@ -49,9 +52,18 @@ def trace(stack: np.ndarray, weights: Path = WEIGHTS) -> Trace:
     rows, columns = stack.shape[:2]
     if rows < _LEAST_ROWS or columns < _LEAST_COLUMNS:
         return Trace(None, f"too_short: the stack has only {rows} times of {columns} pixels")
-    if reason := _unseen(stack):
+    small = cv2.resize(stack, (min(columns, 256), rows), interpolation=cv2.INTER_AREA)
+    grey = cv2.cvtColor(small, cv2.COLOR_RGB2GRAY).astype(np.float32)
+    # Waves last for several rows and noise does not.
+    light = cv2.blur(np.log(grey + 12), (5, 3))
+    steady = steadied(light, still_columns(small, light))
+    motion = np.ptp(np.exp(np.percentile(steady, (10, 90), axis=0)), axis=0)
+    if reason := _unseen(light[:, ::2], motion, grey):
         return Trace(None, reason)
-    edge = trace_edge(stack, weights)
+    return _judged(trace_edge(stack, weights), steady, columns)
+
+
+def _judged(edge: Edge, light: np.ndarray, columns: int) -> Trace:
     margin = max(0.005 * columns, 1.5)
     landward, seaward = edge.pixel > columns - 1 - margin, edge.pixel < margin
     if (landward | seaward).mean() > 0.5:
@@ -59,7 +71,8 @@ def trace(stack: np.ndarray, weights: Path = WEIGHTS) -> Trace:
     low, high = np.percentile(edge.pixel, (2, 98))
     if high - low < _LEAST_SPAN_PX:
         return Trace(None, f"no_swash: the water's edge moves by under {_LEAST_SPAN_PX} pixels")
-    if np.mean(edge.confidence >= LEAST_CONFIDENCE) < _LEAST_CLEAR_SHARE:
+    clear = np.mean(edge.confidence >= LEAST_CONFIDENCE) >= _LEAST_CLEAR_SHARE
+    if not (clear and _land_is_still(light, edge.pixel * light.shape[1] / columns)):
         return Trace(edge, "unclear: land and water cannot be told apart for much of the time")
     if landward.any():
         return Trace(edge, "off_end: the swash runs off the landward end of the stack")
@@ -68,22 +81,32 @@ def trace(stack: np.ndarray, weights: Path = WEIGHTS) -> Trace:
     return Trace(edge)
 
 
-def _unseen(stack: np.ndarray) -> str:
-    """Why no waves can be seen, or nothing."""
-    small = cv2.resize(stack, (min(stack.shape[1], 128), len(stack)), interpolation=cv2.INTER_AREA)
-    grey = cv2.cvtColor(small, cv2.COLOR_RGB2GRAY).astype(np.float32)
+def _unseen(light: np.ndarray, motion: np.ndarray, grey: np.ndarray) -> str:
+    """Why no waves can be seen, or nothing. `motion` is each column's range of grey."""
     low, high = np.percentile(grey, (1, 99))
+    moves = np.percentile(motion, 98) >= _LEAST_MOTION + 0.03 * high
     if high < _DARK:
         return "dark: the stack is too dark to show the swash"
-    # Waves last for several rows and noise does not.
-    light = cv2.blur(np.log(grey + 12), (3, 3))
-    light = steadied(light, still_columns(small, light))
-    motion = np.ptp(np.exp(np.percentile(light, (10, 90), axis=0)), axis=0)
-    if np.percentile(motion, 98) >= _LEAST_MOTION + 0.03 * high:
-        return ""
-    if high - low < _FOG_CONTRAST * high:
+    if high - low < _FOG_CONTRAST * high * (1 if moves else 2):
         return "fog: the stack has almost no contrast"
-    return "no_swash: nothing in the stack moves as waves do"
+    if not moves:
+        return "no_swash: nothing in the stack moves as waves do"
+    rate = np.diff(light, axis=0)
+    drift = (rate[:-1, :-1] * rate[1:, 1:]).sum() - (rate[:-1, 1:] * rate[1:, :-1]).sum()
+    drift /= (rate**2).sum()
+    unrest = np.diff(light, axis=1).std(axis=0)
+    sea, land = np.median(unrest[: len(unrest) // 6]), np.median(unrest[-len(unrest) // 6 :])
+    if drift < -_SURE_DRIFT or (drift < 0 and sea < 0.7 * land):
+        return "no_swash: the waves run towards the side that is given as the sea's; check it"
+    return ""
+
+
+def _land_is_still(light: np.ndarray, edge: np.ndarray) -> bool:
+    """A check that owes nothing to the network: what it calls land must change less than water."""
+    reach = max(np.ptp(np.percentile(edge, (2, 98))), 4)
+    beyond, rate = (np.arange(light.shape[1]) - edge[1:, None]) / reach, abs(np.diff(light, axis=0))
+    land, water = (rate[abs(beyond - side) < 0.4] for side in (0.6, -0.4))
+    return not (land.size and water.size) or bool(land.mean() < _MOST_LAND_CHANGE * water.mean())
 
 
 def measure(

@@ -1,7 +1,7 @@
 """Total water levels: each stack's run-up beside the tide, Stockdon's prediction and the dune."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,18 @@ import numpy as np
 
 from station.daylight import sun_height_deg
 from station.folder import Station
+from station.jobs.process.runup import stored_trace
 from station.jobs.provenance import describe
 from station.jobs.site_runup import site_fit
 from station.jobs.water import tide_record, wave_record
+from station.runup.edge import Edge
 from station.runup.prediction import SiteFit, regime
 from station.tide.records import wave_lift_m
 from storage import stacks
+from storage.errors import InputError
 from storage.formats.exports.table_export import write_table
+from storage.formats.imagery.pictures import read_picture
+from storage.formats.imagery.swash_stacks import stack_notes
 from storage.records import Selection
 from storage.times import ALL_TIME, Span, from_seconds, iso, now
 
@@ -62,15 +67,26 @@ class TotalLevel:
     profile: str = ""
     reason: str = ""
     stack: str = ""
+    stack_id: int | None = None
 
 
 _AS_STORED = (
-    *("swash_incident_m", "swash_infragravity_m", "highest_m", "at_least_m", "slope", "profile"),
+    *(
+        "swash_incident_m",
+        "swash_infragravity_m",
+        "highest_m",
+        "at_least_m",
+        "slope",
+        "profile",
+        "stack_id",
+    ),
     *("swash_incident_uncertainty_m", "swash_infragravity_uncertainty_m", "highest_uncertainty_m"),
 )
 
 
-def total_water_levels(station: Station, span: Span = ALL_TIME) -> list[TotalLevel]:
+def total_water_levels(
+    station: Station, span: Span = ALL_TIME, transect: str | None = None
+) -> list[TotalLevel]:
     """How high the sea reached: a row for each timestack, and for each predicted hour.
 
     The hours of darkness are predicted once the site's own fit beats Stockdon's formula.
@@ -78,12 +94,13 @@ def total_water_levels(station: Station, span: Span = ALL_TIME) -> list[TotalLev
     Args:
         station: The open station.
         span: The time to cover; by default all.
+        transect: Only this one.
 
     Returns:
         Rows with the columns of `export runup` as attributes, oldest first.
     """
     earlier = Span(span.since and span.since - _STANDS_FOR, span.until)
-    if not (rows := stacks.runup(station.db, earlier)):
+    if not (rows := stacks.runup(station.db, earlier, transect)):
         return []
     sea, (first, last) = _Sea(station), span.seconds
     levels = [sea.measured(row) for row in rows if row["time"] >= first]
@@ -97,8 +114,19 @@ def export_runup(station: Station, path: Path, span: Span = ALL_TIME) -> int:
     for key in ("reference_level_m", "correction", "slopes"):
         about.pop(key, None)
     about["prediction"] = fit_in_words(site_fit(station))
-    rows = ((iso(each.time), *astuple(each)[1:]) for each in total_water_levels(station, span))
+    rows = (
+        (iso(each.time), *list(vars(each).values())[1:])
+        for each in total_water_levels(station, span)
+    )
     return write_table(path, [field.name for field in fields(TotalLevel)], rows, about)
+
+
+def traced_stack(station: Station, level: TotalLevel) -> tuple[np.ndarray, np.ndarray, Edge | None]:
+    """The picture that a level was measured on, its rows' Unix times, and its line."""
+    picture = read_picture(station.root / level.stack)
+    if (notes := stack_notes(station.root / level.stack)) is None:
+        raise InputError("this is not the stack that was stored; restore it", Path(level.stack))
+    return picture, notes["times_s"], stored_trace(station, level.stack_id or 0)[1].edge
 
 
 def fit_in_words(fit: SiteFit | None) -> str:
