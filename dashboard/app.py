@@ -8,6 +8,7 @@ PAGES = {
     "now": "Now",
     "images": "Images",
     "shoreline": "Shoreline",
+    "runup": "Run-up",
     "radar": "Radar",
     "satellite": "Satellite",
     "review": "Review",

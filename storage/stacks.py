@@ -17,6 +17,8 @@ STACKS = ARCHIVE / "stacks"
 EDGE = np.dtype([("pixel", "<f4"), ("error_px", "<f2"), ("confidence", "<f2")])
 # How far back the lines lie that may shape a stack's profile.
 LINES_FOR = timedelta(days=3)
+# How long a stack's slope and dune stand for those of the nights that follow.
+STANDS_FOR = timedelta(days=7)
 
 _STACKS = "SELECT s.*, r.time FROM runup r JOIN stacks s ON s.id = r.stack_id"
 

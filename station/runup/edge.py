@@ -6,8 +6,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from scipy.signal import find_peaks
-from scipy.special import expit
 
 from station.networks import run_network
 from station.runup.inputs import DETAIL, changes
@@ -40,7 +38,7 @@ def trace_edge(stack: np.ndarray, weights: Path = WEIGHTS) -> Edge:
     across = min(_COARSE_COLUMNS / width, _MOST_ZOOM)
     rough, _ = _look(stack, _COARSE_PERIOD / period, across, weights)
     low, high = np.percentile(rough, (2, 98))
-    tips = len(find_peaks(rough, prominence=0.04 * (high - low))[0])
+    tips = np.sum(rough == cv2.dilate(rough[None], np.ones((1, int(period / 2) | 1), np.uint8)))
     period = np.sqrt(period * np.clip(len(stack) / max(tips, 1), period / 2, 4 * period))
     least, most = np.percentile(rough, (0.5, 100))
     across = np.clip(_SPAN / max(high - low, 1), across / 2, _MOST_ZOOM)
@@ -78,7 +76,7 @@ def _look(
         start = max(first - _OVERLAP, 0)
         logits = _logits(changes(image[start : last + _OVERLAP]), weights)
         pieces.append(logits[(first - start) // 2 : (last - start) // 2])
-    water = expit(cv2.resize(np.vstack(pieces), (columns, rows)))
+    water = 0.5 + 0.5 * np.tanh(cv2.resize(np.vstack(pieces), (columns, rows)) / 2)
     edge, blur = _follow(water)
     times = (np.arange(len(stack)) + 0.5) * rows / len(stack) - 0.5
     edge, blur = (np.interp(times, np.arange(rows), values) for values in (edge, blur))

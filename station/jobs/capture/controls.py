@@ -20,7 +20,9 @@ from station.config.editor import entries
 from station.folder import Station
 from station.jobs.capture.rig import REAL_CLOCK, Rig, build_head, build_video, camera_config
 from station.jobs.capture.rounds import aimed_presets, preset_aim
+from station.jobs.stack_cutting import plan_stacks
 from storage.errors import InputError
+from storage.times import now
 
 Level = Literal["ok", "warning", "error"]
 
@@ -143,7 +145,8 @@ def check_settings(station: Station) -> list[Finding]:
         prefix = f"{each.name}: " if isinstance(each, PresetConfig) else ""
         typos = misspelt_options(each.video_options)
         findings += [Finding("config", "error", prefix + text) for text in typos]
-    return findings
+    unsampled = plan_stacks(station, now()).problems.items()
+    return findings + [Finding("runup", "warning", f"{name}: {why}") for name, why in unsampled]
 
 
 def check_camera(station: Station) -> list[Finding]:

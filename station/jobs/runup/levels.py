@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,6 @@ from storage.records import Selection
 from storage.times import ALL_TIME, Span, from_seconds, iso, now
 
 _HOUR_S = 3600
-# How long a stack's slope and dune stand for those of the nights that follow.
-_STANDS_FOR = timedelta(days=7)
-# An alert outlasts a low tide, so that one storm raises one.
-_ALERT_FOR = timedelta(hours=13)
 
 
 @dataclass(frozen=True)
@@ -99,7 +95,7 @@ def total_water_levels(
     Returns:
         Rows with the columns of `export runup` as attributes, oldest first.
     """
-    earlier = Span(span.since and span.since - _STANDS_FOR, span.until)
+    earlier = Span(span.since and span.since - stacks.STANDS_FOR, span.until)
     if not (rows := stacks.runup(station.db, earlier, transect)):
         return []
     sea, (first, last) = _Sea(station), span.seconds
@@ -135,26 +131,6 @@ def fit_in_words(fit: SiteFit | None) -> str:
     errors = f"{fit.error_m:.2f} m, against {fit.stockdon_error_m:.2f} m for Stockdon's formula"
     use = "It predicts the hours of darkness." if fit.wins else "So it is not used."
     return f"The site's own fit to {fit.stacks:,} stacks misses those left out by {errors}. {use}"
-
-
-def dune_troubles(station: Station, time: datetime) -> dict[str, str]:
-    """An alert for each transect whose toe the sea has reached in the last tide."""
-    reached = {}
-    for each in total_water_levels(station, Span(time - _ALERT_FOR, time)):
-        if each.regime in ("collision", "overwash"):
-            part, height_m = ("toe", each.toe_m)
-            if each.regime == "overwash":
-                part, height_m = ("crest", each.crest_m)
-            verb = "is predicted to have reached" if each.quality == "predicted" else "reached"
-            total_m = (
-                each.at_least_m if each.total_water_level_m is None else each.total_water_level_m
-            )
-            reached[f"dune_reached:{each.transect}"] = (
-                f"the sea {verb} the {part} on {each.transect} at {iso(each.time)}: a total water "
-                f"level of {total_m:.2f} m{' or more' * (each.at_least_m is not None)} against "
-                f"{height_m:.2f} m ({each.regime})"
-            )
-    return reached
 
 
 class _Sea:
@@ -194,7 +170,7 @@ class _Sea:
         following: dict[str, float] = {}
         for row in reversed([row for row in rows if not row["reason"]]):
             end, following[row["transect"]] = following.get(row["transect"], np.inf), row["time"]
-            end = min(end, row["time"] + _STANDS_FOR.total_seconds(), last_s)
+            end = min(end, row["time"] + stacks.STANDS_FOR.total_seconds(), last_s)
             start = max(row["time"] + 1, first_s)
             for hour in range(int(np.ceil(start / _HOUR_S)), int(end // _HOUR_S) + 1):
                 if self._is_dark(hour * _HOUR_S) and (level := self._predicted(row, hour, fit)):

@@ -10,6 +10,7 @@ from station.jobs import clock_check, inbox, locks
 from station.jobs.capture.outages import cameras_down, since_last_image
 from station.jobs.maintenance import disk
 from station.jobs.process.backlog import count_backlog
+from station.jobs.runup.alerts import dune_troubles
 from station.jobs.scheduler import switches
 from station.jobs.scheduler.camera_requests import scheduler_runs
 from station.jobs.scheduler.measurement_alerts import measurement_troubles
@@ -174,6 +175,7 @@ _WATCHES: tuple[Callable[[Station, datetime], dict[str, str]], ...] = (
     cameras_down,
     blind_views,
     measurement_troubles,
+    dune_troubles,
     _station,
     _disk,
 )

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 import pytest
 
-from station import Station, process, total_water_levels
-from station.jobs.runup.levels import dune_troubles
+from station import Station, health, process, total_water_levels
+from station.jobs.runup.alerts import dune_troubles
 from station.jobs.site_runup import update_site_fits
 from station.jobs.water import shore_levels
 from station.simulation import beach
@@ -119,6 +119,7 @@ def test_each_level_gets_its_regime_and_reaching_the_toe_raises_an_alert(folder)
         early, then, later = (
             dune_troubles(station, START + timedelta(hours=h)) for h in (1, 5, 20)
         )
+        assert "dune_reached:A" in health(station, START + timedelta(hours=5)).problems
     assert early == later == {} and "reached the toe on A" in then["dune_reached:A"]
 
 
