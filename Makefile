@@ -4,7 +4,7 @@ BENCH ?= speed tide_import reduction cameras drift shorelines morphology history
 STRANDLINE_FIELD_DATA ?= ../shared/field
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint bench network reference figures clean
+.PHONY: demo test test-lowest lint bench network swash-network reference figures clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
@@ -34,6 +34,9 @@ bench: $(VENV)/.installed-bench
 # Train the shipped network again, in about three hours on one core.
 network: $(VENV)/.installed-train
 	$(BIN)/python -m training $(STRANDLINE_FIELD_DATA) build/training
+
+swash-network: $(VENV)/.installed-train
+	$(BIN)/python -m training.swash $(STRANDLINE_FIELD_DATA) build/swash
 
 reference: $(VENV)/.installed
 	$(BIN)/python -m station.reference docs

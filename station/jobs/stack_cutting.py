@@ -46,7 +46,7 @@ def plan_stacks(station: Station, time: datetime) -> StackPlan:
     config, names = station.config, dict.fromkeys(station.config.runup.transects)
     if not names:
         return StackPlan({}, {})
-    if config.capture.rate_hz < LEAST_RATE_HZ:
+    if config.has_cameras and config.capture.rate_hz < LEAST_RATE_HZ:
         why = f"capture.rate_hz is under {LEAST_RATE_HZ:g}, which is too slow for the swash"
         return StackPlan({}, dict.fromkeys(names, why))
     known, cameras = {t.name: t for t in transects.load(station.db)}, _cameras(station, time)
