@@ -72,10 +72,11 @@ def _judged(edge: Edge, light: np.ndarray, columns: int) -> Trace:
     if high - low < _LEAST_SPAN_PX:
         return Trace(None, f"no_swash: the water's edge moves by under {_LEAST_SPAN_PX} pixels")
     clear = np.mean(edge.confidence >= LEAST_CONFIDENCE) >= _LEAST_CLEAR_SHARE
+    # Such a stack has no dry sand to tell flicker by, so the check of the land cannot be made.
+    if clear and landward.any():
+        return Trace(edge, "off_end: the swash runs off the landward end of the stack")
     if not (clear and _land_is_still(light, edge.pixel * light.shape[1] / columns)):
         return Trace(edge, "unclear: land and water cannot be told apart for much of the time")
-    if landward.any():
-        return Trace(edge, "off_end: the swash runs off the landward end of the stack")
     if seaward.mean() > _MOST_LOST_SHARE:
         return Trace(edge, "off_end: the backwash runs off the seaward end of the stack")
     return Trace(edge)
