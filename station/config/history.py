@@ -13,6 +13,6 @@ class HistoryConfig(Section):
     estimate_slope: bool = True
     """Where no slope is given, estimate each transect's from how its line moves with the tide."""
     outlier_sigmas: float = Field(default=5.0, ge=2)
-    """An outlier lies this many times the transect's noise from the lines before and after it."""
+    """An outlier lies this many standard errors from what the lines around it predict."""
     outlier_least_m: float = Field(default=5.0, ge=0)
-    """A position nearer than this to the lines before or after it is never an outlier."""
+    """A position nearer than this to what they predict is never an outlier."""

@@ -10,6 +10,8 @@ from station.history.model import Parameters, Problem
 from station.history.record import Record
 from station.history.smoother import Solution, Tails
 
+# Real beaches have calm and stormy spells, and miss by this much more than the model expects.
+WIDENING = 1.2
 # The error of a sudden move that rests on the newest position alone, as a share of the move.
 _UNCONFIRMED = 0.6
 # A step is a jump, and a day is wild, once the tails have multiplied its variance by this.
@@ -132,7 +134,7 @@ class Estimate:
         variance = bridge.of_left**2 * alone[bridge.left] + bridge.of_right**2 * alone[bridge.right]
         variance += 2 * bridge.of_left * bridge.of_right * with_next[bridge.left]
         variance += self._solution.through_terms(bridge.loads[None])[0] + bridge.variance
-        own = self._position(bridge), np.sqrt(variance + self._unconfirmed(time) ** 2)
+        own = self._position(bridge), np.hypot(WIDENING * np.sqrt(variance), self._unconfirmed(time))
         return self.loan.applied(own, lambda other: other.at(time)) if self.loan else own
 
     def change(self, start: np.ndarray, end: np.ndarray) -> Answer:
@@ -145,8 +147,9 @@ class Estimate:
         variance = (shares * self._solution.solve(shares)).sum(axis=(1, 2))
         variance += self._solution.through_terms((after.loads - before.loads)[None])[0]
         variance += before.variance + after.variance - 2 * self._shared(start, end, before, after)
-        variance += (self._unconfirmed(end) - self._unconfirmed(start)) ** 2
-        own = self._position(after) - self._position(before), np.sqrt(variance.clip(0))
+        doubt = self._unconfirmed(end) - self._unconfirmed(start)
+        error = np.hypot(WIDENING * np.sqrt(variance.clip(0)), doubt)
+        own = self._position(after) - self._position(before), error
         return self.loan.applied(own, lambda other: other.change(start, end)) if self.loan else own
 
     @cached_property

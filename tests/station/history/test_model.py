@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from station.history import trend
-from station.history.estimate import Estimate
+from station.history.estimate import WIDENING, Estimate
 from station.history.model import Parameters, Problem
 from station.history.neighbours import with_loan
 from station.history.smoother import Solution, Tails
@@ -37,9 +37,9 @@ def test_it_equals_the_gaussian_process_that_it_stands_for(seed, count, memory):
     mean = problem.centre[1] + gain @ chain.values
     spread = prior[count:, count:] - gain @ prior[:count, count:]
     assert np.array(estimate.at(asked)) == pytest.approx(
-        np.array([mean, np.sqrt(np.diag(spread))]), abs=1e-3
+        np.array([mean, WIDENING * np.sqrt(np.diag(spread))]), abs=1e-3
     )
-    apart = np.sqrt(spread.trace() - 2 * spread[0, 1])
+    apart = WIDENING * np.sqrt(spread.trace() - 2 * spread[0, 1])
     assert np.ravel(estimate.change(asked[:1], asked[1:])) == pytest.approx(
         [mean[1] - mean[0], apart], abs=1e-3
     )
@@ -58,7 +58,7 @@ def test_it_finds_the_memory_and_the_noise_and_states_an_honest_error():
         ratios.append((metres - truth) / error)
         found.append((estimate.parameters.memory_days, *estimate.parameters.noise_m))
         assert error[350] > 3 * error[200]
-    assert np.std(ratios) == pytest.approx(1, abs=0.12)
+    assert WIDENING * np.std(ratios) == pytest.approx(1, abs=0.12)
     assert np.median(found, axis=0) == pytest.approx([30, 2], rel=0.35)
 
 

@@ -194,6 +194,7 @@ def test_a_corrected_position_states_the_error_of_its_water_level_and_swash(tmp_
     assert errors()[0] > 2 * gauged
 
 
+@pytest.mark.slow
 def test_a_new_line_on_a_long_record_refits_no_parameters_and_changes_no_answer(
     tmp_path, monkeypatch
 ):
