@@ -16,6 +16,7 @@ FIGURES = {
     "shore-break": charts.shore_break,
     "depth": charts.depth,
     "plan": charts.plan,
+    "estimate": charts.estimate,
     "rate": screens.rate,
     "dashboard": screens.dashboard,
 }

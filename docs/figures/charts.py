@@ -12,6 +12,7 @@ from station import PlanView, Station, detect, transect_series
 from station.jobs.simulated import archive, demo_site
 from station.simulation.optics import Optics
 from tests.commands import run
+from tests.station.history import beaches
 
 _PINK, _YELLOW, _BLUE = "#ff2d95", "#ffd400", "#0057d9"
 _VARIANCE_GAIN = 4
@@ -144,3 +145,25 @@ def _show(axes: Axes, image: np.ndarray, title: str) -> None:
     x, y = _metres(np.array([(0, image.shape[0]), (image.shape[1], 0)]) - 0.5)
     axes.imshow(image, extent=(*x, *y))
     axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
+
+
+def estimate(_: Stations) -> None:
+    random, day = np.random.default_rng(4), np.arange(400)
+    truth = beaches.wandering(random, len(day), 40, 3, 3) - 25 * np.exp((120 - day) / 90) * (
+        day > 120
+    )
+    camera = np.where(abs(day - 270) < 35, np.nan, truth - 9 + random.normal(0, 2, len(day)))
+    camera[[60, 340]] += (22, -20)
+    survey = np.where(day % 70 == 10, truth, np.nan)
+    time = beaches.FIRST_DAY + day
+    both = np.r_[time + 0.4, time], np.r_[camera, survey], np.repeat([0, 1], len(day))
+    metres, error = beaches.fitted(beaches.record(*both, ("camera", "survey"))).at(time + 0.4)
+    figure = canvas(8, 3.4)
+    axes = figure.subplots()
+    axes.fill_between(day, metres - 2 * error, metres + 2 * error, color="0.85", label="95% band")
+    axes.plot(day, metres, color="black", linewidth=1, label="Estimate")
+    axes.plot(day, camera, ".", color=_BLUE, markersize=3, label="Camera")
+    axes.plot(day, survey, "D", color=_PINK, markersize=5, label="Survey")
+    axes.set(xlabel="Day (simulated)", ylabel="Position (m seaward)")
+    figure.legend(ncols=4, frameon=False, loc="outside upper center")
+    save(figure, "estimate.png")

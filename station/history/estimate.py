@@ -134,7 +134,10 @@ class Estimate:
         variance = bridge.of_left**2 * alone[bridge.left] + bridge.of_right**2 * alone[bridge.right]
         variance += 2 * bridge.of_left * bridge.of_right * with_next[bridge.left]
         variance += self._solution.through_terms(bridge.loads[None])[0] + bridge.variance
-        own = self._position(bridge), np.hypot(WIDENING * np.sqrt(variance), self._unconfirmed(time))
+        own = (
+            self._position(bridge),
+            np.hypot(WIDENING * np.sqrt(variance), self._unconfirmed(time)),
+        )
         return self.loan.applied(own, lambda other: other.at(time)) if self.loan else own
 
     def change(self, start: np.ndarray, end: np.ndarray) -> Answer:
