@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-YEAR_DAYS = 365.25
+from station.history.calendar import YEAR_DAYS
+
 _SMOOTHING_DAYS = (7, 20, 60, 180, 500)
 _EQUILIBRIUM_DAYS = (15, 45, 135, 400)
 _MOST_YEARS = 30

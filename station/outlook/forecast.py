@@ -11,15 +11,17 @@ from station.outlook.regression import MEMORY_DAYS, Model
 
 WAVES, SEASONAL_MEAN = "waves", "seasonal mean"
 Z_90 = 1.645
-LEAST_MEASURED_DAYS = 6
 
 _PLAIN_MEAN = "plain mean"
 # A fit costs the cube of this, and days that lie closer add little.
 _MOST_MEASURED_DAYS = 600
-_MOST_TEST_DAYS, _LEAST_RECORD_DAYS, _LEAST_TO_LEARN = 1826, 300, 15
+_MOST_TEST_DAYS, _LEAST_RECORD_DAYS, _LEAST_TO_LEARN, _LEAST_TO_TEST = 1826, 300, 15, 6
 # The waves are used if their error is under these shares of the plain and the seasonal mean's. The
 # second is lenient, since waves that explain nothing cost the regression little.
 _OF_PLAIN, _OF_SEASONAL = 0.98, 1.1
+# A short record has not shown all that a beach does, so this much wander is added, fading with
+# the record's length.
+_UNSEEN_M, _UNSEEN_DAYS = np.array([10.0, 6.0]), 150
 _PATHS = 2000
 
 
@@ -63,21 +65,25 @@ class Forecast:
         position, reach = years.mean(axis=0), Z_90 * np.sqrt(variance + self.model.noise_m2)
         return position, position - reach, position + reach
 
-    def chances_under(self, limit_m: float, spans: Sequence[tuple[int, int]]) -> list[float]:
-        """That the true position is under a limit on some day of each span, first to last day."""
+    def chances_under(self, limit_m: float, last_days: Sequence[int]) -> list[float]:
+        """That the true position is under a limit on some day up to each of these."""
+        lowest_m = np.minimum.accumulate(self.paths(max(last_days)))
+        return [float(np.mean(lowest_m[day - self.model.day] < limit_m)) for day in last_days]
+
+    def paths(self, last_day: int) -> np.ndarray:
+        """Equally likely futures of the true position, by (day from the model's own, future)."""
         model, random = self.model, np.random.default_rng(0)
-        days = np.arange(model.day, max(last for _, last in spans) + 1)
-        years = self.rows(days)
+        years = self.rows(np.arange(model.day, last_day + 1))
         size = (len(years), _PATHS // len(years))
         drawn = random.multivariate_normal(model.mean, model.covariance, size, "ignore")
-        paths = (drawn @ years.swapaxes(1, 2)).reshape(-1, len(days)).T
-        kept = np.exp(-1 / MEMORY_DAYS)
-        step_m, wander = np.sqrt(model.wander_m2 * (1 - kept**2)), np.zeros((paths.shape[1], 2))
+        paths = np.concatenate(years @ drawn.swapaxes(1, 2), axis=1)
+        kept = np.exp(-1 / MEMORY_DAYS)[:, None]
+        step_m = np.sqrt(model.wander_m2[:, None] * (1 - kept**2))
+        wander = np.zeros((2, paths.shape[1]))
         for path in paths[1:]:
             wander = kept * wander + step_m * random.standard_normal(wander.shape)
-            path += wander[:, 0] + wander[:, 1]
-        under = paths < limit_m
-        return [float(under[(days >= a) & (days <= b)].any(axis=0).mean()) for a, b in spans]
+            path += wander[0] + wander[1]
+        return paths
 
     def rows(self, days: np.ndarray) -> np.ndarray:
         """What multiplies the model's mean, by (past year of waves, day, term)."""
@@ -107,7 +113,7 @@ class Fitted:
 
 
 def fit_series(days: np.ndarray, positions_m: np.ndarray, forcing: Forcing | None) -> Fitted:
-    """From a position on each measured day, oldest first, and at least `LEAST_MEASURED_DAYS`."""
+    """From a position on each measured day, oldest first."""
     chosen = np.linspace(0, len(days) - 1, min(len(days), _MOST_MEASURED_DAYS)).round().astype(int)
     days, positions_m = days[chosen], positions_m[chosen]
     design = regression.terms(days, forcing.past(days) if forcing else _no_series(days), days[-1])
@@ -115,14 +121,15 @@ def fit_series(days: np.ndarray, positions_m: np.ndarray, forcing: Forcing | Non
     seasonal, waves = regression.with_wander(days, positions_m, design, [*counts, len(days)])
     fits = {SEASONAL_MEAN: seasonal}
     if forcing:
-        fits[WAVES] = _ensemble(waves, days, positions_m, design)
+        fits[WAVES] = _ensemble(waves, days, positions_m, design) if counts else waves
     models, errors_m = {}, {}
+    unseen_m2 = _UNSEEN_M**2 * np.exp(-np.ptp(days) / _UNSEEN_DAYS)
     for method, (*earlier, whole) in fits.items():
-        models[method] = whole
         if earlier:
             errors_m[method], in_sigmas = _test(earlier, days, positions_m, design)
             # A test spans few of the beach's wanders, so it moves the band only part of the way.
-            models[method] = _widened(whole, (2 + _rms(in_sigmas) ** 2) / 3)
+            whole = _widened(whole, (2 + _rms(in_sigmas) ** 2) / 3)
+        models[method] = replace(whole, wander_m2=whole.wander_m2 + unseen_m2)
     if counts:
         plain = [positions_m[count:] - positions_m[:count].mean() for count in counts]
         errors_m[_PLAIN_MEAN] = np.concatenate(plain)
@@ -153,10 +160,8 @@ def _ensemble(
         # It starts where the other does, and its fast wander takes up the difference.
         mean[1] = model.rows(days[known][-1:], design[known][-1:])[0] @ (model.mean - mean)
         ridges.append(replace(model, mean=mean))
-    weight = 0.0
-    if len(models) > 1:
-        own, plain = (_rms(_test(m[:-1], days, positions_m, design)[0]) for m in (models, ridges))
-        weight = own**4 / (own**4 + plain**4 + 1e-30)
+    own, plain = (_rms(_test(m[:-1], days, positions_m, design)[0]) for m in (models, ridges))
+    weight = own**4 / (own**4 + plain**4 + 1e-30)
     joined = []
     for model, ridge in zip(models, ridges, strict=True):
         apart = ridge.mean - model.mean
@@ -170,7 +175,7 @@ def _test_counts(days: np.ndarray) -> list[int]:
     length = days[-1] - days[0]
     origins = days[-1] - min(length / 3, _MOST_TEST_DAYS) * np.array([1, 2 / 3, 1 / 3])
     counts = sorted({n for n in np.searchsorted(days, origins).tolist() if n >= _LEAST_TO_LEARN})
-    enough = counts and len(days) - counts[0] >= LEAST_MEASURED_DAYS
+    enough = counts and len(days) - counts[0] >= _LEAST_TO_TEST
     return counts if enough and length >= _LEAST_RECORD_DAYS else []
 
 

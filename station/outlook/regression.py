@@ -11,7 +11,8 @@ from itertools import product
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from station.outlook.forcing import GROUPS, YEAR_DAYS, season
+from station.history.calendar import YEAR_DAYS
+from station.outlook.forcing import GROUPS, season
 
 # The memory of the slow and the fast wander.
 MEMORY_DAYS = np.array([1500.0, 60.0])

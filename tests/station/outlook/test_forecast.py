@@ -48,7 +48,7 @@ def test_the_band_holds_nine_in_ten_and_the_chances_come_true():
         _, low, high = made.band(DAYS[LATER])
         inside.append(np.mean((low < measured_m[LATER]) & (measured_m[LATER] < high)))
         for limit_m in (28, 34, 40):
-            chances += made.chances_under(limit_m, [(DAYS[TODAY], DAYS[TODAY + 365])])
+            chances += made.chances_under(limit_m, [DAYS[TODAY + 365]])
             crossed.append(true_m[TODAY : TODAY + 366].min() < limit_m)
     assert 0.83 < np.mean(inside) < 0.96
     # Twelve beaches leave a standard error of 0.12 in the share that cross.
@@ -79,11 +79,12 @@ def test_steady_erosion_goes_on():
     assert abs(np.mean(position - (true_m - loss_m)[LATER])) < 4
 
 
-@pytest.mark.parametrize("count", [6, 40])
-def test_a_short_or_unmoving_record_is_untested_but_finite(count):
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_short_or_unmoving_record_is_untested_and_has_a_wide_band(count):
     fitted = fit_series(DAYS[:count], np.full(count, 20.0), None)
     assert pooled_skill([fitted]) is None
-    assert fitted.forecast(SEASONAL_MEAN).band(DAYS[count:200])[0] == pytest.approx(20, abs=0.01)
+    position, low, _ = fitted.forecast(SEASONAL_MEAN).band(DAYS[count:200])
+    assert position == pytest.approx(20, abs=0.01) and low[-1] < 12
 
 
 def test_under_a_year_of_waves_is_no_forcing():

@@ -1,0 +1,1 @@
+"""One HTML page that stands alone, for those who manage the beach."""
