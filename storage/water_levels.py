@@ -97,3 +97,9 @@ def waves_as_given(db: Database, span: Span = ALL_TIME) -> "np.ndarray":
 def latest_wave_height(db: Database, since: datetime, until: datetime) -> float | None:
     sql = "SELECT wave_height_m FROM waves WHERE time BETWEEN ? AND ? ORDER BY time DESC LIMIT 1"
     return db.value(sql, Span(since, until).seconds)
+
+
+def wave_checksum(db: Database) -> tuple[float, ...]:
+    """Sums that change with the wave record."""
+    sums = "total(wave_height_m * (time % 997 + 1)), total(period_s), total(direction_deg)"
+    return tuple(db.rows(f"SELECT count(*), {sums} FROM waves")[0])

@@ -80,6 +80,6 @@ def turned(picture: Picture, to_page: np.ndarray, low: np.ndarray, high: np.ndar
 
 def _level_m(station: Station, round_id: int) -> float | None:
     views = mosaics.views_of_round(station.db, round_id)
-    known = [v.water_level_m for v in views if not v.reason and v.water_level_basis != "default"]
+    known = [v.water_level_m for v in views if not v.reason and v.water_level_basis != "none"]
     levels = [level for level in known if level is not None]
     return float(np.mean(levels)) if levels else None
