@@ -32,15 +32,11 @@ GROUPS = np.array([group for group, *_ in _SERIES])
 
 @dataclass(frozen=True)
 class Forcing:
-    """`known` is (day, series) from `first_day`, and `unknown` (past year, day, series) after it.
-
-    The wave record ends on `last_wave_day`.
-    """
+    """`known` is (day, series) from `first_day`, and `unknown` (past year, day, series) after it."""
 
     first_day: int
     known: np.ndarray
     unknown: np.ndarray
-    last_wave_day: int
 
     def past(self, days: np.ndarray) -> np.ndarray:
         return self.known[days - self.first_day]
@@ -62,8 +58,7 @@ def wave_forcing(waves: np.ndarray, first_day: int, today: int, last_day: int) -
     if not len(waves) or np.ptp(waves[:, 0]) < 364:
         return None
     wave_days = np.floor(waves[:, 0]).astype(int)
-    last_wave_day = int(wave_days.max())
-    days = np.arange(min(first_day, wave_days.min()), max(today, last_wave_day) + 1)
+    days = np.arange(min(first_day, wave_days.min()), max(today, wave_days.max()) + 1)
     aims = _daily_aims(waves, wave_days - days[0], len(days))
     measured = np.isfinite(aims[:, _HEIGHT])
     later = np.arange(days[-1] + 1, last_day + 1)
@@ -75,7 +70,7 @@ def wave_forcing(waves: np.ndarray, first_day: int, today: int, last_day: int) -
     unknown = _relaxed(aims[years.T], np.tile(known[-1], (len(years), 1))).swapaxes(0, 1)
     mean, spread = known[measured].mean(axis=0), known[measured].std(axis=0)
     spread[spread < 1e-6] = np.inf
-    return Forcing(int(days[0]), (known - mean) / spread, (unknown - mean) / spread, last_wave_day)
+    return Forcing(int(days[0]), (known - mean) / spread, (unknown - mean) / spread)
 
 
 def season(days: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from station.jobs.outlook.zones import Zone, list_zones
 from station.outlook.forcing import Forcing, wave_forcing
 from station.outlook.forecast import SEASONAL_MEAN, Forecast, Skill, fit_series, pooled_skill
 from storage import water_levels
-from storage.times import Span
+from storage.times import Span, from_seconds
 
 if TYPE_CHECKING:
     from station.outlook.forecast import Fitted
@@ -112,6 +112,10 @@ class Outlook:
         past = self.until and len(days := self.beach.days_of()) and days[-1] > self._last_day
         span = Span(None, self.until if past else None)
         return self.of_waves("waves", lambda: water_levels.waves(self.station.db, span)[:, :4])
+
+    @property
+    def last_wave_day(self) -> int:
+        return self.day_of(from_seconds(self.waves[-1, 0]))
 
     def of_waves(self, question: Hashable, answer: Callable[[], T]) -> T:
         """As `once`, for an answer that rests on the wave record too."""

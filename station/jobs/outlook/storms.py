@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from station.folder import Station
-
 from station.history.change import TransectChange, beach_area, mean_change, withheld_in_words
 from station.history.layout import alongshore
 from station.jobs.history.change import Change, change_across

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from shapely import Polygon
+
 from station.config.editor import entries
 from station.config.outlook import ZoneConfig
 from station.folder import Station
+from station.history.change import TransectChange
 from station.history.layout import alongshore
 from station.jobs.back import back_positions
+from station.jobs.history.change import Change
+from station.outlook.width import change_polygons
 from storage import transects
 from storage.errors import InputError
 
@@ -45,6 +51,20 @@ def list_zones(station: Station) -> list[Zone]:
 
 def whole_beach(station: Station) -> Zone:
     return Zone(WHOLE_BEACH, *_counted(shore_order(station), back_positions(station)))
+
+
+def moved_ground(station: Station, change: Change) -> list[tuple[Polygon, list[TransectChange]]]:
+    """Each stretch that was lost or gained, with the changes of its transects along the shore."""
+    changes = {each.transect: each for each in change.transects}
+    placed = {each.name: each for each in transects.load(station.db) if each.name in changes}
+    if len(placed) < 2:
+        raise InputError(
+            "polygons need two transects with a place on the map; run `strandline import transects`"
+        )
+    own = [changes[name] for name in alongshore(list(placed.values()))]
+    sides = np.array([(each.before_m, each.after_m) for each in own], float).T
+    found = change_polygons([placed[each.transect] for each in own], *sides)
+    return [(polygon, [own[at] for at in run]) for polygon, run in found]
 
 
 def save_zone(station: Station, values: dict[str, object], replacing: str | None = None) -> None:

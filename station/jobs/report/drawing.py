@@ -109,7 +109,7 @@ def draw(figure: go.Figure) -> Drawing:
         made.pictures.append((image.source, left, top, right - left, foot - top))
     made.marks += [_shape(shape, x, y) for shape in layout.shapes]
     for trace in traces:
-        made.marks += (marks := _trace(trace, x(trace.x), y(trace.y), float(y(0)[0])))
+        made.marks += (marks := _trace(trace, x, y))
         if trace.name and trace.showlegend is not False:
             made.legend[_plain(trace.name)] = marks[0]
     made.labels = [
@@ -125,11 +125,12 @@ def _shape(shape: Any, x: _Axis, y: _Axis) -> Mark:
     return _styled(path, shape.line, shape.fillcolor, shape.opacity)
 
 
-def _trace(trace: Any, x: np.ndarray, y: np.ndarray, zero: float) -> list[Mark]:
+def _trace(trace: Any, x_axis: _Axis, y_axis: _Axis) -> list[Mark]:
+    x, y = x_axis(trace.x), y_axis(trace.y)
     known = np.isfinite(x + y)
     points = list(zip(x[known].tolist(), y[known].tolist(), strict=True))
     if trace.type == "bar":
-        half = round(0.4 * np.diff(np.unique(x)).min(initial=10), 2)
+        zero, half = y_axis(0)[0], round(50 * (trace.width or 0.8) / (x_axis.high - x_axis.low), 2)
         path = "".join(f"M{a - half:.2f} {zero}V{b}h{2 * half}V{zero}Z" for a, b in points)
         return [Mark(path, fill=trace.marker.color)]
     marks, mode = [], trace.mode or "lines"

@@ -65,12 +65,16 @@ def render(title: str, subtitle: str, opening: Sequence[str], sections: Sequence
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"kind": lambda block: type(block).__name__, "draw": draw, "jpeg": _jpeg}
+    environment.filters |= {
+        "kind": lambda block: type(block).__name__,
+        "draw": draw,
+        "jpeg": jpeg_address,
+    }
     page = environment.get_template("page.html")
     return page.render(title=title, subtitle=subtitle, opening=opening, sections=sections)
 
 
-def _jpeg(picture: np.ndarray) -> str:
+def jpeg_address(picture: np.ndarray) -> str:
     return (
         f"data:image/jpeg;base64,{base64.b64encode(encode_picture(picture, '.jpg', 80)).decode()}"
     )

@@ -1,0 +1,47 @@
+"""The zones' alerts, kept so that the scheduler need not wait for the estimate of the beach."""
+
+from contextlib import suppress
+from hashlib import sha1
+
+from station.folder import Station
+from storage import back_of_beach, events, facts, summaries, transects
+from storage.database import DatabaseError
+
+_ALERTS = "alerts of the zones"
+
+
+def zone_alerts(station: Station, may_wait: bool = True) -> dict[str, str]:
+    """By kind. Unless it `may_wait`, they are as last judged, even if the data have changed."""
+    if not _has_triggers(station):
+        return {}
+    if not (may_wait and is_due(station)):
+        return dict((facts.get(station.db, _ALERTS) or {}).get("alerts", {}))
+    from station.jobs.outlook.states import narrow_zones
+
+    judged = {"of": _digest(station), "alerts": (found := narrow_zones(station))}
+    # A station that is read-only or busy is judged again the next time.
+    with suppress(DatabaseError):
+        facts.put(station.db, _ALERTS, judged)
+    return found
+
+
+def is_due(station: Station) -> bool:
+    """Whether anything that the alerts rest on has changed since they were judged."""
+    known = facts.get(station.db, _ALERTS) or {}
+    return _has_triggers(station) and known.get("of") != _digest(station)
+
+
+def _has_triggers(station: Station) -> bool:
+    return any(zone.trigger_m is not None for zone in station.config.zones)
+
+
+def _digest(station: Station) -> str:
+    readers = (
+        summaries.checksums,
+        events.load,
+        transects.load,
+        transects.slopes,
+        back_of_beach.load,
+    )
+    state = [station.config.zones, *(read(station.db) for read in readers)]
+    return sha1(repr(state).encode()).hexdigest()
