@@ -8,10 +8,12 @@ from dashboard import address
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.base import styled
 from dashboard.figures.series import add_estimate, mark_events
+from dashboard.history import zones
 from dashboard.page import Page
 from dashboard.text import aside
 from station.jobs.history.change import list_events
 from station.jobs.history.recent import PERIODS, BeachWidth, beach_width
+from station.jobs.outlook.outlook import Outlook
 
 _MOST_MOVERS = 5
 
@@ -22,6 +24,8 @@ def show(page: Page) -> None:
     if beach is None:
         return
     _tiles(beach)
+    if page.station.config.zones:
+        zones.show_tiles(page, Outlook(page.station))
     if len(beach.dates) > 1:
         chart, movers = st.columns([2, 1], gap="medium")
         with chart:
@@ -33,7 +37,7 @@ def show(page: Page) -> None:
 
 def _tiles(beach: BeachWidth) -> None:
     width = f"{beach.width_m[-1]:.1f} ± {beach.uncertainty_m[-1]:.1f} m"
-    tiles = {f"Beach width on {beach.dates[-1]}": (width, "Mean along the shore")}
+    tiles = {f"{_measure(beach)} on {beach.dates[-1]}": (width, "Mean along the shore")}
     for period in PERIODS:
         tiles[f"Last {period}"] = ("Unknown", f"Not measured a {period} before")
         if change := beach.changes.get(period):
@@ -44,6 +48,10 @@ def _tiles(beach: BeachWidth) -> None:
     with st.container(horizontal=True, key="beach-tiles"):
         for label, (value, detail) in tiles.items():
             st.metric(label, value, detail, delta_color="off", delta_arrow="off", border=True)
+
+
+def _measure(beach: BeachWidth) -> str:
+    return "Beach width" if beach.from_back else "Shoreline position"
 
 
 def _moved(change_m: float, error_m: float | None = None) -> str:
@@ -61,7 +69,7 @@ def _width_figure(page: Page, beach: BeachWidth) -> go.Figure:
     events = list_events(page.station)
     within = [e for e in events if first <= page.day_of(e.end) and page.day_of(e.start) <= last]
     mark_events(page, figure, within)
-    figure.update_layout(xaxis_type="date", yaxis_title="Beach width (m)")
+    figure.update_layout(xaxis_type="date", yaxis_title=f"{_measure(beach)} (m)")
     return styled(figure, 280).update_layout(margin={"t": 10, "b": 30})
 
 
@@ -88,7 +96,10 @@ def _basis(beach: BeachWidth) -> str:
         share = f" on {beach.raw} of them" * (beach.raw < beach.transects)
         tide = f"not corrected for the tide{share}, so part of any change is the water level"
     counted = f"{beach.transects:,} transect{'s' * (beach.transects > 1)}"
+    zero = "the back of the beach on" if beach.from_back else "the landward ends of"
     return (
-        f"The estimate from all sources, from the landward ends of {counted}, {tide}. ± is one "
-        "standard error, and the band is two."
+        f"The estimate from all sources, from {zero} {counted}, {tide}. ± is one standard error, "
+        "and the band is two."
+    ) + " It is no true width until the back of the beach is given in Set-up." * (
+        not beach.from_back
     )

@@ -106,9 +106,8 @@ def find_command(
         return
     for storm in storms:
         named = " (an event already)" * storm.named
-        say(
-            f"{iso(storm.start)} to {iso(storm.end)}  {storm.peak_height_m:4.1f} m  {storm.name}{named}"
-        )
+        times = f"{iso(storm.start)} to {iso(storm.end)}"
+        say(f"{times}  {storm.peak_height_m:4.1f} m  {storm.name}{named}")
     if not storms:
         say(
             "No storm was found. Without --height, that needs 20 days of `strandline import waves`."

@@ -22,6 +22,16 @@ def back_positions(station: Station) -> dict[str, float]:
     return _positions(station, back_of_beach.load(station.db))
 
 
+def counted_from(names: Sequence[str], back_m: dict[str, float]) -> tuple[dict[str, float], bool]:
+    """The transects that count towards a width, each with its zero, and whether that is the back.
+
+    Where some have a back of the beach, the others are left out. Where none has, all count from
+    their starts, and the number is no true width.
+    """
+    own = {name: back_m[name] for name in names if name in back_m}
+    return own or dict.fromkeys(names, 0.0), bool(own)
+
+
 def import_back_of_beach(
     station: Station,
     path: Path,

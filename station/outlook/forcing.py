@@ -32,7 +32,7 @@ GROUPS = np.array([group for group, *_ in _SERIES])
 
 @dataclass(frozen=True)
 class Forcing:
-    """`known` is (day, series) from `first_day`, and `unknown` (past year, day, series) after it."""
+    """`known` is (day, series) from `first_day`. `unknown` follows, by (past year, day, series)."""
 
     first_day: int
     known: np.ndarray

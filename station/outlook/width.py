@@ -56,7 +56,7 @@ def change_polygons(
     found = []
     signs = np.sign(moves)
     for run in np.split(np.arange(len(moves)), np.flatnonzero(np.diff(signs) != 0) + 1):
-        if not len(run) or not abs(signs[run[0]]) == 1:
+        if not len(run) or signs[run[0]] not in (-1, 1):
             continue
         tips = []
         for own, other in ((run[0], run[0] - 1), (run[-1], run[-1] + 1)):

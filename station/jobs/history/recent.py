@@ -9,6 +9,7 @@ import numpy as np
 from station.folder import Station
 from station.history.change import TransectChange, mean_change
 from station.history.width import mean_width
+from station.jobs.back import back_positions, counted_from
 from station.jobs.estimate.beach import Beach, beach_estimate
 from station.jobs.estimate.days import remembered
 from station.jobs.history.change import changes_by_day
@@ -37,7 +38,8 @@ class BeachWidth:
     """The mean estimate along the shore, on local `dates` that end with the last position.
 
     Periods end on that day too, and one that the record does not cover has no entry in `changes`.
-    `raw` counts the `transects` whose positions are not corrected for the tide.
+    `raw` counts the `transects` whose positions are not corrected for the tide. Unless it is
+    `from_back` of the beach, it is a distance from their starts and no true width.
     """
 
     dates: np.ndarray
@@ -46,6 +48,7 @@ class BeachWidth:
     changes: dict[str, RecentChange]
     transects: int
     raw: int
+    from_back: bool
 
 
 def beach_width(station: Station, selection: Selection = EVERYTHING) -> BeachWidth | None:
@@ -57,19 +60,23 @@ def beach_width(station: Station, selection: Selection = EVERYTHING) -> BeachWid
 
     Returns:
         `dates` with their `width_m` and `uncertainty_m`, and `changes` by period, each with
-        `since`, `mean_m` and `uncertainty_m`. None if there is no usable position.
+        `since`, `mean_m` and `uncertainty_m`. `from_back` says whether it counts from the back
+        of the beach. None if there is no usable position.
     """
     beach = beach_estimate(station, selection)
     names = [name for name in beach.transects if name in (selection.transects or beach.alone)]
+    back_m, from_back = counted_from(names, back_positions(station))
+    question = ("width", from_back, selection, *back_m.items())
     return (
-        remembered(station, ("width", selection), lambda: _width(beach, names)) if names else None
+        remembered(station, question, lambda: _width(beach, back_m, from_back)) if names else None
     )
 
 
-def _width(beach: Beach, names: list[str]) -> BeachWidth:
+def _width(beach: Beach, back_m: dict[str, float], from_back: bool) -> BeachWidth:
+    names = list(back_m)
     days = beach.days_of(names)
     table = beach.table(spaced(days, _MOST_DATES), names, CARRIED_DAYS)
-    width_m, error_m = mean_width(table.position_m, table.uncertainty_m)
+    width_m, error_m = mean_width(table.position_m - [*back_m.values()], table.uncertainty_m)
     changes = {}
     for period, (length, reach) in PERIODS.items():
         found = changes_by_day(beach, names, (days[-1] - length, days[-1]), reach)
@@ -77,7 +84,7 @@ def _width(beach: Beach, names: list[str]) -> BeachWidth:
             changes[period] = recent
     known, raw = np.isfinite(width_m), sum(beach.bases[name] != "corrected" for name in names)
     dates = table.days[known].astype("datetime64[D]")
-    return BeachWidth(dates, width_m[known], error_m[known], changes, len(names), raw)
+    return BeachWidth(dates, width_m[known], error_m[known], changes, len(names), raw, from_back)
 
 
 def _recent(found: Mapping[str, TransectChange], since: int) -> RecentChange | None:

@@ -141,7 +141,7 @@ def _last_day(outlook: Outlook, zone: Zone) -> int:
 
 
 def _latest_lines_m(outlook: Outlook, zone: Zone, widths: Widths) -> np.ndarray:
-    """The zone's width by each of its latest lines alone, from their departures from the estimate."""
+    """The zone's width by each of its latest lines alone."""
     beach, names = outlook.beach, tuple(name for name in zone.back_m if name in outlook.beach.alone)
     since = datetime.combine(as_date(widths.measured_days[-_LATEST_LINES:][0]), time(), beach.zone)
     chosen = Selection(Span(since, outlook.until), names).usable

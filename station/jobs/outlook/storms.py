@@ -180,7 +180,7 @@ def _sides(change: Change) -> datetime | None:
 
 
 def _with_sand(made: Impact, station: Station, zone: Zone, changes: list[TransectChange]) -> Impact:
-    """The area is that of `shoreline change`. Each transect's volume is its profiles', if it can be."""
+    """The area is that of `shoreline change`. A transect with profiles has their volume."""
     known = {each.transect: each for each in changes if each.change_m is not None}
     volumes = [_volume(station, made, zone, each) for each in known.values()]
     lost, errors, bases = (np.array(each) for each in zip(*volumes, strict=True))

@@ -10,7 +10,7 @@ from station.config.outlook import ZoneConfig
 from station.folder import Station
 from station.history.change import TransectChange
 from station.history.layout import alongshore
-from station.jobs.back import back_positions
+from station.jobs.back import back_positions, counted_from
 from station.jobs.history.change import Change
 from station.outlook.width import change_polygons
 from storage import transects
@@ -23,8 +23,7 @@ WHOLE_BEACH = "Whole beach"
 class Zone:
     """`back_m` holds the transects that count, each with what its width is measured from.
 
-    Where any has a back of the beach, only those count, and `from_back` is true. Else the number
-    is a distance from the transects' starts. `fault` says why no transect counts.
+    That is the back of the beach if `from_back`, and else the transect's start. `fault` says why no transect counts.
     """
 
     name: str
@@ -99,5 +98,5 @@ def _resolved(zone: ZoneConfig, order: list[str], back_m: dict[str, float]) -> Z
 
 
 def _counted(names: list[str], back_m: dict[str, float]) -> tuple[dict[str, float], bool, int]:
-    own = {name: back_m[name] for name in names if name in back_m}
-    return (own, True, len(names) - len(own)) if own else (dict.fromkeys(names, 0.0), False, 0)
+    own, from_back = counted_from(names, back_m)
+    return own, from_back, len(names) - len(own)

@@ -17,6 +17,12 @@ _LEVELS = {UNDER: "bad", NEAR: "warning", ABOVE: "good"}
 # These keep the file small, however many zones and events there are.
 _MOST_CHARTS, _MOST_EVENTS, _MOST_STORMS = 24, 12, 5
 _LEAST_CHART_DAYS, _LEAST_ROTATION_DAYS = 2, 60
+_CREDITS = ("creator_name", "institution", "license", "doi")
+_METHOD = (
+    "One statistical estimate of each transect joins all sources, and gives every figure here. It "
+    "discounts a position that its neighbours do not bear out. ± is one standard error, or a "
+    "trend's 90% interval. The usual range holds four days in five at that season in earlier years."
+)
 
 
 def zones(period: Period) -> Section | None:
@@ -93,15 +99,38 @@ def outlook(period: Period) -> Section | None:
     if not blocks:
         return None
     if rows := words.chance_rows(period.outlook):
-        said = f"The chance of being under the trigger on some day, from {period.day(period.last_day)}:"
+        said = f"The chance of a day under the trigger, from {period.day(period.last_day)}:"
         blocks[:0] = [said, Table(rows)]
     return Section("The outlook", [*blocks, Note(words.skill(period.outlook))])
 
 
 def method(period: Period) -> Section:
     beach, about = period.outlook.beach, describe("Report", station=period.station)
+    count, raw = len(beach.alone), sum(basis != "corrected" for basis in beach.bases.values())
+    datum = period.station.config.site.vertical_datum or "the datum"
+    tide = (
+        f"Positions are corrected for the tide, to {about['reference_level_m']:g} m above {datum}."
+    )
+    if raw:
+        tide = (
+            f"On {raw:,} of them, positions are not all corrected for the tide, so part of any "
+            "change may be the water level."
+        )
+    rows, gap_days = _sources(period)
+    said = (
+        f"The shoreline is measured along {count:,} fixed line{'s' * (count > 1)} across the "
+        f"beach, called transects. {tide}"
+    ) + f" The longest gap between measurements was {gap_days} days." * (gap_days > 1)
+    credit = [str(about[key]) for key in _CREDITS if key in about]
+    credit.append(f"Written by {about['software']} on {str(about['created'])[:10]}.")
+    blocks: list[Block] = [said, Table(rows), _METHOD, Note(" · ".join(credit))]
+    return Section("How much was measured, and how", blocks)
+
+
+def _sources(period: Period) -> tuple[list[dict[str, str]], int]:
+    """What each source measured in the period, and the longest gap that they left, in days."""
     counts, doubtful, days = Counter[str](), Counter[str](), dict[str, set[int]]()
-    for record in (own.record for own in beach.alone.values()):
+    for record in (own.record for own in period.outlook.beach.alone.values()):
         within = (period.first_day <= record.day) & (record.day <= period.last_day)
         for index, source in enumerate(record.sources):
             if (own := within & (record.source == index)).any():
@@ -113,32 +142,7 @@ def method(period: Period) -> Section:
         | {"Positions": f"{count:,}", "Doubtful": f"{doubtful[source] / count:.0%}"}
         for source, count in counts.most_common()
     ]
-    gap = np.diff(sorted(set().union(*days.values()))).max(initial=0)
-    raw = sum(basis != "corrected" for basis in beach.bases.values())
-    level = f"{about['reference_level_m']:g} m above {period.station.config.site.vertical_datum or 'the datum'}"
-    tide = f"Positions are corrected for the tide, to {level}."
-    if raw:
-        tide = f"On {raw:,} of them some positions are not corrected for the tide, so part of any change may be the water level."
-    count = len(beach.alone)
-    said = (
-        f"The shoreline is measured along {count:,} fixed line{'s' * (count > 1)} across the beach, "
-        f"called transects. {tide}"
-        + f" The longest gap between measurements was {gap} days."
-        * int(gap > 1)
-    )
-    how = (
-        "One statistical estimate of each transect joins all sources and gives every figure here. It "
-        "discounts a position that its neighbours do not bear out. ± is one standard error, or a "
-        "trend's 90% interval. The usual range holds four days in five at that season in earlier years."
-    )
-    credit = [
-        str(about[key]) for key in ("creator_name", "institution", "license", "doi") if key in about
-    ]
-    made = f"Written by {about['software']} on {str(about['created'])[:10]}."
-    return Section(
-        "How much was measured, and how",
-        [said, Table(rows), how, Note(" · ".join([*credit, made]))],
-    )
+    return rows, int(np.diff(sorted(set().union(*days.values()))).max(initial=0))
 
 
 def _zone(period: Period, zone: Zone, state: ZoneState) -> str:
