@@ -8,6 +8,7 @@ PAGES = {
     "now": "Now",
     "images": "Images",
     "shoreline": "Shoreline",
+    "outlook": "Outlook",
     "runup": "Run-up",
     "radar": "Radar",
     "satellite": "Satellite",

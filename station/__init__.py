@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from calibration.pose import solve_pose as solve_pose
     from station.folder import Station as Station
     from station.imaging.reduction import Reducer as Reducer
+    from station.jobs.back import import_back_of_beach as import_back_of_beach
     from station.jobs.export.history import export_estimate as export_estimate
     from station.jobs.export.history import export_positions as export_positions
     from station.jobs.export.history import export_rates as export_rates
+    from station.jobs.export.outlook import export_polygons as export_polygons
     from station.jobs.history.change import Comparison as Comparison
     from station.jobs.history.change import add_event as add_event
     from station.jobs.history.change import change_across as change_across
@@ -34,7 +36,14 @@ if TYPE_CHECKING:
     from station.jobs.ledger.summary import list_imports as list_imports
     from station.jobs.ledger.undo import undo as undo
     from station.jobs.ledger.withdrawal import withdraw as withdraw
+    from station.jobs.outlook.storms import add_storms as add_storms
+    from station.jobs.outlook.storms import find_storms as find_storms
+    from station.jobs.outlook.tables import event_impacts as event_impacts
+    from station.jobs.outlook.tables import forecast_series as forecast_series
+    from station.jobs.outlook.tables import rotation_series as rotation_series
+    from station.jobs.outlook.tables import zone_table as zone_table
     from station.jobs.process.run import process as process
+    from station.jobs.report.write import write_report as write_report
     from station.jobs.runup.files import runup_files as runup_files
     from station.jobs.runup.levels import total_water_levels as total_water_levels
     from station.jobs.scheduler.health import health as health
@@ -72,6 +81,15 @@ _HOMES = {
     "Comparison": "station.jobs.history.change",
     "add_event": "station.jobs.history.change",
     "Event": "storage.events",
+    "zone_table": "station.jobs.outlook.tables",
+    "event_impacts": "station.jobs.outlook.tables",
+    "rotation_series": "station.jobs.outlook.tables",
+    "forecast_series": "station.jobs.outlook.tables",
+    "find_storms": "station.jobs.outlook.storms",
+    "add_storms": "station.jobs.outlook.storms",
+    "import_back_of_beach": "station.jobs.back",
+    "write_report": "station.jobs.report.write",
+    "export_polygons": "station.jobs.export.outlook",
     "beach_width": "station.jobs.history.recent",
     "RateOptions": "station.jobs.history.rates",
     "runup_files": "station.jobs.runup.files",

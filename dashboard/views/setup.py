@@ -2,7 +2,17 @@
 
 from dashboard import address
 from dashboard.page import Page, run
-from dashboard.setup import calibration, camera, coastsnap, drift, files, grid, outlines, site
+from dashboard.setup import (
+    calibration,
+    camera,
+    coastsnap,
+    drift,
+    files,
+    grid,
+    outlines,
+    site,
+    zones,
+)
 
 STEPS = {
     "1 Site": site.show,
@@ -13,6 +23,8 @@ STEPS = {
     "6 Tides": files.show_records,
     "7 Process": files.show_processing,
     "8 Transects": outlines.show_transects,
+    "Back of the beach": zones.show_back,
+    "Zones": zones.show_zones,
     "Masks": outlines.show_masks,
     "Drift": drift.show,
     "CoastSnap": coastsnap.show,

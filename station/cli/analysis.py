@@ -181,6 +181,12 @@ def change(
             metavar="FILE", help="Also write each transect's change to this table or GIS file."
         ),
     ] = None,
+    polygons: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also write polygons of erosion and accretion to this GIS file."
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure the change between two dates, or across an event.
@@ -190,6 +196,7 @@ def change(
     Example: strandline shoreline change --from 2024-07-20 --to 2024-07-28
     """
     from station.jobs.export.history import export_change
+    from station.jobs.export.outlook import export_polygons
     from station.jobs.export.registry import staleness_warning
     from station.jobs.history.change import Comparison, change_across, change_between
     from station.jobs.process import positions
@@ -212,6 +219,8 @@ def change(
         )
     if warning := staleness_warning(station, "positions"):
         common.warn(warning)
+    if polygons:
+        export_polygons(station, polygons, report)
     if out:
         export_change(station, out, report)
     if as_json:

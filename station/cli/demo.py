@@ -32,11 +32,11 @@ def demo(
     Example: strandline demo my-demo --no-dashboard
     """
     from station.jobs.display.server import serve_dashboard
-    from station.jobs.simulated.demo import build_demo
+    from station.jobs.simulated.demo import REPORT, build_demo
 
     base = common.station_folder(context)
     with common.progress_bars() as progress:
-        report = build_demo(base / folder if folder else _unused_folder(base), progress)
+        report = build_demo(base / folder if folder else _unused_folder(base), progress, past=True)
     if as_json:
         common.print_json(report)
     else:
@@ -46,6 +46,7 @@ def demo(
             f"camera: {report.rms_m:.2f} m RMS, bias {report.bias_m:+.2f} m "
             f"({report.positions} positions, {report.gaps} gaps)."
         )
+        say(f"Its report for the beach's manager is {report.folder / REPORT}.")
     if dashboard:
         serve_dashboard(report.folder, DEFAULT_HOST, port)
 

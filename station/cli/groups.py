@@ -11,7 +11,7 @@ TASKS = {
     "Set up a station": ("demo", "plan", "init", "camera", "calibrate", "check", "password"),
     "Run it": ("run", "status", "log", "capture", "pause", "resume", "storm"),
     "Bring data in": ("ingest", "import", "fetch", "inbox", "event"),
-    "Get results": ("process", "dashboard", "shoreline", "report", "export"),
+    "Get results": ("process", "dashboard", "shoreline", "zones", "report", "export"),
     "Mend a mistake": ("imports", "undo", "withdraw", "accept"),
     "Keep the data safe": ("backup", "restore", "verify", "write-off", "prune"),
     "Analyse frames and scenes": ("reduce", "runup", "crests", "waves", "radar", "satellite"),

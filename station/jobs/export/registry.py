@@ -80,6 +80,15 @@ EXPORTS = {
         arguments=lambda asked: (asked.selection, not asked.corrected, asked.reading),
         filters=_ALL,
     ),
+    "zones": Export("Zones", "export.outlook:export_zones", arguments=lambda _: ()),
+    "impacts": Export("Losses and recovery by event", "export.outlook:export_impacts"),
+    "rotation": Export("Rotation", "export.outlook:export_rotation"),
+    "forecast": Export(
+        "Forecast for a year",
+        "export.outlook:export_forecast",
+        arguments=lambda asked: (None, asked.selection.transects),
+        filters=("transects",),
+    ),
     "series": Export(
         "Daily or monthly means",
         "export.history:export_series",

@@ -9,6 +9,7 @@ from station.folder import LostDatabase, Station
 from station.jobs import clock_check, inbox, locks
 from station.jobs.capture.outages import cameras_down, since_last_image
 from station.jobs.maintenance import disk
+from station.jobs.outlook.watch import zone_alerts
 from station.jobs.process.backlog import count_backlog
 from station.jobs.runup.alerts import dune_troubles
 from station.jobs.scheduler import switches
@@ -54,7 +55,7 @@ class Health:
 
 
 def health(station: Station, time: datetime | None = None) -> Health:
-    """Report what `strandline status` does. It touches no camera and writes nothing.
+    """Report what `strandline status` does. It touches no camera.
 
     Args:
         station: The open station.
@@ -117,6 +118,8 @@ def troubles(station: Station, time: datetime, clock: Clock | None = None) -> di
     found: dict[str, str] = {}
     for watch in _WATCHES:
         found |= watch(station, time)
+    # Only the scheduler gives a clock, and it leaves the estimate to a background job.
+    found |= zone_alerts(station, may_wait=clock is None)
     if station.config.has_cameras and (doubt := clock_check.doubt(station, clock)):
         found["clock_wrong"] = f"rounds are held back: {doubt}"
     # A camera that is known to be down needs no second alert.

@@ -12,6 +12,8 @@ from station.camera.passwords import redact
 from station.clock import Clock
 from station.folder import Station
 from station.jobs import inbox
+from station.jobs.outlook import watch
+from station.jobs.report.monthly import due_report
 from station.jobs.scheduler import health
 from station.jobs.scheduler.alerts import Messenger
 from station.jobs.scheduler.service import notify_systemd
@@ -22,7 +24,7 @@ from storage.jobs import Job
 from storage.times import to_seconds
 
 _EVERY_S = {"beat": 10, "alerts": 30, "process": 1800, "sequences": 1800, "retention": 900}
-_EVERY_S["pulse"] = 600
+_EVERY_S |= {"pulse": 600, "zones": 30, "report": 3600}
 _FEEDS = {"tide_feed": "tides", "wave_feed": "waves"}
 _EVERY_S |= dict.fromkeys((*inbox.SOURCES, *_FEEDS), 30)
 _MOST_WAITING_WRITES = 20_000
@@ -70,6 +72,8 @@ class Housekeeper:
                 self.record(job)
             if job.reason != "nothing to do" and job.kind in ("images", "tides", *_FEEDS):
                 self.hasten("process")
+            if job.kind in ("process", "zones"):
+                self.hasten("zones" if job.kind == "process" else "alerts")
         try:
             self._flush()
             for chore in _EVERY_S:
@@ -117,6 +121,10 @@ class Housekeeper:
             return _FEEDS[kind] in self.station.config.feeds
         if kind in inbox.SOURCES:
             return bool(inbox.entries(self.station, kind))
+        if kind == "zones":
+            return watch.is_due(self.station)
+        if kind == "report":
+            return bool(due_report(self.station, self._clock.now()))
         if kind == "sequences":
             return bool(self.station.config.grid and sequences.between(self.station.db))
         return kind == "retention" or self.station.config.grid is not None

@@ -74,6 +74,20 @@ def _retention(station: "Station") -> str:
     return ", ".join(f"deleted {count} {what}" for what, count in apply_retention(station).items())
 
 
+def _zones(station: "Station") -> str:
+    from station.jobs.outlook.watch import zone_alerts
+
+    zone_alerts(station)
+    return ""
+
+
+def _report(station: "Station") -> str:
+    from station.jobs.report.monthly import write_due_report
+    from storage.times import now
+
+    return f"wrote {path.name}" if (path := write_due_report(station, now())) else ""
+
+
 JOBS: dict[str, Callable[["Station"], str]] = {
     "process": _process,
     "sequences": _sequences,
@@ -84,6 +98,8 @@ JOBS: dict[str, Callable[["Station"], str]] = {
     "radar": _radar,
     "satellite": _satellite,
     "retention": _retention,
+    "zones": _zones,
+    "report": _report,
 }
 
 

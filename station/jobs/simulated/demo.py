@@ -23,8 +23,10 @@ from station.jobs.progress import Progress, no_progress
 from station.jobs.remote.bathymetry import import_survey
 from station.jobs.remote.radar import empty_radar_inbox
 from station.jobs.remote.satellite import empty_satellite_inbox
+from station.jobs.report.write import write_report
 from station.jobs.simulated import demo_instruments, demo_site
 from station.jobs.simulated.camera import simulated_rig
+from station.jobs.simulated.demo_past import bring_the_past
 from station.jobs.water import import_tides, import_waves
 from station.simulation import beach
 from station.simulation.head import SimulatedHead
@@ -38,6 +40,7 @@ from storage.formats.cameras.gcps import read_gcps
 # Days of the year: six weeks apart, closer around the two events, and at last through one tide.
 ROUND_DAYS = (9, 55, 95, 113, 134, 168, 202, 209, 231, 273, 316, 358.9, 359, 359.1, 359.2)
 SCORED_RANGE_M = 300
+REPORT = "report.html"
 
 _RADAR_DAYS = (60, 185, 345)
 _MORNING = timedelta(hours=2)
@@ -61,7 +64,9 @@ def build_demo(
     progress: Progress = no_progress,
     days: tuple[float, ...] = ROUND_DAYS,
     instruments: bool = True,
+    past: bool = False,
 ) -> DemoReport:
+    """With `past` it has earlier years of surveys and waves too, and zones and a report."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError("the demo needs a new or empty folder; name another", folder)
     demo_site.write_config(folder / CONFIG_NAME)
@@ -71,6 +76,8 @@ def build_demo(
         import_tides(station, survey / "tide.csv")
         demo_site.write_transects(survey / "transects.geojson")
         import_transects(station, survey / "transects.geojson")
+        if past:
+            bring_the_past(station, survey)
         aims = _capture_year(station, days, progress)
         _calibrate(station, survey, aims)
         process(station, progress=progress)
@@ -78,6 +85,8 @@ def build_demo(
             add_event(station, Event(name, start, end, "Simulated"))
         if instruments:
             _run_instruments(station, survey, progress)
+        if past:
+            write_report(station, folder / REPORT)
         return _score(station)
 
 

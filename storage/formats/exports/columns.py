@@ -77,6 +77,11 @@ COLUMNS = {
     "before_m": Column(float, "shoreline position before", "m"),
     "after_m": Column(float, "shoreline position after", "m"),
     "change_m": Column(float, "seaward movement", "m"),
+    "kind": Column(str, "erosion or accretion"),
+    "area_m2": Column(float, "area between the two shorelines", "m2"),
+    "clear": Column(int, "1 if the mean change lies outside its 90% interval"),
+    "first": Column(str, "the transect at one end"),
+    "last": Column(str, "the transect at the other end"),
     "before_time": Column(str, "time of the position before", short="before"),
     "after_time": Column(str, "time of the position after", short="after"),
 }
