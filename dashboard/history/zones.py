@@ -15,20 +15,20 @@ _COLOURS: dict = {UNDER: "red", NEAR: "orange", ABOVE: "green"}
 def show_tiles(page: Page, outlook: Outlook) -> None:
     states = [zone_state(outlook, zone) for zone in outlook.zones]
     with st.container(horizontal=True):
-        for state in (state for state in states if state.date):
+        for state in (state for state in states if state.last_measured):
             with st.container(border=True, width=330, gap=None):
                 st.text(state.zone)
                 trigger = "" if state.trigger_m is None else f" of {state.trigger_m:g} m"
                 st.markdown(f"**{words.width(state)}**")
                 st.badge(words.state(state) + trigger, color=_COLOURS.get(state.state, "gray"))
                 when = ", ".join(
-                    filter(None, (f"On {state.date}", words.season(state), state.note))
+                    filter(None, (f"On {state.last_measured}", words.season(state), state.note))
                 )
                 aside(f"{when}.\n{words.trend(state)}.")
     for state in states:
-        if not state.date:
+        if not state.last_measured:
             notice("warning", f"No width for {state.zone}: {state.note}")
-    if any(state.date and state.measured_from == STARTS for state in states):
+    if any(state.last_measured and state.measured_from == STARTS for state in states):
         aside(words.NO_BACK)
         if page.operator:
             address.link("setup", "Give the back of the beach", tab="Back of the beach")

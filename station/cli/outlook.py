@@ -39,16 +39,18 @@ def zones(context: typer.Context, as_json: AsJson = False) -> None:
         return
     for state, chances in found:
         trigger = "" if state.trigger_m is None else f" of {state.trigger_m:g} m"
-        say(f"{state.zone}: {words.state(state).lower()}{trigger * (state.date is not None)}")
+        say(
+            f"{state.zone}: {words.state(state).lower()}{trigger * (state.last_measured is not None)}"
+        )
         lines = [state.note]
-        if state.date:
-            width = [f"{words.width(state)} on {state.date}", words.season(state)]
+        if state.last_measured:
+            width = [f"{words.width(state)} on {state.last_measured}", words.season(state)]
             lines[:0] = [", ".join(filter(None, width)), words.trend(state)]
         if chances:
             shares = ", ".join(map(words.chance, chances))
             lines.append(f"Chance of being under it within 3, 6 and 12 months: {shares}")
         say("\n".join(f"  {line}" for line in lines if line))
-    if any(state.date and state.measured_from == states.STARTS for state, _ in found):
+    if any(state.last_measured and state.measured_from == states.STARTS for state, _ in found):
         say(f"{words.NO_BACK} See `strandline import back-of-beach`.")
     if any(chances for _, chances in found):
         say(words.skill(outlook))

@@ -86,7 +86,7 @@ def _write(station: Station, path: Path, title: str, frame: pd.DataFrame) -> int
 def _rows(frames: Iterable[pd.DataFrame]) -> Iterator[Sequence[Any]]:
     for frame in frames:
         texts = {name: frame[name].map(iso) for name in ("start", "end") if name in frame}
-        if "date" in frame:
-            texts["date"] = pd.to_datetime(frame["date"]).dt.strftime("%Y-%m-%d")
+        for name in {"date", "last_measured"} & set(frame):
+            texts[name] = pd.to_datetime(frame[name]).dt.strftime("%Y-%m-%d")
         plain = frame.assign(**texts).astype(object)
         yield from np.where(plain.notna(), plain, None).tolist()

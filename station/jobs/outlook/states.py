@@ -32,7 +32,7 @@ _SEASON_MATTERS_DAYS, _GAP_DAYS = 300, 60
 
 @dataclass(frozen=True)
 class ZoneState:
-    """On `date`, the zone's last measured day. The width is the mean over its `transects`.
+    """On the day that it was `last_measured`. The width is the mean over its `transects`.
 
     `measured_from` is `back of beach`, or `transect start` where the number is no true width.
     `trend_interval_m_yr` is the half-width of a 90% interval. The usual range holds four days in
@@ -41,7 +41,7 @@ class ZoneState:
 
     zone: str
     state: str
-    date: date | None = None
+    last_measured: date | None = None
     width_m: float | None = None
     uncertainty_m: float | None = None
     trigger_m: float | None = None

@@ -19,11 +19,12 @@ from storage.events import Event
 from storage.times import ALL_TIME, Span, parse_zone
 
 RECOVERED_SHARE = 0.9
+STORM = "Storm of"
 PROFILES, BERM = "profiles", "berm height"
 # A berm's height and its standard error, where the config gives none and where it does.
 ASSUMED_BERM_M, _ASSUMED_ERROR_M, _GIVEN_ERROR_M = 2.0, 0.8, 0.3
 _PROFILE_WITHIN, _PROFILE_ERROR_M, _PROFILE_ERROR_SHARE = timedelta(days=45), 0.05, 0.1
-_STORMS_TRIED, _STORMS_KEPT = 12, 3
+_STORMS_TRIED, _STORMS_KEPT, _LEAST_OF_WORST = 12, 3, 0.3
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def add_storms(station: Station, storms: list[FoundStorm]) -> int:
 
 
 def notable_events(outlook: Outlook, span: Span = ALL_TIME) -> list[Event]:
-    """The named events within the record, and the three other storms that cut the beach most."""
+    """The named events within the record, and up to three other storms that cut the beach most."""
     if outlook.today is None:
         return []
     first, (since, until) = outlook.beach.days_of()[0], span.seconds
@@ -120,9 +121,10 @@ def notable_events(outlook: Outlook, span: Span = ALL_TIME) -> list[Event]:
         clear = (change.mean_change_m or 0) < -Z_90 * (change.uncertainty_m or 0)
         # What was lost between two measurements is put down to the greatest storm between them.
         if clear and _sides(change) not in credited:
-            cuts.append((change.mean_change_m, storm.event))
+            cuts.append((change.mean_change_m or 0, storm.event))
             credited.add(_sides(change))
-    cuts.sort(key=lambda cut: cut[0] or 0)
+    cuts.sort(key=lambda cut: cut[0])
+    cuts = [cut for cut in cuts if cut[0] <= _LEAST_OF_WORST * cuts[0][0]]
     return sorted([*named, *(event for _, event in cuts[:_STORMS_KEPT])], key=lambda e: e.start)
 
 
@@ -165,7 +167,7 @@ def _found(
         longest = storm.end - storm.start + timedelta(days=10)
         during = (e for e in known if e.start <= storm.end and storm.start <= e.end)
         event = next((e for e in during if e.end - e.start <= longest), None)
-        name = event.name if event else f"Storm of {storm.peak_time.astimezone(zone):%Y-%m-%d}"
+        name = event.name if event else f"{STORM} {storm.peak_time.astimezone(zone):%Y-%m-%d}"
         found.append(FoundStorm(**vars(storm), name=name, named=bool(event)))
     return found[-(top or len(found)) :]
 

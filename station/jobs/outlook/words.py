@@ -1,5 +1,6 @@
 """The outlook's figures in plain words, alike in the command line, the dashboard and the report."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 
@@ -26,9 +27,11 @@ def day(when: date) -> str:
 def metres(value: float | None, error: float | None = None, unit: str = "m") -> str:
     if value is None:
         return "Unknown"
-    digits = 0 if max(error or 0, abs(value) / 100) >= 3 else 1
-    plus = "" if error is None else f" ± {max(error, 10**-digits):,.{digits}f}"
-    return f"{round(value, digits) + 0:,.{digits}f}{plus} {unit}"
+    # The error keeps one or two figures, and the value is rounded to match.
+    digits = min(-math.floor(math.log10(max(error or 0, 0.3) / 3)), 1)
+    shown = [value] if error is None else [value, max(error, 0.1)]
+    texts = (f"{round(each, digits) + 0:,.{max(digits, 0)}f}" for each in shown)
+    return f"{' ± '.join(texts)} {unit}"
 
 
 def state(zone: ZoneState) -> str:
@@ -120,8 +123,9 @@ def recovery(impact: Impact) -> str:
     days, low, high = impact.recovery_days, impact.recovery_low_days, impact.recovery_high_days
     if days is None:
         return "Not expected within three years" if impact.recovery else ""
-    limits = f"{low} to {high}" if high else f"at least {low}"
-    return f"{'Took' if impact.recovery == 'recovered' else 'Likely'} {days} days ({limits})"
+    limits = f"{low:,} to {high:,}" if high else f"at least {low:,}"
+    verb = "Took" if impact.recovery == "recovered" else "Likely"
+    return f"{verb} {days:,} day{'s' * (days != 1)} ({limits})"
 
 
 def _impact_row(impact: Impact) -> dict[str, str]:
@@ -138,6 +142,6 @@ def _impact_row(impact: Impact) -> dict[str, str]:
         "Shoreline": signed(impact.retreat_m, impact.uncertainty_m, "m", ("landward", "seaward")),
         "Area": signed(impact.area_lost_m2, impact.area_uncertainty_m2, "m²", sand),
         "Volume": f"{volume}, from {'the ' * (impact.volume_from == BERM)}{impact.volume_from}",
-        "Recovered": "" if share is None else f"{100 * share:.0f} ± {100 * error:.0f}%",
+        "Recovered": "" if share is None else "All" if share == 1 else f"{share:.0%} ± {error:.0%}",
         "Time to recover": recovery(impact),
     }

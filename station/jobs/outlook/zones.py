@@ -23,7 +23,8 @@ WHOLE_BEACH = "Whole beach"
 class Zone:
     """`back_m` holds the transects that count, each with what its width is measured from.
 
-    That is the back of the beach if `from_back`, and else the transect's start. `fault` says why no transect counts.
+    That is the back of the beach if `from_back`, and else the transect's start. `fault` says why
+    no transect counts.
     """
 
     name: str

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from station.jobs.outlook import words
 from station.jobs.outlook.states import BACK, NEAR, UNDER, chances
-from station.jobs.outlook.storms import impact
+from station.jobs.outlook.storms import STORM, impact
 from station.jobs.outlook.zones import whole_beach
 from station.jobs.report.period import Period
 from station.outlook.forecast import Z_90
@@ -59,8 +59,9 @@ def _storm(period: Period) -> str:
     if not cuts:
         return ""
     worst = max(cuts, key=lambda each: each.retreat_m or 0)
+    cause = "a storm" if worst.event.startswith(STORM) else f"“{worst.event}”"
     said = (
-        f"The greatest loss came on {period.day(worst.start)} ({worst.event}), when the shoreline "
+        f"The greatest loss came with {cause} on {period.day(worst.start)}, when the shoreline "
         f"moved about {worst.retreat_m:.0f} m landward."
     )
     if worst.recovery == "recovered":

@@ -61,7 +61,7 @@ class Period:
     def states(self) -> list[tuple[Zone, ZoneState]]:
         """Of the zones that have a width."""
         pairs = ((zone, zone_state(self.outlook, zone)) for zone in self.outlook.zones)
-        return [(zone, state) for zone, state in pairs if state.date]
+        return [(zone, state) for zone, state in pairs if state.last_measured]
 
     @cached_property
     def events(self) -> list[Event]:

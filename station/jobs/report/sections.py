@@ -6,7 +6,7 @@ import numpy as np
 
 from station.jobs.outlook import figures, words
 from station.jobs.outlook.states import ABOVE, BACK, NEAR, UNDER, ZoneState
-from station.jobs.outlook.storms import impact, storms_of
+from station.jobs.outlook.storms import STORM, impact, storms_of
 from station.jobs.outlook.tables import rotation_of
 from station.jobs.outlook.zones import Zone
 from station.jobs.provenance import describe
@@ -50,8 +50,9 @@ def storms(period: Period) -> Section | None:
     outlook, blocks = period.outlook, list[Block]()
     for event in period.events[-_MOST_EVENTS:]:
         impacts = [impact(outlook, event, zone) for zone, _ in period.states]
+        name = "Storm" if event.name.startswith(STORM) else event.name
         dates = " to ".join(dict.fromkeys(map(period.day, (event.start, event.end))))
-        blocks += [Heading(f"{event.name}, {dates}"), Table(words.impact_rows(impacts))]
+        blocks += [Heading(f"{name}, {dates}"), Table(words.impact_rows(impacts))]
         if unknown := [each.zone for each in impacts if each.retreat_m is None]:
             where = f" at {', '.join(unknown)}" * (len(unknown) < len(impacts))
             blocks.append(f"The beach was not measured closely enough on both sides of it{where}.")
@@ -146,9 +147,9 @@ def _sources(period: Period) -> tuple[list[dict[str, str]], int]:
 
 
 def _zone(period: Period, zone: Zone, state: ZoneState) -> str:
-    assert state.date
+    assert state.last_measured
     trigger = "" if state.trigger_m is None else f", against a trigger of {state.trigger_m:g} m"
-    said = [f"{words.width(state)} on {words.day(state.date)}{trigger}."]
+    said = [f"{words.width(state)} on {words.day(state.last_measured)}{trigger}."]
     if season := words.season(state):
         said.append(f"That is {season} ({state.usual_low_m:.0f} to {state.usual_high_m:.0f} m).")
     moved_m, error_m = period.change_in(zone)
