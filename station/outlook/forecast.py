@@ -22,6 +22,7 @@ _OF_PLAIN, _OF_SEASONAL = 0.98, 1.1
 # A short record has not shown all that a beach does, so this much wander is added, fading with
 # the record's length.
 _UNSEEN_M, _UNSEEN_DAYS = np.array([10.0, 6.0]), 150
+_MOST_WIDENING = 2.0
 _PATHS = 2000
 
 
@@ -126,9 +127,10 @@ def fit_series(days: np.ndarray, positions_m: np.ndarray, forcing: Forcing | Non
     unseen_m2 = _UNSEEN_M**2 * np.exp(-np.ptp(days) / _UNSEEN_DAYS)
     for method, (*earlier, whole) in fits.items():
         if earlier:
-            errors_m[method], in_sigmas = _test(earlier, days, positions_m, design)
+            errors_m[method], in_sigmas = _test([*earlier, whole], days, positions_m, design)
             # A test spans few of the beach's wanders, so it moves the band only part of the way.
-            whole = _widened(whole, (2 + _rms(in_sigmas) ** 2) / 3)
+            missed = np.quantile(abs(in_sigmas), 0.9) / Z_90
+            whole = _widened(whole, min((2 + missed**2) / 3, _MOST_WIDENING))
         models[method] = replace(whole, wander_m2=whole.wander_m2 + unseen_m2)
     if counts:
         plain = [positions_m[count:] - positions_m[:count].mean() for count in counts]
@@ -160,7 +162,7 @@ def _ensemble(
         # It starts where the other does, and its fast wander takes up the difference.
         mean[1] = model.rows(days[known][-1:], design[known][-1:])[0] @ (model.mean - mean)
         ridges.append(replace(model, mean=mean))
-    own, plain = (_rms(_test(m[:-1], days, positions_m, design)[0]) for m in (models, ridges))
+    own, plain = (_rms(_test(m, days, positions_m, design)[0]) for m in (models, ridges))
     weight = own**4 / (own**4 + plain**4 + 1e-30)
     joined = []
     for model, ridge in zip(models, ridges, strict=True):
@@ -182,13 +184,18 @@ def _test_counts(days: np.ndarray) -> list[int]:
 def _test(
     models: Sequence[Model], days: np.ndarray, positions_m: np.ndarray, design: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each model's errors on the days after its own, in metres and in stated uncertainties."""
+    """The errors of all but the last model after their own days, in metres and in uncertainties.
+
+    The uncertainties are scaled to the last one's, which has already learnt from those errors.
+    """
     errors, stated = [], []
-    for model in models:
+    sizes_m2 = [model.wander_m2[1] + model.noise_m2 for model in models]
+    for model, size_m2 in zip(models[:-1], sizes_m2, strict=False):
         later = days > model.day
         rows = model.rows(days[later], design[later])
         errors.append(positions_m[later] - rows @ model.mean)
-        stated.append(np.sqrt(model.variance_m2(days[later], rows) + model.noise_m2))
+        variance_m2 = model.variance_m2(days[later], rows) + model.noise_m2
+        stated.append(np.sqrt(variance_m2 * sizes_m2[-1] / size_m2))
     return np.concatenate(errors), np.concatenate(errors) / np.concatenate(stated)
 
 
