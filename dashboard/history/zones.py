@@ -18,9 +18,8 @@ def show_tiles(page: Page, outlook: Outlook) -> None:
         for state in (state for state in states if state.last_measured):
             with st.container(border=True, width=330, gap=None):
                 st.text(state.zone)
-                trigger = "" if state.trigger_m is None else f" of {state.trigger_m:g} m"
                 st.markdown(f"**{words.width(state)}**")
-                st.badge(words.state(state) + trigger, color=_COLOURS.get(state.state, "gray"))
+                st.badge(words.state(state), color=_COLOURS.get(state.state, "gray"))
                 when = ", ".join(
                     filter(None, (f"On {state.last_measured}", words.season(state), state.note))
                 )

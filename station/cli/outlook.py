@@ -38,10 +38,7 @@ def zones(context: typer.Context, as_json: AsJson = False) -> None:
         common.print_json({"zones": rows, "method": outlook.method, "skill": skill})
         return
     for state, chances in found:
-        trigger = "" if state.trigger_m is None else f" of {state.trigger_m:g} m"
-        say(
-            f"{state.zone}: {words.state(state).lower()}{trigger * (state.last_measured is not None)}"
-        )
+        say(f"{state.zone}: {words.state(state).lower()}")
         lines = [state.note]
         if state.last_measured:
             width = [f"{words.width(state)} on {state.last_measured}", words.season(state)]

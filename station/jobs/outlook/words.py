@@ -35,7 +35,9 @@ def metres(value: float | None, error: float | None = None, unit: str = "m") -> 
 
 
 def state(zone: ZoneState) -> str:
-    return STATES.get(zone.state, zone.state.capitalize())
+    if zone.state not in STATES:
+        return zone.state.capitalize()
+    return f"{STATES[zone.state]} of {zone.trigger_m:g} m"
 
 
 def width(zone: ZoneState) -> str:
