@@ -30,6 +30,15 @@ def satellite(
             min=2, max=30, help="The waves' period in seconds; used only if it fits them."
         ),
     ] = None,
+    period_error: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            max=5,
+            metavar="S",
+            help="The standard error of --period, if it is known to be that of the pictured waves.",
+        ),
+    ] = None,
     method: Annotated[
         Literal["default", "thesis"],
         typer.Option(help="Measure wavelengths from the swell's phase, or by Ke's (2012) thesis."),
@@ -84,7 +93,9 @@ def satellite(
 
     if to_crs and parse_crs(to_crs).axis_info[0].unit_name != "metre":
         raise InputError(f"--to-crs {to_crs} is not in metres; use your UTM zone or national grid")
-    options = Options(method, period, None, diffraction_point)
+    if period_error is not None and period is None:
+        raise InputError("--period-error is the error of --period; give that too")
+    options = Options(method, period, None, diffraction_point, period_error)
     when = common.parse_time(time, "--time")
     request = Request(options, area, mask, _roles(bands), crs, to_crs, when)
     if scene is None:

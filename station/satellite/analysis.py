@@ -18,6 +18,7 @@ from station.satellite.period import (
     depth_by_period,
     find_shoaling,
     objection,
+    unconfirmed_error_m,
 )
 from station.satellite.thesis_rays import trace_rays
 from station.satellite.time_lag import LagField, measure_lag
@@ -40,9 +41,9 @@ _FELT_KH = 1.6
 _MOST_ERROR = 0.3
 # Steep waves outrun linear theory, by an amount that one picture cannot measure.
 _DEPTH_FLOOR_M = 0.2
-_TAKEN_ON_TRUST = (
-    "the depths and their errors hold only if these waves' period is {:.1f} s, which one picture "
-    "cannot confirm; each 10% in it is 20% or more in depth"
+_UNCONFIRMED = (
+    "one picture cannot confirm that these waves' period is {:.1f} s, so the errors allow for its "
+    "being half too long; if it was measured on these very waves, give --period and --period-error"
 )
 _REASONS = {
     "cloud": "cloud: the sea is hidden",
@@ -65,6 +66,7 @@ class Options:
     period_s: float | None = None
     record_period_s: float | None = None
     diffraction_point: tuple[float, float] | None = None
+    period_error_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -137,11 +139,11 @@ def _why_no_waves(scene: Scene, cover: Cover, water_known: bool, cause: str) -> 
 
 def _period(options: Options, shoaling: Shoaling | None) -> Period | None:
     choices = (
-        (options.period_s, "given"),
-        (options.record_period_s, "wave_record"),
-        (shoaling.deep_period_s if shoaling else None, "deep_water"),
+        (options.period_s, "given", options.period_error_s),
+        (options.record_period_s, "wave_record", None),
+        (shoaling.deep_period_s if shoaling else None, "deep_water", None),
     )
-    return next((Period(seconds, basis) for seconds, basis in choices if seconds), None)
+    return next((Period(s, basis, error_s) for s, basis, error_s in choices if s), None)
 
 
 def _by_lag(
@@ -170,17 +172,32 @@ def _by_period(
     depth = error = np.full(waves.k.shape, np.nan)
     lag_period_s = float(np.nanmedian(lag.period_s)) if lag else None
     reason = objection(period, shoaling, lag_period_s) if period else _REASONS["no_period"]
+    notes: tuple[str, ...] = ()
     if period and not reason:
+        if lag_period_s:
+            period = replace(period, error_s=abs(period.seconds - lag_period_s))
         depth, error = depth_by_period(waves, scene.cell_m, period, shoaling)
         depth, error, reason = _believed(depth, error, waves.k / scene.cell_m)
-        reason = reason or _REASONS["doubtful"] * (period.basis == "deep_water")
+        if not reason and period.error_s is None:
+            doubt_m = unconfirmed_error_m(waves.k / scene.cell_m, depth, period, shoaling)
+            error = np.hypot(error, doubt_m)
+            reason = _doubt(period, shoaling, np.nanmedian(error / depth))
+            notes = () if reason else (_UNCONFIRMED.format(period.seconds),)
     maps = _raster(
         scene, waves.step, depth, error, waves.k, waves.k_error, waves.heading, ambiguous
     )
     if period is None or reason.startswith(("wrong_period", "no_shoaling")):
         return Analysis(maps, np.zeros(0), reason)
-    notes = () if reason or lag else (_TAKEN_ON_TRUST.format(period.seconds),)
     return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis, notes=notes)
+
+
+def _doubt(period: Period, shoaling: Shoaling, relative_error: float) -> str:
+    """Why the depths from a period that nothing confirms are doubtful, if they are."""
+    if period.basis == "deep_water":
+        return _REASONS["doubtful"]
+    # A period that barely suits the outer waves in deep water is likely to be too short.
+    sound = relative_error <= _MOST_ERROR and period.seconds > 1.03 * shoaling.shortest_s
+    return "" if sound else f"doubtful: {_UNCONFIRMED.format(period.seconds)}"
 
 
 def _believed(

@@ -12,8 +12,12 @@ from scipy.optimize import isotonic_regression
 from station.satellite.wave_field import WaveField
 from station.waves import linear
 
-# Shares of the period, by where it comes from. A buoy's peak is the noisiest of its figures.
-PERIOD_ERRORS = {"given": 0.015, "wave_record": 0.04, "deep_water": 0.02}
+# The waves in one picture are a sample of the sea, so their period is never known better.
+_LEAST_PERIOD_ERROR = 0.015
+# A period that nothing confirms may be this many times too long, or too short, at two errors.
+_TOO_LONG, _TOO_SHORT = 1.5, 1.3
+# In deeper water than this a wave no longer tells how much deeper.
+_DEEPEST_KH = 2.0
 # Periods further apart than this share are of different waves.
 SAME_WAVES = 0.15
 # How much shorter the waves must be inshore: wave groups alone make a few percent.
@@ -52,6 +56,11 @@ class Shoaling:
     deep_period_s: float | None
 
     @property
+    def shortest_s(self) -> float:
+        """The outer waves' period if they are in deep water. In any other it is longer."""
+        return float(2 * np.pi / np.sqrt(linear.GRAVITY * self.outer_k))
+
+    @property
     def tells_the_way(self) -> bool:
         return self.to_land and self.inner_k > _SOME_SHOALING * self.outer_k
 
@@ -63,8 +72,11 @@ class Shoaling:
 
 @dataclass(frozen=True)
 class Period:
+    """`error_s` is its standard error, if the user or the bands' lag vouches for one."""
+
     seconds: float
     basis: str
+    error_s: float | None = None
 
 
 def find_shoaling(waves: WaveField, cell_m: float) -> Shoaling:
@@ -96,8 +108,7 @@ def _order(k: np.ndarray, out: np.ndarray, wavelength: float) -> float:
 
 def objection(period: Period, shoaling: Shoaling, lag_period_s: float | None) -> str:
     """Why the period gives no depth, as `quality: reason`; empty if it does."""
-    seconds, k = period.seconds, shoaling.outer_k
-    shortest_s = 2 * np.pi / np.sqrt(linear.GRAVITY * k)
+    seconds, k, shortest_s = period.seconds, shoaling.outer_k, shoaling.shortest_s
     depth_m = float(linear.depth(k, 2 * np.pi / seconds))
     pictured = f"the picture's waves are {2 * np.pi / k:.0f} m long"
     wrong = f"wrong_period: {seconds:.1f} s is not the period of these waves"
@@ -135,9 +146,26 @@ def depth_by_period(
     k = waves.k / cell_m
     depth = linear.depth(k, 2 * np.pi / period.seconds)
     # A picture shows slopes, so in a broad sea its waves are not those of the peak.
-    share = np.hypot(PERIOD_ERRORS[period.basis], 0.5 * waves.bandwidth)
+    share = np.hypot(
+        max(_LEAST_PERIOD_ERROR, (period.error_s or 0) / period.seconds), 0.5 * waves.bandwidth
+    )
     if shoaling.deep_period_s:
         # The outer waves may be in deep water after all, and then the period is theirs.
         share = np.hypot(share, (period.seconds / shoaling.deep_period_s - 1) / 1.5)
         depth = np.where(k > 1.05 * shoaling.outer_k, depth, np.nan)
     return depth, linear.depth_error(k, depth, waves.k_error / waves.k, share)
+
+
+def unconfirmed_error_m(
+    k: np.ndarray, depth_m: np.ndarray, period: Period, shoaling: Shoaling
+) -> np.ndarray:
+    """The standard error that depths take from a period that may be of other waves.
+
+    The picture bounds it on one side only: no period is shorter than the outer waves' own in deep
+    water. `k` is in radians per metre.
+    """
+    shortest_s = max(period.seconds / _TOO_LONG, shoaling.shortest_s)
+    longest_s = _TOO_SHORT * max(period.seconds, shortest_s)
+    deepest = np.fmin(linear.depth(k, 2 * np.pi / shortest_s), _DEEPEST_KH / k)
+    shallowest = linear.depth(k, 2 * np.pi / longest_s)
+    return np.maximum(deepest - depth_m, depth_m - shallowest) / 2

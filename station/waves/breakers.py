@@ -32,14 +32,30 @@ def bore_heights(
     # The swash and the beach are dark too, so unbroken water is sought in the deeper half.
     outer = good & (apparent >= np.median(apparent[good]))
     foam = _foam(cube, nodes, good, outer)
-    sharp = ((nodes.mean(np.where(good, fit.bound_share, np.nan)) - 0.2) / 0.3).clip(0, 1)
-    sharp *= fit.main_k * apparent < _BREAKING_KH
+    sharp = _sharpness(nodes, fit, good)
     # Waves break where it is shallower than where they do not. Glare is bright at any depth.
     broken = foam * sharp * (apparent < np.median(apparent[outer & (foam == 0)]))
     height = apparent - apparent / (1 + _BORE_HEIGHT * broken)
-    unseen = np.minimum(apparent - apparent / (1 + _BREAKING_HEIGHT * sharp), _UNSEEN_BORE_M)
+    unseen = apparent - apparent / (1 + _BREAKING_HEIGHT * sharp)
+    if may_be_all_surf(nodes, fit, good):
+        # Bores of the full height are then likely, and not the utmost case.
+        return height, np.maximum(height / 2, (unseen - height) / 1.5)
     # No height is measured, so two errors reach down to none, and up to what might be unseen.
-    return height, np.maximum(height, unseen - height) / 2
+    return height, np.maximum(height, np.minimum(unseen, _UNSEEN_BORE_M) - height) / 2
+
+
+def may_be_all_surf(nodes: Nodes, fit: NodeFit, good: np.ndarray) -> bool:
+    """Whether even the deepest water in view has crests that could be bores."""
+    if not good.any():
+        return False
+    deepest = good & (fit.depth_m >= np.quantile(fit.depth_m[good], 0.8))
+    return bool(_sharpness(nodes, fit, good)[deepest].mean() > 0.5)
+
+
+def _sharpness(nodes: Nodes, fit: NodeFit, good: np.ndarray) -> np.ndarray:
+    """From 0 to 1, by the share of harmonics, where the water is shallow enough to break waves."""
+    sharp = ((nodes.mean(np.where(good, fit.bound_share, np.nan)) - 0.2) / 0.3).clip(0, 1)
+    return sharp * (fit.main_k * fit.depth_m < _BREAKING_KH)
 
 
 def _foam(cube: Cube, nodes: Nodes, good: np.ndarray, outer: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from station.waves import linear, maps, node_fit
-from station.waves.breakers import bore_heights
+from station.waves.breakers import bore_heights, may_be_all_surf
 from station.waves.cube import Cube
 from station.waves.currents import Settled, settle
 from station.waves.inverse_fft import inverse_fft_samples
@@ -42,6 +42,10 @@ _MOST_SITES = 24
 _LEAST_CLARITY = 0.5
 _NO_WAVES = "no_waves: nothing in the pictures moves as waves do"
 _PEAK_ONLY = "peak_only: waves are clear, but their frequencies agree on no depth or current"
+_ALL_SURF = (
+    "doubtful: no unbroken water is in view, so the waves may all be bores, which read up to half "
+    "too deep; the errors allow for that. Take in more of the sea beyond the surf"
+)
 # Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
 _COARSE_CELL_M, _CELLS_A_WAVE = 12, 3
 _NO_FLOW_MS = 1e-3
@@ -67,7 +71,8 @@ class Settings:
 @dataclass(frozen=True)
 class Sea:
     """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why,
-    and `peak` holds the strongest wave if one is clear. `support` weighs the waves at each node.
+    and `peak` holds the strongest wave if one is clear. With a `spectrum`, a `reason` is a doubt
+    of the depths. `support` weighs the waves at each node.
     """
 
     maps: Raster
@@ -149,7 +154,13 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     support = survey.nodes.on_lattice(
         (survey.samples["weight"] * survey.fit.agreement).sum(1), shape
     )
-    return Sea(Raster(bands, survey.nodes.matrix), spectrum, "", _notes(cube, bands), None, support)
+    surf = np.isfinite(bands["depth_m"]).any() and may_be_all_surf(
+        survey.nodes, survey.fit, survey.good
+    )
+    reason = _ALL_SURF if surf else ""
+    return Sea(
+        Raster(bands, survey.nodes.matrix), spectrum, reason, _notes(cube, bands), None, support
+    )
 
 
 def _without_shell(cube: Cube) -> Sea:

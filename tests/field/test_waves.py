@@ -72,7 +72,9 @@ def test_a_picture_of_nothing_but_surf_is_within_its_errors(field):
         whole.sea[inner],
     )
     # With no unbroken water to measure the foam from, its bores read 0.6 m too deep.
-    assert against_torrey(field, invert(surf, Settings()).maps)["within_2_errors"] >= 0.8
+    sea = invert(surf, Settings())
+    assert against_torrey(field, sea.maps)["within_2_errors"] >= 0.8
+    assert sea.reason.startswith("doubtful")
 
 
 @pytest.mark.parametrize(("cells", "turns"), [(5, 1), (7, 1), (10, 1), (1, 5)])

@@ -25,8 +25,8 @@ from storage.formats.exports.table_export import write_table
 from storage.formats.imagery.pictures import write_picture
 from storage.formats.imagery.plan_frames import PlanFrames, read_plan_frames
 from storage.formats.imagery.timestack import write_timestack
-from storage.formats.maps.crs import parse_crs
 from storage.formats.maps.geotiff import write_geotiff
+from storage.formats.maps.map_scale import require_true_metres
 
 _NEED_CRESTS = ("speed.tif", "speed.csv", "tracks.csv", "crests.jpg")
 
@@ -58,11 +58,11 @@ def track_files(
 ) -> CrestSummary:
     if period_s is not None and not PERIODS_S[0] <= period_s <= PERIODS_S[1]:
         raise InputError(f"--period must be between {PERIODS_S[0]:g} and {PERIODS_S[1]:g} seconds")
-    if crs and parse_crs(crs).axis_info[0].unit_name != "metre":
-        raise InputError(f"--crs {crs} is not in metres; name the world file's projected system")
     if out.resolve() == frames.resolve():
         raise InputError("the results would mix with the frames; give --out another folder", out)
     plan = read_plan_frames(frames, world, rate_hz)
+    if crs:
+        require_true_metres(crs, plan.cell_matrix[:, 2])
     if line and np.count_nonzero(cut_timestack(plan, line).brightness.any(axis=0)) < 2:
         raise InputError("--line does not cross the view; give its ends in the world file's metres")
     return track_plan(plan, out, crs, {"source": frames.resolve().name}, line, period_s)[0]

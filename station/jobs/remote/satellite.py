@@ -19,6 +19,7 @@ from station.satellite.analysis import Analysis, Options
 from storage.errors import InputError
 from storage.formats.maps.crs import reproject
 from storage.formats.maps.gis import read_features
+from storage.formats.maps.map_scale import require_true_metres
 from storage.formats.satellite.scenes import Bounds, open_scene
 from storage.rasters import Raster
 
@@ -43,6 +44,9 @@ class Request:
 def analyse_scene(path: Path, request: Request, station: Station | None = None) -> Findings:
     with open_scene(path, request.roles, request.crs) as file:
         crs, time, options = request.to_crs or file.crs, request.time or file.time, request.options
+        if crs != file.crs:
+            centre = reproject(np.array([file.centre]), file.crs, crs, path)[0]
+            require_true_metres(crs, centre)
         if station and time is None:
             raise InputError(
                 "it does not say when it was taken; put 20240601T020000 in its name", path

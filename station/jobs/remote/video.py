@@ -14,13 +14,16 @@ from station.waves.inversion import Settings, invert
 from station.waves.summary import summarise_sea
 from storage import sequences, wave_runs
 from storage.formats.imagery.plan_frames import PlanFrames
+from storage.formats.maps.map_scale import require_true_metres
 from storage.times import Span, dated
 
 # Raise it when the same inputs would give another result.
-VERSION = 3
+VERSION = 4
 
 
 def analyse_video(plan: PlanFrames, settings: Settings, crs: str | None = None) -> Findings:
+    if crs:
+        require_true_metres(crs, plan.cell_matrix[:, 2])
     sea = invert(Cube(plan.frames, plan.times_s, plan.cell_matrix, plan.valid), settings, run_tasks)
     summary = {
         **summarise_sea(sea),

@@ -3,8 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pyproj import Geod, Transformer
 
+from storage.errors import InputError
 from storage.formats.maps.crs import parse_crs
 
 _MOST_ERROR = 0.005
@@ -13,6 +15,15 @@ _STEP_M = 100
 
 def projected(crs: str, longitude_deg: float, latitude_deg: float) -> tuple[float, float]:
     return _to_degrees(crs).transform(longitude_deg, latitude_deg, direction="INVERSE")
+
+
+def require_true_metres(crs: str, at: ArrayLike) -> None:
+    """For a command that measures lengths on a map that the user names."""
+    if (system := parse_crs(crs)).axis_info[0].unit_name != "metre" or not system.is_projected:
+        raise InputError(f"{crs} is not in metres; use your UTM zone or national grid")
+    x, y = np.asarray(at, float).tolist()
+    if fault := scale_fault(crs, (x, y)):
+        raise InputError(fault)
 
 
 @lru_cache(maxsize=16)

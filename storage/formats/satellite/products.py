@@ -68,6 +68,7 @@ class Product:
     satellite: str = ""
     detectors: dict[str, str] = field(default_factory=dict)
     quality: str | None = None
+    offset_unknown: bool = False
     notes: tuple[str, ...] = ()
 
 

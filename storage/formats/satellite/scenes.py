@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from rasterio.windows import Window
 
 from storage.errors import InputError
 from storage.formats.maps.crs import parse_crs, reproject, utm_zone
+from storage.formats.maps.map_scale import scale_fault
 from storage.formats.satellite import landsat, sentinel2
 from storage.formats.satellite.band_names import ROLES, Bands, identify
 from storage.formats.satellite.products import Product, is_package, open_package
@@ -64,6 +65,10 @@ class SceneFile:
     @property
     def _grid(self) -> Any:
         return next(iter(self.layers.values()))[0]
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self._grid.xy(self._grid.height // 2, self._grid.width // 2)
 
     def window(self, area: Bounds | None = None, area_crs: str | None = None) -> Any:
         """The cells that cover west, south, east and north; by default all."""
@@ -165,8 +170,17 @@ def _from_product(path: Path, product: Product, stack: ExitStack) -> SceneFile:
     layers = {role: (stack.enter_context(_open(name)), 1) for role, name in names.items()}
     if not (crs := next(iter(layers.values()))[0].crs):
         raise InputError("its bands have no place on the map; download it again", path)
+    if product.offset_unknown and _darkest(layers) > 0.95 * -sentinel2.OFFSET:
+        scale = (1 / _WHITE, sentinel2.OFFSET / _WHITE)
+        product = replace(product, scales=dict.fromkeys(product.scales, scale))
     sentinel = bool(product.satellite)
     return SceneFile(path, layers, crs.to_string(), product.time, product, sentinel, product.notes)
+
+
+def _darkest(layers: Mapping[str, tuple[Any, int]]) -> float:
+    """The sea is nearly black in some band, so its count there shows any offset."""
+    counts = (dataset.read(number, out_shape=(128, 128)) for dataset, number in layers.values())
+    return min((float(np.quantile(c[c > 0], 0.02)) for c in counts if c.any()), default=0)
 
 
 def _from_file(
@@ -181,9 +195,9 @@ def _from_file(
     if not all(role in ROLES and 1 <= n <= dataset.count for role, n in bands.numbers.items()):
         raise InputError(f"--bands names {', '.join(ROLES)}, from 1 to {dataset.count}", path)
     crs = crs or dataset.crs.to_string()
-    if parse_crs(crs).axis_info[0].unit_name != "metre" or "Pseudo" in parse_crs(crs).to_wkt():
-        centre = np.array([dataset.xy(dataset.height // 2, dataset.width // 2)])
-        zone = utm_zone(*reproject(centre, crs, "EPSG:4326", path)[0])
+    x, y = map(float, dataset.xy(dataset.height // 2, dataset.width // 2))
+    if parse_crs(crs).axis_info[0].unit_name != "metre" or scale_fault(crs, (x, y)):
+        zone = utm_zone(*reproject(np.array([(x, y)]), crs, "EPSG:4326", path)[0])
         warped = WarpedVRT(dataset, src_crs=crs, crs=zone, resampling=Resampling.cubic)
         dataset, crs = stack.enter_context(warped), zone
     layers = {role: (dataset, number) for role, number in bands.numbers.items()}

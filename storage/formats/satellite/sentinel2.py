@@ -10,6 +10,10 @@ from storage.formats.satellite.products import Package, Product, lacking
 
 BANDS = {"blue": "B02", "green": "B03", "red": "B04", "nir": "B08", "swir": "B11"}
 
+# From processing baseline 04.00 on, this must be added to the counts.
+OFFSET = -1000
+_BASELINE = re.compile(r"(?:\d{8}T\d{6}_N|_T\d\d[A-Z]{3}_N|<PROCESSING_BASELINE>)(\d\d)\.?\d\d")
+
 # Milliseconds between B02 and B04 on detectors 1 to 12, from CNES's tables in S2Shores (Binet,
 # Bergsma and Poulain 2022). B04 follows on odd detectors, and precedes on even ones.
 _RED_LAG_MS = {
@@ -53,25 +57,35 @@ def open_product(package: Package) -> Product | None:
     if len(tiles) > 1:
         raise InputError("it holds several tiles; give one product at a time", package.path)
     text = "".join(map(package.text, package.matching(r"MTD_(TL|MSIL\w+)\.xml$")))
-    offset = re.search(r"_ADD_OFFSET[^>]*>(-?\d+)<", text)
     # The product's start is minutes before the satellite passes over the tile.
     stamp = re.search(r"<SENSING_TIME[^>]*>([\d:T-]{19})", text)
     first = next(iter(bands.values()))
     stamp = stamp or re.search(r"_(\d{8}T\d{6})_B\d\d", first)
     satellite = re.search(r"(?:Sentinel-|\bS)2([A-D])[_<]", f"{text} {package.path.name} {first}")
     detectors = named(r"MSK_DETFOO_{}\.(jp2|gml)$")
-    notes = lacking(BANDS, bands)
+    notes, offset = lacking(BANDS, bands), _offset(text, [*package.path.resolve().parts, first])
     if not {"blue", "red"} <= detectors.keys():
         notes.append("the product has no detector masks (MSK_DETFOO), which sign the bands' lag")
     return Product(
         package,
         bands,
-        dict.fromkeys(bands, (1e-4, float(offset[1]) / 1e4 if offset else 0)),
+        dict.fromkeys(bands, (1e-4, (offset or 0) / 1e4)),
         datetime.fromisoformat(f"{stamp[1]}Z") if stamp else None,
         f"S2{satellite[1] if satellite else ''}",
         detectors,
         notes=tuple(notes),
+        offset_unknown=offset is None,
     )
+
+
+def _offset(metadata: str, names: list[str]) -> int | None:
+    """What to add to the counts, by the metadata or by the baseline in the product's name."""
+    if stated := re.search(r"_ADD_OFFSET[^>]*>(-?\d+)<", metadata):
+        return int(stated[1])
+    named = map(_BASELINE.search, (metadata, *reversed(names)))
+    baseline = next((int(match[1]) for match in named if match), None)
+    # 99.99 marks a product that a user made from level 1C.
+    return None if baseline in (None, 99) else OFFSET * (baseline >= 4)
 
 
 def footprints(gml: str) -> list[tuple[int, list[tuple[float, float]]]]:

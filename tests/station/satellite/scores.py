@@ -10,9 +10,8 @@ from storage.rasters import Raster
 def analysed(simulated, method="default", **options):
     picture = simulated.picture.astype(np.float32)
     scene = Scene({"pan": picture}, picture > 0, simulated.cell_matrix, 255)
-    return analyse(
-        scene, Options(method, **{"period_s": simulated.scene.period_s, **options}), picture < 0
-    )
+    known = {"period_s": simulated.scene.period_s, "period_error_s": 0}
+    return analyse(scene, Options(method, **known | options), picture < 0)
 
 
 def two_bands(simulated, period_s=None):

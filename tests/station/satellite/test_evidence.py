@@ -55,10 +55,19 @@ def test_a_swell_s_period_is_not_put_on_a_wind_sea_that_shoals(own_period_s):
     assert np.nanmax(found.maps.bands["peak_direction_ambiguous"]) == 0
 
 
-def test_a_period_that_nothing_confirms_is_named_beside_its_depths(beach):
+@pytest.mark.parametrize("period_s", [8.5, 10, 11.5, 13, 14.5])
+def test_a_period_that_nothing_confirms_has_its_doubt_in_the_error(beach, period_s):
+    found = analysed(beach, period_s=period_s, period_error_s=None)
+    assert against_truth(found.maps, beach)["within_2_errors"] >= 0.9
+    assert "--period-error" in found.reason + "".join(found.notes)
+    assert found.reason.startswith("doubtful") or period_s < 13
+
+
+def test_a_period_that_is_vouched_for_gives_narrow_errors(beach):
     found = analysed(beach)
-    assert not found.reason
-    assert "only if these waves' period is 10.0 s" in found.notes[0]
+    depth, error = (np.nanmedian(found.maps.bands[n]) for n in ("depth_m", "depth_error_m"))
+    assert (found.reason, found.notes) == ("", ()) and error < 0.12 * depth
+    assert against_truth(found.maps, beach)["within_2_errors"] >= 0.9
 
 
 @pytest.mark.parametrize("period_s", [None, 10, 16])

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -160,3 +161,31 @@ def test_the_lag_follows_the_detector_and_the_orbit_s_height():
     # CNES's table, to its last place here, at a latitude where the orbit is at the table's height.
     assert red_lags_s("S2B", 34)[[0, 7, 12]] == pytest.approx([0, 0.984, -1.012], abs=0.001)
     assert 1.01 < red_lags_s("S2A", -45)[5] / red_lags_s("S2A", 45)[5] < 1.02
+
+
+@pytest.mark.parametrize(
+    ("folder", "offset"),
+    [
+        ("S2A_MSIL1C_20200622T105631_N0500_R094_T30TXR_20231110T094313.SAFE", 1000),
+        ("S2A_MSIL1C_20200622T105631_N0209_R094_T30TXR_20200622T130553.SAFE", 0),
+        ("renamed", 1000),
+        ("renamed", 0),
+    ],
+)
+def test_sentinel_2s_offset_is_found_without_its_metadata(tmp_path, folder, offset):
+    for band, colour in (("B03", "green"), ("B08", "nir")):
+        values = np.where(COLUMNS < 40, *COLOURS[colour]) * 1e4 + offset
+        path = write(tmp_path / "a.tif", [values.round()])
+        (tmp_path / folder).mkdir(exist_ok=True)
+        jp2 = tmp_path / folder / f"T30TXR_20200622T105631_{band}.jp2"
+        rasterio.shutil.copy(path, jp2, driver="JP2OpenJPEG", reversible=True, quality=100)
+    with open_scene(tmp_path / folder) as file:
+        scene = file.read(file.window())
+    assert scene.bands["nir"][0, 0] / scene.white == pytest.approx(0.015, abs=1e-4)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:3395"])
+def test_a_scene_out_of_scale_is_measured_in_its_utm_zone(tmp_path, crs):
+    with open_scene(write(tmp_path / "a.tif", [counts("green")]), crs=crs) as file:
+        # At 34 degrees north, 30 m of Mercator are 25 m on the ground.
+        assert file.read(file.window()).cell_m == pytest.approx(24.9, abs=0.2)

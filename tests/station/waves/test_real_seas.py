@@ -45,10 +45,12 @@ def swell(periods_s, depth_m, flow_ms=0.0):
 def test_harmonics_are_not_a_current_and_an_unresolved_current_moves_no_depth(sharpness):
     waves = swell(np.linspace(8, 12, 12), 3)
     profile = np.exp(sharpness * np.cos(np.angle(waves))) if sharpness else waves.real
-    summary = summarise_sea(invert(filmed(profile), Settings()))
+    summary = summarise_sea(sea := invert(filmed(profile), Settings()))
     # 5%, as a crest's speed wanders with the groups. As a current, harmonics gave 1.25 m.
     assert summary["depth_m"] == pytest.approx(3, abs=0.15)
     assert summary["current_east_ms"] is None
+    # Sharp crests right out to the picture's edge could all be bores.
+    assert sea.reason.startswith("doubtful") == bool(sharpness)
 
 
 def test_a_true_following_current_is_not_taken_for_harmonics():
