@@ -60,12 +60,15 @@ class LiveVideo:
         self._first_s: float | None = None
         self._alive_s = self._last_s = 0.0
         self._repeating = False
+        self._refusal: LoginRefused | None = None
 
     def check(self) -> None:
         """Do nothing, since a live address can be checked only by connecting to it."""
 
     def start(self) -> None:
         self.close()
+        if self._refusal:
+            raise NoPicture(str(self._refusal))
         self._feed = self._connect()
         self._first_s, self._alive_s, self._repeating = None, self._now(), False
 
@@ -89,6 +92,8 @@ class LiveVideo:
                     raw = self._fresh(first.seconds + slot / rate_hz)
                 except VideoError as error:
                     self._recover(error)
+                    if self._refusal:
+                        return
                     continue
                 if raw is None:
                     continue
@@ -110,7 +115,7 @@ class LiveVideo:
             try:
                 raw = self._fresh(due_s)
             except VideoError as error:
-                if isinstance(error, LoginRefused) or self._now() - called_s >= patience_s:
+                if self._refusal or self._now() - called_s >= patience_s:
                     raise NoPicture(str(error)) from None
                 self._recover(error)
             else:
@@ -123,7 +128,11 @@ class LiveVideo:
         if self._feed is None:
             self.start()
         assert self._feed
-        raw = self._feed.read(due_s)
+        try:
+            raw = self._feed.read(due_s)
+        except LoginRefused as error:
+            self._refusal = error
+            raise
         if raw and self._rules.detect_frozen and raw.checksum in self._recent:
             self._repeating, raw = True, None
         if raw and (self._first_s is None or raw.seconds > self._last_s):

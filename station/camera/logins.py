@@ -7,6 +7,16 @@ from urllib.parse import urlsplit
 
 _PORTS = {"rtsp": 554, "rtsps": 322, "http": 80, "https": 443}
 _LONGEST_HEAD = 16384
+# Reolink answers 200 with a JSON error, and Foscam with a result of -2 or -3.
+_REFUSAL = re.compile(
+    rb'(?i)"rspCode"\s*:\s*-(?:6|7|27|105|50[1-7])\b|auth_warning_info'
+    rb'|"detail"\s*:\s*"[^"]*(?:log ?in|password|lock|user)|<CGI_Result>\s*<result>-[23]<'
+)
+
+
+def refuses_login(body: bytes) -> bool:
+    """Whether an answer that is no picture says that the login failed."""
+    return bool(_REFUSAL.search(body))
 
 
 def unsupported_digest(location: str, timeout_s: float) -> str | None:

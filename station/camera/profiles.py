@@ -178,7 +178,9 @@ _X400 = replace(
     extras=("visibility enhancer",),
     model_id=0x0617,
 )
-_A40 = replace(_X400, name="srg-a40", extras=(*_X400.extras, "auto framing"), model_id=0x0621)
+_A40 = replace(
+    _X400, name="srg-a40", extras=(*_X400.extras, "tele convert", "auto framing"), model_id=0x0621
+)
 _X1000 = Profile(
     "brc-x1000",
     235.9,

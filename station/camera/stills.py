@@ -16,6 +16,7 @@ from requests.auth import HTTPBasicAuth, HTTPDigestAuth
 from urllib3.exceptions import InsecureRequestWarning
 
 from station.camera.live import Feed, RawFrame
+from station.camera.logins import refuses_login
 from station.camera.stream import Source, StreamFeed
 from storage.errors import InputError
 from storage.formats.imagery.pictures import decode_picture, inspect_picture
@@ -26,6 +27,7 @@ _LONGEST_PAUSE_S = 0.5
 _MOST_FAULTS_RUNNING = 3
 _MOST_BYTES = 64 * 2**20
 _SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG")
+_START_BYTES = 1024
 _NEXT_JPEG = b"\xff\xd9\xff\xd8"
 
 # Cameras sign their own certificates, so as with FFmpeg only `tls_verify` has them checked.
@@ -135,11 +137,16 @@ class _Client:
     def picture(self) -> bytes:
         try:
             with self._get() as response:
-                if response.status_code == 401:
-                    raise self._source.refusal()
+                if response.status_code in (401, 403):
+                    raise self._source.refusal(f"{response.status_code} {response.reason}")
                 if not response.ok:
                     raise _NoStill(f"{response.status_code} {response.reason}")
-                return _body(response)
+                data = _body(response)
+                if data.startswith(_SIGNATURES):
+                    return data
+                if refuses_login(data):
+                    raise self._source.refusal("it answers that the login failed")
+                raise _NoStill("its answer is not a picture")
         except requests.Timeout:
             raise self._source.failure(f"silent for {self._source.timeout_s:g} s") from None
         except (OSError, ValueError) as error:
@@ -160,17 +167,16 @@ class _Client:
 
 
 def _body(response: requests.Response) -> bytes:
+    """A whole picture, or the beginning of anything else."""
     if "multipart" in response.headers.get("Content-Type", "").lower():
         raise _NoStill("it is a stream")
     data, endless = bytearray(), "Content-Length" not in response.headers
     for chunk in response.iter_content(16384):
         data += chunk
-        if len(data) >= 4 and not data.startswith(_SIGNATURES):
+        if len(data) >= _START_BYTES and not data.startswith(_SIGNATURES):
             break
         if len(data) > _MOST_BYTES or (endless and data.count(_NEXT_JPEG) > 2):
             raise _NoStill("it is a stream")
-    if not data.startswith(_SIGNATURES):
-        raise _NoStill("its answer is not a picture")
     return bytes(data)
 
 

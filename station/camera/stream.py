@@ -49,7 +49,7 @@ class Source:
         remedy = "check the camera's power, its cable and the address"
         return VideoError(f"no video from {self.name} ({cause}); {remedy}")
 
-    def refusal(self, digest: str | None = None) -> LoginRefused:
+    def refusal(self, cause: str, digest: str | None = None) -> LoginRefused:
         """`digest` is a kind of login that the camera asks for, and that FFmpeg lacks."""
         if digest:
             return LoginRefused(
@@ -57,7 +57,8 @@ class Source:
                 "MD5; set its digest to MD5 alone, or use its address for single JPEG pictures"
             )
         return LoginRefused(
-            f"no video from {self.name} (401 Unauthorized); check its user and password"
+            f"no video from {self.name} ({cause}); check its user and password. It is not tried "
+            "again in this round, since repeats can lock the account"
         )
 
 
@@ -98,7 +99,10 @@ class StreamFeed:
         except av.ExitError:
             failure = source.failure(f"silent for {source.timeout_s:g} s")
         except av.HTTPUnauthorizedError:
-            failure = source.refusal(unsupported_digest(source.location, source.timeout_s))
+            digest = unsupported_digest(source.location, source.timeout_s)
+            failure = source.refusal("401 Unauthorized", digest)
+        except av.HTTPForbiddenError:
+            failure = source.refusal("403 Forbidden")
         except (av.FFmpegError, OSError, ValueError) as error:
             # The error's full text holds the address, and so the password.
             failure = source.failure(getattr(error, "strerror", None) or type(error).__name__)

@@ -41,3 +41,5 @@ class SatelliteConfig(Section):
     """A GIS file, relative to the station, of polygons that are not sea."""
     method: Literal["default", "thesis"] = "default"
     """Measure wavelengths from the swell's phase, or by Ke's (2012) thesis."""
+    record_period_error_s: float | None = Field(default=None, ge=0, le=5)
+    """The standard error of the wave record's period, if that is always the pictured swell's."""

@@ -43,7 +43,8 @@ _MOST_ERROR = 0.3
 _DEPTH_FLOOR_M = 0.2
 _UNCONFIRMED = (
     "one picture cannot confirm that these waves' period is {:.1f} s, so the errors allow for its "
-    "being half too long; if it was measured on these very waves, give --period and --period-error"
+    "being half too long; if it was measured on these very waves, give --period-error, or for a "
+    "wave record satellite.record_period_error_s"
 )
 _REASONS = {
     "cloud": "cloud: the sea is hidden",
@@ -67,6 +68,7 @@ class Options:
     record_period_s: float | None = None
     diffraction_point: tuple[float, float] | None = None
     period_error_s: float | None = None
+    record_period_error_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,7 @@ def _why_no_waves(scene: Scene, cover: Cover, water_known: bool, cause: str) -> 
 def _period(options: Options, shoaling: Shoaling | None) -> Period | None:
     choices = (
         (options.period_s, "given", options.period_error_s),
-        (options.record_period_s, "wave_record", None),
+        (options.record_period_s, "wave_record", options.record_period_error_s),
         (shoaling.deep_period_s if shoaling else None, "deep_water", None),
     )
     return next((Period(s, basis, error_s) for s, basis, error_s in choices if s), None)

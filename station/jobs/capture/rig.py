@@ -99,7 +99,7 @@ def build_video(station: Station, waiter: Waiter, fixed: PresetConfig | None = N
 
     config = fixed or camera_config(station)
     assert config.video
-    location, name = expand(config.video), redact(config.video)
+    location, name = expand(config.video, camera=True), redact(config.video)
     kind = video_kind(location)
     if kind == "replay":
         return ReplayVideo(station.root / Path(location).expanduser(), waiter, config.interlaced)

@@ -52,7 +52,8 @@ def analyse_scene(path: Path, request: Request, station: Station | None = None) 
                 "it does not say when it was taken; put 20240601T020000 in its name", path
             )
         if station and time and (sea := wave_record(station).at(time.timestamp())) and sea[1] > 0:
-            options = replace(options, record_period_s=sea[1])
+            error_s = station.config.satellite.record_period_error_s
+            options = replace(options, record_period_s=sea[1], record_period_error_s=error_s)
         if point := options.diffraction_point:
             x, y = reproject(np.array([point]), crs, file.crs, path)[0]
             options = replace(options, diffraction_point=(x, y))

@@ -48,6 +48,7 @@ settle_s = 0
 
 [satellite]
 settle_s = 0
+record_period_error_s = 0.4
 """
 
 

@@ -74,8 +74,9 @@ def is_shoreline(path: Path) -> bool:
 
 def shoreline_features(path: Path, placing: Placing, options: ReadOptions) -> Features:
     """One line, whose time is in the file's name and whose elevation is the water level."""
+    checked = True
     if is_matlab(path):
-        points, local = coastsnap.read_line(path)
+        points, local, checked = coastsnap.read_line(path)
         points[:, :2] += _origin(path, options) if local else 0
     else:
         table = read_table(path, options, "survey")
@@ -88,6 +89,7 @@ def shoreline_features(path: Path, placing: Placing, options: ReadOptions) -> Fe
     levels, name = points[np.isfinite(points[:, 2]), 2], argus.parse_name(path.name)
     values = {
         "source": coastsnap.SOURCE,
+        "quality": "good" if checked else "doubtful",
         "water_level_m": f"{np.median(levels):.4f}" if len(levels) else "",
     }
     values |= {"time": iso(name.time)} if name else {}

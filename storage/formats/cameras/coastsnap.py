@@ -68,8 +68,11 @@ def read_transect_ends(path: Path) -> np.ndarray:
     return np.stack([x.reshape(2, -1).T, y.reshape(2, -1).T], axis=-1)
 
 
-def read_line(path: Path) -> tuple[np.ndarray, bool]:
-    """A shoreline's (x, y, water level) rows, and whether x and y are local."""
+def read_line(path: Path) -> tuple[np.ndarray, bool, bool]:
+    """A shoreline's (x, y, water level) rows, whether x and y are local, and if it was checked.
+
+    The toolbox's bulk mapping sets `QA` to 0, until someone has looked at the line.
+    """
     line = _structure(path, "sl", "shoreline")
     name = "UTM" if np.size(line.get("UTM", ())) else "xyz"
     points = np.atleast_2d(_numbers(line, f"sl.{name}", path))
@@ -81,7 +84,7 @@ def read_line(path: Path) -> tuple[np.ndarray, bool]:
         local = np.atleast_2d(line.get("xyz", ()))
         level_m = float(local[0, 2]) if local.shape[1] == 3 else math.nan
         points = np.insert(points, 2, level_m, axis=1)
-    return points, name == "xyz"
+    return points, name == "xyz", np.ravel(line.get("QA", 1)).tolist() != [0]
 
 
 def read_geometry(path: Path, origin: tuple[float, float]) -> Geometry:
@@ -94,14 +97,25 @@ def read_geometry(path: Path, origin: tuple[float, float]) -> Geometry:
         np.atleast_2d(_numbers(metadata, f"metadata.gcps.{name}", path))
         for name in ("xyzMeas", "UVpicked")
     )
+    if not np.isfinite(pixels).any():
+        raise InputError(
+            "it reuses another photograph's geometry, with no points picked on its own; `process` "
+            "solves this one from its landmarks",
+            path,
+        )
     try:
         width, height, fx, fy, cu, cv = (value.item() for value in values)
         x, y, z, azimuth, tilt, roll = np.append(betas[:3], np.degrees(betas[3:])).tolist()
         lens = Lens((int(width), int(height)), fx, fy, cu - 1, cv - 1)
         pose = Pose((x + origin[0], y + origin[1], z), azimuth % 360, tilt, roll)
-        seen = Sightings(np.add(world, (*origin, 0)), pixels.reshape(len(world), 2) - 1)
-    except (CalibrationError, ValueError, OverflowError) as error:
+        pixels = pixels.reshape(len(world), 2)
+        picked = np.isfinite(pixels).all(axis=1)
+        seen = Sightings(np.add(world[picked], (*origin, 0)), pixels[picked] - 1)
+    except CalibrationError as error:
         raise InputError(f"its geometry describes no camera ({error})", path) from None
+    except (ValueError, OverflowError):
+        cause = "its geometry or picks are not of the toolbox's sizes; rectify the photograph again"
+        raise InputError(cause, path) from None
     return Geometry(Camera(lens, pose), seen)
 
 

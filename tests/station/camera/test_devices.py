@@ -89,7 +89,7 @@ def test_zoom_follows_sonys_lists(model, zoom, code):
         ("evi-d70", set()),
         ("srg-300h", {"7e040000"}),
         ("brc-x400", {"043d03", "7e043603"}),
-        ("srg-a40", {"043d03", "7e043a00"}),
+        ("srg-a40", {"043d03", "7e043603", "7e043a00"}),
     ],
 )
 def test_wide_dynamic_range_tele_convert_and_auto_framing_are_turned_off(tmp_path, model, sent):

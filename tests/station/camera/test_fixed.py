@@ -101,6 +101,48 @@ def test_single_pictures_behind_a_login(tmp_path, monkeypatch, login):
     assert stand_in.refused == 1, "a camera locks out a user who keeps trying"
 
 
+class Reolink(StillCamera):
+    """It does not decode its query, and answers a bad login with 200 and JSON."""
+
+    password = "p@ss!w+rd$="
+
+    def __call__(self, request):
+        if request.path.partition("&password=")[2] == self.password:
+            return super().__call__(request)
+        self.refused += 1
+        error = '[{"cmd":"Snap","code":1,"error":{"detail":"login failed","rspCode":-7}}]'
+        return 200, {"Content-Type": "text/html"}, error.encode()
+
+
+def test_a_password_in_a_query_is_sent_as_typed_and_a_bad_one_only_once(tmp_path, monkeypatch):
+    with http_server(stand_in := Reolink()) as address:
+        video = address + "/cgi-bin/api.cgi?cmd=Snap&user=viewer&password=${PW}"
+        write_config(tmp_path, "", LIVE, camera("c1", video))
+        monkeypatch.setenv("PW", Reolink.password)
+        run("-C", tmp_path, "camera", "snapshot", "--out", tmp_path / "a.png")
+        monkeypatch.setenv("PW", "s3cr#t")
+        assert "cannot be sent PW" in run("-C", tmp_path, "capture", status=2).err
+        monkeypatch.setenv("PW", "s3cr-wrong")
+        error = run("-C", tmp_path, "capture", status=1).err
+    assert "user and password" in error and "cable" not in error and "s3cr" not in error
+    assert stand_in.refused == 1
+
+
+def test_a_login_that_is_refused_during_an_exposure_is_not_repeated(tmp_path, monkeypatch):
+    monkeypatch.setenv("PW", Reolink.password)
+    stand_in = Reolink()
+
+    def answer(request):
+        stand_in.password = "changed" if stand_in.served > 4 else stand_in.password
+        return stand_in(request)
+
+    with http_server(answer) as address:
+        video = address + "/cgi-bin/api.cgi?cmd=Snap&user=viewer&password=${PW}"
+        write_config(tmp_path, "", "exposure_s = 20\nrate_hz = 4", camera("c1", video))
+        run("-C", tmp_path, "capture", status=1)
+    assert stand_in.refused == 1
+
+
 def test_pictures_cut_short_or_of_unstated_length(tmp_path):
     stand_in = StillCamera()
     stand_in.spoil = lambda status, headers, body: (

@@ -139,6 +139,7 @@ def test_a_zipped_sentinel_2_product_needs_no_period_across_a_seam(tmp_path):
 def test_the_inbox_takes_the_period_from_the_record_and_adds_the_waterline(tmp_path, quick):
     (tmp_path / "station.toml").write_text(
         '[site]\nname = "s"\ncrs = "EPSG:3826"\n[satellite]\nsettle_s = 0\n'
+        "record_period_error_s = 0.4\n"
     )
     (tmp_path / "w.csv").write_text(f"time,Hs,Tp\n{TIME.isoformat()},1,10\n")
     (tmp_path / "t.csv").write_text("name,x1,y1,x2,y2\nwest,174800,2503000,174500,2503000\n")

@@ -100,6 +100,17 @@ def test_saved_geometries_calibrate_the_site_unless_the_landmarks_refute_them(ro
     assert turn_of(wrong) == pytest.approx((0, 0, 0), abs=0.1)
 
 
+def test_what_the_toolbox_mapped_in_bulk_is_not_taken_as_checked(root, tmp_path):
+    toolbox.photograph(root, NOON, picture(size=(64, 48), focal=80))
+    toolbox.geometry(root, NOON, size=(64, 48), focal=80, reused=True)
+    toolbox.shoreline(root, NOON, ".mat", checked=0)
+    toolbox.shoreline(root, NOON + DAY_S, ".mat")
+    report = bring(tmp_path / "station", root, *CRS, "--json").json
+    assert "reuses another photograph's geometry" in report["not_used"][0]
+    qualities = [row["quality"] for row in middle(tmp_path / "station", "coastsnap")]
+    assert qualities == ["doubtful", "good"]
+
+
 def test_a_live_site_is_followed_and_no_name_is_kept(root, tmp_path):
     folder, small = tmp_path / "station", {"size": (64, 48), "focal": 80}
     toolbox.photograph(root, NOON, picture(**small))

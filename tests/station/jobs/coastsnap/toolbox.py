@@ -42,11 +42,13 @@ def photograph(root, time, picture, user=USER):
     return path
 
 
-def geometry(root, time, pan=0.0, size=(coast.WIDTH, coast.HEIGHT), focal=coast.FOCAL_PX):
+def geometry(
+    root, time, pan=0.0, size=(coast.WIDTH, coast.HEIGHT), focal=coast.FOCAL_PX, reused=False
+):
     lens = {"NU": np.uint16(size[0]), "NV": np.uint16(size[1]), "fx": focal, "fy": focal}
     lens |= {"c0U": (size[0] + 1) / 2, "c0V": (size[1] + 1) / 2}
     betas = [0, 0, coast.CAMERA_Z, *np.radians([coast.AZIMUTH + pan, coast.TILT, 0])]
-    points = {"xyzMeas": POINTS, "UVpicked": pixels(size, focal, pan)}
+    points = {"xyzMeas": POINTS, "UVpicked": np.nan if reused else pixels(size, focal, pan)}
     metadata = {"geom": {"betas": betas, "lcp": lens}, "gcps": points}
     savemat(
         _made(root / "Images/bay/Rectified/2023" / name(time, "plan", ".mat")),
@@ -54,14 +56,14 @@ def geometry(root, time, pan=0.0, size=(coast.WIDTH, coast.HEIGHT), focal=coast.
     )
 
 
-def shoreline(root, time, suffix):
+def shoreline(root, time, suffix, checked=1):
     local = np.column_stack([np.full(9, 101.0), np.linspace(-20, 20, 9), np.full(9, 0.37)])
     path, world = (
         _made(root / "Shorelines/bay/2023" / name(time, "shoreline", suffix)),
         np.add(local, (EAST, NORTH, 0)),
     )
     if suffix == ".mat":
-        savemat(path, {"sl": {"xyz": local, "UTM": world, "QA": 1}})
+        savemat(path, {"sl": {"xyz": local, "UTM": world, "QA": checked}})
     else:
         np.savetxt(path, world, "%.2f", ",", "\r\n", "Eastings,Northings,Elevation", comments="")
     return path
