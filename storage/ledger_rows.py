@@ -21,6 +21,8 @@ _GIVE_LEVELS = ("water_levels", "waves")
 _NATURAL_KEYS = {"bed_surveys": ["name"]}
 # Columns that say where a row came from. They do not make it another row.
 _INCIDENTAL = ("origin", "created", "rms_px", "angle_error_deg")
+# What a row that was offered before its table had a column holds there.
+_ADDED_COLUMNS = {"waves": {"period_kind": 0}}
 # The columns that a newer version must share with an older one to outrank it.
 VERSIONED = {
     "calibrations": ("preset", "valid_from"),
@@ -171,7 +173,9 @@ def _write(db: Database, table: str, state: Mapping[Key, Record | None]) -> None
     gone = (key[-len(columns) :] for key, record in state.items() if record is None)
     db.execute_many(f"DELETE FROM {table} WHERE {' AND '.join(f'{c} = ?' for c in columns)}", gone)
     by_columns: dict[tuple[str, ...], list[tuple[Any, ...]]] = {}
+    added = _ADDED_COLUMNS.get(table)
     for record in filter(None, state.values()):
+        record = {**added, **record} if added else record
         by_columns.setdefault(tuple(record), []).append(tuple(record.values()))
     for names, rows in by_columns.items():
         listed, new = ", ".join(names), ", ".join(f"excluded.{name}" for name in names)

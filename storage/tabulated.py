@@ -41,6 +41,11 @@ def stored(db: Database, source: str, time: datetime) -> dict[str, Position]:
     return {row[0]: Position(*row) for row in state["rows"]} if state else {}
 
 
+def revise(db: Database, source: str, time: datetime, position: Position) -> None:
+    """Put a position that is worked out anew in the place of a stored one."""
+    positions.merge(db, db.value(f"SELECT id {_HOLDER}", (to_seconds(time), source)), [position])
+
+
 def withdraw(db: Database, span: Span, sources: Sequence[str]) -> int:
     """Take out the tabulated positions of these sources, or of all, and count them."""
     sql = (

@@ -16,7 +16,21 @@ _NAMED = "(SELECT id FROM transects WHERE name IN (SELECT value FROM json_each(?
 
 def save(db: Database, transects: Sequence[Transect]) -> int:
     """Add transects, or move those of the same name. Returns how many changed."""
-    rows = {t.name: [*t.start, *t.end, t.slope] for t in transects}
+    return _offer(db, {t.name: [*t.start, *t.end, t.slope] for t in transects})
+
+
+def save_slopes(db: Database, slopes: Mapping[str, float | None]) -> int:
+    """Give slopes to known transects, with or without a place. Returns how many changed."""
+    with db.transaction():
+        known = _rows(db)
+        return _offer(db, {name: [*known[name][:4], slope] for name, slope in slopes.items()})
+
+
+def given_slopes(db: Database) -> dict[str, float]:
+    return {name: row[4] for name, row in _rows(db).items() if row[4]}
+
+
+def _offer(db: Database, rows: Mapping[str, list[Any]]) -> int:
     with db.transaction():
         known = _rows(db)
         outcomes = Counter(ledger.outcome(known.get(name), row) for name, row in rows.items())

@@ -58,6 +58,8 @@ def import_transects(
 
     Each is drawn from land to sea.
 
+    A table of names and slopes alone gives its slopes to the stored transects.
+
     The roles of --column are name, slope, start_x, start_y, end_x and end_y.
 
     Example: strandline import transects dsas_transects.shp --column name=TransOrder --reverse
@@ -78,7 +80,8 @@ def import_transects(
             turn="all" if reverse else "landward" if turn_landward else None,
             dry_run=dry_run,
         )
-    outcome = f"Stored {counted(count, 'new or moved transect')}."
+    what = "new slope" if "Slopes" in options.reading.facts else "new or moved transect"
+    outcome = f"Stored {counted(count, what)}."
     conclude(options.reading, outcome, {"stored": count}, dry_run, as_json)
 
 
@@ -157,10 +160,10 @@ def import_positions(
 ) -> None:
     """Add shoreline positions on the transects.
 
-    The table has one to a row, or is CoastSat's, DSAS's or DEA Coastlines'.
+    The table has one to a row, a column to each transect, or the points of beach profiles.
 
-    The roles of --column are time, transect, position, corrected, level, uncertainty, source and
-    quality.
+    The roles of --column are time, transect, position, corrected, level, uncertainty, source,
+    quality, and z for a profile's elevations.
 
     Example: strandline import positions survey.xlsx --sheet all --column transect=Line
     """

@@ -13,6 +13,7 @@ from station.history import daily, slopes
 from station.history.calendar import local_days, month_start, months_of
 from station.history.outliers import MARGIN, find_outliers
 from station.jobs.estimate.line_errors import update_line_errors
+from station.jobs.estimate.profiles import follow_profiles
 from station.jobs.fingerprint import fingerprint
 from station.jobs.progress import Progress, no_progress
 from storage import summaries, transects
@@ -42,6 +43,7 @@ def update_summaries(station: Station, progress: Progress = no_progress) -> bool
         outlier_sigmas=config.outlier_sigmas,
         outlier_least_m=config.outlier_least_m,
     )
+    surveyed = follow_profiles(station)
     update_line_errors(station)
     summaries.expire_other_settings(db, key)
     if summaries.changed_times(db):
@@ -50,7 +52,7 @@ def update_summaries(station: Station, progress: Progress = no_progress) -> bool
     for source, months in expired.items():
         _update_months(station, source, months, key, progress)
     before = transects.slopes(db)
-    _update_slopes(station)
+    _update_slopes(station, surveyed)
     return bool(expired) or transects.slopes(db) != before
 
 
@@ -138,7 +140,7 @@ def _grid(station: Station, line_ids: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return grid, transect_ids
 
 
-def _update_slopes(station: Station) -> None:
+def _update_slopes(station: Station, surveyed: dict[str, Slope]) -> None:
     db, config = station.db, station.config.history
     ids = transects.ids(db)
     chosen = dict.fromkeys(ids, Slope(config.slope, "config") if config.slope else Slope())
@@ -146,5 +148,6 @@ def _update_slopes(station: Station) -> None:
         sums = np.frombuffer(b"".join(summaries.slope_sums(db)), slopes.SUMS)
         estimates = slopes.estimate(sums, np.array(list(ids.values())))
         chosen = dict(zip(ids, estimates, strict=True))
-    chosen |= {t.name: Slope(t.slope, "transect") for t in transects.load(db) if t.slope}
+    chosen |= {name: slope for name, slope in surveyed.items() if name in ids}
+    chosen |= {name: Slope(given, "transect") for name, given in transects.given_slopes(db).items()}
     transects.set_slopes(db, chosen, config.reference_level_m)

@@ -14,6 +14,7 @@ from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, transects
+from storage.errors import InputError
 from storage.formats.tables.reading import Reading, listed
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.records import Transect
@@ -33,13 +34,20 @@ def import_transects(
 ) -> int:
     """Add a file's transects, and count those that were new or moved.
 
+    A table of names and slopes alone gives its slopes to the stored transects.
     `turn` reverses all of them, or those that are found to point landward.
     """
-    from storage.formats.beach.transects import read_transects
+    from storage.formats.beach.transects import read_slopes, read_transects
     from storage.formats.maps.gis import Placing
 
     given = {"crs": crs, "layer": layer, "replace": replace, "turn": turn, "options": options}
     db, options = station.db, at_site(station, options, by_transects=False)
+    if slopes := read_slopes(path, options):
+        with writing(station, dry_run), ledger.recording(db, "import slopes", path, given):
+            count = _save_slopes(station, slopes, path, options.reading)
+        if not dry_run:
+            update_positions(station, progress=progress)
+        return count
     found, stated = read_transects(path, station.crs, Placing(crs, layer), options)
     names = in_known_spelling(station, [each.name for each in found], options.reading)
     found = [Transect(name, t.start, t.end, t.slope) for name, t in zip(names, found, strict=True)]
@@ -51,6 +59,22 @@ def import_transects(
     if not dry_run:
         update_positions(station, progress=progress)
     return count
+
+
+def _save_slopes(
+    station: Station, slopes: dict[str, float | None], path: Path, reading: Reading
+) -> int:
+    named = dict(
+        zip(in_known_spelling(station, list(slopes), reading), slopes.values(), strict=True)
+    )
+    known = transects.ids(station.db)
+    if not named.keys() & known:
+        cause = f"it has slopes but no ends, and the station has none of {listed(named, 5)}"
+        raise InputError(f"{cause}; import the transects or their positions first", path)
+    reading.drop(len(named.keys() - known), "of transects that the station does not have")
+    reading.note("Slopes", "for the stored transects, whose ends stay as they are")
+    given = {name: slope for name, slope in named.items() if name in known and slope}
+    return transects.save_slopes(station.db, given)
 
 
 def in_known_spelling(station: Station, names: Sequence[str], reading: Reading) -> list[str]:

@@ -19,7 +19,9 @@ from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_ta
 QUALITIES = ("good", "doubtful", "outlier", "rejected", "repeated")
 # The points of one profile may each have their own time, this far apart at most.
 _ONE_SURVEY_S = 300
-_MOST_REPEATS = 4
+# Rows to a time: more than duplicate scenes give, and more than any repeats of one line.
+_SOME_REPEATS, _MOST_REPEATS = 1.1, 2.9
+_PROFILES = "if these are beach profiles, give --column position=NAME and --column z=NAME"
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,10 @@ def read_positions(
     """Every row, with any repeats. With `any_zone`, times need no zone."""
     table = _by_date(_table(path, options, layer))
     seconds, timed = columns.times(table, time, any_zone)
-    by_row = "transect" in table.roles or (
-        "position" in table.roles and not options.named("position")
-    )
-    transects, position, corrected, unit = _by_row(table) if by_row else _by_column(table)
+    per_time = len(seconds) / len(np.unique(seconds))
+    by_row = "position" in table.roles and not options.named("position")
+    by_row |= "transect" in table.roles or ("z" in table.roles and per_time > _SOME_REPEATS)
+    transects, position, corrected, unit = _by_row(table) if by_row else _by_column(table, per_time)
     row = np.repeat(np.arange(len(table)), len(position) // len(table))
     if np.isnan(position).all() and "quality" not in table.roles:
         raise InputError("the file holds no positions", path)
@@ -146,10 +148,12 @@ def _by_row(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None
     return transects, found.metres, corrected, found.unit
 
 
-def _by_column(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
+def _by_column(
+    table: Table, per_time: float
+) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
     chosen = [table.locate(name, "--column position") for name in table.options.named("position")]
     found: dict[str, measures.Lengths] = {}
-    for column in chosen or _transect_columns(table):
+    for column in chosen or _transect_columns(table, per_time > _SOME_REPEATS):
         name = re.sub(r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$", "", from_text(table.title(column)))
         if name in found:
             raise InputError(f"two columns are headed {name!r}; rename one", table.path)
@@ -158,20 +162,18 @@ def _by_column(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | N
     if not found:
         fix = "give columns time, transect and position_m, or time and then one for each transect"
         raise InputError(f"there are no positions; {fix}{table.hint}", table.path)
+    if per_time > _MOST_REPEATS and "source" not in table.roles:
+        cause = f"it has {per_time:.0f} rows to a time; name their transects with --column transect=NAME"
+        raise InputError(f"{cause}, or {_PROFILES}", table.path)
     table.reading.columns["position"] = "a column for each transect"
     position = np.column_stack([each.metres for each in found.values()]).ravel()
     return list(found) * len(table), position, np.full(len(position), np.nan), found[name].unit
 
 
-def _transect_columns(table: Table) -> list[int]:
+def _transect_columns(table: Table, repeated: bool) -> list[int]:
     # A transect may well be called N, E or Z, or end in "No".
     loose = ("x", "y", "z", "name", "ellipsoidal", "place")
     others = table.ignored.union(*(at[:1] for role, at in table.roles.items() if role not in loose))
-    time = next(
-        (table.roles[role][0] for role in ("time", "date", "year") if role in table.roles), 0
-    )
-    repeated = "month" not in table.roles and not {"time", "date"} <= table.roles.keys()
-    repeated &= table.frame[time].nunique() < 0.9 * len(table)
     found, keys = [], set(map(titles.key, table.header))
     for column, title in enumerate(table.header):
         name = titles.parse(title).name
@@ -247,13 +249,12 @@ def _require_one_series(table: Table, found: Positions) -> Positions:
     used |= {at for at, name in named.items() if incidental.fullmatch(name)}
     first, count = pairs[0, 0], (keys == keys[pairs[0, 0]]).sum()
     cause = f"transect {found.transect[first]} has {count} positions for one time"
-    profile = "; if these are beach profiles, name their elevations with --column z=NAME"
     if (column := series.telling_column(table, pairs, used)) is not None:
-        also = f'{profile}; or take their mean with --column "ignore={table.title(column)}"'
+        also = f'; {_PROFILES}; or take their mean with --column "ignore={table.title(column)}"'
         raise series.choose_rows(table, column, f"{cause}, from line {table.line(first)}", also)
-    if np.median(np.bincount(keys)) > _MOST_REPEATS and not table.ignored:
+    if np.bincount(keys).mean() > _MOST_REPEATS and not table.ignored:
         raise table.error(
-            first, f"{cause}; name the transects with --column transect=NAME{profile}"
+            first, f"{cause}; name the transects with --column transect=NAME, or {_PROFILES}"
         )
     return found
 
