@@ -50,6 +50,11 @@ def series(db: Database, span: Span = ALL_TIME) -> "tuple[np.ndarray, np.ndarray
     return samples["f0"], samples["f1"], samples["f2"]
 
 
+def count(db: Database, table: str) -> int:
+    """The samples in `water_levels` or `waves`."""
+    return int(db.value(f"SELECT count(*) FROM {table}"))
+
+
 def extent(db: Database) -> tuple[int, int] | None:
     """The first and last Unix time with a water level."""
     first, last = (db.value(f"SELECT {end}(time) FROM water_levels") for end in ("min", "max"))

@@ -44,7 +44,7 @@ def import_tides(
     if not abs(datum_offset or 0) < 10_000:
         raise InputError("--datum-offset must be a height in metres")
     station = open_station(context, dry_run)
-    report = water.import_tides(station, file, options, None, datum_offset, dry_run=dry_run)
+    report = water.import_tides(station, file, options, offset_m=datum_offset, dry_run=dry_run)
     conclude(options.reading, _outcome(report, "water level"), report, dry_run, as_json)
 
 
@@ -76,4 +76,4 @@ def _outcome(report: "RecordImport", noun: str) -> str:
     return (
         f"Read {counted(report.read, noun)} from {iso(report.first)} to {iso(report.last)}; "
         f"{report.stored:,} new or changed."
-    )
+    ) + f" It changed {counted(report.changed, 'stored value')}." * bool(report.changed)

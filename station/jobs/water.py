@@ -23,13 +23,17 @@ from storage.water_levels import GRADES, PERIODS
 
 @dataclass(frozen=True)
 class RecordImport:
-    """How many samples a file held, how many were new or changed, and what looks wrong."""
+    """How many samples a file held, how many it `stored`, and what looks wrong.
+
+    `changed` counts those of the stored ones that took the place of a different value.
+    """
 
     read: int
     stored: int
     first: datetime
     last: datetime
     warnings: tuple[str, ...] = ()
+    changed: int = 0
 
 
 def import_tides(
@@ -53,7 +57,8 @@ def import_tides(
         dry_run: Read and report, and store nothing.
 
     Returns:
-        How many samples were `read` and `stored`, their `first` and `last` time, and `warnings`.
+        How many samples were `read` and `stored`, how many stored ones they `changed`, their
+        `first` and `last` time, and `warnings`.
 
     Raises:
         InputError: The file cannot be read, can be read in more than one way, or is on another
@@ -73,7 +78,9 @@ def import_tides(
     given = {"options": options, "units": units, "datum_offset_m": offset_m}
     with writing(station, dry_run), ledger.recording(station.db, "import tides", path, given):
         admit_levels(station, tides, path, offset_m)
+        before = water_levels.count(station.db, "water_levels")
         stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
+        added = water_levels.count(station.db, "water_levels") - before
     steps = np.diff(np.unique(tides.seconds))
     if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
         reading.warn(
@@ -82,7 +89,7 @@ def import_tides(
         )
     if offset_m:
         reading.note_range(f"Levels with --datum-offset {offset_m:g}", levels)
-    return _report(tides.seconds, stored, reading.warnings)
+    return _report(tides.seconds, stored, added, reading.warnings)
 
 
 def import_waves(
@@ -116,8 +123,10 @@ def import_waves(
     if not np.isfinite(rows[:, 2]).any():
         options.reading.warn("it has no periods, so it gives no set-up; see --column period=NAME")
     with writing(station, dry_run), ledger.recording(station.db, "import waves", path, given):
+        before = water_levels.count(station.db, "waves")
         stored = water_levels.add_waves(station.db, rows, path.name)
-    return _report(rows[:, 0], stored, options.reading.warnings)
+        added = water_levels.count(station.db, "waves") - before
+    return _report(rows[:, 0], stored, added, options.reading.warnings)
 
 
 def tide_record(station: Station) -> TideRecord:
@@ -190,6 +199,6 @@ def export_waves(station: Station, path: Path, span: Span = ALL_TIME) -> int:
     return write_table(path, titles, rows)
 
 
-def _report(seconds: np.ndarray, stored: int, warnings: list[str]) -> RecordImport:
+def _report(seconds: np.ndarray, stored: int, added: int, warnings: list[str]) -> RecordImport:
     ends = (from_seconds(seconds.min()), from_seconds(seconds.max()))
-    return RecordImport(len(seconds), stored, *ends, tuple(warnings))
+    return RecordImport(len(seconds), stored, *ends, tuple(warnings), stored - added)

@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from station.folder import Station
+from station.jobs.water import wave_record
 from station.tide.records import TideRecord, wave_lift_m
 from storage.errors import InputError
 from storage.formats.tables.table import ReadOptions
@@ -75,6 +77,26 @@ def test_a_prediction_never_replaces_a_verified_level(tmp_path):
         run("-C", folder, "import", "tides", path, "--datum-offset", "-1")
     (row,) = exported(folder, "tides")
     assert (row["water_level_m"], row["grade"]) == ("-0.8", "verified")
+
+
+def test_an_import_says_how_many_stored_values_it_changes(tmp_path):
+    folder = stations.build(tmp_path / "s")
+    for what, title in (("tides", "level"), ("waves", "Hs")):
+        rows = f"time,{title}\n2024-03-01T00:00Z,1\n2024-03-01T01:00Z,"
+        run("-C", folder, "import", what, written(tmp_path, f"{rows}2\n"))
+        later = written(tmp_path, f"{rows}1.5\n2024-03-01T02:00Z,1\n")
+        said = run("-C", folder, "import", what, later).out
+        assert "2 new or changed. It changed 1 stored value." in said
+
+
+def test_a_mean_period_is_kept_and_used_as_the_peak_period_that_it_implies(tmp_path):
+    folder, out = stations.build(tmp_path / "s"), tmp_path / "w.csv"
+    run("-C", folder, "import", "waves", written(tmp_path, "time,Hs,Tz\n2024-03-01T00:00Z,1,6\n"))
+    run("-C", folder, "export", "waves", "--out", out)
+    assert out.read_text("utf-8-sig").split()[1].endswith(",6.0,,zero_crossing,7.74")
+    assert "0 new" in run("-C", folder, "import", "waves", out).out
+    with Station(folder) as station:
+        assert wave_record(station).at(START) == pytest.approx((1, 7.74))
 
 
 def test_short_gaps_are_interpolated_and_long_ones_predicted():
