@@ -163,7 +163,7 @@ def _by_column(
         fix = "give columns time, transect and position_m, or time and then one for each transect"
         raise InputError(f"there are no positions; {fix}{table.hint}", table.path)
     if per_time > _MOST_REPEATS and "source" not in table.roles:
-        cause = f"it has {per_time:.0f} rows to a time; name their transects with --column transect=NAME"
+        cause = f"it has {per_time:.0f} rows to a time; give --column transect=NAME"
         raise InputError(f"{cause}, or {_PROFILES}", table.path)
     table.reading.columns["position"] = "a column for each transect"
     position = np.column_stack([each.metres for each in found.values()]).ravel()
