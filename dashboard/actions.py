@@ -59,31 +59,35 @@ def button(
         form: Whether it submits the `st.form` that it is in. `on` must then leave out the
             form's own fields, whose values come with the click.
     """
-    state, digest = _state(), _digest(on)
-    click = state.click if state.click and state.click.key == key else None
+    state, shown = _state(), digest(on)
+    question = digest((on, ask))
+    click, acts = state.click if state.click and state.click.key == key else None, False
     if click:
         state.click = None
-        asked = _digest((on, ask)) if click.answer == "yes" else digest
-        if click.answer != "no" and (disabled or click.digest != asked):
+    if click and click.answer != "no":
+        if disabled or click.digest != (question if click.answer == "yes" else shown):
             text.flash("warning", _CHANGED, key)
-        elif click.answer == "pressed" and ask:
-            state.asking = (key, _digest((on, ask)))
-        if click.answer == "no" or disabled or click.digest != asked or state.asking:
-            click = None
-    asking = state.asking == (key, _digest((on, ask)))
+        elif ask and click.answer == "pressed":
+            state.asking = (key, question)
+        elif key in state.working:
+            text.flash("info", "This is still at work from the last click", key)
+        else:
+            acts = True
     draw = partial(_draw, state, key, form)
-    style = {"type": "primary" if primary else "secondary"}
-    draw(label, digest, "pressed", disabled=disabled or bool(click), **style)
-    if asking and ask:
+    draw(
+        label,
+        shown,
+        "pressed",
+        disabled=disabled or acts,
+        type="primary" if primary else "secondary",
+    )
+    if ask and state.asking == (key, question):
         with st.container(key=text.next_key("beside")):
             text.notice("warning", ask)
             with st.container(horizontal=True):
-                draw("Yes", _digest((on, ask)), "yes", type="primary")
-                draw("No", digest, "no")
-    if click and key in state.working:
-        text.flash("info", "This is still at work from the last click", key)
-        st.rerun()
-    if click:
+                draw("Yes", question, "yes", type="primary")
+                draw("No", shown, "no")
+    if acts:
         _perform(state, key, do)
         st.rerun()
     text.show_flashes(key)
@@ -115,16 +119,16 @@ def _perform(state: _State, key: str, do: Callable[[], str | None]) -> None:
 
 
 def _draw(
-    state: _State, key: str, form: bool, label: str, digest: str, answer: Any, **style: Any
+    state: _State, key: str, form: bool, label: str, of: str, answer: Any, **style: Any
 ) -> None:
     turn = state.turn
 
     def clicked() -> None:
         if state.turn == turn:
-            state.turn, state.click, state.asking = turn + 1, _Click(key, digest, answer), None
+            state.turn, state.click, state.asking = turn + 1, _Click(key, of, answer), None
 
     # The key's beginning is how double_click.js knows an action.
-    name = f"action-{_digest(key)}-{answer}-{digest}-{turn}"
+    name = f"action-{digest(key)}-{answer}-{of}-{turn}"
     (st.form_submit_button if form else st.button)(label, key=name, on_click=clicked, **style)
 
 
@@ -132,5 +136,6 @@ def _state() -> _State:
     return st.session_state.setdefault(_STATE, _State())
 
 
-def _digest(thing: object) -> str:
+def digest(thing: object) -> str:
+    """Short, and fit for a widget's key."""
     return hashlib.sha256(repr(thing).encode(errors="replace")).hexdigest()[:16]

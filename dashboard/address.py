@@ -5,7 +5,7 @@ it. A value that is missing, or names nothing, gives the default.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
@@ -25,6 +25,15 @@ def number(name: str) -> int | None:
     """An id or a count."""
     given = get(name) or ""
     return int(given) if given.isascii() and given.isdigit() and len(given) < 18 else None
+
+
+def moment(name: str) -> datetime | None:
+    """A time that was put there in ISO 8601, with its zone."""
+    try:
+        given = datetime.fromisoformat(get(name) or "")
+    except ValueError:
+        return None
+    return given if given.tzinfo and FIRST_DAY <= given.date() <= LAST_DAY else None
 
 
 def put(**values: object) -> None:
@@ -76,6 +85,32 @@ def select(
     if given is not None and given not in known:
         notice("info", f"The link names {given}, which is not here, so {labels[usual]} is shown")
     return known[chosen]
+
+
+def steer(
+    label: str,
+    key: str,
+    labels: Mapping[T, str],
+    chosen: T | None,
+    place: Callable[[T], Mapping[str, object]],
+    **style: Any,
+) -> None:
+    """A list that shows `chosen`, for things that the address names in a way of their own."""
+    st.session_state[key] = chosen
+
+    def changed() -> None:
+        if st.session_state[key] in labels:
+            put(**place(st.session_state[key]))
+
+    shown: dict[Any, str] = dict(labels)
+    st.selectbox(
+        label,
+        list(labels),
+        format_func=lambda each: shown.get(each, ""),
+        key=key,
+        on_change=changed,
+        **style,
+    )
 
 
 def several(label: str, name: str, options: Sequence[str], **style: Any) -> tuple[str, ...]:

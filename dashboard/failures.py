@@ -1,6 +1,7 @@
 """What a page says when its work fails."""
 
 import logging
+import re
 from pathlib import Path
 
 from calibration.errors import CalibrationError
@@ -13,8 +14,8 @@ _log = logging.getLogger(__name__)
 def describe_failure(error: Exception) -> str:
     """Call it while the error is being handled, so that a fault of ours is logged whole."""
     if isinstance(error, InputError) and error.path is not None:
-        if error.path.name == "station.toml" and error.line is None:
-            return error.cause
+        if error.path.name == "station.toml":
+            return re.sub(r"\S*station\.toml, line \d+: ", "", error.cause)
         return str(error).replace(str(error.path), error.path.name)
     if isinstance(error, StrandlineError | CalibrationError):
         return str(error)

@@ -18,7 +18,7 @@ from dashboard.wording import clock_time
 from station.folder import CONFIG_NAME, Station
 from station.jobs.display.server import FOLDER_VARIABLE
 from storage.database import DatabaseError
-from storage.errors import StrandlineError
+from storage.errors import InputError, StrandlineError
 from storage.times import Span, parse_zone
 
 
@@ -133,10 +133,13 @@ def _open(folder: Path, operator: bool) -> Station | None:
     """What is wrong with a station is for its operator's eyes."""
     try:
         return Station(folder) if (folder / CONFIG_NAME).exists() else None
-    except (StrandlineError, DatabaseError):
-        if operator:
-            raise
-        return None
+    except (StrandlineError, DatabaseError) as error:
+        if not operator:
+            return None
+        if isinstance(error, InputError):
+            # No form can mend a station that does not open, so the file's line is wanted.
+            raise StrandlineError(str(error)) from None
+        raise
 
 
 def _identify(station: Station | None) -> None:

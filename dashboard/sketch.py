@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from dashboard import theme
+from dashboard import actions, theme
 from dashboard.figures.mosaic import beach_points
 from dashboard.figures.plan import PlanMap
 from dashboard.page import Page
@@ -32,6 +32,9 @@ def draw_on_mosaic(
     def cells(points: np.ndarray) -> list[list[float]]:
         return ((np.reshape(points, (-1, 2)) - matrix[:, 2]) @ inverse.T).round(2).tolist()
 
+    def back() -> None:
+        del draft[-1]
+
     marks = [Mark(cells(points), colour, line=True) for points, colour in shown]
     marks += [Mark(cells(np.array(draft + draft[:1] * closed)), theme.SKY, line=True)]
     rows = None
@@ -43,13 +46,13 @@ def draw_on_mosaic(
         rows = (float(top), float(bottom))
     click = pick(picture, [*marks, Mark(cells(np.array(draft)), theme.SKY)], key, rows)
     with row():
-        back = st.button("Remove the last point", key=f"{key}-back", disabled=not draft)
-        cleared = st.button("Start again", key=f"{key}-clear", disabled=not draft)
+        empty = not draft
+        actions.button("Remove the last point", f"{key}-back", draft, back, disabled=empty)
+        ask = f"Throw away the {len(draft)} points drawn so far?" if len(draft) > 1 else None
+        actions.button("Start again", f"{key}-clear", draft, draft.clear, ask=ask, disabled=empty)
         aside(f"Points: {len(draft)}. Click to add one, scroll to zoom, drag to move.")
-    if click or back or cleared:
-        draft[:] = (
-            [*draft, (matrix @ (*click, 1)).tolist()] if click else draft[: -1 if back else 0]
-        )
+    if click:
+        draft.append((matrix @ (*click, 1)).tolist())
         st.rerun()
     return drawing(key)
 

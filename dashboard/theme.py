@@ -14,6 +14,7 @@ ON_PICTURES = (YELLOW, VERMILION, SKY, PINK, GREEN, ORANGE)
 DIVERGING = "RdBu"
 SEQUENTIAL = "Viridis"
 DEPTH = "Viridis_r"
+ERRORS = "Oranges"
 
 STREAMLIT_THEME = {
     "base": "light",

@@ -30,8 +30,8 @@ def row() -> Any:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
-def table(rows: Sequence[dict[str, Any]]) -> None:
-    st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="")
+def table(rows: Sequence[Mapping[str, Any]], **style: Any) -> None:
+    st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **style)
 
 
 def text_table(rows: Sequence[Mapping[str, str]]) -> None:
@@ -128,14 +128,12 @@ def choose_round(
 
 def _choose_time(page: Page, name: str, rounds: list[Round], current: Round) -> None:
     labels = {each.id: f"{each.time.astimezone(page.zone):%H:%M:%S %Z}" for each in rounds}
-    key = f"{name}-time"
-    st.session_state[key] = current.id if rounds else None
-    st.selectbox(
+    address.steer(
         "Time",
-        list(labels),
-        format_func=lambda id_: labels.get(id_, ""),
-        key=key,
-        on_change=lambda: address.put(**{name: st.session_state[key], f"{name}-day": None}),
+        f"{name}-time",
+        labels,
+        current.id if rounds else None,
+        lambda id_: {name: id_, f"{name}-day": None},
         placeholder="No round",
         width=150,
     )
@@ -159,26 +157,38 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def offer_download(name: str, write: Callable[[Path], object], key: str) -> None:
-    """A button that makes the file or folder `name`, and then one that saves it."""
+    """A button that makes the file or folder `name`, and then one that saves it.
+
+    A file that has notes beside it, as a CSV has, is zipped with them, and offered alone too.
+    """
     if not st.button("Prepare the file", key=f"{key}-prepare", type="primary"):
         return
     with explained(), st.spinner("Writing"), tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "files"
         write(folder / name)
-        made = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".json"]
-        if not made:
+        made = [path for path in folder.rglob("*") if path.is_file()]
+        data = [path for path in made if path.suffix != ".json"]
+        if not data:
             raise InputError("there is nothing to download with these choices")
-        path = made[0]
-        if len(made) > 1 or path.stat().st_size > _ZIPPED_OVER_MB * 2**20:
-            path = Path(shutil.make_archive(str(Path(scratch) / Path(name).stem), "zip", folder))
-        if path.stat().st_size > _MOST_DOWNLOAD_MB * 2**20:
-            raise InputError(
-                "that is too large for a browser; narrow it, or use `strandline export`"
-            )
-        label = f"Download ({max(path.stat().st_size / 1e6, 0.01):.2f} MB)"
-        st.download_button(
-            label, path.read_bytes(), path.name, key=f"{key}-save", on_click="ignore"
-        )
+        offers = {}
+        if len(data) == 1 and data[0].stat().st_size <= _ZIPPED_OVER_MB * 2**20:
+            offers["Download" if made == data else "Download without its notes"] = data[0]
+        if made != data or not offers:
+            archive = shutil.make_archive(str(Path(scratch) / Path(name).stem), "zip", folder)
+            offers = {
+                "Download" if made == data else "Download with its notes": Path(archive)
+            } | offers
+        with row():
+            for label, path in offers.items():
+                _download_button(label, path, f"{key}-{path.suffix}")
+
+
+def _download_button(label: str, path: Path, key: str) -> None:
+    size = path.stat().st_size
+    if size > _MOST_DOWNLOAD_MB * 2**20:
+        raise InputError("that is too large for a browser; narrow it, or use the command line")
+    label = f"{label} ({path.suffix[1:].upper()}, {max(size / 1e6, 0.01):.2f} MB)"
+    st.download_button(label, path.read_bytes(), path.name, key=key, on_click="ignore")
 
 
 @contextmanager

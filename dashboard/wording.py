@@ -9,12 +9,13 @@ import re
 import tempfile
 from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from station.config.loader import section_of
 from station.config.model import StationConfig
+from storage.doubts import MEANINGS
 from storage.formats.imagery.argus import anonymous
 
 # The label of the field that stands for each option. Fields take their labels from here.
@@ -56,6 +57,13 @@ OPTIONS = {
     "--where": "Only rows where",
     "--z": "Height of all points (m)",
 }
+PRODUCTS = {
+    "timex": "Mean",
+    "snap": "Snapshot",
+    "var": "Variance",
+    "bright": "Brightest",
+    "dark": "Darkest",
+}
 # Config keys that have a field in one of Set-up's numbered steps. The rest are under Settings.
 _KEYS = {
     "camera.control": "“Control address” in Set-up",
@@ -68,6 +76,7 @@ _KEYS = {
     "site.timezone": "the site's “Time zone”",
     "site.vertical_datum": "the site's “Vertical datum”",
 }
+_NOT_SETTINGS = ("name", "folder", "mask")
 # Commands that a page can do instead, by their first words. The longest match counts.
 _COMMANDS = {
     "calibrate": "“4 Calibrate” in Set-up",
@@ -99,10 +108,12 @@ _PHRASES = {
     r"Set every_s = (\d+) under \[schedule\]": r"Set the rounds \1 s apart",
     r"exposure_s = (\d+) under \[capture\]": r"the exposure to \1 s",
     r"`process` is": "processing is",
+    r"; if the file has them, name them with --bands": "",
+    r"give --period or import a wave record": "import a wave record",
     r"\[grid\]": "grid",
     r"\[camera\] section": "pan-tilt camera",
     r"\[\[presets\]\]": "a view",
-    r"\[retention\]": "“Retention” under Settings",
+    r"\[retention\]": "the Retention settings",
 }
 _UNITS = {"m": "m", "s": "s", "deg": "degrees", "hz": "Hz", "gb": "GB", "mb": "MB", "px": "px"}
 _COUNTED = (
@@ -116,6 +127,14 @@ _ALONE = r"(?<![\w./=-])"
 def count(number: int, noun: str, plural: str | None = None) -> str:
     """Such as "1 round", "1,200 rounds" or "no rounds"."""
     return f"{f'{number:,}' if number else 'no'} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+def without_code(reason: str) -> str:
+    """A reason is stored as a short code, often with its meaning after a colon."""
+    code, _, meaning = reason.partition(": ")
+    if not re.fullmatch(r"[a-z]+(_[a-z]+)*", code):
+        return reason
+    return meaning or MEANINGS.get(code) or code.replace("_", " ")
 
 
 def clock_time(moment: datetime, zone: tzinfo) -> str:
@@ -155,34 +174,35 @@ def _labelled(words: str) -> str:
     words = re.sub(
         rf"{_ALONE}--[a-z-]+", lambda m: f"“{OPTIONS[m[0]]}”" if m[0] in OPTIONS else m[0], words
     )
-    words = re.sub(rf"{_ALONE}({_SECTIONS})\.(?:(feed)\.)?([a-z_]+)\b", _setting, words)
+    words = re.sub(rf"{_ALONE}(?:{_SECTIONS})(?:\.[a-z_]+)+", _setting, words)
     return re.sub(rf"(?<![\w.,-])1 ((?:new |stored )?(?:{_COUNTED}))s\b", r"1 \1", words)
+
+
+def is_setting(section: str, key: str, field: FieldInfo) -> bool:
+    """Whether Settings has a field for a key. Addresses and paths are not for a browser."""
+    if section in ("grid", "dashboard") or f"{section}.{key}" in _KEYS or key in _NOT_SETTINGS:
+        return False
+    listed = any(get_origin(kind) in (tuple, dict) for kind in _kinds(field))
+    return field.repr and not listed and section_of(field.annotation) is None
+
+
+def _kinds(field: FieldInfo) -> tuple[Any, ...]:
+    return (field.annotation, *get_args(field.annotation))
 
 
 def _setting(found: re.Match[str]) -> str:
     """A file may have a name such as tide.csv, so only a real key counts."""
-    section, inner, key = found.groups()
     if found[0] in _KEYS:
         return _KEYS[found[0]]
-    if key not in _keys_of(section, inner):
-        return found[0]
-    title = setting_label(f"{section} {inner}" if inner else section)
-    return f"“{setting_label(key)}” ({title} settings)"
-
-
-def _keys_of(section: str, inner: str | None) -> set[str]:
+    section, _, key = found[0].rpartition(".")
     model: Any = StationConfig
-    for name in filter(None, (section, inner)):
-        model = section_model(model.model_fields[name]) if name in model.model_fields else None
-        if model is None:
-            return set()
-    return set(model.model_fields)
-
-
-def section_model(field: FieldInfo) -> type[BaseModel] | None:
-    """The model of a config field that is a section, though it may be an optional one."""
-    kinds = (field.annotation, *get_args(field.annotation))
-    return next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)
+    for name in section.split("."):
+        inner = model.model_fields.get(name)
+        if not (inner and (model := section_of(inner.annotation))):
+            return found[0]
+    if key not in model.model_fields or not is_setting(section, key, model.model_fields[key]):
+        return found[0]
+    return f"“{setting_label(key)}” in the {setting_label(section.replace('.', ' '))} settings"
 
 
 def _command(quoted: str) -> str:

@@ -1,13 +1,11 @@
 """The manual's two reference pages, written from the code: `python -m station.reference docs`."""
 
-import ast
-import inspect
 import json
 import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, Union, get_args, get_origin
 
@@ -19,6 +17,7 @@ from station.cli.help_page import Command
 from station.cli.main import app
 from station.config.loader import section_of
 from station.config.model import StationConfig
+from station.config.section import meanings
 
 _SHARED_BY = 4
 _CONFIG = """# station.toml
@@ -60,10 +59,10 @@ def _sections(model: type[BaseModel], prefix: str, seen: dict[str, str]) -> Iter
 
 
 def _entries(section: type[BaseModel]) -> dict[str, str]:
-    meanings, fields = _meanings(section), section.model_fields
+    said, fields = meanings(section), section.model_fields
     return {
-        key: f"- `{key}`{_values(fields[key])}: {_one_line(meanings[key])}"
-        for key in dict.fromkeys([*meanings, *fields])
+        key: f"- `{key}`{_values(fields[key])}: {_one_line(said[key])}"
+        for key in dict.fromkeys([*said, *fields])
         if not section_of(fields[key].annotation)
     }
 
@@ -87,17 +86,6 @@ def _choices(annotation: Any) -> list[str]:
 
 def _code(value: object) -> str:
     return f"`{json.dumps(value)}`"
-
-
-def _meanings(section: type[BaseModel]) -> dict[str, str]:
-    """The string under each field: the section's own first, then those that it inherits."""
-    meanings: dict[str, str] = {}
-    for owner in section.__mro__[: section.__mro__.index(BaseModel)]:
-        body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
-        for field, after in pairwise(body):
-            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
-                meanings.setdefault(ast.unparse(field.target), ast.literal_eval(after.value))
-    return meanings
 
 
 def commands(group: Any = None, prefix: str = "") -> dict[str, Command]:

@@ -29,6 +29,16 @@ def nearest_round(db: Database, time: datetime) -> Round | None:
     return min(filter(None, around), key=lambda round_: abs(round_.time - time), default=None)
 
 
+def presets(db: Database) -> list[str]:
+    """Those that have images, found by skipping along the index."""
+    sql = """WITH RECURSIVE names (name) AS (
+                 SELECT min(preset) FROM views UNION ALL
+                 SELECT (SELECT min(preset) FROM views WHERE preset > name)
+                 FROM names WHERE name NOTNULL)
+             SELECT name FROM names WHERE name NOTNULL"""
+    return [name for (name,) in db.rows(sql)]
+
+
 def picture_paths(db: Database, span: Span, preset: str, kind: str) -> list[tuple[int, str]]:
     """The Unix time and path of a preset's images of one kind, oldest first."""
     sql = """SELECT v.time, i.path FROM views v JOIN images i ON i.view_id = v.id AND i.kind = ?
@@ -41,6 +51,14 @@ def mosaic_paths(db: Database, span: Span) -> list[tuple[int, str]]:
     sql = """SELECT r.time, m.path FROM rounds r JOIN mosaics m ON m.round_id = r.id
         WHERE m.path IS NOT NULL AND r.time BETWEEN ? AND ? ORDER BY r.time"""
     return [(row[0], row[1]) for row in db.execute(sql, span.seconds)]
+
+
+def line_time_beside(db: Database, source: str, time: datetime, later: bool) -> datetime | None:
+    """The time of a source's next line, or of the one before."""
+    end, sign = ("min", ">") if later else ("max", "<")
+    sql = f"SELECT {end}(time) FROM shorelines WHERE source = ? AND time {sign} ? AND in_force"
+    second = db.value(sql, (source, to_seconds(time)))
+    return None if second is None else from_seconds(second)
 
 
 def _round(row: Row | None) -> Round | None:

@@ -8,7 +8,7 @@ from storage.database import Database
 
 MEASURED, COVERED = "measured", "covered"
 
-_MEASURING = "presets that have measured"
+MEASURING = "presets that have measured"
 
 
 def note_scene(db: Database, sha256: str, scene: str) -> None:
@@ -48,12 +48,12 @@ def save_outcomes(db: Database, round_id: int, outcomes: Mapping[str, str]) -> N
     db.execute_many(sql, [(*outcome, round_id) for outcome in outcomes.items()])
     known = have_measured(db)
     if new := {preset for preset, outcome in outcomes.items() if outcome == MEASURED} - known:
-        facts.put(db, _MEASURING, sorted(known | new))
+        facts.put(db, MEASURING, sorted(known | new))
 
 
 def have_measured(db: Database) -> set[str]:
     """The presets that ever gave a position, even if processing again has since taken it away."""
-    return set(facts.get(db, _MEASURING) or ())
+    return set(facts.get(db, MEASURING) or ())
 
 
 def last_outcome(db: Database, preset: str, outcome: str) -> int | None:

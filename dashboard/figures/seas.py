@@ -1,7 +1,6 @@
 """Figures of waves, currents and depth."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -48,10 +47,10 @@ def add_currents(plan: PlanMap, maps: Raster) -> None:
     plan.lines(parts, f"current (a grid step is {fastest / 0.8:.2f} m/s)", theme.VERMILION, 1.5)
 
 
-def add_depth(plan: PlanMap, maps: Raster) -> None:
-    plan.raster(
-        replace(maps, bands={"depth_m": maps.bands["depth_m"]}), "depth_m", "Depth (m)", theme.DEPTH
-    )
+def add_errors(plan: PlanMap, maps: Raster, band: str, unit: str) -> None:
+    """A few wild cells at the edge would otherwise take up the whole scale."""
+    most = float(np.nanquantile(maps.bands[band], 0.95))
+    plan.raster(maps, band, f"Standard error ({unit})", theme.ERRORS, zmin=0, zmax=most)
 
 
 def profile_figure(

@@ -1,111 +1,93 @@
-"""The lines that wait for a decision, one after another."""
+"""Finding a line to review: the most doubtful first, or any by its date."""
 
-import numpy as np
+from datetime import datetime, timedelta
+from functools import partial
+
 import streamlit as st
 
-from dashboard import theme, widgets
-from dashboard.figures.base import on_phone
-from dashboard.figures.base import show as show_figure
-from dashboard.figures.mosaic import add_shoreline, mosaic_map
-from dashboard.figures.view import view_figure
-from dashboard.page import Page, explained, next_step
-from dashboard.sketch import draw_on_mosaic, forget_drawing
-from dashboard.text import aside, flash
-from station.history.splice import splice
-from station.jobs.display.line_views import line_in_views
+from dashboard import address, widgets
+from dashboard.history import review_line
+from dashboard.page import Page, next_step
+from dashboard.text import aside, notice
 from station.jobs.history import review
-from storage import shorelines
-from storage.images import Round
-from storage.records import Line
+from storage import navigation, shorelines
+from storage.records import Selection
 from storage.shorelines import Entry
+from storage.times import Span, iso
 
-_CHOSEN, _NEXT = "line in review", "next line in review"
-_VIEW_SHARE, _MAP_HEIGHT = 0.62, 470
+_MOST_QUEUED = 50
 
 
-def show(page: Page) -> None:
-    entries = {entry.id: entry for entry in review.queue(page.station)}
-    if not entries:
-        next_step("No line is waiting. Lines come from processing calibrated images")
+def show_doubtful(page: Page) -> None:
+    queue = review.queue(page.station, limit=_MOST_QUEUED)
+    named = _named(page)
+    if not (queue or named):
+        if shorelines.sources(page.station.db):
+            notice("info", "No line is waiting. “By date” reaches every line")
+        else:
+            next_step("There are no lines yet. They come from processing calibrated images")
         return
-    wanted = st.session_state.pop(_NEXT, st.session_state.get(_CHOSEN))
-    st.session_state[_CHOSEN] = wanted if wanted in entries else next(iter(entries))
-    labels = {
-        e.id: f"{page.when(e.time)}, {e.source}: {e.doubt:.0%} doubtful or missing"
-        for e in entries.values()
-    }
+    entry = named or queue[0]
+    order = queue if entry in queue else [entry, *queue]
+    following = order[(order.index(entry) + 1) % len(order)]
     with widgets.row():
-        chosen = st.selectbox(
-            "Most doubtful first", list(labels), 0, labels.__getitem__, _CHOSEN, width=440
-        )
-        note = st.text_input("Note", key=f"note-{chosen}", max_chars=500, width=220)
-        entry, found = entries[chosen], shorelines.by_id(page.station.db, chosen)
-        assert found is not None
-        order = list(entries)
-        following = order[(order.index(chosen) + 1) % len(order)]
-        # Keyed by the line, so that a second click cannot judge one that has not been seen.
-        for label, decide in (("Accept", review.accept), ("Reject", review.reject)):
-            if st.button(label, f"{label}-{chosen}", disabled=not found.line.parts):
-                decide(page.station, entry.id, note)
-                _move_on(following, f"{label}ed the line of {page.when(entry.time)}")
-        if st.button("Skip", f"skip-{chosen}", disabled=following == chosen):
-            _move_on(following)
-        drawing = st.toggle("Redraw", key=f"redraw-{chosen}", disabled=entry.round_id is None)
-    if not drawing:
-        _pictures(page, entry, found.line)
-    elif _redrawn(page, entry, list(found.line.parts), note):
-        _move_on(following, f"Corrected the line of {page.when(entry.time)}")
+        _choose(page, "Most doubtful first", order, entry)
+        skip = partial(address.put, **review_line.place(following))
+        st.button("Skip", disabled=following == entry, on_click=skip)
+        if len(queue) == _MOST_QUEUED:
+            aside("More follow as these are judged. “By date” reaches every line.")
+    review_line.show(page, entry, following)
 
 
-def _move_on(following: int, decided: str = "") -> None:
-    st.session_state[_NEXT] = following
-    if decided:
-        flash("done", f"{decided}. Undo it under Decisions")
-    st.rerun()
-
-
-def _pictures(page: Page, entry: Entry, line: Line) -> None:
-    """The camera's own picture beside the mosaic. Other sources' lines have only a map."""
-    views = []
-    if entry.round_id is not None:
-        views = line_in_views(page.station, Round(entry.round_id, entry.time), line)
-    if not views:
-        plan = mosaic_map(page, entry.round_id)
-        add_shoreline(plan, line)
-        show_figure(plan.figure())
+def show_by_date(page: Page) -> None:
+    db, sources = page.station.db, shorelines.sources(page.station.db)
+    if not sources:
+        next_step("There are no lines yet. They come from processing calibrated images")
         return
-    original, mapped = st.columns([_VIEW_SHARE, 1 - _VIEW_SHARE])
-    with mapped:
-        plan = mosaic_map(page, entry.round_id, share=1 - _VIEW_SHARE, tall=not on_phone())
-        add_shoreline(plan, line)
-        show_figure(plan.figure(None if on_phone() else _MAP_HEIGHT))
-    with original, explained():
-        picture, view = st.container(), views[0]
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if len(views) > 1:
-                named = {each.preset: each for each in sorted(views, key=lambda each: each.preset)}
-                first = list(named).index(view.preset)
-                key = f"view-{entry.id}"
-                view = named[
-                    st.selectbox(
-                        "View", named, first, key=key, width=150, label_visibility="collapsed"
-                    )
-                ]
-            share = view.supplied / max(len(line.vertices), 1)
-            aside(f"This view gave {share:.0%} of the line. Drag a box to zoom.")
-        with picture:
-            show_figure(view_figure(page, view, _VIEW_SHARE))
+    with widgets.row():
+        source = address.select("Source", "source", sources, "camera", ["time", "day"], width=160)
+        never = page.at(address.LAST_DAY)
+        time = address.moment("time") or navigation.line_time_beside(db, source, never, False)
+        assert time is not None
+        day = address.day("Date", "day", page.day_of(time, source))
+        around = Span(page.at(day) - timedelta(days=1), page.at(day) + timedelta(days=2))
+        near = shorelines.entries(db, Selection(around, sources=(source,)))
+        lines = [each for each in near if page.day_of(each.time, source) == day]
+        entry = next((each for each in lines if each.time == time), next(iter(lines), None))
+        if entry:
+            _choose(page, "Line", lines, entry)
+        _step_buttons(page, source, entry.time if entry else page.at(day))
+    if entry is None:
+        notice("info", f"There is no {source} line on {day}. Earlier and Later lead to the nearest")
+        return
+    if address.get("time") and not address.get("day") and entry.time != time:
+        notice("info", "The line that the link names is not here, so another of its day is shown")
+    entry = review.entry_at(page.station, entry.time, source)
+    review_line.show(page, entry, entry)
 
 
-def _redrawn(page: Page, entry: Entry, parts: list[np.ndarray], note: str) -> bool:
-    key = f"line-{entry.id}"
-    drawn = draw_on_mosaic(
-        page, entry.round_id or 0, [(part, theme.VERMILION) for part in parts], key
+def _choose(page: Page, label: str, entries: list[Entry], chosen: Entry) -> None:
+    known = {each.id: each for each in entries}
+    labels = {id_: _label(page, each) for id_, each in known.items()}
+    address.steer(
+        label, "line", labels, chosen.id, lambda id_: review_line.place(known[id_]), width=460
     )
-    with widgets.row():
-        stretch = st.button("Replace this stretch", type="primary", disabled=len(drawn) < 2)
-        whole = st.button("Replace the whole line", disabled=len(drawn) < 2)
-    if stretch or whole:
-        review.redraw(page.station, entry.id, splice(parts, drawn) if stretch else [drawn], note)
-        forget_drawing(key)
-    return stretch or whole
+
+
+def _step_buttons(page: Page, source: str, time: datetime) -> None:
+    for label, later in (("Earlier", False), ("Later", True)):
+        other = navigation.line_time_beside(page.station.db, source, time, later)
+        step = partial(address.put, time=other and iso(other), day=None, redraw=None)
+        st.button(label, disabled=other is None, on_click=step)
+
+
+def _named(page: Page) -> Entry | None:
+    time, source = address.moment("time"), address.get("source") or "camera"
+    if time is None or not shorelines.versions(page.station.db, source, time):
+        return None
+    return review.entry_at(page.station, time, source)
+
+
+def _label(page: Page, entry: Entry) -> str:
+    state = f"{entry.doubt:.0%} doubtful or missing" if entry.origin == "detected" else entry.origin
+    return f"{page.when(entry.time, entry.source)}, {entry.source}: {state}"

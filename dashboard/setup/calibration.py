@@ -1,213 +1,229 @@
-"""Control points: uploading them, picking them on a picture, and solving the cameras."""
+"""A view's calibration: the one in force, and a new one from picks or from a file."""
 
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
-import numpy as np
 import streamlit as st
 
-from calibration.errors import CalibrationError
-from dashboard import theme, uploads, widgets
-from dashboard.figures.base import show as show_figure
-from dashboard.figures.plan import PlanMap
-from dashboard.page import Page, done, explained
-from dashboard.picker import Mark, pick
+from dashboard import actions, address, uploads, widgets
+from dashboard.page import Page, explained
+from dashboard.setup import picking, survey_files
+from dashboard.setup.picking import Draft
 from dashboard.text import aside, flash, notice
+from dashboard.uploads import Outcome
+from dashboard.wording import OPTIONS, count
 from station.jobs.calibrate import joint, versions
-from station.jobs.calibrate.footprints import camera_footprint
-from station.jobs.calibrate.past_rounds import ALL_IMAGES
-from station.jobs.calibrate.pose import PoseOptions, SolvedPose, solve, store_pose
-from station.jobs.calibrate.pose_report import parameter_rows
-from station.jobs.surveyed import import_control_points, import_lens
-from storage import control_points, images, navigation
+from station.jobs.calibrate.pose import SolvedPose, store_pose
+from station.jobs.calibrate.standing import residuals
+from station.jobs.display.thumbnails import thumbnail
+from station.jobs.intake import writing
+from storage import calibrations, control_points, images
+from storage.calibrations import Calibration
 from storage.control_points import Picks
-from storage.formats.cameras.gcps import GcpOptions
-from storage.formats.imagery.pictures import read_picture
-from storage.formats.tables.options import NO_OPTIONS, ReadOptions
+from storage.errors import InputError
+from storage.formats.tables.reading import Reading
+from storage.images import View
+from storage.times import now
 
-_HORIZON = "(the horizon)"
+_WAYS = ("Pick control points", "Import a calibration")
 
 
 def show(page: Page) -> None:
     station = page.station
-    surveyed = control_points.points(station.db)
-    with st.expander(f"Control points ({len(surveyed)}) and lens", expanded=not surveyed):
-        _uploads(page)
-    if not station.config.presets or not navigation.extent(station.db).until:
-        notice("info", "Add a preset and an image of it first, in the steps before this one")
-    elif surveyed:
-        preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
-        with explained():
-            _calibrate(page, preset, list(surveyed))
-
-
-def _uploads(page: Page) -> None:
-    station, (left, right) = page.station, st.columns(2)
-
-    def store_survey(path: Path, options: ReadOptions, dry_run: bool) -> str:
-        count = import_control_points(
-            station, path, GcpOptions(crs or None), options, dry_run=dry_run
-        )
-        return f"{count} points"
-
-    def store_lens(path: Path, options: ReadOptions, dry_run: bool) -> str:
-        size = (width, height) if width and height else None
-        import_lens(station, path, zoom, size, options, dry_run)
-        return f"the lens of zoom {zoom:g}"
-
-    with left, explained():
-        upload = st.file_uploader("Surveyed points: name, x, y, z")
-        crs = st.text_input("Their coordinate system", placeholder="The station's")
-        options = uploads.read_options("points", units=True)
-        uploads.confirm_file("Import the points", upload, options, crs, store_survey)
-    with right, explained():
-        upload = st.file_uploader("A lens file, if you have one")
-        with widgets.row():
-            zoom = st.number_input("Its zoom", 1.0, 100.0, 1.0)
-            width, height = (
-                st.number_input(f"--size, {side}", 2, value=None, placeholder="From the file")
-                for side in ("width", "height")
-            )
-        uploads.confirm_file(
-            "Import the lens", upload, NO_OPTIONS, (zoom, width, height), store_lens
-        )
-
-
-def _calibrate(page: Page, preset: str, names: list[str]) -> None:
-    station, key = page.station, f"picks of {preset}"
-    picks: Picks = st.session_state.setdefault(key, control_points.picks(station.db, preset))
-    if not control_points.picks(station.db, preset).reference_path or st.toggle(
-        "Pick on another image"
-    ):
-        round_ = widgets.choose_round(page, "round")
-        view = images.nearest_view(station.db, preset, round_.time if round_ else None)
-        if view is None or view.main_image is None:
-            notice("info", "This preset has no image yet")
-            return
-        if picks.reference_path not in (None, view.main_image.path):
-            picks = Picks()
-        picks = replace(picks, reference_path=view.main_image.path)
-    _save(page, preset, picks, pick_and_solve(page, preset, names, picks, key))
-
-
-def pick_and_solve(
-    page: Page, preset: str, names: list[str], picks: Picks, key: str, this_image_only: bool = False
-) -> SolvedPose | None:
-    """Show the picks' picture and their fit. A click changes the picks kept under `key`."""
-    station = page.station
-    assert picks.reference_path is not None
-    fit = _solved(page, preset, picks, this_image_only)
-    with widgets.row():
-        waiting = next((name for name in names if name not in picks.points), names[0])
-        labels = [*names, _HORIZON]
-        name = st.selectbox(
-            "Point to pick",
-            labels,
-            names.index(waiting),
-            key=f"{key}-{len(picks.points)}",
-            width=220,
-        )
-        removed = st.button("Remove its pick")
-        aside(f"Picked: {len(picks.points)}. Scroll to zoom, drag to move, click to pick.")
-    marks = [
-        Mark([list(pixel)], theme.YELLOW, label=label) for label, pixel in picks.points.items()
-    ]
-    marks.append(Mark([list(pixel) for pixel in picks.horizon], theme.SKY))
-    click = pick(read_picture(station.root / picks.reference_path), marks, "control-points")
-    if click or removed:
-        if name == _HORIZON:
-            picks = replace(picks, horizon=(*picks.horizon, click) if click else ())
-        else:
-            others = {other: pixel for other, pixel in picks.points.items() if other != name}
-            picks = replace(picks, points=others | ({name: click} if click else {}))
-        st.session_state[key] = picks
-        st.rerun()
-    if isinstance(fit, str):
-        notice("info" if len(picks.points) < 4 else "error", fit)
-        return None
-    _report(page, fit)
-    return fit
-
-
-def _solved(page: Page, preset: str, picks: Picks, this_image_only: bool) -> SolvedPose | str:
-    placed = this_image_only or page.station.preset(preset).position
-    if placed and len(picks.points) < 3:
-        return "Three picks solve a view from a known place, and more check it. Favour distant ones"
-    if not placed and len(picks.points) < 4:
-        return "Four picks solve this view alone. With fewer, solve all presets together"
-    try:
-        return solve(picks, PoseOptions(this_image_only=this_image_only), page.station, preset)
-    except CalibrationError as error:
-        return str(error)
-
-
-def _report(page: Page, solved: SolvedPose) -> None:
-    fit = solved.fit
-    report, (x, y, z) = solved.report, fit.camera.pose.position
-    notice(
-        "info",
-        f"The points fit to {fit.rms_px:.2f} px RMS, with the camera at {x:.1f}, {y:.1f}, "
-        f"{z:.1f} m",
-    )
-    for warning in report["warnings"]:
-        notice("warning", warning)
-    titles = ("Point", "Residual (px)", "Residual (m)", "Left out (px)", "Left out (m)", "Used")
-    widgets.table([dict(zip(titles, point.values(), strict=True)) for point in report["points"]])
-    aside(
-        "; ".join(
-            f"{name} {value:.3f} {'(held)' if error is None else f'± {error:.3f}'}"
-            for name, value, error in parameter_rows(fit)
-        )
-    )
-    if page.station.config.grid:
-        plan = PlanMap(page)
-        footprint = camera_footprint(page.station, fit.camera)
-        if np.isnan(footprint.bands["along_m"]).all():
-            notice("warning", "This view sees none of the grid; check its origin and bearing")
-        plan.raster(footprint, "along_m", "Pixel length (m)", theme.SEQUENTIAL)
-        plan.points(
-            fit.seen.world[:, :2], "control points", marker={"color": theme.VERMILION, "size": 8}
-        )
-        plan.points(
-            np.array([(x, y)]),
-            "camera",
-            marker={"color": theme.INK, "size": 11, "symbol": "diamond"},
-        )
-        show_figure(plan.figure())
-
-
-def _save(page: Page, preset: str, picks: Picks, fit: SolvedPose | None) -> None:
-    station = page.station
-    with widgets.row():
-        since = st.datetime_input(
-            "In force from", None, help="Empty: for all images, past and future.", width=240
-        )
-        past = st.checkbox("Redo measured images", help="The earlier calibration was wrong.")
-        alone = st.button("Save this calibration", type="primary", disabled=fit is None)
-        kept, together = (
-            st.button("Keep the picks only"),
-            st.button("Solve and save all presets together"),
-        )
-    if not (alone or kept or together):
+    if not station.config.presets:
+        notice("info", "Add a view under “2 Camera” first")
         return
-    valid_from = since.replace(tzinfo=page.zone) if since else ALL_IMAGES if past else None
-    if alone and fit:
-        store_pose(station, preset, fit, valid_from=valid_from)
-        st.session_state[f"picks of {preset}"] = control_points.picks(station.db, preset)
-    elif picks.points or picks.horizon:
-        reference = versions.keep_reference(
-            station, preset, station.root / (picks.reference_path or "")
+    with widgets.row():
+        preset = address.select("View", "view", [p.name for p in station.config.presets], width=220)
+        way = address.tabs(_WAYS, "way")
+    with st.container():
+        _in_force(page, preset)
+    if way == _WAYS[1]:
+        _import(page, preset)
+        return
+    surveyed = control_points.points(station.db)
+    with st.expander("Control points and lens", expanded=not surveyed):
+        aside(f"The station has {count(len(surveyed), 'control point')}.")
+        survey_files.show(page, preset)
+    if surveyed:
+        with explained():
+            _from_picks(page, preset, list(surveyed))
+
+
+def _in_force(page: Page, preset: str) -> None:
+    history = calibrations.history(page.station.db)
+    own = [each for each in history if each.preset == preset]
+    if not own:
+        notice("info", f"{preset} is not calibrated yet")
+        return
+    current = calibrations.in_force(history, preset, now()) or own[0]
+    notice("done", f"In force {calibrations.governs(history, current)}: {_described(current)}")
+    with st.expander("Its residuals, and every calibration of this view"):
+        if found := residuals(page.station, current):
+            widgets.table(
+                [
+                    {
+                        "Point": r.name,
+                        "Residual (px)": round(r.pixels, 2),
+                        "Residual (m)": round(r.metres, 2),
+                    }
+                    for r in found
+                ]
+            )
+        else:
+            aside("No control points are picked on its picture, so it has no residuals here.")
+        widgets.text_table(
+            [
+                {"In force": calibrations.governs(history, each), "Calibration": _described(each)}
+                for each in reversed(own)
+            ]
         )
-        picks = st.session_state[f"picks of {preset}"] = replace(picks, reference_path=reference)
-        control_points.save_picks(station.db, preset, picks)
-    if together:
+
+
+def _described(calibration: Calibration) -> str:
+    pose, rms_px = calibration.camera.pose, calibration.rms_px
+    x, y, z = pose.position
+    fit = "" if rms_px is None else f", fitting to {rms_px:.2f} px RMS"
+    return (
+        f"from {Path(calibration.origin).name}{fit}. The camera is at {x:.1f}, {y:.1f}, {z:.1f} m, "
+        f"with azimuth {pose.azimuth_deg:.2f}°, tilt {pose.tilt_deg:.2f}° and "
+        f"roll {pose.roll_deg:.2f}°"
+    )
+
+
+def _choose_start(page: Page, preset: str) -> tuple[datetime | None, bool]:
+    """When it comes into force, and whether that is settled. An empty date never means all time."""
+    known = any(each.preset == preset for each in calibrations.history(page.station.db))
+    spans = ("All images", "Images from a date")
+    if st.selectbox("In force for", spans, int(known), key=f"span-{preset}", width=200) == spans[0]:
+        return None, True
+    since = widgets.choose_moment(page, OPTIONS["--valid-from"], f"since-{preset}")
+    return since, since is not None
+
+
+def _span(page: Page, since: datetime | None) -> str:
+    return f"from {page.when(since)}" if since else "for all images"
+
+
+def _choose_view(page: Page, preset: str) -> View | None:
+    """The view's picture in a round of the user's choice."""
+    if images.nearest_view(page.station.db, preset, None) is None:
+        notice("info", f"There is no image of {preset} yet. Add one under “3 Images”")
+        return None
+    if (round_ := widgets.choose_round(page)) is None:
+        return None
+    view = images.nearest_view(page.station.db, preset, round_.time)
+    if view is None or view.main_image is None:
+        notice("info", "This round has no mean image or snapshot of the view")
+        return None
+    st.image(thumbnail(page.station.root, view.main_image.path, 700), width=350)
+    aside(f"{preset} at {page.when(view.exposure.time)}.")
+    return view
+
+
+def _import(page: Page, preset: str) -> None:
+    station = page.station
+    given = uploads.files("A Strandline camera.json, or a CIRN or Argus calibration", "camera")
+    with widgets.row():
+        since, dated = _choose_start(page, preset)
+    follows = st.toggle(OPTIONS["--image"], station.preset(preset).handheld)
+    aside(
+        "Drift is measured from the reference image, so choose one of the time when the camera was "
+        "calibrated. Without one, the camera is taken never to turn."
+    )
+    with st.container():
+        view = _choose_view(page, preset) if follows else None
+    image = view.main_image if view else None
+
+    def store(paths: list[Path], dry_run: bool) -> Outcome:
+        if not dated:
+            raise InputError(f"give “{OPTIONS['--valid-from']}”, or choose “All images”")
+        if follows and image is None:
+            raise InputError("choose a round that has an image of this view")
+        # Filing a reference copies it, which a dry run could not take back.
+        needed = not dry_run or station.preset(preset).handheld
+        reference = station.root / image.path if image and needed else None
+        with writing(station, dry_run):
+            stored = versions.import_calibration(station, preset, paths[0], reference, since)
+        if image and (reason := stored.size_mismatch((image.width, image.height))):
+            raise InputError(reason)
+        words = f"a calibration of {preset} {_span(page, since)}, {_described(stored)}"
+        return Outcome(words, Reading())
+
+    settings = (preset, since, dated, follows, image)
+    uploads.confirm(page, "Import the calibration", "camera", given, settings, store)
+
+
+def _from_picks(page: Page, preset: str, names: list[str]) -> None:
+    """The draft keeps its picture, whatever is captured meanwhile, until another is asked for."""
+    station = page.station
+    draft = picking.draft_of(f"picks of {preset}", control_points.picks(station.db, preset))
+    if draft.picks.reference_path is None:
+        latest = images.nearest_view(station.db, preset, None)
+        if latest is None or latest.main_image is None:
+            notice("info", f"There is no image of {preset} yet. Add one under “3 Images”")
+            return
+        draft.picks = replace(draft.picks, reference_path=latest.main_image.path)
+    with st.container():
+        if address.toggle("Pick on another image", "another"):
+            _change_picture(page, preset, draft)
+            return
+    _save(page, preset, draft, picking.pick_and_solve(page, preset, names, draft))
+
+
+def _change_picture(page: Page, preset: str, draft: Draft) -> None:
+    view = _choose_view(page, preset)
+    if view is None or view.main_image is None:
+        return
+    path, picks = view.main_image.path, draft.picks
+
+    def use() -> None:
+        if path != picks.reference_path:
+            draft.picks, draft.point = Picks(reference_path=path), None
+        address.put(another=None)
+
+    made = len(picks.points) + len(picks.horizon)
+    ask = f"Start again on this image, without the {count(made, 'pick')} made so far?"
+    loses = made and path != picks.reference_path
+    actions.button("Use this image", "use image", path, use, ask=ask if loses else None)
+
+
+def _save(page: Page, preset: str, draft: Draft, fit: SolvedPose | None) -> None:
+    station, picks = page.station, draft.picks
+    unkept = bool(picks.points or picks.horizon) and picks != draft.stored
+
+    def alone() -> str:
+        assert fit is not None
+        store_pose(station, preset, fit, valid_from=since)
+        draft.picks = control_points.picks(station.db, preset)
+        return f"The calibration is saved, {_span(page, since)}. The Imports page can undo it"
+
+    def keep() -> str:
+        picture = station.root / (picks.reference_path or "")
+        kept = replace(picks, reference_path=versions.keep_reference(station, preset, picture))
+        control_points.save_picks(station.db, preset, kept)
+        draft.picks = kept
+        return f"Kept {count(len(picks.points), 'pick')} of {preset}"
+
+    def together() -> str:
+        if unkept:
+            flash("done", keep())
         with widgets.progress_bar() as progress:
             solved = joint.solve_jointly(station, progress=progress)
-        joint.store_jointly(station, solved, valid_from)
+        joint.store_jointly(station, solved, since)
         for warning in solved.warnings:
             flash("warning", warning)
-        done(
-            f"All presets are solved, to {max(solved.bundle.angle_error_deg.values()):.3f} "
-            f"degrees or better"
+        return f"The views are solved together, and saved {_span(page, since)}"
+
+    with widgets.row():
+        since, dated = _choose_start(page, preset)
+        shown = (preset, picks, draft.stored, since, calibrations.history(station.db))
+        blocked = fit is None or not dated
+        actions.button(
+            "Save this calibration", "save", shown, alone, primary=True, disabled=blocked
         )
-    done("The calibration is saved" if alone else "The picks are kept")
+        actions.button("Keep the picks only", "keep", shown, keep, disabled=not unkept)
+        if len(station.config.presets) > 1 and not station.preset(preset).video:
+            label = "Solve and save this camera's views together"
+            actions.button(label, "together", shown, together, disabled=not dated)

@@ -1,12 +1,13 @@
 """Bringing a CoastSnap site over, and placing by hand the photographs that were not solved."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.page import Page, done, explained
-from dashboard.setup import calibration
+from dashboard import actions, address, widgets
+from dashboard.page import Page, explained
+from dashboard.setup import picking
 from dashboard.setup import site as site_step
 from dashboard.text import aside, flash, notice
 from station.jobs.calibrate.photograph import unsolved_views
@@ -23,21 +24,24 @@ def import_form(folder: Path, site: str = "", crs: str = "") -> None:
         "Bring over a CoastSnap site that is on the station's computer. Do it again at any time "
         "to add what is new."
     )
-    with st.form("coastsnap", width=520), explained():
+    with st.form("coastsnap", width=520):
         root = st.text_input("CoastSnap folder", help="The one that holds Database and Images.")
         site = st.text_input("Site", site, help="The name of its sheet in the workbook.")
         crs = st.text_input("The site's coordinate system", crs, placeholder="EPSG:28356")
-        if not st.form_submit_button("Import the site"):
-            return
-        with widgets.progress_bar() as progress:
-            source = Path(root.strip().strip('"')).expanduser()
-            report = import_coastsnap(folder, source, site or None, crs or None, progress)
-        notes = [*report.warnings, *(f"Not used: {text}" for text in report.not_used)]
-        for note in notes[:_MOST_NOTICES]:
-            flash("warning", note)
-        if len(notes) > _MOST_NOTICES:
-            flash("warning", f"`strandline import coastsnap` lists all {len(notes):,}")
-        done(f"{report.summary}. Go on to {'Process' if report.calibrated else 'Calibrate'}")
+        bring = partial(_import, folder, root, site, crs)
+        actions.button("Import the site", "coastsnap", None, bring, form=True)
+
+
+def _import(folder: Path, root: str, site: str, crs: str) -> str:
+    with widgets.progress_bar() as progress:
+        source = Path(root.strip().strip('"')).expanduser()
+        report = import_coastsnap(folder, source, site or None, crs or None, progress)
+    notes = [*report.warnings, *(f"Not used: {text}" for text in report.not_used)]
+    for note in notes[:_MOST_NOTICES]:
+        flash("warning", note)
+    if len(notes) > _MOST_NOTICES:
+        flash("warning", f"`strandline import coastsnap` lists all {len(notes):,}")
+    return f"{report.summary}. Go on to “{'7 Process' if report.calibrated else '4 Calibrate'}”"
 
 
 def begin(folder: Path) -> None:
@@ -61,18 +65,15 @@ def show(page: Page) -> None:
 def _place(page: Page, presets: list[str]) -> None:
     station = page.station
     with widgets.row():
-        preset = st.selectbox("Preset", presets, width=220)
+        preset = address.select("View", "view", presets, resets=["photo"], width=220)
         unsolved = unsolved_views(station, preset)
-        chosen = st.selectbox(
-            f"Not solved ({len(unsolved)})",
-            list(unsolved),
-            format_func=lambda view_id: page.when(unsolved[view_id][0]),
-            width=280,
-        )
-        other = st.toggle("Choose any photograph")
+        labels = {id_: page.when(time) for id_, (time, _) in unsolved.items()}
+        other = address.toggle("Choose any photograph", "any")
+        if labels and not other:
+            chosen = address.select(f"Not solved ({len(labels)})", "photo", labels, width=280)
     if other:
-        round_ = widgets.choose_round(page, "round")
-        view = images.nearest_view(station.db, preset, round_.time if round_ else None)
+        round_ = widgets.choose_round(page)
+        view = images.nearest_view(station.db, preset, round_.time) if round_ else None
     elif not unsolved:
         notice("info", "Photographs that processing cannot solve are listed here")
         return
@@ -81,11 +82,20 @@ def _place(page: Page, presets: list[str]) -> None:
         view = images.view_by_id(station.db, chosen)
     names = list(control_points.points(station.db))
     if view is None or view.main_image is None or not names:
-        notice("info", "This needs a photograph, and control points from the Calibrate step")
+        notice("info", "This needs a photograph, and control points from “4 Calibrate”")
         return
-    key = f"picks on {view.main_image.sha256}"
-    picks = st.session_state.setdefault(key, Picks(reference_path=view.main_image.path))
-    solved = calibration.pick_and_solve(page, preset, names, picks, key, this_image_only=True)
-    if st.button("Save for this photograph", type="primary", disabled=solved is None) and solved:
+    # From the first pick on, a newer photograph must not take this one's place.
+    blank = Picks(reference_path=view.main_image.path)
+    draft = picking.draft_of(f"picks on {view.main_image.sha256}", blank)
+    if draft.picks != blank:
+        address.put(**{"round": view.round_id} if other else {"photo": view.id})
+    solved = picking.pick_and_solve(page, preset, names, draft, this_image_only=True)
+
+    def save() -> str:
+        assert solved is not None
         store_pose(station, preset, solved)
-        done("The photograph is placed. Process the station to find its shoreline")
+        address.put(photo=None)
+        return "The photograph is placed. Process the station to find its shoreline"
+
+    label = "Save for this photograph"
+    actions.button(label, "place", draft.picks, save, primary=True, disabled=solved is None)

@@ -3,9 +3,7 @@
 from collections import Counter
 from datetime import timedelta
 
-import streamlit as st
-
-from dashboard import widgets
+from dashboard import address, widgets
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.series import stacked
 from dashboard.page import Page
@@ -20,16 +18,19 @@ def show(page: Page) -> None:
     for name, why in poses.moved_presets(station.db).items():
         notice("error", f"{name}: {why}")
     last = navigation.extent(station.db).until
+    if not (station.config.presets and last):
+        notice("info", "There are no images yet, so there is no drift to show")
+        return
     with widgets.row():
-        preset = st.selectbox("Preset", [each.name for each in station.config.presets], width=220)
-        years = st.number_input("Years back", 1, 100, 1, width=140)
-    history = (
-        drift_history(station, preset, Span(last - timedelta(days=366 * years)))
-        if preset and last
-        else []
-    )
+        preset = address.select("View", "view", [p.name for p in station.config.presets], width=220)
+        years = address.select("Years back", "years", (1, 2, 5, 10, 30), width=140)
+    history = drift_history(station, preset, Span(last - timedelta(days=366 * years)))
     if not history:
-        notice("info", "Drift is measured when calibrated images are processed")
+        notice(
+            "info",
+            f"No drift of {preset} was measured in that time. It is measured when "
+            "images are processed with a calibration that has a reference image",
+        )
         return
     turns = {
         angle: [getattr(point, f"{angle}_change_deg") for point in history]

@@ -1,4 +1,4 @@
-"""Uploading images and records, and processing them."""
+"""Uploading images, and processing them."""
 
 from pathlib import Path
 
@@ -7,23 +7,14 @@ import streamlit as st
 from dashboard import actions, uploads, widgets
 from dashboard.page import Page, explained, next_step
 from dashboard.text import aside, flash, notice
-from dashboard.wording import count
-from station.jobs import water
-from station.jobs.history.imports import Description, import_positions, import_shorelines
+from dashboard.uploads import Outcome
+from dashboard.wording import OPTIONS, PRODUCTS, count
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
 from station.jobs.process.run import process
 from station.jobs.proposals import adopt_grid
-from station.jobs.remote.bathymetry import import_survey
 from station.jobs.scheduler.checks import next_steps
 from storage import overview
-from storage.formats.imagery.argus import anonymous
-from storage.formats.maps.gis import Placing
-from storage.formats.tables.options import ReadOptions
-from storage.formats.tables.reading import Reading
-from storage.images import KINDS
-
-_RECORDS = ("Tides", "Waves", "Bed survey", "Shorelines", "Positions")
 
 
 def show_images(page: Page) -> None:
@@ -35,74 +26,31 @@ def show_images(page: Page) -> None:
         next_step(
             "Capture a round with the camera, or upload images below", "control", "Go to Control"
         )
-    files = st.file_uploader("Images, timed by their names or EXIF", accept_multiple_files=True)
+    given = uploads.files("Images, timed by their names or EXIF", "images", many=True)
     with widgets.row():
         names = [preset.name for preset in station.config.presets]
-        preset = st.selectbox("Preset", names, None, placeholder="From the names", width=200)
-        taken = st.datetime_input("Time of a single image", None, width=240)
+        preset = st.selectbox("View", names, None, placeholder="From the names", width=200)
+        time = widgets.choose_moment(page, OPTIONS["--time"], "image-time")
     with st.expander("If the names are unusual"), widgets.row():
-        pattern = st.text_input("--pattern", placeholder="{preset}_%d%m%y_%H%M")
-        kind = st.selectbox("--kind", KINDS, None, placeholder="From the names")
-        zone = st.text_input("--timezone", placeholder=page.zone_name)
-        trusted = st.checkbox("--trust-times")
-    time = taken.replace(tzinfo=page.zone) if taken else None
-    hints = Hints(preset, time, kind, zone or page.zone_name, trusted, pattern or None)
+        pattern = uploads.option("--pattern", "images", "{preset}_%d%m%y_%H%M", 260)
+        kind = st.selectbox(
+            OPTIONS["--kind"], PRODUCTS, None, PRODUCTS.__getitem__, placeholder="From the names"
+        )
+        zone = uploads.option("--timezone", "images", page.zone_name)
+        trusted = st.checkbox(OPTIONS["--trust-times"])
+    hints = Hints(preset, time, kind, zone or page.zone_name, trusted, pattern)
 
-    def add(paths: list[Path], dry_run: bool) -> tuple[str, Reading]:
+    def add(paths: list[Path], dry_run: bool) -> Outcome:
         with widgets.progress_bar() as progress:
             report = ingest(station, paths, hints, progress, dry_run=dry_run)
         report.reading.note("Zone of times that name none", str(hints.timezone))
-        report.reading.warnings[:] = map(anonymous, report.reading.warnings)
         for path, reason in report.set_aside.items():
-            report.reading.warn(anonymous(f"{Path(path).name}: {reason}"))
-        return f"{report.added} new images; {report.already_present} were there", report.reading
+            report.reading.warn(f"{Path(path).name}: {reason}")
+        known = f", with {report.already_present:,} there already" * bool(report.already_present)
+        return Outcome(count(report.added, "new image") + known, report.reading)
 
     with explained():
-        uploads.confirm("Add the images", files, hints, add)
-
-
-def show_records(page: Page) -> None:
-    station = page.station
-    last = overview.overview(station.db).last_water_level
-    aside(f"The tide record ends at {page.when(last)}." if last else "There is no tide record yet.")
-    offset_m, crs, layer, source, corrected = None, None, None, None, False
-    with widgets.row():
-        kind = st.selectbox("What", _RECORDS, width=180)
-        if kind == "Tides":
-            offset_m = st.number_input("--datum-offset (m)", value=None, width=170)
-        if kind in ("Bed survey", "Shorelines"):
-            crs = st.text_input("--crs", placeholder="As the file says", width=190) or None
-        if kind in _RECORDS[2:]:
-            layer = st.text_input("--layer", width=150) or None
-        if kind in ("Shorelines", "Positions"):
-            source = st.text_input("--source", width=150) or None
-            corrected = st.checkbox("--corrected")
-
-    def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
-        if kind == "Bed survey":
-            points = import_survey(station, path, crs, options, layer=layer, dry_run=dry_run)
-            return count(points, "point")
-        described = Description(source, None, corrected or None)
-        if kind == "Shorelines":
-            placing = Placing(crs, layer)
-            lines = import_shorelines(station, path, described, placing, options, dry_run=dry_run)
-            return f"{lines.added:,} new lines and {lines.edited:,} edits"
-        if kind == "Positions":
-            found = import_positions(
-                station, path, described, options, layer=layer, dry_run=dry_run
-            )
-            return f"{found.stored:,} new or changed positions"
-        if kind == "Tides":
-            report = water.import_tides(station, path, options, None, offset_m, dry_run=dry_run)
-        else:
-            report = water.import_waves(station, path, options, dry_run=dry_run)
-        return f"{report.stored:,} new or changed values, of {report.read:,} read"
-
-    with explained():
-        upload = st.file_uploader("A gauge file, a GIS file or any table")
-        options = uploads.read_options("record", units=True, duplicates=kind in _RECORDS[:2])
-        settings = (kind, offset_m, crs, layer, source, corrected)
-        uploads.confirm_file("Import", upload, options, settings, store)
+        uploads.confirm(page, "Add the images", "images", given, hints, add)
 
 
 def show_processing(page: Page) -> None:

@@ -1,23 +1,27 @@
 """The grid: proposed from the calibrated views, and drawn on them as it is edited."""
 
+import re
+
 import numpy as np
 import streamlit as st
 from pydantic import ValidationError
 
 from calibration.grid import Grid
-from dashboard import theme, widgets
+from dashboard import actions, theme, widgets
 from dashboard.figures.base import show as show_figure
 from dashboard.figures.plan import PlanMap
-from dashboard.page import Page, done, explained
+from dashboard.page import Page, explained
 from dashboard.text import aside, notice
 from station.config.site import GridConfig
 from station.imaging.grid_fit import outline
 from station.jobs.calibrate.grid import Proposal, propose_grid, save_grid, surroundings
+from station.jobs.calibrate.standing import require_in_reach
 from storage import calibrations, navigation
 from storage.errors import InputError
 
 _PROPOSAL, _BACKDROP = "proposed grid", "grid backdrop"
 _MAP_SHARE = 0.62
+_LABELS = {"cell_m": "Cell", "x_m": "Seaward", "y_m": "Alongshore"}
 
 
 def show(page: Page) -> None:
@@ -32,26 +36,52 @@ def show(page: Page) -> None:
         if not versions:
             aside("Once a view is calibrated, a grid is proposed here and drawn on it.")
         grid = _edited(proposal.grid if proposal else saved)
-        if st.button("Save the grid", type="primary", disabled=grid is None) and grid:
-            save_grid(station, grid)
-            st.session_state.pop(_PROPOSAL, None)
-            done("The grid is saved, for the next processing")
+        _offer_saving(page, grid, saved)
     with picture:
         if grid or versions:
             _draw(page, inputs if versions else None, grid, saved, proposal)
 
 
+def _offer_saving(page: Page, grid: Grid | None, saved: Grid | None) -> None:
+    with st.container():
+        try:
+            if grid:
+                require_in_reach(page.station, grid)
+        except InputError as error:
+            notice("error", error.cause)
+            grid = None
+    proposals = st.session_state.setdefault(_PROPOSAL, {})
+
+    def save() -> str:
+        assert grid is not None
+        save_grid(page.station, grid)
+        proposals.clear()
+        return "The grid is saved, for the next processing"
+
+    ask = None
+    if saved:
+        ask = (
+            f"Replace the saved grid, which has its origin at {saved.origin[0]:.2f}, "
+            f"{saved.origin[1]:.2f} and faces {(90 - saved.angle_deg) % 360:g}°? Every round is "
+            "then processed again"
+        )
+    same = grid in (None, saved)
+    actions.button(
+        "Save the grid", "grid", (grid, saved), save, ask=ask, primary=True, disabled=same
+    )
+
+
 def _proposal(page: Page, inputs: object, asked: bool, wanted: bool) -> Proposal | None:
     """It takes seconds, so it is kept until the calibrations change."""
-    made_from, found = st.session_state.get(_PROPOSAL, (None, None))
-    found = found if made_from == inputs else None
+    proposals = st.session_state.setdefault(_PROPOSAL, {})
+    found = proposals.get(repr(inputs))
     if asked or (wanted and found is None):
         try:
             with st.spinner("Looking for the shore in the views"):
                 found = propose_grid(page.station)
         except InputError as error:
             found = error.cause
-        st.session_state[_PROPOSAL] = (inputs, found)
+        proposals[repr(inputs)] = found
         st.session_state["grid edition"] = st.session_state.get("grid edition", 0) + 1
     if not isinstance(found, Proposal):
         if found:
@@ -95,7 +125,8 @@ def _edited(start: Grid | None) -> Grid | None:
     except ValidationError as error:
         fault = error.errors()[0]
         where = "".join(f"{name}: " for name in fault["loc"][:1])
-        notice("error", where + fault["msg"].removeprefix("Value error, "))
+        said = where + fault["msg"].removeprefix("Value error, ").replace("Input", "it")
+        notice("error", re.sub("|".join(_LABELS), lambda key: f"“{_LABELS[key[0]]}”", said))
         return None
     rows, columns = (grid := config.build()).shape
     aside(f"{columns:,} cells seaward by {rows:,} alongshore.")

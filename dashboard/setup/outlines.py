@@ -2,18 +2,20 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import streamlit as st
 
-from dashboard import theme, uploads, widgets
+from dashboard import actions, address, theme, uploads, widgets
 from dashboard.figures.base import show
 from dashboard.figures.mosaic import mosaic_map
-from dashboard.page import Page, done, explained
+from dashboard.page import Page, explained
 from dashboard.sketch import draw_on_mosaic, drawing, forget_drawing
 from dashboard.text import aside, notice
+from dashboard.wording import OPTIONS, count
 from station.config.editor import entries
 from station.jobs.history.baseline import Casting, cast_transects, first_shoreline, plan_transects
 from station.jobs.history.proposed_transects import propose_casting
@@ -23,45 +25,46 @@ from storage.errors import InputError
 from storage.formats.tables.options import ReadOptions
 from storage.records import Transect
 
-_NO_MOSAIC = "This is drawn on a mosaic. Calibrate a preset and process a round first"
+_NO_MOSAIC = "This is drawn on a mosaic. Calibrate a view and process a round first"
 _TURNS: dict[str, Literal["all", "landward"] | None] = {
     "As drawn": None,
-    "--reverse": "all",
-    "--turn-landward": "landward",
+    OPTIONS["--reverse"]: "all",
+    OPTIONS["--turn-landward"]: "landward",
 }
 
 
 def _upload_transects(page: Page) -> None:
-    upload = st.file_uploader(
-        "Or upload transects: GeoJSON, GeoPackage, a zipped Shapefile or a table"
-    )
-    if upload is None:
+    label = "Or upload transects: GeoJSON, GeoPackage, a zipped Shapefile or a table"
+    if not (given := uploads.files(label, "transects")):
         return
     with widgets.row():
-        crs = st.text_input("--crs", placeholder="As the file says") or None
-        layer = st.text_input("--layer") or None
-        turn = _TURNS[st.selectbox("Direction", list(_TURNS))]
+        crs = uploads.option("--crs", "transects", "As the file says")
+        layer = uploads.option("--layer", "transects")
+        turn = _TURNS[st.selectbox("Direction", list(_TURNS), width=280)]
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         station = page.station
-        count = import_transects(
+        stored = import_transects(
             station, path, crs, options, layer=layer, turn=turn, dry_run=dry_run
         )
-        return f"{count} new or moved transects"
+        return count(stored, "new or moved transect")
 
     options = uploads.read_options("transects")
-    uploads.confirm_file("Import the transects", upload, options, (crs, layer, turn), store)
+    job, settings = uploads.of_one_file(options, store), (crs, layer, turn, options)
+    uploads.confirm(page, "Import the transects", "transects", given, settings, job)
 
 
 def show_transects(page: Page) -> None:
     station, latest = page.station, mosaics.latest(page.station.db)
     known = transects.load(station.db)
-    if latest is None:
-        notice("info", _NO_MOSAIC)
-    elif known and not st.toggle(f"Cast new ones in place of these {len(known):,}"):
+    if known:
+        aside(f"The station has {count(len(known), 'transect')} on the map.")
+    if known and not (latest and address.toggle("Cast new ones in their place", "cast")):
         plan = mosaic_map(page)
-        plan.lines(_ends(known), "transects", theme.YELLOW)
+        plan.lines(_ends(known), "transects", theme.YELLOW if latest else theme.BLUE)
         show(plan.figure())
+    elif latest is None:
+        notice("info", _NO_MOSAIC)
     else:
         with explained():
             _cast(page, latest.round_id, known)
@@ -84,7 +87,7 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
             landward_m=0,
             seaward_m=(usual.landward_m or 0) + (usual.seaward_m or 0),
         )
-    with widgets.row():
+    with (controls := widgets.row()):
         spacing_m, landward_m, seaward_m = (
             st.number_input(label, least, 5000.0, float(value or 0), 5.0, "%g", width=150)
             for label, least, value in (
@@ -93,13 +96,13 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
                 ("Seaward (m)", 0.0, usual.seaward_m),
             )
         )
-        action = st.container(width="content")
     casting, planned = Casting(spacing_m, landward_m, seaward_m, usual.smoothing_m), []
     with explained():
         if shore or lines:
             planned = plan_transects(station, casting, lines)
+    origin = "your baseline" if lines else "the first shoreline"
     aside(
-        f"{len(planned):,} transects from {'your baseline' if lines else 'the first shoreline'}, "
+        f"{count(len(planned), 'transect').capitalize()} from {origin}, "
         "not saved yet. Positions count from their landward ends, so for true beach widths click "
         "a baseline along the back of the beach."
     )
@@ -107,11 +110,17 @@ def _cast(page: Page, round_id: int, known: list[Transect]) -> None:
     shown += [(part, theme.VERMILION) for part in shore]
     shown += [(ends, theme.YELLOW) for ends in _ends(planned)]
     label = "Replace the transects" if known else "Save the transects"
-    if action.button(label, type="primary", disabled=not planned or len(baseline) == 1):
+
+    def cast() -> str:
         with widgets.progress_bar() as progress:
             made = cast_transects(station, casting, lines, True, progress)
         forget_drawing("baseline")
-        done(f"Cast {len(made)} transects")
+        address.put(cast=None)
+        return f"Cast {count(len(made), 'transect')}. The Imports page can undo it"
+
+    with controls:
+        unready = not planned or len(baseline) == 1
+        actions.button(label, "cast", (known, planned), cast, primary=True, disabled=unready)
     draw_on_mosaic(page, round_id, shown, "baseline")
 
 
@@ -128,19 +137,28 @@ def show_masks(page: Page) -> None:
     masks = station.config.shoreline.masks
     known = [(np.array([*mask.points, mask.points[0]]), theme.PINK) for mask in masks]
     outline = draw_on_mosaic(page, latest.round_id, known, "mask", closed=True)
+
+    def save() -> str:
+        with station.editing() as document:
+            entries(document.setdefault("shoreline", {}), "masks").append(
+                {"name": name, "points": outline.round(2).tolist()}
+            )
+        forget_drawing("mask")
+        return "The mask is saved, for the next processing"
+
+    def remove(number: int, title: str) -> str:
+        with station.editing() as document:
+            del document["shoreline"]["masks"][number]
+        return f"Removed the mask {title}"
+
     with widgets.row():
         name = st.text_input("Name", placeholder="pier", max_chars=60, width=220)
-        if st.button("Save the mask", type="primary", disabled=len(outline) < 3):
-            with station.editing() as document:
-                entries(document.setdefault("shoreline", {}), "masks").append(
-                    {"name": name, "points": outline.round(2).tolist()}
-                )
-            forget_drawing("mask")
-            done("The mask is saved, for the next processing")
+        drawn = outline.tolist()
+        actions.button("Save the mask", "mask", drawn, save, primary=True, disabled=len(drawn) < 3)
     for number, mask in enumerate(masks):
+        title = mask.name or f"number {number + 1}"
         with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button("Remove", key=f"mask-{number}"):
-                with station.editing() as document:
-                    del document["shoreline"]["masks"][number]
-                done("The mask is removed")
+            ask = f"Remove the mask {title}? It would have to be drawn again"
+            key = f"mask {number} of {len(masks)}"
+            actions.button("Remove", key, mask, partial(remove, number, title), ask=ask)
             st.text(mask.name or f"Mask {number + 1}")

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from dashboard import widgets
+from dashboard import address, widgets
 from dashboard.page import Page, explained, run
 from dashboard.text import aside, notice
 from station.jobs.export.preview import preview
@@ -23,7 +23,6 @@ FORMATS = {
     ".jpg": "JPEG",
     ".mp4": "MP4",
 }
-NAMES = {export.title: name for name, export in EXPORTS.items()}
 
 
 def show(page: Page) -> None:
@@ -31,15 +30,15 @@ def show(page: Page) -> None:
     extents = shorelines.extent(station.db), navigation.extent(station.db)
     times = [time for span in extents for time in (span.since, span.until) if time]
     with widgets.row():
-        title = st.selectbox("What", list(NAMES), width=240)
-        name = NAMES[title]
-        suffixes = EXPORTS[name].suffixes
-        suffix = st.selectbox("Format", suffixes, format_func=FORMATS.__getitem__, width=210)
+        titles = {name: export.title for name, export in EXPORTS.items()}
+        name = address.select("What", "what", titles, resets=["format", "corrected"], width=240)
+        formats = {suffix[1:]: FORMATS.get(suffix, suffix) for suffix in EXPORTS[name].suffixes}
+        suffix = "." + address.select("Format", "format", formats, width=210)
         span = widgets.choose_span(page, Span(min(times, default=None), max(times, default=None)))
     asked = _request(page, name, suffix, span)
     if warning := staleness_warning(station, name):
         notice("warning", warning)
-    file_name = title.lower().replace(" ", "-") + suffix
+    file_name = titles[name].lower().replace(" ", "-") + suffix
     widgets.offer_download(
         file_name, lambda path: write_as_asked(station, name, path, asked), "export"
     )
@@ -67,20 +66,21 @@ def _preview(page: Page, name: str, asked: Request) -> None:
 def _request(page: Page, name: str, suffix: str, span: Span) -> Request:
     db, filters = page.station.db, EXPORTS[name].filters
     known = {
-        "transects": ("Transects", list(transects.ids(db))),
-        "sources": ("Sources", shorelines.sources(db)),
-        "qualities": ("Quality", ["good", "doubtful", "outlier"]),
+        "transects": ("Transects", "transect", list(transects.ids(db))),
+        "sources": ("Sources", "source", shorelines.sources(db)),
+        "qualities": ("Quality", "quality", ["good", "doubtful", "outlier"]),
     }
     with widgets.row():
         chosen = {
-            key: tuple(st.multiselect(label, each, placeholder="All", width=240))
-            for key, (label, each) in known.items()
+            key: address.several(*choice, width=240)
+            for key, choice in known.items()
             if key in filters
         }
         period = "day"
         if "period" in filters:
-            period = st.selectbox("Mean of each", ["day", "month"], width=160)
-    corrected = "corrected" in filters and st.toggle("Corrected for the tide", name == "rates")
+            period = address.select("Mean of each", "period", ["day", "month"], width=160)
+    label = "Corrected for the tide"
+    corrected = "corrected" in filters and address.toggle(label, "corrected", name == "rates")
     return Request(suffix, Selection(span, **chosen), corrected, period)
 
 

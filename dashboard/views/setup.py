@@ -10,6 +10,8 @@ from dashboard.setup import (
     files,
     grid,
     outlines,
+    records,
+    settings,
     site,
     zones,
 )
@@ -20,7 +22,7 @@ STEPS = {
     "3 Images": files.show_images,
     "4 Calibrate": calibration.show,
     "5 Grid": grid.show,
-    "6 Tides": files.show_records,
+    "6 Tides": records.show,
     "7 Process": files.show_processing,
     "8 Transects": outlines.show_transects,
     "Back of the beach": zones.show_back,
@@ -28,6 +30,7 @@ STEPS = {
     "Masks": outlines.show_masks,
     "Drift": drift.show,
     "CoastSnap": coastsnap.show,
+    "Settings": settings.show,
 }
 
 

@@ -1,5 +1,8 @@
 """What every section of station.toml has in common."""
 
+import ast
+import inspect
+from itertools import pairwise
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
@@ -29,3 +32,14 @@ class Section(BaseModel):
         str_strip_whitespace=True,
         defer_build=True,
     )
+
+
+def meanings(section: type[BaseModel]) -> dict[str, str]:
+    """The string under each field: the section's own first, then those that it inherits."""
+    found: dict[str, str] = {}
+    for owner in section.__mro__[: section.__mro__.index(BaseModel)]:
+        body = ast.parse(inspect.getsource(owner)).body[0].body  # type: ignore[attr-defined]
+        for field, after in pairwise(body):
+            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
+                found.setdefault(ast.unparse(field.target), ast.literal_eval(after.value))
+    return found

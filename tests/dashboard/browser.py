@@ -70,6 +70,12 @@ def press(page, label):
     settled(page)
 
 
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+    settled(page)
+
+
 def click_picture(page, column, row):
     """At a pixel of the picker's picture."""
     canvas = page.locator("canvas[data-scale]")

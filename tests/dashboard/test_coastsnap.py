@@ -38,7 +38,8 @@ def test_a_site_is_imported_and_an_unsolved_photograph_placed_by_hand(tmp_path, 
     app.run()
     key = f"picks on {checksum(foggy.read_bytes())}"
     clicks = {f"Post {n}": tuple(pixel - 1) for n, pixel in enumerate(toolbox.pixels())}
-    app.session_state[key] = Picks(clicks, (), app.session_state[key].reference_path)
+    draft = app.session_state[key]
+    draft.picks = Picks(clicks, (), draft.picks.reference_path)
     app.run()
     assert "is placed" in press("Save for this photograph")
     assert coast.poses(folder)[1]["reason"].startswith("picked")

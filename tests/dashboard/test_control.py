@@ -11,7 +11,7 @@ from storage import control, jobs
 from storage.errors import InputError
 from storage.times import now, to_seconds
 from tests import stations
-from tests.dashboard.reading import press, words
+from tests.dashboard.reading import press, tiles, words
 from tests.station.jobs.scheduler.roof import Roof
 
 
@@ -33,10 +33,6 @@ def running(roof):
 
 def beat(roof, **facts):
     control.set_switch(roof.station.db, "heartbeat", {"time": to_seconds(now()), **facts})
-
-
-def tiles(app):
-    return {tile.label: tile.value for tile in app.metric}
 
 
 def test_one_round_can_wait_and_be_cancelled(visit, running):

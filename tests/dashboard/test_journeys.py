@@ -1,7 +1,7 @@
 """Whole jobs, in a real browser."""
 
 import re
-from pathlib import Path
+import shutil
 
 import numpy as np
 import pytest
@@ -12,11 +12,20 @@ from station.jobs.display.password import remove_password, set_password
 from storage import calibrations, transects
 from tests import stations
 from tests.commands import exported, read_csv, run
-from tests.dashboard.browser import CHROMIUM, browsing, click_picture, press, served, settled
+from tests.dashboard.browser import (
+    CHROMIUM,
+    browsing,
+    button,
+    choose,
+    click_picture,
+    press,
+    served,
+    settled,
+)
 from tests.station.jobs.calibrate.test_calibrate import pixels, table
 from tests.stations import EAST, NORTH
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="no chromium")]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +47,7 @@ def site(tmp_path_factory):
         yield folder, go
 
 
-def test_download_a_history_after_finding_it_on_the_map(site):
+def test_download_a_history_after_finding_it_on_the_map(site, tmp_path):
     folder, go = site
     page = go("shoreline")
     page.get_by_text("Water (m)").wait_for()
@@ -60,8 +69,10 @@ def test_download_a_history_after_finding_it_on_the_map(site):
     page.get_by_test_id("stDataFrame").wait_for()
     press(page, "Prepare the file")
     with page.expect_download() as download:
-        page.get_by_text("Download (").click()
-    assert read_csv(Path(download.value.path())) == exported(folder, "positions")
+        page.get_by_text("Download with its notes").click()
+    shutil.unpack_archive(download.value.path(), tmp_path, "zip")
+    assert read_csv(tmp_path / "positions.csv") == exported(folder, "positions")
+    assert "vertical_datum" in (tmp_path / "positions.csv.json").read_text()
 
 
 def test_correct_a_line(site):
@@ -72,6 +83,7 @@ def test_correct_a_line(site):
     # The sea is at the top, so local x = 80 is row 40, and y falls from left to right.
     for column in (150, 190):
         click_picture(page, column, 40)
+    expect(button(page, "Accept")).to_be_disabled()
     press(page, "Replace this stretch")
     south, north = exported(folder, "positions")
     assert (south["origin"], float(south["position_m"])) == ("edited", pytest.approx(80, abs=0.5))
@@ -88,9 +100,16 @@ def test_calibrate_by_clicking(site, tmp_path):
     settled(page, 500)
     page.get_by_text("To be stored: 6 points").wait_for()
     press(page, "Import the points")
-    for column, row in pixels(camera_x=63):
+    for number, (column, row) in enumerate(pixels(camera_x=63)):
         click_picture(page, column, row)
-    page.get_by_text("px RMS").wait_for()
+        if number == 1:
+            # A round that comes meanwhile neither changes the picture nor erases the picks.
+            later = stations.save(tmp_path / "in", stations.picture(40), time=stations.NOON + 9000)
+            run("-C", folder, "ingest", later)
+    page.get_by_text("Picked: 6").wait_for()
+    page.get_by_text("The points fit to").wait_for()
+    expect(button(page, "Save this calibration")).to_be_disabled()
+    choose(page, "In force for", "All images")
     press(page, "Save this calibration")
     with Station(folder) as station:
         newest = calibrations.history(station.db)[-1]

@@ -14,7 +14,6 @@ from station.jobs.display.line_views import line_in_views
 from station.jobs.display.logins import LOGIN_S, Logins
 from station.jobs.export.preview import ROWS, preview
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
-from station.jobs.history import review
 from storage import images, shorelines
 from storage.errors import InputError
 from storage.records import EVERYTHING
@@ -58,7 +57,7 @@ def test_an_empty_folder_and_a_bare_station_say_what_to_do_next(visit, tmp_path)
     assert (
         "no grid" in said["now"]
         and "no images" in said["images"]
-        and "inbox/radar" in said["radar"]
+        and "radar inbox" in said["radar"]
     )
     app = visit(tmp_path, "setup", tab="5 Grid")
     for number, value in zip(app.number_input[-2:], (174_000.0, 2_500_000.0), strict=True):
@@ -77,26 +76,6 @@ def test_no_tides_no_calibration_and_missing_files_are_explained(visit, tmp_path
     assert "not calibrated: c3" in said["now"]
     assert "no tide record" in said["shoreline"]
     assert "image is missing" in said["images"]
-
-
-def test_a_decision_can_be_undone(visit, demo):
-    before = exported(demo, "positions")
-    press(visit(demo, "review"), "Reject")
-    assert "rejected" in {row["quality"] for row in exported(demo, "positions")}
-    press(visit(demo, "review", tab="Decisions"), "Undo")
-    assert exported(demo, "positions") == before
-
-
-def test_review_moves_on_to_the_next_line_and_not_back_to_the_first(visit, demo):
-    app = visit(demo, "review")
-    first, _, third, *_ = app.selectbox[0].options
-    box = press(press(app, "Skip"), "Accept").selectbox[0]
-    assert box.options[:2] == [first, third] and box.index == 1
-    with Station(demo) as station:
-        of_camera = next(entry.id for entry in review.queue(station) if entry.source == "camera")
-    # Unlike a radar's, a camera's line is shown on its view as well as on the map.
-    app = visit(demo, "review")
-    assert len(app.selectbox[0].set_value(of_camera).run().get("plotly_chart")) == 2
 
 
 def test_the_line_is_shown_where_it_lies_in_each_view(tmp_path):

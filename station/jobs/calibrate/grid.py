@@ -11,6 +11,7 @@ from calibration.grid import Grid
 from station.config.editor import set_keys
 from station.folder import Station
 from station.imaging.grid_fit import covering, fit_grid, resolved_ground, shore_angle, votes_for_sea
+from station.jobs.calibrate.standing import require_in_reach
 from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render
 from station.jobs.progress import Progress, no_progress
 from station.shoreline.detection import PlanView, Side, detect
@@ -93,6 +94,7 @@ def propose_grid(station: Station, progress: Progress = no_progress) -> Proposal
 
 def save_grid(station: Station, grid: Grid) -> None:
     """Write [grid]. A new angle points x at the sea, so it ends any `shoreline.sea`."""
+    require_in_reach(station, grid)
     with station.editing() as document:
         if station.config.grid is None or station.config.grid.angle_deg != grid.angle_deg:
             document.get("shoreline", {}).pop("sea", None)

@@ -38,17 +38,22 @@ def export_timelapse(
 ) -> int:
     """Write an MP4 with each frame's local time on it, and count the frames."""
     require_suffix(path, (".mp4",))
+    frames = _frames(station, film_pictures(station, film, span), progress)
+    if count := write_movie(path, frames, film.rate_hz):
+        return count
+    what = f"{film.kind} image of {film.preset}" if film.preset else "mosaic"
+    raise InputError(f"there is no readable {what} in that span; choose other dates")
+
+
+def film_pictures(station: Station, film: Film, span: Span) -> list[tuple[int, str]]:
+    """The Unix time and path of each picture that the film shows."""
     if film.preset is None:
         found = navigation.mosaic_paths(station.db, span)
     else:
         name = station.preset(film.preset).name
         found = navigation.picture_paths(station.db, span, name, film.kind)
     places = np.linspace(0, len(found) - 1, min(len(found), film.most_frames)).round()
-    frames = _frames(station, [found[int(place)] for place in places], progress)
-    if count := write_movie(path, frames, film.rate_hz):
-        return count
-    what = f"{film.kind} image of {film.preset}" if film.preset else "mosaic"
-    raise InputError(f"there is no readable {what} in that span; choose other dates")
+    return [found[int(place)] for place in places]
 
 
 def _frames(

@@ -37,6 +37,7 @@ class RoundUnderWay:
 def dated_troubles(station: Station, report: Health) -> list[Trouble]:
     """The report's problems, and a camera's fault from its first failure, before any alert."""
     since: dict[str, datetime | None] = {a.kind: a.raised for a in alerts.active(station.db)}
+    since |= {f"view_blind:{view.preset}": view.since for view in report.views if view.since}
     failing = _failing_since(station, report.time)
     if report.scheduler in ("stopped", "hung"):
         since["captures_stopped"] = _heard(station, "time")

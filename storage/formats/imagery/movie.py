@@ -1,5 +1,6 @@
 """MP4 video that browsers and slide programs play."""
 
+import io
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
@@ -24,3 +25,16 @@ def write_movie(path: Path, frames: Iterable[np.ndarray], rate_hz: int) -> int:
             count += 1
         movie.mux(stream.encode())
     return count
+
+
+def at_speed(movie: bytes, rate_hz: int, written_hz: int) -> bytes:
+    """An MP4 at another frame rate, without encoding it again."""
+    retimed = io.BytesIO()
+    with av.open(io.BytesIO(movie)) as old, av.open(retimed, "w", format="mp4") as new:
+        stream = new.add_stream_from_template(old.streams.video[0])
+        for packet in old.demux(video=0):
+            if packet.dts is not None:
+                packet.time_base = packet.time_base * written_hz / rate_hz
+                packet.stream = stream
+                new.mux(packet)
+    return retimed.getvalue()
