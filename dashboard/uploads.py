@@ -61,12 +61,17 @@ def read_options(key: str, units: bool = False, duplicates: bool = False) -> Rea
             sheet = option("--sheet", key, "all")
             unit = one_of("--units", METRES_PER) if units else None
             rule = one_of("--duplicates", DUPLICATES) if duplicates else None
+            flags, nulls = (
+                tuple((option(flag, key, example) or "").replace(",", " ").split())
+                for flag, example in (("--good-flags", "1 2"), ("--null", "-999"))
+            )
         with widgets.row():
             columns, where = (
                 pairs(_lines(flag, example, key), flag, example)
                 for flag, example in (("--column", "time=Stamp"), ("--where", "Site=north"))
             )
-    return ReadOptions(zone, encoding, order, decimal, columns, where, sheet, unit, rule)
+    given = (zone, encoding, order, decimal, columns, where, sheet, unit, rule)
+    return ReadOptions(*given, good_flags=flags, nulls=nulls)
 
 
 def confirm(

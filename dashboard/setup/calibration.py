@@ -14,6 +14,7 @@ from dashboard.text import aside, flash, notice
 from dashboard.uploads import Outcome
 from dashboard.wording import OPTIONS, count
 from station.jobs.calibrate import joint, versions
+from station.jobs.calibrate.past_rounds import ALL_IMAGES
 from station.jobs.calibrate.pose import SolvedPose, store_pose
 from station.jobs.calibrate.standing import residuals
 from station.jobs.display.thumbnails import thumbnail
@@ -97,13 +98,15 @@ def _choose_start(page: Page, preset: str) -> tuple[datetime | None, bool]:
     known = any(each.preset == preset for each in calibrations.history(page.station.db))
     spans = ("All images", "Images from a date")
     if st.selectbox("In force for", spans, int(known), key=f"span-{preset}", width=200) == spans[0]:
-        return None, True
+        return ALL_IMAGES, True
     since = widgets.choose_moment(page, OPTIONS["--valid-from"], f"since-{preset}")
     return since, since is not None
 
 
 def _span(page: Page, since: datetime | None) -> str:
-    return f"from {page.when(since)}" if since else "for all images"
+    return (
+        f"from {page.when(since)}" if since and since != ALL_IMAGES else "from the first image on"
+    )
 
 
 def _choose_view(page: Page, preset: str) -> View | None:

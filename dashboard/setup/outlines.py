@@ -41,16 +41,17 @@ def _upload_transects(page: Page) -> None:
         crs = uploads.option("--crs", "transects", "As the file says")
         layer = uploads.option("--layer", "transects")
         turn = _TURNS[st.selectbox("Direction", list(_TURNS), width=280)]
+        moving = st.checkbox(OPTIONS["--replace"], help="Transects that are not in the file go.")
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         station = page.station
         stored = import_transects(
-            station, path, crs, options, layer=layer, turn=turn, dry_run=dry_run
+            station, path, crs, options, layer=layer, replace=moving, turn=turn, dry_run=dry_run
         )
         return count(stored, "new or moved transect")
 
     options = uploads.read_options("transects")
-    job, settings = uploads.of_one_file(options, store), (crs, layer, turn, options)
+    job, settings = uploads.of_one_file(options, store), (crs, layer, turn, moving, options)
     uploads.confirm(page, "Import the transects", "transects", given, settings, job)
 
 

@@ -1,6 +1,7 @@
 """Uploading tides, waves, surveys and other people's shorelines."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
@@ -15,7 +16,12 @@ from dashboard.uploads import Outcome
 from dashboard.wording import OPTIONS, count
 from station.folder import Station
 from station.jobs import water
-from station.jobs.history.imports import Description, import_positions, import_shorelines
+from station.jobs.history.imports import (
+    AS_WRITTEN,
+    Description,
+    import_positions,
+    import_shorelines,
+)
 from station.jobs.ledger import replacement
 from station.jobs.ledger.replacement import RecordChange
 from station.jobs.remote.bathymetry import import_survey
@@ -42,14 +48,14 @@ class _Choices:
     offset_m: float | None = None
     crs: str | None = None
     layer: str | None = None
-    source: str | None = None
-    corrected: bool | None = None
+    described: Description = AS_WRITTEN
+    time: datetime | None = None
 
 
 def show(page: Page) -> None:
     last = overview.overview(page.station.db).last_water_level
     aside(f"The tide record ends at {page.when(last)}." if last else "There is no tide record yet.")
-    choices = _choices()
+    choices = _choices(page)
     given = uploads.files("A gauge file, a GIS file or any table", "record")
     with explained():
         options = uploads.read_options("record", units=True, duplicates=choices.kind in _SERIES)
@@ -60,7 +66,7 @@ def show(page: Page) -> None:
         uploads.confirm(page, label, "record", given, (choices, options, earlier), job)
 
 
-def _choices() -> _Choices:
+def _choices(page: Page) -> _Choices:
     with widgets.row():
         kind = address.select("What", "what", list(_KINDS), width=180)
         if kind == "Tides":
@@ -78,7 +84,12 @@ def _choices() -> _Choices:
         source = uploads.option("--source", "record", width=150)
         states = {OPTIONS["--corrected"]: True, OPTIONS["--raw"]: False}
         state = st.selectbox("The tide", states, None, placeholder="As the file says", width=220)
-        return _Choices(kind, None, crs, layer, source, states.get(state or ""))
+        error_m = st.number_input(OPTIONS["--uncertainty"], 0.01, value=None, width=150)
+        transect = uploads.option("--transect", "record") if kind == "Positions" else None
+        time = widgets.choose_moment(page, OPTIONS["--time"], "record-time")
+        differing = st.checkbox(OPTIONS["--replace"])
+    described = Description(source, error_m, states.get(state or ""), differing, transect)
+    return _Choices(kind, None, crs, layer, described, time)
 
 
 def _earlier(page: Page, kind: str, name: str) -> int | None:
@@ -119,7 +130,7 @@ def _import(
         if waves:
             water.import_waves(station, paths[0], options)
         else:
-            water.import_tides(station, paths[0], options, None, choices.offset_m)
+            water.import_tides(station, paths[0], options, offset_m=choices.offset_m)
         change = replacement.record_change(before, replacement.read_record(station, waves))
     added, overwritten, removed = (
         int(each.sum()) for each in (change.added, change.overwritten, change.removed)
@@ -133,12 +144,14 @@ def _store(station: Station, choices: _Choices, path: Path, options: ReadOptions
     if choices.kind == "Bed survey":
         points = import_survey(station, path, choices.crs, options, layer=choices.layer)
         return count(points, "point")
-    described = Description(choices.source, None, choices.corrected)
+    described = choices.described
     if choices.kind == "Shorelines":
         placing = Placing(choices.crs, choices.layer)
-        lines = import_shorelines(station, path, described, placing, options)
+        lines = import_shorelines(station, path, described, placing, options, choices.time)
         return f"{count(lines.added, 'new line')} and {count(lines.edited, 'edit')}"
-    found = import_positions(station, path, described, options, layer=choices.layer)
+    found = import_positions(
+        station, path, described, options, layer=choices.layer, time=choices.time
+    )
     return count(found.stored, "new or changed position")
 
 

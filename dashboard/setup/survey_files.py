@@ -25,17 +25,18 @@ def _points(page: Page) -> None:
     given = uploads.files("Surveyed points: name, x, y, z", "points")
     with widgets.row():
         crs = uploads.option("--crs", "points", "The station's")
+        z_m = st.number_input(OPTIONS["--z"], value=None, placeholder="From the file", width=190)
         again = st.checkbox(OPTIONS["--resurveyed"], help="Points of the same names move.")
     options = uploads.read_options("points", units=True)
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         stored = import_control_points(
-            page.station, path, GcpOptions(crs), options, resurveyed=again, dry_run=dry_run
+            page.station, path, GcpOptions(crs, z_m=z_m), options, resurveyed=again, dry_run=dry_run
         )
         return count(stored, "point")
 
     job = uploads.of_one_file(options, store)
-    uploads.confirm(page, "Import the points", "points", given, (crs, again, options), job)
+    uploads.confirm(page, "Import the points", "points", given, (crs, z_m, again, options), job)
 
 
 def _lens(page: Page, preset: str) -> None:

@@ -11,7 +11,8 @@ from station.jobs.calibrate.picks import sightings
 from storage import calibrations, control_points, transects
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats.cameras import camera_json, cirn
+from storage.formats.cameras import camera_json
+from storage.formats.cameras.lenses import read_cirn_camera
 
 # No camera resolves a beach farther off than this.
 _CAMERA_REACH_M = 10_000
@@ -69,7 +70,6 @@ def require_in_reach(station: Station, grid: Grid) -> None:
 def holds_pose(path: Path) -> bool:
     """Whether a lens file says where its camera stands and looks, too."""
     try:
-        (cirn if path.suffix.lower() == ".mat" else camera_json).read_camera(path)
+        return bool(read_cirn_camera(path) or camera_json.read_camera(path))
     except InputError:
         return False
-    return True

@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,9 @@ XLSX_MOST_ROWS = 1_048_575
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_TIME_TITLE = re.compile(r"(?i)(^|_)(time|date|start|end|first|last|since|until|peak)_?$")
+# Excel has no dates before 1900, so an old chart's stays text.
+_EXCEL_TIME = re.compile(r"(19|[2-9]\d)\d\d-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?")
 
 
 def write_table(
@@ -89,22 +93,35 @@ def _write_workbook(
     path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], about: About | None
 ) -> int:
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
     def cell(value: Any) -> Any:
         if isinstance(value, str):
             return as_text(ILLEGAL_CHARACTERS_RE.sub(" ", value)) or None
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
+    def dated(value: Any) -> Any:
+        """A date cell has no zone, so its format says UTC, which our reader heeds too."""
+        if not (isinstance(value, str) and _EXCEL_TIME.fullmatch(value)):
+            return cell(value)
+        made = WriteOnlyCell(sheet, datetime.fromisoformat(value.removesuffix("Z")))
+        made.number_format = 'yyyy-mm-dd hh:mm:ss "UTC"' if "T" in value else "yyyy-mm-dd"
+        return made
+
     book, count = Workbook(write_only=True), 0
     sheet = book.create_sheet("Data")
-    sheet.freeze_panes, sheet.column_dimensions["A"].width = "A2", 22
+    sheet.freeze_panes = "A2"
+    writers = [dated if _TIME_TITLE.search(name) else cell for name in columns]
+    for place, write in enumerate(writers, start=1):
+        if write is dated or place == 1:
+            sheet.column_dimensions[get_column_letter(place)].width = 24
     sheet.append([cell(name) for name in columns])
     for count, row in enumerate(rows, start=1):
         if count > XLSX_MOST_ROWS:
             sheet.close()
             raise too_many_for_workbook(path)
-        sheet.append([cell(value) for value in row])
+        sheet.append([write(value) for write, value in zip(writers, row, strict=True)])
     if about:
         sheet = book.create_sheet("About")
         sheet.column_dimensions["A"].width = 22

@@ -159,7 +159,13 @@ def test_filters(folder, tmp_path):
 def test_names_cannot_become_formulas(folder, tmp_path):
     assert [row["transect"] for row in exported(folder, "rates")] == ["'=SUM(A1)", *NAMES[1:]]
     sheet = openpyxl.load_workbook(export(folder, "positions", tmp_path / "p.xlsx")).active
-    assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
+    assert {cell.data_type for row in sheet for cell in row} == {"s", "n", "d"}
+
+
+def test_a_workbook_has_real_dates_that_say_their_zone(folder, tmp_path):
+    time = openpyxl.load_workbook(export(folder, "positions", tmp_path / "p.xlsx")).active["A2"]
+    assert f"{time.value.isoformat()}Z" == exported(folder, "positions")[0]["time"]
+    assert time.number_format.endswith('"UTC"')
 
 
 @given(st.text("'=+-@1a", max_size=4))
