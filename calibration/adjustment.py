@@ -22,28 +22,43 @@ Function = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Sightings:
-    """What one picture shows: surveyed points (n, 3) at pixels (n, 2), and the sea horizon."""
+    """What one picture shows: surveyed points (n, 3) at pixels (n, 2), and the sea horizon.
+
+    `k1_spread` adds what is known of lenses in general: k1 lies about that far from 0.
+    """
 
     world: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     pixels: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     horizon: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     sea_level_m: float = 0.0
+    k1_spread: float | None = None
 
     @property
     def equations(self) -> int:
         """How many unknowns they can fix. The horizon tells only tilt and roll."""
-        return 2 * len(self.world) + min(len(self.horizon), 2)
+        return 2 * len(self.world) + min(len(self.horizon), 2) + bool(self.k1_spread)
 
     def without(self, indices: Sequence[int]) -> "Sightings":
         world, pixels = (np.delete(a, list(indices), axis=0) for a in (self.world, self.pixels))
         return replace(self, world=world, pixels=pixels)
 
+    def in_order(self, indices: np.ndarray) -> "Sightings":
+        return replace(self, world=self.world[indices], pixels=self.pixels[indices])
+
     def misfit(self, camera: Camera) -> np.ndarray:
-        """Every residual in pixels, always finite: the points' pairs, then the horizon's."""
+        """Every residual in pixels, always finite: the points' pairs, the horizon's, then k1's."""
         local = camera.to_camera_frame(self.world)
         depth = np.maximum(local[:, 2:], 1e-2 * np.linalg.norm(local, axis=1, keepdims=True))
         points = (camera.lens.distort(local[:, :2] / (depth + 1e-12)) - self.pixels).ravel()
-        return np.nan_to_num(np.append(points, self.above_horizon_px(camera)), nan=_UNSEEN_PX)
+        k1 = [camera.lens.distortion[0] / self.k1_spread] if self.k1_spread else []
+        misses = np.concatenate([points, self.above_horizon_px(camera), k1])
+        return np.nan_to_num(misses, nan=_UNSEEN_PX)
+
+    def worst_rms_px(self, camera: Camera) -> float:
+        """The RMS miss of the points or that of the horizon, whichever is greater."""
+        misses, count = self.misfit(camera), len(self.world)
+        parts = (misses[: 2 * count].reshape(-1, 2), misses[2 * count :][: len(self.horizon), None])
+        return max((math.sqrt((p**2).sum() / len(p)) for p in parts if len(p)), default=0.0)
 
     def above_horizon_px(self, camera: Camera) -> np.ndarray:
         """How far each horizon pick lies above the horizon of a curved Earth."""

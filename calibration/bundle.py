@@ -20,6 +20,7 @@ READING_ERROR_DEG = 0.1
 # Loose priors, so that a lens term which nothing fixes stays where it began.
 _LENS_PRIORS = {"focal": 0.3, "k1": 0.3}
 _MOST_TIES = 40
+_HELD_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,15 @@ class Ties:
 
 @dataclass(frozen=True)
 class Bundle:
-    """By preset. `rms_px` is None where nothing was picked; `ties` counts those that agree."""
+    """By preset. `rms_px` is None where nothing was picked; `ties` counts those that agree.
+
+    `miss_px` is the worse RMS residual, of the points or of the horizon.
+    """
 
     cameras: dict[str, Camera]
     angle_error_deg: dict[str, float]
     rms_px: dict[str, float | None]
+    miss_px: dict[str, float]
     ties: dict[str, int]
     position_error_m: float
 
@@ -74,9 +79,13 @@ def solve_bundle(
     start: Mapping[str, Camera],
     ties: Sequence[Ties],
     free_zooms: Sequence[float] = (),
+    position: tuple[float, float, float] | None = None,
 ) -> Bundle:
-    """Refine `start`, whose presets of one zoom share a lens. Those of `free_zooms` may change."""
-    problem = _Problem(views, start, ties, free_zooms)
+    """Refine `start`, whose presets of one zoom share a lens. Those of `free_zooms` may change.
+
+    A surveyed `position` is held.
+    """
+    problem = _Problem(views, start, ties, free_zooms, position)
     solved = least_squares(
         problem.misfit,
         np.zeros(problem.size),
@@ -99,6 +108,7 @@ def solve_bundle(
         cameras,
         {name: problem.pointing_error_deg(name, solved.x, covariance) for name in cameras},
         {name: _rms_px(views[name].seen, camera) for name, camera in cameras.items()},
+        {name: views[name].seen.worst_rms_px(camera) for name, camera in cameras.items()},
         agreeing,
         float(np.sqrt(np.trace(covariance[:3, :3]))),
     )
@@ -130,16 +140,18 @@ class _Problem:
         start: Mapping[str, Camera],
         ties: Sequence[Ties],
         free_zooms: Sequence[float],
+        position: tuple[float, float, float] | None,
     ) -> None:
         self._views, self._start, self._ties, self._zooms = views, start, ties, list(free_zooms)
-        self._position = np.mean([camera.pose.position for camera in start.values()], axis=0)
+        places = [position] if position else [camera.pose.position for camera in start.values()]
+        self._position, self._surveyed = np.mean(places, axis=0), position is not None
         self._mount = mount_rotation(views, start)
         self._lenses_at = 6 + 3 * len(start)
         self.size = self._lenses_at + 2 * len(self._zooms)
 
     def cameras(self, changes: np.ndarray) -> dict[str, Camera]:
         turns = _rotations(changes[6 : self._lenses_at])
-        position = self._position + changes[:3]
+        position = self._position + (0 if self._surveyed else changes[:3])
         return {
             name: Camera(
                 self._lens(camera.lens, self._views[name].zoom, changes),
@@ -153,6 +165,8 @@ class _Problem:
         cameras = self.cameras(changes)
         priors = np.tile(list(_LENS_PRIORS.values()), len(self._zooms))
         parts = [changes[3:6] / 10, changes[self._lenses_at :] / priors]
+        if self._surveyed:
+            parts.append(changes[:3] / _HELD_M)
         for name, camera in cameras.items():
             view = self._views[name]
             parts.append(view.seen.misfit(camera) / PICK_ERROR_PX)

@@ -14,6 +14,28 @@ from calibration.lens import Lens
 # RMS misses, as shares of the picture's longer side.
 POOR_FIT = 0.003
 _NO_FIT = 0.03
+# A phone's lens is taken to have no distortion, which leaves more over.
+_POOR_HANDHELD_FIT = 0.01
+# Careful clicks on a small picture miss by a pixel or two, whatever its size.
+_CLICKS_PX = 4.0
+
+ADVICE = "Check the picks, their survey, the lens and any held values"
+
+
+def most_miss_px(size: tuple[int, int], handheld: bool = False) -> float:
+    """The RMS residual beyond which a camera cannot be the one that took the picture."""
+    return max((_POOR_HANDHELD_FIT if handheld else POOR_FIT) * max(size), _CLICKS_PX)
+
+
+def refutation(rms_px: float | None, size: tuple[int, int], handheld: bool = False) -> str | None:
+    """Why a fit must not be used, or None."""
+    limit_px = most_miss_px(size, handheld)
+    if rms_px is None or rms_px <= limit_px:
+        return None
+    return (
+        f"its own picks miss it by {rms_px:.1f} px RMS, where a sound camera for {size[0]} x "
+        f"{size[1]} pictures misses by under {limit_px:.1f} px"
+    )
 
 
 def is_upright(camera: Camera, seen: Sightings) -> bool:

@@ -1,11 +1,11 @@
 """A camera from ground control points: a DLT, then least squares, then a search for blunders.
 
-An unknown lens gains its focal length, and then k1, the principal point and k2 in turn, each only
-if an F test shows that it improves the fit.
+An unknown lens always has its focal length and k1 solved. It gains the principal point and k2 only
+if an F test shows that they improve the fit. No point is blamed for what the lens can explain.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -21,12 +21,19 @@ from calibration.resection import aimed_from, first_guesses
 
 # No pick is taken to be better than this, however well a few happen to agree.
 PICK_ERROR_PX = 0.5
+_GOOD_PICKS_PX = 2.0
+# Equations beyond the unknowns, without which the residuals cannot judge a lens.
+_LEAST_SPARE = 3
 _SMALLEST_BLUNDER_PX = 5.0
 _FALSE_ALARM = 0.01
 _FOCALS_IN_WIDTHS = np.geomspace(0.4, 25, 9)
 # A lens is seldom off centre by more than this share, so a looser estimate is worse than none.
 _CENTRE_ERROR = 0.01
-_LENS_STEPS = (("k1",), ("cx", "cy"), ("k2",))
+_LENS_STEPS = (("cx", "cy"), ("k2",))
+# Few lenses have a k1 beyond twice this. Knowing so lets even four points solve it.
+_K1_SPREAD = 0.2
+# The lens takes the blame unless a point explains the misfit about 50 times as well: chi-squared.
+_BENEFIT_OF_DOUBT = 8
 
 
 @dataclass(frozen=True)
@@ -48,13 +55,28 @@ class Unknowns:
 
 @dataclass(frozen=True)
 class PoseFit:
-    """A solved camera. `blunders` index the points that disagree; `left_out` those not fitted."""
+    """A solved camera. `blunders` index the points that disagree; `left_out` those not fitted.
+
+    `lens_refuted` says that the points did not fit the given lens, so that it was solved too.
+    """
 
     camera: Camera
     seen: Sightings
     solution: Adjusted
     blunders: tuple[int, ...] = ()
     left_out: tuple[int, ...] = ()
+    lens_refuted: bool = False
+
+    @property
+    def miss_px(self) -> float:
+        """The RMS residual of the fitted points or that of the horizon, whichever is greater."""
+        return self.seen.without(self.left_out).worst_rms_px(self.camera)
+
+    @property
+    def bears_out_lens(self) -> bool:
+        """Whether the points fit the given lens well, and are enough to have shown a wrong one."""
+        enough = self.solution.redundancy >= _LEAST_SPARE
+        return enough and not self.lens_refuted and self.rms_px < _GOOD_PICKS_PX
 
     @property
     def residuals_px(self) -> np.ndarray:
@@ -146,28 +168,107 @@ def solve_camera(
     `keep_outside` accepts pixels beyond the picture's edge, as those of a cropped one may be.
     Raises CalibrationError, with the likely cause, if no sensible camera fits.
     """
-    problem = _Problem(lens, unknowns or Unknowns())
+    unknowns, size = unknowns or Unknowns(), lens.size if isinstance(lens, Lens) else lens
     if not keep_outside:
-        picked = np.vstack([seen.pixels, seen.horizon])
-        plausibility.require_in_picture(picked, problem.lenses[0].size)
-    plausibility.require_geometry(seen, problem.lenses[0], problem.free, isinstance(lens, Lens))
-    best, starts = problem.fit(seen), problem.starts(seen)
-    blunders = _blunders(problem, seen, best, starts)
-    left_out = () if keep_blunders else blunders
-    used = seen.without(left_out)
-    if left_out:
-        plausibility.require_geometry(used, problem.lenses[0], problem.free, False)
-        best = problem.fit(used)
-    if not (keep_blunders and blunders and best):
-        plausibility.require_sense(used, best, problem.fit)
-    assert best is not None
+        plausibility.require_in_picture(np.vstack([seen.pixels, seen.horizon]), size)
+    # The search tries some points before others, and the order of a file's rows must not matter.
+    order = np.lexsort(seen.pixels.T)
+    found = _Search(_Problem(lens, unknowns), seen.in_order(order))
+    refitted = _with_another_lens(found, lens, unknowns) if isinstance(lens, Lens) else None
+    found = refitted or found
+    best, blunders = (
+        found.conclude(keep_blunders),
+        tuple(sorted(order[list(found.blunders)].tolist())),
+    )
+    seen, left_out = (
+        replace(seen, k1_spread=found.seen.k1_spread),
+        () if keep_blunders else blunders,
+    )
     camera = best.camera
     if not -180 <= camera.pose.roll_deg <= 180 or not 0 <= camera.pose.tilt_deg <= 180:
         camera = replace(
             camera, pose=Pose.from_rotation(camera.pose.position, camera.pose.rotation)
         )
     camera = replace(camera, pose=replace(camera.pose, azimuth_deg=camera.pose.azimuth_deg % 360))
-    return PoseFit(camera, seen, best, blunders, left_out)
+    return PoseFit(camera, seen, best, blunders, left_out, refitted is not None)
+
+
+class _Search:
+    """One problem's fit to `all` the points, its `blunders`, and its fit to the `rest`."""
+
+    def __init__(self, problem: "_Problem", seen: Sightings) -> None:
+        self.problem, self.seen = problem, replace(seen, k1_spread=problem.k1_spread)
+        plausibility.require_geometry(self.seen, problem.lenses[0], problem.free, not problem.steps)
+        self.all = self.rest = problem.fit(self.seen)
+        self.blunders = _blunders(problem, self.seen, self.all, problem.starts(self.seen))
+        if self.blunders:
+            self.rest = problem.fit(self.seen.without(self.blunders))
+            if any(map(self.is_matched_by, problem.wider_fits(self.all, self.seen))):
+                self.blunders, self.rest = (), self.all
+
+    @property
+    def rms_px(self) -> float:
+        kept = len(self.seen.world) - len(self.blunders)
+        return math.sqrt(self.rest.squares / kept) if self.rest else math.inf
+
+    @property
+    def is_sound(self) -> bool:
+        if self.rest is None or not plausibility.is_upright(self.rest.camera, self.seen):
+            return False
+        return self.rms_px <= plausibility.most_miss_px(self.rest.camera.lens.size)
+
+    def outdoes(self, simpler: "_Search") -> bool:
+        """Whether it fits as well while blaming fewer points, or far better with the same ones."""
+        assert self.rest and simpler.rest
+        if len(self.blunders) != len(simpler.blunders):
+            return len(self.blunders) < len(simpler.blunders) and simpler.is_matched_by(self.rest)
+        extra = max(simpler.rest.redundancy - self.rest.redundancy, 1)
+        gain = max(simpler.rest.squares - self.rest.squares, 0) / extra
+        ratio = gain / max(self.rest.variance, PICK_ERROR_PX**2)
+        clear = fdtrc(extra, self.rest.redundancy, ratio) < _FALSE_ALARM
+        return bool(clear and simpler.rms_px > max(_GOOD_PICKS_PX, 2 * self.rms_px))
+
+    def is_matched_by(self, other: Adjusted) -> bool:
+        """Whether a fit to all the points is about as good as this one is without its blunders."""
+        if self.rest is None:
+            return True
+        variance = np.fmax(self.rest.variance, PICK_ERROR_PX**2)
+        spare = other.redundancy - self.rest.redundancy
+        return bool(other.squares - self.rest.squares < (spare + _BENEFIT_OF_DOUBT) * variance)
+
+    def conclude(self, keep_blunders: bool) -> Adjusted:
+        """The fit that stands. Raises CalibrationError if it makes no sense."""
+        if keep_blunders and self.blunders and self.all:
+            return self.all
+        problem, used = self.problem, self.seen.without(self.blunders)
+        plausibility.require_geometry(used, problem.lenses[0], problem.free, False)
+        plausibility.require_sense(used, self.rest, problem.fit)
+        assert self.rest is not None
+        return self.rest
+
+
+def _with_another_lens(given: _Search, lens: Lens, unknowns: Unknowns) -> _Search | None:
+    """A search that solves the lens too, if that mends what the given lens leaves amiss.
+
+    The lens may be another camera's, or this one's at another zoom. Estimating it afresh comes
+    first, so that a wrong lens and no lens give one answer.
+    """
+    if given.is_sound and not given.blunders and given.rms_px < _GOOD_PICKS_PX:
+        return None
+    problems = [_Problem(lens.size, unknowns)]
+    if "focal" not in (*unknowns.held, *unknowns.free):
+        problems.append(_Problem(lens, replace(unknowns, free=(*unknowns.free, "focal"))))
+    for problem in problems:
+        try:
+            other = _Search(problem, given.seen)
+        except CalibrationError:
+            continue
+        # With little left over, a free lens fits anything.
+        if not (other.rest and other.rest.redundancy >= _LEAST_SPARE and other.is_sound):
+            continue
+        if not given.is_sound or other.outdoes(given):
+            return other
+    return None
 
 
 class _Problem:
@@ -176,12 +277,14 @@ class _Problem:
     def __init__(self, lens: Lens | tuple[int, int], unknowns: Unknowns) -> None:
         self.held, wanted = dict(unknowns.held), {*POSE_PARAMETERS, *unknowns.free}
         self.steps: Sequence[tuple[str, ...]] = ()
+        self.k1_spread: float | None = None
         if isinstance(lens, Lens):
             lenses = [lens]
         else:
             focals = [self.held["focal"]] if "focal" in self.held else _FOCALS_IN_WIDTHS * max(lens)
             lenses = [Lens.pinhole(lens, float(focal)) for focal in focals]
-            self.steps, wanted = _LENS_STEPS, wanted | {"focal"}
+            self.steps, wanted = _LENS_STEPS, wanted | {"focal", "k1"}
+            self.k1_spread = None if "k1" in self.held else _K1_SPREAD
         anywhere = Pose((0, 0, 0), 0, 0, 0)
         self.lenses = [adjustment.with_values(Camera(x, anywhere), self.held).lens for x in lenses]
         self.free = tuple(name for name in PARAMETERS if name in wanted - set(self.held))
@@ -222,17 +325,28 @@ class _Problem:
     def refine(self, start: Camera, seen: Sightings, free: Sequence[str]) -> Adjusted:
         return adjust(adjustment.with_values(start, self.held), seen, free)
 
-    def _widened(self, fit: Adjusted, seen: Sightings, step: tuple[str, ...]) -> Adjusted:
-        """The fit with more lens parameters free, if the points call for them and can fix them."""
+    def wider_fits(self, fit: Adjusted | None, seen: Sightings) -> Iterator[Adjusted]:
+        """The fit with each further step free, where that gives a lens which could exist."""
+        for step in self.steps if fit else ():
+            if fit and (wider := self._with_free(fit, seen, step)):
+                yield wider
+
+    def _with_free(self, fit: Adjusted, seen: Sightings, step: tuple[str, ...]) -> Adjusted | None:
         extra = tuple(name for name in step if name not in (*fit.free, *self.held))
-        if not extra or seen.equations - len(fit.free) - len(extra) < 3:
-            return fit
+        if not extra or seen.equations - len(fit.free) - len(extra) < _LEAST_SPARE:
+            return None
         wider = adjust(fit.camera, seen, fit.free + extra)
-        gain = (fit.squares - wider.squares) / len(extra) / max(wider.variance, 1e-4)
         lens = wider.camera.lens
         centred = (np.abs(np.divide((lens.cx, lens.cy), lens.size) - 0.5) < 0.1).all()
-        clear = fdtrc(len(extra), wider.redundancy, max(gain, 0)) < _FALSE_ALARM
-        if not (clear and centred and lens.covers_picture):
+        return wider if centred and lens.covers_picture else None
+
+    def _widened(self, fit: Adjusted, seen: Sightings, step: tuple[str, ...]) -> Adjusted:
+        """The fit with more lens parameters free, if the points call for them and can fix them."""
+        if (wider := self._with_free(fit, seen, step)) is None:
+            return fit
+        extra, lens = wider.free[len(fit.free) :], wider.camera.lens
+        gain = (fit.squares - wider.squares) / len(extra) / max(wider.variance, 1e-4)
+        if fdtrc(len(extra), wider.redundancy, max(gain, 0)) >= _FALSE_ALARM:
             return fit
         # The centre trades against tilt and azimuth, so a few points can fit a wrong one well.
         variances = np.diag(_cofactors(wider.camera, seen, wider.free))

@@ -1,4 +1,4 @@
-"""What calibrations are solved from: lenses by zoom, surveyed points, and their picks."""
+"""What calibrations are solved from: each camera's lenses, surveyed points, and their picks."""
 
 import json
 from collections.abc import Mapping
@@ -24,16 +24,18 @@ class Picks:
     reference_path: str | None = None
 
 
-def save_lens(db: Database, zoom: float, lens: Lens, origin: str) -> None:
-    record = {"zoom": zoom, "lens": to_json(lens_to_dict(lens)), "origin": origin}
-    with ledger.recording(db, "import lens", origin, {"zoom": zoom}):
+def save_lens(db: Database, camera: str | None, zoom: float, lens: Lens, origin: str) -> None:
+    """`camera` is None for the head that the station drives, or if it is not known."""
+    record = {"camera": camera, "zoom": zoom, "lens": to_json(lens_to_dict(lens)), "origin": origin}
+    with ledger.recording(db, "import lens", origin, {"camera": camera, "zoom": zoom}):
         ledger_rows.add_version(db, "lenses", record)
 
 
-def lens_at(db: Database, zoom: float) -> Lens | None:
-    sql = "SELECT lens FROM lenses WHERE abs(zoom / ? - 1) < ? ORDER BY id DESC LIMIT 1"
-    text = db.value(sql, (float(zoom), _SAME_ZOOM))
-    return lens_from_dict(json.loads(text)) if text else None
+def lenses_at(db: Database, camera: str | None, zoom: float) -> list[Lens]:
+    """The newest first."""
+    sql = "SELECT lens FROM lenses WHERE camera IS ? AND abs(zoom / ? - 1) < ? ORDER BY id DESC"
+    rows = db.rows(sql, (camera, float(zoom), _SAME_ZOOM))
+    return [lens_from_dict(json.loads(text)) for (text,) in rows]
 
 
 def save_points(db: Database, points: Mapping[str, Point], origin: str) -> None:

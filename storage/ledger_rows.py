@@ -26,7 +26,7 @@ _ADDED_COLUMNS = {"waves": {"period_kind": 0}}
 # The columns that a newer version must share with an older one to outrank it.
 VERSIONED = {
     "calibrations": ("preset", "valid_from"),
-    "lenses": ("zoom",),
+    "lenses": ("camera", "zoom"),
     "pick_sets": ("preset",),
 }
 
@@ -197,7 +197,7 @@ def _without_id(row: Any) -> Record:
 def _repeated(table: str, known: Sequence[Record], record: Record) -> int | None:
     """The index of the newest version of the record's kind, if it says the same."""
     for index in reversed(range(len(known))):
-        if all(known[index][name] == record[name] for name in VERSIONED[table]):
+        if all(known[index].get(name) == record.get(name) for name in VERSIONED[table]):
             return index if _same(known[index], record) else None
     return None
 

@@ -32,6 +32,19 @@ ValidFrom = Annotated[
 ]
 
 
+LensPreset = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Keep the lens for this preset's camera; by default for the pan-tilt head.",
+    ),
+]
+LensZoom = Annotated[
+    float | None,
+    typer.Option(min=1, help="Keep the lens for this magnification; by default the preset's."),
+]
+
+
 def parse_valid_from(text: str | None) -> datetime | None:
     from station.jobs.calibrate.past_rounds import ALL_IMAGES
 
@@ -80,12 +93,8 @@ def lens(
             min=1, max=1e6, help="The data sheet's focal length in pixels, for --method radial."
         ),
     ] = None,
-    zoom: Annotated[
-        float | None,
-        typer.Option(
-            min=1, help="Store the lens in the station, for presets of this magnification."
-        ),
-    ] = None,
+    preset: LensPreset = None,
+    zoom: LensZoom = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve a lens from photographs of a chessboard or a ChArUco board.
@@ -93,20 +102,20 @@ def lens(
     Example: strandline calibrate lens photos/ --board 9x6 --out lens.json
     """
     from calibration.boards import Board
+    from station.jobs.calibrate.cameras import keep_lens
     from station.jobs.calibrate.lenses import lens_from_photos
-    from storage import control_points
     from storage.formats.cameras import camera_json, lenses
 
-    if out is None and zoom is None:
-        raise InputError("give --out for a file, or --zoom to keep it in the station")
+    if not (out or preset or zoom):
+        raise InputError("give --out for a file, or --preset to keep it in the station")
     if (method == "radial") != (focal_px is not None):
         raise InputError("--method radial goes with --focal-px, which one photograph cannot tell")
     pattern = Board(*parse_pair(board, "--board", "9x6"), charuco, marker_ratio)
     report = lens_from_photos(photos, pattern, focal_px)
     if out:
         lenses.write_calibration(out, report.lens, None, report.values)
-    if zoom:
-        control_points.save_lens(common.open_station(context).db, zoom, report.lens, "photographs")
+    if preset or zoom:
+        keep_lens(common.open_station(context), report.lens, "photographs", preset, zoom)
     for name, why in report.values["left_out"].items():
         warn(f"left out {name}: {why}")
     if as_json:
@@ -149,28 +158,27 @@ def joint(
         fit = solve_jointly(station, common.parse_time(near, "--near"), progress)
     if not dry_run:
         store_jointly(station, fit, since)
-    bundle = fit.bundle
-    rows = {
-        name: camera_to_dict(camera)
-        | {"picks": fit.picks[name], "ties": bundle.ties[name], "rms_px": bundle.rms_px[name]}
-        | {"angle_error_deg": bundle.angle_error_deg[name]}
-        for name, camera in bundle.cameras.items()
-    }
     for warning in fit.warnings:
         warn(warning)
+    reported = ("picks", "ties", "rms_px", "angle_error_deg", "position_error_m")
     if as_json:
-        common.print_json({"presets": rows, "position_error_m": bundle.position_error_m})
+        rows = {
+            name: camera_to_dict(own.camera) | {key: getattr(own, key) for key in reported}
+            for name, own in fit.presets.items()
+        }
+        worst_m = max(own.position_error_m for own in fit.presets.values())
+        common.print_json({"presets": rows, "position_error_m": worst_m})
         return
-    say(f"{'preset':<16} azimuth    tilt    roll   error  picks  ties")
-    for name, row in rows.items():
-        angles = "".join(
-            f"{row[f'{k}_deg']:8.3f}" for k in ("azimuth", "tilt", "roll", "angle_error")
+    say(f"{'preset':<16} azimuth    tilt    roll   error  picks  RMS px  ties  position")
+    for name, own in fit.presets.items():
+        pose, rms = own.camera.pose, "-" if own.rms_px is None else f"{own.rms_px:.2f}"
+        angles = (pose.azimuth_deg, pose.tilt_deg, pose.roll_deg, own.angle_error_deg)
+        say(
+            f"{name:<16}{''.join(f'{angle:8.3f}' for angle in angles)}{own.picks:7}{rms:>8}"
+            f"{own.ties:6}  {', '.join(f'{axis:.2f}' for axis in pose.position)} "
+            f"± {own.position_error_m:.2f} m"
         )
-        say(f"{name:<16}{angles}{row['picks']:7}{row['ties']:6}")
-    x, y, z = next(iter(bundle.cameras.values())).pose.position
-    say(
-        f"Angles in degrees. Camera at {x:.2f}, {y:.2f}, {z:.2f} ± {bundle.position_error_m:.2f} m."
-    )
+    say(f"{fit.summary}.")
 
 
 @calibrate.command("import")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.calibrate import parse_pair
+from station.cli.calibrate import LensPreset, LensZoom, parse_pair
 from station.cli.common import AsJson, Crs, InFile, counted
 from station.cli.groups import imports
 from station.cli.history_options import Layer
@@ -84,9 +84,8 @@ def import_gcps(
 def import_lens(
     context: typer.Context,
     file: InFile,
-    zoom: Annotated[
-        float, typer.Option(min=1, help="The magnification at which the lens was calibrated.")
-    ] = 1,
+    preset: LensPreset = None,
+    zoom: LensZoom = None,
     size: Size = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
@@ -95,15 +94,15 @@ def import_lens(
 
     The file may be our JSON, or one of OpenCV, Metashape, pyorc or CIRN.
 
-    Example: strandline import lens calibration.yml --size 1920x1080 --zoom 2
+    Example: strandline import lens calibration.yml --size 1920x1080 --preset north
     """
     from station.jobs import surveyed
     from storage.formats.cameras.camera_json import lens_to_dict
 
     pixels, options = parse_pair(size, "--size", "1920x1080") if size else None, read_options()
     station = open_station(context, dry_run)
-    lens = surveyed.import_lens(station, file, zoom, pixels, options, dry_run)
-    outcome = f"Zoom {zoom:g} has a focal length of {lens.fx:.1f} px."
+    lens = surveyed.import_lens(station, file, zoom, pixels, options, dry_run, preset)
+    outcome = f"The lens has a focal length of {lens.fx:.1f} px."
     conclude(options.reading, outcome, lens_to_dict(lens), dry_run, as_json)
 
 

@@ -56,9 +56,12 @@ def pose(
         ),
     ] = None,
     sea_level: Annotated[
-        float,
-        typer.Option(metavar="METRES", help="The water level in the image, used with --horizon."),
-    ] = 0.0,
+        float | None,
+        typer.Option(
+            metavar="METRES",
+            help="The water level in the image, for --horizon; by default tide.default_level_m.",
+        ),
+    ] = None,
     keep_blunders: Annotated[
         bool,
         typer.Option(
@@ -125,6 +128,9 @@ def pose(
         assert station and preset
         picks = control_points.picks(station.db, station.preset(preset).name)
         solved = solve(picks, how, station, preset)
+    if solved.refutation and preset:
+        # The residuals show which pick to mend.
+        _report(solved, as_json)
     if out:
         write_pose(solved, out)
     if station and preset:

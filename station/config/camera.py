@@ -195,6 +195,8 @@ class PresetConfig(VideoConfig):
     """Optical magnification."""
     focus: int | None = Field(default=None, ge=0, le=0xFFFF)
     """A fixed focus position from `camera status`. By default the camera focuses, then holds."""
+    head: str | None = Field(default=None, min_length=1)
+    """For ingested views: a name for the pan-tilt head that took them. Its presets share lenses."""
     handheld: bool = False
     """Photographs from one place, each with its own size, focal length and aim, as in CoastSnap."""
     position: tuple[float, float, float] | None = None
@@ -211,6 +213,10 @@ class PresetConfig(VideoConfig):
             raise ValueError(
                 f"preset {self.name!r} has its own video, so it is a fixed camera and is not "
                 "aimed; remove its video, or its pan_deg, tilt_deg, zoom and focus"
+            )
+        if self.head and (self.video or self.handheld):
+            raise ValueError(
+                f"preset {self.name!r} is a camera of its own, so it is on no head; remove head"
             )
         stray = sorted(self.model_fields_set & VideoConfig.model_fields.keys())
         if stray and not self.video:

@@ -6,9 +6,10 @@ from pathlib import Path
 from calibration.adjustment import Sightings
 from calibration.lens import Lens
 from station.folder import Station
+from station.jobs.calibrate.cameras import keep_lens
 from station.jobs.calibrate.picks import picture_size, store_picks, store_points
 from station.jobs.intake import at_site, writing
-from storage import control_points, ledger
+from storage import ledger
 from storage.errors import InputError
 from storage.formats.cameras import gcps
 from storage.formats.cameras.lenses import read_lens_file
@@ -26,6 +27,7 @@ class Picking:
 
 
 NO_PICKS = Picking()
+_UNCLAIMED = "none yet; name its camera with --preset, or it serves only where picks bear it out"
 
 
 def import_control_points(
@@ -64,16 +66,21 @@ def import_control_points(
 def import_lens(
     station: Station,
     path: Path,
-    zoom: float = 1,
+    zoom: float | None = None,
     size: tuple[int, int] | None = None,
     options: ReadOptions = NO_OPTIONS,
     dry_run: bool = False,
+    preset: str | None = None,
 ) -> Lens:
-    """Keep a lens for one zoom. `size` is the picture's, for a file that does not say."""
+    """Keep a lens for the camera of a preset, by default at that preset's zoom.
+
+    `size` is the picture's, for a file that does not say.
+    """
     lens, sized = read_lens_file(path, size, options)
     if not sized:
         raise InputError("the file does not say the picture's size; give --size", path)
-    given = {"zoom": zoom, "size": size}
+    given = {"preset": preset, "zoom": zoom, "size": size}
     with writing(station, dry_run), ledger.recording(station.db, "import lens", path, given):
-        control_points.save_lens(station.db, zoom, lens, path.name)
+        served = keep_lens(station, lens, path.name, preset, zoom)
+    options.reading.note("Presets", listed(served, 12) if served else _UNCLAIMED)
     return lens

@@ -1,106 +1,186 @@
-"""`calibrate joint`: every preset from the picks in some, the overlaps, and the head's readings."""
+"""`calibrate joint`: the presets of each head together, and each other camera by itself."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import combinations
 from pathlib import Path
 
-import numpy as np
-
-from calibration.adjustment import Sightings
-from calibration.bundle import Bundle, PresetView, Ties, head_rotation, mount_rotation, solve_bundle
-from calibration.camera import Camera, Pose
+from calibration.bundle import PresetView
+from calibration.camera import Camera
 from calibration.errors import CalibrationError
 from calibration.lens import Lens
-from calibration.pose import PoseFit, solve_camera
-from calibration.resection import aimed_from
-from station.drift.detail import Detail
+from calibration.plausibility import refutation
+from calibration.pose import PoseFit
 from station.folder import Station
-from station.imaging.ties import find_ties
+from station.jobs.calibrate.cameras import presets_by_camera
+from station.jobs.calibrate.head import HeadView, solve_head
 from station.jobs.calibrate.picks import preset_lens, sightings
+from station.jobs.calibrate.pose import PoseOptions, solve
+from station.jobs.calibrate.pose_report import LENS_REFUTED
 from station.jobs.calibrate.versions import store_calibration
-from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress, no_progress
 from storage import calibrations, control_points, images, ledger
 from storage.calibrations import Calibration
+from storage.control_points import Picks
 from storage.errors import InputError
-from storage.formats.imagery.pictures import read_picture
 from storage.images import View
 
-# The first search allows for a lens that is still a guess; the second only refines.
-_REACHES_DEG = (2.0, 0.4)
+
+@dataclass(frozen=True)
+class SolvedPreset:
+    """A camera and the picture that it belongs to. `rms_px` is None where nothing was picked."""
+
+    camera: Camera
+    picture: Path
+    rms_px: float | None
+    angle_error_deg: float
+    position_error_m: float
+    picks: int
+    ties: int = 0
 
 
 @dataclass(frozen=True)
 class JointFit:
-    """`pictures` are those that the cameras belong to, by preset."""
+    """The presets that were solved, and `warnings` that name each one which was not."""
 
-    bundle: Bundle
-    pictures: dict[str, Path]
-    picks: dict[str, int]
-    warnings: list[str]
+    presets: dict[str, SolvedPreset] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        solved = self.presets.values()
+        return (
+            f"Solved {', '.join(self.presets)}. The worst fits its picks to "
+            f"{max(each.rms_px or 0 for each in solved):.2f} px RMS, and the least sure points to "
+            f"{max(each.angle_error_deg for each in solved):.3f} degrees"
+        )
 
 
 def solve_jointly(
     station: Station, near: datetime | None = None, progress: Progress = no_progress
 ) -> JointFit:
-    """Presets with no picks are taken from the round of those with picks, or the one `near`."""
-    views, pictures, warnings = _gather(station, near)
-    picked = {name: len(view.seen.world) for name, view in views.items()}
-    lenses = {n: preset_lens(station, n, pictures[n]) for n in views}
-    fits = _single_fits(station, views, lenses, warnings)
-    for name, fit in fits.items():
-        views[name] = replace(views[name], seen=fit.seen.without(fit.left_out))
-    cameras = _first_cameras(station, views, lenses, fits, warnings)
-    free = sorted({views[name].zoom for name in cameras if not isinstance(lenses[name], Lens)})
-    bundle = solve_bundle(views, cameras, (), free)
-    loaded = {name: read_picture(pictures[name]) for name in cameras}
-    for done, reach_deg in enumerate(_REACHES_DEG, start=1):
-        bundle = solve_bundle(views, bundle.cameras, _ties(loaded, bundle.cameras, reach_deg), free)
-        progress("Tie points", done, len(_REACHES_DEG))
-    warnings += [
-        f"{name} has no picks and no tie points, so it rests on the head's readings alone"
-        for name in cameras
-        if not picked[name] and not bundle.ties[name]
-    ]
-    return JointFit(bundle, pictures, picked, warnings)
+    """Presets with no picks are taken from the round of those with picks, or the one `near`.
+
+    Raises CalibrationError if the picks of a head's presets refute their one solution.
+    """
+    result = JointFit()
+    for names in presets_by_camera(station.config).values():
+        presets = _gather(station, names, near, result.warnings)
+        fits = {name: each.fit for name, each in presets.items() if each.fit}
+        if not fits:
+            result.warnings.extend(_unsolved(name, len(names)) for name in presets)
+        elif len(presets) > 1:
+            result.presets.update(_together(station, presets, result.warnings, progress))
+        else:
+            ((name, fit),) = fits.items()
+            place_m = sum(fit.standard_errors.get(axis, 0) ** 2 for axis in "xyz") ** 0.5
+            errors = (fit.rms_px, fit.angle_error_deg, place_m)
+            picture, picks = presets[name].picture, len(fit.seen.world)
+            result.presets[name] = SolvedPreset(fit.camera, picture, *errors, picks)
+    if not result.presets:
+        raise InputError(
+            "one preset must be solvable by itself; pick at least four control points in one, in "
+            "the dashboard or with `strandline import gcps FILE --preset NAME`"
+            + "".join(f"\n  {warning}" for warning in result.warnings)
+        )
+    return result
 
 
 def store_jointly(station: Station, fit: JointFit, valid_from: datetime | None = None) -> None:
     given = {"valid_from": valid_from}
     with station.db.transaction(), ledger.recording(station.db, "calibrate joint", None, given):
-        for name, camera in fit.bundle.cameras.items():
-            rms_px, error_deg = fit.bundle.rms_px[name], fit.bundle.angle_error_deg[name]
-            version = Calibration(name, camera, "joint", valid_from, rms_px, None, error_deg)
-            store_calibration(station, version, fit.pictures[name])
+        for name, own in fit.presets.items():
+            version = Calibration(
+                name, own.camera, "joint", valid_from, own.rms_px, None, own.angle_error_deg
+            )
+            store_calibration(station, version, own.picture)
+
+
+def _unsolved(name: str, presets_of_camera: int) -> str:
+    if presets_of_camera > 1:
+        return f"{name} is left out, as no preset of its head is solvable by itself"
+    return (
+        f"{name} is left out: it is a camera of its own, so it needs four sound picks of its own. "
+        "If a pan-tilt head took it, give it and its fellows one `head` in station.toml"
+    )
+
+
+def _together(
+    station: Station, presets: dict[str, HeadView], warnings: list[str], progress: Progress
+) -> dict[str, SolvedPreset]:
+    surveyed = {station.preset(name).position for name in presets} - {None}
+    if len(surveyed) > 1:
+        raise InputError(
+            f"{', '.join(presets)} are on one head, but differ in `position`; give them the same",
+            station.config_path,
+        )
+    presets = _without_refuted_lenses(presets)
+    bundle = solve_head(presets, next(iter(surveyed), None), warnings, progress)
+    faults = [
+        f"\n  {name}: {why}"
+        for name, camera in bundle.cameras.items()
+        if (why := refutation(bundle.miss_px[name], camera.lens.size))
+    ]
+    if faults:
+        raise CalibrationError(
+            "the presets do not fit one head, so nothing is stored. Check these picks and each "
+            "preset's zoom. If they are separate cameras, remove `head`, pan_deg and tilt_deg"
+            + "".join(faults)
+        )
+    solved = {}
+    for name, camera in bundle.cameras.items():
+        own, ties = presets[name], bundle.ties[name]
+        picks = len(own.view.seen.world)
+        if picks < 2 and not ties:
+            if own.view.reading_deg is None:
+                warnings.append(f"{name} is left out, as no picks, ties or readings place it")
+                continue
+            warnings.append(f"{name} has no tie points, so it rests on the head's readings")
+        errors = (bundle.rms_px[name], bundle.angle_error_deg[name], bundle.position_error_m)
+        solved[name] = SolvedPreset(camera, own.picture, *errors, picks, ties)
+    return solved
+
+
+def _without_refuted_lenses(presets: dict[str, HeadView]) -> dict[str, HeadView]:
+    """A lens that one preset's picks refute is solved afresh for all presets of its zoom."""
+    zooms = {each.view.zoom for each in presets.values() if each.fit and each.fit.lens_refuted}
+    return {
+        name: replace(each, optics=each.optics.size)
+        if isinstance(each.optics, Lens) and each.view.zoom in zooms
+        else each
+        for name, each in presets.items()
+    }
 
 
 def _gather(
-    station: Station, near: datetime | None
-) -> tuple[dict[str, PresetView], dict[str, Path], list[str]]:
-    picks = {p.name: control_points.picks(station.db, p.name) for p in station.config.presets}
+    station: Station, names: list[str], near: datetime | None, warnings: list[str]
+) -> dict[str, HeadView]:
+    """The presets of one camera, each solved by itself where its picks allow."""
+    picks = {name: control_points.picks(station.db, name) for name in names}
     sources = {
         name: images.view_with_checksum(station.db, name, Path(own.reference_path).stem)
         for name, own in picks.items()
         if own.reference_path
     }
     times = [view.exposure.time for view in sources.values() if view]
-    views, pictures, warnings = {}, {}, []
-    for preset in station.config.presets:
-        own, view = picks[preset.name], sources.get(preset.name)
+    latest = {version.preset: version.camera for version in calibrations.history(station.db)}
+    presets = {}
+    for name, own in picks.items():
+        preset, view = station.preset(name), sources.get(name)
         if not own.reference_path:
-            view = images.nearest_view(station.db, preset.name, near or max(times, default=None))
+            view = images.nearest_view(station.db, name, near or max(times, default=None))
         path = own.reference_path or (view and view.main_image and view.main_image.path)
         if not path:
-            warnings.append(f"{preset.name} is left out, as it has no image; capture a round")
+            warnings.append(f"{name} is left out, as it has no image; capture or ingest one")
             continue
         configured = None
         if preset.pan_deg is not None and preset.tilt_deg is not None:
             configured = (preset.pan_deg, preset.tilt_deg)
-        reading = _reading(view) or configured
-        views[preset.name] = PresetView(preset.zoom, sightings(station, own), reading)
-        pictures[preset.name] = station.root / path
-    return views, pictures, warnings
+        seen = PresetView(preset.zoom, sightings(station, own), _reading(view) or configured)
+        picture = station.root / path
+        fit = _alone(station, name, own, picture, warnings)
+        optics = preset_lens(station, name, picture)
+        presets[name] = HeadView(seen, picture, optics, fit, latest.get(name))
+    return presets
 
 
 def _reading(view: View | None) -> tuple[float, float] | None:
@@ -109,83 +189,21 @@ def _reading(view: View | None) -> tuple[float, float] | None:
     return view.exposure.pan_deg, view.exposure.tilt_deg
 
 
-def _single_fits(
-    station: Station,
-    views: dict[str, PresetView],
-    lenses: dict[str, Lens | tuple[int, int]],
-    warnings: list[str],
-) -> dict[str, PoseFit]:
-    fits, reasons = {}, ""
-    for name, view in views.items():
-        if len(view.seen.world) >= 4:
-            try:
-                fits[name] = solve_camera(view.seen, lenses[name])
-            except CalibrationError as error:
-                reasons += f"\n  {name}: {error}"
-                warnings.append(f"the picks of {name} give no camera by themselves: {error}")
-                continue
-            names = list(control_points.picks(station.db, name).points)
-            warnings += [
-                f"{name}: point {names[i]} is a blunder, left out" for i in fits[name].blunders
-            ]
-    if not fits:
-        raise InputError(
-            "one preset must be solvable by itself; pick at least four control points in one, in "
-            f"the dashboard or with `strandline import gcps FILE --preset NAME`{reasons}"
-        )
-    return fits
-
-
-def _first_cameras(
-    station: Station,
-    views: dict[str, PresetView],
-    lenses: dict[str, Lens | tuple[int, int]],
-    fits: dict[str, PoseFit],
-    warnings: list[str],
-) -> dict[str, Camera]:
-    ranked = sorted(fits, key=lambda name: fits[name].angle_error_deg)
-    best, position = ranked[0], fits[ranked[0]].camera.pose.position
-
-    def lens_of(name: str) -> Lens:
-        if isinstance(known := lenses[name], Lens):
-            return known
-        alike = [other for other in ranked if views[other].zoom == views[name].zoom]
-        if alike and fits[alike[0]].camera.lens.size == known:
-            return fits[alike[0]].camera.lens
-        wide = fits[best].camera.lens
-        return Lens.pinhole(
-            known, wide.fx * views[name].zoom / views[best].zoom * known[0] / wide.size[0]
-        )
-
-    def aimed(name: str, seen: Sightings) -> Camera:
-        return aimed_from(np.array(position), seen.world, seen.pixels, lens_of(name))
-
-    cameras = {
-        name: aimed(name, view.seen) for name, view in views.items() if len(view.seen.world) >= 2
-    }
-    mount, earlier = mount_rotation(views, cameras), calibrations.history(station.db)
-    for name in [name for name in views if name not in cameras]:
-        reading = views[name].reading_deg
-        own = [version for version in earlier if version.preset == name]
-        if reading and mount is not None:
-            rotation = head_rotation(reading) @ mount
-        elif own:
-            rotation = own[-1].camera.pose.rotation
-        else:
-            warnings.append(f"{name} is left out; pick two points in it, or give its pan and tilt")
-            continue
-        cameras[name] = Camera(lens_of(name), Pose.from_rotation(position, rotation))
-    return {name: cameras[name] for name in views if name in cameras}
-
-
-def _ties(
-    pictures: dict[str, np.ndarray], cameras: dict[str, Camera], reach_deg: float
-) -> list[Ties]:
-    details = {name: Detail.of(pictures[name], camera.lens) for name, camera in cameras.items()}
-
-    def between(pair: tuple[str, str]) -> Ties | None:
-        a, b = pair
-        found = find_ties(details[a], cameras[a].pose, details[b], cameras[b].pose, reach_deg)
-        return Ties(a, b, *found) if found else None
-
-    return [ties for ties in run_tasks(between, combinations(cameras, 2)) if ties]
+def _alone(
+    station: Station, name: str, picks: Picks, picture: Path, warnings: list[str]
+) -> PoseFit | None:
+    """The preset's camera as `calibrate pose` gives it, if that is sound."""
+    if len(picks.points) < (3 if station.preset(name).position else 4):
+        return None
+    try:
+        solved = solve(picks, PoseOptions(image=picture), station, name)
+    except CalibrationError as error:
+        warnings.append(f"the picks of {name} give no camera by themselves: {error}")
+        return None
+    if solved.refutation:
+        warnings.append(f"the picks of {name} give no camera by themselves: {solved.refutation}")
+        return None
+    fit = solved.fit
+    warnings += [f"{name}: point {solved.names[i]} is a blunder, left out" for i in fit.blunders]
+    warnings += [f"{name}: {LENS_REFUTED}"] * fit.lens_refuted
+    return fit

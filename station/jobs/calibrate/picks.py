@@ -11,6 +11,7 @@ from calibration.adjustment import Sightings
 from calibration.lens import Lens
 from calibration.pose import PoseFit, Unknowns
 from station.folder import Station
+from station.jobs.calibrate.cameras import kept_lens
 from station.jobs.calibrate.versions import keep_reference, store_calibration
 from storage import control_points
 from storage.calibrations import Calibration
@@ -76,11 +77,12 @@ def picture_size(path: Path) -> tuple[int, int]:
     return inspect_picture(read_bytes(path), path).size
 
 
-def preset_lens(station: Station, preset: str, picture: Path | None) -> Lens | tuple[int, int]:
-    """The lens kept for the preset's zoom, or else the picture's size, to estimate one."""
-    lens = control_points.lens_at(station.db, station.preset(preset).zoom)
-    size = picture_size(picture) if picture else None
-    if lens and size in (None, lens.size) and not station.preset(preset).handheld:
+def preset_lens(
+    station: Station, preset: str, picture: Path | None, size: tuple[int, int] | None = None
+) -> Lens | tuple[int, int]:
+    """The lens kept for the preset's camera and zoom, or else the picture's size, to solve one."""
+    lens, size = kept_lens(station, preset), size or (picture_size(picture) if picture else None)
+    if lens and size in (None, lens.size):
         return lens
     if size is None:
         raise InputError("the lens is unknown; give --lens, --size, or the picture with --image")

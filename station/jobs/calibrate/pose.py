@@ -1,5 +1,6 @@
 """`calibrate pose`: one camera from control points, for the command line and the dashboard."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -11,10 +12,11 @@ import numpy as np
 from calibration.adjustment import Sightings
 from calibration.errors import CalibrationError, OutsidePictureError
 from calibration.lens import Lens
-from calibration.plausibility import POOR_FIT
+from calibration.plausibility import ADVICE, POOR_FIT, refutation
 from calibration.pose import PoseFit, Unknowns, solve_camera
 from station.folder import Station
 from station.imaging.residual_chart import residual_chart
+from station.jobs.calibrate.cameras import keep_lens, kept_lens, unclaimed_lenses
 from station.jobs.calibrate.photograph import at_calibrated_place, store_photograph, view_of_file
 from station.jobs.calibrate.picks import (
     picture_size,
@@ -56,7 +58,10 @@ class PoseOptions:
 
 @dataclass(frozen=True)
 class SolvedPose:
-    """A fit with all that it came from. `points` is None where that was a preset's picks."""
+    """A fit with all that it came from. `points` is None where that was a preset's picks.
+
+    `refutation` says why it cannot be stored. `lens_file` gave the lens that it uses.
+    """
 
     fit: PoseFit
     names: list[str]
@@ -65,10 +70,19 @@ class SolvedPose:
     points: ControlPoints | None
     notes: tuple[str, ...]
     photograph: View | None = None
+    refutation: str | None = None
+    lens_file: Path | None = None
 
     @property
     def report(self) -> dict[str, Any]:
-        return pose_report(self.fit, self.names) | {"crs": self.points and self.points.crs}
+        report = pose_report(self.fit, self.names)
+        if self.refutation:
+            report["warnings"].append(f"the points fit poorly: {self.refutation}. {ADVICE}")
+        return report | {"crs": self.points and self.points.crs}
+
+    def require_sound(self) -> None:
+        if self.refutation:
+            raise CalibrationError(f"the camera is not stored: {self.refutation}. {ADVICE}")
 
 
 def solve(
@@ -86,13 +100,14 @@ def solve(
         image = image or (station.root / source.reference_path if source.reference_path else None)
     else:
         names, notes, points = list(source.names), list(source.notes), source
-        seen = Sightings(source.world, source.pixels)
+        level_m = station.config.tide.default_level_m if station else 0.0
+        seen = Sightings(source.world, source.pixels, sea_level_m=level_m)
     if options.sea_level_m is not None:
         seen = replace(seen, sea_level_m=options.sea_level_m)
     if options.horizon is not None:
         seen = replace(seen, horizon=options.horizon)
-    if station and preset and not (options.lens or options.size):
-        optics = preset_lens(station, preset, image)
+    if station and preset and not options.lens:
+        optics = _station_optics(station, preset, seen, replace(options, image=image), notes)
     else:
         optics = _given_optics(replace(options, image=image), seen, notes)
     view = None
@@ -106,14 +121,23 @@ def solve(
             options, unknowns=preset_unknowns(station, preset, optics, options.unknowns)
         )
     fit = _fit(seen, names, optics, options)
-    return SolvedPose(fit, names, seen, image, points, tuple(notes), view)
+    handheld = bool(station and preset and station.preset(preset).handheld)
+    why = refutation(fit.miss_px, fit.camera.lens.size, handheld)
+    lens_file = None if handheld or fit.lens_refuted else options.lens
+    return SolvedPose(fit, names, seen, image, points, tuple(notes), view, why, lens_file)
 
 
 def write_pose(solved: SolvedPose, path: Path) -> None:
-    """Write the camera, and beside it a picture of its residuals."""
+    """Write the camera, and beside it a picture of its residuals.
+
+    A refuted camera is written only as JSON, which keeps the residual that bars its import.
+    """
     camera = solved.fit.camera
-    lenses.write_calibration(path, camera.lens, camera.pose, solved.report)
     picture = pictures.read_picture(solved.image) if solved.image else None
+    if path.suffix.lower() != ".json":
+        solved.require_sound()
+    values = solved.report | ({"rms_px": solved.fit.miss_px} if solved.refutation else {})
+    lenses.write_calibration(path, camera.lens, camera.pose, values)
     chart = residual_chart(solved.fit, solved.names, picture)
     pictures.write_picture(path.with_suffix(".residuals.jpg"), chart)
 
@@ -125,7 +149,11 @@ def store_pose(
     origin: str = "picks",
     valid_from: datetime | None = None,
 ) -> Calibration | None:
-    """File the camera under a preset with its points and picks, or else for its one photograph."""
+    """File the camera under a preset with its points and picks, or else for its one photograph.
+
+    A lens that was given as a file is kept too, so that solving the picks again gives the same.
+    """
+    solved.require_sound()
     if solved.photograph:
         store_photograph(station, solved.photograph, solved.fit)
         return None
@@ -133,6 +161,8 @@ def store_pose(
     with station.db.transaction(), ledger.recording(station.db, "calibrate pose", origin, given):
         names = store_points(station, solved.points, origin) if solved.points else solved.names
         picks = store_picks(station, preset, names, solved.seen, solved.image)
+        if solved.lens_file:
+            keep_lens(station, solved.fit.camera.lens, solved.lens_file.name, preset)
         return store_fit(station, preset, solved.fit, picks, origin, valid_from)
 
 
@@ -163,6 +193,32 @@ def _fit(
             f"fit this lens to {fit.rms_px:.2f} px. Remove those rows, or go on with "
             "--keep-outside"
         ) from None
+
+
+def _station_optics(
+    station: Station, preset: str, seen: Sightings, options: PoseOptions, notes: list[str]
+) -> Lens | tuple[int, int]:
+    """The camera's own lens, or else an unclaimed one that the points bear out, or the size."""
+    kept, unclaimed = kept_lens(station, preset), unclaimed_lenses(station, preset)
+    size = options.size
+    if unclaimed and not (size or options.image or kept):
+        size = unclaimed[0].size
+    optics = preset_lens(station, preset, options.image, size)
+    if isinstance(optics, Lens):
+        return optics
+    if kept:
+        notes.append(f"the kept lens is for {kept.size[0]} x {kept.size[1]} pictures, so is unused")
+    unknowns, fits = preset_unknowns(station, preset, optics, options.unknowns), []
+    for lens in (each for each in unclaimed if each.size == optics):
+        with suppress(CalibrationError):
+            fit = solve_camera(seen, lens, unknowns, keep_outside=options.keep_outside)
+            if fit.bears_out_lens:
+                fits.append(fit)
+    if not fits:
+        return optics
+    lens = min(fits, key=lambda fit: (len(fit.blunders), fit.rms_px)).camera.lens
+    notes.append(f"the points fit the imported lens of {lens.fx:.0f} px, so it is taken as theirs")
+    return lens
 
 
 def _given_optics(

@@ -8,11 +8,15 @@ import numpy as np
 
 from calibration import dlt
 from calibration.adjustment import PARAMETERS, values_of
-from calibration.plausibility import POOR_FIT
 from calibration.pose import PoseFit
 
 _MOST_LEFT_OUT_FITS = 200
 _LOOSE_DEG = 0.1
+
+LENS_REFUTED = (
+    "the points do not fit the given lens, so the lens was solved from them; check that it is "
+    "this camera's, at this zoom"
+)
 
 
 def pose_report(fit: PoseFit, names: Sequence[str]) -> dict[str, Any]:
@@ -65,10 +69,8 @@ def _warnings(fit: PoseFit, names: Sequence[str]) -> list[str]:
         f"is {'left out' if fit.left_out else 'kept'}; check its pick and its survey"
         for index in fit.blunders
     ]
-    if fit.rms_px > POOR_FIT * max(fit.camera.lens.size):
-        warnings.append(
-            "the points fit poorly; check the picks, and that the lens is this camera's"
-        )
+    if fit.lens_refuted:
+        warnings.append(LENS_REFUTED)
     if fit.solution.unsupported:
         warnings.append(
             "the points hint that the lens is off centre, but cannot tell how far, so cx and cy "

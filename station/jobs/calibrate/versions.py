@@ -4,7 +4,9 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from calibration.errors import CalibrationError
 from calibration.lens import Lens
+from calibration.plausibility import ADVICE, refutation
 from station.coordinate_system import require_true_scale
 from station.folder import Station
 from station.jobs.calibrate.past_rounds import ALL_IMAGES, require_past_unmoved
@@ -47,13 +49,16 @@ def store_calibration(
 ) -> Calibration:
     """File a new version, with a copy of the image that drift is measured from."""
     calibration = replace(calibration, preset=station.preset(calibration.preset).name)
+    handheld = station.preset(calibration.preset).handheld
+    if why := refutation(calibration.rms_px, calibration.camera.lens.size, handheld):
+        raise CalibrationError(f"the camera of {calibration.preset} is not stored: {why}. {ADVICE}")
     x, y, _ = calibration.camera.pose.position
     require_true_scale(station.config, station.db, None if station.config.grid else (x, y))
     if calibration.valid_from == ALL_IMAGES:
         calibration = replace(calibration, valid_from=None)
     elif calibration.valid_from is None:
         require_past_unmoved(station, calibration)
-    if reference is None and station.preset(calibration.preset).handheld:
+    if reference is None and handheld:
         raise InputError(
             f"{calibration.preset} is hand-held, so its other photographs are solved against this "
             "one; give it with --image"

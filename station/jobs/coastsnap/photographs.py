@@ -8,6 +8,7 @@ import numpy as np
 
 from calibration.adjustment import Adjusted
 from calibration.camera import Camera
+from calibration.plausibility import most_miss_px
 from calibration.pose import PoseFit
 from station.folder import Station
 from station.jobs.calibrate.versions import store_calibration
@@ -31,7 +32,6 @@ from storage.view_cameras import ViewCamera
 # Photographs of one minute are filed a second apart.
 _MINUTE = timedelta(seconds=59)
 _TOOLBOX_UNKNOWNS = ("azimuth", "tilt", "roll", "focal")
-_POOREST_FIT = 0.01
 _OTHER_PLACE_M = 1.0
 
 
@@ -144,7 +144,7 @@ def _saved_fit(path: Path, site: Site, view: View) -> PoseFit:
     fit = PoseFit(camera, seen, solution)
     if solution.redundancy < 1:
         raise InputError("it rests on fewer than three control points, so nothing checks it")
-    if not fit.rms_px <= _POOREST_FIT * max(size):
+    if not fit.rms_px <= most_miss_px(size, handheld=True):
         raise InputError(f"it misses its own control points by {fit.rms_px:.0f} px RMS")
     return fit
 

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from calibration.camera import Camera, Pose
+from calibration.plausibility import refutation
 from station.config.drift import DriftConfig
 from station.config.model import StationConfig
 from station.drift import tracker
@@ -71,9 +72,10 @@ class Chain:
     def calibration_error_deg(self) -> float:
         """The stated standard error of the pointing, else the angle of the RMS residual."""
         version = self.calibration
-        if version.angle_error_deg is not None:
-            return version.angle_error_deg
-        return math.degrees((version.rms_px or 0) / version.camera.lens.fx)
+        lens = version.camera.lens
+        if version.angle_error_deg is None or refutation(version.rms_px, lens.size, self.handheld):
+            return math.degrees((version.rms_px or 0) / lens.fx)
+        return version.angle_error_deg
 
 
 def is_handheld(config: StationConfig, preset: str) -> bool:
@@ -85,6 +87,9 @@ def posed_camera(
 ) -> Camera | str:
     """The camera to map an image with, or the reason that it has none."""
     size, camera = (image.width, image.height), version.camera
+    # An older station may hold one. A fit within the widest limit only has its error raised.
+    if not handheld and (why := refutation(version.rms_px, camera.lens.size, handheld=True)):
+        return f"uncalibrated: its calibration is wrong, as {why}; calibrate the preset again"
     if not handheld and (reason := version.shape_mismatch(size)):
         return f"wrong_size: {reason}"
     if pose and pose.status == "rejected":

@@ -12,6 +12,7 @@ from calibration.adjustment import Sightings
 from station.clock import FastClock
 from station.folder import CONFIG_NAME, Station
 from station.jobs.calibrate import picks
+from station.jobs.calibrate.cameras import keep_lens
 from station.jobs.calibrate.joint import solve_jointly, store_jointly
 from station.jobs.calibrate.versions import read_lens
 from station.jobs.capture.rig import Rig
@@ -32,7 +33,7 @@ from station.simulation import beach
 from station.simulation.head import SimulatedHead
 from station.simulation.optics import Optics
 from station.simulation.scene import Scene
-from storage import control_points, images, positions
+from storage import images, positions
 from storage.errors import InputError
 from storage.events import Event
 from storage.formats.cameras.gcps import read_gcps
@@ -136,7 +137,7 @@ def _capture_year(
 def _calibrate(station: Station, survey: Path, aims: dict[int, Optics]) -> None:
     """Solve all presets together from control points picked on the first round."""
     demo_site.write_lens(survey / "lens.json")
-    control_points.save_lens(station.db, 1, read_lens(survey / "lens.json"), "lens.json")
+    keep_lens(station, read_lens(survey / "lens.json"), "lens.json")
     for view in images.views_of_round(station.db, images.rounds(station.db)[0].id):
         preset = view.exposure.preset
         path = survey / f"gcps-{preset}.csv"

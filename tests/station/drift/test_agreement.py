@@ -18,7 +18,7 @@ def practice(tmp_path_factory):
     run("simulate", "archive", "--out", folder)
     first, second = (sorted(folder.glob(f"images/*.{name}.*")) for name in ("c1", "c2"))
     right, other = (
-        [cv2.imread(str(path))[..., ::-1] for path in paths[:3]] for paths in (first, second)
+        [cv2.imread(str(path))[..., ::-1] for path in paths[:4]] for paths in (first, second)
     )
     mirrored = [picture[:, ::-1] for picture in right]
     stations.edit_config(folder, "[history]", f"{stations.QUICK_LINES}[history]")
@@ -61,7 +61,7 @@ def hours_with_good(folder):
 def test_with_no_image_only_the_calibrated_scene_is_good(tmp_path, practice, kinds, good):
     folder = build(tmp_path, practice)
     for hour, kind in enumerate(kinds.split()):
-        add(folder, practice[1][kind][hour % 3], hour)
+        add(folder, practice[1][kind][hour], hour)
     assert hours_with_good(folder) == good
 
 
