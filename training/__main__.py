@@ -8,20 +8,20 @@ import logging
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 import torch
 
 from station.shoreline.network.segmentation import WEIGHTS
+from station.shoreline.witnesses.error_model import ErrorModel
 from training import mosaics, obliques, painter, plan, published, stations
 from training.crops import Batches
-from training.error_model import fit_error_model, samples
+from training.error_model import refit_shipped
 from training.example import Example
 from training.export import export
 from training.fit import fit
 from training.model import Network, pretrained
-from training.scores import scores
+from training.scores import Case, scores
 
 _log = logging.getLogger("training")
 
@@ -89,31 +89,17 @@ def train(examples: Sequence[Example], work: Path) -> dict[str, tuple[Path, list
     return unseen
 
 
-def calibrate(unseen: Mapping[str, tuple[Path, list[Example]]]) -> None:
-    """Write the error model beside every network. Its figures are then those of its own fit."""
-    found = [
-        sample
-        for name, (weights, group) in unseen.items()
-        if name not in plan.NOT_THE_EDGE
-        for index, example in enumerate(group)
-        for sample in samples(
-            "oblique" if example.oblique else name, example, weights, index % 3 == 0
-        )
-    ]
-    text = json.dumps(asdict(fit_error_model(found)), indent=2) + "\n"
-    for weights in {WEIGHTS, *(weights for weights, _ in unseen.values())}:
-        weights.with_suffix(".json").write_text(text, "utf-8")
-
-
 def main(field: Path, work: Path) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     _log.setLevel(logging.INFO)
     work.mkdir(parents=True, exist_ok=True)
     unseen = train(load(field, work), work)
-    calibrate(unseen)
     WEIGHTS.write_bytes((work / "final.onnx").read_bytes())
+    refit_shipped(field, work)
+    errors = ErrorModel(**json.loads(WEIGHTS.with_suffix(".json").read_text("utf-8")))
     for name, (weights, group) in unseen.items():
-        _log.info("%s, %d pictures: %s", name, len(group), scores(group, weights))
+        figures = scores(list(map(Case.of, group)), errors, weights)
+        _log.info("%s, %d pictures: %s", name, len(group), figures)
 
 
 if __name__ == "__main__":

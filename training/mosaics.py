@@ -25,7 +25,7 @@ def _plans(folder: Path) -> Iterator[tuple[Path, PlanView]]:
 
 def _example(site: str, path: Path, view: PlanView, labels: np.ndarray, mean: bool) -> Example:
     labels = np.where(view.valid, labels, OUTSIDE).astype(np.uint8)
-    return Example(site, path.stem, view.image, labels, view.unit, averaged=mean)
+    return Example(site, path.stem, view.image, labels, view.half_metre_px, averaged=mean)
 
 
 def _colour_columns(view: PlanView) -> np.ndarray:

@@ -31,8 +31,6 @@ FOLDS = (
     ("cadiz", "narrabeen", "jennettes-pier", "santa-cruz", "st-leonards", "barcelona", "boomerang"),
 )
 SPANISH = ("agrelo", "cies", "cadiz")
-# Their references mark the wet sand or the last trace of foam, so they say nothing of our error.
-NOT_THE_EDGE = ("marengo", "st-leonards", "monterey")
 
 
 def split(examples: Sequence[Example], sites: Sequence[str]) -> tuple[list[Example], list[Example]]:

@@ -15,7 +15,7 @@ from storage.formats.imagery.pictures import read_picture
 from storage.formats.imagery.plan_picture import read_reference_line
 from training.example import OUTSIDE, UNKNOWN, Example, labels_beside, with_doubt
 
-_SPANISH_SEA: dict[str, Side] = {"agrelo": "left", "cies": "right", "cadiz": "left"}
+SPANISH_SEA: dict[str, Side] = {"agrelo": "left", "cies": "right", "cadiz": "left"}
 _DRONE_SITES = {"leo": "st-leonards", "mar": "marengo"}
 
 
@@ -28,7 +28,7 @@ def turned_line(path: Path, shape: tuple[int, ...], sea: Side) -> np.ndarray:
 
 
 def spanish(field: Path) -> Iterator[Example]:
-    for site, sea in _SPANISH_SEA.items():
+    for site, sea in SPANISH_SEA.items():
         for path in sorted((field / "planviews" / site).glob("*.png")):
             picture = read_picture(path)
             image, line = turned(picture, sea), turned_line(path, picture.shape, sea)

@@ -37,8 +37,8 @@ def _duck(duck: Path, station: Path, pictures: list[Path], out: Path) -> None:
     _export(station, out)
 
 
-def _manly(coastsnap: Path, station: Path, out: Path) -> None:
-    station.mkdir()
+def manly_mosaics(coastsnap: Path, station: Path, out: Path) -> None:
+    station.mkdir(parents=True)
     root, first = coastsnap / "CoastSnap", "1495147020"
     _run(station, "import", "coastsnap", root, "--site", "manly", "--crs", "EPSG:28356")
     photograph = next(root.glob(f"Images/manly/Processed/**/{first}.*.jpg"))
@@ -56,6 +56,6 @@ def make_mosaics(field: Path, out: Path) -> None:
         for number in _CAMERAS:
             own = [p for t in _SINGLE_ROUNDS for p in duck.glob(f"images/{t}.*.c{number}.*")]
             _duck(duck, scratch / f"c{number}", own, out / "duck" / f"c{number}")
-        _manly(field / "coastsnap", scratch / "manly", out / "manly")
+        manly_mosaics(field / "coastsnap", scratch / "manly", out / "manly")
         demo = build_demo(scratch / "demo", days=_DEMO_DAYS, instruments=False)
         _run(demo.folder, "export", "mosaics", "--out", out / "simulated")

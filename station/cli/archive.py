@@ -109,9 +109,12 @@ def process_command(
     from station.jobs import cluster, parallel
     from station.jobs.process.run import process
     from station.jobs.process.shoreline import rounds_of_other_methods
+    from station.jobs.process.site_models import unused_model_warning
     from station.jobs.proposals import filled_in
 
     station, span = common.open_station(context), common.parse_span(since, until)
+    if warning := unused_model_warning(station):
+        warn(warning)
     if redone := rounds_of_other_methods(station, span):
         warn(
             f"the shoreline method is new, so {counted(redone, 'round')} will be redone. Accepted "

@@ -90,6 +90,14 @@ def teach(
         Literal["default", "colour"],
         typer.Option(help="The detection method that the site model will adjust."),
     ] = "default",
+    errors: Annotated[
+        bool,
+        typer.Option("--errors", help="Leave the line, and teach its flag and uncertainty."),
+    ] = False,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With --errors: the site model whose line is judged."),
+    ] = None,
     undo: Annotated[
         bool, typer.Option("--undo", help="Take back the station's site model.")
     ] = False,
@@ -101,6 +109,7 @@ def teach(
 
     Example: strandline shoreline teach taught/ --sea left --out model.json
     """
+    from station.jobs.process.site_models import read_model
     from station.jobs.shorelines import teach as teaching
     from station.jobs.shorelines.plan_files import FileOptions
 
@@ -108,19 +117,21 @@ def teach(
         undone = teaching.undo_teaching(common.open_station(context))
         say("Undone. Run `strandline process`." if undone else "The station has no site model.")
         return
+    if model and not errors:
+        raise InputError("--model is only for --errors; teaching the line starts afresh")
     with common.progress_bars() as progress:
         if images and sea and out:
-            report = teaching.teach_files(
-                images, out, FileOptions(sea, method, mask=mask), progress
-            )
-        elif images or sea or out or mask or method != "default":
+            options = FileOptions(sea, method, read_model(model, method) if model else None, mask)
+            report = teaching.teach_files(images, out, options, progress, errors)
+        elif images or sea or out or mask or model or method != "default":
             raise InputError("give pictures with --sea and --out, or nothing to teach the station")
         else:
-            report = teaching.teach_station(common.open_station(context), progress)
+            report = teaching.teach_station(common.open_station(context), progress, errors)
     for name, reason in report.skipped.items():
         warn(f"skipped {name}: {reason}")
     if as_json:
         common.print_json(report)
     else:
-        say(f"Wrote {report.model}, taught by {counted(len(report.taught_by), 'line')}.")
+        if report.written:
+            say(f"Wrote {report.model}, taught by {counted(len(report.taught_by), 'line')}.")
         say(report.outcome)

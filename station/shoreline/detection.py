@@ -1,38 +1,29 @@
 """The shoreline in a picture, by any of the methods and with the sea on any side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
-from station.shoreline.detector import classic, fields
-from station.shoreline.detector.colour import colour_lines
-from station.shoreline.detector.features import describe
-from station.shoreline.detector.site_model import SiteModel
-from station.shoreline.detector.site_training import TrainingExample, training_example
-from station.shoreline.detector.strip import even
-from station.shoreline.detector.trace import LEAST_POINTS, LEAST_SUPPORT, Lines, Trace
-from station.shoreline.detector.view import (
-    QUARTER_TURNS,
-    PlanView,
-    Side,
-    turned_points,
-    turned_view,
-)
-from station.shoreline.network import witnesses
-from station.shoreline.network.placement import network_lines
-from station.shoreline.network.segmentation import WEIGHTS, segment
-from station.shoreline.verdict import MOST_DOUBT
+from station.shoreline import verdict
+from station.shoreline.detector import fields
+from station.shoreline.detector.strip import evenly_spaced
+from station.shoreline.detector.trace import LEAST_POINTS, Lines, Trace
+from station.shoreline.detector.view import QUARTER_TURNS, PlanView, Side, turned_points
+from station.shoreline.methods import METHODS, Method
+from station.shoreline.network.segmentation import WEIGHTS
+from station.shoreline.scene import Scene
+from station.shoreline.teaching.site_model import SiteModel
+from station.shoreline.witnesses.testimony import Testimony
+from storage.doubts import MEANINGS, commonest_reason
 from storage.records import LEAST_CONFIDENCE
 
 __all__ = ["Detection", "Method", "PlanView", "Side", "detect"]
 
-Method = Literal["default", "colour", "sobel", "ccd"]
+VERSIONS = {name: recipe.version for name, recipe in METHODS.items()}
 
-# Raise a method's when its results change, so that stations reprocess.
-VERSIONS = {"default": 2, "colour": 1, "sobel": 1, "ccd": 1}
-
+# Vertices lie a little under a cell apart, so that rounding in a file leaves no cell out.
+_SPACING_PX = 0.95
 _RIM_CELLS = 3
 
 
@@ -44,15 +35,20 @@ class Detection:
         parts: Its unbroken stretches, each (n, 2) of column and row.
         confidence: From 0 to 1 for each vertex, through all parts. From 0.5 a vertex is good.
         uncertainty_px: The standard uncertainty of each vertex across the line.
-        feature: What the line follows: `water_edge`, `shore_break` or `taught`.
-        doubt: The commonest reason for its doubtful vertices, if the method gives reasons.
+        feature: What the line follows: `water_edge` or `shore_break`.
+        doubts: The objections to each vertex, as bits of `storage.doubts.Doubt`.
     """
 
     parts: tuple[np.ndarray, ...]
     confidence: np.ndarray
     uncertainty_px: np.ndarray
     feature: str = "water_edge"
-    doubt: str = ""
+    doubts: np.ndarray = field(default_factory=lambda: np.zeros(0, np.uint32))
+
+    @property
+    def doubt(self) -> str:
+        """The commonest reason for its doubtful vertices, in words."""
+        return MEANINGS.get(commonest_reason(self.doubts), "")
 
     @property
     def good_share(self) -> float:
@@ -63,7 +59,7 @@ class Detection:
         """`good`, `doubtful` or `no_line`, for the line as a whole."""
         if not self.parts:
             return "no_line"
-        return "doubtful" if 1 - self.good_share > MOST_DOUBT else "good"
+        return "good" if self.good_share else "doubtful"
 
 
 NOTHING = Detection((), np.zeros(0), np.zeros(0))
@@ -83,7 +79,7 @@ def detect(
         sea: The side that the sea is on: `left`, `right`, `top` or `bottom`.
         method: `default` is the network with its witnesses. `colour` is the red/blue rule alone,
             and `sobel` and `ccd` are two published methods.
-        model: A taught site model, for `default` or `colour`.
+        model: A site model that was taught on this method.
         weights: The network's ONNX file.
 
     Returns:
@@ -96,64 +92,44 @@ def detect(
         >>> found.verdict, bool(abs(found.parts[0][:, 0] - 69.5).max() < 1)
         ('good', True)
     """
-    view, model = turned_view(view, sea), model if model and model.moves_line else None
-    if method == "default":
-        judged = _by_network(view, sea, model, weights)
-    elif method == "colour":
-        lines = colour_lines(view)
-        judged = witnesses.unchecked(*_followed(view, lines, model)) if lines else None
-    else:
-        find = classic.sobel if method == "sobel" else classic.colour_divergence
-        judged = witnesses.unchecked(find(view.image, view.valid), "water_edge")
-    if judged is None:
+    scene = Scene.of(view, sea, weights)
+    if (heard := hear(scene, method, model)) is None:
         return NOTHING
-    table = np.column_stack([judged.line.points, judged.confidence, judged.uncertainty_px])
-    runs = fields.runs(judged.line.support > LEAST_SUPPORT)
-    parts = [even(table[run], 0.95) for run in runs if len(run) >= LEAST_POINTS]
-    on = _clear_of_rim if method == "default" else _on
-    parts = [
-        part[run]
-        for part in parts
-        for run in fields.runs(on(view.valid, part[:, :2]))
-        if len(run) >= LEAST_POINTS
-    ]
+    lines, testimony = heard
+    doubts = verdict.tally(testimony.objections, len(lines.line.points))
+    measures = (testimony.confidence, testimony.uncertainty_px, np.arange(len(doubts)))
+    parts = _drawn_parts(scene.view.valid, lines.line, np.column_stack(measures))
     if not parts:
         return NOTHING
-    points = tuple(turned_points(p[:, :2], view.valid.shape, -QUARTER_TURNS[sea]) for p in parts)
-    confidence, uncertainty = np.vstack(parts)[:, 2:].T
-    doubt = judged.doubt if confidence.min() < LEAST_CONFIDENCE else ""
-    found = Detection(points, confidence, uncertainty, judged.feature, doubt)
-    if method == "default" and found.verdict == "doubtful":
-        confidence.clip(max=witnesses.DOUBTFUL, out=confidence)
-    return found
+    confidence, uncertainty_px, nearest_point = np.vstack(parts)[:, 2:].T
+    doubts, confidence = verdict.of_picture(doubts[np.rint(nearest_point).astype(int)], confidence)
+    shape, turns = scene.view.valid.shape, -QUARTER_TURNS[sea]
+    points = tuple(turned_points(part[:, :2], shape, turns) for part in parts)
+    return Detection(points, confidence, uncertainty_px, lines.feature, doubts)
 
 
-def example_of(
-    view: PlanView, sea: Side, line: np.ndarray, method: Method = "default"
-) -> TrainingExample | None:
-    """What a site model learns from one accepted line; None if it is not near the method's own."""
-    line, view = turned_points(line, view.valid.shape, QUARTER_TURNS[sea]), turned_view(view, sea)
-    lines = colour_lines(view) if method == "colour" else network_lines(view, segment(view, sea))
-    return training_example(describe(view, lines), line) if lines and len(line) else None
-
-
-def _by_network(
-    view: PlanView, sea: Side, model: SiteModel | None, weights: Path
-) -> witnesses.Judged | None:
-    found = segment(view, sea, weights)
-    lines = network_lines(view, found)
-    if model and model.on_colour:
-        if (by_colour := colour_lines(view)) is None:
-            return None
-        return witnesses.on_colour(lines, by_colour, _followed(view, by_colour, model)[0])
-    if lines is None:
+def hear(scene: Scene, method: Method, model: SiteModel | None) -> tuple[Lines, Testimony] | None:
+    """The method's candidate as the site model leaves it, and what the witnesses say of that."""
+    if model and model.method != method:
+        raise ValueError(f"the site model was taught on the {model.method} method, not {method}")
+    recipe = METHODS[method]
+    if (lines := recipe.candidate(scene)) and model and model.line:
+        lines = model.line.moved(scene.view, lines)
+    if lines is None or len(lines.line.points) < LEAST_POINTS:
         return None
-    judged = witnesses.judge(view, found, lines, witnesses.error_model_of(weights))
-    return witnesses.moved(judged, _followed(view, lines, model)[0]) if model else judged
+    return lines, recipe.witnesses(scene, lines, model.errors if model else None)
 
 
-def _followed(view: PlanView, lines: Lines, model: SiteModel | None) -> tuple[Trace, str]:
-    return (model.trace(describe(view, lines)), "taught") if model else (lines.line, lines.feature)
+def _drawn_parts(valid: np.ndarray, line: Trace, measures: np.ndarray) -> list[np.ndarray]:
+    """The unbroken stretches in view, as rows of column, row and the interpolated `measures`."""
+    table = np.column_stack([line.points, measures])
+    runs = [run for run in fields.runs(line.drawn) if len(run) >= LEAST_POINTS]
+    return [
+        part[run]
+        for part in (evenly_spaced(table[run], _SPACING_PX) for run in runs)
+        for run in fields.runs(_clear_of_rim(valid, part[:, :2]))
+        if len(run) >= LEAST_POINTS
+    ]
 
 
 def _clear_of_rim(valid: np.ndarray, points: np.ndarray) -> np.ndarray:

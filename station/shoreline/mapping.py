@@ -43,7 +43,7 @@ def map_line(
     vertices = np.zeros(len(cells), VERTEX)
     vertices["view_id"] = np.take(view_ids, leading)
     vertices["water_level_m"] = np.take(levels_m, leading)
-    vertices["confidence"] = detection.confidence
+    vertices["confidence"], vertices["doubts"] = detection.confidence, detection.doubts
     vertices["uncertainty_m"] = np.hypot(
         detection.uncertainty_px * grid.cell_m,
         _geometric_error(parts, leading, layout, pose_errors_deg),

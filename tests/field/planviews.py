@@ -3,9 +3,11 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from station.shoreline.detection import PlanView, detect, example_of
+from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
-from station.shoreline.detector.site_training import train
+from station.shoreline.teaching.lessons import example_of
+from station.shoreline.teaching.line_training import train
+from station.shoreline.teaching.site_model import SiteModel
 from storage.formats.imagery.pictures import find_pictures, read_picture
 from storage.records import LEAST_CONFIDENCE
 
@@ -33,7 +35,7 @@ def teach(cases, site, seed, method="default"):
     """The model that ten images drawn at random teach, and the other images."""
     cases = [cases[index] for index in np.random.default_rng(seed).permutation(len(cases))]
     examples = [example_of(view, SEA[site], reference, method) for view, reference in cases[:10]]
-    return train([item for item in examples if item], method == "colour").model, cases[10:]
+    return SiteModel(method, train([item for item in examples if item]).model), cases[10:]
 
 
 def errors_by_flag(cases, site, method="default"):

@@ -56,6 +56,12 @@ def test_manly_s_outer_surf_is_not_the_shore(field):
         assert 320 < points[abs(points[:, 1] - 300).argmin(), 0] < 430, path.name
 
 
+def test_north_narrabeen_s_curved_shore_is_borne_out(field):
+    for path in find_pictures([field / "coastsnap" / "doubted"]):
+        image = read_picture(path)
+        assert detect(PlanView(image, pictured(image), 0.5), "right").good_share > 0.85, path.name
+
+
 @cache
 def oblique(path, sea):
     """The line, the share of the reference that it finds, and how far down the frame it begins."""

@@ -9,11 +9,11 @@ from station.folder import Station
 from station.jobs.fingerprint import fingerprint
 from station.jobs.process import changes
 from station.jobs.process.mosaic import Rendering
-from station.jobs.process.site_models import STATION_MODEL, TEACHABLE, read_model
+from station.jobs.process.site_models import STATION_MODEL, station_model
 from station.shoreline import detection, verdict
 from station.shoreline.detection import Method, PlanView, Side
-from station.shoreline.detector.site_model import SiteModel
 from station.shoreline.mapping import map_line, seaward_side
+from station.shoreline.teaching.site_model import SiteModel
 from storage import inventory, line_features, transects
 from storage.doubts import Doubt
 from storage.files import checksum
@@ -46,10 +46,9 @@ def sea_side(station: Station) -> Side:
     return station.config.shoreline.sea or seaward_side(station.grid, transects.load(station.db))
 
 
-def station_detector(station: Station, taught: bool = True) -> Detector:
+def station_detector(station: Station) -> Detector:
     config, path = station.config.shoreline, station.root / STATION_MODEL
-    taught = taught and config.method in TEACHABLE and path.exists()
-    model = read_model(path, config.method) if taught else None
+    model = station_model(station)
     corners = [mask.points for mask in config.masks]
     settings = DetectorSettings(
         config.method,

@@ -12,7 +12,8 @@ from station.jobs.parallel import run_tasks
 from station.jobs.progress import Progress, no_progress
 from station.shoreline.detection import Detection, Method, PlanView, Side, detect
 from station.shoreline.detector.borders import pictured
-from station.shoreline.detector.site_model import SiteModel
+from station.shoreline.teaching.site_model import SiteModel
+from storage.doubts import explained, reasons
 from storage.errors import InputError
 from storage.formats.exports.table_export import write_table
 from storage.formats.imagery.pictures import find_pictures, read_picture, write_picture
@@ -50,7 +51,7 @@ class Verdict:
         return (
             f"{self.verdict}, along the {self.feature.replace('_', ' ')}: "
             f"{self.good_share:.0%} of vertices good, ± {self.uncertainty_px:g} px{doubt}"
-        ).replace("the taught", "the taught line")
+        )
 
 
 @dataclass
@@ -122,17 +123,17 @@ def _detect_file(path: Path, out: Path, options: FileOptions) -> Verdict:
     reason = quality.unusable_light(view.image[view.valid][::7])
     found = None if reason else detect(view, options.sea, options.method, options.model)
     columns = ["col", "row", "part", "confidence", "uncertainty_px"]
-    columns += ["x", "y"] if placement.cell_matrix is not None else []
+    columns += ["x", "y", "reason"] if placement.cell_matrix is not None else ["reason"]
     rows = _rows(found, placement) if found and found.parts else []
     write_table(out / f"{path.stem}.csv", columns, rows)
     write_picture(out / f"{path.stem}.overlay.jpg", overlay(view.image, found))
     if not (found and rows):
-        return Verdict("no_line", reason or "no_line: nothing in the picture parts land from sea")
+        return Verdict("no_line", reason or explained("no_line"))
     usual_px = round(float(np.median(found.uncertainty_px)), 1)
     return Verdict(found.verdict, found.doubt, found.feature, round(found.good_share, 3), usual_px)
 
 
-def _rows(found: Detection, placement: Placement) -> list[list[float]]:
+def _rows(found: Detection, placement: Placement) -> list[list[float | str]]:
     cells = np.vstack(found.parts)
     # Rounded down, so that a doubtful vertex never reads as 0.5.
     confidence = np.floor(100 * found.confidence) / 100
@@ -141,7 +142,8 @@ def _rows(found: Detection, placement: Placement) -> list[list[float]]:
         world = np.insert(cells, 2, 1, axis=1) @ placement.cell_matrix.T
         table = np.column_stack([table, world.round(3 if placement.cell_m else 8)])
     numbers = [number for number, part in enumerate(found.parts, start=1) for _ in part]
-    return [[*row[:2], n, *row[2:]] for n, row in zip(numbers, table.tolist(), strict=True)]
+    rows = zip(numbers, table.tolist(), reasons(found.doubts), strict=True)
+    return [[*row[:2], number, *row[2:], reason] for number, row, reason in rows]
 
 
 def overlay(image: np.ndarray, found: Detection | None) -> np.ndarray:

@@ -5,30 +5,33 @@ import numpy as np
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.paths import peak_offsets
-from station.shoreline.detector.trace import Trace
+from station.shoreline.detector.trace import Lines, Trace
+from station.shoreline.detector.view import PlanView
 
 _WEAKEST_GRADIENT = 4.0
 
 
-def sobel(image: np.ndarray, valid: np.ndarray) -> Trace:
+def sobel(view: PlanView) -> Lines:
     """The Hsitzuwan study's: the strongest Sobel edge of the grey picture in each row."""
+    image, valid = view.image, view.valid
     grey = fields.blur_seen(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY).astype(np.float32), valid, 1, 1)
     strength = cv2.magnitude(*(cv2.Sobel(grey, cv2.CV_32F, *way) for way in ((1, 0), (0, 1))))
     strength *= valid
     columns, peaks = strength.argmax(axis=1), strength.max(axis=1)
     exact = columns + peak_offsets(strength, columns)
-    return _trace(np.column_stack([exact, np.arange(len(exact))]), peaks > _WEAKEST_GRADIENT)
+    return _lines(np.column_stack([exact, np.arange(len(exact))]), peaks > _WEAKEST_GRADIENT)
 
 
-def colour_divergence(image: np.ndarray, valid: np.ndarray) -> Trace:
+def colour_divergence(view: PlanView) -> Lines | None:
     """CoastSnap's: the longest contour of red minus blue, a third of the way from sand to water."""
     from skimage.measure import find_contours
 
+    image, valid = view.image, view.valid
     divergence, line = image[..., 0].astype(np.int16) - image[..., 2], np.empty((0, 2))
     if peaks := water_and_sand(divergence[valid]):
         contours = find_contours(divergence, peaks[0] / 3 + 2 * peaks[1] / 3, mask=valid)
         line = max(contours, key=len, default=line)[:, ::-1]
-    return _trace(line, np.ones(len(line), bool))
+    return _lines(line, np.ones(len(line), bool)) if len(line) else None
 
 
 def water_and_sand(divergence: np.ndarray) -> tuple[int, int] | None:
@@ -43,13 +46,12 @@ def water_and_sand(divergence: np.ndarray) -> tuple[int, int] | None:
     return int(density[:split].argmax()) - 255, int(density[split:].argmax()) + split - 255
 
 
-def _trace(points: np.ndarray, found: np.ndarray) -> Trace:
+def _lines(points: np.ndarray, found: np.ndarray) -> Lines:
     """Neither method weighs its evidence, so a line's own wandering stands for its spread."""
     from scipy.ndimage import median_filter
 
-    if not len(points):
-        return Trace(points, np.zeros(0), np.zeros(0), 1.0)
     wander = np.hypot(*(points - median_filter(points, (31, 1), mode="nearest")).T)
     # A leap to another edge is a gap, not a stretch of shore.
     joined = np.append(True, np.hypot(*np.diff(points, axis=0).T) < 12)
-    return Trace(points, (found & joined).astype(float), fields.smooth(wander, 3), 1.0)
+    line = Trace(points, (found & joined).astype(float), fields.smooth(wander, 3), 1.0)
+    return Lines(line, line, "water_edge")

@@ -7,7 +7,7 @@ import numpy as np
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.guide import Guide
-from station.shoreline.detector.strip import Strip, fair
+from station.shoreline.detector.strip import Strip, smoothed
 from station.shoreline.detector.trace import Trace, bridged, follow
 
 # Clear shallows still look mostly like sand, so the edge lies nearer to the sand's colour.
@@ -16,12 +16,16 @@ _LEAST_FOAM_RISE = 0.04
 _CUSP_COLUMNS = 3
 
 
-def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, unit: float) -> Trace:
+def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, column_px: float) -> Trace:
     """Where the picture stops looking like the sand beside it."""
-    rough = _sand_edge(image, valid, Strip.along(guide.points, unit, 90, 40, 20), guide.backlit, 70)
+    rough = _sand_edge(
+        image, valid, Strip.along(guide.points, column_px, 90, 40, 20), guide.backlit, 70
+    )
     if len(rough.points) < 4:
         return rough
-    edge = _sand_edge(image, valid, Strip.along(rough.points, unit, 60, 40, 8), guide.backlit, 24)
+    edge = _sand_edge(
+        image, valid, Strip.along(rough.points, column_px, 60, 40, 8), guide.backlit, 24
+    )
     if len(edge.points) < 4:
         return edge
     return replace(edge, spread=np.hypot(edge.spread, bulge(edge)))
@@ -32,7 +36,7 @@ def bulge(line: Trace) -> np.ndarray:
 
     A sudden bulge is more often a patch of foam or a shadow than the shore.
     """
-    away = np.hypot(*(line.points - fair(line.points, 20)).T) / line.unit
+    away = np.hypot(*(line.points - smoothed(line.points, 20)).T) / line.column_px
     return fields.smooth(np.maximum(away - _CUSP_COLUMNS, 0), 3)
 
 
@@ -88,15 +92,15 @@ def edge_reward(
 
 
 def shore_break(
-    image: np.ndarray, valid: np.ndarray, edge: Trace, metre: float, reach_m: int = 22
+    image: np.ndarray, valid: np.ndarray, edge: Trace, metre_px: float, reach_m: int = 22
 ) -> Trace | None:
     """The crest of the white band that a time exposure shows at the shore, if it has one.
 
-    `metre` is in cells, and the band is sought up to `reach_m` beyond the edge.
+    `metre_px` is in cells, and the band is sought up to `reach_m` beyond the edge.
     The band is centred near the still-water line, while the sand's edge
     moves with the run-up.
     """
-    strip = Strip.along(edge.points, metre, max(34 - reach_m, 12), reach_m + 10, 10)
+    strip = Strip.along(edge.points, metre_px, max(34 - reach_m, 12), reach_m + 10, 10)
     seen, offshore = strip.covered(valid), strip.offsets
     # Foam is white and sand is not, so blue shows the band best.
     blue = np.ascontiguousarray(strip.sample(image)[..., 2])

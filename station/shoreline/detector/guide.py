@@ -29,13 +29,13 @@ class Guide:
 
     points: np.ndarray
     backlit: bool
-    step: float
-    separation: float
+    step: float = 0.0
+    separation: float = 0.0
 
 
-def find_guide(image: np.ndarray, valid: np.ndarray, unit: float) -> Guide | None:
-    """None if nothing parts the picture into land and sea. `unit` is a strip's column in cells."""
-    factor = min(3 * unit, min(valid.shape) / 48)
+def find_guide(image: np.ndarray, valid: np.ndarray, column_px: float) -> Guide | None:
+    """None if nothing parts the picture into land and sea. `column_px` is about half a metre."""
+    factor = min(3 * column_px, min(valid.shape) / 48)
     factor = max(1, round(factor), round((valid.size / _MOST_CELLS) ** 0.5))
     rows, columns = (size // factor for size in valid.shape)
     if min(rows, columns) < 6:

@@ -23,17 +23,17 @@ class Strip:
 
     @classmethod
     def along(
-        cls, guide: np.ndarray, unit: float, landward: int, seaward: int, stiffness: float
+        cls, guide: np.ndarray, column_px: float, landward: int, seaward: int, stiffness: float
     ) -> "Strip":
-        """A column is `unit` cells wide, and bends shorter than `stiffness` rows are ironed out.
+        """A strip that runs on past both ends of the guide, with columns `column_px` wide.
 
-        The strip runs on past both ends of the guide.
+        Bends in the guide that are shorter than `stiffness` rows are smoothed away.
         """
-        spacing = ROW_STEP * unit
-        course = even(guide, spacing)
+        spacing = ROW_STEP * column_px
+        course = evenly_spaced(guide, spacing)
         for _ in range(2):
-            course = even(fair(course, stiffness), spacing)
-        heading = fair(course, max(stiffness, 25))
+            course = evenly_spaced(smoothed(course, stiffness), spacing)
+        heading = smoothed(course, max(stiffness, 25))
         ahead = np.arange(1, _RUN_ON_ROWS + 1)[:, None]
         first, last = heading[0] - heading[1], heading[-1] - heading[-2]
         first, last = (way * spacing / max(np.hypot(*way), 1e-9) for way in (first, last))
@@ -43,10 +43,10 @@ class Strip:
         )
         tangent = np.gradient(heading, axis=0)
         tangent /= np.maximum(np.hypot(*tangent.T), 1e-9)[:, None]
-        return cls(course, unit * tangent[:, ::-1] * (1, -1), landward, seaward)
+        return cls(course, column_px * tangent[:, ::-1] * (1, -1), landward, seaward)
 
     @property
-    def unit(self) -> float:
+    def column_px(self) -> float:
         """A column's width in cells."""
         return float(np.hypot(*self.steps[0]))
 
@@ -80,15 +80,18 @@ class Strip:
         from scipy.spatial import KDTree
 
         near = self.centres[:, None] + np.arange(-30, 31)[:, None] * self.steps[:, None]
-        distance = KDTree(even(line, self.unit)).query(near)[0]
+        distance = KDTree(evenly_spaced(line, self.column_px)).query(near)[0]
         columns = (distance.argmin(axis=1) - 30 + self.landward).clip(0, len(self.offsets) - 1)
-        return columns, distance.min(axis=1) < 2 * self.unit
+        return columns, distance.min(axis=1) < 2 * self.column_px
 
     def distances(self, line: np.ndarray, most: float) -> np.ndarray:
         """From each cell to the nearest of some points, in columns; infinite beyond `most`."""
         from scipy.spatial import KDTree
 
-        return KDTree(line).query(self.cells, distance_upper_bound=most * self.unit)[0] / self.unit
+        return (
+            KDTree(line).query(self.cells, distance_upper_bound=most * self.column_px)[0]
+            / self.column_px
+        )
 
     def points(self, columns: np.ndarray) -> np.ndarray:
         """(column, row) in the picture of one fractional column per row."""
@@ -112,14 +115,14 @@ def nearest(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndar
     return distance[:, 0].astype(float), index[:, 0]
 
 
-def even(line: np.ndarray, spacing: float) -> np.ndarray:
+def evenly_spaced(line: np.ndarray, spacing: float) -> np.ndarray:
     """A line's points at equal distances of at most `spacing`, both ends included."""
     distance = np.append(0, np.hypot(*np.diff(line[:, :2], axis=0).T).cumsum())
     wanted = np.linspace(0, distance[-1], max(int(np.ceil(distance[-1] / spacing)), 1) + 1)
     return np.column_stack([np.interp(wanted, distance, axis) for axis in line.T])
 
 
-def fair(line: np.ndarray, sigma: float) -> np.ndarray:
+def smoothed(line: np.ndarray, sigma: float) -> np.ndarray:
     """A smoothed line whose ends keep their course and whose bays do not shrink."""
 
     def once(points: np.ndarray) -> np.ndarray:

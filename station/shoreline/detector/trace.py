@@ -6,26 +6,29 @@ import numpy as np
 
 from station.shoreline.detector import fields
 from station.shoreline.detector.paths import path_and_regret, peak_offsets
-from station.shoreline.detector.strip import Strip, nearest
+from station.shoreline.detector.strip import Strip, evenly_spaced, nearest
 
 LEAST_POINTS = 4
 # With less support than this a line has a gap.
-LEAST_SUPPORT = 0.12
+_LEAST_SUPPORT = 0.12
+# In columns: the distance to a line that is not there.
+_NOWHERE_NEAR = 200.0
 # Rivals that spread this many columns about the line halve the confidence in it.
 _DOUBTFUL_SPREAD = 3.0
 
 
 @dataclass(frozen=True)
 class Trace:
-    """(column, row) in the picture. `support` runs from 0, where nothing shows a shore, to 1.
+    """A line's `points`, as (column, row) in the picture.
 
-    `spread` is how far nearly as good lines stray, in columns of `unit` cells.
+    `support` runs from 0, for no sign of a shore, to 1. `spread` is how far nearly as good lines
+    stray, in the strip's columns, each `column_px` wide.
     """
 
     points: np.ndarray
     support: np.ndarray
     spread: np.ndarray
-    unit: float
+    column_px: float
 
     @property
     def confidence(self) -> np.ndarray:
@@ -33,7 +36,20 @@ class Trace:
 
     @property
     def uncertainty_px(self) -> np.ndarray:
-        return self.unit * np.hypot(0.5, self.spread) / np.maximum(self.support, 0.25)
+        return self.column_px * np.hypot(0.5, self.spread) / np.maximum(self.support, 0.25)
+
+    @property
+    def drawn(self) -> np.ndarray:
+        """Which points are not in a gap."""
+        return self.support > _LEAST_SUPPORT
+
+    def distance_to(self, other: "Trace") -> np.ndarray:
+        """From each point to the drawn stretches of another line, in columns."""
+        runs = [run for run in fields.runs(other.drawn) if len(run) > 1]
+        if not runs:
+            return np.full(len(self.points), _NOWHERE_NEAR)
+        others = np.vstack([evenly_spaced(other.points[run], self.column_px) for run in runs])
+        return nearest(self.points, others)[0] / self.column_px
 
     def nearest_on(self, other: "Trace") -> np.ndarray:
         """For each point, the index of the nearest on another line."""
@@ -44,13 +60,15 @@ class Trace:
 class Lines:
     """The sand's `edge`, and the `line` along the `feature` that is followed; often the same.
 
-    `backlit` means that the water shows by its light, not its colour.
+    `backlit` means that the water shows by its light, not its colour. Where a site model has moved
+    the line, `untaught` is what it was before.
     """
 
     edge: Trace
     line: Trace
     feature: str
-    backlit: bool
+    backlit: bool = False
+    untaught: "Lines | None" = None
 
 
 def follow(
@@ -75,7 +93,7 @@ def follow(
     ends = np.flatnonzero(inside)
     kept = slice(ends[0], ends[-1] + 1) if len(ends) else slice(0)
     spread = fields.smooth(spread, 2)
-    return Trace(strip.points(columns)[kept], backing[kept], spread[kept], strip.unit)
+    return Trace(strip.points(columns)[kept], backing[kept], spread[kept], strip.column_px)
 
 
 def bridged(reward: np.ndarray, seen: np.ndarray, penalty: float) -> np.ndarray:

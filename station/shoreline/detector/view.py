@@ -31,14 +31,17 @@ class PlanView:
     variance: np.ndarray | None = None
 
     @property
-    def unit(self) -> float:
-        """Half a metre in cells; with no scale, a thousandth of a large picture."""
+    def half_metre_px(self) -> float:
+        """The step at which profiles are sampled: half a metre, in cells.
+
+        With no scale it is one cell, or a thousandth of a picture of over 1,000 cells.
+        """
         return max(0.5 / self.cell_m, 0.4) if self.cell_m else max(max(self.valid.shape) / 1000, 1)
 
     @property
-    def metre(self) -> float:
+    def metre_px(self) -> float:
         """A metre in cells, or what is taken for one."""
-        return max(1 / self.cell_m, 0.5) if self.cell_m else 2 * self.unit
+        return max(1 / self.cell_m, 0.5) if self.cell_m else 2 * self.half_metre_px
 
 
 def is_grey(view: PlanView) -> bool:

@@ -23,7 +23,7 @@ def beyond_wet_flat(image: np.ndarray, valid: np.ndarray, edge: Trace) -> Trace:
 
     Calm shallows are glassy too, so smoothness alone moves no line, and only puts it in doubt.
     """
-    strip = Strip.along(edge.points, edge.unit, 20, 220, 25)
+    strip = Strip.along(edge.points, edge.column_px, 20, 220, 25)
     seen, (start, crossed) = strip.covered(valid), strip.columns_of(edge.points)
     offshore = np.where(crossed[:, None], np.arange(seen.shape[1]) - start[:, None], np.nan)
     if (seen & (offshore > 8) & (offshore < 60)).sum() < 100:

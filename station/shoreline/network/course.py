@@ -7,17 +7,19 @@ from station.shoreline.detector import fields
 from station.shoreline.detector.paths import best_path
 from station.shoreline.detector.trace import LEAST_POINTS
 
-# A shore has land for so many units on one side and water on the other. What lies further off
-# counts for less, since a bay may have a far side.
+# A shore has land for so many half metres on one side and water on the other. What lies further
+# off counts for less, since a bay may have a far side.
 _NEAR, _FAR_WEIGHT = 50, 0.3
 _SIDESTEP_COST, _REACH = 0.02, 14
+# How wet or dry a cell must be, from -1 to 1, to show that a side is really sea or land.
 _SURE = 0.4
+# A stretch shorter than this share of the longest is a pool or a speck.
 _LEAST_SHARE = 0.08
 
 
-def find_course(odds: np.ndarray, ground: np.ndarray, unit: float) -> np.ndarray:
-    """(column, row) in each row where land gives way to water. `unit` is in these cells."""
-    wet, near = np.tanh(odds / 2) * ground, max(round(_NEAR * unit), 2)
+def find_course(odds: np.ndarray, ground: np.ndarray, half_metre_px: float) -> np.ndarray:
+    """(column, row) where land gives way to water in each row, in the cells of `odds`."""
+    wet, near = np.tanh(odds / 2) * ground, max(round(_NEAR * half_metre_px), 2)
     land = np.pad(-wet, ((0, 0), (near + 1, near))).cumsum(axis=1)
     behind, here, ahead = (land[:, n * near : n * near + wet.shape[1] + 1] for n in range(3))
     path = best_path((1 + _FAR_WEIGHT) * here - (behind + ahead) / 2, _SIDESTEP_COST, _REACH)

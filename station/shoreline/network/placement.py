@@ -10,8 +10,9 @@ from station.shoreline.network.segmentation import Segmentation
 
 # What a path loses for each column of sure land or water that it leaves on the wrong side.
 _WRONG_SIDE = 0.4
-# Within so many of the network's own edge it has no say, or it would pull the line off the sand's.
+# Up to this much wrong ground costs nothing, so that the picture itself places the line finely.
 _FREE = 0.5
+# In half metres: the band searched to either side, and the sand whose colour is the standard.
 _BAND, _BEACH = 40, 24
 # Across the shore, a step of this size is a clear one: in grey levels, and in the log of the light.
 _CLEAR_COLOUR, _CLEAR_LIGHT = 12.0, 0.25
@@ -22,18 +23,18 @@ _STIFFNESS, _COST = 6, 0.03
 
 def network_lines(view: PlanView, found: Segmentation) -> Lines | None:
     """None if the network sees no shore. The sea is on the right."""
-    course = found.course(view.unit)
+    course = found.course(view.half_metre_px)
     if len(course) < LEAST_POINTS:
         return None
     edge, backlit = _water_edge(
-        view, found, Strip.along(course, view.unit, _BAND, _BAND, _STIFFNESS)
+        view, found, Strip.along(course, view.half_metre_px, _BAND, _BAND, _STIFFNESS)
     )
     if len(edge.points) < LEAST_POINTS:
         return None
     # An oblique view has no one scale at which to seek the white band.
     plan = view.averaged and not found.sky.any()
     # With no scale the band may be narrow or far out, so it is sought more finely and further.
-    scale = (view.metre, _BREAK_REACH_M) if view.cell_m else (view.unit, 34)
+    scale = (view.metre_px, _BREAK_REACH_M) if view.cell_m else (view.half_metre_px, 34)
     band = edges.shore_break(view.image, view.valid, edge, *scale) if plan else None
     return Lines(edge, band or edge, "shore_break" if band else "water_edge", backlit)
 

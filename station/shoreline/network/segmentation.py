@@ -15,7 +15,7 @@ from station.shoreline.network.inputs import LAND, SKY, WATER, standardised
 
 WEIGHTS = Path(__file__).with_name("land_water.onnx")
 
-# Input pixels to a unit, within the range that the network was trained on.
+# Input pixels to half a metre, within the range that the network was trained on.
 _COARSE, _FINE = 0.3, 0.6
 _LEAST_PIXELS, _MOST_PIXELS = 25_000, 400_000
 # A plan view of more square units than this is squeezed along the shore, to no less than this.
@@ -50,17 +50,19 @@ class Segmentation:
         sky = cv2.resize(self.sky.view(np.uint8), view.valid.shape[::-1])
         return replace(view, valid=view.valid & (sky == 0))
 
-    def course(self, unit: float) -> np.ndarray:
+    def course(self, half_metre_px: float) -> np.ndarray:
         """The rough shore, as the picture's (column, row) pairs; empty if there is none."""
-        found = find_course(self.odds, self.ground, unit * self.scale[0])
+        found = find_course(self.odds, self.ground, half_metre_px * self.scale[0])
         return (found + 0.5) / self.scale - 0.5
 
 
 def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     """`view` has been turned so that its sea, which was at `sea`, is on the right."""
     size = view.valid.size
-    coarse = np.clip(_COARSE / view.unit, *np.sqrt(np.divide((_LEAST_PIXELS, _MOST_PIXELS), size)))
-    fine = np.clip(_FINE / view.unit, 1.5 * coarse, 3 * coarse)
+    coarse = np.clip(
+        _COARSE / view.half_metre_px, *np.sqrt(np.divide((_LEAST_PIXELS, _MOST_PIXELS), size))
+    )
+    fine = np.clip(_FINE / view.half_metre_px, 1.5 * coarse, 3 * coarse)
     scale = fine * np.array([1, squeeze(view)])
     image, valid = resized(cv2.medianBlur(view.image, 3), view.valid, scale)
     small, seen = resized(image, valid, np.full(2, coarse / fine))
@@ -71,7 +73,7 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
     odds = logits[..., WATER] - logits[..., LAND]
     found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
-    for own in _tiles(found.course(view.unit) * scale, valid):
+    for own in _tiles(found.course(view.half_metre_px) * scale, valid):
         box = tuple(map(_with_context, own, valid.shape))
         # Upside down, so that the two looks differ in more than scale.
         close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
@@ -86,7 +88,7 @@ def squeeze(view: PlanView) -> float:
 
     A grey one needs them all, since only texture tells its sand from its foam.
     """
-    share = _LARGE_PLAN * view.unit**2 / view.valid.size if view.cell_m else 1
+    share = _LARGE_PLAN * view.half_metre_px**2 / view.valid.size if view.cell_m else 1
     return 1.0 if share >= 1 or is_grey(view) else max(share, _MOST_SQUEEZE)
 
 

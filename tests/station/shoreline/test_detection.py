@@ -5,8 +5,14 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from station.shoreline.detection import PlanView, detect, example_of
-from station.shoreline.detector.site_training import train
+from station.folder import Station
+from station.jobs.history import review
+from station.shoreline.detection import PlanView, detect
+from station.shoreline.teaching.lessons import example_of
+from station.shoreline.teaching.line_training import train
+from station.shoreline.teaching.site_model import SiteModel
+from storage import shorelines
+from storage.doubts import reasons
 from storage.formats.imagery.pictures import write_picture
 from storage.records import LEAST_CONFIDENCE
 from tests import stations
@@ -116,7 +122,7 @@ def test_a_sudden_bulge_is_doubtful():
 def taught(shift, method="default"):
     rows, view = np.arange(360), PlanView(beach(), np.ones(ROWS.shape, bool))
     drawn = np.column_stack([shore(rows, shift), rows])
-    return train([example_of(view, "right", drawn, method)] * 3, method == "colour").model
+    return SiteModel(method, train([example_of(view, "right", drawn, method)] * 3).model)
 
 
 @pytest.fixture(scope="module")
@@ -124,12 +130,11 @@ def model():
     return taught(12)
 
 
-def test_a_line_taught_on_colour_has_a_gap_at_a_pier_by_either_method():
+def test_a_line_taught_on_colour_has_a_gap_at_a_pier():
     image, model = beach(), taught(12, "colour")
     image[80:110] = (90, 85, 80)
-    before, after = line(image, model=model).parts
+    before, after = line(image, model=model, method="colour").parts
     assert 78 < before[-1, 1] < after[0, 1] - 10 < 105
-    assert np.array_equal(before, line(image, model=model, method="colour").parts[0])
 
 
 def test_a_taught_line_has_a_gap_at_a_pier(model):
@@ -140,10 +145,12 @@ def test_a_taught_line_has_a_gap_at_a_pier(model):
     assert 70 < before[-1, 1] < 80 and 100 < after[0, 1] < 115
 
 
-def test_teaching_that_gains_nothing_leaves_the_line_as_it_is():
-    model = taught(0)
-    assert not model.moves_line
-    assert np.array_equal(line(beach(), model=model).parts[0], line(beach()).parts[0])
+def test_a_taught_line_is_judged_where_it_lies(model):
+    near, far = line(beach(), model=model), line(beach(), model=taught(40))
+    assert near.good_share > 0.8 and near.feature == "water_edge"
+    assert np.median(near.uncertainty_px) > 5.5
+    assert error(np.vstack(far.parts), 40) < 3
+    assert (far.verdict, set(reasons(far.doubts))) == ("doubtful", {"taught_far"})
 
 
 def test_on_a_picture_unlike_its_examples_a_model_keeps_the_untaught_line(model):
@@ -171,21 +178,48 @@ def test_files_get_map_coordinates_and_a_bad_one_stops_nothing(tmp_path):
     assert (tmp_path / "a.overlay.jpg").exists()
 
 
+def with_references(folder, offsets):
+    """Pictures of a moving beach, each with a line drawn so far seaward of its true one."""
+    for number, offset in enumerate(offsets):
+        write_picture(folder / f"{number}.png", beach(shift=10 * number))
+        rows = "".join(f"{shore(row, 10 * number + offset):.0f},{row}\n" for row in range(360))
+        (folder / f"{number}.reference.csv").write_text(f"col,row\n{rows}")
+    return folder
+
+
+def test_teaching_that_gains_nothing_writes_nothing(tmp_path):
+    folder, model = with_references(tmp_path, (0, 0, 0)), tmp_path / "model.json"
+    said = run("shoreline", "teach", folder, "--sea", "right", "--out", model).out
+    assert "nothing was written" in said and "Wrote" not in said
+    assert not model.exists()
+
+
+def test_reviewed_lines_refit_the_uncertainty_and_the_flag(tmp_path):
+    folder, model = with_references(tmp_path / "in", (-26, 22, 25)), tmp_path / "model.json"
+    run("shoreline", "teach", folder, "--sea", "right", "--out", model, "--errors")
+    arguments = ("shoreline", "detect", folder / "0.png", "--sea", "right", "--json", "--out")
+    (before,) = run(*arguments, tmp_path / "a").json["pictures"].values()
+    (after,) = run(*arguments, tmp_path / "b", "--model", model).json["pictures"].values()
+    assert (before["verdict"], after["verdict"]) == ("good", "doubtful")
+    assert before["uncertainty_px"] < 4 and after["uncertainty_px"] > 12
+    assert np.array_equal(*(points_of(tmp_path / name / "0.csv") for name in "ab"))
+
+
 def test_a_taught_model_learns_where_the_site_draws_its_line(tmp_path):
-    for number in range(3):
-        write_picture(tmp_path / f"{number}.png", beach(shift=10 * number))
-        rows = "".join(f"{shore(row, 10 * number + 9):.0f},{row}\n" for row in range(360))
-        (tmp_path / f"{number}.reference.csv").write_text(f"col,row\n{rows}")
+    with_references(tmp_path, (9, 9, 9))
     model, out = tmp_path / "model.json", tmp_path / "out"
     run("shoreline", "teach", tmp_path, "--sea", "right", "--out", model)
     write_picture(out / "new.png", beach(shift=-20))
     arguments = ("shoreline", "detect", out / "new.png", "--sea", "right", "--out", out)
     run(*arguments, "--model", model)
     assert error(points_of(out / "new.csv"), -11) < 3
+    model.write_text(json.dumps({**json.loads(model.read_text()), "version": 1}))
+    assert "taught on the colour method" in run(*arguments, "--model", model, status=2).err
     model.write_text(json.dumps({**json.loads(model.read_text()), "votes": "x"}))
     assert "not a site model" in run(*arguments, "--model", model, status=2).err
 
 
+@pytest.mark.slow
 def test_a_station_is_masked_and_taught_by_its_reviewed_lines(tmp_path):
     corners = [[EAST + x, NORTH + y] for x, y in ((0, 160), (120, 160), (120, 180), (0, 180))]
     folder = stations.build(tmp_path / "s", f"[[shoreline.masks]]\npoints = {corners}\n")
@@ -200,14 +234,20 @@ def test_a_station_is_masked_and_taught_by_its_reviewed_lines(tmp_path):
     assert "at least 3" in run("-C", folder, "shoreline", "teach", status=2).err
     for time in {row["time"] for row in exported(folder, "positions")}:
         run("-C", folder, "shoreline", "review", "--accept", time)
-    run("-C", folder, "shoreline", "teach")
-    run(
-        "-C",
-        folder,
-        "ingest",
-        stations.save(tmp_path / "in", stations.picture(30), "c1", NOON + 400_000),
-    )
+    assert not run("-C", folder, "shoreline", "teach", "--json").json["written"]
+    assert run("-C", folder, "process", "--json").json["processed"] == 0
+    with Station(folder) as station:
+        for entry in review.decisions(station):
+            parts = shorelines.by_id(station.db, entry.id).line.parts
+            review.redraw(station, entry.id, [np.add(part, (5, 0)) for part in parts])
+    assert run("-C", folder, "shoreline", "teach", "--json").json["written"]
+    later = stations.save(tmp_path / "in", stations.picture(30), "c1", NOON + 400_000)
+    run("-C", folder, "ingest", later)
     assert run("-C", folder, "process", "--json").json["processed"] == 4
+    assert float(exported(folder, "positions")[-2]["position_m"]) == pytest.approx(35, abs=1)
+    model = folder / "site-model.json"
+    model.write_text(json.dumps({**json.loads(model.read_text()), "version": 1}))
+    assert "is not used" in run("-C", folder, "process").err
     assert float(exported(folder, "positions")[-2]["position_m"]) == pytest.approx(30, abs=1)
     run("-C", folder, "shoreline", "teach", "--undo")
-    assert not (folder / "site-model.json").exists()
+    assert not model.exists()

@@ -9,11 +9,14 @@ import pytest
 
 from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
+from station.shoreline.detector.trace import Trace
 from station.shoreline.network.segmentation import WEIGHTS
+from station.shoreline.witnesses.flatness import flatness
+from station.shoreline.witnesses.profiles import Profiles
 from storage.formats.imagery.pictures import read_picture, write_picture
 from storage.records import LEAST_CONFIDENCE
 from tests.commands import read_csv, run
-from tests.station.shoreline.test_detection import COLUMNS, ROWS, WATER, beach, line, shore
+from tests.station.shoreline.test_detection import COLUMNS, ROWS, SAND, WATER, beach, line, shore
 
 CASES = Path(__file__).with_name("cases")
 EVERYWHERE = np.ones(ROWS.shape, bool)
@@ -66,6 +69,28 @@ def test_the_variance_image_bears_a_line_out_or_denies_it():
 
 
 @pytest.mark.parametrize("method", ["default", "colour"])
+def test_a_line_with_still_water_beyond_it_is_on_wet_sand(method):
+    swash = np.where(shore(ROWS, 35) < COLUMNS, 30, 3).astype(np.uint8)
+    found = detect(PlanView(beach(), EVERYWHERE, variance=swash), "right", method)
+    assert found.verdict == "doubtful" and "swash begins further out" in found.doubt
+
+
+def test_a_mirror_is_told_from_shallows():
+    offshore = (COLUMNS - shore(ROWS))[..., None]
+    ripples = np.random.default_rng(1).normal(0, 12, offshore.shape)
+    depth = (offshore / 30).clip(0, 1)
+    shallows = np.add(SAND, (0.3 + 0.7 * depth) * np.subtract(WATER, SAND)) + ripples * (1 - depth)
+    mirror = np.array((150, 170, 190)) + ripples * (offshore > 30)
+    rows = np.arange(0, 360, 3)
+    edge = Trace(np.column_stack([shore(rows), rows]), np.ones(120), np.zeros(120), 1.0)
+    found = []
+    for sea in (shallows, mirror):
+        view = PlanView(np.where(offshore > 0, sea, beach()).astype(np.uint8), EVERYWHERE)
+        found.append(flatness(Profiles.across(view, edge), edge.drawn).mean())
+    assert found == [0, 1]
+
+
+@pytest.mark.parametrize("method", ["default", "colour"])
 def test_the_uncertainty_covers_the_error_and_grows_with_blur(method):
     sharp, blurred = (
         line(image, method=method) for image in (beach(), cv2.GaussianBlur(beach(), (0, 0), 9))
@@ -100,6 +125,7 @@ def test_detect_gives_each_picture_s_verdict_and_uses_the_variance_beside_it(tmp
     verdicts = run(*arguments, "--json").json["pictures"]
     assert [v["verdict"] for v in verdicts.values()] == ["good", "doubtful"]
     assert max(float(row["confidence"]) for row in read_csv(tmp_path / "b.timex.csv")) < 0.5
+    assert {row["reason"] for row in read_csv(tmp_path / "b.timex.csv")} >= {"land_moves"}
     assert "b.timex.png: doubtful" in run(*arguments).out
 
 

@@ -111,7 +111,7 @@ def test_uncertainty_is_measured_across_the_line_itself(ends, pixel_m, pointing_
     layout = MosaicLayout(grid, [project_view(camera, grid, 0)])
     for count in (3, 41):
         cells = grid.world_to_cells(np.linspace(*ends, count))
-        found = Detection((cells,), np.ones(count), np.zeros(count))
+        found = Detection((cells,), np.ones(count), np.zeros(count), doubts=np.zeros(count))
         exact, unsure = (
             map_line(found, layout, [1], [0], [error]).vertices["uncertainty_m"][count // 2]
             for error in (0, 0.1)

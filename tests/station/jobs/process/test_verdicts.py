@@ -37,7 +37,7 @@ def test_a_day_without_a_shore_break_is_doubtful_among_days_with_one(tmp_path):
     folder, plain = stations.build(tmp_path / "s"), stations.picture(50)
     foam = np.exp(-(((np.arange(WIDTH) - 96) / 4) ** 2))[:, None]
     surf = (plain * (1 - foam) + 235 * foam).astype(np.uint8)
-    for day, image in enumerate((surf, plain, surf)):
+    for day, image in enumerate((surf, plain, surf + 1)):
         stations.save(tmp_path / "in", image, "c1", NOON + 86400 * day)
     run("-C", folder, "ingest", tmp_path / "in")
     assert "1 line marked doubtful for following the water_edge" in run("-C", folder, "process").err

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.shoreline.detector import fields
-from station.shoreline.detector.features import ANCHORS, USUAL
+from station.shoreline.teaching.features import ANCHORS, USUAL
 
 # Offsets run this many columns to either side of an anchor.
 REACH = 200

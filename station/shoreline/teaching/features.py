@@ -7,7 +7,7 @@ import numpy as np
 from station.shoreline.detector import fields
 from station.shoreline.detector.classic import water_and_sand
 from station.shoreline.detector.fields import LIGHT, RED_BLUE, TINT
-from station.shoreline.detector.strip import Strip, crossings, even
+from station.shoreline.detector.strip import Strip, crossings, evenly_spaced
 from station.shoreline.detector.trace import Lines, Trace
 from station.shoreline.detector.view import PlanView
 
@@ -22,7 +22,7 @@ _COURSE_ROWS = 51
 class Description:
     """`values` is (rows, columns, features) of the strip, and `traits` the kind of picture.
 
-    `anchors` is the column in each row, or NaN, of the sand's edge, of the untaught (`usual`) line,
+    `anchors` is the column in each row, or NaN, of the sand's edge, of the untaught line,
     and of the edge's course without its bulges.
     """
 
@@ -31,13 +31,12 @@ class Description:
     values: np.ndarray
     anchors: np.ndarray
     traits: np.ndarray
-    usual: Trace
 
 
 def describe(view: PlanView, lines: Lines) -> Description:
     """All features are contrasts within the picture, so they carry over to another light."""
     image, valid, edge, usual = view.image, view.valid, lines.edge, lines.line
-    strip = Strip.along(edge.points, edge.unit, 50, 200, 20)
+    strip = Strip.along(edge.points, edge.column_px, 50, 200, 20)
     straight, seen = strip.sample(image), strip.covered(valid)
     offshore = np.arange(seen.shape[1]) - strip.columns_of(edge.points)[0][:, None]
     raw = fields.channels(straight.astype(np.uint8))
@@ -70,14 +69,14 @@ def describe(view: PlanView, lines: Lines) -> Description:
     moved = usual.points is not edge.points
     traits = [moved, lines.backlit, change[LIGHT] / 0.6, np.log(max(-change[RED_BLUE], 0.03)) / 2]
     anchors = _anchors(strip, edge, usual if moved else None)
-    return Description(strip, seen, values, anchors, np.array(traits, float), usual)
+    return Description(strip, seen, values, anchors, np.array(traits, float))
 
 
 def _anchors(strip: Strip, edge: Trace, moved: Trace | None) -> np.ndarray:
     from scipy.ndimage import median_filter
 
     def columns(trace: Trace) -> np.ndarray:
-        return crossings(strip.distances(even(trace.points, trace.unit), 2))
+        return crossings(strip.distances(evenly_spaced(trace.points, trace.column_px), 2))
 
     sand = columns(edge)
     course, rows = sand.copy(), np.isfinite(sand)

@@ -1,18 +1,18 @@
-"""Training a site model, and keeping it only if it beats the untaught line on pictures left out.
+"""Training a line model, and keeping it only if it beats the untaught line on pictures left out.
 
 It is trained here because its loss, a softmax along each row, is not one of scikit-learn's.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from station.shoreline.detector.features import USUAL, Description
-from station.shoreline.detector.offset_prior import OffsetPrior, offset_shares
 from station.shoreline.detector.paths import best_path
-from station.shoreline.detector.site_model import SIDESTEP_COST, SiteModel, softmax
 from station.shoreline.detector.strip import crossings
+from station.shoreline.teaching.features import USUAL, Description
+from station.shoreline.teaching.line_model import SIDESTEP_COST, LineModel, softmax
+from station.shoreline.teaching.offset_prior import OffsetPrior, offset_shares
 
 _MEMBERS, _HIDDEN, _STEPS, _BATCH = 3, 32, 400, 32
 _RATE, _DECAY = 0.01, 0.02
@@ -46,9 +46,12 @@ class TrainingExample:
 
 @dataclass(frozen=True)
 class Training:
-    """A model, and the scores of the untaught line and of the taught one on pictures left out."""
+    """The scores of the untaught line and of the taught one on pictures left out.
 
-    model: SiteModel
+    There is a `model` only if it is clearly the better.
+    """
+
+    model: LineModel | None
     untaught: float
     taught: float
 
@@ -69,7 +72,7 @@ def training_example(description: Description, line: np.ndarray) -> TrainingExam
     )
 
 
-def train(examples: Sequence[TrainingExample], on_colour: bool = False) -> Training:
+def train(examples: Sequence[TrainingExample]) -> Training:
     """From at least three examples. The same ones always give the same model."""
     untaught = np.array([x.score(x.anchors[USUAL]) for x in examples])
     taught = np.zeros(len(examples))
@@ -81,14 +84,11 @@ def train(examples: Sequence[TrainingExample], on_colour: bool = False) -> Train
             taught[n] = x.score(best_path(odds, SIDESTEP_COST, 4))
     gain = taught - untaught
     won, lost = gain.clip(min=0).sum(), (-gain).clip(min=0).sum()
-    if gain.mean() > _LEAST_GAIN and won > _GAINS_PER_LOSS * lost:
-        model = _model(examples, _MEMBERS)
-    else:
-        model = replace(trial, prior=replace(trial.prior, shares=0 * trial.prior.shares))
-    return Training(replace(model, on_colour=on_colour), untaught.mean(), taught.mean())
+    better = gain.mean() > _LEAST_GAIN and won > _GAINS_PER_LOSS * lost
+    return Training(_model(examples, _MEMBERS) if better else None, untaught.mean(), taught.mean())
 
 
-def _model(examples: Sequence[TrainingExample], count: int) -> SiteModel:
+def _model(examples: Sequence[TrainingExample], count: int) -> LineModel:
     shares = [offset_shares(x.anchors, x.columns) for x in examples]
     prior = OffsetPrior(np.array([x.traits for x in examples]), np.array(shares))
     values, seen, target = (
@@ -102,7 +102,7 @@ def _model(examples: Sequence[TrainingExample], count: int) -> SiteModel:
     members = [_fit(values, seen, target, seed) for seed in range(count)]
     weights, biases, votes = (np.concatenate(part, axis=-1) for part in zip(*members, strict=True))
     weights /= scale[:, None]
-    return SiteModel(weights, biases - mean @ weights, votes / count, prior)
+    return LineModel(weights, biases - mean @ weights, votes / count, prior)
 
 
 def _fit(values: np.ndarray, seen: np.ndarray, target: np.ndarray, seed: int) -> list[np.ndarray]:
