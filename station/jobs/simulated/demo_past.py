@@ -44,9 +44,8 @@ def bring_the_past(station: Station, folder: Path) -> None:
 
 
 def _write_surveys(path: Path) -> None:
-    """They overlap the camera's first weeks, which puts the two on one datum."""
     first, last = (time.timestamp() for time in beach.EROSION)
-    seconds = np.arange(first + 2 * 3600, last + 70 * 86400, _SURVEY_EVERY_S)
+    seconds = np.arange(first + 2 * 3600, last + 355 * 86400, _SURVEY_EVERY_S)
     positions_m = past.datum_x(seconds, np.array([*TRANSECTS.values()])) - TRANSECT_START_X_M
     positions_m += np.random.default_rng(0).normal(0, _SURVEY_ERROR_M, positions_m.shape)
     rows = (
