@@ -115,11 +115,7 @@ class Noaa(Service):
             content = json.loads(answer.body)
             message = str(content["error"]["message"]).strip() if "error" in content else None
             rows = [] if message else content["predictions" if product == "predictions" else "data"]
-            cells = [
-                (row["t"], row["v"], row.get("q", ""))
-                for row in rows
-                if str(row["v"]).strip() and "1" not in str(row.get("f", "")).split(",")[1:]
-            ]
+            measured = any(str(row["v"]).strip() for row in rows)
         except (ValueError, KeyError, TypeError):
             raise _unexpected(answer) from None
         if answer.status not in (200, 400):
@@ -129,7 +125,8 @@ class Noaa(Service):
         if message and not re.search(r"(?i)no (predictions )?data was found", message):
             raise FeedError(f"it answered: {message[:300]} Check station and datum")
         grade = {"hourly_height": "verified", "predictions": "predicted"}.get(product)
-        return _download(("time", "water_level (m)", "quality"), cells, ReadOptions("UTC"), grade)
+        options = ReadOptions("UTC", units="m").noting()
+        return Download(answer.body, ".json", options, grade) if measured else None
 
 
 class Erddap(Service):
@@ -180,7 +177,6 @@ class Erddap(Service):
         return [f"{self._selector}={json.dumps(station)}"]
 
     def _table(self, answer: Answer) -> Download | None:
-        """The variables, under the titles that the readers know."""
         try:
             names, units, *rows = filter(None, csv.reader(io.StringIO(answer.text)))
             graded = ["quality"] if self._graded and "quality" in names else []

@@ -53,6 +53,7 @@ def to_grid(scan: PolarScan, cell_m: float | None = None, range_m: float | None 
         delay,
         scan.full_scale,
         scan.notes,
+        scan.moving,
     )
 
 

@@ -28,6 +28,10 @@ from storage.times import dated
 # Waves this far above the noise are not hidden by rain, whatever the thresholds say.
 _CLEAR_WAVES = 6.0
 _NO_SHORE = "no shoreline: no sharp edge parts open sea from land that reaches the picture's edge"
+_MOVING = (
+    "moving: the radar was under way or turning, so there is no current, depth or shoreline, and "
+    "the period is as it met the waves"
+)
 _RAIN = "rain: the echo is high and even, and hides the sea"
 
 
@@ -55,7 +59,15 @@ def analyse_scan(scan: GridScan, config: RadarConfig) -> tuple[Findings, Echoes]
     parts = [np.insert(part, 2, 1, axis=1) @ scan.cell_matrix.T for part in shore.parts]
     if rain and not (sea.spectrum and sea.spectrum.clarity > _CLEAR_WAVES):
         sea, parts = unresolved(cube, _RAIN), []
-    notes = [_NO_SHORE] * (not parts and not rain)
+    notes = [_NO_SHORE] * (not parts and not rain and not scan.moving)
+    if scan.moving:
+        bands = {
+            name: band * (np.nan if name.startswith(("current_", "depth_")) else 1)
+            for name, band in sea.maps.bands.items()
+        }
+        notes += [_MOVING] * bool(sea.reason)
+        sea = replace(sea, maps=replace(sea.maps, bands=bands), reason=sea.reason or _MOVING)
+        parts = []
     figures = summarise_sea(sea)
     summary = {
         **figures,

@@ -46,6 +46,7 @@ class PolarScan:
     antenna: Antenna
     full_scale: float | None = None
     notes: tuple[str, ...] = ()
+    moving: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class GridScan:
     delay_s: np.ndarray | None = None
     full_scale: float | None = None
     notes: tuple[str, ...] = ()
+    moving: bool = False
 
     @property
     def cell_m(self) -> float:

@@ -67,7 +67,6 @@ def _read(file: Any, variable: Any, path: Path) -> GridScan | PolarScan:
             None,
             scale,
         )
-    notes: tuple[str, ...] = ()
     delays = (down - down[0]) % 360 / 360 * (np.median(np.diff(times)) if len(times) > 1 else 0)
     if "ray_time" in file.variables and file["ray_time"].shape == down.shape:
         delays = _values(file["ray_time"]) - _values(file["ray_time"]).min()
@@ -76,12 +75,12 @@ def _read(file: Any, variable: Any, path: Path) -> GridScan | PolarScan:
         if "heading" in file.variables
         else np.zeros(1)
     )
-    if np.ptp(np.unwrap(heading, period=360)) > 0.5:
+    if turning := bool(np.ptp(np.unwrap(heading, period=360)) > 0.5):
         spacing = np.median(np.diff(down))
         for frame, turn in zip(echo, heading - heading[0], strict=True):
             frame[:] = np.roll(frame, round(turn / spacing), axis=0)
-        notes = ("the radar was turning: currents are relative to it",)
-    return PolarScan(echo, times, (down + heading[0]) % 360, across, delays, antenna, scale, notes)
+    bearings = (down + heading[0]) % 360
+    return PolarScan(echo, times, bearings, across, delays, antenna, scale, moving=turning)
 
 
 def _echo(variable: Any, order: list[int]) -> tuple[np.ndarray, np.ndarray]:

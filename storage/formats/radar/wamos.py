@@ -94,17 +94,15 @@ def read_pol_files(paths: Sequence[Path]) -> PolarScan:
     if first is None:
         raise InputError("\n".join(notes))
     header, times = first.header, sorted(frames)
-    if _number(header, "SHIPS") > 0.5 and header.get("SFIXD") != "1":
-        notes.append("the radar was moving: currents are relative to it, and maps are smeared")
+    moving = _number(header, "SHIPS") > 0.5 and header.get("SFIXD") != "1"
     bearings = np.arange(spokes) * 360 / spokes
     turn_s = max(_number(header, "RPT"), 0)
     delays = (bearings - frames[times[0]][1]) % 360 / 360 * turn_s
     antenna = Antenna.at(_angle(header.get("LAT", "")), _angle(header.get("LONG", "")))
     echo = np.array([frames.pop(seconds)[0] for seconds in times])
     full_scale = 255 if echo.dtype == np.uint8 else 2 ** int(_number(header, "DABIT") or 12) - 1
-    return PolarScan(
-        echo, np.array(times), bearings, first.ranges_m, delays, antenna, full_scale, tuple(notes)
-    )
+    axes = (np.array(times), bearings, first.ranges_m)
+    return PolarScan(echo, *axes, delays, antenna, full_scale, tuple(notes), moving)
 
 
 def _blocks(data: memoryview, pulse_bytes: int) -> Iterator[memoryview | None]:

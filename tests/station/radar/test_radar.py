@@ -48,11 +48,11 @@ def spokes(radar):
     )
 
 
-def write_pol(path, spokes, heading=0):
+def write_pol(path, spokes, heading=0, speed=0):
     header = (
         "OWNER test\r\nDATE  06-01-2024\r\nTIME  20:00:00\r\nZONE 8\r\n"
         "RPT 1.43 CC turn\r\nSDRNG 30\r\n"
-        f"SFREQ 29.9792\r\nFIFO {len(RANGES)}\r\nGYROC {heading}\r\nEOH CC\r\n"
+        f"SFREQ 29.9792\r\nFIFO {len(RANGES)}\r\nGYROC {heading}\r\nSHIPS {speed}\r\nEOH CC\r\n"
     )
     words = np.roll(spokes, -2 * heading, axis=1).astype("<u2") * 16
     words[:, :, 0] |= (np.arange(720) // 2 % 2 << 13).astype("<u2")
@@ -195,3 +195,11 @@ def test_heights_come_only_from_a_calibration_on_a_gauge(tmp_path):
     run("-C", folder, "calibrate", "radar")
     assert [row["wave_height_m"] for row in exported(folder, "seas")][:2] == ["0.7", "1.2"]
     assert len(read_csv(folder / "exported-seas.csv")) == 6
+
+
+@pytest.mark.slow
+def test_a_radar_under_way_gives_no_current_or_depth(tmp_path, spokes):
+    path = write_pol(tmp_path / "a.pol", spokes, speed=3)
+    summary = run("radar", path, "--out", tmp_path / "out", "--json").json
+    assert summary["quality"] == "moving" and summary["peak_wavelength_m"]
+    assert summary["current_east_ms"] is summary["depth_m"] is None

@@ -53,7 +53,7 @@ class Noaa(StandIn):
             datetime.strptime(query[key], "%Y%m%d %H:%M").replace(tzinfo=UTC)
             for key in ("begin_date", "end_date")
         )
-        product, datums = query["product"], {"NAVD": 0, "MLLW": 0.667}
+        product, datums = query["product"], {"NAVD": 0, "MLLW": 0.667, "IGLD": 176}
         assert (query["format"], query["time_zone"], query["units"]) == ("json", "gmt", "metric")
         if query["station"] != "8651370" or query["datum"] not in datums:
             return self.error("Wrong Station ID or Datum: Please submit a valid one", 400)
@@ -107,6 +107,7 @@ class Erddap(StandIn):
             "sea_level": ("millimeters", lambda t: round(1000 * level_m(t)) + 4000 + 50 * fast),
             "wvht": ("m", lambda t: "NaN" if t.hour == 5 else 1.25),
             "dpd": ("s", lambda t: 9.09),
+            "apd": ("s", lambda t: 6),
             "mwd": ("degrees_true", lambda t: "NaN" if t.hour == 6 else 85),
         }
         if fast and (final := self.research_until):

@@ -19,7 +19,7 @@ from station.folder import Station
 from station.jobs.feeds import upkeep
 from station.jobs.scheduler.run import Scheduler
 from station.jobs.scheduler.workers import worker_command
-from storage import images, jobs, ledger
+from storage import images, jobs, ledger, water_levels
 from storage.errors import StrandlineError
 from storage.times import now
 from tests import stations
@@ -143,6 +143,21 @@ def test_noaa_is_asked_slowly_and_not_again_once_it_bars_us(tmp_path, noaa, paus
     assert "asked too often" in error and "station.toml" not in error
 
 
+def test_a_great_lake_is_stored_on_its_own_datum(tmp_path, noaa):
+    configure(tmp_path, noaa.url, NOAA.replace("NAVD", "IGLD"), "IGLD 1985")
+    assert "Warning" not in fetch(tmp_path, *DAY).err
+    assert errors_m(tmp_path) == {(176, "verified")}
+
+
+def test_a_buoys_mean_period_is_not_taken_for_its_peak(tmp_path, erddap):
+    keys = 'service = "erddap"\nstation = "44056"\ndataset = "buoys"\nvariables = ["wvht", "apd"]'
+    configure(tmp_path, erddap.url, keys, section="waves")
+    fetch(tmp_path, *DAY)
+    with Station(tmp_path) as station:
+        # The peak period is 1.2 to 1.4 times the mean one, by the spectrum's shape.
+        assert water_levels.waves(station.db)[:, 2] == pytest.approx(7.8, abs=0.6)
+
+
 def test_samples_that_noaa_flags_are_dropped(tmp_path, noaa):
     flags = ["0,0,0,0", "1,0,1,1", "0,1,0,0", "0,0,0,1", "1,0,0,0", "12,0,0,0"]
     rows = [
@@ -261,6 +276,7 @@ def test_erddaps_errors_are_told_apart(tmp_path, erddap, keys, status, words):
         ("NAVD88", NOAA.replace("NAVD", "NAVD88"), 0, ""),
         ("", NOAA, 0, "taken to be above NAVD"),
         ("NAVD88", NOAA.replace("NAVD", "MLLW") + "datum_offset_m = -0.667", 0, ""),
+        ("local", NOAA.replace("NAVD", "IGLD") + "datum_offset_m = -176", 0, ""),
         ("NAVD88", NOAA.replace("NAVD", "MLLW"), 2, "datum_offset_m"),
         ("NGVD29", NOAA, 2, "datum_offset_m"),
         ("NAVD88", UHSLC, 2, "station zero"),
