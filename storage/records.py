@@ -74,11 +74,6 @@ SAMPLE = np.dtype(
 )
 # The qualities that series, rates and slopes are made from.
 USABLE = ("good", "doubtful")
-QUALITIES = (
-    *(*USABLE, "outlier", "rejected", "no_line", "out_of_view", "night", "fog", "glare", "blur"),
-    *("wet_lens", "uncalibrated", "no_image", "wrong_size", "pose_rejected", "misses_grid"),
-    *("unreadable", "ambiguous", "rain", "cloud", "dark", "repeated"),
-)
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def keep_only(db: Database, names: Collection[str]) -> None:
     """Remove the other placed transects and their measured positions, never imported ones."""
     with db.transaction():
         others = [transect.name for transect in load(db) if transect.name not in names]
-        if held := _with_imported_positions(db, others):
+        if held := with_imported_positions(db, others):
             raise InputError(
                 f"transect {held[0]!r} holds imported positions, which would be lost; "
                 "add the new transects beside it, under other names"
@@ -92,7 +92,7 @@ def replay(db: Database) -> None:
     if not claims:
         return
     wanted, before = dict(claims[0].before), load(db)
-    held = _with_imported_positions(db, list(ids(db)))
+    held = with_imported_positions(db, list(ids(db)))
     for verb, given in (claim.offered for claim in claims if claim.in_force):
         if verb == "save":
             wanted |= dict(given)
@@ -147,7 +147,7 @@ def _save(db: Database, rows: Mapping[str, list[Any]]) -> int:
     )
 
 
-def _with_imported_positions(db: Database, names: Sequence[str]) -> list[str]:
+def with_imported_positions(db: Database, names: Sequence[str]) -> list[str]:
     sql = (
         "SELECT DISTINCT t.name FROM shorelines s CROSS JOIN positions ON shoreline_id = s.id "
         "JOIN transects t ON t.id = transect_id "

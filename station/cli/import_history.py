@@ -26,6 +26,13 @@ Overwrite = Annotated[
     bool,
     typer.Option("--replace", help="Replace different stored ones of the same source and time."),
 ]
+DatumOffset = Annotated[
+    float | None,
+    typer.Option(
+        metavar="METRES",
+        help="Add this to its water levels and elevations, to bring them to the site's datum.",
+    ),
+]
 
 
 @imports.command("transects")
@@ -48,6 +55,16 @@ def import_transects(
             "--turn-landward", help="Reverse only the transects that are found to point landward."
         ),
     ] = False,
+    as_drawn: Annotated[
+        bool, typer.Option("--as-drawn", help="They point to the sea, though they seem not to.")
+    ] = False,
+    keep_positions: Annotated[
+        bool,
+        typer.Option(
+            "--keep-positions",
+            help="Move transects under imported positions that were measured on the new ones.",
+        ),
+    ] = False,
     *,
     options: "ReadOptions",
     timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
@@ -66,8 +83,13 @@ def import_transects(
     """
     from station.jobs.history import transects
 
-    if reverse and turn_landward:
-        raise InputError("give --reverse or --turn-landward, not both")
+    turns: dict[transects.Turn, bool] = {
+        "all": reverse,
+        "landward": turn_landward,
+        "none": as_drawn,
+    }
+    if sum(turns.values()) > 1:
+        raise InputError("give only one of --reverse, --turn-landward and --as-drawn")
     with common.progress_bars() as progress:
         count = transects.import_transects(
             open_station(context, dry_run),
@@ -77,7 +99,8 @@ def import_transects(
             layer=layer,
             replace=replace,
             progress=progress,
-            turn="all" if reverse else "landward" if turn_landward else None,
+            turn=next((turn for turn, given in turns.items() if given), None),
+            keep_positions=keep_positions,
             dry_run=dry_run,
         )
     what = "new slope" if "Slopes" in options.reading.facts else "new or moved transect"
@@ -97,6 +120,7 @@ def import_shorelines(
         bool, typer.Option("--corrected", help="The lines are at the reference level already.")
     ] = False,
     replace: Overwrite = False,
+    datum_offset: DatumOffset = None,
     crs: Crs = None,
     layer: Layer = None,
     *,
@@ -119,7 +143,7 @@ def import_shorelines(
         report = imports.import_shorelines(
             open_station(context, dry_run),
             file,
-            imports.Description(source, uncertainty, corrected, replace),
+            imports.Description(source, uncertainty, corrected, replace, None, datum_offset),
             Placing(crs, layer),
             options,
             common.parse_time(time, "--time", options.timezone),
@@ -147,6 +171,7 @@ def import_positions(
         ),
     ] = None,
     replace: Overwrite = False,
+    datum_offset: DatumOffset = None,
     transect: Annotated[
         str | None, typer.Option(metavar="NAME", help="The transect of a file that holds only one.")
     ] = None,
@@ -173,7 +198,7 @@ def import_positions(
         report = imports.import_positions(
             open_station(context, dry_run),
             file,
-            imports.Description(source, uncertainty, corrected, replace, transect),
+            imports.Description(source, uncertainty, corrected, replace, transect, datum_offset),
             options,
             progress,
             layer=layer,

@@ -155,6 +155,19 @@ def accept_the_datum(context: typer.Context) -> None:
     say(f"The stored levels are now labelled {relabel_datum(common.station_folder(context))}.")
 
 
+@accept.command("directions")
+def accept_the_directions(context: typer.Context) -> None:
+    """Say that the transects point to the sea, and that the tide is right.
+
+    It overrules the check of their directions, until they are moved.
+
+    Example: strandline accept directions
+    """
+    from station.jobs.estimate.direction import accept_directions
+
+    say(f"Accepted {counted(accept_directions(common.open_station(context)), 'transect')}.")
+
+
 def _tell(report: "VerifyReport", as_json: bool) -> None:
     if as_json:
         common.print_json({"sound": report.sound, **asdict(report)})

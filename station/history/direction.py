@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from station.history.layout import against_neighbours
 from storage.records import Transect
 
 # The cosine of 70 degrees: a transect more nearly along the shore than that tells nothing.
@@ -48,8 +47,11 @@ def by_earlier(transects: Sequence[Transect], earlier: Sequence[Transect]) -> np
 
 
 def by_tide(seconds: np.ndarray, positions_m: np.ndarray, levels_m: np.ndarray) -> np.ndarray:
-    """A rising tide moves the line landward. The last two are by (line, transect), NaN if none."""
-    verdicts = np.zeros(positions_m.shape[1])
+    """A rising tide moves the line landward. The last two are by (line, transect), NaN if none.
+
+    It is NaN for a transect with too few lines, or too little tide, to tell.
+    """
+    verdicts = np.full(positions_m.shape[1], np.nan)
     for index, (position, level) in enumerate(zip(positions_m.T, levels_m.T, strict=True)):
         known = np.isfinite(position + level)
         if known.sum() < _LEAST_LINES or np.ptp(level[known]) < 0.2:
@@ -66,28 +68,50 @@ def by_tide(seconds: np.ndarray, positions_m: np.ndarray, levels_m: np.ndarray) 
     return verdicts
 
 
-def by_neighbours(transects: Sequence[Transect], verdicts: np.ndarray) -> np.ndarray:
-    """For those with no verdict, that of a parallel neighbour that has one, in a chain."""
+def stretches(transects: Sequence[Transect]) -> tuple[np.ndarray, np.ndarray]:
+    """A label for each unbroken stretch of shore, and -1 where a transect is reversed within it.
+
+    Neighbours agree if the sea is on the same hand as one walks from one to the next, however
+    they fan round a spit. The others get 1, as most of their stretch is drawn.
+    """
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count = len(transects)
+    first, second, agree = _neighbours(transects)
+    # Each transect is there twice, as drawn and reversed, and joins the versions that agree.
+    rows = np.r_[first, first + count]
+    columns = np.r_[second + count * ~agree, second + count * agree]
+    graph = coo_array((np.ones(len(rows)), (rows, columns)), (2 * count, 2 * count))
+    drawn, turned = connected_components(graph, directed=False)[1].reshape(2, count)
+    sizes = np.bincount(drawn, minlength=2 * count)
+    minor = (sizes[drawn] < sizes[turned]) | ((sizes[drawn] == sizes[turned]) & (drawn > turned))
+    return np.minimum(drawn, turned), np.where(minor, -1, 1)
+
+
+def _neighbours(transects: Sequence[Transect]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Pairs of near transects that show whether they agree, and whether they do."""
     from scipy.spatial import cKDTree
 
-    verdicts, units = verdicts.copy(), _units(transects)
-    middles = np.mean(_ends(transects), axis=0)
-    apart, near = cKDTree(middles).query(
-        middles, k=list(range(1, 6)), distance_upper_bound=_NEAR_M / 4
+    (starts, ends), units = _ends(transects), _units(transects)
+    middles, lengths = (starts + ends) / 2, np.linalg.norm(ends - starts, axis=1)
+    found = (
+        cKDTree(at).query(at, [1, 2, 3], distance_upper_bound=_NEAR_M) for at in (middles, starts)
     )
-    waiting = np.flatnonzero(verdicts).tolist()
-    for known in waiting:
-        for other in near[known][np.isfinite(apart[known])]:
-            if not verdicts[other] and abs(cosine := units[known] @ units[other]) > 0.9:
-                verdicts[other] = verdicts[known] * np.sign(cosine)
-                waiting.append(other)
-    return verdicts
-
-
-def by_majority(transects: Sequence[Transect]) -> np.ndarray:
-    """Landward for those that point against most of the others around them."""
-    turned = set(against_neighbours(transects))
-    return -np.array([each.name in turned for each in transects], float)
+    near = np.hstack([indices for _, indices in found])
+    first, place = np.nonzero((near < len(near)) & (near != np.arange(len(near))[:, None]))
+    second = near[first, place]
+    step = middles[second] - middles[first]
+    along = step / np.linalg.norm(step, axis=1, keepdims=True).clip(1e-9)
+    hands = [along[:, 0] * units[i, 1] - along[:, 1] * units[i, 0] for i in (first, second)]
+    square, same_hand = np.minimum(*np.abs(hands)) > 0.5, hands[0] * hands[1] > 0
+    cosines = (units[first] * units[second]).sum(axis=1)
+    # On the two shores of a barrier they point apart, and do not lie side by side.
+    offset = abs((step * units[first]).sum(axis=1))
+    abreast = offset < np.minimum(lengths[first], lengths[second]) / 2
+    agree = (cosines > 0.9) | (square & same_hand) | ((cosines < -0.9) & ~abreast)
+    differ = ~agree & abreast & square & (cosines < -_LEAST_COSINE)
+    return first[agree | differ], second[agree | differ], agree[agree | differ]
 
 
 def _ends(transects: Sequence[Transect]) -> np.ndarray:

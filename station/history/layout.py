@@ -33,18 +33,6 @@ def point_at(transect: Transect, position_m: float) -> tuple[float, float]:
     return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
 
-def against_neighbours(transects: Sequence[Transect]) -> list[str]:
-    """Names of the transects that point the opposite way to most of those around them."""
-    by_name = {transect.name: transect for transect in transects}
-    names = list(alongshore(transects))
-    spans = np.array([np.subtract(by_name[name].end, by_name[name].start) for name in names])
-    return [
-        name
-        for index, name in enumerate(names)
-        if np.sign(spans[max(index - 3, 0) : index + 4] @ spans[index]).sum() < 0
-    ]
-
-
 def join(parts: Sequence[np.ndarray]) -> np.ndarray:
     """One line through a broken one, each part joined at whichever end is nearest."""
     rest = sorted(parts, key=len)

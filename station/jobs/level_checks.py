@@ -1,5 +1,7 @@
 """Whether water levels can be on the station's datum, by their name for it and by their height."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,8 @@ from station import vertical_datum
 from station.folder import Station
 from storage import calibrations, water_levels
 from storage.errors import InputError
+from storage.formats.exports.about import exported_datum
+from storage.formats.tables.reading import Reading
 from storage.formats.water.tides import Tides
 
 _OPTION = "--datum-offset"
@@ -22,6 +26,7 @@ _STEP_DEVIATIONS = 4
 def admit_levels(station: Station, tides: Tides, path: Path, offset_m: float | None) -> None:
     """Call it in the transaction that stores a file's levels. An offset, even 0, settles doubt."""
     ours = vertical_datum.in_use(station.config, station.db)
+    tides = replace(tides, datum=tides.datum or exported_datum(path))
     if offset_m is None:
         vertical_datum.require_same(tides.datum, ours, _OPTION, path)
         if not tides.datum:
@@ -33,6 +38,22 @@ def admit_levels(station: Station, tides: Tides, path: Path, offset_m: float | N
                 path,
             )
     vertical_datum.record(station.db, ours or tides.datum * (offset_m is None))
+
+
+def to_site_datum(
+    station: Station,
+    levels_m: Sequence[np.ndarray],
+    path: Path,
+    reading: Reading,
+    offset_m: float | None,
+) -> None:
+    """Move, in place, the levels that come with a file's lines, positions or profiles."""
+    if offset_m is None and any(np.isfinite(each).any() for each in levels_m):
+        theirs = reading.facts["Datum"].value if "Datum" in reading.facts else exported_datum(path)
+        ours = vertical_datum.in_use(station.config, station.db)
+        vertical_datum.require_same(theirs, ours, _OPTION, path)
+    for each in levels_m:
+        each += offset_m or 0
 
 
 def require_reachable_levels(station: Station) -> None:

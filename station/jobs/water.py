@@ -7,9 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from station import vertical_datum
 from station.folder import Station
 from station.jobs.intake import writing
 from station.jobs.level_checks import admit_levels
+from station.jobs.provenance import describe
 from station.runup.prediction import SiteFit
 from station.tide.records import TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import facts, ledger, water_levels
@@ -17,6 +19,7 @@ from storage.formats.exports.table_export import write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.formats.water.tides import read_tides
 from storage.formats.water.wave_records import read_waves
+from storage.records import Selection
 from storage.times import ALL_TIME, Span, from_seconds, iso
 from storage.water_levels import GRADES, PERIODS
 
@@ -180,7 +183,9 @@ def export_tides(station: Station, path: Path, span: Span = ALL_TIME) -> int:
     seconds, levels, grades = water_levels.series(station.db, span)
     times = (iso(from_seconds(second)) for second in seconds)
     rows = zip(times, levels.tolist(), (GRADES[grade] for grade in grades), strict=True)
-    return write_table(path, ("time", "water_level_m", "grade"), rows)
+    about = describe("Water levels", Selection(span))
+    about["vertical_datum"] = vertical_datum.in_use(station.config, station.db) or "not stated"
+    return write_table(path, ("time", "water_level_m", "grade"), rows, about)
 
 
 def export_waves(station: Station, path: Path, span: Span = ALL_TIME) -> int:

@@ -14,6 +14,7 @@ import shapely
 from station.folder import Station
 from station.history.change import TransectChange
 from station.history.layout import point_at
+from station.jobs.estimate.direction import require_true_directions
 from station.jobs.history import estimate, series
 from station.jobs.history.change import Change
 from station.jobs.history.rates import (
@@ -82,6 +83,7 @@ def export_positions(
         3
     """
     suffix = prepare(station, path, selection)
+    require_true_directions(station)
     db, about = station.db, describe("Shoreline positions", selection, station)
     if suffix == ".csv":
         blocks = text_blocks(db, selection)
@@ -186,6 +188,7 @@ def export_series(
 ) -> int:
     """Daily or monthly means."""
     prepare(station, path, selection, TABLE_SUFFIXES)
+    require_true_directions(station)
     about = describe(f"Mean shoreline positions by {period}", selection.usable, station)
     about["timezone"] = station.config.site.timezone
     rows = _period_rows(series.period_series(station, period, selection))

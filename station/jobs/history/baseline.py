@@ -8,7 +8,7 @@ import numpy as np
 
 from station.folder import Station
 from station.history.layout import cast, join
-from station.jobs.history.direction import grid_seaward
+from station.jobs.estimate.direction import grid_seaward
 from station.jobs.history.transects import store_transects
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, shorelines, transects

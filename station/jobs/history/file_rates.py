@@ -30,7 +30,8 @@ from storage.formats.beach.positions import (
 )
 from storage.formats.exports.table_export import TABLE_SUFFIXES, require_suffix, write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
-from storage.records import EVERYTHING, QUALITIES, SAMPLE, Selection
+from storage.quality import QUALITIES
+from storage.records import EVERYTHING, SAMPLE, Selection
 
 
 def file_rates(

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from station.folder import Station
-from station.jobs.history.direction import find_directions, landward_warning
 from station.jobs.history.file_positions import at_contour, without_repeats
 from station.jobs.history.line_versions import store_line
 from station.jobs.history.transects import in_known_spelling
 from station.jobs.intake import at_site, writing
+from station.jobs.level_checks import to_site_datum
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
 from storage import ledger, profiles, shorelines, tabulated, transects
@@ -44,6 +44,7 @@ class Description:
     `corrected` says that all is at the reference level already; None leaves that to the file.
     `replace` lets it take the place of different lines or positions of its source and time.
     `transect` names the transect of a file that holds only one.
+    `datum_offset_m` is the height of the zero of its levels above the station's datum.
     """
 
     source: str | None = None
@@ -51,10 +52,13 @@ class Description:
     corrected: bool | None = None
     replace: bool = False
     transect: str | None = None
+    datum_offset_m: float | None = None
 
     def __post_init__(self) -> None:
         if self.uncertainty_m is not None and not 0 < self.uncertainty_m < math.inf:
             raise InputError("--uncertainty must be above zero, in metres")
+        if not abs(self.datum_offset_m or 0) < 10_000:
+            raise InputError("--datum-offset must be a height in metres")
 
 
 AS_WRITTEN = Description()
@@ -96,6 +100,8 @@ def import_shorelines(
     given = {"described": described, "placing": placing, "options": options, "time": time}
     db, report, options = station.db, LinesReport(), at_site(station, options)
     found, known = read_shorelines(path, station.crs, placing, options, time), transects.load(db)
+    levels = [line.vertices["water_level_m"] for line in found]
+    to_site_datum(station, levels, path, options.reading, described.datum_offset_m)
     spans = shapely.MultiLineString([(each.start, each.end) for each in known])
     shapely.prepare(spans)
     with writing(station, dry_run), ledger.recording(db, "import shorelines", path, given):
@@ -110,8 +116,6 @@ def import_shorelines(
             setattr(report, outcome, getattr(report, outcome) + 1)
             if known and outcome != ledger.UNCHANGED:
                 report.astray += not spans.dwithin(shapely.MultiLineString(list(line.parts)), 0.002)
-        if known and (warning := landward_warning(known, find_directions(station, known))):
-            options.reading.warn(warning)
     if report.astray:
         options.reading.warn(
             f"no transect is crossed by {report.astray:,} of its lines; check --crs"
@@ -141,6 +145,11 @@ def import_positions(
     table = _named(
         station, read_positions(path, options, layer, time=time), described, path, options
     )
+    levels = [table.water_level_m, table.elevation_m]
+    to_site_datum(station, levels, path, options.reading, described.datum_offset_m)
+    if described.datum_offset_m:
+        # They were corrected to the other datum's reference level, so are corrected anew.
+        table.corrected_m[np.isfinite(table.water_level_m)] = np.nan
     surveyed: list[Profile] = []
     if table.are_profiles:
         level_m = station.config.history.reference_level_m

@@ -19,7 +19,7 @@ from station.history.layout import alongshore
 from station.history.rates import STATISTICS, RateSums
 from station.jobs.estimate.beach import beach_estimate
 from station.jobs.estimate.days import remembered, selected_series
-from station.jobs.history.direction import find_directions, landward_warning
+from station.jobs.estimate.direction import require_true_directions
 from station.jobs.history.estimate import OFFSET_COLUMNS, offsets_in_words
 from storage import positions, shorelines, transects
 from storage.errors import InputError
@@ -117,12 +117,7 @@ def station_rates(
             batch["transect"] = np.searchsorted(ascending, batch["transect"])
             yield batch
 
-    rows = rate_rows(history, batches(), how, reading)
-    if (placed := transects.load(db)) and (
-        warning := landward_warning(placed, find_directions(station, placed))
-    ):
-        reading.warn(warning)
-    return rows
+    return rate_rows(history, batches(), how, reading)
 
 
 def rate_rows(
@@ -173,6 +168,7 @@ def about_rates(reading: Reading) -> dict[str, str]:
 
 
 def _history(station: Station, selection: Selection, how: RateOptions) -> History:
+    require_true_directions(station)
     db, series = station.db, selected_series(station, selection, how.raw)
     names = [name for name in transects.ids(db) if name in (selection.transects or [name])]
     pooled = [name for name, own in series.items() if account.needs_offsets(own.record)]

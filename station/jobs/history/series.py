@@ -13,7 +13,8 @@ from station.history.calendar import DAY_S, months_of
 from station.jobs.estimate.days import selected_days
 from storage import positions, shorelines, transects
 from storage.errors import InputError
-from storage.records import EVERYTHING, QUALITIES, Selection, Transect
+from storage.quality import QUALITIES
+from storage.records import EVERYTHING, Selection, Transect
 from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span
 

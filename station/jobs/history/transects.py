@@ -1,5 +1,6 @@
 """A station's transects: importing, storing and checking them."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
@@ -8,16 +9,26 @@ import numpy as np
 
 from station.coordinate_system import require_true_scale
 from station.folder import Station
-from station.history.direction import by_earlier
-from station.jobs.history.direction import compass, find_directions, landward_warning
+from station.history.layout import point_at
+from station.jobs.estimate.direction import (
+    compass,
+    direction_fault,
+    find_directions,
+    landward_fault,
+)
 from station.jobs.intake import at_site, writing
 from station.jobs.process.positions import update_positions
 from station.jobs.progress import Progress, no_progress
-from storage import ledger, transects
+from storage import back_of_beach, directions, ledger, transects
 from storage.errors import InputError
 from storage.formats.tables.reading import Reading, listed
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
 from storage.records import Transect
+
+Turn = Literal["all", "landward", "none"]
+
+# Less than this is the rounding of a file, or of a change of coordinate system.
+_UNMOVED_M = 0.1
 
 
 def import_transects(
@@ -29,13 +40,15 @@ def import_transects(
     layer: str | None = None,
     replace: bool = False,
     progress: Progress = no_progress,
-    turn: Literal["all", "landward"] | None = None,
+    turn: Turn | None = None,
+    keep_positions: bool = False,
     dry_run: bool = False,
 ) -> int:
     """Add a file's transects, and count those that were new or moved.
 
     A table of names and slopes alone gives its slopes to the stored transects.
-    `turn` reverses all of them, or those that are found to point landward.
+    `turn` reverses all of them, or those that are found to point landward; `none` says that they
+    are right as drawn. `keep_positions` lets a transect move under its imported positions.
     """
     from storage.formats.beach.transects import read_slopes, read_transects
     from storage.formats.maps.gis import Placing
@@ -55,7 +68,9 @@ def import_transects(
     if outside := _outside_the_grid(station, found):
         options.reading.warn(outside)
     with writing(station, dry_run), ledger.recording(db, "import transects", path, given):
-        count = _save(station, found, replace)
+        count = _save(station, found, replace, keep_positions)
+        if turn == "none":
+            directions.accept(db, found)
     if not dry_run:
         update_positions(station, progress=progress)
     return count
@@ -103,25 +118,56 @@ def transect_warnings(station: Station) -> list[str]:
     """What looks wrong with the station's transects, in words."""
     if not (known := transects.load(station.db)):
         return []
-    landward = landward_warning(known, find_directions(station, known))
-    return list(filter(None, (_outside_the_grid(station, known), landward)))
+    return list(filter(None, (_outside_the_grid(station, known), direction_fault(station))))
 
 
-def _save(station: Station, new: Sequence[Transect], replace: bool) -> int:
+def _save(
+    station: Station, new: Sequence[Transect], replace: bool, keep_positions: bool = False
+) -> int:
     db, names = station.db, {transect.name for transect in new}
     if new:
         require_true_scale(station.config, db, new[0].start)
     with db.transaction(), ledger.recording(db, "store transects", None, {"replace": replace}):
+        if not keep_positions:
+            _require_unmoved(station, new)
         if replace:
             transects.keep_only(db, names)
         return transects.save(db, new)
 
 
+def _require_unmoved(station: Station, new: Sequence[Transect]) -> None:
+    """Lines are measured again on a moved transect, but a table gave only distances along it."""
+    known = {each.name: each for each in transects.load(station.db)}
+    moved = [t.name for t in new if t.name in known and _moved_m(known[t.name], t) > _UNMOVED_M]
+    tabulated = {
+        *transects.with_imported_positions(station.db, moved),
+        *back_of_beach.load(station.db).positions_m,
+    }
+    if held := [name for name in moved if name in tabulated]:
+        raise InputError(
+            f"imported positions count from where {listed(held, 5)} lay before, and would move on "
+            "the map with it. Give the new transects other names. If those positions were measured "
+            "on the new transects all along, import these with --keep-positions"
+        )
+
+
+def _moved_m(old: Transect, new: Transect) -> float:
+    """How far a position can move. A transect that is only made longer moves none."""
+    reach_m = min(math.dist(each.start, each.end) for each in (old, new))
+    return max(math.dist(point_at(old, at_m), point_at(new, at_m)) for at_m in (0, reach_m))
+
+
 def _oriented(
-    station: Station, found: list[Transect], stated: np.ndarray, turn: str | None, reading: Reading
+    station: Station, found: list[Transect], stated: np.ndarray, turn: Turn | None, reading: Reading
 ) -> list[Transect]:
     """The transects, turned as asked, with a word on which way they then point."""
-    earlier = transects.load(station.db)
+    if turn == "none":
+        reading.note("Direction", f"the sea is to the {compass(found)}", "from --as-drawn")
+        return found
+    # Those that are reversed on purpose are meant to differ from the earlier ones, and the same
+    # file again is no evidence for itself.
+    same = set(found)
+    earlier = [each for each in transects.load(station.db) if turn != "all" and each not in same]
     if turn:
         turning = np.ones(len(found), bool)
         if turn == "landward":
@@ -132,28 +178,22 @@ def _oriented(
         ]
         stated = np.where(turning, -stated, stated)
         reading.note("Turned round", f"{turning.sum()} of {len(found)}")
-    flipped = by_earlier(found, earlier) < 0
-    # Those that are reversed on purpose are meant to differ from the earlier ones, and the same
-    # file again is no evidence for itself.
-    same = set(found)
-    others = [] if turn == "all" else [each for each in earlier if each not in same]
-    directions = find_directions(station, found, others, stated)
-    if warning := landward_warning(found, directions):
-        reading.warn(
-            warning if turn != "all" else f"{warning.rpartition('. ')[0]}. Leave out --reverse"
-        )
-    elif flipped.any() and not turn:
-        reading.warn(
-            f"{flipped.sum()} of {len(found)} transects point the other way from the earlier ones, "
-            "so the sign of every change on them flips"
-        )
-    way, unknown = f"the sea is to the {compass(found)}", (directions.verdicts == 0).sum()
-    if unknown and not (directions.verdicts > 0).any():
+    judged = find_directions(station, found, earlier, stated)
+    remedy = "Leave out --reverse" if turn == "all" else "Import them with {option}"
+    if fault := landward_fault(found, judged, f"{remedy}, or with --as-drawn if they are right"):
+        raise InputError(fault)
+    way, seaward = f"the sea is to the {compass(found)}", judged.verdicts > 0
+    if seaward.any():
+        rest = f"; assumed for {(~seaward).sum()} of them" * (not seaward.all())
+        reading.note("Direction", way, f"seaward, to judge by {judged.judged_by(seaward)}{rest}")
+    else:
         origin = "assumed: each transect runs from land to sea; if not, give --reverse"
         reading.note("Direction", way, origin)
-    elif not warning:
-        rest = f"; assumed for {unknown} of them" if unknown else ""
-        reading.note("Direction", way, f"seaward, to judge by {directions.judged_by(1)}{rest}")
+    if facing := (judged.verdicts < 0).sum():
+        reading.warn(
+            f"{facing} of {len(found)} transects point towards the camera; unless it stands on a "
+            "pier or a headland, they point landward, and need --turn-landward"
+        )
     return found
 
 

@@ -9,6 +9,7 @@ from station.folder import Station
 from station.jobs import clock_check, locks
 from station.jobs.capture.controls import Finding, check_camera, check_settings
 from station.jobs.capture.rounds import aimed_presets, round_duration_s
+from station.jobs.estimate.direction import direction_fault
 from station.jobs.maintenance import disk
 from station.jobs.scheduler import health
 from station.jobs.scheduler.camera_requests import CAMERA_BUSY, scheduler_runs
@@ -129,6 +130,8 @@ def _clock_and_scale(station: Station) -> Iterator[Finding]:
         yield Finding("clock", "error", doubt)
     if fault := scale_fault(station.config, station.db):
         yield Finding("crs", "error", fault)
+    if fault := direction_fault(station):
+        yield Finding("directions", "error", fault)
 
 
 def _disk(station: Station) -> Finding:

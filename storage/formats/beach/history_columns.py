@@ -42,6 +42,7 @@ def sources(table: Table) -> list[str]:
 def levels(table: Table) -> np.ndarray:
     if (column := table.role("level")) is None:
         return np.full(len(table), np.nan)
+    measures.datum_of(table, column)
     return measures.lengths(table, column, "Unit of levels", 5, asked=False).metres
 
 

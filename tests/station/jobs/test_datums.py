@@ -119,3 +119,33 @@ def test_a_station_in_web_mercator_gives_its_lines_and_no_distances(tmp_path):
     refusal = run("-C", tmp_path, "export", "rates", "--out", tmp_path / "r.csv", status=2)
     assert "new station" in refusal.err
     assert exported(tmp_path, "shorelines")
+
+
+@pytest.mark.parametrize(
+    ("what", "suffix"),
+    [
+        *(("positions", suffix) for suffix in ("csv", "xlsx", "nc")),
+        *(("shorelines", suffix) for suffix in ("geojson", "gpkg", "shp")),
+        ("tides", "csv"),
+    ],
+)
+def test_an_export_takes_its_datum_to_another_station(tmp_path, what, suffix):
+    path, here, there = tmp_path / f"a.{suffix}", tmp_path / "here", tmp_path / "there"
+    with beach.open_beach(here, "slope = 0.1") as station:
+        beach.detect(station, 0, 100, 0.5, source="radar")
+    tides(here)
+    run("-C", here, "export", what, "--out", path)
+    beach.open_beach(there, "slope = 0.1").close()
+    stations.edit_config(there, "TWVD2001", "chart datum")
+    assert "above TWVD2001" in run("-C", there, "import", what, path, status=2).err
+    run("-C", there, "import", what, path, "--datum-offset", "1")
+    if what != "tides":
+        row = exported(there, "positions")[0]
+        assert (row["water_level_m"], row["corrected_m"]) == ("1.5", "115.0")
+
+
+def test_the_levels_beside_positions_must_be_on_the_sites_datum(tmp_path):
+    site(tmp_path, 'vertical_datum = "NAVD88"')
+    path = tmp_path / "p.csv"
+    path.write_text("time,transect,position_m,tide (m MLLW)\n2020-01-01T00:00Z,A,50,1.2\n")
+    assert "above MLLW" in run("-C", tmp_path, "import", "positions", path, status=2).err

@@ -118,11 +118,11 @@ def test_a_zip_of_several_shapefiles_asks_for_one(folder, tmp_path):
 
 def test_landward_transects_are_found_from_the_grid_and_turned(folder):
     assert "assumed: each" in imported(folder, "transects", "transects_two.csv", "--dry-run").out
-    assert "Orient" in imported(folder, "transects", "transects_offshore.geojson", "--dry-run").err
+    assert "Orient" in imported(folder, "transects", "transects_offshore.geojson", status=2).err
     (folder / "station.toml").write_text(CONFIG + GRID)
-    assert "by the grid" in imported(folder, "transects", "transects_offshore.geojson").err
+    refusal = imported(folder, "transects", "transects_offshore.geojson", status=2)
+    assert "by the grid" in refusal.err
     imported(folder, "shorelines", "lines_growing_east.csv")
-    assert "--reverse" in run("-C", folder, "export", "rates", "--out", folder / "r.csv").err
     for option in ("--reverse", "--turn-landward"):
         assert (
             "Warning" not in imported(folder, "transects", "transects_offshore.geojson", option).err
@@ -134,7 +134,7 @@ def test_landward_transects_are_found_from_those_they_replace(folder):
     imported(folder, "transects", "transects.geojson")
     assert (
         "5 of 5 transects point landward"
-        in imported(folder, "transects", "all_reversed.geojson").err
+        in imported(folder, "transects", "all_reversed.geojson", status=2).err
     )
 
 
@@ -146,7 +146,8 @@ def test_landward_transects_are_found_from_the_tide(folder):
         for north in (4003950, 4004050)
     )
     imported(folder, "shorelines", f"time,water_level_m,x,y\n{''.join(rows)}")
-    assert "move with the tide" in imported(folder, "transects", "transects_offshore.geojson").err
+    backwards = "name,x1,y1,x2,y2\nA,432200,4004000,432000,4004000\n"
+    assert "move with the tide" in imported(folder, "transects", backwards, status=2).err
 
 
 def test_a_camera_on_land_tells_only_of_transects_near_it():

@@ -59,7 +59,6 @@ def test_transects_in_a_bay_point_out_to_sea_however_it_is_drawn(turn, backwards
 def test_transects_in_any_order_are_put_in_order_along_the_shore():
     known = [Transect(str(y), (0, y), (100, y)) for y in (30, 0, 20, 10)]
     assert layout.alongshore(known) == {"0": 0, "10": 10, "20": 20, "30": 30}
-    assert layout.against_neighbours([*known, Transect("x", (100, 15), (0, 15))]) == ["x"]
 
 
 def test_casting_from_the_first_line_measures_all_lines(tmp_path):
