@@ -20,6 +20,7 @@ from storage.formats.imagery.argus import anonymous
 
 # The label of the field that stands for each option. Fields take their labels from here.
 OPTIONS = {
+    "--as-drawn": "As drawn, though they seem landward",
     "--column": "Columns",
     "--corrected": "Corrected for the tide",
     "--crs": "Coordinate system",
@@ -30,6 +31,7 @@ OPTIONS = {
     "--encoding": "Encoding",
     "--good-flags": "Flags of good values",
     "--image": "Reference image",
+    "--keep-positions": "Move them under imported positions",
     "--kind": "Product",
     "--layer": "Layer",
     "--lens": "Lens file",

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import streamlit as st
@@ -19,17 +18,18 @@ from dashboard.wording import OPTIONS, count
 from station.config.editor import entries
 from station.jobs.history.baseline import Casting, cast_transects, first_shoreline, plan_transects
 from station.jobs.history.proposed_transects import propose_casting
-from station.jobs.history.transects import import_transects
+from station.jobs.history.transects import Turn, import_transects
 from storage import mosaics, transects
 from storage.errors import InputError
 from storage.formats.tables.options import ReadOptions
 from storage.records import Transect
 
 _NO_MOSAIC = "This is drawn on a mosaic. Calibrate a view and process a round first"
-_TURNS: dict[str, Literal["all", "landward"] | None] = {
+_TURNS: dict[str, Turn | None] = {
     "As drawn": None,
     OPTIONS["--reverse"]: "all",
     OPTIONS["--turn-landward"]: "landward",
+    OPTIONS["--as-drawn"]: "none",
 }
 
 
@@ -42,16 +42,28 @@ def _upload_transects(page: Page) -> None:
         layer = uploads.option("--layer", "transects")
         turn = _TURNS[st.selectbox("Direction", list(_TURNS), width=280)]
         moving = st.checkbox(OPTIONS["--replace"], help="Transects that are not in the file go.")
+        keeping = st.checkbox(OPTIONS["--keep-positions"])
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         station = page.station
         stored = import_transects(
-            station, path, crs, options, layer=layer, replace=moving, turn=turn, dry_run=dry_run
+            station,
+            path,
+            crs,
+            options,
+            layer=layer,
+            replace=moving,
+            turn=turn,
+            keep_positions=keeping,
+            dry_run=dry_run,
         )
         return count(stored, "new or moved transect")
 
     options = uploads.read_options("transects")
-    job, settings = uploads.of_one_file(options, store), (crs, layer, turn, moving, options)
+    job, settings = (
+        uploads.of_one_file(options, store),
+        (crs, layer, turn, moving, keeping, options),
+    )
     uploads.confirm(page, "Import the transects", "transects", given, settings, job)
 
 

@@ -70,11 +70,7 @@ def _choices(page: Page) -> _Choices:
     with widgets.row():
         kind = address.select("What", "what", list(_KINDS), width=180)
         if kind == "Tides":
-            label, hint = (
-                OPTIONS["--datum-offset"],
-                "The height of the file's zero above the site's.",
-            )
-            return _Choices(kind, st.number_input(label, value=None, help=hint, width=170))
+            return _Choices(kind, _datum_offset())
         if kind == "Waves":
             return _Choices(kind)
         crs = None if kind == "Positions" else uploads.option("--crs", "record", "As the file says")
@@ -87,9 +83,15 @@ def _choices(page: Page) -> _Choices:
         error_m = st.number_input(OPTIONS["--uncertainty"], 0.01, value=None, width=150)
         transect = uploads.option("--transect", "record") if kind == "Positions" else None
         time = widgets.choose_moment(page, OPTIONS["--time"], "record-time")
+        offset_m = _datum_offset()
         differing = st.checkbox(OPTIONS["--replace"])
-    described = Description(source, error_m, states.get(state or ""), differing, transect)
+    described = Description(source, error_m, states.get(state or ""), differing, transect, offset_m)
     return _Choices(kind, None, crs, layer, described, time)
+
+
+def _datum_offset() -> float | None:
+    hint = "The height of the file's zero above the site's."
+    return st.number_input(OPTIONS["--datum-offset"], value=None, help=hint, width=170)
 
 
 def _earlier(page: Page, kind: str, name: str) -> int | None:
