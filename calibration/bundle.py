@@ -12,7 +12,7 @@ from calibration import adjustment
 from calibration.adjustment import Sightings
 from calibration.camera import Camera, Pose
 from calibration.lens import Lens
-from calibration.pose import PICK_ERROR_PX
+from calibration.pose_problem import PICK_ERROR_PX
 from calibration.resection import best_rotation, camera_rays
 
 # How far a head may point from where it says: its steps, backlash and bearings.

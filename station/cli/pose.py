@@ -99,7 +99,7 @@ def pose(
 
     Example: strandline calibrate pose picks.csv --preset north --image north.jpg
     """
-    from calibration.pose import Unknowns
+    from calibration.pose_problem import Unknowns
     from station.jobs.calibrate.pose import PoseOptions, solve, store_pose, write_pose
     from station.jobs.calibrate.versions import spans_governed
     from storage import control_points

@@ -12,7 +12,8 @@ from calibration.camera import Camera, Pose
 from calibration.errors import CalibrationError
 from calibration.grid import Grid
 from calibration.lens import Lens
-from calibration.pose import Unknowns, solve_camera
+from calibration.pose import solve_camera
+from calibration.pose_problem import Unknowns
 
 FAR = (901_727.734, 4_274_710.522)
 LENS = Lens((1920, 1080), 1500, 1500, 959, 539, (-0.1, 0.02, 0.001, -0.002, 0.005))

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from calibration.adjustment import Sightings
-from calibration.pose import Unknowns, solve_camera
+from calibration.pose import solve_camera
+from calibration.pose_problem import Unknowns
 from station.drift import handheld
 from storage.formats.cameras import coastsnap, gcps
 from storage.formats.cameras.coastsnap_site import read_site

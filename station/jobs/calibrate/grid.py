@@ -27,7 +27,8 @@ _SEAWARD: dict[Side, tuple[int, int]] = {
 }
 _SEARCH_CELLS, _FIT_CELLS = 150_000, 400_000
 _MOST_ROUNDS, _MOST_LOOKED_AT = 3, 24
-# Shares of the views' range. In one that looks straight out to sea, the beach is a small corner.
+# How far out the shore is sought, as fractions of the views' range. In a view straight out to sea,
+# the beach is only a small, near part.
 _REACHES = (1.0, 0.4)
 _ANY_GRID = Grid((0, 0), 0, (0, 1), (0, 1), 1)
 _BY_HAND = "or write [grid] by hand"

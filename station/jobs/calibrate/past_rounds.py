@@ -27,7 +27,7 @@ def require_past_unmoved(station: Station, new: Calibration) -> None:
         return
     until = next((each.valid_from for each in own if each.valid_from), None)
     count, last, level_m = mosaics.mapped_views(station.db, new.preset, until)
-    moves_m = _moves_m(old.camera, new.camera, station.grid, level_m) if count else []
+    moves_m = _moves_m(old.camera, new.camera, station.grid, level_m) if count else np.empty(0)
     if len(moves_m) and np.quantile(moves_m, 0.9, method="lower") > _UNMOVED_M:
         usual_m = np.quantile(moves_m, 0.5, method="lower")
         by = f", typically by {usual_m:.1f} m" * bool(_UNMOVED_M < usual_m < np.inf)

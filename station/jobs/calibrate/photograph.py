@@ -4,7 +4,8 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from calibration.pose import PoseFit, Unknowns
+from calibration.pose import PoseFit
+from calibration.pose_problem import Unknowns
 from station.folder import Station
 from station.jobs.ingest.originals import without_personal_data
 from storage import calibrations, images, ledger, poses, view_cameras

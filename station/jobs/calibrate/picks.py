@@ -9,7 +9,8 @@ import numpy as np
 
 from calibration.adjustment import Sightings
 from calibration.lens import Lens
-from calibration.pose import PoseFit, Unknowns
+from calibration.pose import PoseFit
+from calibration.pose_problem import Unknowns
 from station.folder import Station
 from station.jobs.calibrate.cameras import kept_lens
 from station.jobs.calibrate.versions import keep_reference, store_calibration

@@ -13,7 +13,8 @@ from calibration.adjustment import Sightings
 from calibration.errors import CalibrationError, OutsidePictureError
 from calibration.lens import Lens
 from calibration.plausibility import ADVICE, POOR_FIT, refutation
-from calibration.pose import PoseFit, Unknowns, solve_camera
+from calibration.pose import PoseFit, solve_camera
+from calibration.pose_problem import Unknowns
 from station.folder import Station
 from station.imaging.residual_chart import residual_chart
 from station.jobs.calibrate.cameras import keep_lens, kept_lens, unclaimed_lenses
