@@ -92,7 +92,8 @@ def propose_presets(
     chosen: dict[Aim, np.ndarray] = {}
     left = np.ones(len(points), bool)
     while left.any():
-        # The point that needs most zoom is the hardest to serve in passing.
+        # Start from the point that needs the most zoom, which a view aimed elsewhere is least
+        # likely to cover.
         first = min(np.flatnonzero(left), key=lambda index: (-needed[index], bearings[index]))
         options = _aims_near(points[first], stretch.height_m, lens, float(needed[first]), overlap)
         served = {aim: seen for aim in options if (seen := served_by(aim))[first]}
@@ -128,7 +129,10 @@ def _steps(limits: tuple[float, float], distance_m: float, count: int) -> np.nda
 
 
 def _merit(aim: Aim, lens: Lens, served: np.ndarray, left: np.ndarray) -> float:
-    """What a view adds, then what it sees at all. The horizon helps drift; more sky only glares."""
+    """How good a view is: first by the shore that it adds, then by all that it sees.
+
+    A horizon in view helps drift correction, but more sky than that only adds glare.
+    """
     gain = (served & left).sum() + 0.002 * served.sum()
     if not aim.sees_horizon(lens):
         return float(gain)

@@ -56,7 +56,7 @@ def turned(rotation: np.ndarray, turn: np.ndarray) -> np.ndarray:
 
 
 def nearness(world: np.ndarray, height_m: float) -> np.ndarray:
-    """One over the range to level ground in each direction. What stands on it is nearer still."""
+    """The inverse of the range to level ground in each direction. Buildings are nearer still."""
     return np.maximum(-world[:, 2], 0) / max(height_m, 2.0)
 
 

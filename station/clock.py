@@ -7,7 +7,7 @@ from storage.times import now
 
 
 class Clock:
-    """The real one."""
+    """The system's clock. `FastClock` stands in for it in simulations."""
 
     def now(self) -> datetime:
         return now()

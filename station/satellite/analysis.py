@@ -36,7 +36,7 @@ BANDS = (
     "peak_direction_ambiguous",
 )
 
-# Deeper than this the bed slows a wave by under 4%, and a depth would be a guess.
+# Beyond this kh the bed slows a wave by under 4%, and a depth would be a guess.
 _FELT_KH = 1.6
 _MOST_ERROR = 0.3
 # Steep waves outrun linear theory, by an amount that one picture cannot measure.

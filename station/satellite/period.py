@@ -20,13 +20,15 @@ _TOO_LONG, _TOO_SHORT = 1.5, 1.3
 _DEEPEST_KH = 2.0
 # Periods further apart than this share are of different waves.
 SAME_WAVES = 0.15
-# How much shorter the waves must be inshore: wave groups alone make a few percent.
+# Ratios of the outer wavelength to the inshore one that count as shoaling, from weak evidence to
+# strong. Wave groups alone make a few percent.
 _SOME_SHOALING, _SHOALING_TO_LAND, _SHOALING = 1.05, 1.08, 1.15
 # Shoaling must outweigh every other change of wavelength two to one.
 _LEAST_ORDER = 2 / 3
 # Frequencies spread wider than this are a wind sea's, or those of two seas.
 _MOST_BANDWIDTH = 0.16
-# In shallower water than both, the outermost waves would be surf, and not a regular swell.
+# If the outermost waves would be in less than this depth and this kh, they are surf and not swell,
+# so the period is wrong.
 _LEAST_OUTER_M, _LEAST_OUTER_KH = 3.0, 0.3
 # A shoreface is A x^(2/3) deep at x metres out (Dean). This A is half that of the finest sand.
 _FLATTEST_PROFILE, _SHOREFACE_M = 0.035, 3000.0

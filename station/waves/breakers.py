@@ -11,9 +11,9 @@ from station.waves.cube import Cube
 from station.waves.node_fit import NodeFit
 from station.waves.nodes import Nodes
 
-# A bore's height over the depth, in a surf zone where every wave has broken.
+# A bore's height as a fraction of the depth, in a surf zone where every wave has broken.
 _BORE_HEIGHT = 0.5
-# The height at which waves break, over the depth. Bores that leave no plain foam are low.
+# The breaker index (wave height over depth), and the highest bore that leaves no plain foam.
 _BREAKING_HEIGHT, _UNSEEN_BORE_M = 0.78, 1.0
 # Waves of greater kh would be too steep to stand before the bed broke them.
 _BREAKING_KH = 0.8
@@ -22,9 +22,10 @@ _BREAKING_KH = 0.8
 def bore_heights(
     cube: Cube, nodes: Nodes, fit: NodeFit, good: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """At each node, how much of the fitted depth is its bores' height, and that figure's error.
+    """At each node, how much of the fitted depth is really bore height, and its error.
 
-    It takes both signs, foam and sharp crests: a pale bed is bright, and swell may be sharp.
+    A node counts as surf only if it shows both foam and sharp crests, since a pale bed is bright
+    too, and unbroken swell may be sharp.
     """
     if not good.any():
         return np.zeros(len(good)), np.zeros(len(good))
@@ -40,7 +41,8 @@ def bore_heights(
     if may_be_all_surf(nodes, fit, good):
         # Bores of the full height are then likely, and not the utmost case.
         return height, np.maximum(height / 2, (unseen - height) / 1.5)
-    # No height is measured, so two errors reach down to none, and up to what might be unseen.
+    # The height is inferred, not measured. So two standard errors span from no bore at all up to
+    # the highest that could go unseen.
     return height, np.maximum(height, np.minimum(unseen, _UNSEEN_BORE_M) - height) / 2
 
 
@@ -59,7 +61,7 @@ def _sharpness(nodes: Nodes, fit: NodeFit, good: np.ndarray) -> np.ndarray:
 
 
 def _foam(cube: Cube, nodes: Nodes, good: np.ndarray, outer: np.ndarray) -> np.ndarray:
-    """0 at the surf's outer edge, where the time exposure is half as bright as it gets, to 1."""
+    """How foamy each node is: 0 up to half the time exposure's range of brightness, then to 1."""
     cells = (nodes.centres - cube.cell_matrix[:, 2]) @ np.linalg.inv(cube.cell_matrix[:, :2]).T
     columns, rows = np.rint(cells).astype(int).T
     sea, sigma = cube.sea.astype("f4"), np.hypot(*nodes.matrix[:, 0]) / cube.cell_m / 2
@@ -72,6 +74,6 @@ def _foam(cube: Cube, nodes: Nodes, good: np.ndarray, outer: np.ndarray) -> np.n
         reach = np.log(np.linalg.norm(nodes.centres - cube.antenna, axis=1) + 100)
         level = level - np.polynomial.Polynomial.fit(reach[good], level[good], 1)(reach)
     low, high = np.quantile(level[outer], 0.2), np.quantile(level[good], 0.95)
-    # Differences well under the waves' own flicker are the chance of a short record.
+    # A range of brightness far below the waves' own flicker is only noise in a short record.
     flicker = cube.frames[:, rows[good], columns[good]].std(axis=0).mean()
     return (2 * (level - low) / max(high - low, 0.3 * flicker, 1e-9) - 1).clip(0, 1)

@@ -49,7 +49,7 @@ _ALL_SURF = (
 # Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
 _COARSE_CELL_M, _CELLS_A_WAVE = 12, 3
 _NO_FLOW_MS = 1e-3
-# With so few harmonics, short waves plainly lag the long.
+# If under this share of the short waves are harmonics, the pattern disperses, and so is waves.
 _DISPERSIVE_SHARE = 0.08
 
 
@@ -138,17 +138,17 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
         stretches[:1], _rough_plan(stretches[0]), replace(settings, method="morlet"), mapper
     )
     if rough is None or _adrift(stretches[0], rough):
-        return _without_shell(stretches[0])
+        return _without_dispersion_fit(stretches[0])
     survey = _survey(stretches, _plan(stretches[0], rough), settings, mapper)
     spectrum = _spectrum(stretches[0], rough, survey, settings, mapper) if survey else None
     if survey is None or spectrum is None or spectrum.clarity < _LEAST_CLARITY:
-        return _without_shell(stretches[0])
+        return _without_dispersion_fit(stretches[0])
     shape = survey.plan.nodes(cube).shape
     values = _node_values(stretches[0], survey, 2 * np.pi / spectrum.peak_period_s)
     bands = {name: survey.nodes.on_lattice(values[name], shape) for name in BANDS}
     if np.isnan(bands["peak_wavelength_m"]).all():
-        return _without_shell(stretches[0])
-    # What is left in such cells is the long tail of a sea whose peak they cannot show.
+        return _without_dispersion_fit(stretches[0])
+    # Cells this coarse miss the sea's peak, and what was fitted is only its longest waves.
     if cube.cell_m > max(_COARSE_CELL_M, np.nanmedian(bands["peak_wavelength_m"]) / _CELLS_A_WAVE):
         return unresolved(cube, _too_coarse(cube))
     support = survey.nodes.on_lattice(
@@ -163,7 +163,7 @@ def invert(cube: Cube, settings: Settings, mapper: Mapper = map) -> Sea:
     )
 
 
-def _without_shell(cube: Cube) -> Sea:
+def _without_dispersion_fit(cube: Cube) -> Sea:
     coarse = cube.cell_m > _COARSE_CELL_M
     peak = find_peak(cube)
     if peak and not (coarse and peak.wavelength_m < _CELLS_A_WAVE * cube.cell_m):
@@ -228,7 +228,7 @@ def _rough_plan(cube: Cube) -> SamplePlan:
 
 
 def _plan(cube: Cube, rough: _Survey) -> SamplePlan:
-    """Windows a wavelength or so wide. The deeper the water, the less it shows, and the wider."""
+    """Windows about a wavelength wide, and wider in deeper water, where the bed shows less."""
     good = rough.good
     samples, depths = rough.samples[good], rough.fit.depth_m[good]
     energy = samples["energy"] * rough.fit.agreement[good]
@@ -293,9 +293,10 @@ def _spectrum(
 
 
 def _free_share(rough: _Survey, omega: np.ndarray) -> np.ndarray:
-    """How much of each frequency is a wave. Far below the peak, groups and foam pass for swell.
+    """The share of each frequency's energy that belongs to free waves.
 
-    There a spectrum's cells are too wide to tell them apart, but the located peaks are not.
+    Far below the peak, wave groups and foam pass for swell. The spectrum's cells are too wide to
+    tell them apart there, but the peaks that the rough survey located are sharp enough.
     """
     samples, agreement = rough.samples[rough.good], rough.fit.agreement[rough.good]
     energy, own = (samples["energy"] * samples["weight"]).ravel(), samples["omega"].ravel()

@@ -163,7 +163,8 @@ def _summary(parts: list[Analysis], maps: Raster, options: Options) -> dict[str,
     if len(headings):
         sure = known["peak_direction_ambiguous"] < 0.5
         ambiguous = not sure.any()
-        # Ambiguous directions are averaged as axes, and the mean given the commoner sense.
+        # Directions that may be reversed are averaged as axes, and the mean points the way that
+        # most do.
         mean = np.exp(1j * (headings if ambiguous else headings[sure])).sum()
         if ambiguous:
             axis = np.sqrt(np.exp(2j * headings).sum())

@@ -111,4 +111,4 @@ class _Feed:
         return RawFrame(seconds, zlib.crc32(picture.data), lambda: picture)
 
     def close(self) -> None:
-        """Nothing is open."""
+        """Do nothing, since it holds nothing open."""

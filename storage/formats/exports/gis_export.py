@@ -86,7 +86,8 @@ def _write_shapefile(path: Path, layer: Layer, about: About) -> int:
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=path.parent) as folder:
         count = _write_batches(Path(folder) / "layer.shp", "ESRI Shapefile", layer, {})
-        # The .shp goes first and comes last, so that it never stands beside another's parts.
+        # The old .shp is removed first and the new one is put in place last, so that it never
+        # stands beside another export's .dbf or .shx.
         for suffix in (path.suffix, *_STALE_INDEXES):
             path.with_suffix(suffix).unlink(missing_ok=True)
         for part in sorted(Path(folder).iterdir(), key=lambda part: part.suffix == ".shp"):

@@ -6,7 +6,7 @@ import numpy as np
 
 
 def spell(chosen: np.ndarray, most_characters: int | None = None) -> str:
-    """Counted from 1. Where the text would be too long, the closest ranges are joined."""
+    """The marked vertices as ranges counted from 1. If too long, the closest are joined."""
     bounds = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
     while True:
         text = " ".join(f"{first + 1}-{last}" for first, last in bounds.reshape(-1, 2).tolist())
