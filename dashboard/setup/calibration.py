@@ -14,6 +14,7 @@ from dashboard.text import aside, flash, notice
 from dashboard.uploads import Outcome
 from dashboard.wording import OPTIONS, count
 from station.jobs.calibrate import joint, versions
+from station.jobs.calibrate.cameras import shares_head
 from station.jobs.calibrate.past_rounds import ALL_IMAGES
 from station.jobs.calibrate.pose import SolvedPose, store_pose
 from station.jobs.calibrate.standing import residuals
@@ -213,20 +214,20 @@ def _save(page: Page, preset: str, draft: Draft, fit: SolvedPose | None) -> None
         if unkept:
             flash("done", keep())
         with widgets.progress_bar() as progress:
-            solved = joint.solve_jointly(station, progress=progress)
+            solved = joint.solve_jointly(station, progress=progress, preset=preset)
         joint.store_jointly(station, solved, since)
         for warning in solved.warnings:
             flash("warning", warning)
-        return f"The views are solved together, and saved {_span(page, since)}"
+        return f"{solved.summary}. They are saved {_span(page, since)}"
 
     with widgets.row():
         since, dated = _choose_start(page, preset)
         shown = (preset, picks, draft.stored, since, calibrations.history(station.db))
-        blocked = fit is None or not dated
+        blocked = fit is None or bool(fit.refutation) or not dated
         actions.button(
             "Save this calibration", "save", shown, alone, primary=True, disabled=blocked
         )
         actions.button("Keep the picks only", "keep", shown, keep, disabled=not unkept)
-        if len(station.config.presets) > 1 and not station.preset(preset).video:
+        if shares_head(station, preset):
             label = "Solve and save this camera's views together"
             actions.button(label, "together", shown, together, disabled=not dated)

@@ -12,6 +12,7 @@ from dashboard.figures.plan import PlanMap
 from dashboard.page import Page
 from dashboard.picker import Mark, pick
 from dashboard.text import aside, notice
+from station.jobs.calibrate.cameras import shares_head
 from station.jobs.calibrate.footprints import camera_footprint
 from station.jobs.calibrate.pose import PoseOptions, SolvedPose, solve
 from station.jobs.calibrate.pose_report import parameter_rows
@@ -97,7 +98,8 @@ def _solved(page: Page, preset: str, picks: Picks, this_image_only: bool) -> Sol
     if placed and len(picks.points) < 3:
         return "Three picks solve a view from a known place, and more check it. Favour distant ones"
     if not placed and len(picks.points) < 4:
-        return "Four picks solve this view alone. With fewer, solve the views together"
+        together = ". With fewer, solve the views together" * shares_head(page.station, preset)
+        return f"Four picks solve this view alone{together}"
     try:
         return solve(picks, PoseOptions(this_image_only=this_image_only), page.station, preset)
     except CalibrationError as error:

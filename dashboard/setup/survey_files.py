@@ -51,7 +51,7 @@ def _lens(page: Page, preset: str) -> None:
     size = (width, height) if width and height else None
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
-        import_lens(page.station, path, page.station.preset(preset).zoom, size, options, dry_run)
+        import_lens(page.station, path, None, size, options, dry_run, preset)
         if holds_pose(path):
             options.reading.warn(
                 "this file is a whole calibration. Only its lens is taken here; to use its "

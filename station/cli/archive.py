@@ -134,6 +134,11 @@ def process_command(
             f"{counted(count, 'line')} marked doubtful for following the {feature}, as most do "
             'not. Set shoreline.follow = "water_edge" to follow one feature on every day'
         )
+    for preset, count in report.views_unconfirmed.items():
+        warn(
+            f"the line is doubtful in {counted(count, 'view')} of {preset}, for agreeing with no "
+            "other picture. Ingest another, or give the calibration its own with --image"
+        )
     if report.views_without_tide:
         warn(
             f"no water level for {counted(report.views_without_tide, 'view')}: mapped at "

@@ -22,6 +22,10 @@ def presets_by_camera(config: StationConfig) -> dict[str | None, list[str]]:
     return cameras
 
 
+def shares_head(station: Station, preset: str) -> bool:
+    return len(presets_by_camera(station.config)[camera_of(station.preset(preset))]) > 1
+
+
 def kept_lens(station: Station, preset: str) -> Lens | None:
     """The lens of the preset's camera at its zoom. Each hand-held photograph has its own."""
     config = station.preset(preset)

@@ -56,14 +56,20 @@ class JointFit:
 
 
 def solve_jointly(
-    station: Station, near: datetime | None = None, progress: Progress = no_progress
+    station: Station,
+    near: datetime | None = None,
+    progress: Progress = no_progress,
+    preset: str | None = None,
 ) -> JointFit:
     """Presets with no picks are taken from the round of those with picks, or the one `near`.
 
-    Raises CalibrationError if the picks of a head's presets refute their one solution.
+    With `preset`, only its camera is solved. Raises CalibrationError if the picks of a head's
+    presets refute their one solution.
     """
     result = JointFit()
     for names in presets_by_camera(station.config).values():
+        if preset and station.preset(preset).name not in names:
+            continue
         presets = _gather(station, names, near, result.warnings)
         fits = {name: each.fit for name, each in presets.items() if each.fit}
         if not fits:

@@ -41,8 +41,7 @@ def update_poses(
         for (walk, _), found in zip(work, results, strict=True):
             walk.store(found)
             progress("Poses", sum(walk.done for walk in walks), total)
-    for version in versions:
-        _confirm_anchor(station, versions, version)
+    confirm_anchors(station)
     if total:
         progress("Poses", total, total)
 
@@ -87,8 +86,14 @@ def _seaward(station: Station) -> tuple[float, float]:
     return east, north
 
 
+def confirm_anchors(station: Station) -> None:
+    """Mark the first picture of each calibration with no image by whether a later view agrees."""
+    versions = calibrations.history(station.db)
+    for version in versions:
+        _confirm_anchor(station, versions, version)
+
+
 def _confirm_anchor(station: Station, versions: list[Calibration], version: Calibration) -> None:
-    """Pass the word of later views back to the first picture of a calibration with no image."""
     db, span = station.db, _span_in_force(versions, version, ALL_TIME)
     if version.reference_path or not span:
         return

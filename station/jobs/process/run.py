@@ -17,7 +17,7 @@ from station.jobs.process import chain, changes
 from station.jobs.process.bars import SurfSettings, measure_surf, surf_settings
 from station.jobs.process.mosaic import VERSION as MOSAIC_VERSION
 from station.jobs.process.mosaic import RoundInput, RoundReader, ViewInput, render, render_kind
-from station.jobs.process.poses import pose_staleness, update_poses
+from station.jobs.process.poses import confirm_anchors, pose_staleness, update_poses
 from station.jobs.process.positions import update_positions
 from station.jobs.process.remapping import Remapper
 from station.jobs.process.runup import update_runup
@@ -67,6 +67,7 @@ class ProcessReport:
     shorelines: int = 0
     stacks: int = 0
     views_without_tide: int = 0
+    views_unconfirmed: Counter[str] = field(default_factory=Counter)
     views_left_out: Counter[str] = field(default_factory=Counter)
     other_features: Counter[str] = field(default_factory=Counter)
     rounds_kept: Counter[str] = field(default_factory=Counter)
@@ -207,6 +208,8 @@ def _update_poses(
 ) -> None:
     """Pose the unchecked rounds, and then those that follow a pose whose track has changed."""
     db = station.db
+    # Taking the last views out changes no pose, but may leave the first one alone again.
+    confirm_anchors(station)
     for attempt in range(_POSE_PASSES):
         mark, rounds = unchecked.mark(db), unchecked.rounds(db, span, unposed=True)
         if not rounds:
@@ -346,3 +349,5 @@ def _count(report: ProcessReport, result: RoundResult) -> None:
             report.views_left_out[f"{view.preset}: {view.record.reason}"] += 1
         elif view.record.water_level_m is None:
             report.views_without_tide += 1
+        if not (view.record.reason or view.confirmed):
+            report.views_unconfirmed[view.preset] += 1

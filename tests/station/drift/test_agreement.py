@@ -77,6 +77,7 @@ def test_with_an_image_each_view_answers_to_it(tmp_path, practice):
 def test_the_first_view_is_good_only_while_another_bears_it_out(tmp_path, practice):
     folder = build(tmp_path, practice)
     add(folder, practice[1]["right"][0], 0)
+    assert "1 view of c1, for agreeing with no other" in run("-C", folder, "process").err
     assert hours_with_good(folder) == []
     add(folder, practice[1]["right"][1], 1)
     assert hours_with_good(folder) == [0, 1]

@@ -87,6 +87,7 @@ def pose(folder, *arguments, **how):
     return run("-C", folder, "calibrate", "pose", *arguments, "--json", **how)
 
 
+@pytest.mark.slow
 def test_fixed_cameras_are_each_solved_alone_and_one_with_no_picks_is_left(tmp_path):
     folder = build(tmp_path)
     for name in ("c1", "c2"):
@@ -104,6 +105,7 @@ def test_fixed_cameras_are_each_solved_alone_and_one_with_no_picks_is_left(tmp_p
     )
 
 
+@pytest.mark.slow
 def test_cameras_that_are_wrongly_said_to_be_one_head_are_refused(tmp_path):
     folder = build(tmp_path, 'head = "mast"\n')
     for name in CAMERAS:
@@ -147,6 +149,7 @@ def test_the_lens_of_a_head_serves_its_presets_of_that_zoom(tmp_path):
     assert "Presets: c1\n" in zoomed.out
 
 
+@pytest.mark.slow
 def test_every_form_gives_one_answer_and_blames_no_point_for_the_lens(tmp_path):
     folder = build(tmp_path)
     path, out = write_picks(folder, "c3"), ("--out", tmp_path / "camera.json")
@@ -178,6 +181,7 @@ def test_a_lens_given_with_the_picks_is_used_when_they_are_solved_again(tmp_path
     assert again["camera_matrix"][0][0] == 2400
 
 
+@pytest.mark.slow
 def test_no_route_stores_a_refuted_fit(tmp_path):
     folder, nudge = build(tmp_path), np.zeros((7, 2))
     nudge[3] = (90, -60)
