@@ -96,7 +96,8 @@ class Estimate:
     @property
     def measured_m(self) -> np.ndarray:
         """The record's positions, less their sources' offsets and any tide that was fitted."""
-        shifts = self.problem.design[:, 4:] @ self._solution.coefficients[0, 4:]
+        own = self.problem.of_sources
+        shifts = self.problem.design[:, own] @ self._solution.coefficients[0, own]
         return self.record.position_m - shifts
 
     @cached_property
@@ -119,7 +120,7 @@ class Estimate:
         return sudden & (self.problem.of_events.jumps == 0)
 
     def usual_m(self, time: np.ndarray) -> np.ndarray:
-        """The trend and the season, without the wander."""
+        """The trend, the season and any lasting steps, without the wander."""
         return self.problem.centre[1] + self.problem.terms(time) @ self._solution.coefficients[0]
 
     def times_of(self, days: np.ndarray, noons: np.ndarray) -> np.ndarray:

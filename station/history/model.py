@@ -22,13 +22,16 @@ Events = Sequence[tuple[float, float]]
 
 # What is expected before any position is seen, as standard deviations about zero.
 _LEVEL_M, _TREND_M_A_YEAR, _OFFSET_M, _TIDE_M = 1000.0, 10.0, 100.0, 5.0
-EVENT_M = 25.0
+_EVENT_M, _LASTING_M = 25.0, 15.0
 # Likewise, as a median and the deviation of its logarithm.
 _MEMORY_DAYS, _WANDER_M, _SEASON_M, _NOISE_SPREAD = (120.0, 1.3), (8.0, 1.0), (2.0, 1.0), 0.8
 _MEMORY_RANGE_DAYS = (3.0, 7300.0)
 _UNSTATED_NOISE_M, _SURVEY_NOISE_M, _LEAST_NOISE_M = 3.0, 1.0, 0.05
 _DOUBTFUL_VARIANCE = 4.0
 _LEAST_DAYS_FOR_NOISE = 4
+LONG_DAYS = 1000
+_MOST_LASTING = 8
+_LEAST_DAYS_FOR_SPELLS, _LONG_MEMORY_DAYS = 8, 2000.0
 _SAME_MOMENT_DAYS = 1e-3
 # The period of the main lunar tide, M2.
 _TIDE_DAYS = 12.4206012 / 24
@@ -57,10 +60,33 @@ class Problem:
         """The time and position that the terms are measured from."""
         return float(self.record.time.mean()), float(self.record.position_m.mean())
 
+    @cached_property
+    def of_sources(self) -> slice:
+        """Which terms are the sources': offsets, then the tide of those that are not corrected."""
+        return slice(4, 4 + len(self.record.offset_sources) + 2 * len(self.record.tidal_sources))
+
+    @cached_property
+    def lasting(self) -> Events:
+        """The largest events, part of whose move may outlast the wander's memory.
+
+        Otherwise a nourishment that only a new source saw would be taken for its offset. A long,
+        dense record shows such a move by itself.
+        """
+        time, metres = self.record.time, self.record.position_m
+        if len(time) > LONG_DAYS:
+            return ()
+        within = [(start, end) for start, end in self.events if time[0] <= start and end < time[-1]]
+
+        def size(event: tuple[float, float]) -> float:
+            return abs(metres[time > event[1]][:5].mean() - metres[time <= event[0]][-5:].mean())
+
+        return sorted(within, key=size)[-_MOST_LASTING:]
+
     def terms(self, time: np.ndarray) -> np.ndarray:
-        """Level, trend and season at these times, with the sources' own terms left at zero."""
-        own = len(self.record.offset_sources) + 2 * len(self.record.tidal_sources)
-        terms = np.zeros((4 + own, len(time)))
+        """Level, trend, season and, last, lasting steps. The sources' terms are left at zero."""
+        terms = np.zeros((self.of_sources.stop + len(self.lasting), len(time)))
+        for row, event in enumerate(self.lasting, start=self.of_sources.stop):
+            terms[row] = _share_over(event, time)
         phase = (time % YEAR_DAYS).astype("f4") * np.float32(2 * np.pi / YEAR_DAYS)
         terms[0], terms[1] = 1, (time - self.centre[0]) / YEAR_DAYS
         terms[2], terms[3] = np.cos(phase), np.sin(phase)
@@ -68,7 +94,6 @@ class Problem:
 
     @cached_property
     def design(self) -> np.ndarray:
-        """After the beach's four terms come the offsets, then the tide of uncorrected sources."""
         record = self.record
         design, column = self.terms(record.time), 4 + len(record.offset_sources)
         design[:, 4:column] = record.source[:, None] == record.offset_sources
@@ -121,10 +146,9 @@ class Problem:
         """An event frees the steps that span it, and discounts a day that it cuts in two."""
         record, (cut, freed) = self.record, np.zeros((2, len(self.record.time)))
         for start, end in self.events:
-            done = (record.time - start) / max(end - start, 1e-9)
-            freed[1:] += EVENT_M**2 * np.diff(done.clip(0, 1))
+            freed[1:] += _EVENT_M**2 * np.diff(_share_over((start, end), record.time))
             for moment in (start, end):
-                cut[(record.first <= moment) & (moment < record.last)] = EVENT_M**2
+                cut[(record.first <= moment) & (moment < record.last)] = _EVENT_M**2
         return Tails(cut if len(cut) > 1 else 0 * cut, freed)
 
     def chain(
@@ -135,6 +159,7 @@ class Problem:
         prior = np.full((len(memory), self.design.shape[1]), _TIDE_M)
         prior[:, :2], prior[:, 2:4] = (_LEVEL_M, _TREND_M_A_YEAR), season_m[:, None]
         prior[:, 4 : 4 + len(self.record.offset_sources)] = _OFFSET_M
+        prior[:, self.of_sources.stop :] = _LASTING_M
         chain = Chain(
             self.record.position_m - self.centre[1],
             (noise_m**2)[:, self.record.source] * self.relative_noise + self.unplaced_variance,
@@ -163,9 +188,33 @@ def weigh(problem: Problem, parameters: Parameters) -> Tails:
     return find_tails(chain, record.doubtful, trusted, Tails(wild, none))
 
 
-def fit(record: Record) -> Parameters:
-    """The most probable parameters, found in turn with the tails that would distort them."""
-    problem = Problem(record)
+def fit(problem: Problem) -> Parameters:
+    """The most probable parameters.
+
+    With a short memory, a lasting move that one source alone saw can pass for its offset and its
+    noise. That noise then runs in spells, and the fit is made again with a long memory.
+    """
+    found = _fit(problem, _MEMORY_RANGE_DAYS[0])
+    if len(problem.record.offset_sources) and _noise_runs_in_spells(problem, found):
+        return _fit(problem, _LONG_MEMORY_DAYS)
+    return found
+
+
+def _noise_runs_in_spells(problem: Problem, parameters: Parameters) -> bool:
+    chain = problem.chain_of(parameters)
+    solution = Solution(weigh(problem, parameters).on(chain))
+    misses = chain.values - solution.wander[0] - chain.design @ solution.coefficients[0]
+    each = (misses[problem.record.source == at] for at in range(len(parameters.noise_m)))
+    # Successive misses of white noise differ by 1.4 times their own size.
+    return any(
+        len(own) >= _LEAST_DAYS_FOR_SPELLS and abs(np.diff(own)).mean() < 0.8 * abs(own).mean()
+        for own in each
+    )
+
+
+def _fit(problem: Problem, least_memory_days: float) -> Parameters:
+    """The parameters are found in turn with the tails that would distort them."""
+    record = problem.record
     expected, least = problem.usual_noise_m
     free = np.bincount(record.source, minlength=len(expected)) >= _LEAST_DAYS_FOR_NOISE
     if not free.any():
@@ -189,7 +238,7 @@ def fit(record: Record) -> Parameters:
             surprise += (np.log(size / usual) / spread) ** 2
         return solution.misfit + solution.log_volume + surprise
 
-    low = np.log([_MEMORY_RANGE_DAYS[0], 0.01, 0.1, *least[free]])
+    low = np.log([least_memory_days, 0.01, 0.1, *least[free]])
     high = np.log([_MEMORY_RANGE_DAYS[1], 100, 100, *np.maximum(1000, least[free])])
     first = [_MEMORY_DAYS[0], 0.7, _SEASON_M[0], *_first_noise(record, expected)[free]]
     logs = np.log(first).clip(low, high)
@@ -197,6 +246,10 @@ def fit(record: Record) -> Parameters:
         tails = weigh(problem, parameters(logs))
         logs = _minimise(partial(cost, tails=tails), logs, low, high)
     return parameters(logs)
+
+
+def _share_over(event: tuple[float, float], time: np.ndarray) -> np.ndarray:
+    return ((time - event[0]) / max(event[1] - event[0], 1e-9)).clip(0, 1)
 
 
 def _first_noise(record: Record, expected: np.ndarray) -> np.ndarray:

@@ -9,16 +9,16 @@ from hashlib import sha1
 import numpy as np
 
 from station.history.estimate import Estimate
-from station.history.model import Events, Parameters, Problem, fit, weigh
+from station.history.model import LONG_DAYS, Events, Parameters, Problem, fit, weigh
 from station.history.record import Record
 from station.history.smoother import Tails
 from station.jobs.progress import Progress, no_progress
 from storage.fits import Fit
 
 # Raise it when the same record would give another fit.
-_VERSION = 1
-# A source with so many days has its parameters fitted anew only once in so many.
-_LONG_DAYS, _REFIT_DAYS = 1000, 32
+_VERSION = 2
+# A long record has its parameters fitted anew only once in so many days.
+_REFIT_DAYS = 32
 
 
 def fit_transects(
@@ -41,8 +41,8 @@ def fit_transects(
 
 
 def _refit(name: str, problem: Problem, key: str, known: Fit | None) -> Fit:
-    settled = _settled(name, problem.record)
-    parameters_key = _digest(settled)
+    settled = _settled(name, problem)
+    parameters_key = _digest(settled.record, settled.events)
     if known and known.parameters_key == parameters_key:
         parameters = known.parameters
     else:
@@ -52,15 +52,18 @@ def _refit(name: str, problem: Problem, key: str, known: Fit | None) -> Fit:
     return Fit(parameters_key, parameters, key, packed)
 
 
-def _settled(name: str, record: Record) -> Record:
-    """What the parameters are fitted to: all but a long record's last few weeks.
+def _settled(name: str, problem: Problem) -> Problem:
+    """What the parameters are fitted to: a long record lacks its events and last few weeks.
 
     The cut depends on the record alone, so the order in which lines arrived changes nothing. It
     falls on a different day for each transect, so that no one round refits them all.
     """
-    long = np.bincount(record.source) > _LONG_DAYS
+    record = problem.record
+    if len(record.time) <= LONG_DAYS:
+        return problem
+    long = np.bincount(record.source) > LONG_DAYS
     cut = record.day[-1] - (record.day[-1] + zlib.crc32(name.encode()) % _REFIT_DAYS) % _REFIT_DAYS
-    return record.only(~long[record.source] | (record.day < cut)) if long.any() else record
+    return Problem(record.only(~long[record.source] | (record.day < cut)))
 
 
 def _parameters(text: str) -> Parameters:

@@ -29,5 +29,5 @@ def record(time, metres, source=0, sources=("camera",), doubtful=False, count=1)
 
 
 def fitted(record, events=()):
-    problem, parameters = Problem(record, events), fit(record)
+    parameters = fit(problem := Problem(record, events))
     return Estimate(problem, parameters, weigh(problem, parameters))

@@ -113,6 +113,22 @@ def test_sources_are_put_on_the_surveys_datum():
     assert record(time, metres, source * 1, ("camera", "radar")).datum == 0
 
 
+@pytest.mark.parametrize("events", [[], [(FIRST_DAY + 2200, FIRST_DAY + 2240)]])
+def test_a_nourishment_that_only_a_new_source_saw_is_not_taken_for_its_offset(events):
+    random, day = np.random.default_rng(0), np.arange(2500)
+    truth = wandering(random, len(day), 20, 2, 2) + 18 * ((day - 2200) / 40).clip(0, 1)
+    surveyed, filmed = day[:2190:21], day[2120::28]
+    seen = np.r_[truth[surveyed], truth[filmed]] + random.normal(
+        0, 0.5, len(surveyed) + len(filmed)
+    )
+    source = np.repeat([0, 1], [len(surveyed), len(filmed)])
+    own = record(FIRST_DAY + np.r_[surveyed, filmed], seen, source, ("survey", "camera"))
+    metres, error = fitted(own, events).at(FIRST_DAY + 1.0 * filmed)
+    assert np.mean(abs(metres - truth[filmed]) < 2 * error) > 0.85
+    assert abs(metres - truth[filmed]).max() < 5
+    assert error.max() < 4
+
+
 def test_the_tide_of_uncorrected_positions_is_taken_out():
     truth, seen = (each[::5] for each in noisy(5))
     time = DAYS[::5] + 0.4

@@ -125,9 +125,9 @@ def test_hourly_positions_do_not_narrow_the_interval(tmp_path):
     assert float(many["LCI"]) == pytest.approx(float(few["LCI"]), rel=0.1)
 
 
-@pytest.mark.parametrize("later", [np.arange(1500, 3000, 10), [5000]])
+@pytest.mark.parametrize("later", [np.arange(900, 2100, 10), [2100]])
 def test_sources_that_never_overlap_give_no_false_trend(tmp_path, later):
-    early = np.arange(0, 1400, 10)
+    early = np.arange(-600, 800, 10)
     both = table(early, 50 + noise(140)), table(later, 62 + noise(len(later)), "drone")
     assert file_rates(tmp_path, pd.concat(both))[0]["verdict"] == "no clear trend"
 
@@ -201,7 +201,7 @@ def test_a_new_line_on_a_long_record_refits_no_parameters_and_changes_no_answer(
     seen = wandering(np.random.default_rng(1), 1100) + noise(1100)
     station_with(tmp_path, table(range(1099), seen[:-1]))
     fits = []
-    monkeypatch.setattr(fitting, "fit", lambda record: fits.append(1) or model.fit(record))
+    monkeypatch.setattr(fitting, "fit", lambda problem: fits.append(1) or model.fit(problem))
     run("-C", tmp_path, "import", "positions", written(tmp_path, table([1099], seen[-1:])))
     with Station(tmp_path) as station:
         stored = estimate_series(station)
