@@ -16,6 +16,7 @@ from station.camera.waiter import Waiter
 # A failing grabber can cycle through its last few buffers.
 _REMEMBERED_FRAMES = 16
 _REOPEN_PAUSE_S = 0.5
+_LOGIN_PAUSE_S = 10
 _DELIVERY_S = 0.5
 
 log = logging.getLogger(__name__)
@@ -118,6 +119,8 @@ class LiveVideo:
                 if self._refusal or self._now() - called_s >= patience_s:
                     raise NoPicture(str(error)) from None
                 self._recover(error)
+                # A stream may turn down a password in its query by simply hanging up.
+                self._waiter.sleep(_LOGIN_PAUSE_S * ("=***" in self._name))
             else:
                 if raw and raw.seconds >= due_s:
                     return raw

@@ -14,6 +14,8 @@ from storage.records import VERTEX, Line, Transect
 
 # Over less than this a line's direction is mostly the detector's noise.
 _COURSE_M = 15
+# The spread of the level about its mean, on a coast with a tidal range of 2 m.
+_UNKNOWN_LEVEL_M = 0.7
 
 
 def seaward_side(grid: Grid, transects: Sequence[Transect]) -> Side:
@@ -46,7 +48,7 @@ def map_line(
     vertices["confidence"], vertices["doubts"] = detection.confidence, detection.doubts
     vertices["uncertainty_m"] = np.hypot(
         detection.uncertainty_px * grid.cell_m,
-        _geometric_error(parts, leading, layout, pose_errors_deg),
+        _geometric_error(parts, leading, layout, pose_errors_deg, levels_m),
     )
     return Line(parts, vertices, area)
 
@@ -68,8 +70,9 @@ def _geometric_error(
     leading: np.ndarray,
     layout: MosaicLayout,
     pose_errors_deg: Sequence[float],
+    levels_m: Sequence[float],
 ) -> np.ndarray:
-    """Half a pixel of the leading view and its pose error, measured across the line."""
+    """Half a pixel of the leading view, its pose error and any unknown level, across the line."""
     reach_m = max(_COURSE_M, 4 * layout.grid.cell_m)
     world, normals = np.vstack(parts), np.vstack([_normals(part, reach_m) for part in parts])
     error = np.zeros(len(world))
@@ -78,6 +81,12 @@ def _geometric_error(
         place = (projection.camera, world[own], projection.water_level_m, normals[own])
         pointing = pointing_error_m(*place, pose_errors_deg[index])
         error[own] = np.hypot(pixel_size_m(*place) / 2, pointing)
+        if np.isnan(levels_m[index]):
+            # Mapped at another level than the water's, a point slides along its line of sight.
+            *foot, height_m = projection.camera.pose.position
+            out_m = ((world[own] - foot) * normals[own]).sum(axis=1)
+            slide = out_m / (height_m - projection.water_level_m)
+            error[own] = np.hypot(error[own], _UNKNOWN_LEVEL_M * slide)
     return error
 
 

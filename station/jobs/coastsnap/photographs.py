@@ -156,5 +156,5 @@ def _compare_with_database(station: Station, site: Site, preset: str, report: Si
     if doubtful := [iso(row.time) for row in site.listed if row.doubtful and row.time in filed]:
         report.warnings.append(
             "the workbook gives these photographs' times its worst quality, so their water levels "
-            f"may be wrong: {listed(doubtful)}"
+            f"may be wrong: {listed(doubtful)}. `strandline withdraw images --time` takes one out"
         )

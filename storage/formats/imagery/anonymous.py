@@ -16,7 +16,7 @@ _EXIF = b"Exif\0\0"
 _JPEG_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
 _JPEG_END, _JPEG_COMMENT = 0xD9, 0xFE
 # The segments that say how to show the pixels.
-_JPEG_HARMLESS = (b"JFIF\0", b"ICC_PROFILE\0", b"Adobe\0", b"AVI1")
+_JPEG_HARMLESS = (b"JFIF\0", b"ICC_PROFILE\0", b"Adobe", b"AVI1")
 _PNG_HARMLESS = b"tRNS gAMA cHRM sRGB iCCP sBIT cICP pHYs bKGD tIME acTL fcTL fdAT".split()
 _PNG_COMMENTS = (b"Comment\0", b"Description\0", b"Software\0")
 

@@ -149,3 +149,19 @@ def test_the_levels_beside_positions_must_be_on_the_sites_datum(tmp_path):
     path = tmp_path / "p.csv"
     path.write_text("time,transect,position_m,tide (m MLLW)\n2020-01-01T00:00Z,A,50,1.2\n")
     assert "above MLLW" in run("-C", tmp_path, "import", "positions", path, status=2).err
+
+
+def test_a_view_with_no_water_level_has_that_in_its_uncertainty(tmp_path):
+    folder = stations.build(tmp_path / "station")
+    stations.save(tmp_path / "in", stations.picture(20))
+    run("-C", folder, "ingest", tmp_path / "in")
+
+    def uncertainty_m():
+        run("-C", folder, "process")
+        return float(exported(folder, "positions", "--transect", "south")[0]["uncertainty_m"])
+
+    unknown_m = uncertainty_m()
+    stations.import_tide(folder, (-600, 0), (600, 0))
+    # The line lies 40 m from the point under the camera.
+    slide_m = 0.7 * 40 / stations.CAMERA_Z
+    assert unknown_m == pytest.approx(np.hypot(uncertainty_m(), slide_m), abs=0.02)
