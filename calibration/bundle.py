@@ -46,13 +46,15 @@ class Ties:
 class Bundle:
     """By preset. `rms_px` is None where nothing was picked; `ties` counts those that agree.
 
-    `miss_px` is the worse RMS residual, of the points or of the horizon.
+    `miss_px` is the worse RMS residual, of the points or of the horizon. `reading_miss_deg` is how
+    far a preset points from where the head says, or 0 with no reading.
     """
 
     cameras: dict[str, Camera]
     angle_error_deg: dict[str, float]
     rms_px: dict[str, float | None]
     miss_px: dict[str, float]
+    reading_miss_deg: dict[str, float]
     ties: dict[str, int]
     position_error_m: float
 
@@ -109,6 +111,10 @@ def solve_bundle(
         {name: problem.pointing_error_deg(name, solved.x, covariance) for name in cameras},
         {name: _rms_px(views[name].seen, camera) for name, camera in cameras.items()},
         {name: views[name].seen.worst_rms_px(camera) for name, camera in cameras.items()},
+        {
+            name: float(np.linalg.norm(problem.off_reading_deg(name, camera, solved.x)))
+            for name, camera in cameras.items()
+        },
         agreeing,
         float(np.sqrt(np.trace(covariance[:3, :3]))),
     )
@@ -170,15 +176,20 @@ class _Problem:
         for name, camera in cameras.items():
             view = self._views[name]
             parts.append(view.seen.misfit(camera) / PICK_ERROR_PX)
-            if view.reading_deg and self._mount is not None:
-                told = head_rotation(view.reading_deg) @ _rotations(changes[3:6])[0] @ self._mount
-                apart = Rotation.from_matrix(camera.pose.rotation @ told.T).as_rotvec(degrees=True)
-                parts.append(apart / READING_ERROR_DEG)
+            parts.append(self.off_reading_deg(name, camera, changes) / READING_ERROR_DEG)
         for ties in self._ties:
             # Neighbouring ties share their errors, so a crowd counts for no more than a few dozen.
             crowding = max(len(ties.in_first) / _MOST_TIES, 1) ** 0.5
             parts.append(tie_misfit_px(ties, cameras).ravel() / (PICK_ERROR_PX * crowding))
         return np.concatenate(parts)
+
+    def off_reading_deg(self, name: str, camera: Camera, changes: np.ndarray) -> np.ndarray:
+        """The turn from where the head says that a preset points; empty with no reading."""
+        reading = self._views[name].reading_deg
+        if not reading or self._mount is None:
+            return np.empty(0)
+        told = head_rotation(reading) @ _rotations(changes[3:6])[0] @ self._mount
+        return Rotation.from_matrix(camera.pose.rotation @ told.T).as_rotvec(degrees=True)
 
     def pointing_error_deg(self, name: str, changes: np.ndarray, covariance: np.ndarray) -> float:
         camera = self.cameras(changes)[name]

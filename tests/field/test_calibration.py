@@ -2,6 +2,7 @@
 
 import json
 
+import cv2
 import numpy as np
 import pytest
 
@@ -19,6 +20,16 @@ def test_opencv_s_chessboard(field, tmp_path):
     # OpenCV's own sample gives this focal length; corner finders differ slightly.
     assert lens["camera_matrix"][0][0] == pytest.approx(535.92, rel=0.005)
     assert lens["rms_px"] <= 0.45
+
+
+def test_a_buckled_board_gives_no_lens(field, tmp_path):
+    columns, rows = np.meshgrid(np.arange(640, dtype="f4"), np.arange(480, dtype="f4"))
+    maps = (columns + 4 * np.sin(rows / 25), rows + 4 * np.sin(columns / 25))
+    for path in sorted((field / "chessboard").glob("left*"))[2:7]:
+        picture = cv2.remap(cv2.imread(str(path)), *maps, cv2.INTER_LINEAR)
+        cv2.imwrite(str(tmp_path / path.name), picture)
+    command = ("calibrate", "lens", tmp_path, "--board", "9x6", "--out", tmp_path / "lens.json")
+    assert "no one lens fits" in run(*command, status=2).err
 
 
 def test_cirn_s_drone(field, tmp_path):

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
-from calibration.bundle import PresetView
+from calibration.bundle import Bundle, PresetView
 from calibration.camera import Camera
 from calibration.errors import CalibrationError
 from calibration.lens import Lens
-from calibration.plausibility import refutation
+from calibration.plausibility import is_upright, refutation
 from calibration.pose import PoseFit
 from station.folder import Station
 from station.jobs.calibrate.cameras import presets_by_camera
@@ -23,6 +23,9 @@ from storage.calibrations import Calibration
 from storage.control_points import Picks
 from storage.errors import InputError
 from storage.images import View
+
+# Twenty times a head's usual error. Readings that miss by more are not of these pictures.
+_MOST_READING_MISS_DEG = 2.0
 
 
 @dataclass(frozen=True)
@@ -121,29 +124,36 @@ def _together(
         )
     presets = _without_refuted_lenses(presets)
     bundle = solve_head(presets, next(iter(surveyed), None), warnings, progress)
-    faults = [
-        f"\n  {name}: {why}"
-        for name, camera in bundle.cameras.items()
-        if (why := refutation(bundle.miss_px[name], camera.lens.size))
-    ]
+    faults = [f"\n  {n}: {why}" for n in bundle.cameras if (why := _fault(presets[n], n, bundle))]
     if faults:
         raise CalibrationError(
             "the presets do not fit one head, so nothing is stored. Check these picks and each "
             "preset's zoom. If they are separate cameras, remove `head`, pan_deg and tilt_deg"
             + "".join(faults)
         )
-    solved = {}
+    solved, readings_hold = {}, max(bundle.reading_miss_deg.values()) <= _MOST_READING_MISS_DEG
     for name, camera in bundle.cameras.items():
         own, ties = presets[name], bundle.ties[name]
         picks = len(own.view.seen.world)
         if picks < 2 and not ties:
-            if own.view.reading_deg is None:
-                warnings.append(f"{name} is left out, as no picks, ties or readings place it")
+            if own.view.reading_deg is None or not readings_hold:
+                warnings.append(f"{name} is left out, as no picks, ties or sound readings place it")
                 continue
             warnings.append(f"{name} has no tie points, so it rests on the head's readings")
         errors = (bundle.rms_px[name], bundle.angle_error_deg[name], bundle.position_error_m)
         solved[name] = SolvedPreset(camera, own.picture, *errors, picks, ties)
     return solved
+
+
+def _fault(own: HeadView, name: str, bundle: Bundle) -> str | None:
+    camera, seen = bundle.cameras[name], own.view.seen
+    # Two picks fit some rotation even if they are swapped, so their residuals prove little.
+    if len(seen.world) == 2 and not is_upright(camera, seen):
+        return "its two picks turn the picture over; they may be swapped"
+    if len(seen.world) == 2 and bundle.reading_miss_deg[name] > _MOST_READING_MISS_DEG:
+        miss_deg = bundle.reading_miss_deg[name]
+        return f"its two picks point it {miss_deg:.1f} degrees from its pan and tilt; pick a third"
+    return refutation(bundle.miss_px[name], camera.lens.size)
 
 
 def _without_refuted_lenses(presets: dict[str, HeadView]) -> dict[str, HeadView]:

@@ -16,6 +16,9 @@ from station.jobs.parallel import run_tasks
 from storage.errors import InputError
 from storage.formats.imagery.pictures import find_pictures, read_picture
 
+# Corners are found to a fraction of a pixel. The limit is a share of the longer side, or this.
+_POOR_FIT, _LEAST_POOR_PX = 0.001, 1.5
+
 
 @dataclass(frozen=True)
 class LensReport:
@@ -57,6 +60,12 @@ def lens_from_photos(
     names = [name for name in found if name not in left_out]
     corners = [found[name][1] for name in names]
     fit = fit_radial(corners[0], size, focal_px) if focal_px else fit_lens(corners, size)
+    if fit.rms_px > (limit_px := max(_POOR_FIT * max(size), _LEAST_POOR_PX)):
+        raise CalibrationError(
+            f"no one lens fits the board: it misses the corners by {fit.rms_px:.1f} px RMS, where "
+            f"a sound one misses by under {limit_px:.1f} px. Use a flat board, and one zoom and "
+            "focus for all the photographs"
+        )
     for index in fit.left_out:
         left_out[names[index]] = f"it fits to only {fit.photo_rms_px[index]:.1f} px; is it blurred?"
     values: dict[str, Any] = {

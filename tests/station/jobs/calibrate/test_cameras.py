@@ -115,6 +115,23 @@ def test_cameras_that_are_wrongly_said_to_be_one_head_are_refused(tmp_path):
     assert not stored(folder)
 
 
+@pytest.mark.slow
+def test_on_one_head_two_swapped_picks_are_refused_and_false_readings_place_nothing(tmp_path):
+    folder = build(tmp_path, "pan_deg = 0\ntilt_deg = -14\n")
+    stations.edit_config(folder, '"c2"\n', '"c2"\nzoom = 1.6\n')
+    for name in ("c2", "c3"):
+        run("-C", folder, "import", "lens", write_lens(folder, name), "--preset", name)
+        pick(folder, name)
+    done = run("-C", folder, "calibrate", "joint", "--json", "--dry-run")
+    assert list(done.json["presets"]) == ["c2", "c3"] and "c1 is left out" in done.err
+    header, *rows = (row.split(",") for row in (folder / "c2.csv").read_text().splitlines())
+    swapped = [header, rows[1][:4] + rows[4][4:], rows[4][:4] + rows[1][4:]]
+    (folder / "c2.csv").write_text("\n".join(map(",".join, swapped)))
+    picked = ("--preset", "c2", "--image", picture(folder, "c2"))
+    run("-C", folder, "import", "gcps", folder / "c2.csv", *picked)
+    assert "c2: its two picks" in run("-C", folder, "calibrate", "joint", status=2).err
+
+
 def test_a_lens_belongs_to_a_camera(tmp_path):
     folder = build(tmp_path)
     for name in ("c1", "c2"):
