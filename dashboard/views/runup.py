@@ -1,18 +1,22 @@
 """How high the sea reached, against the dune, and the timestack behind each level."""
 
+from datetime import timedelta
+
 import streamlit as st
 
 from dashboard import address, widgets
-from dashboard.figures import runup as figures
-from dashboard.figures.base import clicked
+from dashboard.figures.base import clicked, styled, time_axis
 from dashboard.figures.base import show as show_figure
+from dashboard.figures.runup import stack_figure
 from dashboard.page import Page, explained, next_step, run
 from dashboard.setup.files import offer_processing
 from dashboard.text import aside, notice
 from station.jobs.process.runup import stack_backlog
+from station.jobs.runup.figures import levels_figure
 from station.jobs.runup.levels import TotalLevel, fit_in_words, total_water_levels, traced_stack
 from station.jobs.site_runup import site_fit
 from storage import stacks
+from storage.times import Span
 
 _PROFILES = {
     "survey": "a surveyed profile",
@@ -37,12 +41,12 @@ def show(page: Page) -> None:
     with widgets.row():
         names = stacks.transects(station.db)
         name = address.select("Transect", "transect", names, resets=("stack",), width=220)
-        span = widgets.choose_span(page, whole)
+        span = _choose_days(page, whole)
     levels = total_water_levels(station, span, name)
     if not (measured := {each.stack_id: each for each in levels if each.stack_id}):
         aside("This transect has no timestack in those days.")
         return
-    figure = figures.levels_figure(page, levels)
+    figure = styled(levels_figure(levels, page.zone), 380).update_layout(xaxis=time_axis(page))
     if figure.data:
         clicked(figure, f"levels-{name}", lambda id_: address.put(stack=id_ or None))
         aside(
@@ -50,6 +54,16 @@ def show(page: Page) -> None:
             f"errors. Click a point to see its stack. {fit_in_words(site_fit(station))}"
         )
     _show_stack(page, _choose(page, measured))
+
+
+def _choose_days(page: Page, whole: Span) -> Span:
+    """By default the last year, with the night that follows its last stack."""
+    assert whole.since and whole.until
+    first, last = page.day_of(whole.since), page.day_of(whole.until)
+    since = address.day("From", "from", max(first, last - timedelta(days=365)))
+    until = address.day("To", "to", last)
+    span = page.days(*sorted((since, until)))
+    return Span(span.since, None if until == last >= since else span.until)
 
 
 def _choose(page: Page, measured: dict[int, TotalLevel]) -> TotalLevel:
@@ -67,7 +81,7 @@ def _show_stack(page: Page, level: TotalLevel) -> None:
     else:
         notice("info", f"This stack gives no run-up: {level.reason}")
     with explained():
-        show_figure(figures.stack_figure(*traced_stack(page.station, level)))
+        show_figure(stack_figure(*traced_stack(page.station, level)))
 
 
 def _tiles(level: TotalLevel) -> dict[str, tuple[str, str]]:

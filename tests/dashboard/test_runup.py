@@ -16,7 +16,7 @@ def test_the_page_shows_the_levels_against_the_dune_and_the_chosen_stack(visit, 
     assert "Laid on a surveyed profile" in words(app)
     assert app.metric[0].value == f"{first.total_water_level_m:.2f} m"
     levels, stack = (json.loads(chart.proto.spec) for chart in app.get("plotly_chart"))
-    assert {"measured", "dune toe", "dune crest"} <= {trace["name"] for trace in levels["data"]}
+    assert {"Measured", "Dune toe", "Dune crest"} <= {trace["name"] for trace in levels["data"]}
     assert stack["layout"]["images"] and stack["data"][0]["name"] == "swash edge"
 
 

@@ -19,7 +19,7 @@ from training.swash.crops import Batches
 from training.swash.stacks import Stack, model_labelled, picked, score
 
 # Steps, peak learning rate, and how many crops of each eight are real.
-_BASE, _LONGER, _TUNING = (3000, 3e-3, 0), (2500, 2e-3, 0), (500, 8e-4, 4)
+_BASE, _LONGER, _TUNING = (3000, 3e-3, 0), (2500, 2e-3, 0), (300, 8e-4, 4)
 _MODEL_LABELLED_SHARE = 0.2
 # An unpicked stack that is, or may be, of a picked one's beach is left out with it.
 _SAME_BEACH = {"onemile": "timestack", "nov2010": "swashtracer-example"}

@@ -9,6 +9,7 @@ from station.jobs.report import maps, sections
 from station.jobs.report.opening import opening
 from station.jobs.report.page import Section, render
 from station.jobs.report.period import Period
+from station.jobs.report.runup import runup
 from storage.files import write_text
 from storage.records import EVERYTHING
 from storage.times import ALL_TIME, Span
@@ -19,6 +20,7 @@ SECTIONS: tuple[Callable[[Period], Section | None], ...] = (
     maps.map_of_change,
     maps.pictures,
     sections.storms,
+    runup,
     sections.rotation,
     sections.outlook,
     sections.method,

@@ -23,8 +23,7 @@ def dune_troubles(station: Station, time: datetime) -> dict[str, str]:
             continue
         part, height = ("crest", each.crest_m) if each.regime == "overwash" else ("toe", each.toe_m)
         verb = "is predicted to have reached" if each.quality == "predicted" else "reached"
-        total_m = each.total_water_level_m
-        level = f"at least {each.at_least_m:.2f}" if total_m is None else f"{total_m:.2f}"
+        level = "at least " * (each.total_water_level_m is None) + f"{each.reached_m:.2f}"
         found[f"dune_reached:{each.transect}"] = (
             f"the sea {verb} the {part} on {each.transect} at {iso(each.time)}, with a total water "
             f"level of {level} m against {height:.2f} m; look at the dune for erosion"

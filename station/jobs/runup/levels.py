@@ -65,6 +65,11 @@ class TotalLevel:
     stack: str = ""
     stack_id: int | None = None
 
+    @property
+    def reached_m(self) -> float | None:
+        """The total water level, or else the bound on it."""
+        return self.at_least_m if self.total_water_level_m is None else self.total_water_level_m
+
 
 _AS_STORED = (
     *(

@@ -28,6 +28,7 @@ from station.jobs.report.write import write_report
 from station.jobs.simulated import demo_instruments, demo_site
 from station.jobs.simulated.camera import simulated_rig
 from station.jobs.simulated.demo_past import bring_the_past
+from station.jobs.simulated.demo_runup import add_stacks
 from station.jobs.water import import_tides, import_waves
 from station.simulation import beach
 from station.simulation.head import SimulatedHead
@@ -39,7 +40,7 @@ from storage.events import Event
 from storage.formats.cameras.gcps import read_gcps
 
 # Days of the year: six weeks apart, closer around the two events, and at last through one tide.
-ROUND_DAYS = (9, 55, 95, 113, 134, 168, 202, 209, 231, 273, 316, 358.9, 359, 359.1, 359.2)
+ROUND_DAYS = (9, 55, 95, 113, 134, 168, 202, 206.3, 209, 231, 273, 316, 358.9, 359, 359.1, 359.2)
 SCORED_RANGE_M = 300
 REPORT = "report.html"
 
@@ -85,6 +86,8 @@ def build_demo(
         for name, (start, end) in (("Nourishment", beach.NOURISHMENT), ("Typhoon", beach.TYPHOON)):
             add_event(station, Event(name, start, end, "Simulated"))
         if instruments:
+            add_stacks(station, aims)
+            process(station, progress=progress)
             _run_instruments(station, survey, progress)
         if past:
             write_report(station, folder / REPORT)

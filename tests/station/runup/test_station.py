@@ -120,6 +120,9 @@ def test_each_level_gets_its_regime_and_reaching_the_toe_raises_an_alert(folder)
             dune_troubles(station, START + timedelta(hours=h)) for h in (1, 5, 20)
         )
         assert "dune_reached:A" in health(station, START + timedelta(hours=5)).problems
+    run("-C", folder, "report", "--out", folder / "report.html")
+    said = "reached the toe of the dune on 1 day, and went over its crest on 1."
+    assert said in (folder / "report.html").read_text()
     assert early == later == {} and "reached the toe on A" in then["dune_reached:A"]
 
 
