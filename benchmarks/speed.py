@@ -1,10 +1,18 @@
-"""Processing, mosaics and start-up, each beside its peer or floor."""
+"""Processing, mosaics and start-up, each beside its peer or floor.
 
+`python -m benchmarks.speed COMMIT` times only `process`, in turn with that commit of the project.
+"""
+
+import compileall
 import importlib.util
+import io
 import itertools
+import resource
 import shutil
+import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import warnings
 from dataclasses import replace
@@ -97,8 +105,45 @@ def scaling(scratch):
         print(f"process of {rounds} small rounds: {wall_s:.1f} s, {peak:.0f} MB")
 
 
-def main():
+def beside_commit(field, scratch, commit):
+    """Duck's eight rounds with drift. The older code sets the station up, and ours takes a copy."""
+    packed = subprocess.run(["git", "archive", commit], capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        archive.extractall(scratch / "source")
+    sources, site = {commit: scratch / "source", "now": Path.cwd()}, field / "duck"
+    (scratch / commit).mkdir()
+    shutil.copyfile(site / "station.toml", scratch / commit / "station.toml")
+    steps = [
+        ("import", "tides", site / "tide.csv"),
+        ("import", "transects", site / "transects.geojson"),
+    ]
+    for number, path in enumerate(sorted((site / "images").glob("*.jpg"))[:6], start=1):
+        camera = site / "cameras" / f"C{number}_FixedMultiCamDemo.mat"
+        steps.append(("calibrate", "import", f"c{number}", camera, "--image", path))
+    for step in (*steps, ("ingest", site / "images")):
+        command("-C", scratch / commit, *step, source=sources[commit])
+    shutil.copytree(scratch / commit, scratch / "now")
+    for source, package in itertools.product(
+        sources.values(), ("calibration", "station", "storage")
+    ):
+        compileall.compile_dir(source / package, quiet=1)
+    runs = {name: [] for name in sources}
+    for _, (name, source) in itertools.product(range(3), sources.items()):
+        before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        wall_s, peak = command("-C", scratch / name, "process", "--force", source=source)
+        runs[name].append(
+            (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s, wall_s, peak)
+        )
+    for name, measured in runs.items():
+        cpu_s, wall_s, peak = map(statistics.median, zip(*measured, strict=True))
+        print(f"{name}: {cpu_s:.2f} s of processor time, {wall_s:.2f} s, {peak:.0f} MB")
+
+
+def main(commit=None):
     with tempfile.TemporaryDirectory() as scratch:
+        if commit:
+            beside_commit(field_folder(), Path(scratch), commit)
+            return
         scaling(Path(scratch))
         floor_s = best_s(
             lambda: subprocess.run([sys.executable, "-c", "import typer"], check=True), 5
@@ -115,4 +160,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,8 +1,5 @@
 """Where a sampled peak lies, to a fraction of a sample."""
 
-import math
-
-import cv2
 import numpy as np
 
 
@@ -13,21 +10,25 @@ def vertex(
     return 0.5 * (before - after) / np.minimum(before - 2 * peak + after, -least_bend)
 
 
-def summit(scores: np.ndarray, least: float) -> tuple[tuple[float, float], float, float] | None:
-    """The (column, row) of the top of a paraboloid through the best of a square of scores.
+def summits(tables: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The (column, row) of the top of a paraboloid through the best score of each square table.
 
-    With it come the curvatures of its flattest and sharpest sections. None if the best is under
-    `least`, on the edge, or no summit.
+    With it come that score, and the curvatures of the flattest and sharpest sections. All three
+    are 0 where the best lies on the table's edge, or is no summit.
     """
-    _, best, _, (column, row) = cv2.minMaxLoc(scores)
-    if best < least or not (min(row, column) > 0 and max(row, column) < len(scores) - 1):
-        return None
-    above, level, below = scores[row - 1 : row + 2, column - 1 : column + 2].tolist()
-    x, y = (level[2] - level[0]) / 2, (below[1] - above[1]) / 2
+    count, side = tables.shape[:2]
+    row, column = np.divmod(tables.reshape(count, -1).argmax(axis=1), side)
+    inner = (np.minimum(row, column) > 0) & (np.maximum(row, column) < side - 1)
+    each, row, column = np.arange(count), row.clip(1, side - 2), column.clip(1, side - 2)
+    above, level, below = (
+        [tables[each, row + down, column + across].astype(float) for across in (-1, 0, 1)]
+        for down in (-1, 0, 1)
+    )
+    best, x, y = level[1], (level[2] - level[0]) / 2, (below[1] - above[1]) / 2
     xx, yy = 2 * best - level[0] - level[2], 2 * best - above[1] - below[1]
     xy = (above[2] + below[0] - above[0] - below[2]) / 4
-    determinant, mean, spread = xx * yy - xy * xy, (xx + yy) / 2, math.hypot((xx - yy) / 2, xy)
-    if determinant <= 0:
-        return None
-    top = column + (yy * x - xy * y) / determinant, row + (xx * y - xy * x) / determinant
-    return top, mean - spread, mean + spread
+    determinant, mean, spread = xx * yy - xy * xy, (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    sound = inner & (determinant > 0)
+    shifts = np.array([yy * x - xy * y, xx * y - xy * x]) / np.where(sound, determinant, np.inf)
+    tops = np.column_stack([column, row]) + shifts.T
+    return tops, best * sound, (mean - spread) * sound, (mean + spread) * sound

@@ -1,7 +1,9 @@
-"""How the camera's lines were made: by which method, and along which feature of the picture."""
+"""How the camera's lines were made, and what the station's other lines hold against them."""
 
 from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from storage.database import Database, to_json
 from storage.doubts import Doubt
@@ -36,14 +38,40 @@ def object_to_settings(db: Database, doubt: Doubt, settings: Sequence[str]) -> d
     return dict(map(tuple, db.rows(sql, (int(doubt),))))
 
 
-def _set_objection(db: Database, doubt: Doubt, chosen: str, values: dict[str, Any]) -> None:
-    """A line whose objections change is judged and measured again."""
+def sampled_positions(
+    db: Database, first: int, last: int, transect_ids: Sequence[int]
+) -> np.ndarray:
+    """Rows of Unix time, transect id, position and level, from the camera's lines."""
+    sql = (
+        "SELECT time, transect_id, position_m, water_level_m FROM shorelines "
+        "CROSS JOIN positions ON shoreline_id = id WHERE source = 'camera' AND in_force "
+        "AND time BETWEEN ? AND ? AND transect_id IN (SELECT value FROM json_each(?))"
+    )
+    rows = db.connection.execute(sql, (first, last, to_json(transect_ids))).fetchall()
+    return np.array(rows, float).reshape(-1, 4)
+
+
+def object_to_times(
+    db: Database, doubt: Doubt, first: int, last: int, times: Sequence[int]
+) -> bool:
+    """Object to the lines at these Unix times, and to no others from `first` to `last`."""
+    chosen = "time IN (SELECT value FROM json_each(:chosen))"
+    values = {"chosen": to_json(times), "first": first, "last": last}
+    return _set_objection(db, doubt, chosen, values, "time BETWEEN :first AND :last")
+
+
+def _set_objection(
+    db: Database, doubt: Doubt, chosen: str, values: dict[str, Any], among: str = "1"
+) -> bool:
+    """Whether any line's objections changed. Such a line is judged and measured again."""
     values = values | {"bit": int(doubt)}
-    changed = f"{_DETECTED} AND (objections & :bit != 0) != ({chosen})"
-    if db.value(f"SELECT 1 FROM shorelines WHERE {changed} LIMIT 1", values):
-        with db.transaction():
-            db.execute(
-                "UPDATE shorelines SET positions_key = NULL, "
-                f"objections = (objections | :bit) - (objections & :bit) WHERE {changed}",
-                values,
-            )
+    changed = f"{_DETECTED} AND {among} AND (objections & :bit != 0) != ({chosen})"
+    if not db.value(f"SELECT 1 FROM shorelines WHERE {changed} LIMIT 1", values):
+        return False
+    with db.transaction():
+        db.execute(
+            "UPDATE shorelines SET positions_key = NULL, "
+            f"objections = (objections | :bit) - (objections & :bit) WHERE {changed}",
+            values,
+        )
+    return True

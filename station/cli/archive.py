@@ -120,6 +120,7 @@ def process_command(
             f"the shoreline method is new, so {counted(redone, 'round')} will be redone. Accepted "
             "and edited lines stay as they are"
         )
+    parallel.reuse_freed_memory()
     run: parallel.Runner = parallel.run_tasks
     if scheduler:
         run = context.with_resource(cluster.dask_runner(scheduler, station.root))

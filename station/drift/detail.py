@@ -42,10 +42,15 @@ class Detail:
     def of(
         cls, picture: np.ndarray, lens: Lens, ignore: Sequence[Box] = (), step: int | None = None
     ) -> "Detail":
-        """Of an RGB or grey picture, less its captions, black borders and the boxes to ignore."""
+        """Of an RGB or grey picture, less its captions, black borders and the boxes to ignore.
+
+        The picture is of the lens's size, or has been halved if the `working_step` is even.
+        """
         grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) if picture.ndim == 3 else picture
-        step = step or math.ceil(max(lens.size) / _WORKING_SIDE_PX)
-        grey = _shrink(grey, step)
+        step = step or working_step(lens.size)
+        small_lens = _shrink_lens(lens, step)
+        remaining = step // 2 if picture.shape[1] < lens.size[0] else step
+        grey = _shrink(grey, remaining)[: small_lens.size[1], : small_lens.size[0]]
         usable = _inside_border(grey)
         height, width = grey.shape
         edges = ((0, 0, 1, _CAPTION_SHARE), (0, 1 - _CAPTION_SHARE, 1, 1))
@@ -54,9 +59,9 @@ class Detail:
             usable[rows, math.floor(left * width) : math.ceil(right * width)] = 0
         warm = None
         if picture.ndim == 3:
-            sample = cv2.blur(picture[:: 4 * step, :: 4 * step], (5, 5))
+            sample = cv2.blur(picture[:: 4 * remaining, :: 4 * remaining], (5, 5))
             warm = sample[..., 0] > 1.08 * sample[..., 2]
-        return cls(_shrink_lens(lens, step), cv2.LUT(grey, _LOG_TONES), usable, step, warm)
+        return cls(small_lens, cv2.LUT(grey, _LOG_TONES), usable, step, warm)
 
     @cached_property
     def grey(self) -> np.ndarray:
@@ -90,7 +95,14 @@ class Detail:
         return Detail(_shrink_lens(self.lens, step), tones, usable, self.step * step)
 
 
+def working_step(size: tuple[int, int]) -> int:
+    """By how many times a picture of this width and height is shrunk for registration."""
+    return math.ceil(max(size) / _WORKING_SIDE_PX)
+
+
 def _shrink(image: np.ndarray, step: int) -> np.ndarray:
+    if step == 1 and min(image.shape) >= 2:
+        return image
     height, width = (max(side // step, 2) for side in image.shape)
     whole = image[: height * step, : width * step]
     return cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA)

@@ -6,21 +6,28 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from calibration.camera import Camera, Pose
 from calibration.drift import turned
 from station.drift.detail import Detail
-from station.peaks import summit
+from station.peaks import summits
 
 _MOST_LANDMARKS = 200
 # A corner's relative contrast in its weakest direction. A mean image of water has less than the
 # higher limit; the lower one serves for a picture that is soft all over.
 _LEAST_CORNER = (0.002, 0.004)
 _LEAST_CORRELATION = 0.25
+# A match this close to where it was expected, and too strong for chance, ends a landmark's search.
+_IN_PLACE_PX, _PLAIN_CORRELATION = 3, 0.45
+# With this share of the landmarks in place, the rest are too few to make a rival pose.
+_UNRIVALLED = 0.72
+# A turn that moves a window's edge by less than this is ignored.
+_SLIGHT_PX = 0.15
 # The energy under which a patch or a window holds only rounding errors.
 _BLANK = 1e-3
-_LEAST_BOLDNESS = 0.01
-_SKY_SHARE = 0.6
+# Land has at least this relative contrast, and above the horizon at most this share of the light.
+_LEAST_BOLDNESS, _SKY_SHARE = 0.01, 0.6
 _DISTANT = math.sin(math.radians(3))
 
 
@@ -66,10 +73,10 @@ def choose_landmarks(detail: Detail, pose: Pose, distant_first: bool = False) ->
     directions = camera.rays(pixels)
     grounded = np.isfinite(directions[:, 2]) & ~_in_sky(detail, camera, pixels, directions)
     pixels, directions = pixels[grounded], directions[grounded]
-    turns = _turns(pixels, 8 * half)
+    ranks = _local_ranks(pixels, 8 * half)
     if distant_first:
-        turns = turns * np.where(directions[:, 2] > -_DISTANT, 0.2, 1)
-    chosen = np.argsort(turns, kind="stable")[: _MOST_LANDMARKS * half // 16]
+        ranks = ranks * np.where(directions[:, 2] > -_DISTANT, 0.2, 1)
+    chosen = np.argsort(ranks, kind="stable")[: _MOST_LANDMARKS * half // 16]
     patches = np.array([_around(detail.texture, pixel, half) for pixel in pixels[chosen]])
     coarse = detail.coarse
     near = np.zeros(coarse.tones.shape, np.uint8)
@@ -125,29 +132,31 @@ def find_corners(detail: Detail) -> np.ndarray:
 def match_landmarks(
     landmarks: Landmarks, detail: Detail, rotation: np.ndarray, reach_px: int
 ) -> Matches:
-    """Look for each landmark within `reach_px` of where `rotation` would show it."""
+    """Look for each landmark within `reach_px` of where `rotation` would show it.
+
+    Most views have not moved, so a landmark that is plainly in its place is sought no further.
+    """
     half = landmarks.patches.shape[1] // 2 if len(landmarks) else 0
-    side = 2 * (half + reach_px) + 1
     lens = detail.lens
     camera = Camera(lens, Pose.from_rotation((0, 0, 0), rotation))
     places = camera.project(landmarks.neighbours)
     centres, steps = places[:, 0], (places[:, 1:] - places[:, :1]).transpose(0, 2, 1)
-    inside = lens.contains(centres - half / 2) & lens.contains(centres + half / 2)
-    corners = centres - steps.sum(axis=2) * (half + reach_px)
-    warps = np.concatenate([steps, corners[:, :, None]], axis=2)
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    tried = np.flatnonzero(inside)
-    windows = [cv2.warpAffine(detail.texture, w, (side, side), flags=flags) for w in warps[tried]]
-    tables = list(_correlations(np.array(windows), landmarks.patches[tried])) if windows else []
-    found, pixels, alike = [], [], []
-    for index, scores in zip(tried, tables, strict=True):
-        if peak := _peak(scores, _LEAST_CORRELATION):
-            found.append(index)
-            alike.append(scores.max())
-            pixels.append(centres[index] + steps[index] @ np.subtract(peak, reach_px))
-    seen = camera.rays(np.reshape(pixels, (-1, 2))) @ rotation.T
-    matches = Matches(np.array(found, int), seen, np.array(alike), len(tried))
-    return matches.only(np.isfinite(seen[:, 0]))
+    tried = np.flatnonzero(lens.contains(centres - half / 2) & lens.contains(centres + half / 2))
+    pixels, alike = np.zeros((len(landmarks), 2)), np.zeros(len(landmarks))
+
+    def seek(which: np.ndarray, reach: int) -> None:
+        if len(which):
+            middles, axes, windows = _windows(detail, centres[which], steps[which], half + reach)
+            tops, best = _peaks(_correlations(windows, landmarks.patches[which]))
+            pixels[which] = middles + np.einsum("nij,nj->ni", axes, tops - reach)
+            alike[which] = np.where(best >= _LEAST_CORRELATION, best, 0)
+
+    seek(tried, _IN_PLACE_PX)
+    if np.count_nonzero(alike) < _UNRIVALLED * len(tried):
+        seek(tried[alike[tried] < _PLAIN_CORRELATION], reach_px)
+    found = np.flatnonzero(alike)
+    matches = Matches(found, camera.rays(pixels[found]) @ rotation.T, alike[found], len(tried))
+    return matches.only(np.isfinite(matches.seen[:, 0]))
 
 
 def search(
@@ -196,13 +205,13 @@ def _in_sky(
     rows, columns = np.mgrid[: detail.tones.shape[0] : 32, : detail.tones.shape[1] : 32]
     high = camera.rays(np.stack([columns, rows], axis=-1))[..., 2] > 0
     sky = np.percentile(detail.tones[::32, ::32][high], 75) if high.any() else np.inf
-    darkest = [np.percentile(_around(detail.tones, pixel, half), 10) for pixel in pixels[above]]
-    above[above] = np.array(darkest) > sky + math.log(_SKY_SHARE)
+    patches = [_around(detail.tones, pixel, half) for pixel in pixels[above]]
+    above[above] = np.percentile(patches, 10, axis=(1, 2)) > sky + math.log(_SKY_SHARE)
     return above
 
 
-def _turns(pixels: np.ndarray, cell_px: int) -> np.ndarray:
-    """Each one's turn, in taking the best of every part of the picture before the second of any."""
+def _local_ranks(pixels: np.ndarray, cell_px: int) -> np.ndarray:
+    """Each corner's rank within its own cell, so that all parts of a picture get landmarks."""
     taken: dict[tuple[int, ...], int] = {}
     ranks = []
     for cell in map(tuple, (pixels // cell_px).tolist()):
@@ -211,21 +220,41 @@ def _turns(pixels: np.ndarray, cell_px: int) -> np.ndarray:
     return np.array(ranks)
 
 
+def _windows(
+    detail: Detail, centres: np.ndarray, steps: np.ndarray, half: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The texture about each centre, turned as its patch is, with the centre and steps used.
+
+    Where the turn is too slight to matter, the window is simply cut out at a whole pixel.
+    """
+    side, texture, whole = 2 * half + 1, detail.texture, np.rint(centres).astype(int)
+    plain = np.abs(steps - np.eye(2)).sum(axis=2).max(axis=1) * half < _SLIGHT_PX
+    plain &= ((whole >= half) & (whole + half < texture.shape[::-1])).all(axis=1)
+    centres = np.where(plain[:, None], whole, centres)
+    steps = np.where(plain[:, None, None], np.eye(2), steps)
+    windows = np.empty((len(centres), side, side), np.float32)
+    if plain.any():
+        lefts, tops = (whole[plain] - half).T
+        windows[plain] = sliding_window_view(texture, (side, side))[tops, lefts]
+    warps = np.concatenate([steps, (centres - steps.sum(axis=2) * half)[:, :, None]], axis=2)
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    for index in np.flatnonzero(~plain).tolist():
+        windows[index] = cv2.warpAffine(texture, warps[index], (side, side), flags=flags)
+    return centres, steps, windows
+
+
 def _correlations(windows: np.ndarray, patches: np.ndarray) -> np.ndarray:
     """Each patch's normalised correlation at each place in its window.
 
-    All at once, this is twice as fast as `cv2.matchTemplate`.
+    With a patch padded to its window's width, each place is one dot product of unbroken memory.
+    For these sizes that is quicker than an FFT or `cv2.matchTemplate`.
     """
-    side, size = windows.shape[1], patches.shape[1]
-    length, places = cv2.getOptimalDFTSize(side), side - size + 1
-    # NumPy is three times as quick with arrays that are already padded, and with this norm.
-    spectra, wanted = (
-        np.fft.rfft2(np.pad(each, [(0, 0), *[(0, length - each.shape[1])] * 2]), norm="ortho")
-        for each in (windows, patches)
-    )
-    spectra *= wanted.conj()
-    rows = np.fft.ifft(spectra, axis=1)[:, :places]
-    sums = np.fft.irfft(rows, length)[..., :places] * length**2
+    count, side, size = len(windows), windows.shape[1], patches.shape[1]
+    places, length = side - size + 1, (size - 1) * side + size
+    padded = np.zeros((count, size, side), np.float32)
+    padded[..., :size] = patches
+    runs = as_strided(windows, (count, places, places, length), (*windows.strides, 4))
+    sums = np.vecdot(runs, padded.reshape(count, 1, 1, -1)[..., :length])
     stacked = np.square(windows).reshape(-1, side)
     energy = cv2.boxFilter(stacked, -1, (size, size), anchor=(0, 0), normalize=False)
     energy = energy.reshape(windows.shape)[:, :places, :places]
@@ -233,12 +262,10 @@ def _correlations(windows: np.ndarray, patches: np.ndarray) -> np.ndarray:
     return sums / np.sqrt(np.maximum(energy, _BLANK) * own)
 
 
-def _peak(scores: np.ndarray, least: float) -> tuple[float, float] | None:
-    """The best match, unless it is poor or lies on a ridge."""
-    if found := summit(scores, least):
-        top, flattest, sharpest = found
-        return top if flattest * sharpest > 0.02 * (flattest + sharpest) ** 2 else None
-    return None
+def _peaks(tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each table's best place and score. The score is 0 on a ridge, which fixes no point."""
+    tops, best, flattest, sharpest = summits(tables)
+    return tops, np.where(flattest * sharpest > 0.02 * (flattest + sharpest) ** 2, best, 0)
 
 
 def _spectrum(image: np.ndarray, size: np.ndarray) -> np.ndarray:

@@ -97,11 +97,16 @@ class Registration:
         return self.landmarks >= LEAST_LANDMARKS + 0.035 * self.tried
 
     @property
+    def least_rivals(self) -> float:
+        """How many landmarks must agree on another pose to put this one in doubt."""
+        return max(LEAST_LANDMARKS, 0.4 * self.landmarks)
+
+    @property
     def doubt(self) -> str | None:
         """Why the pose may be wrong altogether, whatever its standard error."""
         if not self.beyond_chance:
             return f"only {self.landmarks} of {self.tried} landmarks agree"
-        if self.rivals >= max(LEAST_LANDMARKS, 0.4 * self.landmarks):
+        if self.rivals >= self.least_rivals:
             return f"{self.landmarks} landmarks agree on one pose and {self.rivals} on another"
         if self.horizon is False and self.share < _SOUND_SHARE:
             return "the horizon contradicts the few landmarks that agree"
@@ -201,7 +206,7 @@ def _weigh(
     allowed_px = 2 * _TOLERANCE_PX * _slack(landmarks)[matches.index]
     aside = np.linalg.norm(misses, axis=1) * detail.lens.fx > allowed_px
     others = matches.only(aside)
-    second = _fit(landmarks, others) if aside.sum() >= LEAST_LANDMARKS else None
+    second = _fit(landmarks, others) if aside.sum() >= found.least_rivals else None
     return _better(found, conclude(others, second) if second else None) or found
 
 
@@ -234,7 +239,7 @@ def _slack(landmarks: Landmarks) -> np.ndarray:
     camera = landmarks.camera
     parallax_px = _SWAY_M * nearness(landmarks.directions, camera.pose.position[2]) * camera.lens.fx
     allowed_px = np.hypot(_TOLERANCE_PX, parallax_px)
-    return allowed_px / np.percentile(allowed_px, 10)
+    return allowed_px / np.sort(allowed_px)[len(allowed_px) // 10]
 
 
 def _better(first: Registration | None, second: Registration | None) -> Registration | None:

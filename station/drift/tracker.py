@@ -16,7 +16,7 @@ from station.drift.evidence import Impression, PoseEvidence
 from station.drift.registration import LEAST_LANDMARKS
 
 # Raise when results change, so that stations register again.
-VERSION = 4
+VERSION = 5
 
 Angles = tuple[float, float, float]
 

@@ -39,14 +39,17 @@ class MosaicLayout:
         mosaic = np.zeros((*self.grid.shape, 3), np.uint8)
         total = np.zeros(self.grid.shape, np.float32)
         for index, (projection, patch) in enumerate(zip(self.projections, patches, strict=True)):
-            if gains is not None:
-                table = np.rint(np.arange(256)[:, None, None] * gains[index]).clip(0, 255)
-                patch = cv2.LUT(patch, table.astype(np.uint8))
-            window = projection.window
-            mosaic[window] = cv2.blendLinear(
-                mosaic[window], patch, total[window], projection.weight
-            )
-            total[window] += projection.weight
+            blended, weights = mosaic[projection.window], total[projection.window]
+            for box in projection.blocks:
+                own = (
+                    patch[box]
+                    if gains is None
+                    else cv2.transform(patch[box], np.diag(gains[index]))
+                )
+                blended[box] = cv2.blendLinear(
+                    blended[box], own, weights[box], projection.weight[box]
+                )
+                weights[box] += projection.weight[box]
         return mosaic
 
     def exposure_gains(self, patches: Sequence[np.ndarray]) -> np.ndarray:

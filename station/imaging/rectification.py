@@ -11,8 +11,12 @@ from calibration.camera import Camera
 from calibration.grid import Grid
 from calibration.lens import Lens
 
+# The sides of the polygon that encloses a picture's rays.
 _SIDES = 32
 _WEIGHT_STEP = 8
+_BLOCK_ROWS = 128
+
+Box = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -20,18 +24,24 @@ class Projection:
     """Where the cells of a window of the grid fall in a view's picture.
 
     `weight` is the view's say in a blend: 0 for cells that it does not see, else at least 1.
+    `blocks` are the boxes within the window that hold all that it sees. A view sees a wedge, so
+    working block by block spares the empty corners.
     """
 
     camera: Camera
     water_level_m: float
-    window: tuple[slice, slice]
+    window: Box
     columns: np.ndarray
     rows: np.ndarray
     weight: np.ndarray
+    blocks: tuple[Box, ...] = (np.s_[:, :],)
 
     def rectify(self, picture: np.ndarray) -> np.ndarray:
         """The picture in the window. Cells of zero weight hold nothing of meaning."""
-        return cv2.remap(picture, self.columns, self.rows, cv2.INTER_LINEAR)
+        patch = np.zeros(self.weight.shape + picture.shape[2:], picture.dtype)
+        for box in self.blocks:
+            cv2.remap(picture, self.columns[box], self.rows[box], cv2.INTER_LINEAR, patch[box])
+        return patch
 
 
 def project_view(camera: Camera, grid: Grid, water_level_m: float) -> Projection | None:
@@ -47,19 +57,35 @@ def project_view(camera: Camera, grid: Grid, water_level_m: float) -> Projection
     left, right = int(first[crossed].min()), int(last[crossed].max())
     size = (right - left + 1, bottom - top + 1)
     homography = homography @ [[1, 0, left], [0, 1, top], [0, 0, 1]]
-    columns, rows = _pixel_maps(homography, camera.lens, size)
-
+    first, last = first[top : bottom + 1] - left, last[top : bottom + 1] - left
+    columns, rows, weight = np.zeros((3, size[1], size[0]), np.float32)
+    fade, blocks = _weights(homography, camera.lens, size, grid.cell_m), _blocks(first, last)
     width, height = camera.lens.size
-    # Cells behind the camera or past the lens's fold also map into the picture:
-    # only the cone tells them from the real ones.
-    across, within = np.arange(left, right + 1, dtype=np.int16), np.s_[top : bottom + 1, None]
-    seen = ((across >= first[within]) & (across <= last[within])).view(np.uint8)
-    seen &= cv2.inRange(columns, 0, width - 1) & cv2.inRange(rows, 0, height - 1)
-    if not seen.any():
+    for box in blocks:
+        down, across = box
+        corner = homography @ [[1, 0, across.start], [0, 1, down.start], [0, 0, 1]]
+        columns[box], rows[box] = _pixel_maps(corner, camera.lens, weight[box].shape[::-1])
+        # Cells behind the camera or past the lens's fold also map into the picture:
+        # only the cone tells them from the real ones.
+        places = np.arange(across.start, across.stop, dtype=np.int16)
+        seen = ((places >= first[down, None]) & (places <= last[down, None])).view(np.uint8)
+        seen &= cv2.inRange(columns[box], 0, width - 1) & cv2.inRange(rows[box], 0, height - 1)
+        cv2.copyTo(fade[box], seen, weight[box])
+    if not any(weight[box].any() for box in blocks):
         return None
-    weight = cv2.copyTo(_weights(homography, camera.lens, size, grid.cell_m), seen)
     window = (slice(top, bottom + 1), slice(left, right + 1))
-    return Projection(camera, water_level_m, window, columns, rows, weight)
+    return Projection(camera, water_level_m, window, columns, rows, weight, blocks)
+
+
+def _blocks(first: np.ndarray, last: np.ndarray) -> tuple[Box, ...]:
+    """Boxes of whole bands of rows that hold each row's columns from `first` to `last`."""
+    blocks = []
+    for top in range(0, len(first), _BLOCK_ROWS):
+        down = slice(top, top + _BLOCK_ROWS)
+        if (crossed := first[down] <= last[down]).any():
+            left, right = first[down][crossed].min(), last[down][crossed].max()
+            blocks.append((down, slice(int(left), int(right) + 1)))
+    return tuple(blocks)
 
 
 def _cells_to_camera(camera: Camera, grid: Grid, z_m: float) -> np.ndarray:
@@ -70,7 +96,7 @@ def _cells_to_camera(camera: Camera, grid: Grid, z_m: float) -> np.ndarray:
 
 
 def _pixel_maps(
-    homography: np.ndarray, lens: Lens, size: tuple[int, int]
+    homography: np.ndarray, lens: Lens, size: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Picture column and row of every cell, by OpenCV's vectorised lens model."""
     return cv2.initUndistortRectifyMap(

@@ -5,7 +5,7 @@ import numpy as np
 
 from calibration.camera import Camera, Pose
 from station.drift.detail import Detail
-from station.peaks import summit
+from station.peaks import summits
 
 _LATTICE = 8
 _HALF_PATCH = 12
@@ -65,7 +65,5 @@ def _carried(pixels: np.ndarray, source: Camera, target: Camera) -> np.ndarray:
 
 def _peak(likeness: np.ndarray) -> np.ndarray | None:
     """The sub-pixel (column, row) of a peak that is clear, and sharp in both directions."""
-    if found := summit(likeness, _LEAST_CORRELATION):
-        top, flattest, sharpest = found
-        return np.array(top) if flattest >= max(0.06 * sharpest, 1e-3) else None
-    return None
+    top, best, flattest, sharpest = (each[0] for each in summits(likeness[None]))
+    return top if best >= _LEAST_CORRELATION and flattest >= max(0.06 * sharpest, 1e-3) else None

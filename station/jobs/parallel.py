@@ -1,6 +1,8 @@
 """Running independent tasks on all cores."""
 
+import ctypes
 import os
+import platform
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +13,9 @@ import cv2
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+# From glibc's malloc.h.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def run_tasks(
@@ -41,6 +46,18 @@ def run_tasks(
     finally:
         pool.shutdown(cancel_futures=True)
         cv2.setNumThreads(threads)
+
+
+def reuse_freed_memory() -> None:
+    """Have the C library keep freed blocks for the next picture, for the rest of this process.
+
+    By default glibc hands each large array back to the system, and faulting its pages in again
+    takes a tenth of the time of processing. Other C libraries are left as they are.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        tune = ctypes.CDLL(None).mallopt
+        tune(_M_MMAP_THRESHOLD, 32 * 2**20)
+        tune(_M_TRIM_THRESHOLD, 128 * 2**20)
 
 
 def on_idle_cores(work: Callable[[Task], Result], parts: Iterable[Task]) -> list[Result]:

@@ -11,7 +11,7 @@ from storage import archive, images, inventory, withdrawals
 from storage.errors import InputError
 from storage.files import checksum, read_bytes, write_bytes, write_new
 from storage.formats.imagery.anonymous import anonymous
-from storage.formats.imagery.pictures import read_grey, read_picture
+from storage.formats.imagery.pictures import read_reduced
 from storage.images import Exposure, Image
 from storage.times import Span
 
@@ -84,12 +84,18 @@ def original_path(station: Station, exposure: Exposure, kind: str, suffix: str) 
     return archive.image_path(site, exposure.preset, number, exposure.time, kind, suffix.lower())
 
 
-def read_original(root: Path, path: str, size: tuple[int, int], grey: bool = False) -> np.ndarray:
+def read_original(
+    root: Path, path: str, size: tuple[int, int], grey: bool = False, may_halve: bool = False
+) -> np.ndarray:
     """The picture at a path under `root`. An error's cause names that path, and not `root`."""
     try:
-        picture = (read_grey if grey else read_picture)(root / path)
+        picture = read_reduced(root / path, grey, size if may_halve else None)
     except InputError as error:
         raise InputError(f"{path}: {error.cause}") from None
-    if picture.shape[1::-1] != size:
+    if picture.shape[1::-1] not in (size, halved(size) if may_halve else size):
         raise InputError(f"{path} has changed size since it was archived; restore it")
     return picture
+
+
+def halved(size: tuple[int, int]) -> tuple[int, int]:
+    return (size[0] + 1) // 2, (size[1] + 1) // 2

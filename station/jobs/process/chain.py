@@ -14,9 +14,10 @@ from station.config.model import StationConfig
 from station.drift import tracker
 from station.drift.tracker import Angles
 from station.jobs.fingerprint import fingerprint
+from station.jobs.ingest.originals import halved
 from storage.calibrations import Calibration
 from storage.errors import InputError
-from storage.formats.imagery.pictures import read_picture
+from storage.formats.imagery.pictures import read_reduced
 from storage.images import Exposure, Image, View
 from storage.poses import ViewPose
 from storage.view_cameras import ViewCamera
@@ -110,10 +111,14 @@ def head_of(exposure: Exposure) -> Angles | None:
     return exposure.pan_deg, exposure.tilt_deg, exposure.zoom or 1.0
 
 
-def read_reference(root: Path, path: str, size: tuple[int, int]) -> np.ndarray:
-    """The picture at a path under `root`, brought to a size."""
+def read_reference(
+    root: Path, path: str, size: tuple[int, int], may_halve: bool = False
+) -> np.ndarray:
+    """The picture at a path under `root`, brought to a size or, if that is quicker, to half."""
     try:
-        return at_size(read_picture(root / path), size)
+        picture = read_reduced(root / path, False, size if may_halve else None)
+        as_asked = may_halve and picture.shape[1::-1] == halved(size)
+        return picture if as_asked else at_size(picture, size)
     except InputError as error:
         raise InputError(f"{path}: {error.cause}") from None
 

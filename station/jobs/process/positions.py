@@ -9,6 +9,7 @@ from station.jobs.estimate.summaries import update_summaries
 from station.jobs.fingerprint import fingerprint
 from station.jobs.level_checks import require_reachable_levels
 from station.jobs.process.blind_spots import BlindSpots, RoundViews, with_repeats
+from station.jobs.process.station_witnesses import object_to_lines_that_ignore_the_tide
 from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline import verdict
@@ -31,6 +32,16 @@ def update_positions(
 
     Outliers, series, slopes and the estimate follow. It writes nothing if all are up to date.
     """
+    measured = _measure_stale(station, span, progress)
+    if object_to_lines_that_ignore_the_tide(station.db):
+        _measure_stale(station, Span(span.since, None), no_progress)
+    _update_tides(station)
+    if update_summaries(station, progress):
+        update_estimate(station, progress)
+    return measured
+
+
+def _measure_stale(station: Station, span: Span, progress: Progress) -> int:
     db = station.db
     known = transects.load(db)
     ends = [(transect.name, transect.start, transect.end) for transect in known]
@@ -54,9 +65,6 @@ def update_positions(
                 if all(crossing.position_m is None for crossing in crossings):
                     summaries.set_doubts(db, [(found.id, shorelines.own_doubt(found.line))])
         progress("Positions", first + len(batch), len(stale))
-    _update_tides(station)
-    if update_summaries(station, progress):
-        update_estimate(station, progress)
     return len(stale)
 
 

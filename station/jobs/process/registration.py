@@ -12,7 +12,7 @@ from calibration.camera import Camera, Pose
 from calibration.drift import turn_deg
 from station.config.drift import Boxes
 from station.drift import checks, tracker
-from station.drift.detail import Detail
+from station.drift.detail import Detail, working_step
 from station.drift.evidence import (
     Candidate,
     Impression,
@@ -130,7 +130,9 @@ def _observe(root: Path, chain: Chain, view: View, track: Track) -> tuple[Verdic
     if reason := version.shape_mismatch(size):
         return tracker.keep(track, f"wrong_size: {reason}"), PoseEvidence()
     if chain.config.enabled:
-        picture = at_size(read_original(root, image.path, size, grey=True), lens.size)
+        may_halve = size == lens.size and _works_halved(size)
+        picture = read_original(root, image.path, size, grey=True, may_halve=may_halve)
+        picture = picture if may_halve else at_size(picture, lens.size)
         verdict, evidence = _measure(root, chain, view, image, picture, track)
     else:
         verdict, evidence = tracker.keep(track, _DISABLED), PoseEvidence()
@@ -244,5 +246,10 @@ def _reference(root: Path, path: str, camera: Camera, ignore: Boxes) -> Referenc
 @lru_cache(maxsize=48)
 def _prepared(root: Path, path: str, modified: int, camera: Camera, ignore: Boxes) -> Reference:
     """About 3 MB each."""
-    picture = read_reference(root, path, camera.lens.size)
+    picture = read_reference(root, path, camera.lens.size, _works_halved(camera.lens.size))
     return Reference.of(Detail.of(picture, camera.lens, ignore), camera.pose)
+
+
+def _works_halved(size: tuple[int, int]) -> bool:
+    """Whether registration needs no more than half of a picture's pixels each way."""
+    return working_step(size) % 2 == 0

@@ -8,7 +8,7 @@ import numpy as np
 from station.shoreline.detector import fields
 from station.shoreline.detector.guide import Guide
 from station.shoreline.detector.strip import Strip, smoothed
-from station.shoreline.detector.trace import Trace, bridged, follow
+from station.shoreline.detector.trace import LEAST_POINTS, Trace, bridged, follow
 
 # Clear shallows still look mostly like sand, so the edge lies nearer to the sand's colour.
 SANDINESS_AT_EDGE = 0.7
@@ -16,17 +16,20 @@ _LEAST_FOAM_RISE = 0.04
 _CUSP_COLUMNS = 3
 
 
+def rough_sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, column_px: float) -> Trace:
+    """Where the picture stops looking like the whole beach, within 45 m landward of a guide."""
+    strip = Strip.along(guide.points, column_px, landward=90, seaward=40, stiffness=20)
+    return _sand_edge(image, valid, strip, guide.backlit, beach=70)
+
+
 def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, column_px: float) -> Trace:
-    """Where the picture stops looking like the sand beside it."""
-    rough = _sand_edge(
-        image, valid, Strip.along(guide.points, column_px, 90, 40, 20), guide.backlit, 70
-    )
-    if len(rough.points) < 4:
+    """Where the picture stops looking like the sand just beside the rough edge."""
+    rough = rough_sand_edge(image, valid, guide, column_px)
+    if len(rough.points) < LEAST_POINTS:
         return rough
-    edge = _sand_edge(
-        image, valid, Strip.along(rough.points, column_px, 60, 40, 8), guide.backlit, 24
-    )
-    if len(edge.points) < 4:
+    strip = Strip.along(rough.points, column_px, landward=60, seaward=40, stiffness=8)
+    edge = _sand_edge(image, valid, strip, guide.backlit, beach=24)
+    if len(edge.points) < LEAST_POINTS:
         return edge
     return replace(edge, spread=np.hypot(edge.spread, bulge(edge)))
 

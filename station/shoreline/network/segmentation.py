@@ -18,8 +18,11 @@ WEIGHTS = Path(__file__).with_name("land_water.onnx")
 # Input pixels to half a metre, within the range that the network was trained on.
 _COARSE, _FINE = 0.3, 0.6
 _LEAST_PIXELS, _MOST_PIXELS = 25_000, 400_000
-# A plan view of more square units than this is squeezed along the shore, to no less than this.
+# A plan view of more half-metre cells than this is squeezed alongshore, to no less than this share.
 _LARGE_PLAN, _MOST_SQUEEZE = 1_100_000, 0.4
+# That needs a shore in this share of the rows, and nearly all of it within 17 degrees of straight
+# down them, measured over so many rows of the network's map.
+_LEAST_COURSE, _MOST_SLANT, _SLANT_ROWS = 0.7, 0.3, 12
 # In input pixels: the closer look's reach from the shore, and the rows that it takes at once.
 _MARGIN, _TILE_ROWS, _CONTEXT = 48, 448, 24
 # The top of the picture, once the sea is turned to the right.
@@ -58,12 +61,19 @@ class Segmentation:
 
 def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     """`view` has been turned so that its sea, which was at `sea`, is on the right."""
-    size = view.valid.size
-    coarse = np.clip(
-        _COARSE / view.half_metre_px, *np.sqrt(np.divide((_LEAST_PIXELS, _MOST_PIXELS), size))
-    )
-    fine = np.clip(_FINE / view.half_metre_px, 1.5 * coarse, 3 * coarse)
-    scale = fine * np.array([1, squeeze(view)])
+    if (share := squeeze(view)) < 1 and (found := _looks(view, sea, weights, share)):
+        return found
+    found = _looks(view, sea, weights, 1.0)
+    assert found is not None
+    return found
+
+
+def _looks(view: PlanView, sea: Side, weights: Path, row_share: float) -> Segmentation | None:
+    """None if the rows were squeezed, and the coarse look shows a shore that forbids it."""
+    step_px, limits = view.half_metre_px, np.divide((_LEAST_PIXELS, _MOST_PIXELS), view.valid.size)
+    coarse = np.clip(_COARSE / step_px, *np.sqrt(limits))
+    fine = np.clip(_FINE / step_px, 1.5 * coarse, 3 * coarse)
+    scale = fine * np.array([1, row_share])
     image, valid = resized(cv2.medianBlur(view.image, 3), view.valid, scale)
     small, seen = resized(image, valid, np.full(2, coarse / fine))
     sample = small[seen][:: max(seen.sum() // 4000, 1)] if seen.any() else small[0]
@@ -73,7 +83,10 @@ def segment(view: PlanView, sea: Side, weights: Path = WEIGHTS) -> Segmentation:
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
     odds = logits[..., WATER] - logits[..., LAND]
     found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
-    for own in _tiles(found.course(view.half_metre_px) * scale, valid):
+    course = found.course(step_px)
+    if row_share < 1 and not _runs_down_the_rows(course, found.ground.any(axis=1).sum()):
+        return None
+    for own in _tiles(course * scale, valid):
         box = tuple(map(_with_context, own, valid.shape))
         # Upside down, so that the two looks differ in more than scale.
         close = _logits(standardised(image[box][::-1], valid[box][::-1], sample), weights)[::-1]
@@ -90,6 +103,14 @@ def squeeze(view: PlanView) -> float:
     """
     share = _LARGE_PLAN * view.half_metre_px**2 / view.valid.size if view.cell_m else 1
     return 1.0 if share >= 1 or is_grey(view) else max(share, _MOST_SQUEEZE)
+
+
+def _runs_down_the_rows(course: np.ndarray, rows_seen: int) -> bool:
+    """Squeezing steepens a slanting shore, until the network no longer knows it for one."""
+    if len(course) < max(_LEAST_COURSE * rows_seen, 2 * _SLANT_ROWS):
+        return False
+    across, down = (course[_SLANT_ROWS:] - course[:-_SLANT_ROWS]).T
+    return bool(np.percentile(abs(across) / down, 85) < _MOST_SLANT)
 
 
 def resized(

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from station.shoreline.detector.colour import colour_lines, lines_near
+from station.shoreline.detector.colour import colour_lines, lines_from
+from station.shoreline.detector.edges import rough_sand_edge
 from station.shoreline.detector.fields import RED_BLUE
 from station.shoreline.detector.guide import Guide
 from station.shoreline.detector.trace import Lines
@@ -35,7 +36,8 @@ def colour_differs(scene: Scene, lines: Lines, profiles: Profiles) -> np.ndarray
     agrees = np.zeros(len(plain), bool)
     if plain.any():
         guide = Guide(found.course(view.half_metre_px), backlit=False)
-        agrees = plain & _bears_out(lines_near(view, guide), lines)
+        edge = rough_sand_edge(view.image, view.valid, guide, view.half_metre_px)
+        agrees = plain & _bears_out(lines_from(view, edge), lines)
     if (~agrees & line.drawn).sum() > _WORTH_A_SEARCH * line.drawn.sum():
         agrees |= _bears_out(colour_lines(view), lines)
     return ~agrees

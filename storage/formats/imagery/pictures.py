@@ -85,16 +85,23 @@ def read_picture(path: Path) -> np.ndarray:
     return decode_picture(read_bytes(path), path)
 
 
-def read_grey(path: Path) -> np.ndarray:
-    """As `read_picture`, but (rows, columns) of grey, which a JPEG gives three times as fast."""
+def read_reduced(path: Path, grey: bool, half_of: tuple[int, int] | None = None) -> np.ndarray:
+    """As `read_picture`, but perhaps (rows, columns) of grey, which a JPEG gives twice as fast.
+
+    A JPEG whose width and height are `half_of` comes at half that size, twice as fast again.
+    """
     data = read_bytes(path)
     with open_picture(data, path) as image:
+        halved = image.size == half_of and image.getexif().get(ExifTags.Base.Orientation, 1) == 1
         if image.format != "JPEG":
-            return cv2.cvtColor(decode_picture(data, path), cv2.COLOR_RGB2GRAY)
-    grey = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)
-    if grey is None:
+            whole = decode_picture(data, path)
+            return cv2.cvtColor(whole, cv2.COLOR_RGB2GRAY) if grey else whole
+    flags = cv2.IMREAD_GRAYSCALE if grey else cv2.IMREAD_COLOR_RGB
+    # This flag is the halving alone, since that of grey is 0.
+    flags |= cv2.IMREAD_REDUCED_GRAYSCALE_2 if halved else 0
+    if (picture := cv2.imdecode(np.frombuffer(data, np.uint8), flags)) is None:
         raise _damaged(path)
-    return grey
+    return picture
 
 
 def decode_picture(data: bytes, path: Path) -> np.ndarray:

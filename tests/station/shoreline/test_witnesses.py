@@ -10,7 +10,7 @@ import pytest
 from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
 from station.shoreline.detector.trace import Trace
-from station.shoreline.network.segmentation import WEIGHTS
+from station.shoreline.network.segmentation import WEIGHTS, segment
 from station.shoreline.witnesses.flatness import flatness
 from station.shoreline.witnesses.profiles import Profiles
 from storage.formats.imagery.pictures import read_picture, write_picture
@@ -40,6 +40,15 @@ def test_the_shore_break_is_not_a_bar_that_is_longer_than_the_beach():
     assert found.feature == "shore_break"
     # The swash band slants from column 87 to 80. A fainter one lies at 97, and the bar at 145.
     assert abs(np.vstack(found.parts)[:, 0] - 84).max() < 5
+
+
+@pytest.mark.slow
+def test_only_a_shore_that_runs_down_a_large_plan_is_squeezed():
+    rows, columns = np.mgrid[:1300, :1100]
+    for slant, squeezed in ((0.05, True), (0.6, False)):
+        image = np.where((columns < 150 + slant * rows)[..., None], SAND, WATER).astype(np.uint8)
+        across, down = segment(PlanView(image, rows >= 0, 0.5), "right").scale
+        assert (down < 0.9 * across) == squeezed
 
 
 def test_a_grey_beach_is_right_or_doubtful():

@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 from station.folder import Station
 from station.jobs.history import review
 from station.jobs.process.positions import update_positions
-from storage import shorelines
+from storage import positions, shorelines
 from storage.formats.exports import vertex_ranges
 from storage.records import Line, Selection
 from storage.shorelines import Shoreline
 from storage.times import from_seconds
 from tests import stations
 from tests.commands import exported, read_csv, run
+from tests.station.jobs.history import beach
 from tests.stations import EAST, NOON, NORTH, WIDTH
 from tests.test_released import RELEASED
 
@@ -63,6 +64,24 @@ def test_a_line_that_is_doubtful_as_a_whole_has_no_good_position(tmp_path):
         *(("doubtful", "mostly_doubtful"), ("doubtful", "unstated"))
     ]
     assert {row["line_quality"] for row in exported(most, "shorelines")} == {"doubtful"}
+
+
+@pytest.mark.parametrize("order", [range(5), [4, 0, 3, 1, 2]])
+def test_a_line_that_stays_at_the_wet_edge_as_the_tide_falls_is_doubtful(tmp_path, order):
+    # On a slope of 1 in 40, the fourth line is left where high water put it.
+    levels_m, across_m = (1.5, 1.4, 0.8, 0.2, -0.2), (40, 44, 68, 43, 108)
+    with beach.open_beach(tmp_path) as station:
+        ids = {hour: beach.detect(station, hour, across_m[hour], levels_m[hour]) for hour in order}
+
+        def reasons():
+            return [
+                row[0]
+                for row in positions.rows(station.db, Selection(transects=("B",)), ["reason"])
+            ]
+
+        assert reasons() == ["", "", "", "ignores_tide", ""]
+        review.reject(station, ids[0])
+        assert not any(reasons())
 
 
 def test_mending_a_stretch_leaves_the_other_vertices_as_they_were(tmp_path):
