@@ -15,7 +15,7 @@ MARK = ".strandline-backup"
 RESTORING = ".restoring"
 
 _IMAGES = "SELECT sha256 FROM images UNION SELECT sha256 FROM withdrawn_files"
-# What nothing takes out of a station.
+# The records that no command deletes from a station.
 _PERMANENT = {
     "imports": "SELECT token FROM ledger",
     "decisions on lines": "SELECT decided FROM shorelines WHERE decided AND method != 'file'",

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from storage.errors import InputError
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-# After a point, 30 and 45 are minutes, since no zone is 0.3 or 0.45 hours out.
+# In an offset like +5.30 or +5.45 the decimals are minutes, since no zone is 0.3 or 0.45 hours off
+# the hour.
 _OFFSET = re.compile(
     r"(?i)(?:UTC|GMT)?\s*([+-])([01]?\d)(?::?([0-5]\d)|[.,](30|45)|[.,](00?|25|50?|75))?"
 )

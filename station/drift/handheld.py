@@ -20,14 +20,17 @@ from station.drift.landmarks import Landmarks, choose_landmarks, match_landmarks
 
 _WORKING_SIDE_PX = 1100
 _ROUGH_TOLERANCE = 0.008
-# A picture of another beach has 3 to 5 by chance.
+# A picture of another beach matches 3 to 5 keypoints by chance.
 _LEAST_KEYPOINTS = 10
 _LEAST_DISTANT = 15
-# Without a horizon, a narrower group leaves the roll to the foreground.
+# The least share of the picture's width that the landmarks must span. With less and no horizon,
+# only the foreground would fix the roll.
 _LEAST_BREADTH = 0.2
-# Real photographs have a third or more, even at night.
+# The least share of landmarks that must agree. Photographs of the right place reach a third, even
+# at night.
 _LEAST_SHARE = 0.2
-# Parallax and lenses mimic a stretch of about 1%. More is solved for, up to a point.
+# Parallax and lens differences look like a vertical stretch of about 1%. A larger one, up to the
+# second figure, is solved for.
 _USUAL_STRETCH, _MOST_STRETCH = 0.015, 0.1
 _SIGMA_PX = 0.6
 _REACH_PX = 9

@@ -14,8 +14,8 @@ from station.drift.detail import Detail
 from station.peaks import summits
 
 _MOST_LANDMARKS = 200
-# A corner's relative contrast in its weakest direction. A mean image of water has less than the
-# higher limit; the lower one serves for a picture that is soft all over.
+# The least relative contrast of a corner in its weakest direction: for a picture that is soft all
+# over, and otherwise. Averaged water stays below the second.
 _LEAST_CORNER = (0.002, 0.004)
 _LEAST_CORRELATION = 0.25
 # A match this close to where it was expected, and too strong for chance, ends a landmark's search.

@@ -35,7 +35,8 @@ _REACH_PX = 10
 _TOLERANCE_PX = 1.2
 # A mast sways and a lens swings about its head's axes, which moves what is near by parallax.
 _SWAY_M = 0.15
-# That sway can magnify a roof below the camera by up to this share.
+# The least change of magnification that counts as a zoom. Sway alone can magnify a roof below the
+# camera by this much.
 _LEAST_ZOOM = 0.015
 _DISTINCT_DEG = 0.08
 _HORIZON_SIGMAS = 4

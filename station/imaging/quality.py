@@ -8,7 +8,8 @@ import numpy as np
 _NIGHT_LEVEL = 20
 _WIDTH_PX = 658
 _TILES = (12, 9)
-# Fine over coarse detail: 0.6 to 2 on sharp land, under 0.25 with a blur of 1/300 of the width.
+# The ratio of fine to coarse detail. It is 0.6 to 2 on sharp land, and under 0.25 with a blur of
+# 1/300 of the picture's width.
 _BLURRED, _SHARP = 0.27, 0.7
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 # float32 holds whole numbers exactly up to 2**24, which 256 squares of 255 stay under.
 _BATCH = 256
-# So many squares of 255 fit in 32 bits, which spares 50 MB for each 1080p camera.
+# Up to this many frames, the sum of squares fits in 32 bits, which saves 50 MB for each 1080p
+# camera.
 _MOST_IN_32_BITS = 2**16
 _STRIP_ROWS = 32
 

@@ -28,7 +28,7 @@ STOPPED = "stopped before its exposure was complete"
 # Later than this, starting a view again would push the round into the next one.
 _RETRY_WITHIN_S = 120
 _DEFAULT_RECOVERY_S = 30
-# Generous figures for a D70 at 9600 baud.
+# For estimating a round's length: slow figures for an EVI-D70 at 9600 baud.
 _TURN_DEG_PER_S = 60
 _ZOOM_S = 3
 _COMMANDS_S = 4

@@ -24,11 +24,12 @@ from storage.view_cameras import ViewCamera
 
 _MOST_TRIED = 5
 _MOST_ERROR_DEG = 0.15
-# A photograph becomes a reference if it is this sure and this sharp, and fits the others ill.
+# A photograph becomes a reference if its pose is this accurate, it is sharp, and it matches the
+# existing references poorly.
 _REFERENCE_ERROR_DEG = 0.04
 _REFERENCE_SCALE = 0.7
 _FRESH_SHARE = 0.55
-# Picks by hand are good to about 0.1 degrees.
+# Picks by hand are good to about 0.1 degrees, so a solution this far from them contradicts them.
 _CONTRADICTION_DEG = 0.3
 _ENTERED = {
     "picked": "picked: from control points picked on this photograph",
@@ -152,5 +153,5 @@ def _camera_of(learnt: Learnt, position: tuple[float, float, float], lens: Lens)
 def _prepared(
     root: Path, path: str, modified: int, camera: Camera, focal_px: float, ignore: Boxes
 ) -> Known:
-    """About 3 MB each."""
+    """A reference, cached at about 3 MB each. `modified` is there to expire the cache."""
     return Known.of(read_reference(root, path, camera.lens.size), camera, focal_px, ignore)

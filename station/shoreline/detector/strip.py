@@ -7,7 +7,7 @@ import numpy as np
 
 from station.shoreline.detector import fields
 
-# A row spans this many columns' worth of shore.
+# The strip's rows are this many times as long, along the shore, as its columns are wide.
 ROW_STEP = 3
 _RUN_ON_ROWS = 24
 

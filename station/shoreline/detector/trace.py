@@ -13,7 +13,7 @@ LEAST_POINTS = 4
 _LEAST_SUPPORT = 0.12
 # In columns: the distance to a line that is not there.
 _NOWHERE_NEAR = 200.0
-# Rivals that spread this many columns about the line halve the confidence in it.
+# If other likely lines spread this many columns about the chosen one, its confidence is halved.
 _DOUBTFUL_SPREAD = 3.0
 
 

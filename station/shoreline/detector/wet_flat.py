@@ -10,9 +10,10 @@ from station.shoreline.detector.paths import best_path
 from station.shoreline.detector.strip import Strip
 from station.shoreline.detector.trace import Trace, follow
 
-# A line on or beside such a flat is always doubtful: the picture shows little of it.
+# The support given to a line on or beside a wet flat. It is low enough to make the line doubtful.
 _SUPPORT = 0.45
-# A wide flat is at least so many columns across, and the sea beyond so many times as rough.
+# A wide flat is at least this many columns across, and the sea beyond it is this many times as
+# rough.
 _WIDE, _GLASSY = 25, 2.5
 # Ripples on calm water begin gradually; a flat ends in a step in light of at least this share.
 _LEAST_SWASH = 0.025

@@ -106,7 +106,7 @@ def _model(examples: Sequence[TrainingExample], count: int) -> LineModel:
 
 
 def _fit(values: np.ndarray, seen: np.ndarray, target: np.ndarray, seed: int) -> list[np.ndarray]:
-    """One member, by Adam."""
+    """Train one member of the ensemble with the Adam optimiser."""
     random, count = np.random.default_rng(seed), values.shape[2]
 
     def noise(*shape: int) -> np.ndarray:

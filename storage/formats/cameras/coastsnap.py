@@ -20,7 +20,7 @@ from storage.formats.cameras.cirn import read_variables
 SOURCE = "coastsnap"
 
 _UNIX_DATENUM = 719_529
-# Datenums of 1850 and 2200.
+# The years 1850 and 2200 as MATLAB day numbers.
 _DATENUMS = (675_699, 803_535)
 
 

@@ -9,7 +9,8 @@ from storage.errors import InputError
 from storage.formats.tables.reading import Reading
 from storage.formats.tables.text import read_text
 
-# What the terms that our lens lacks may move a corner of the picture by.
+# Metashape has distortion terms that our lens lacks. They are harmless if they move a corner of the
+# picture by under the first distance, and refused over the second.
 _HARMLESS_PX, _MOST_PX = 0.3, 3.0
 
 

@@ -25,7 +25,7 @@ from storage.formats.satellite.products import Product, is_package, open_package
 
 Bounds = tuple[float, float, float, float]
 
-# A product's reflectances are kept in these units.
+# The stored value of a reflectance of 1.
 _WHITE = 1e4
 
 
