@@ -74,10 +74,13 @@ def stretches(transects: Sequence[Transect]) -> tuple[np.ndarray, np.ndarray]:
     Neighbours agree if the sea is on the same hand as one walks from one to the next, however
     they fan round a spit. The others get 1, as most of their stretch is drawn.
     """
+    count, units = len(transects), _units(transects)
+    if (units @ units[count // 2] > 0.9).all():
+        return np.zeros(count, int), np.ones(count, int)
+    # SciPy is slow to import, and a straight coast does not need it.
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    count = len(transects)
     first, second, agree = _neighbours(transects)
     # Each transect is there twice, as drawn and reversed, and joins the versions that agree.
     rows = np.r_[first, first + count]

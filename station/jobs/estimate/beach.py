@@ -11,7 +11,7 @@ from station.folder import Station
 from station.history.calendar import DAY_S, noons
 from station.history.layout import alongshore
 from station.jobs.estimate.days import remembered, selected_series
-from station.jobs.estimate.direction import direction_fault, require_true_directions
+from station.jobs.estimate.withholding import require_sound, why_withheld
 from station.jobs.progress import Progress, no_progress
 from storage import events, fits, summaries, transects
 from storage.database import to_json
@@ -109,7 +109,7 @@ def beach_estimate(
 
 def update_estimate(station: Station, progress: Progress = no_progress) -> None:
     """Fit a long record now, so that no page has to wait for it."""
-    if summaries.count(station.db) >= _LEAST_STORED and not direction_fault(station):
+    if summaries.count(station.db) >= _LEAST_STORED and not why_withheld(station):
         beach_estimate(station, progress=progress)
 
 
@@ -117,7 +117,7 @@ def _fit(station: Station, chosen: Selection, raw: bool, progress: Progress) -> 
     # SciPy is slow to import, and a day's processing need not wait for it.
     from station.jobs.estimate.fitting import fit_transects
 
-    require_true_directions(station)
+    require_sound(station)
     db, series = station.db, selected_series(station, chosen, raw)
     names = [name for name in alongshore(transects.load(db)) | series if name in series]
     scope = to_json([chosen.sources, chosen.qualities, raw])

@@ -133,7 +133,7 @@ def direction_fault(station: Station) -> str | None:
 
 
 def require_true_directions(station: Station) -> None:
-    """For whatever gives a rate, a change, a width or a corrected position."""
+    """For whatever gives corrected positions."""
     if fault := direction_fault(station):
         raise InputError(fault)
 

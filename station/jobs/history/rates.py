@@ -19,7 +19,7 @@ from station.history.layout import alongshore
 from station.history.rates import STATISTICS, RateSums
 from station.jobs.estimate.beach import beach_estimate
 from station.jobs.estimate.days import remembered, selected_series
-from station.jobs.estimate.direction import require_true_directions
+from station.jobs.estimate.withholding import require_sound
 from station.jobs.history.estimate import OFFSET_COLUMNS, offsets_in_words
 from storage import positions, shorelines, transects
 from storage.errors import InputError
@@ -168,7 +168,7 @@ def about_rates(reading: Reading) -> dict[str, str]:
 
 
 def _history(station: Station, selection: Selection, how: RateOptions) -> History:
-    require_true_directions(station)
+    require_sound(station)
     db, series = station.db, selected_series(station, selection, how.raw)
     names = [name for name in transects.ids(db) if name in (selection.transects or [name])]
     pooled = [name for name, own in series.items() if account.needs_offsets(own.record)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from station.folder import Station
 from station.history.trend import verdicts
-from station.jobs.estimate.direction import direction_fault
+from station.jobs.estimate.withholding import why_withheld
 from station.jobs.history.rates import transect_rates
 from station.jobs.outlook.outlook import Outlook, Widths, as_date
 from station.jobs.outlook.zones import Zone
@@ -102,7 +102,7 @@ def chances(outlook: Outlook, zone: Zone) -> list[float] | None:
 
 def narrow_zones(station: Station) -> dict[str, str]:
     """The alerts of the zones that are under their triggers, or that cannot be watched."""
-    if fault := direction_fault(station):
+    if fault := why_withheld(station):
         watched = (zone for zone in station.config.zones if zone.trigger_m is not None)
         return {f"zone_unwatched:{zone.name}": fault for zone in watched}
     outlook, found = Outlook(station), {}

@@ -38,8 +38,8 @@ def scale_fault(crs: str, at: tuple[float, float] | None) -> str | None:
     angles = np.radians(np.arange(0, 180, 10))
     x, y = at[0] + np.r_[0, _STEP_M * np.cos(angles)], at[1] + np.r_[0, _STEP_M * np.sin(angles)]
     east, north = _to_degrees(crs).transform(x, y)
-    pairs = np.broadcast_arrays(east[0], north[0], east[1:], north[1:])
-    lengths = Geod(ellps="WGS84").inv(*pairs)[2]
+    first = np.zeros(len(angles), int)
+    lengths = Geod(ellps="WGS84").inv(east[first], north[first], east[1:], north[1:])[2]
     if not (lengths > 0).all():
         return f"({at[0]:.0f}, {at[1]:.0f}) lies outside {crs}; use the system that it is in"
     error = max(_STEP_M / lengths - 1, key=abs)

@@ -119,6 +119,8 @@ def test_a_station_in_web_mercator_gives_its_lines_and_no_distances(tmp_path):
     refusal = run("-C", tmp_path, "export", "rates", "--out", tmp_path / "r.csv", status=2)
     assert "new station" in refusal.err
     assert exported(tmp_path, "shorelines")
+    dates = ("--from", "2020-01-01", "--to", "2022-01-01")
+    assert "new station" in run("-C", tmp_path, "shoreline", "change", *dates, status=2).err
 
 
 @pytest.mark.parametrize(
