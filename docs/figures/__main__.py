@@ -18,6 +18,7 @@ FIGURES = {
     "plan": charts.plan,
     "estimate": charts.estimate,
     "rate": screens.rate,
+    "report": screens.report,
     "dashboard": screens.dashboard,
 }
 

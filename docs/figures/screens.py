@@ -3,6 +3,7 @@
 from dashboard.views.setup import STEPS
 from docs.figures.files import save
 from docs.figures.stations import Stations
+from station.jobs.simulated.demo import REPORT
 from tests.dashboard.browser import browsing, press, served, settled
 
 _WIDTH_PX, _HEIGHT_PX = 1200, 1160
@@ -14,6 +15,18 @@ def rate(stations: Stations) -> None:
         page.set_content((stations.practice() / "T4.html").read_text("utf-8"))
         page.wait_for_selector(".legendtext")
         save(page.screenshot(), "rate.png")
+
+
+def report(stations: Stations) -> None:
+    """Its opening, beside its map, its pictures and its storms."""
+    with browsing(1500, 880) as page:
+        page.set_content((stations.managed() / REPORT).read_text("utf-8"))
+        hidden = "section:first-of-type > :nth-child(n + 8), .chart:has(.axis), .pictures + small"
+        columns = (
+            "max-width: none; padding: 1.5rem; height: 840px; columns: 700px; column-fill: auto"
+        )
+        page.add_style_tag(content=f"{hidden} {{ display: none }} body {{ {columns} }}")
+        save(page.screenshot(), "report.jpg")
 
 
 def dashboard(stations: Stations) -> None:

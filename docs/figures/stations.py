@@ -22,6 +22,11 @@ class Stations:
             build_demo(folder, instruments=False)
         return folder
 
+    def managed(self) -> Path:
+        if not (folder := self.work / "managed").exists():
+            build_demo(folder, instruments=False, past=True)
+        return folder
+
     def _tutorial(self, name: str, text: str) -> Path:
         if not (self.work / name).exists():
             self.work.mkdir(parents=True, exist_ok=True)

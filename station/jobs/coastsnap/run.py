@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import tomlkit
 
 from station.config.editor import entries
 from station.folder import Station
@@ -128,6 +129,7 @@ def _take_zone(station: Station, site: Site, names: list[str], report: SiteRepor
         report.not_used.append(f"{beyond} of the averaging region's transects: the file lacks them")
     if averaged and not station.config.zones:
         with station.editing() as document:
+            document.add(tomlkit.nl())
             entries(document, "zones").append({"name": "Averaging region", "transects": averaged})
         report.added["zone"] = 1
 

@@ -51,8 +51,10 @@ def preview(station: Station, name: str, asked: Request) -> Preview | None:
 def _growing(station: Station, name: str, asked: Request) -> Iterator[Selection]:
     """Ever larger beginnings of what was asked for."""
     db, selection = station.db, asked.selection
-    if name == "rates":
-        long = positions.count(db, selection, _MOST_POSITIONS) == _MOST_POSITIONS
+    if name in ("rates", "forecast"):
+        long = (
+            name == "forecast" or positions.count(db, selection, _MOST_POSITIONS) == _MOST_POSITIONS
+        )
         names = [
             n for n in transects.ids(db) if n in selection.transects or not selection.transects
         ]

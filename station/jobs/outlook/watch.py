@@ -6,6 +6,7 @@ from hashlib import sha1
 from station.folder import Station
 from storage import back_of_beach, events, facts, summaries, transects
 from storage.database import DatabaseError
+from storage.errors import InputError
 
 _ALERTS = "alerts of the zones"
 
@@ -18,10 +19,15 @@ def zone_alerts(station: Station, may_wait: bool = True) -> dict[str, str]:
         return dict((facts.get(station.db, _ALERTS) or {}).get("alerts", {}))
     from station.jobs.outlook.states import narrow_zones
 
-    judged = {"of": _digest(station), "alerts": (found := narrow_zones(station))}
+    try:
+        found = narrow_zones(station)
+    except InputError as error:
+        known = zone_alerts(station, may_wait=False).items()
+        found = {kind: text for kind, text in known if kind.startswith("beach_narrow:")}
+        found["zone_unwatched"] = f"the zones' widths cannot be judged: {error.cause}"
     # A station that is read-only or busy is judged again the next time.
     with suppress(DatabaseError):
-        facts.put(station.db, _ALERTS, judged)
+        facts.put(station.db, _ALERTS, {"of": _digest(station), "alerts": found})
     return found
 
 

@@ -50,8 +50,10 @@ def pictures(period: Period) -> Section | None:
         image = turned(picture, *frame) if frame else picture.image
         shown[f"{period.day(picture.time)} at {local:%H:%M}{level}."] = image
     apart_m = abs(np.diff(np.array([each.level_m for each in pair], float)).item())
-    tide = "at a like tide" if apart_m <= LIKE_TIDE_M else "at tides that may differ"
-    note = Note(f"The camera's pictures, redrawn as if from above, {tide}.")
+    tide = ", at a like tide."
+    if not apart_m <= LIKE_TIDE_M:
+        tide = ". No two were found at a like tide, so they do not show the beach's change alone."
+    note = Note(f"The camera's pictures, redrawn as if from above{tide}")
     return Section("At the start and at the end", [Pictures(shown), note])
 
 

@@ -21,14 +21,15 @@ def due_report(station: Station, time: datetime) -> Path | None:
 
 
 def write_due_report(station: Station, time: datetime) -> Path | None:
-    """It ends with last month, or is of all there is if the record began only in this one."""
+    """It ends with last month. A record that began in this one has only a first latest copy."""
     from station.jobs.outlook.outlook import Outlook, as_date
     from station.jobs.report.write import write_report
 
     if not (path := due_report(station, time)) or not station.config.report:
         return None
     outlook = Outlook(station, _month_began(station, time) - timedelta(seconds=1))
-    outlook = outlook if outlook.today is not None else Outlook(station)
+    if outlook.today is None and not path.with_name(LATEST).exists():
+        outlook, path = Outlook(station), path.with_name(LATEST)
     if outlook.today is None:
         return None
     # The months count back from the last position, so a station that has stopped still reports.

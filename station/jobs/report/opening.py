@@ -32,6 +32,14 @@ def _width(period: Period) -> str:
         said.append(f"It was about {abs(moved_m):.0f} m {way} than on {since}.")
     elif moved_m is not None:
         said.append(f"As a whole it had not clearly changed since {since}.")
+        moves = [(period.change_in(zone), zone.name) for zone, _ in period.states]
+        for sign, way in ((-1, "narrower"), (1, "wider")):
+            if names := [
+                name for (m, e), name in moves if sign * (m or 0) > max(Z_90 * (e or 0), 0.5)
+            ]:
+                said.append(f"It was {way} at {_listed(names)}.")
+    if all(state.trend_m_yr is None for _, state in period.states):
+        said.append("The record is still too short to show a lasting trend.")
     for verdict, way in (("eroding", "losing"), ("accreting", "gaining")):
         if names := [state.zone for _, state in period.states if state.verdict == verdict]:
             where = f" at {_listed(names)}" * (len(names) < len(period.states))

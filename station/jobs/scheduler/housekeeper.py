@@ -24,7 +24,7 @@ from storage.jobs import Job
 from storage.times import to_seconds
 
 _EVERY_S = {"beat": 10, "alerts": 30, "process": 1800, "sequences": 1800, "retention": 900}
-_EVERY_S |= {"pulse": 600, "zones": 30, "report": 3600}
+_EVERY_S |= {"pulse": 600, "zones": 30, "report": 1800}
 _FEEDS = {"tide_feed": "tides", "wave_feed": "waves"}
 _EVERY_S |= dict.fromkeys((*inbox.SOURCES, *_FEEDS), 30)
 _MOST_WAITING_WRITES = 20_000
