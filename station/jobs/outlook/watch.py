@@ -8,23 +8,23 @@ from storage import back_of_beach, events, facts, summaries, transects
 from storage.database import DatabaseError
 from storage.errors import InputError
 
-_ALERTS = "alerts of the zones"
+_ALERTS, _UNWATCHED = "alerts of the zones", "zone_unwatched"
 
 
 def zone_alerts(station: Station, may_wait: bool = True) -> dict[str, str]:
     """By kind. Unless it `may_wait`, they are as last judged, even if the data have changed."""
     if not _has_triggers(station):
         return {}
-    if not (may_wait and is_due(station)):
-        return dict((facts.get(station.db, _ALERTS) or {}).get("alerts", {}))
+    known = dict((facts.get(station.db, _ALERTS) or {}).get("alerts", {}))
+    if not (may_wait and (is_due(station) or _UNWATCHED in known)):
+        return known
     from station.jobs.outlook.states import narrow_zones
 
     try:
         found = narrow_zones(station)
     except InputError as error:
-        known = zone_alerts(station, may_wait=False).items()
-        found = {kind: text for kind, text in known if kind.startswith("beach_narrow:")}
-        found["zone_unwatched"] = f"the zones' widths cannot be judged: {error.cause}"
+        found = {kind: text for kind, text in known.items() if kind.startswith("beach_narrow:")}
+        found[_UNWATCHED] = f"the zones' widths cannot be judged: {error.cause}"
     # A station that is read-only or busy is judged again the next time.
     with suppress(DatabaseError):
         facts.put(station.db, _ALERTS, {"of": _digest(station), "alerts": found})
