@@ -22,9 +22,8 @@ def report(stations: Stations) -> None:
     with browsing(1500, 880) as page:
         page.set_content((stations.managed() / REPORT).read_text("utf-8"))
         hidden = "section:first-of-type > :nth-child(n + 8), .chart:has(.axis), .pictures + small"
-        columns = (
-            "max-width: none; padding: 1.5rem; height: 840px; columns: 700px; column-fill: auto"
-        )
+        columns = "max-width: none; padding: 1.5rem; height: 840px; columns: 2; gap: 3rem;"
+        columns += "column-fill: auto"
         page.add_style_tag(content=f"{hidden} {{ display: none }} body {{ {columns} }}")
         save(page.screenshot(), "report.jpg")
 

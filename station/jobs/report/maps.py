@@ -34,7 +34,7 @@ def map_of_change(period: Period) -> Section | None:
     if area:
         caption = f"Ground lost and gained {dates}. The sea is at the top."
         blocks.append(Chart(_map(period), caption))
-    if len(change.transects) > 1:
+    if change.compared > 1:
         caption = "The move on each transect. A grey one is within its 90% interval of no change."
         blocks.append(Chart(_bars(period), caption))
     return Section("Where it changed", blocks)
@@ -139,7 +139,10 @@ def _bars(period: Period) -> go.Figure:
         first, *_, last = (frame[0][0] @ placed[name].start for name in along)
         along = along if first <= last else {n: max(along.values()) - m for n, m in along.items()}
     else:
-        along, title = {name: at for at, name in enumerate(moves, start=1)}, "Transect, in order"
+        along, title = (
+            {name: float(at) for at, name in enumerate(moves, start=1)},
+            "Transect, in order",
+        )
     figure = go.Figure(layout=layout | {"xaxis_title": title})
     for sign, (name, colour) in _KINDS.items():
         own = {

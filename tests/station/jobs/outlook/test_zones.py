@@ -82,3 +82,18 @@ def test_a_wrong_zone_is_refused(tmp_path, config, cause):
 def test_a_few_weeks_give_no_forecast(tmp_path):
     command = ("export", "forecast", "--out", tmp_path / "f.csv")
     assert "too short" in run("-C", steady(tmp_path, 50), *command, status=2).err
+
+
+@pytest.mark.parametrize(
+    ("width_m", "said"), [(20, "At Club the beach is narrower than its"), (30.5, "is close to its")]
+)
+def test_the_report_opens_with_a_zone_that_needs_action(tmp_path, width_m, said):
+    run("-C", steady(tmp_path, width_m), "report", "--out", tmp_path / "r.html")
+    assert said in (tmp_path / "r.html").read_text().partition("<section>")[0]
+
+
+def test_transects_with_no_place_have_a_report_without_a_map(tmp_path):
+    surveyed.survey(surveyed.beach.configure(tmp_path), range(0, 100, 10), np.arange(10.0))
+    run("-C", tmp_path, "report", "--out", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert "Transect, in order" in page and 'class="map"' not in page
