@@ -19,6 +19,8 @@ from tests.stations import NOON, picture, save
 
 HOUR = 3600
 REPEATS = 3
+# The latest rounds are real, since a new water level has them checked again.
+REAL = 12
 # The rows that are copied, with the columns that differ in the copy numbered `n`.
 _AT = f"{NOON} + {HOUR} * n"
 _NEW = "1000 * n"
@@ -57,7 +59,7 @@ def add_tide(folder, first, last, automatic=False):
 def pictures(folder, hour):
     for preset in stations.CAMERA_Y:
         save(
-            folder.with_name(f"in-{hour}"), picture(50 + hour % 11 / 5), preset, NOON + HOUR * hour
+            folder.with_name(f"in-{hour}"), picture(50 + hour % 23 / 10), preset, NOON + HOUR * hour
         )
     return folder.with_name(f"in-{hour}")
 
@@ -65,11 +67,11 @@ def pictures(folder, hour):
 def build(folder, rounds):
     stations.build(folder)
     add_tide(folder, -1, rounds)
-    for hour in (0, rounds - 1):
+    for hour in (0, *range(rounds - REAL, rounds)):
         run("-C", folder, "ingest", pictures(folder, hour))
     run("-C", folder, "process")
     numbers = (
-        f"WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < {rounds - 2})"
+        f"WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < {rounds - REAL - 1})"
     )
     with Station(folder) as station, station.db.transaction():
         for table, (chosen, changed) in _COPIED.items():

@@ -50,7 +50,7 @@ _MEANINGS = {
     Doubt.LARGE_ERROR: "the witnesses agree only weakly, so the likely error is large",
     Doubt.CROSSES_TWICE: "the line crosses the transect more than once",
     Doubt.REPEATED_PICTURE: "the picture is a copy of an earlier one",
-    Doubt.OLD_CALIBRATION: "the line was mapped with a calibration that is no longer in force",
+    Doubt.OLD_CALIBRATION: "the calibration or the picture that it was mapped from is out of force",
     Doubt.UNSTATED: "it came marked as doubtful, with no reason",
     Doubt.MOSTLY_DOUBTFUL: "most of the rest of the line is doubtful",
 }

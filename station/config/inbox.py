@@ -16,6 +16,8 @@ class ImageInboxConfig(Section):
     """The kind of every picture. By default as its name says, else snap."""
     pattern: str | None = None
     """How to read names that are not understood, such as "{preset}/%Y-%m-%d/%H%M_{kind}"."""
+    time_from: Literal["name", "exif"] | None = None
+    """Which is right where the two give different times. Without it, such a file is set aside."""
 
     @field_validator("pattern")
     @classmethod

@@ -33,6 +33,7 @@ class Hints:
         timezone: The zone of times that name none, such as "Asia/Taipei" or "+08:00".
         trust_times: Take pictures whose times look wrong, too.
         pattern: How to read the names, such as "{preset}/%Y-%m-%d/%H%M_{kind}".
+        time_from: `name` or `exif`, where the two give different times.
     """
 
     preset: str | None = None
@@ -41,11 +42,12 @@ class Hints:
     timezone: str | None = None
     trust_times: bool = False
     pattern: str | None = None
+    time_from: str | None = None
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`camera` is a number in its name that no preset has. `disputed`: name and EXIF disagree."""
+    """`camera` is a number in its name that no preset has."""
 
     path: Path
     preset: str
@@ -54,7 +56,6 @@ class Candidate:
     time_origin: str = ""
     kind_origin: str = ""
     camera: str | None = None
-    disputed: bool = False
 
 
 def identify(station: Station, path: Path, hints: Hints) -> Candidate:
@@ -64,11 +65,9 @@ def identify(station: Station, path: Path, hints: Hints) -> Candidate:
         raise InputError(f"its kind {kind!r} is none of {', '.join(KINDS)}; see --kind", path)
     kind_origin = "from --kind" if hints.kind else "from the names" if name.kind else ASSUMED
     preset, camera = (hints.preset, None) if hints.preset else _preset(station, path, name)
-    time, origin, disputed = _time(path, name, hints)
+    time, origin = _time(path, name, hints)
     preset = station.preset(preset).name
-    return Candidate(
-        path, preset, time.astimezone(UTC), kind, origin, kind_origin, camera, disputed
-    )
+    return Candidate(path, preset, time.astimezone(UTC), kind, origin, kind_origin, camera)
 
 
 def unclear(station: Station, found: Sequence[Candidate]) -> dict[Path, str]:
@@ -105,11 +104,6 @@ def note_candidates(found: Sequence[Candidate], reading: Reading) -> None:
     reading.note("Kinds", counts([e.kind for e in found]), counts([e.kind_origin for e in found]))
     origins = counts([each.time_origin for each in found])
     reading.note("Times", f"{iso(min(times))} to {iso(max(times))}", origins)
-    if disputed := [each.path.name for each in found if each.disputed]:
-        reading.warn(
-            f"the name and the EXIF of {len(disputed):,} of the pictures give different times "
-            f"({listed(disputed, 3)}); to go by the names, give --pattern"
-        )
 
 
 def _collides(one: Candidate, other: Candidate) -> bool:
@@ -153,28 +147,33 @@ def _preset(station: Station, path: Path, name: PictureName) -> tuple[str, str |
     raise InputError("its name does not tell the preset; give it with --preset", path)
 
 
-def _time(path: Path, name: PictureName, hints: Hints) -> tuple[datetime, str, bool]:
-    """The time, where it came from, and whether the name and the EXIF disagree.
+def _time(path: Path, name: PictureName, hints: Hints) -> tuple[datetime, str]:
+    """The time, and where it came from.
 
-    A time with a zone comes before one without, and of equals EXIF comes first.
+    One with a zone comes before one without. Two alike must agree, and then EXIF comes first.
     """
     if hints.time:
-        return hints.time, "from --time", False
-    exif = None if name.certain and name.time else time_taken(read_bytes(path), path)
-    known = [(time, of) for time, of in ((exif, "EXIF"), (name.time, "name")) if time]
+        return hints.time, "from --time"
+    by_name = name.time and (hints.time_from or "name" * name.certain) == "name"
+    exif = None if by_name else time_taken(read_bytes(path), path)
+    named = None if exif and hints.time_from == "exif" else name.time
+    if exif and named and bool(exif.tzinfo) == bool(named.tzinfo) and abs(exif - named) > _SAME_TIME:
+        raise InputError(
+            f"its name says {named.isoformat(' ')} and its EXIF {exif.isoformat(' ')}; say which "
+            "is right, name or exif, with --time-from",
+            path,
+        )
+    known = [(time, of) for time, of in ((exif, "EXIF"), (named, "name")) if time]
     if not known:
         cause = "neither its name nor its EXIF tells the time; give --time, or --pattern"
         raise InputError(cause, path)
     time, source = min(known, key=lambda pair: pair[0].tzinfo is None)
     origin = "from EXIF" if source == "EXIF" else "from the names"
-    if time.tzinfo is None:
-        if hints.timezone is None:
-            cause = f"the time in its {source} has no time zone; give one with --timezone"
-            raise InputError(cause, path)
-        time, origin = _zoned(time, hints.timezone, path), f"{origin} and --timezone"
-    zone = parse_zone(hints.timezone) if hints.timezone else None
-    others = [each.replace(tzinfo=each.tzinfo or zone) for each, _ in known]
-    return time, origin, any(each.tzinfo and abs(each - time) > _SAME_TIME for each in others)
+    if time.tzinfo:
+        return time, origin
+    if hints.timezone is None:
+        raise InputError(f"the time in its {source} has no time zone; give one with --timezone", path)
+    return _zoned(time, hints.timezone, path), f"{origin} and --timezone"
 
 
 def _zoned(time: datetime, timezone: str, path: Path) -> datetime:

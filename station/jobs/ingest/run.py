@@ -148,6 +148,8 @@ def _find(
         compile_pattern(hints.pattern)
     if hints.kind and hints.kind not in KINDS:
         raise InputError(f"--kind {hints.kind!r} is none of {', '.join(KINDS)}")
+    if hints.time_from not in (None, "name", "exif"):
+        raise InputError(f"--time-from {hints.time_from!r} is neither name nor exif")
     ours = [station.root / archive.DERIVED, station.root / archive.REFERENCES]
     withdrawn = station.root / archive.WITHDRAWN
     if not any(path.resolve().is_relative_to(withdrawn) for path in paths):

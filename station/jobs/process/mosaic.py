@@ -32,7 +32,7 @@ from storage.mosaics import MosaicView
 VERSION = 1
 
 # With the sun this high, no weather makes a picture black.
-_DAY_DEG = 5
+_DAY_DEG = 3
 _DARK = "dark: the picture is black though the sun is up; check the camera and its clock"
 
 

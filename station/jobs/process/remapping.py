@@ -15,7 +15,8 @@ from station.folder import Station
 from station.jobs.process.chain import UNREADABLE
 from station.jobs.process.mosaic import RoundInput, ViewInput
 from station.tide.records import WaterLevel
-from storage import calibrations, images, line_mappings, poses, shorelines
+from storage import calibrations, images, line_mappings, poses, shorelines, surf
+from storage.surf import Surf
 from storage.calibrations import Calibration
 from storage.doubts import Doubt
 from storage.line_mappings import LineMapping, ViewMapping
@@ -51,8 +52,8 @@ class Remapper:
         """The round's lines that must move, each with where it is to lie as `present`."""
         found, views = [], {view.preset: view for view in source.views}
         for mapping in line_mappings.of_round(self._db, source.round.id, detected):
-            drawn = self._with_levels(mapping)
-            wanted = tuple(self._now(each, views.get(each.preset)) for each in drawn)
+            drawn, decided = self._with_levels(mapping), mapping.origin != "detected"
+            wanted = tuple(self._now(each, views.get(each.preset), decided) for each in drawn)
             if wanted != mapping.present:
                 found.append(replace(mapping, drawn=drawn, present=wanted))
         return found
@@ -64,6 +65,8 @@ class Remapper:
                 points = line_mappings.drawn_points(self._db, mapping.shoreline_id)
                 line = moved_line(stored.line, points, mapping.drawn, mapping.present)
                 line_mappings.move(self._db, mapping, line)
+            if mapping.origin == "detected" and (bars := surf.of_round(self._db, source.round.id)):
+                surf.save(self._db, source.round.id, _relevelled(bars, mapping))
 
     def _with_levels(self, mapping: LineMapping) -> tuple[ViewMapping, ...]:
         """An older station recorded the levels only in the line's vertices."""
@@ -82,13 +85,13 @@ class Remapper:
             for view in mapping.drawn
         )
 
-    def _now(self, drawn: ViewMapping, view: ViewInput | None) -> ViewMapping:
-        """A view that was withdrawn keeps its camera, and one with no calibration is in doubt."""
+    def _now(self, drawn: ViewMapping, view: ViewInput | None, decided: bool) -> ViewMapping:
+        """A view with no calibration is in doubt. So is a withdrawn one, unless it was reviewed."""
         water_m = self._level_at(drawn.second).level_m
         level_m = self._default_m if water_m is None else water_m
         now = replace(drawn, level_m=level_m, water_level_m=water_m, trusted=True)
         if view is None:
-            return now
+            return replace(now, trusted=decided)
         version = self._versions.get(view.record.calibration_id or 0)
         if version is None:
             return replace(now, trusted=False)
@@ -114,6 +117,35 @@ def _with_drift(drawn: ViewMapping, version: Calibration) -> Camera:
     own_lens = drawn.camera.lens != drawn.calibrated.lens
     lens = drawn.camera.lens if own_lens else version.camera.lens
     return Camera(lens, Pose(pose.position, *(turn + angles_of(pose)).tolist()))
+
+
+def _relevelled(bars: Surf, mapping: LineMapping) -> Surf:
+    """Bars and rips lie on fixed profiles, so those that ought to move are put in doubt."""
+
+    def astray(points: np.ndarray, errors_m: np.ndarray) -> np.ndarray:
+        owners, far = _owners(points, np.zeros(len(points)), mapping.drawn), np.zeros(len(points), bool)
+        for index, (before, after) in enumerate(zip(mapping.drawn, mapping.present, strict=True)):
+            own = owners == index
+            shift_m = np.linalg.norm(moved_points(points[own], before, after) - points[own], axis=1)
+            far[own] = ~(shift_m <= errors_m[own]) | (not after.trusted)
+        return far
+
+    if not mapping.drawn or not len(bars.points):
+        return bars
+    points, good = bars.points.copy(), surf.QUALITIES.index("good")
+    sure = np.flatnonzero(points["quality"] == good)
+    places = np.column_stack([points["x"], points["y"]])[sure]
+    far = sure[astray(places, points["uncertainty_m"][sure])]
+    points["quality"][far] = surf.QUALITIES.index("doubtful")
+    rips = np.array([(rip.x, rip.y, rip.uncertainty_m) for rip in bars.rips]).reshape(-1, 3)
+    doubted = zip(bars.rips, astray(rips[:, :2], rips[:, 2]), strict=True)
+    levels = [view.water_level_m for view in mapping.present if view.water_level_m is not None]
+    summary = replace(
+        bars.summary,
+        quality="doubtful" if 2 * len(far) > len(sure) else bars.summary.quality,
+        water_level_m=round(float(np.mean(levels)), 3) if levels else None,
+    )
+    return Surf(summary, points, tuple(replace(r, quality="doubtful") if d else r for r, d in doubted))
 
 
 def moved_line(

@@ -4,7 +4,7 @@ a station.
 
 import json
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -104,7 +104,18 @@ def store_findings(station: Station, findings: Findings, name: str, time: dateti
             line = replace(line, seen=None if seen.is_empty else shapely.transform(seen, ours))
             reason = run.quality if run.quality in ("rain", "cloud") and not line.parts else ""
             method = findings.summary.get("shoreline_method") or "none"
+            time = _own_second(station, source, time, name)
             shorelines.save(
                 station.db, Shoreline(time, source, line, method, {"file": name}, reason)
             )
     update_positions(station, Span(time, time))
+
+
+def _own_second(station: Station, source: str, time: datetime, name: str) -> datetime:
+    """A line is named by its time, which two tiles of one pass share. The later takes the next."""
+    while any(
+        version.origin == "detected" and version.settings.get("file", name) != name
+        for version in shorelines.versions(station.db, source, time)
+    ):
+        time += timedelta(seconds=1)
+    return time

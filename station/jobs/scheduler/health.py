@@ -25,6 +25,7 @@ from storage.times import from_seconds, iso, now, to_seconds
 # The scheduler beats every ten seconds, but a locked database can hold it for thirty.
 _SILENT_S = 180
 _DISK_NOTICE_DAYS = 14
+_FAILED_JOBS = 3
 _CONFIG_WRONG = "{}. The last config that worked is in use"
 _FINISHED = ("done", "partial", "failed", "missed", "interrupted")
 
@@ -161,6 +162,19 @@ def _disk(station: Station, time: datetime) -> dict[str, str]:
     return found
 
 
+def _failing_jobs(station: Station, time: datetime) -> dict[str, str]:
+    """Jobs whose failure no other alert would show. One that is tried no more is forgotten."""
+    found = {}
+    for kind in (*inbox.SOURCES, "sequences", "retention"):
+        runs = jobs.recent(station.db, _FAILED_JOBS, (kind,), until=time)
+        failed = [job for job in runs if job.status == "failed"]
+        if len(failed) == _FAILED_JOBS and time - failed[0].due < timedelta(days=1):
+            found[f"job_failing:{kind}"] = (
+                f"the {kind} job keeps failing ({failed[0].reason}); see logs/strandline.log"
+            )
+    return found
+
+
 def _station(station: Station, time: datetime) -> dict[str, str]:
     found = {}
     if station.config_error:
@@ -179,6 +193,7 @@ _WATCHES: tuple[Callable[[Station, datetime], dict[str, str]], ...] = (
     blind_views,
     measurement_troubles,
     dune_troubles,
+    _failing_jobs,
     _station,
     _disk,
 )

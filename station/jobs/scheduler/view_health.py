@@ -16,7 +16,7 @@ from storage.times import from_seconds, iso
 _CAUSES = {
     "dark": "its pictures are black with the sun up; check the lens, the iris and the clock",
     "repeated": "the same picture keeps coming; restart the camera or whatever sends its images",
-    "no_image": "it is missing from the rounds; check the camera and its link",
+    "no_image": "it is missing from the rounds; check the camera, its link and the inbox",
     "unreadable": "its pictures cannot be read; run `strandline verify`",
     "blur": "its pictures are blurred; clean the window and check the focus",
     "wet_lens": "its window is wet or dirty; clean it",

@@ -206,3 +206,12 @@ def test_an_unlisted_original_is_kept_apart_and_a_damaged_one_mended(folder, tmp
     place.write_bytes(b"rotten")
     assert "Put back 1 file" in run("-C", folder, "ingest", source).out
     run("-C", folder, "verify")
+
+
+def test_a_name_and_an_exif_that_disagree_need_to_be_told_which_is_right(folder, tmp_path):
+    path = save(tmp_path / "in", picture()).rename(tmp_path / "in" / "20231114_100000.png")
+    stations.with_exif_time(path, "2023:11:14 12:00:00")
+    command = ("-C", folder, "ingest", tmp_path / "in", "--preset", "c1", "--timezone", "UTC")
+    assert "--time-from" in run(*command, status=2).err
+    for source, time in (("name", "T10:00:00Z"), ("exif", "T12:00:00Z")):
+        assert time in run(*command, "--time-from", source, "--dry-run").out

@@ -125,6 +125,7 @@ def test_a_hung_or_crashed_job_delays_no_round(roof, code, reason):
     assert roof.outcomes() == ["done"] * 3
     assert all(job.ended - job.due < timedelta(minutes=2) for job in roof.log())
     assert any(job.status == "failed" and reason in job.reason for job in roof.log("retention"))
+    assert reason in health.troubles(roof.station, roof.clock.now())["job_failing:retention"]
 
 
 def test_a_locked_database_delays_no_round_and_loses_no_entry(roof):
