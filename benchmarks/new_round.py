@@ -70,9 +70,8 @@ def build(folder, rounds):
     for hour in (0, *range(rounds - REAL, rounds)):
         run("-C", folder, "ingest", pictures(folder, hour))
     run("-C", folder, "process")
-    numbers = (
-        f"WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < {rounds - REAL - 1})"
-    )
+    copies = rounds - REAL - 1
+    numbers = f"WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < {copies})"
     with Station(folder) as station, station.db.transaction():
         for table, (chosen, changed) in _COPIED.items():
             names = [row["name"] for row in station.db.rows(f"PRAGMA table_info({table})")]

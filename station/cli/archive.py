@@ -61,6 +61,10 @@ def ingest_command(
             "as in strftime, %s for Unix time, {preset}, {camera}, {kind}, and * for anything.",
         ),
     ] = None,
+    time_from: Annotated[
+        str | None,
+        typer.Option(metavar="name|exif", help="Which is right, where they give different times."),
+    ] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -72,7 +76,7 @@ def ingest_command(
     from station.jobs.ingest.run import ingest
 
     station, taken = open_station(context, dry_run), common.parse_time(time, "--time", timezone)
-    hints = Hints(preset, taken, kind, timezone, trust_times, pattern)
+    hints = Hints(preset, taken, kind, timezone, trust_times, pattern, time_from)
     with common.progress_bars() as progress:
         report = ingest(station, paths, hints, progress, dry_run=dry_run)
     for path, reason in report.set_aside.items():

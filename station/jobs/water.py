@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from station.jobs.intake import writing
 from station.jobs.level_checks import admit_levels
 from station.jobs.provenance import describe
 from station.runup.prediction import SiteFit
-from station.tide.records import TideRecord, WaterLevel, WaveRecord, wave_lift_m
+from station.tide.records import END_TOLERANCE_S, TideRecord, WaterLevel, WaveRecord, wave_lift_m
 from storage import facts, ledger, water_levels
 from storage.formats.exports.table_export import write_table
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
@@ -22,6 +23,9 @@ from storage.formats.water.wave_records import read_waves
 from storage.records import Selection
 from storage.times import ALL_TIME, Span, from_seconds, iso
 from storage.water_levels import GRADES, PERIODS
+
+_MONTH_S = 30 * 86400
+_CENTURY_S = 1200 * _MONTH_S
 
 
 @dataclass(frozen=True)
@@ -157,17 +161,36 @@ def shore_levels(station: Station) -> Callable[[float], WaterLevel]:
     return at if offset_m else level_at
 
 
+def _still_levels(station: Station) -> Callable[[float], WaterLevel]:
+    """The record is read a month at a time. Only a prediction needs the whole of it."""
+    config = station.config.tide
+    reach_s = min(max(config.max_gap_s, END_TOLERANCE_S), _CENTURY_S)
+    whole = cache(partial(tide_record, station))
+
+    @cache
+    def month(number: int) -> TideRecord:
+        ends = (number * _MONTH_S - reach_s, (number + 1) * _MONTH_S + reach_s)
+        seconds, levels, grades = water_levels.series(station.db, Span(*map(from_seconds, ends)))
+        return TideRecord(seconds, levels, config.max_gap_s, None, grades == 0)
+
+    def at(second: float) -> WaterLevel:
+        level = month(int(second // _MONTH_S)).at(second)
+        return whole().at(second) if level.level_m is None and config.predict else level
+
+    return at
+
+
 def _lifted_levels(station: Station) -> Callable[[float], WaterLevel]:
-    tide, lift = tide_record(station), station.config.tide.wave_lift
+    tide_at, lift = _still_levels(station), station.config.tide.wave_lift
     if lift == "none":
-        return tide.at
+        return tide_at
     waves, slope = wave_record(station), station.config.history.slope
     assert slope is not None
     stored = facts.get(station.db, facts.RUNUP_LIFT)
     fit = SiteFit(**stored) if stored and stored["run_up"] == (lift == "runup") else None
 
     def at(second: float) -> WaterLevel:
-        still, sea = tide.at(second), waves.at(second)
+        still, sea = tide_at(second), waves.at(second)
         if still.level_m is None or sea is None or np.isnan(sea[1]):
             return still
         if fit:

@@ -157,7 +157,12 @@ def _time(path: Path, name: PictureName, hints: Hints) -> tuple[datetime, str]:
     by_name = name.time and (hints.time_from or "name" * name.certain) == "name"
     exif = None if by_name else time_taken(read_bytes(path), path)
     named = None if exif and hints.time_from == "exif" else name.time
-    if exif and named and bool(exif.tzinfo) == bool(named.tzinfo) and abs(exif - named) > _SAME_TIME:
+    if (
+        exif
+        and named
+        and bool(exif.tzinfo) == bool(named.tzinfo)
+        and abs(exif - named) > _SAME_TIME
+    ):
         raise InputError(
             f"its name says {named.isoformat(' ')} and its EXIF {exif.isoformat(' ')}; say which "
             "is right, name or exif, with --time-from",
@@ -172,7 +177,9 @@ def _time(path: Path, name: PictureName, hints: Hints) -> tuple[datetime, str]:
     if time.tzinfo:
         return time, origin
     if hints.timezone is None:
-        raise InputError(f"the time in its {source} has no time zone; give one with --timezone", path)
+        raise InputError(
+            f"the time in its {source} has no time zone; give one with --timezone", path
+        )
     return _zoned(time, hints.timezone, path), f"{origin} and --timezone"
 
 

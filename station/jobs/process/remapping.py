@@ -16,11 +16,11 @@ from station.jobs.process.chain import UNREADABLE
 from station.jobs.process.mosaic import RoundInput, ViewInput
 from station.tide.records import WaterLevel
 from storage import calibrations, images, line_mappings, poses, shorelines, surf
-from storage.surf import Surf
 from storage.calibrations import Calibration
 from storage.doubts import Doubt
 from storage.line_mappings import LineMapping, ViewMapping
 from storage.records import LEAST_CONFIDENCE, Line
+from storage.surf import Surf
 
 # A pose that is only measured again moves no line by less than this share of its uncertainty.
 _NEGLIGIBLE = 0.5
@@ -123,7 +123,10 @@ def _relevelled(bars: Surf, mapping: LineMapping) -> Surf:
     """Bars and rips lie on fixed profiles, so those that ought to move are put in doubt."""
 
     def astray(points: np.ndarray, errors_m: np.ndarray) -> np.ndarray:
-        owners, far = _owners(points, np.zeros(len(points)), mapping.drawn), np.zeros(len(points), bool)
+        owners, far = (
+            _owners(points, np.zeros(len(points)), mapping.drawn),
+            np.zeros(len(points), bool),
+        )
         for index, (before, after) in enumerate(zip(mapping.drawn, mapping.present, strict=True)):
             own = owners == index
             shift_m = np.linalg.norm(moved_points(points[own], before, after) - points[own], axis=1)
@@ -145,7 +148,9 @@ def _relevelled(bars: Surf, mapping: LineMapping) -> Surf:
         quality="doubtful" if 2 * len(far) > len(sure) else bars.summary.quality,
         water_level_m=round(float(np.mean(levels)), 3) if levels else None,
     )
-    return Surf(summary, points, tuple(replace(r, quality="doubtful") if d else r for r, d in doubted))
+    return Surf(
+        summary, points, tuple(replace(r, quality="doubtful") if d else r for r, d in doubted)
+    )
 
 
 def moved_line(

@@ -83,8 +83,8 @@ def blind_views(station: Station, time: datetime) -> dict[str, str]:
 def _judge(station: Station, preset: str, once_measured: bool) -> ViewHealth:
     db, least = station.db, station.config.alerts.rounds_without_line
     image, position = sight.last_image(db, preset), sight.last_outcome(db, preset, MEASURED)
-    times = (None if second is None else from_seconds(second) for second in (image, position))
-    view = ViewHealth(preset, "idle" if position is None else "measuring", *times)
+    seen, measured = (None if each is None else from_seconds(each) for each in (image, position))
+    view = ViewHealth(preset, "idle" if position is None else "measuring", seen, measured)
     last_well = max(filter(None, (position, sight.last_outcome(db, preset, COVERED))), default=None)
     missed = _by_day(station, sight.outcomes(db, preset, last_well), position)
     if (latest := next(missed, None)) is None:

@@ -8,8 +8,10 @@ import pytest
 from station.folder import Station
 from station.jobs.history import review
 from station.jobs.process import run as pipeline
+from station.jobs.remote.findings import Findings, store_findings
 from station.shoreline.network import segmentation
-from storage import images, ledger, water_levels
+from storage import images, ledger, surf, water_levels
+from storage.rasters import Raster
 from storage.times import from_seconds
 from tests import stations
 from tests.commands import exported, run
@@ -165,3 +167,29 @@ def test_two_rounds_that_begin_in_one_second_each_keep_their_line(tmp_path):
     run("-C", folder, "undo", 4)
     process(folder)
     assert len({row["time"] for row in exported(folder, "positions")}) == 2
+
+
+def test_a_pruned_round_s_bars_take_the_new_level_and_are_doubted_if_they_should_move(measured):
+    points = np.zeros(2, surf.BAR_POINT)
+    points["x"], points["y"], points["uncertainty_m"] = EAST + np.array([62, 110]), NORTH + 50, 2
+    with Station(measured) as station:
+        surf.save(station.db, 1, surf.Surf(surf.SurfSummary("good", 0.1, 1), points))
+        prune(measured)
+        import_tide(measured, (0, 19.5), (600, 19.0))
+        process(measured)
+        found = surf.of_round(station.db, 1)
+    assert found.summary.water_level_m == 19.5
+    assert [surf.QUALITIES[code] for code in found.points["quality"]] == ["good", "doubtful"]
+
+
+def test_two_scenes_of_one_second_each_keep_their_line(measured):
+    matrix, grey = np.array([[1.0, 0, EAST], [0, -1, NORTH + 200]]), np.ones((200, 120), np.uint8)
+    with Station(measured) as station:
+        for name, y in (("south tile", 0), ("north tile", 100), ("south tile", 0)):
+            lines = {"shoreline": [np.array([[EAST + 50, NORTH + y], [EAST + 50, NORTH + y + 99]])]}
+            maps, time = Raster({}, matrix, None), from_seconds(NOON)
+            summary, pictures = {"quality": "good"}, {"scene": grey}
+            found = Findings("satellite", time, summary, maps, pictures, matrix, lines)
+            store_findings(station, found, name, time)
+    rows = exported(measured, "positions", "--source", "satellite")
+    assert [row["transect"] for row in rows if row["position_m"]] == ["south", "north"]
