@@ -9,6 +9,7 @@ from station.drift.tracker import ADVICE, Angles, Verdict, apart_deg
 
 FIXED = "fixed: the calibration has no reference image"
 
+# Readings of the zoom within this share of each other are the same.
 _SAME_ZOOM = 0.02
 # A changed field of view leaves only the landmarks in one part of the picture in agreement.
 _SCALED_SHARE = 0.25

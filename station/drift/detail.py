@@ -14,6 +14,7 @@ from station.drift.keypoints import Keypoints
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, as shares of the picture's width and height."""
 
+# The longest side at which landmarks are matched, and at which a whole picture is searched.
 _WORKING_SIDE_PX = 1300
 _COARSE_SIDE_PX = 330
 # Stations print captions along the edges, and those do not move with the view.
@@ -21,6 +22,7 @@ _CAPTION_SHARE = 0.012
 # The offset keeps the noise of dark pictures from passing for detail.
 _DARK = 12
 _LOG_TONES = np.log(np.arange(256, dtype=np.float32) + _DARK)
+# Detail fainter than this is not strengthened, or noise would be too.
 _FAINT_CONTRAST = 0.004
 
 

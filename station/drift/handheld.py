@@ -19,9 +19,11 @@ from station.drift.keypoints import Keypoints, resized
 from station.drift.landmarks import Landmarks, choose_landmarks, match_landmarks
 
 _WORKING_SIDE_PX = 1100
+# By this share of the picture's longer side a keypoint may miss the rough camera.
 _ROUGH_TOLERANCE = 0.008
 # A picture of another beach matches 3 to 5 keypoints by chance.
 _LEAST_KEYPOINTS = 10
+# Only distant landmarks are free of the parallax between one phone and the next.
 _LEAST_DISTANT = 15
 # The least share of the picture's width that the landmarks must span. With less and no horizon,
 # only the foreground would fix the roll.
@@ -32,8 +34,10 @@ _LEAST_SHARE = 0.2
 # Parallax and lens differences look like a vertical stretch of about 1%. A larger one, up to the
 # second figure, is solved for.
 _USUAL_STRETCH, _MOST_STRETCH = 0.015, 0.1
+# In working pixels: a landmark's standard error, and how far it is sought.
 _SIGMA_PX = 0.6
 _REACH_PX = 9
+# The references that take part in one fit.
 _MOST_USED = 3
 
 

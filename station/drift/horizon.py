@@ -11,12 +11,14 @@ from calibration.drift import Levelling
 from station.drift.detail import Detail
 from station.peaks import vertex
 
+# The places along the horizon at which it is sought, and how many must lie on one line.
 _COLUMNS = 48
 _SAMPLES_PER_COLUMN = 6
 _LEAST_COLUMNS = 14
+# The least step in the log of the light, and how far from the line a point may lie.
 _LEAST_CONTRAST = 0.004
 _STRAIGHT_PX = 0.8
-# How far haze and refraction move a horizon that is still sharp.
+# How far haze and refraction raise, and tilt, a horizon that is still sharp.
 _HAZE_DEG = 0.02
 _SLOPE_DEG = 0.008
 

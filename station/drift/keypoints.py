@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+# The longest side at which keypoints are found, and how many are kept.
 _SIDE_PX = 720
 _MOST = 2000
+# Lowe's test: the best match's distance is at most this share of the second best's.
 _RATIO = 0.88
 
 

@@ -28,6 +28,7 @@ _SLIGHT_PX = 0.15
 _BLANK = 1e-3
 # Land has at least this relative contrast, and above the horizon at most this share of the light.
 _LEAST_BOLDNESS, _SKY_SHARE = 0.01, 0.6
+# Ground within 3 degrees of the horizon is far enough to show no parallax.
 _DISTANT = math.sin(math.radians(3))
 
 

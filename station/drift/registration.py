@@ -31,6 +31,7 @@ from station.drift.landmarks import (
 )
 
 LEAST_LANDMARKS = 8
+# In working pixels: how far a landmark is sought, and by how much it may miss a fitted pose.
 _REACH_PX = 10
 _TOLERANCE_PX = 1.2
 # A mast sways and a lens swings about its head's axes, which moves what is near by parallax.
@@ -38,9 +39,13 @@ _SWAY_M = 0.15
 # The least change of magnification that counts as a zoom. Sway alone can magnify a roof below the
 # camera by this much.
 _LEAST_ZOOM = 0.015
+# Two poses closer than this are the same one.
 _DISTINCT_DEG = 0.08
+# By this many standard errors a horizon contradicts the landmarks.
 _HORIZON_SIGMAS = 4
+# With this share of the landmarks in agreement, neither shading nor haze can have misled them.
 _SOUND_SHARE = 0.3
+# The rolls that a search of the whole picture tries first, and then if those fail.
 _NEAR_ROLLS_DEG = (0, -0.7, 0.7, -1.4, 1.4)
 _FAR_ROLLS_DEG = tuple(sign * roll for roll in np.arange(2.2, 8, 0.8) for sign in (-1, 1))
 
@@ -90,7 +95,7 @@ class Registration:
 
     @property
     def freshness(self) -> float:
-        """Under 1 if the scene is changing: landmarks vanish, or all fade before they do."""
+        """Under 1 if the scene has changed since the reference: too few match, or only weakly."""
         return min(self.landmarks / min(0.45 * self.tried, 60), self.correlation / 0.6)
 
     @property
@@ -236,7 +241,7 @@ def _fit(
 
 
 def _slack(landmarks: Landmarks) -> np.ndarray:
-    """How much more than the distant landmarks each may miss by."""
+    """Each landmark's tolerance as a multiple of the distant ones', since sway moves near ones."""
     camera = landmarks.camera
     parallax_px = _SWAY_M * nearness(landmarks.directions, camera.pose.position[2]) * camera.lens.fx
     allowed_px = np.hypot(_TOLERANCE_PX, parallax_px)

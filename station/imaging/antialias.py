@@ -10,6 +10,7 @@ from calibration.camera import Camera
 
 Averaging = Literal["square", "cell", "none"]
 
+# In pixels: the squares that share one size of box, and the largest box.
 _TILE = 128
 _WIDEST_BOX = 101
 

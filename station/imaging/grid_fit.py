@@ -12,6 +12,7 @@ from calibration.grid import Grid
 
 # At this range, in camera heights, 0.1 m of water level moves a point by 3 m.
 _FARTHEST = 30
+# Ground on which a pixel is longer than this is not resolved.
 _LONGEST_PIXEL_M = 10
 # Room for a storm's retreat behind the line, and for the bars in front of it.
 _LANDWARD_M, _SEAWARD_M = 80, 300
@@ -37,7 +38,7 @@ def resolved_ground(cameras: Sequence[Camera], level_m: float) -> np.ndarray:
 
 
 def covering(points: np.ndarray, origin: tuple[float, float], angle_deg: float, cells: int) -> Grid:
-    """A grid of about so many cells that holds the map points."""
+    """A grid of about `cells` cells that holds the map points."""
     local = _frame(origin, angle_deg).world_to_local(points[:, :2])
     low, high = local.min(axis=0), local.max(axis=0)
     high = np.maximum(high, low + 0.1 * (high - low).max())

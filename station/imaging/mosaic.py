@@ -11,6 +11,7 @@ import numpy as np
 from calibration.grid import Grid
 from station.imaging.rectification import Projection
 
+# The cells of a mosaic that exposures are matched on, and how many two views must share.
 _GAIN_SAMPLES = 60_000
 _LEAST_OVERLAP = 12
 

@@ -13,7 +13,9 @@ from station.imaging.rectification import Projection
 
 MAX_WIDTH_PX = 6000
 _MAX_HEIGHT_PX = 3000
+# Directions are projected this many pixels apart, and interpolated.
 _MESH_PX = 8
+# The range given to whatever lies above the water.
 _FAR_M = 1e5
 
 

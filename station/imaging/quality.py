@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+# By night 95% of a picture is below this grey level.
 _NIGHT_LEVEL = 20
+# Sharpness is judged at about this width, in this many tiles across and down.
 _WIDTH_PX = 658
 _TILES = (12, 9)
 # The ratio of fine to coarse detail. It is 0.6 to 2 on sharp land, and under 0.25 with a blur of

@@ -13,6 +13,7 @@ from calibration.lens import Lens
 
 # The sides of the polygon that encloses a picture's rays.
 _SIDES = 32
+# Blending weights are worked out this many cells apart, and interpolated.
 _WEIGHT_STEP = 8
 _BLOCK_ROWS = 128
 

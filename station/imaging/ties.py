@@ -7,6 +7,7 @@ from calibration.camera import Camera, Pose
 from station.drift.detail import Detail
 from station.peaks import summits
 
+# In pixels: the step at which one view is mapped onto the other, and half a patch.
 _LATTICE = 8
 _HALF_PATCH = 12
 _MOST_POINTS = 150

@@ -11,8 +11,11 @@ from storage.records import Line, Position, Transect
 
 # A line that ends this close to a transect reaches it, despite rounding in a file.
 _TOUCH_M = 0.002
+# Two segments that meet on a transect cross it only once.
 _SAME_CROSSING_M = 0.01
+# The sine of the flattest crossing whose slant is allowed for in a position's uncertainty.
 _LEAST_SQUARENESS = 0.3
+# Vertices times transects at once, to bound the memory.
 _MOST_PAIRS = 2_000_000
 
 

@@ -24,6 +24,7 @@ VERSIONS = {name: recipe.version for name, recipe in METHODS.items()}
 
 # Vertices lie a little under a cell apart, so that rounding in a file leaves no cell out.
 _SPACING_PX = 0.95
+# A line must come this far from the edge of the view to count as a shore.
 _RIM_CELLS = 3
 
 

@@ -3,10 +3,13 @@
 import cv2
 import numpy as np
 
+# The grey levels that count as a black border and as a white one.
 _BLACK, _WHITE = 4, 245
+# A smaller share of the picture is a shadow or a glint.
 _LEAST_SHARE = 0.0005
 # Share of a white patch's outline that must be an abrupt step for it to be a border, not glare.
 _ABRUPT = 0.5
+# A white patch with this share inside the picture's convex hull is part of the picture.
 _ENCLOSED = 0.8
 
 

@@ -8,6 +8,7 @@ from station.shoreline.detector.paths import peak_offsets
 from station.shoreline.detector.trace import Lines, Trace
 from station.shoreline.detector.view import PlanView
 
+# A row whose strongest Sobel response is under this shows only noise.
 _WEAKEST_GRADIENT = 4.0
 
 

@@ -12,7 +12,9 @@ from station.shoreline.detector.trace import LEAST_POINTS, Trace, bridged, follo
 
 # Clear shallows still look mostly like sand, so the edge lies nearer to the sand's colour.
 SANDINESS_AT_EDGE = 0.7
+# A shore break is brighter than both of its sides by at least this share.
 _LEAST_FOAM_RISE = 0.04
+# How far an ordinary cusp takes a line from its smoothed course.
 _CUSP_COLUMNS = 3
 
 
@@ -35,7 +37,7 @@ def sand_edge(image: np.ndarray, valid: np.ndarray, guide: Guide, column_px: flo
 
 
 def bulge(line: Trace) -> np.ndarray:
-    """How many columns further than a cusp would the line leaves its own course.
+    """By how many columns the line leaves its smoothed course, beyond the size of a cusp.
 
     A sudden bulge is more often a patch of foam or a shadow than the shore.
     """
@@ -70,7 +72,8 @@ def edge_reward(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's merit as the sand's edge, and its support, from a cue that falls seaward.
 
-    The edge lies at `level` on the way from the sea's value to that of `beach` columns of sand.
+    The cue is scaled from 0 in the sea to 1 on the `beach` columns of sand behind the guide, and
+    the edge lies where it passes `level`.
     """
     sand = fields.band(cue, seen & (offshore >= -beach) & (offshore <= -3), 0.7, 15)
     sea = fields.band(cue, seen & (offshore >= 5), 0.5, 15)
@@ -99,9 +102,8 @@ def shore_break(
 ) -> Trace | None:
     """The crest of the white band that a time exposure shows at the shore, if it has one.
 
-    `metre_px` is in cells, and the band is sought up to `reach_m` beyond the edge.
-    The band is centred near the still-water line, while the sand's edge
-    moves with the run-up.
+    The band is sought up to `reach_m` beyond the edge. It is centred near the still-water line,
+    while the sand's edge moves with the run-up.
     """
     strip = Strip.along(edge.points, metre_px, max(34 - reach_m, 12), reach_m + 10, 10)
     seen, offshore = strip.covered(valid), strip.offsets

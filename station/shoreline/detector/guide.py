@@ -10,11 +10,15 @@ from station.shoreline.detector import fields
 from station.shoreline.detector.fields import LIGHT, RED_BLUE
 from station.shoreline.detector.paths import best_path
 
+# The size of the small copy, and the least of it that must be in view.
 _MOST_CELLS = 180_000
 _LEAST_CELLS = 50
+# A smaller change in the log of colour or light across the path is no shore.
 _LEAST_STEP = 0.025
+# Kinds of colour and texture, and the cells behind the path that stand for the beach.
 _CLASSES = 20
 _BEACH_CELLS = 20
+# What a path pays for the square of a sideways step, before and after leaps are ruled out.
 _SIDESTEP_COST = 0.04
 _LEAP_COST = 0.2
 
@@ -71,7 +75,10 @@ def find_guide(image: np.ndarray, valid: np.ndarray, column_px: float) -> Guide 
 def _trace(
     cue: np.ndarray, seen: np.ndarray, classes: np.ndarray
 ) -> tuple[np.ndarray, float, float]:
-    """The path along the cue's lasting rise, redrawn to suit what lies on either side of it."""
+    """The path where the cue rises and stays high, with the rise and how unlike its sides are.
+
+    It is redrawn twice to put the sea's kinds of cell on its right, and the sand's on its left.
+    """
     before = np.cumsum(seen, axis=1)
     room = np.minimum(before / 5, (before[:, -1:] - before) / 10).clip(0, 1)
     near = 0.5 * (fields.step(cue, seen, 3) + fields.step(cue, seen, 10))
@@ -97,7 +104,7 @@ def _trace(
 
 
 def _without_leaps(path: np.ndarray, reward: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """The path again, at a higher price for leaving its own course, as for the foot of a dune."""
+    """The path held to its general course, so that it cannot leap to the foot of a dune."""
     rows, width = np.arange(len(path)), reward.shape[1]
     on = seen[rows, path]
     if on.sum() < 10:

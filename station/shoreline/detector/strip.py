@@ -9,6 +9,7 @@ from station.shoreline.detector import fields
 
 # The strip's rows are this many times as long, along the shore, as its columns are wide.
 ROW_STEP = 3
+# The rows added at each end, since the shore may go on where its guide stops.
 _RUN_ON_ROWS = 24
 
 

@@ -10,6 +10,7 @@ from station.shoreline.detector.trace import LEAST_POINTS
 # A shore has land for so many half metres on one side and water on the other. What lies further
 # off counts for less, since a bay may have a far side.
 _NEAR, _FAR_WEIGHT = 50, 0.3
+# What the path pays for the square of a sideways step, and its longest step, in cells.
 _SIDESTEP_COST, _REACH = 0.02, 14
 # How wet or dry a cell must be, from -1 to 1, to show that a side is really sea or land.
 _SURE = 0.4

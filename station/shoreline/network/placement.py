@@ -16,8 +16,9 @@ _FREE = 0.5
 _BAND, _BEACH = 40, 24
 # Across the shore, a step of this size is a clear one: in grey levels, and in the log of the light.
 _CLEAR_COLOUR, _CLEAR_LIGHT = 12.0, 0.25
-# This edge lies seaward of the colour method's, so the shore break is nearer. Chosen at Duck.
+# How far beyond the water's edge the shore break is sought. Chosen at Duck.
 _BREAK_REACH_M = 18
+# The rows over which the course is smoothed, and what a path pays for a sideways step.
 _STIFFNESS, _COST = 6, 0.03
 
 

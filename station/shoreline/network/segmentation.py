@@ -15,8 +15,9 @@ from station.shoreline.network.inputs import LAND, SKY, WATER, standardised
 
 WEIGHTS = Path(__file__).with_name("land_water.onnx")
 
-# Input pixels to half a metre, within the range that the network was trained on.
+# Input pixels to half a metre in the coarse and the close look, as the network was trained.
 _COARSE, _FINE = 0.3, 0.6
+# The limits on the size of the coarse look.
 _LEAST_PIXELS, _MOST_PIXELS = 25_000, 400_000
 # A plan view of more half-metre cells than this is squeezed alongshore, to no less than this share.
 _LARGE_PLAN, _MOST_SQUEEZE = 1_100_000, 0.4

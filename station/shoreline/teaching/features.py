@@ -11,10 +11,11 @@ from station.shoreline.detector.strip import Strip, crossings, evenly_spaced
 from station.shoreline.detector.trace import Lines, Trace
 from station.shoreline.detector.view import PlanView
 
-# Released site models depend on these features, so none may change.
+# How many features, traits and anchors there are. Stored models depend on each staying as it is.
 COUNT, TRAITS, ANCHORS = 51, 4, 3
 # The untaught line's place among the anchors.
 USUAL = 1
+# The length of the running median that takes the bulges out of the edge.
 _COURSE_ROWS = 51
 
 

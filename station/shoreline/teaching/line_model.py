@@ -18,7 +18,8 @@ _TRUST = 0.7
 class LineModel:
     """A cell's score is `max(0, features @ weights + biases) @ votes`.
 
-    Ten pictures teach that little, so the `prior` steadies it, and replaces it in a new light.
+    Ten pictures are too few to rely on that alone, so the `prior` steadies it, and takes its place
+    in a picture unlike them.
     """
 
     weights: np.ndarray

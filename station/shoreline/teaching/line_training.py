@@ -14,13 +14,16 @@ from station.shoreline.teaching.features import USUAL, Description
 from station.shoreline.teaching.line_model import SIDESTEP_COST, LineModel, softmax
 from station.shoreline.teaching.offset_prior import OffsetPrior, offset_shares
 
+# Small networks that vote, the hidden units of each, its training steps, and rows to a step.
 _MEMBERS, _HIDDEN, _STEPS, _BATCH = 3, 32, 400, 32
+# The learning rate and the weight decay.
 _RATE, _DECAY = 0.01, 0.02
 # Ten pictures are few, so each row is seen under a new random distortion every time.
 _JITTER = 0.5
 _MOST_ROWS = 400
+# The parts that the examples are left out in, and how close a line must come to score.
 _FOLDS, _CLOSE_COLUMNS = 3, 5
-# The mean gain in score must be this large, and the pictures' gains so many times their losses.
+# The mean gain in score must be this large, and the pictures' gains this many times their losses.
 # A standard error would not do: teaching often mends a few bad pictures and leaves the rest.
 _LEAST_GAIN, _GAINS_PER_LOSS = 0.03, 3
 
@@ -113,7 +116,7 @@ def _fit(values: np.ndarray, seen: np.ndarray, target: np.ndarray, seed: int) ->
         return random.standard_normal(shape, np.float32)
 
     parts = [noise(count, _HIDDEN) / count**0.5, np.zeros(_HIDDEN, np.float32), noise(_HIDDEN) / 10]
-    drifts, powers = [0 * part for part in parts], [0 * part for part in parts]
+    momenta, mean_squares = [0 * part for part in parts], [0 * part for part in parts]
     for step in range(1, _STEPS + 1):
         batch = random.integers(len(values), size=_BATCH)
         gain, shift = _JITTER * noise(2, _BATCH, 1, count)
@@ -122,14 +125,16 @@ def _fit(values: np.ndarray, seen: np.ndarray, target: np.ndarray, seed: int) ->
         chances = softmax((hidden @ parts[2]).reshape(_BATCH, -1), seen[batch])
         error = (chances - target[batch]).ravel() / _BATCH
         back = (hidden > 0) * np.outer(error, parts[2])
-        slopes = (
+        gradients = (
             inputs.T @ back + _DECAY * parts[0],
             back.sum(axis=0),
             error @ hidden + _DECAY * parts[2],
         )
         rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
-        for part, drift, power, slope in zip(parts, drifts, powers, slopes, strict=True):
-            drift += 0.1 * (slope - drift)
-            power += 0.01 * (slope**2 - power)
-            part -= rate * drift / (np.sqrt(power) + 1e-8)
+        for part, momentum, mean_square, gradient in zip(
+            parts, momenta, mean_squares, gradients, strict=True
+        ):
+            momentum += 0.1 * (gradient - momentum)
+            mean_square += 0.01 * (gradient**2 - mean_square)
+            part -= rate * momentum / (np.sqrt(mean_square) + 1e-8)
     return parts

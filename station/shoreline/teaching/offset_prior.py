@@ -9,7 +9,9 @@ from station.shoreline.teaching.features import ANCHORS, USUAL
 
 # Offsets run this many columns to either side of an anchor.
 REACH = 200
+# The columns over which each offset is spread.
 _WIDTH = 3.0
+# How fast an example loses its say as its traits differ from a picture's.
 _SHARPNESS = 4
 # The untaught line counts as this many examples, so it stands on pictures unlike any of them.
 _UNTAUGHT = 3

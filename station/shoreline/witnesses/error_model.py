@@ -14,7 +14,7 @@ TERMS = ("constant", "grey", "unsure", "flat")
 
 # In half metres. A line further out than this is on another feature, and how far says no more.
 _WORST_ERROR = 30
-# An error counts as gross by degrees, from the first of these to the second; 15 is most of one.
+# In half metres. An error counts as gross by degrees between these, which steadies the fit.
 _GROSS = (9, 18)
 # The share of good vertices that are to lie within two uncertainties.
 _COVERED = 0.93

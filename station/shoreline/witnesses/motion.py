@@ -10,6 +10,7 @@ from station.shoreline.witnesses.profiles import Profiles
 
 # One side moves more than the other if its variance image is brighter by this ratio.
 _MORE, _FAR_MORE = 1.3, 2.0
+# The profiles that are averaged.
 _ALONGSHORE = 6
 
 

@@ -10,6 +10,7 @@ from station.shoreline.detector.strip import Strip, smoothed
 from station.shoreline.detector.trace import Trace
 from station.shoreline.detector.view import PlanView
 
+# How far a profile runs to each side of the line, in half metres.
 _LANDWARD, _SEAWARD = 40, 90
 # Neighbouring profiles are averaged over about this many, so that no bather or ripple decides.
 _ALONGSHORE = 4

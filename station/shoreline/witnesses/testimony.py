@@ -17,6 +17,7 @@ from storage.records import LEAST_CONFIDENCE
 
 # In half metres: how wide the network's own doubt may be, with colour behind it and without.
 _MOST_UNSURE, _MOST_UNSURE_IN_GREY = 17, 13
+# In half metres, beyond the size of a cusp.
 _MOST_BULGE = 5
 # A crest is placed better than the edge behind it, which the error model was fitted to.
 _CREST_SHARE = 0.5
