@@ -56,12 +56,13 @@ def _teach(page: Page) -> None:
     aside(
         "About ten accepted or corrected lines, in varied light and tide, teach it where this "
         "site's shoreline lies. All rounds are then processed again; reviewed lines stay as "
-        "they are."
+        "they are. Teaching the flag instead leaves the line where it is, and fits what is "
+        "called good, and its uncertainty, to this beach."
     )
 
-    def teach() -> str | None:
+    def teach(errors: bool = False) -> str | None:
         with widgets.progress_bar() as progress:
-            report = teaching.teach_station(page.station, progress)
+            report = teaching.teach_station(page.station, progress, errors)
         said = f"Tried on {count(len(report.taught_by), 'line')}. {report.outcome}"
         if path.exists() and checksum(path.read_bytes()) != model:
             return f"{said} The next processing uses it"
@@ -74,6 +75,7 @@ def _teach(page: Page) -> None:
 
     with widgets.row():
         actions.button("Teach the site model", "teach", model, teach, primary=True)
+        actions.button("Teach the flag", "teach errors", model, lambda: teach(errors=True))
         ask = "Discard this site model? It would have to be taught again"
         actions.button("Undo the teaching", "unteach", model, undo, ask=ask, disabled=not model)
 

@@ -19,10 +19,13 @@ _WIDE, _GLASSY = 25, 2.5
 _LEAST_SWASH = 0.025
 
 
-def beyond_wet_flat(image: np.ndarray, valid: np.ndarray, edge: Trace) -> Trace:
+def beyond_wet_flat(
+    image: np.ndarray, valid: np.ndarray, edge: Trace, wide_only: bool = False
+) -> Trace:
     """The first swash line, if the sand ends at a wet flat; else `edge`.
 
     Calm shallows are glassy too, so smoothness alone moves no line, and only puts it in doubt.
+    A narrow flat is hard to tell from a sheet of foam, and `wide_only` passes it over.
     """
     strip = Strip.along(edge.points, edge.column_px, 20, 220, 25)
     seen, (start, crossed) = strip.covered(valid), strip.columns_of(edge.points)
@@ -34,7 +37,7 @@ def beyond_wet_flat(image: np.ndarray, valid: np.ndarray, edge: Trace) -> Trace:
     wide = _wide_flat(raw[..., LIGHT], seen, offshore)
     if not _mirrors(colour, seen, offshore):
         return edge if wide is None else replace(edge, support=edge.support.clip(0, _SUPPORT))
-    reward = _first_swash(colour, seen, offshore) if wide is None else wide
+    reward = _first_swash(colour, seen, offshore) if wide is None and not wide_only else wide
     if reward is None:
         return edge
     trace = follow(strip, seen, reward * crossed[:, None], np.full(seen.shape, _SUPPORT), 0.25, 1.5)

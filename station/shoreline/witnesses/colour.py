@@ -44,9 +44,10 @@ def colour_differs(scene: Scene, lines: Lines, profiles: Profiles) -> np.ndarray
 
 
 def short_of_swash(scene: Scene, lines: Lines) -> np.ndarray:
-    """The points of a water's edge beyond which the colour method crosses a mirror to the swash."""
+    """The points from which a wide, glassy band reaches out to the first swash."""
     view = scene.segmentation.without_sky(scene.view)
-    return lines.line.distance_to(beyond_wet_flat(view.image, view.valid, lines.edge)) > AGREEMENT
+    swash = beyond_wet_flat(view.image, view.valid, lines.edge, wide_only=True)
+    return (swash.points is not lines.edge.points) & (lines.line.distance_to(swash) > AGREEMENT)
 
 
 def _bears_out(witness: Lines | None, lines: Lines) -> np.ndarray:
