@@ -8,6 +8,7 @@ from station.clock import Clock
 from station.folder import LostDatabase, Station
 from station.jobs import clock_check, inbox, locks
 from station.jobs.capture.outages import cameras_down, since_last_image
+from station.jobs.estimate.withholding import why_withheld
 from station.jobs.maintenance import disk
 from station.jobs.outlook.watch import zone_alerts
 from station.jobs.process.backlog import count_backlog
@@ -183,6 +184,8 @@ def _station(station: Station, time: datetime) -> dict[str, str]:
         found["database_failed"] = str(LostDatabase(station.root))
     if moved := poses.moved_presets(station.db):
         found["view_moved"] = "; ".join(f"{name}: {why}" for name, why in moved.items())
+    if fault := why_withheld(station):
+        found["results_withheld"] = fault
     return found
 
 

@@ -92,6 +92,8 @@ def test_a_tide_of_the_wrong_sign_is_named_and_gives_no_numbers(tmp_path, grid):
     for what in ("rates", "positions"):
         said = refusal(tmp_path, what)
         assert "check the sign" in said and ("--reverse" in said) == (not grid)
+    status = run("-C", tmp_path, "status", "--json", status=1).json
+    assert "check the sign" in status["problems"]["results_withheld"]
     import_tide(tmp_path, 1)
     assert len(exported(tmp_path, "positions")) == 72
 
