@@ -13,9 +13,9 @@ import streamlit as st
 from dashboard import actions, address, login, text
 from dashboard.failures import describe_failure
 from dashboard.text import notice
-from dashboard.theme import INSTRUMENTS
 from dashboard.wording import clock_time
 from station.folder import CONFIG_NAME, Station
+from station.history.calendar import is_bare_date
 from station.jobs.display.server import FOLDER_VARIABLE
 from storage.database import DatabaseError
 from storage.errors import InputError, StrandlineError
@@ -39,23 +39,19 @@ class Page:
 
     def when(self, moment: datetime, source: str | None = None) -> str:
         """A time on the site's clock. Give a position's `source`, as it may have only a date."""
-        if is_bare_date(moment, source):
+        if is_bare_date(moment.timestamp(), source):
             return str(self.day_of(moment, source))
         return clock_time(moment, self.zone)
 
     def day_of(self, moment: datetime, source: str | None = None) -> date:
-        return moment.astimezone(UTC if is_bare_date(moment, source) else self.zone).date()
+        bare = is_bare_date(moment.timestamp(), source)
+        return moment.astimezone(UTC if bare else self.zone).date()
 
     def at(self, day: date, clock: time = time()) -> datetime:
         return datetime.combine(day, clock, self.zone)
 
     def days(self, first: date, last: date) -> Span:
         return Span(self.at(first), self.at(last + timedelta(days=1)) - timedelta(seconds=1))
-
-
-def is_bare_date(moment: datetime, source: str | None) -> bool:
-    """An import stores a date with no time of day as midnight UTC, and it belongs to no zone."""
-    return source not in (None, *INSTRUMENTS) and moment.timestamp() % 86400 == 0
 
 
 def station_folder() -> Path:
@@ -121,12 +117,6 @@ def explained() -> Iterator[None]:
 def next_step(advice: str, page: str = "setup", label: str = "Go to Set-up", **place: str) -> None:
     notice("info", advice)
     address.link(page, label, **place)
-
-
-def done(message: str) -> None:
-    """Report a change, and show the page again as it now is."""
-    text.flash("done", message)
-    st.rerun()
 
 
 def _open(folder: Path, operator: bool) -> Station | None:

@@ -3,6 +3,8 @@
 Marks use Okabe and Ito's colour-blind-safe set, and scales keep their order in grey.
 """
 
+from station.history.calendar import INSTRUMENTS
+
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY, FAINT = "#1B2A35", "#7A8791", "#E3E8EC"
@@ -24,8 +26,6 @@ STREAMLIT_THEME = {
     "secondaryBackgroundColor": "#F2F5F7",
     "baseFontSize": "15",
 }
-
-INSTRUMENTS = ("camera", "radar", "satellite")
 
 
 def source_colours(sources: list[str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from streamlit.runtime.scriptrunner import StopException
 from dashboard import address
 from dashboard.page import Page, explained
 from dashboard.text import next_key, notice, plain
+from station.history.calendar import is_bare_date
 from station.jobs.progress import Progress
 from storage import images, navigation
 from storage.errors import InputError
@@ -24,6 +25,7 @@ from storage.images import Round
 from storage.times import ALL_TIME, Span
 
 _ZIPPED_OVER_MB, _MOST_DOWNLOAD_MB = 20, 150
+_SECOND = timedelta(seconds=1)
 
 
 def row() -> Any:
@@ -69,6 +71,10 @@ def choose_span(page: Page, whole: Span, source: str | None = None) -> Span:
     if since > until:
         raise InputError("the first date is after the last; swap them")
     span = page.days(since, until)
+    if span.since and span.until and is_bare_date(whole.since.timestamp(), source):
+        # West of Greenwich, a bare date is stored on the evening before.
+        midnights = (datetime.combine(day, time(), UTC) for day in (since, until + timedelta(1)))
+        span = Span(min(span.since, next(midnights)), min(span.until, next(midnights) - _SECOND))
     return Span(None if since == first else span.since, None if until == last else span.until)
 
 

@@ -88,6 +88,7 @@ _COMMANDS = {
     "dashboard": "this dashboard",
     "event": "“Events” on the Shoreline page",
     "export": "the Export page",
+    "import back-of-beach": "“Back of the beach” in Set-up",
     "import gcps": "“4 Calibrate” in Set-up",
     "import tides": "“6 Tides” in Set-up",
     "import transects": "“8 Transects” in Set-up",

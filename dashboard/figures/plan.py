@@ -52,6 +52,10 @@ class PlanMap:
             # That axis runs backwards where this keeps the map from being a mirror image.
             self._flips[int(tall)] = np.sign(np.linalg.det(axes))
 
+    @property
+    def has_picture(self) -> bool:
+        return bool(self._corners)
+
     def open_on(self, beach: np.ndarray) -> None:
         """Open on these map points and on what is drawn. The rest of a picture is a drag away."""
         if len(beach):

@@ -12,6 +12,8 @@ from dashboard import theme
 from dashboard.figures.base import colour_bar, local_times, styled, time_axis
 from dashboard.page import Page
 from dashboard.text import in_figure
+from dashboard.wording import without_code
+from station.history.calendar import is_bare_date
 from storage.events import Event
 
 # A browser draws about 5,000 markers a second, and a figure is some 1,000 pixels wide.
@@ -35,8 +37,11 @@ def transect_figure(
 
     Each point's custom datum is its shoreline's id.
     """
-    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.75, 0.25], vertical_spacing=0.05)
-    frame = frame[frame["position_m"].notna()].assign(at=lambda own: local_times(page, own["time"]))
+    frame = frame[frame["position_m"].notna()].assign(at=lambda own: _shown_times(page, own))
+    heights = [0.75, 0.25] if frame["water_level_m"].notna().any() else [1]
+    figure = make_subplots(
+        len(heights), 1, shared_xaxes=True, row_heights=heights, vertical_spacing=0.05
+    )
     for column in ("position_m", "corrected_m"):
         frame[column] -= frame["source"].map(offsets_m).astype(float).fillna(0)
     add_estimate(figure, *(estimate[name] for name in ("date", "position_m", "uncertainty_m")))
@@ -91,15 +96,10 @@ def transect_figure(
             name="trend",
             line={"color": theme.INK, "dash": "dash", "width": 1.5},
         )
-    levels = {
-        "mode": "markers",
-        "marker": {"color": theme.GREY, "size": 4},
-        "showlegend": False,
-        "name": "water level",
-    }
-    figure.add_scatter(
-        x=frame["at"].to_numpy(), y=frame["water_level_m"].to_numpy(), row=2, col=1, **levels
-    )
+    if len(heights) > 1:
+        levels = {"mode": "markers", "marker": {"color": theme.GREY, "size": 4}, "name": "water"}
+        x, y = (frame[name].to_numpy() for name in ("at", "water_level_m"))
+        figure.add_scatter(x=x, y=y, row=2, col=1, showlegend=False, **levels)
     mark_events(
         page,
         figure,
@@ -109,7 +109,7 @@ def transect_figure(
             if len(frame) and frame["time"].min() <= e.end and e.start <= frame["time"].max()
         ],
     )
-    figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=2)
+    figure.update_xaxes(type="date").update_xaxes(time_axis(page), row=len(heights))
     figure.update_yaxes(title="Position (m seaward)", row=1).update_yaxes(title="Water (m)", row=2)
     return styled(figure, 430)
 
@@ -217,6 +217,16 @@ def time_by_alongshore(
     )
 
 
+def _shown_times(page: Page, frame: pd.DataFrame) -> np.ndarray:
+    """On the site's clock. A date with no time of day is drawn at its noon."""
+    at = local_times(page, frame["time"])
+    seconds = frame["time"].to_numpy("datetime64[s]").astype(np.int64)
+    for source in frame["source"].unique():
+        bare = (frame["source"] == source).to_numpy() & is_bare_date(seconds, source)
+        at[bare] = seconds[bare] * 1000 + _DAY_MS / 2
+    return at
+
+
 def _thinned(frame: pd.DataFrame, days: int) -> pd.DataFrame:
     """The middle position of every so many days, which still leads to its own image."""
     keyed = frame.assign(step=frame["at"] // (days * _DAY_MS), good=frame["quality"].isin(_GOOD))
@@ -230,7 +240,11 @@ def _thinned(frame: pd.DataFrame, days: int) -> pd.DataFrame:
 def _scatter(figure: go.Figure, frame: pd.DataFrame, column: str, name: str, **style: Any) -> None:
     if len(frame):
         ids = [[number] for number in frame["shoreline_id"].tolist()]
-        hover = "%{x|%Y-%m-%d %H:%M}: %{y:.1f} m"
+        clock = "" if (frame["at"] % _DAY_MS == _DAY_MS / 2).all() else " %H:%M"
+        hover = f"%{{x|%Y-%m-%d{clock}}}: %{{y:.1f}} m"
+        if (frame["reason"] != "").any():
+            hover += "<br>%{text}"
+            style["text"] = [in_figure(without_code(why)) for why in frame["reason"]]
         figure.add_scatter(
             x=frame["at"].to_numpy(),
             y=frame[column].to_numpy(),

@@ -1,22 +1,18 @@
 """Change along the shore: through time, between dates, and across events."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from datetime import time
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard import theme, widgets
-from dashboard.figures.base import show, styled
-from dashboard.figures.mosaic import mosaic_map
+from dashboard import actions, address, theme, widgets
+from dashboard.figures.alongshore import outlines_by_date
+from dashboard.figures.base import show
 from dashboard.figures.series import mark_events, time_by_alongshore
-from dashboard.page import Page, done, explained
+from dashboard.history import evidence
+from dashboard.page import Page, explained
 from dashboard.text import aside, in_figure, notice
-from station.history.change import evidence_in_words, withheld_in_words
-from station.jobs.history import series
 from station.jobs.history.change import (
-    Change,
     Comparison,
     add_event,
     change_across,
@@ -24,124 +20,108 @@ from station.jobs.history.change import (
     list_events,
     remove_event,
 )
-from station.jobs.history.estimate import change_table
-from storage import shorelines
+from station.jobs.history.estimate import change_table, measured_days
+from storage import overview
 from storage.events import Event
 from storage.records import Selection
 from storage.times import now
 
+# With so few, a map would be nearly all guesswork between them.
+_MOST_DAYS_AS_LINES = 7
+
 
 def show_map(page: Page, selection: Selection) -> None:
-    table = change_table(page.station, selection)
-    if len(table.dates) < 2:
-        notice("info", "The change map needs positions on at least two days")
+    days = measured_days(page.station, selection)
+    if len(days) < 2:
+        notice("info", "Change needs positions on at least two days, and these choices have fewer")
         return
-    along = (
-        table.alongshore_m
-        if np.isfinite(table.alongshore_m).all()
-        else np.arange(len(table.transects))
-    )
-    middles = table.dates + np.timedelta64(12, "h")
-    figure = time_by_alongshore(
-        page,
-        middles.astype("datetime64[ms]").astype(float),
-        along,
-        table.change_m,
-        "From the mean (m)",
-        True,
-    )
-    figure.update_yaxes(
-        title="From the first transect (m)" if along is table.alongshore_m else "Transect number"
-    )
-    mark_events(page, figure, list_events(page.station))
+    few = len(days) <= _MOST_DAYS_AS_LINES
+    table = change_table(page.station, selection, dates=days if few else None)
+    if few:
+        first = np.isfinite(table.change_m).argmax(axis=0)
+        since_m = table.change_m - table.change_m[first, np.arange(len(first))]
+        show(outlines_by_date(table.dates, table.transects, since_m))
+        aside("Each line is the estimate on a day that was measured. Seaward is up.")
+        return
+    placed = np.isfinite(table.alongshore_m).all() and len(table.transects) > 12
+    middles = (table.dates + np.timedelta64(12, "h")).astype("datetime64[ms]").astype(float)
+    along = table.alongshore_m if placed else np.array(list(map(in_figure, table.transects)))
+    figure = time_by_alongshore(page, middles, along, table.change_m, "From the mean (m)", True)
+    axis = {"title": "Transect", "type": "category"}
+    figure.update_yaxes({"title": "From the first transect (m)"} if placed else axis)
+    first, last = table.dates[0].item(), table.dates[-1].item()
+    events = list_events(page.station)
+    within = [e for e in events if first <= page.day_of(e.end) and page.day_of(e.start) <= last]
+    mark_events(page, figure, within)
     show(figure)
-    aside("Blue is seaward of each transect's mean position, and red landward.")
+    aside("The estimate of the beach. Blue is seaward of each transect's mean, and red landward.")
 
 
 def show_dates(page: Page, selection: Selection) -> None:
-    whole = shorelines.extent(page.station.db)
-    since, until = selection.span.since or whole.since, selection.span.until or whole.until
-    assert since and until
+    days = measured_days(page.station, selection)
+    if len(days) < 2:
+        notice("info", "Change needs positions on at least two days, and these choices have fewer")
+        return
     with widgets.row():
-        count = st.number_input("Lines", 2, len(theme.ON_PICTURES), 2, width=120)
-        usual = [since + (until - since) * n / (count - 1) for n in range(count)]
-        days = [
-            widgets.choose_day(f"Date {n}", page.day_of(at), f"line-{n}-{at}")
-            for n, at in enumerate(usual, 1)
-        ]
-    times = [
-        page.at(day, at.astimezone(page.zone).time()) for day, at in zip(days, usual, strict=True)
-    ]
-    _overlay(page, times, selection)
-    if days[0] < days[-1]:
-        _change(change_between(page.station, times[0], times[-1], Comparison(selection=selection)))
+        first = address.day("First date", "first", days[0].item())
+        second = address.day("Second date", "second", days[-1].item())
+        reach = evidence.choose_reach()
+        more = 0
+        if overview.overview(page.station.db).last_shoreline:
+            counts = range(len(theme.ON_PICTURES) - 1)
+            more = address.select("Lines between", "lines", counts, width=120)
+        usual = days[np.linspace(0, len(days) - 1, more + 2).round().astype(int)[1:-1]]
+        between = [address.day(f"Line {n}", f"line{n}", d.item()) for n, d in enumerate(usual, 1)]
+    if first >= second:
+        notice("info", "Choose a first date that is before the second")
+        return
+    noons = [page.at(day, time(12)) for day in (first, second, *between)]
+    change = change_between(page.station, noons[0], noons[1], Comparison(reach, selection))
+    evidence.show(page, change, noons[2:])
+    if change.mean_change_m is None:
+        nearest = (days[abs(days - np.datetime64(day)).argmin()] for day in (first, second))
+        aside("The nearest days with positions are {} and {}.".format(*nearest))
 
 
 def show_events(page: Page, selection: Selection) -> None:
     events = {event.name: event for event in list_events(page.station)}
-    if not events:
-        notice("info", "No event is named yet. An operator can add a typhoon or a nourishment here")
-    elif name := st.selectbox("Event", list(events)[::-1], width=320):
-        event = events[name]
-        aside(f"{page.when(event.start)} to {page.when(event.end)}. {event.note}")
-        with explained():
-            change = change_across(page.station, name, Comparison(selection=selection))
-            if both := [each for each in change.transects if each.before_time and each.after_time]:
-                middle = both[len(both) // 2]
-                _overlay(page, [middle.before_time, middle.after_time], selection)
-            _change(change)
-        if page.operator and st.button("Remove this event"):
-            remove_event(page.station, name)
-            done("The event is removed")
+    with st.container():
+        if events:
+            _event(page, events, selection)
+        else:
+            notice("info", "No event is named yet. An operator can add a storm or a nourishment")
     if page.operator:
-        with st.expander("Add an event"), st.form("event", border=False), explained():
-            with widgets.row():
-                new, note = (
-                    st.text_input("Name", max_chars=80),
-                    st.text_input("Note", max_chars=500),
-                )
-                span = page.days(
-                    *(
-                        widgets.choose_day(k, page.day_of(now()), k)
-                        for k in ("First day", "Last day")
-                    )
-                )
-            if st.form_submit_button("Add") and span.since and span.until:
-                add_event(page.station, Event(new, span.since, span.until, note))
-                done("The event is added")
+        with st.expander("Add an event"), st.form("event", border=False):
+            _add_event(page)
 
 
-def _overlay(page: Page, times: Sequence[datetime | None], selection: Selection) -> None:
-    lines = [series.line_near(page.station, at, selection.sources) for at in times if at]
-    found = list({line.id: line for line in lines if line}.values())
-    if found:
-        plan = mosaic_map(page, found[-1].round_id)
-        for line, colour in zip(found, theme.ON_PICTURES, strict=False):
-            plan.lines(line.line.parts, f"{page.when(line.time)}, {line.source}", colour)
-        show(plan.figure())
-        aside("Lines are drawn as seen, each at its own water level.")
+def _event(page: Page, events: dict[str, Event], selection: Selection) -> None:
+    with widgets.row():
+        event = events[address.select("Event", "event", list(events)[::-1], width=320)]
+        reach = evidence.choose_reach()
+
+        def remove() -> str:
+            remove_event(page.station, event.name)
+            address.put(event=None)
+            return f"Removed the event {event.name}. The Imports page can undo it"
+
+        if page.operator:
+            actions.button("Remove this event", "remove event", event, remove)
+    aside(f"{page.when(event.start)} to {page.when(event.end)}. {event.note}")
+    with explained():
+        evidence.show(page, change_across(page.station, event, Comparison(reach, selection)))
 
 
-def _change(change: Change) -> None:
-    if change.mean_change_m is None:
-        notice("info", f"No change can be given: {withheld_in_words(change.transects)}")
-        return
-    with st.container(horizontal=True):
-        mean = f"{change.mean_change_m:+.1f} ± {change.uncertainty_m:.1f} m"
-        st.metric("Mean change", mean, border=True, width="content")
-        if change.area:
-            st.metric(
-                "Beach area", f"{change.area.change_m2:+,.0f} m²", border=True, width="content"
-            )
-    aside(f"It rests on {evidence_in_words(change.transects)}. ± is one standard error.")
-    moved, errors = np.array(
-        [(each.change_m, each.uncertainty_m) for each in change.transects], float
-    ).T
-    bars = go.Bar(
-        x=[in_figure(each.transect) for each in change.transects],
-        y=moved,
-        error_y={"array": errors, "width": 0, "thickness": 1, "color": theme.INK},
-        marker_color=np.where(moved < 0, theme.VERMILION, theme.BLUE),
-    )
-    axis = {"title": "Transect", "type": "category"}
-    show(styled(go.Figure(bars), 300).update_layout(xaxis=axis, yaxis_title="Change (m seaward)"))
+def _add_event(page: Page) -> None:
+    with widgets.row():
+        name, note = st.text_input("Name", max_chars=80), st.text_input("Note", max_chars=500)
+        today = page.day_of(now())
+        span = page.days(*(widgets.choose_day(k, today, k) for k in ("First day", "Last day")))
+
+    def add() -> str:
+        assert span.since and span.until
+        add_event(page.station, Event(name, span.since, span.until, note))
+        address.put(event=name.strip())
+        return f"Added the event {name.strip()}"
+
+    actions.button("Add", "add event", None, add, form=True)

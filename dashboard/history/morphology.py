@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard import theme, widgets
+from dashboard import address, theme, widgets
 from dashboard.figures.base import local_times, show
 from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import time_by_alongshore
@@ -10,7 +10,7 @@ from dashboard.page import Page
 from dashboard.text import aside, notice
 from station.jobs.morphology import surf_history
 from station.jobs.process.intertidal import intertidal_map
-from storage import shorelines
+from storage import mosaics, overview
 from storage.errors import InputError
 from storage.rasters import Raster
 from storage.records import Selection
@@ -19,11 +19,13 @@ from storage.times import Span
 
 def show_surf(page: Page, selection: Selection) -> None:
     round_ = widgets.choose_round(page, "round")
-    surf = surf_history.round_surf(page.station, round_.id) if round_ else None
-    if round_ is None or surf is None:
-        notice(
-            "info", "Bars and rips are sought in the camera's mean images, once they are processed"
-        )
+    if round_ is None:
+        return
+    if (surf := surf_history.round_surf(page.station, round_.id)) is None:
+        mosaic, why = mosaics.of_round(page.station.db, round_.id), "it is not processed yet"
+        if mosaic:
+            why = "it has no mosaic of mean images, which alone show them"
+        notice("info", f"Bars and rips were not sought in this round: {why}")
         return
     plan = mosaic_map(page, round_.id)
     crests = [surf.points[surf.points["bar"] == bar] for bar in np.unique(surf.points["bar"])]
@@ -66,9 +68,9 @@ def show_surf(page: Page, selection: Selection) -> None:
 
 
 def show_intertidal(page: Page, selection: Selection) -> None:
-    last = selection.span.until or shorelines.extent(page.station.db).until
+    last = overview.overview(page.station.db).last_shoreline
     assert last is not None
-    day = widgets.choose_day("Tidal day ending", page.day_of(last), "intertidal")
+    day = address.day("Tidal day ending", "day", page.day_of(last))
     try:
         found, summary = intertidal_map(
             page.station, Span(None, page.days(day, day).until), selection.sources

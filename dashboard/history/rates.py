@@ -10,15 +10,18 @@ import streamlit as st
 from plotly.colors import sample_colorscale
 
 from dashboard import address, theme, widgets
+from dashboard.figures.alongshore import alongshore_figure
 from dashboard.figures.base import clicked, colour_bar, on_phone
 from dashboard.figures.mosaic import mosaic_map
 from dashboard.figures.series import transect_figure
+from dashboard.history import review_line
 from dashboard.page import Page
-from dashboard.text import aside, in_figure
+from dashboard.text import aside, in_figure, notice
+from dashboard.wording import count, without_code
 from station.jobs.history import change, series
 from station.jobs.history.estimate import estimate_series, offsets_in_words, source_offsets
 from station.jobs.history.rates import rate_in_words, transect_rates
-from storage import images, transects
+from storage import images, transects, water_levels
 from storage.records import Selection, Transect
 from storage.times import iso
 
@@ -33,6 +36,9 @@ def show(page: Page, selection: Selection) -> None:
     station = page.station
     rates = transect_rates(station, selection)
     names = rates["transect"].tolist()
+    if not rates["count"].any():
+        notice("info", "There is no usable position between these dates, from these sources")
+        return
     measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
     name = given if (given := address.get("transect")) in names else measured[len(measured) // 2]
     placed = {transect.name: transect for transect in transects.load(station.db)}
@@ -45,6 +51,13 @@ def show(page: Page, selection: Selection) -> None:
             clicked(figure, "rate-map", lambda row: _choose(names, row))
     with beside:
         _series(page, rates, name, selection)
+    if len(names) > 1 and rates["LRR"].notna().any():
+        st.subheader("Rates along the shore", anchor=False)
+        values, errors = rates[["LRR", "LCI"]].to_numpy(float).T
+        figure = alongshore_figure(names, values, errors, "Rate (m a year)")
+        clicked(figure, "rate-bars", lambda row: _choose(names, row))
+        verdicts = ", ".join(f"{n:,} {said}" for said, n in rates["verdict"].value_counts().items())
+        aside(f"By transect: {verdicts}. ± is the 90% interval. Click a bar to see its series.")
 
 
 def _choose(names: list[str], row: float | None) -> None:
@@ -59,9 +72,13 @@ def _series(page: Page, rates: pd.DataFrame, name: str, selection: Selection) ->
         address.select("Transect", "transect", names, name, width=170, label_visibility="collapsed")
         rate = rates.iloc[names.index(name)].to_dict()
         st.markdown(f"**{rate_in_words(rate['LRR'], rate['LCI'], rate['verdict'])}**")
+    if not rate["count"]:
+        notice("info", "This transect has no usable position with these choices")
+        return
     one = replace(selection, transects=(name,))
     estimate, offsets = estimate_series(page.station, one), source_offsets(page.station, one)
     frame = series.sampled_series(page.station, name, selection, _MOST_LINES)
+    frame["reason"] = frame["reason"].fillna("")
     shifts = dict(zip(offsets["source"], offsets["offset_m"], strict=True))
     events = change.list_events(page.station)
     figure = transect_figure(page, frame, rate, events, estimate, shifts)
@@ -70,21 +87,24 @@ def _series(page: Page, rates: pd.DataFrame, name: str, selection: Selection) ->
             _offer_source(page, chosen)
     moved = f" Each source is drawn less its offset: {offsets_in_words(offsets)}." * bool(shifts)
     aside(
-        f"The band holds the beach with 95% probability. {_basis(rate)}.{moved} Click a point to "
-        "reach its image."
+        f"The band holds the beach with 95% probability, and a point's bar is one standard error. "
+        f"{_basis(page, rate)}.{moved} Click a point to see where it came from."
     )
 
 
-def _basis(rate: dict[str, Any]) -> str:
-    slope = f"Corrected with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
+def _basis(page: Page, rate: dict[str, Any]) -> str:
+    said = f"Corrected for the tide with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
     if rate["basis"] == "raw":
         why = "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
-        slope = f"Not corrected: {why}"
+        if water_levels.extent(page.station.db) is None and not rate["slope_used"] > 0:
+            why = "there is no tide record"
+        said = f"Not corrected for the tide: {why}"
     elif rate["basis"] == "mixed":
-        slope = "Only some sources are corrected for the tide"
+        said = "Only some sources are corrected for the tide"
     elif not rate["slope_used"] > 0:
-        slope = "Imported as corrected"
-    return slope + f"; the rate leaves out {rate['left_out']:,} positions" * (rate["left_out"] > 0)
+        said = "The positions came at the reference level, so they need no correction for the tide"
+    left_out = f"; the rate leaves out {count(rate['left_out'], 'position')}"
+    return said + left_out * (rate["left_out"] > 0)
 
 
 def _offer_source(page: Page, chosen: dict[str, Any]) -> None:
@@ -96,9 +116,16 @@ def _offer_source(page: Page, chosen: dict[str, Any]) -> None:
             address.link("images", "Open its image", round=int(chosen["round_id"]), view=preset)
         if chosen["source"] in ("radar", "satellite"):
             address.link(chosen["source"], "Open its scene", time=iso(chosen["time"]))
+        if page.operator and chosen["origin"] != "tabulated":
+            review_line.link("Review its line", chosen["time"], chosen["source"])
+        corrected = "not corrected for the tide"
+        if pd.notna(chosen["corrected_m"]):
+            corrected = f"{chosen['corrected_m']:.1f} m once corrected for the tide"
+        why = f", as {without_code(chosen['reason'])}" if chosen["reason"] else ""
         aside(
-            f"{page.when(chosen['time'], chosen['source'])}: {chosen['position_m']:.1f} m from "
-            f"{chosen['source']}, {chosen['quality']}."
+            f"{page.when(chosen['time'], chosen['source'])}, from {chosen['source']}: "
+            f"{chosen['position_m']:.1f} m as measured, {corrected}. It is "
+            f"{chosen['quality'].replace('outlier', 'an outlier')}{why}."
         )
 
 

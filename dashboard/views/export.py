@@ -6,6 +6,7 @@ import streamlit as st
 from dashboard import address, widgets
 from dashboard.page import Page, explained, run
 from dashboard.text import aside, notice
+from station.history.calendar import INSTRUMENTS
 from station.jobs.export.preview import preview
 from station.jobs.export.registry import EXPORTS, Request, staleness_warning, write_as_asked
 from storage import navigation, shorelines, transects
@@ -34,7 +35,9 @@ def show(page: Page) -> None:
         name = address.select("What", "what", titles, resets=["format", "corrected"], width=240)
         formats = {suffix[1:]: FORMATS.get(suffix, suffix) for suffix in EXPORTS[name].suffixes}
         suffix = "." + address.select("Format", "format", formats, width=210)
-        span = widgets.choose_span(page, Span(min(times, default=None), max(times, default=None)))
+        imported = next(iter(set(shorelines.sources(station.db)) - set(INSTRUMENTS)), None)
+        whole = Span(min(times, default=None), max(times, default=None))
+        span = widgets.choose_span(page, whole, imported)
     asked = _request(page, name, suffix, span)
     if warning := staleness_warning(station, name):
         notice("warning", warning)

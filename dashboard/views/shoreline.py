@@ -3,8 +3,8 @@
 from dashboard import address, widgets
 from dashboard.history import changes, morphology, rates
 from dashboard.page import Page, next_step, run
-from dashboard.text import notice
-from storage import overview, shorelines
+from station.history.calendar import INSTRUMENTS
+from storage import mosaics, overview, shorelines
 from storage.records import Selection
 from storage.times import ALL_TIME
 
@@ -16,23 +16,28 @@ PARTS = {
     "Bars and rips": morphology.show_surf,
     "Intertidal": morphology.show_intertidal,
 }
+# The other parts have dates of their own.
+_SPANNED = ("Rates", "Change map", "Bars and rips")
 
 
 def show(page: Page) -> None:
     db = page.station.db
-    whole, held = shorelines.extent(db), overview.overview(db)
+    whole, held, known = shorelines.extent(db), overview.overview(db), shorelines.sources(db)
     if whole == ALL_TIME:
-        next_step("There are no positions yet. They need a calibration, transects and processing")
+        next_step("There are no positions yet. Process images on transects, or import some")
         return
+    lacking = {
+        "Bars and rips": mosaics.latest(db) is None,
+        "Intertidal": not (held.last_shoreline and held.last_water_level),
+    }
+    imported = next((source for source in known if source not in INSTRUMENTS), None)
     with widgets.row():
-        part = address.tabs(list(PARTS))
-        span = widgets.choose_span(page, whole)
-        sources = address.several("Sources", "source", shorelines.sources(db), width=200)
-    if held.last_water_level is None:
-        notice(
-            "warning",
-            "There is no tide record, so positions are not corrected. Upload one in Set-up",
-        )
+        part = address.tabs([name for name in PARTS if not lacking.get(name)])
+        span = widgets.choose_span(page, whole, imported) if part in _SPANNED else ALL_TIME
+        several = len(known) > 1 and part != "Bars and rips"
+        sources = address.several("Sources", "source", known, width=200) if several else ()
+    if held.last_water_level is None and set(known) & set(INSTRUMENTS):
+        next_step("There is no tide record, so positions are not corrected", tab="6 Tides")
     PARTS[part](page, Selection(span, sources=sources))
 
 

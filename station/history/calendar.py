@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta, tzinfo
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,23 @@ from storage.times import from_seconds
 DAY_S = 86_400
 YEAR_DAYS = 365.25
 YEAR_S = YEAR_DAYS * DAY_S
+INSTRUMENTS = ("camera", "radar", "satellite")
 
 
 def local_days(seconds: Iterable[float], zone: tzinfo) -> np.ndarray:
     dates = [from_seconds(second).astimezone(zone).toordinal() for second in seconds]
     return np.array(dates, np.int64) - from_seconds(0).toordinal()
+
+
+def is_bare_date(seconds: Any, source: str | None) -> Any:
+    """An import stores a date with no time of day as midnight UTC, which belongs to no zone."""
+    return (source not in (None, *INSTRUMENTS)) & (seconds % DAY_S == 0)
+
+
+def calendar_times(seconds: np.ndarray, source: str, zone: tzinfo) -> np.ndarray:
+    """A source's Unix times, with each bare date moved to noon of that date in the zone."""
+    noon = (noons(seconds // DAY_S, zone) * DAY_S).round().astype(np.int64)
+    return np.where(is_bare_date(seconds, source), noon, seconds)
 
 
 def noons(days: np.ndarray, zone: tzinfo) -> np.ndarray:

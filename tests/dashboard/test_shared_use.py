@@ -76,7 +76,7 @@ def test_reload_back_and_a_link_keep_the_place(site):
     for tab in ("Events", "Dates"):
         press(page, tab)
     page.reload()
-    expect(page.get_by_text("Date 1")).to_be_visible()
+    expect(page.get_by_text("First date")).to_be_visible()
     page.go_back()
     expect(page.get_by_text("No event is named yet")).to_be_visible()
     page.go_back()

@@ -10,7 +10,7 @@ import numpy as np
 
 from station.folder import Station
 from station.history import daily, slopes
-from station.history.calendar import local_days, month_start, months_of
+from station.history.calendar import calendar_times, local_days, month_start, months_of
 from station.history.outliers import MARGIN, find_outliers
 from station.jobs.estimate.line_errors import update_line_errors
 from station.jobs.estimate.profiles import follow_profiles
@@ -20,7 +20,7 @@ from storage import summaries, transects
 from storage.records import SAMPLE, Slope
 from storage.times import parse_zone
 
-_VERSION = 2
+_VERSION = 3
 _LINES_PER_COMMIT = 100
 
 
@@ -86,7 +86,8 @@ def _expire_months(station: Station) -> None:
             times = summaries.measured_lines(db, source, min(changed), max(changed), MARGIN)["time"]
             near = np.searchsorted(times, changed)[:, None] + np.arange(-MARGIN, MARGIN + 1)
             touched = times[np.unique(near[(near >= 0) & (near < len(times))])].tolist()
-            months = months_of(local_days({*changed, *touched}, zone))
+            dated = calendar_times(np.array([*changed, *touched], np.int64), source, zone)
+            months = months_of(local_days(set(dated.tolist()), zone))
             summaries.expire(db, source, np.unique(months))
 
 
@@ -94,7 +95,8 @@ def _summarise(station: Station, source: str, month: int) -> _Month:
     config, zone = station.config.history, parse_zone(station.config.site.timezone)
     start, end = month_start(month, zone), month_start(month + 1, zone) - 1
     lines = summaries.measured_lines(station.db, source, start, end, MARGIN)
-    own = (lines["time"] >= start) & (lines["time"] <= end)
+    dated = calendar_times(lines["time"], source, zone)
+    own = (dated >= start) & (dated <= end)
     stored, transect_ids = _grid(station, lines["id"] if own.any() else lines["id"][:0])
     if not len(transect_ids):
         none = daily.summarise(np.empty(0, SAMPLE), np.empty(0))
@@ -125,7 +127,7 @@ def _summarise(station: Station, source: str, month: int) -> _Month:
         *((name, stored[name][cells]) for name in ("corrected_m", "uncertainty_m")),
     ):
         samples[name] = values
-    days = daily.summarise(samples, local_days(lines["time"].tolist(), zone)[line])
+    days = daily.summarise(samples, local_days(dated.tolist(), zone)[line])
     doubts = zip(lines["id"][own].tolist(), doubt[own].round(3).tolist(), strict=True)
     return _Month(month, days, reflagged, list(doubts))
 

@@ -98,16 +98,29 @@ def offsets_in_words(offsets: pd.DataFrame) -> str:
 
 
 def change_table(
-    station: Station, selection: Selection = EVERYTHING, most_dates: int = 400
+    station: Station,
+    selection: Selection = EVERYTHING,
+    most_dates: int = 400,
+    dates: np.ndarray | None = None,
 ) -> ChangeTable:
+    """On the given `dates`, or else on evenly spaced ones."""
     beach = beach_estimate(station, selection)
-    table = beach.table(spaced(days_within(beach, selection.span), most_dates), selection.transects)
+    even = spaced(days_within(beach, selection.span), most_dates)
+    table = beach.table(even if dates is None else dates.astype(np.int64), selection.transects)
     seen = np.isfinite(table.position_m).sum(axis=0)
     mean_m = np.nansum(table.position_m, axis=0) / np.where(seen, seen, np.nan)
     along = alongshore(transects.load(station.db))
     along_m = np.array([along.get(name) for name in table.transects], float)
     dates = table.days.astype("datetime64[D]")
     return ChangeTable(dates, table.transects, along_m, table.position_m - mean_m, mean_m)
+
+
+def measured_days(station: Station, selection: Selection = EVERYTHING) -> np.ndarray:
+    """The local dates on which any transect has a usable position, in order."""
+    beach = beach_estimate(station, selection)
+    days = days_within(beach, selection.span)
+    measured = [own.record.day for own in beach.alone.values()]
+    return days[np.isin(days, np.concatenate(measured or [days]))].astype("datetime64[D]")
 
 
 def days_within(beach: Beach, span: Span) -> np.ndarray:

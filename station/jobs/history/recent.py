@@ -39,7 +39,8 @@ class BeachWidth:
 
     Periods end on that day too, and one that the record does not cover has no entry in `changes`.
     `raw` counts the `transects` whose positions are not corrected for the tide. Unless it is
-    `from_back` of the beach, it is a distance from their starts and no true width.
+    `from_back` of the beach, it is a distance from their starts and no true width. `whole` is the
+    change from the record's first day to its last.
     """
 
     dates: np.ndarray
@@ -49,6 +50,7 @@ class BeachWidth:
     transects: int
     raw: int
     from_back: bool
+    whole: RecentChange | None = None
 
 
 def beach_width(station: Station, selection: Selection = EVERYTHING) -> BeachWidth | None:
@@ -75,16 +77,19 @@ def beach_width(station: Station, selection: Selection = EVERYTHING) -> BeachWid
 def _width(beach: Beach, back_m: dict[str, float], from_back: bool) -> BeachWidth:
     names = list(back_m)
     days = beach.days_of(names)
-    table = beach.table(spaced(days, _MOST_DATES), names, CARRIED_DAYS)
+    table = beach.table(np.union1d(days[:1], spaced(days, _MOST_DATES)), names, CARRIED_DAYS)
     width_m, error_m = mean_width(table.position_m - [*back_m.values()], table.uncertainty_m)
     changes = {}
     for period, (length, reach) in PERIODS.items():
         found = changes_by_day(beach, names, (days[-1] - length, days[-1]), reach)
         if recent := _recent(found, days[-1] - length):
             changes[period] = recent
+    whole = _recent(changes_by_day(beach, names, (days[0], days[-1]), CARRIED_DAYS), days[0])
     known, raw = np.isfinite(width_m), sum(beach.bases[name] != "corrected" for name in names)
     dates = table.days[known].astype("datetime64[D]")
-    return BeachWidth(dates, width_m[known], error_m[known], changes, len(names), raw, from_back)
+    return BeachWidth(
+        dates, width_m[known], error_m[known], changes, len(names), raw, from_back, whole
+    )
 
 
 def _recent(found: Mapping[str, TransectChange], since: int) -> RecentChange | None:
