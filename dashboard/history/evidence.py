@@ -32,6 +32,7 @@ _BASES = {
     "mixed": "corrected for some sources only",
 }
 _WITHIN_DAYS = {3: "3 days", 30: "30 days", 180: "6 months", 730: "2 years"}
+_PICTURE_REACH = timedelta(days=60)
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "geojson": "GeoJSON", "gpkg": "GeoPackage"}
 
 
@@ -60,9 +61,10 @@ def show(page: Page, change: Change, between: Sequence[datetime] = ()) -> None:
         return
     _figures(change, known)
     sides = [_side(page, known, "before"), _side(page, known, "after")]
-    for column, side in zip(st.columns(2), sides, strict=True):
+    times = (change.before, change.after)
+    for column, side, asked in zip(st.columns(2), sides, times, strict=True):
         with column:
-            _show_side(page, side, len(known))
+            _show_side(page, side, asked, len(known))
     _map(page, sides, between)
     moved, errors = np.array([(t.change_m, t.uncertainty_m) for t in change.transects], float).T
     names = [each.transect for each in change.transects]
@@ -114,7 +116,7 @@ def _line(page: Page, time: datetime, sources: tuple[str, ...] = ()) -> Shorelin
     return line if line and abs(line.time - time) <= timedelta(days=1) else None
 
 
-def _show_side(page: Page, side: _Side, compared: int) -> None:
+def _show_side(page: Page, side: _Side, asked: datetime, compared: int) -> None:
     line = side.line
     when = page.when(line.time if line else side.time, side.source)
     said = []
@@ -134,17 +136,20 @@ def _show_side(page: Page, side: _Side, compared: int) -> None:
         address.link("images", "Open its images", round=line.round_id)
     elif line and side.source in ("radar", "satellite"):
         address.link(side.source, "Open its scene", time=iso(line.time))
-    elif round_ := _round_of_that_day(page, side):
+    elif round_ := _pictured_near(page, side, asked):
         show_figure(mosaic_map(page, round_.id, share=0.5).figure())
-        aside(f"The camera's picture of {page.when(round_.time)}.")
+        aside(f"The camera's nearest picture on this side, of {page.when(round_.time)}.")
 
 
-def _round_of_that_day(page: Page, side: _Side) -> Round | None:
+def _pictured_near(page: Page, side: _Side, asked: datetime) -> Round | None:
     """A survey or an imported position has no picture of its own, but the camera may have."""
-    day = page.day_of(side.time, side.source)
-    round_ = navigation.nearest_round(page.station.db, page.at(day) + timedelta(hours=12))
-    mosaic = round_ and mosaics.of_round(page.station.db, round_.id)
-    return round_ if round_ and mosaic and mosaic.path and page.day_of(round_.time) == day else None
+    db, round_ = page.station.db, Round(0, asked)
+    while other := navigation.neighbour(db, round_, later=side.title == "After"):
+        if abs(other.time - side.time) > _PICTURE_REACH:
+            break
+        if (mosaic := mosaics.of_round(db, (round_ := other).id)) and mosaic.path:
+            return round_
+    return None
 
 
 def _map(page: Page, sides: list[_Side], between: Sequence[datetime]) -> None:

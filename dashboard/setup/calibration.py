@@ -29,6 +29,7 @@ from storage.images import View
 from storage.times import now
 
 _WAYS = ("Pick control points", "Import a calibration")
+_ORIGINS = {"joint": "the views solved together"}
 
 
 def show(page: Page) -> None:
@@ -86,9 +87,10 @@ def _in_force(page: Page, preset: str) -> None:
 def _described(calibration: Calibration) -> str:
     pose, rms_px = calibration.camera.pose, calibration.rms_px
     x, y, z = pose.position
+    origin = _ORIGINS.get(calibration.origin) or Path(calibration.origin).name
     fit = "" if rms_px is None else f", fitting to {rms_px:.2f} px RMS"
     return (
-        f"from {Path(calibration.origin).name}{fit}. The camera is at {x:.1f}, {y:.1f}, {z:.1f} m, "
+        f"from {origin}{fit}. The camera is at {x:.1f}, {y:.1f}, {z:.1f} m, "
         f"with azimuth {pose.azimuth_deg:.2f}°, tilt {pose.tilt_deg:.2f}° and "
         f"roll {pose.roll_deg:.2f}°"
     )

@@ -95,8 +95,7 @@ def _datum_offset() -> float | None:
 
 
 def _earlier(page: Page, kind: str, name: str) -> int | None:
-    """The entry to replace. By default that of a file of the same name is offered, not chosen:
-    a gauge's downloads often share one name."""
+    """The entry to replace. One of the same file name is only offered: downloads share names."""
     entries, same = replacement.earlier_imports(page.station, _KINDS[kind], name)
     if not entries:
         return None

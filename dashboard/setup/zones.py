@@ -10,7 +10,7 @@ from dashboard import actions, address, theme, uploads, widgets
 from dashboard.page import Page, explained
 from dashboard.sketch import draw_on_mosaic, drawing, forget_drawing
 from dashboard.text import aside, notice
-from dashboard.wording import OPTIONS, count
+from dashboard.wording import count
 from station.config.outlook import ZoneConfig
 from station.history.layout import point_at
 from station.jobs import back
@@ -63,12 +63,12 @@ def show_back(page: Page) -> None:
 
 
 def _upload_back(page: Page) -> None:
-    upload = st.file_uploader("Upload it: a line in a GIS file, or a table of transect and back_m")
-    if upload is None:
+    label = "Upload it: a line in a GIS file, or a table of transect and back_m"
+    if not (given := uploads.files(label, "back")):
         return
     with widgets.row():
-        crs = st.text_input(OPTIONS["--crs"], placeholder="As the file says") or None
-        layer = st.text_input(OPTIONS["--layer"]) or None
+        crs = uploads.option("--crs", "back", "As the file says")
+        layer = uploads.option("--layer", "back")
 
     def store(path: Path, options: ReadOptions, dry_run: bool) -> str:
         station = page.station
@@ -76,7 +76,8 @@ def _upload_back(page: Page) -> None:
         return f"the back of the beach on {count(len(found), 'transect')}"
 
     options = uploads.read_options("back")
-    uploads.confirm_file("Import the back of the beach", upload, options, (crs, layer), store)
+    job, settings = uploads.of_one_file(options, store), (crs, layer, options)
+    uploads.confirm(page, "Import the back of the beach", "back", given, settings, job)
 
 
 def show_zones(page: Page) -> None:

@@ -18,6 +18,7 @@ from station.satellite.period import (
     depth_by_period,
     find_shoaling,
     objection,
+    standard_error_s,
     unconfirmed_error_m,
 )
 from station.satellite.thesis_rays import trace_rays
@@ -86,6 +87,7 @@ class Analysis:
     period_basis: str | None = None
     diffraction_points: list[list[float]] = field(default_factory=list)
     notes: tuple[str, ...] = ()
+    period_error_s: float | None = None
 
 
 def analyse(scene: Scene, options: Options, excluded: np.ndarray) -> Analysis:
@@ -160,7 +162,9 @@ def _by_lag(
             f"the period of {period.seconds:.1f} s was not used: the pictured waves move between "
             f"the bands as waves of {period_s:.1f} s do"
         )
-    return Analysis(maps, np.zeros(0), reason, {}, period_s, "time_lag", notes=tuple(notes))
+    # The windows' periods differ by their errors, since the true one is the same everywhere.
+    error_s = standard_error_s(Period(period_s, "time_lag", float(np.nanstd(lag.period_s))))
+    return Analysis(maps, np.zeros(0), reason, {}, period_s, "time_lag", [], tuple(notes), error_s)
 
 
 def _by_period(
@@ -190,7 +194,8 @@ def _by_period(
     )
     if period is None or reason.startswith(("wrong_period", "no_shoaling")):
         return Analysis(maps, np.zeros(0), reason)
-    return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis, notes=notes)
+    error_s = standard_error_s(period)
+    return Analysis(maps, np.zeros(0), reason, {}, period.seconds, period.basis, [], notes, error_s)
 
 
 def _doubt(period: Period, shoaling: Shoaling, relative_error: float) -> str:

@@ -158,6 +158,12 @@ def depth_by_period(
     return depth, linear.depth_error(k, depth, waves.k_error / waves.k, share)
 
 
+def standard_error_s(period: Period) -> float:
+    if period.error_s is None:
+        return period.seconds * (1 - 1 / _TOO_LONG) / 2
+    return max(period.error_s, _LEAST_PERIOD_ERROR * period.seconds)
+
+
 def unconfirmed_error_m(
     k: np.ndarray, depth_m: np.ndarray, period: Period, shoaling: Shoaling
 ) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What the pages show beside each figure, and what they say when there is none."""
 
 import io
+import json
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from dashboard.wording import count, for_page
 from station.folder import Station
 from storage import wave_runs
 from storage.formats.imagery.movie import at_speed
+from tests.commands import exported, run
 from tests.dashboard.reading import field, press, tiles, words
 
 
@@ -24,6 +26,7 @@ def test_radar_and_satellite_give_errors_a_flag_and_the_current(visit, built_dem
         summary = wave_runs.between(station.db, "satellite")[-1].summary
     depth = f"{summary['depth_m']:.1f} ± {summary['depth_error_m']:.1f} m"
     assert tiles(scene)["Mean depth"] == depth
+    assert all("±" in value for label, value in tiles(scene).items() if label != "Quality")
     for app in (radar, scene):
         assert any("Standard error (m)" in each.proto.spec for each in app.get("plotly_chart"))
         assert "one standard error" in words(app)
@@ -36,6 +39,58 @@ def test_radar_and_satellite_give_errors_a_flag_and_the_current(visit, built_dem
 def test_a_day_with_nothing_says_so_and_shows_no_other(visit, built_demo, page, label, said):
     app = field(visit(built_demo, page), label).set_value(date(1990, 1, 1)).run()
     assert said in words(app) and not app.get("plotly_chart")
+
+
+@pytest.fixture(scope="module")
+def charts(tmp_path_factory):
+    """Three dates with no time of day, west of Greenwich, on transects that are on no map."""
+    folder = tmp_path_factory.mktemp("charts")
+    (folder / "station.toml").write_text('[site]\nname = "a"\ntimezone = "America/New_York"\n')
+    days = {"1978-12-01": 0, "1987-07-10": 9, "1997-09-26": 19}
+    rows = (f"{n},{day},{-4000 - n * years},1\n" for n in (1, 2, 3) for day, years in days.items())
+    (folder / "p.csv").write_text("transect,date,position_m,uncertainty_m\n" + "".join(rows))
+    run("-C", folder, "import", "positions", folder / "p.csv", "--source", "chart")
+    return folder
+
+
+def test_a_history_with_no_camera_shows_its_change_and_no_width(visit, charts):
+    app = visit(charts, "now")
+    shown = tiles(app)
+    assert shown.keys() == {"Last measured", "Whole record"} and "Still to do" not in words(app)
+    assert shown["Last measured"] == "1997-09-26" and shown["Whole record"].startswith("38.")
+    app = visit(charts, "shoreline", tab="Change map")
+    assert app.button_group[0].options == ["Rates", "Change map", "Dates", "Events"]
+    lines = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+    assert [line["name"] for line in lines] == ["1978-12-01", "1987-07-10", "1997-09-26"]
+    assert "there is no tide record" in words(visit(charts, "shoreline"))
+    empty = {"from": "1980-01-01", "to": "1981-01-01"}
+    assert "no usable position" in words(visit(charts, "shoreline", **empty))
+
+
+def test_a_date_with_no_time_of_day_keeps_its_day(visit, charts):
+    assert exported(charts, "series")[0]["date"] == "1978-12-01"
+    one_day = visit(charts, "export", **{"from": "1987-07-10", "to": "1987-07-10"})
+    assert set(one_day.dataframe[0].value["time"]) == {"1987-07-10T00:00:00Z"}
+    app = visit(charts, "shoreline", tab="Dates")
+    assert "1978-12-01, source: chart" in words(app) and "not corrected for the tide" in words(app)
+    row = app.dataframe[0].value.iloc[0]
+    assert (row["Measured before"], row["Measured after"]) == (
+        "1978-12-01, chart",
+        "1997-09-26, chart",
+    )
+    assert (row["Before (m)"], row["After (m)"]) == pytest.approx((-4000, -4019), abs=0.5)
+    assert len(press(app, "Prepare the file").get("download_button")) == 2
+    far = visit(charts, "shoreline", tab="Dates", first="1983-06-01")
+    assert "No change can be given" in words(far) and "are 1987-07-10 and 1997" in words(far)
+
+
+def test_an_event_shows_a_picture_on_each_side_and_is_removed_once(visit, demo):
+    first, second = (visit(demo, "shoreline", tab="Events", event="Typhoon") for _ in range(2))
+    assert words(first).count("source: camera") == 2
+    assert [link.proto.label for link in first.get("page_link")] == ["Open its images"] * 2
+    assert "Removed the event Typhoon" in words(press(first, "Remove this event"))
+    assert "nothing was done" in words(press(second, "Remove this event"))
+    assert field(second, "Event").options == ["Nourishment"]
 
 
 def test_a_link_to_nothing_says_so(visit, built_demo):

@@ -97,7 +97,7 @@ def test_now_says_what_the_beach_did(visit, built_demo):
     app = visit(built_demo, "now")
     tiles = {tile.label: tile.value for tile in app.metric}
     # The simulated typhoon falls between the two dates.
-    assert tiles["Last month"].endswith("m narrower") and tiles["Last year"] == "Unknown"
+    assert tiles["Last month"].endswith("m narrower") and "Last year" not in tiles
     assert len(app.dataframe[0].value) == 5
 
 

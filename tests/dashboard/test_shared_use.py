@@ -4,9 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from station.folder import Station
-from storage import ledger
+from station.jobs import locks
+from station.jobs.scheduler import camera_requests
+from storage import control, ledger
 from tests import stations
 from tests.dashboard.browser import CHROMIUM, browsing, button, press, served, settled
+from tests.stations import EAST, NORTH
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="no chromium")]
 expect.set_options(timeout=60_000)
@@ -67,6 +70,45 @@ def test_a_double_click_acts_once(site):
     settled(page)
     press(page, "Bring it back")
     assert undone(folder, older) == []
+
+
+def test_the_second_half_of_a_slow_double_click_does_not_reach_the_next_button(site):
+    """The page is drawn again between the two, with another mask's button in the same place."""
+    folder, go = site
+    ring = [[EAST, NORTH], [EAST + 5, NORTH], [EAST, NORTH + 5]]
+    with (folder / "station.toml").open("a") as config:
+        config.writelines(f'[[shoreline.masks]]\nname = "{n}"\npoints = {ring}\n' for n in "abc")
+    page = go("setup?tab=Masks")
+    press(page, "Remove")
+    press(page, "Yes")
+    expect(page.get_by_text("Removed the mask a")).to_be_in_viewport()
+    box = button(page, "Remove").bounding_box()
+    page.mouse.move(box["x"] + 9, box["y"] + 9)
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    settled(page)
+    expect(page.get_by_text("Remove the mask b?")).to_have_count(0)
+    with Station(folder) as station:
+        assert [mask.name for mask in station.config.shoreline.masks] == ["b", "c"]
+
+
+def test_control_follows_the_station_by_itself_and_fits_a_phone(site):
+    folder, go = site
+    why = "the camera does not answer; " + "check its power and its cable, " * 4 + "then try again"
+    stations.edit_config(folder, 'name = "c2"', 'name = "c2"\nvideo = "frames"')
+    with locks.held(folder, "scheduler", ""), Station(folder) as station:
+        page = go("control", tab=1)
+        page.set_viewport_size({"width": 390, "height": 800})
+        camera_requests.queue_round(station)
+        expect(page.get_by_text("A round is waiting")).to_be_visible()
+        expect(button(page, "Capture now")).to_be_disabled()
+        control.set_switch(station.db, "heartbeat", {"camera": why})
+        advice = page.get_by_text("then try again")
+        expect(advice).to_be_in_viewport(ratio=1)
+        press(page, "Cancel it")
+        assert camera_requests.waiting_round(station) is None
+        page.goto("about:blank")
+    stations.edit_config(folder, '\nvideo = "frames"', "")
 
 
 def test_reload_back_and_a_link_keep_the_place(site):

@@ -7,6 +7,9 @@ import numpy as np
 from storage.rasters import Raster
 from storage.wave_runs import WaveRun
 
+# A scene's directions have no map of errors. On simulated scenes they miss by 2 to 2.5 degrees.
+_SCENE_DIRECTION_ERROR_DEG = 3.0
+
 
 def error_name(name: str) -> str:
     """Such as depth_error_m for depth_m."""
@@ -34,6 +37,8 @@ def run_errors(
     if period_s and frequency_hz is not None and len(frequency_hz) > 1:
         # The peak is known to half a step of the spectrum.
         errors.setdefault("peak_period_s", period_s**2 * float(np.diff(frequency_hz).mean()) / 2)
+    if run.source == "satellite" and run.summary.get("peak_direction_deg") is not None:
+        errors.setdefault("peak_direction_deg", _SCENE_DIRECTION_ERROR_DEG)
     parts = [errors.get(f"current_{way}_ms") for way in ("east", "north")]
     if parts[0] is not None and parts[1] is not None:
         errors["current_ms"] = math.hypot(parts[0], parts[1]) / math.sqrt(2)

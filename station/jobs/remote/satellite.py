@@ -172,11 +172,20 @@ def _summary(parts: list[Analysis], maps: Raster, options: Options) -> dict[str,
         values["peak_direction_deg"] = float(np.degrees(np.angle(mean)) % 360)
     if periods := [part.period_s for part in parts if part.period_s]:
         values["peak_period_s"] = float(np.median(periods))
+    if errors := [part.period_error_s for part in parts if part.period_error_s]:
+        values["peak_period_error_s"] = float(np.median(errors))
     reasons = Counter(part.reason for part in parts if not part.reason.startswith("no_sea"))
     ranked = [reason for reason, _ in reasons.most_common()] or [parts[0].reason]
     reason = next((r for r in sorted(ranked) if not r or r.startswith("doubtful")), ranked[0])
     told = [reason if reason.startswith("doubtful") else f"unresolved: {reason}"] * bool(reason)
-    keys = ("peak_period_s", "peak_wavelength_m", "peak_direction_deg", "depth_m", "depth_error_m")
+    keys = (
+        "peak_period_s",
+        "peak_period_error_s",
+        "peak_wavelength_m",
+        "peak_direction_deg",
+        "depth_m",
+        "depth_error_m",
+    )
     return {
         **{key: round(values[key], 2) if key in values else None for key in keys},
         "quality": reason.partition(":")[0] or "good",
