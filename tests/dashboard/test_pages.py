@@ -14,6 +14,7 @@ from station.jobs.display.line_views import line_in_views
 from station.jobs.display.logins import LOGIN_S, Logins
 from station.jobs.export.preview import ROWS, preview
 from station.jobs.export.registry import EXPORTS, Request, write_as_asked
+from station.jobs.history.recent import beach_width
 from storage import images, shorelines
 from storage.errors import InputError
 from storage.records import EVERYTHING
@@ -96,8 +97,11 @@ def test_the_line_is_shown_where_it_lies_in_each_view(tmp_path):
 def test_now_says_what_the_beach_did(visit, built_demo):
     app = visit(built_demo, "now")
     tiles = {tile.label: tile.value for tile in app.metric}
-    # The simulated typhoon falls between the two dates.
-    assert tiles["Last month"].endswith("m narrower") and "Last year" not in tiles
+    with Station(built_demo) as station:
+        whole = beach_width(station).whole
+    assert tiles["Whole record"].startswith(f"{abs(whole.mean_m):.1f} ± {whole.uncertainty_m:.1f}")
+    # Nothing was measured a year before the last position.
+    assert "Last year" not in tiles
     assert len(app.dataframe[0].value) == 5
 
 
@@ -150,7 +154,8 @@ def test_a_password_guards_viewing_unless_it_is_public_and_changes_always(visit,
     assert visit(demo, "now").metric
     for page in ("review", "imports", "control", "setup"):
         assert [button.label for button in visit(demo, page).button] == ["Log in"]
-    assert not visit(demo, "shoreline", tab="Events").button
+    events = visit(demo, "shoreline", tab="Events")
+    assert [button.label for button in events.button] == ["Prepare the file"]
 
 
 def test_a_login_ends_with_its_time_its_password_or_a_logout():
