@@ -7,6 +7,7 @@ from pathlib import Path
 from streamlit import net_util
 from streamlit.web import cli
 
+from dashboard.readiness import keep_answers_ready
 from dashboard.theme import STREAMLIT_THEME
 
 
@@ -30,6 +31,7 @@ def serve(host: str, port: str, upload_limit_mb: str) -> None:
     }
     # Now, so that the first visitor does not wait for the libraries.
     import_module("dashboard.views.shoreline")
+    keep_answers_ready()
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(Path(__file__).with_name("app.py")), *flags], prog_name="strandline")
 

@@ -17,7 +17,10 @@ _LEAST_DATES = 3
 
 def needs_offsets(record: Record) -> bool:
     """Two dates cannot tell an offset from a change, so their sources are simply averaged."""
-    return bool(len(record.offset_sources)) and len(np.unique(record.day)) >= _LEAST_DATES
+    return (
+        bool(len(record.offset_sources))
+        and np.count_nonzero(np.diff(record.day)) + 1 >= _LEAST_DATES
+    )
 
 
 def shifts_m(sources: Sequence[str], offsets: Sequence[Offset]) -> np.ndarray:

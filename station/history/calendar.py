@@ -37,6 +37,12 @@ def noons(days: np.ndarray, zone: tzinfo) -> np.ndarray:
     )
 
 
+def season_phase(days: np.ndarray) -> np.ndarray:
+    """In radians, and in single precision, whose sines are several times as quick."""
+    years = days / YEAR_DAYS
+    return (2 * np.pi * (years - np.floor(years))).astype("f4")
+
+
 def month_start(month: int, zone: tzinfo) -> int:
     """In Unix time."""
     return int(datetime(1970 + month // 12, month % 12 + 1, 1, tzinfo=zone).timestamp())

@@ -13,7 +13,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from station.history.calendar import YEAR_DAYS
+from station.history.calendar import YEAR_DAYS, season_phase
 from station.history.record import USUAL_OFFSET_M, Record
 from station.history.smoother import Chain, Solution, Tails, find_tails
 
@@ -87,7 +87,7 @@ class Problem:
         terms = np.zeros((self.of_sources.stop + len(self.lasting), len(time)))
         for row, event in enumerate(self.lasting, start=self.of_sources.stop):
             terms[row] = _share_over(event, time)
-        phase = (time % YEAR_DAYS).astype("f4") * np.float32(2 * np.pi / YEAR_DAYS)
+        phase = season_phase(time)
         terms[0], terms[1] = 1, (time - self.centre[0]) / YEAR_DAYS
         terms[2], terms[3] = np.cos(phase), np.sin(phase)
         return terms.T

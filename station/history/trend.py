@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr
 
-from station.history.calendar import YEAR_DAYS
+from station.history.calendar import YEAR_DAYS, season_phase
 from station.history.record import USUAL_OFFSET_M, Record
 from station.history.smoother import Chain, Solution
 
@@ -41,8 +41,8 @@ class Trend:
 
 def is_independent(record: Record) -> bool:
     """Whether its dates are so far apart, with no offset to fit, that DSAS's formula holds."""
-    gaps = np.diff(np.unique(record.day))
-    return not len(record.offset_sources) and bool((gaps >= LEAST_DAYS).all())
+    gaps = np.diff(record.day)
+    return bool(((gaps == 0) | (gaps >= LEAST_DAYS)).all()) and not len(record.offset_sources)
 
 
 def find_trend(record: Record) -> Trend | None:
@@ -107,7 +107,7 @@ def _stretches(record: Record) -> tuple[np.ndarray, ...]:
     by_count = np.arange(size) * _STRETCHES // size * dense
     keys = (by_time * _STRETCHES + by_count) * len(record.sources) + record.source
     _, group, count = np.unique(keys, return_inverse=True, return_counts=True)
-    phase = (time % YEAR_DAYS).astype("f4") * np.float32(2 * np.pi / YEAR_DAYS)
+    phase = season_phase(time)
     offsets = (record.source == source for source in record.offset_sources)
     columns = (record.position_m, time, record.unplaced, np.cos(phase), np.sin(phase), *offsets)
     weights = np.where(record.doubtful, 0.25, 1)

@@ -1,6 +1,7 @@
 """The estimate of the beach: every transect's fitted model, from all the selected sources."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import TYPE_CHECKING
@@ -11,10 +12,11 @@ from station.folder import Station
 from station.history.calendar import DAY_S, noons
 from station.history.layout import alongshore
 from station.jobs.estimate.days import remembered, selected_series
-from station.jobs.estimate.withholding import require_sound, why_withheld
+from station.jobs.estimate.withholding import require_sound
 from station.jobs.progress import Progress, no_progress
 from storage import events, fits, summaries, transects
 from storage.database import to_json
+from storage.errors import InputError
 from storage.events import Event
 from storage.records import EVERYTHING, USABLE, Selection
 from storage.times import parse_zone
@@ -109,8 +111,10 @@ def beach_estimate(
 
 def update_estimate(station: Station, progress: Progress = no_progress) -> None:
     """Fit a long record now, so that no page has to wait for it."""
-    if summaries.count(station.db) >= _LEAST_STORED and not why_withheld(station):
-        beach_estimate(station, progress=progress)
+    if summaries.count(station.db) >= _LEAST_STORED:
+        # Whoever asks for a withheld estimate is told why.
+        with suppress(InputError):
+            beach_estimate(station, progress=progress)
 
 
 def _fit(station: Station, chosen: Selection, raw: bool, progress: Progress) -> Beach:

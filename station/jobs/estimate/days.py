@@ -1,7 +1,9 @@
 """Reading the daily summaries, and remembering what was worked out from them."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,11 +14,12 @@ from station.history.calendar import local_days
 from station.jobs.estimate.summaries import update_summaries
 from storage import events, shorelines, summaries, transects
 from storage.records import USABLE, Selection
-from storage.times import parse_zone
+from storage.times import ALL_TIME, parse_zone
 
 T = TypeVar("T")
-_MOST_REMEMBERED = 4
-_remembered: dict[Hashable, tuple[Any, Any]] = {}
+_MOST_REMEMBERED = 12
+_remembered: dict[tuple[Path, Hashable], tuple[Any, Any]] = {}
+_lock = RLock()
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,12 @@ def selected_days(station: Station, selection: Selection) -> Days:
     return Days(records if kept.all() else records.compress(kept), sources)
 
 
+def simplest(station: Station, selection: Selection) -> Selection:
+    """Without a span that leaves nothing out, so that equal questions are known as equal."""
+    (since, until), (first, last) = selection.span.seconds, shorelines.extent(station.db).seconds
+    return replace(selection, span=ALL_TIME) if since <= first and last <= until else selection
+
+
 def selected_series(station: Station, selection: Selection, raw: bool) -> dict[str, Series]:
     """Each selected transect that has a usable position."""
     days, slopes = selected_days(station, selection), transects.slopes(station.db)
@@ -61,13 +70,13 @@ def remembered(station: Station, question: Hashable, answer: Callable[[], T]) ->
     db, key = station.db, (station.root, question)
     state: list[Any] = [_checksums(station), events.load(db), station.config.site.timezone]
     state += [read(db) for read in (transects.ids, transects.slopes, transects.load)]
-    if _remembered.get(key, (None,))[0] != state:
-        # Let go of the old answer before the new one is made, as each can be large.
-        _remembered.pop(key, None)
-    known = _remembered.pop(key, None) or (state, answer())
-    _remembered[key] = known
-    for oldest in list(_remembered)[:-_MOST_REMEMBERED]:
-        _remembered.pop(oldest, None)
+    with _lock:
+        # Outdated answers go before a new one is made, as each can be large.
+        for outdated in [k for k, v in _remembered.items() if k[0] == key[0] and v[0] != state]:
+            del _remembered[outdated]
+        _remembered[key] = known = _remembered.pop(key, None) or (state, answer())
+        for oldest in list(_remembered)[:-_MOST_REMEMBERED]:
+            del _remembered[oldest]
     return known[1]
 
 

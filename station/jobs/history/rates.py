@@ -18,7 +18,7 @@ from station.history.estimate import Offset
 from station.history.layout import alongshore
 from station.history.rates import STATISTICS, RateSums
 from station.jobs.estimate.beach import beach_estimate
-from station.jobs.estimate.days import remembered, selected_series
+from station.jobs.estimate.days import remembered, selected_series, simplest
 from station.jobs.estimate.withholding import require_sound
 from station.jobs.history.estimate import OFFSET_COLUMNS, offsets_in_words
 from storage import positions, shorelines, transects
@@ -94,7 +94,7 @@ def transect_rates(
         `verdict`, `count`, and the trend line's `mean_time` and `mean_m`. A record that is too
         short has no rate.
     """
-    how = RateOptions(confidence, raw)
+    how, selection = RateOptions(confidence, raw), simplest(station, selection)
     return remembered(station, (selection, how), lambda: _quick(station, selection, how)).copy()
 
 

@@ -113,7 +113,9 @@ def test_netcdf_is_a_cf_time_series(folder, tmp_path):
     assert (data.attrs["featureType"], data["position_m"].attrs["units"]) == ("timeSeries", "m")
     # The expected longitude is given to two decimals.
     assert float(data["lon"][0]) == pytest.approx(120.12, abs=0.01)
-    rates = xarray.load_dataset(export(folder, "rates", tmp_path / "r.nc", "--raw"))
+    rates = xarray.load_dataset(
+        export(folder, "rates", tmp_path / "r.nc", "--raw", "--independent")
+    )
     assert rates["NSM"].sel(transect="=SUM(A1)") == -20
 
 
