@@ -55,7 +55,8 @@ def show_back(page: Page) -> None:
         placed = transects.load(station.db)
         shown = [(np.array([each.start, each.end]), theme.YELLOW) for each in placed]
         on_transects = [point_at(each, found[each.name]) for each in placed if each.name in found]
-        shown += [(np.array(line), theme.PINK) for line in stored.lines or [on_transects] if line]
+        lines = [*map(np.array, stored.lines)] or [np.array(on_transects)]
+        shown += [(line, theme.PINK) for line in lines if len(line)]
         with explained():
             draw_on_mosaic(page, latest.round_id, shown, "back")
     with explained():
@@ -103,13 +104,14 @@ def _edit(page: Page, zone: ZoneConfig | None, order: list[str]) -> None:
     def place(name: str | None) -> int | None:
         return order.index(name) if name in order else None
 
+    known = zone.model_dump() if zone else {}
     with widgets.row():
         name = st.text_input("Name", zone.name if zone else "", 80, placeholder="Surf club")
-        trigger_m = st.number_input("Trigger (m)", value=zone and zone.trigger_m, step=1.0)
-        berm_m = st.number_input("Berm height (m)", 0.01, 30.0, zone and zone.berm_height_m, 0.1)
+        trigger_m = st.number_input("Trigger (m)", value=known.get("trigger_m"), step=1.0)
+        berm_m = st.number_input("Berm height (m)", 0.01, 30.0, known.get("berm_height_m"), 0.1)
     with widgets.row():
-        first = st.selectbox("First transect", order, place(zone and zone.first))
-        last = st.selectbox("Last transect", order, place(zone and zone.last))
+        first = st.selectbox("First transect", order, place(known.get("first")))
+        last = st.selectbox("Last transect", order, place(known.get("last")))
         listed = [each for each in (zone.transects if zone else ()) if each in order]
         several = st.multiselect("Or these transects", order, listed)
 

@@ -28,13 +28,16 @@ def zones(context: typer.Context, as_json: AsJson = False) -> None:
     Example: strandline zones --json
     """
     from station.jobs.outlook import states, words
+    from station.jobs.outlook.outlook import as_date
 
     outlook = _outlook(context)
     found = [(states.zone_state(outlook, z), states.chances(outlook, z)) for z in outlook.zones]
     if as_json:
-        keys = [f"chance_{months}_months" for months in states.MONTHS]
-        rows = [vars(s) | dict(zip(keys, own or [None] * 3, strict=True)) for s, own in found]
-        skill = outlook.skill and vars(outlook.skill) | {"score": outlook.skill.score}
+        rows = [states.zone_row(outlook, zone) for zone in outlook.zones]
+        skill = outlook.skill and vars(outlook.skill) | {
+            "since": as_date(outlook.skill.since),
+            "score": outlook.skill.score,
+        }
         common.print_json({"zones": rows, "method": outlook.method, "skill": skill})
         return
     for state, chances in found:

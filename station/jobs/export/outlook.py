@@ -6,7 +6,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from station.folder import Station
@@ -89,4 +88,4 @@ def _rows(frames: Iterable[pd.DataFrame]) -> Iterator[Sequence[Any]]:
         for name in {"date", "last_measured"} & set(frame):
             texts[name] = pd.to_datetime(frame[name]).dt.strftime("%Y-%m-%d")
         plain = frame.assign(**texts).astype(object)
-        yield from np.where(plain.notna(), plain, None).tolist()
+        yield from plain.where(plain.notna(), None).itertuples(index=False)

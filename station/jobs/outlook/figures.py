@@ -23,7 +23,8 @@ def zone_figure(
 ) -> go.Figure:
     """Its width from a day on, against its trigger and its usual range."""
     figure, days = _over_time(_measure(zone)), _shown(widths.days[widths.days >= first_day])
-    _band(figure, days, *usual_m(widths, days), "Usual for the season", "rgba(122,135,145,0.2)")
+    low, high = usual_m(widths, days)
+    _band(figure, days, low, high, "Usual for the season", "rgba(122,135,145,0.2)")
     _add_widths(figure, widths, days)
     _add_trigger(figure, zone, days)
     _add_events(figure, outlook, events, days)

@@ -23,6 +23,7 @@ from storage.times import Span
 UNDER, NEAR, ABOVE, NO_TRIGGER, UNKNOWN = "under", "near", "above", "no trigger", "unknown"
 BACK, STARTS = "back of beach", "transect start"
 MONTHS = (3, 6, 12)
+CHANCE_COLUMNS = tuple(f"chance_{months}_months" for months in MONTHS)
 
 _MEMORY = "zones under their trigger"
 # A zone is back once it is over its trigger by its uncertainty, this share of it, and a metre.
@@ -98,6 +99,13 @@ def chances(outlook: Outlook, zone: Zone) -> list[float] | None:
     days = [forecast.model.day + round(months * 365 / 12) for months in MONTHS]
     question = ("chances", *zone.back_m.items(), trigger_m)
     return outlook.of_waves(question, lambda: forecast.chances_under(trigger_m, days))
+
+
+def zone_row(outlook: Outlook, zone: Zone) -> dict[str, object]:
+    """Its state and its chances, as the export has them."""
+    own = chances(outlook, zone)
+    risks = {name: own and round(own[at], 3) for at, name in enumerate(CHANCE_COLUMNS)}
+    return vars(zone_state(outlook, zone)) | risks
 
 
 def narrow_zones(station: Station) -> dict[str, str]:

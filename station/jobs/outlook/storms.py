@@ -102,14 +102,12 @@ def add_storms(station: Station, storms: list[FoundStorm]) -> int:
 
 def notable_events(outlook: Outlook, span: Span = ALL_TIME) -> list[Event]:
     """The named events within the record, and up to three other storms that cut the beach most."""
-    if outlook.today is None:
+    if (today := outlook.today) is None:
         return []
     first, (since, until) = outlook.beach.days_of()[0], span.seconds
 
     def inside(each: Event | Storm) -> bool:
-        in_record = (
-            first <= outlook.day_of(each.end) and outlook.day_of(each.start) <= outlook.today
-        )
+        in_record = first <= outlook.day_of(each.end) and outlook.day_of(each.start) <= today
         return in_record and since <= each.end.timestamp() and each.start.timestamp() <= until
 
     named = [event for event in events.load(outlook.station.db) if inside(event)]
@@ -192,30 +190,32 @@ def _with_sand(made: Impact, station: Station, zone: Zone, changes: list[Transec
         volume_uncertainty_m3_m=round(float(errors.mean()), 2),
         volume_from=" and ".join(sorted(set(bases.tolist()), reverse=True)),
     )
-    placed, by_name = transects.load(station.db), {each.transect: each for each in changes}
+    placed = transects.load(station.db)
     along = alongshore(placed)
     if len(along) < 2 or not known.keys() <= along.keys():
         return made
-    at_m = np.array([along[name] for name in known])
+    at_m, by_name = np.array([along[name] for name in known]), {c.transect: c for c in changes}
     if area := beach_area([each for each in placed if each.name in by_name], by_name):
         length_m, lost_m2, error_m2 = area.shore_length_m, -area.change_m2, area.uncertainty_m2 or 0
         order = at_m.argsort()
         mean_m3_m = np.trapezoid(lost[order], at_m[order]) / (np.ptp(at_m) or np.inf)
     else:
-        # A transect on its own stands for the shore half-way to each neighbour.
-        every_m = np.array([*along.values()])
-        halves_m = np.diff(every_m, prepend=every_m[0], append=every_m[-1]) / 2
-        length_m = float((halves_m[1:] + halves_m[:-1])[np.isin(every_m, at_m)].sum())
-        lost_m2, error_m2 = (
-            length_m * (each or 0) for each in (made.retreat_m, made.uncertainty_m)
-        )
-        mean_m3_m = lost.mean()
-    figures = (lost_m2, error_m2, length_m, mean_m3_m * length_m, errors.mean() * length_m)
-    names = ("area_lost_m2", "area_uncertainty_m2", "shore_length_m")
-    names += ("volume_lost_m3", "volume_uncertainty_m3")
+        length_m, mean_m3_m = _own_shore_m(np.array([*along.values()]), at_m), lost.mean()
+        lost_m2, error_m2 = length_m * (made.retreat_m or 0), length_m * (made.uncertainty_m or 0)
     return replace(
-        made, **{n: round(float(v), 1) + 0.0 for n, v in zip(names, figures, strict=True)}
+        made,
+        area_lost_m2=round(lost_m2, 1) + 0.0,
+        area_uncertainty_m2=round(error_m2, 1),
+        shore_length_m=round(length_m, 1),
+        volume_lost_m3=round(float(mean_m3_m) * length_m, 1) + 0.0,
+        volume_uncertainty_m3=round(float(errors.mean()) * length_m, 1),
     )
+
+
+def _own_shore_m(every_m: np.ndarray, at_m: np.ndarray) -> float:
+    """Transects with no neighbour in their zone stand for the shore half-way to the next ones."""
+    halves_m = np.diff(every_m, prepend=every_m[0], append=every_m[-1]) / 2
+    return float((halves_m[1:] + halves_m[:-1])[np.isin(every_m, at_m)].sum())
 
 
 def _volume(
@@ -250,7 +250,7 @@ def _recovery(outlook: Outlook, event: Event, zone: Zone, changes: list[Transect
         return {}
     beach, after_m = outlook.beach.with_event(event), {c.transect: c.after_m for c in changes}
     table = beach.table(days, list(after_m), len(days))
-    change_m, change_error_m = np.mean([(c.change_m, c.uncertainty_m) for c in changes], axis=0)
+    change_m, change_error_m = (each or 0.0 for each in mean_change(changes))
     gained_m = (table.position_m - [after_m[name] for name in table.transects]).mean(axis=1)
     shares = gained_m / -change_m
     errors = np.hypot(table.uncertainty_m.mean(axis=1), change_error_m / np.sqrt(2)) / -change_m

@@ -10,7 +10,7 @@ import pandas as pd
 from station.folder import Station
 from station.jobs.history.recent import CARRIED_DAYS
 from station.jobs.outlook.outlook import LEAST_RECORD_DAYS, Outlook, as_date
-from station.jobs.outlook.states import MONTHS, ZoneState, chances, zone_state
+from station.jobs.outlook.states import CHANCE_COLUMNS, zone_row
 from station.jobs.outlook.storms import Impact, impact, notable_events
 from station.jobs.progress import Progress, no_progress
 from station.outlook.storms import rotation_deg
@@ -18,7 +18,6 @@ from storage import transects
 from storage.errors import InputError
 from storage.times import ALL_TIME, Span
 
-CHANCE_COLUMNS = tuple(f"chance_{months}_months" for months in MONTHS)
 FORECAST_COLUMNS = ("date", "transect", "position_m", "low_m", "high_m", "method")
 _MOST_YEARS = 30
 
@@ -33,16 +32,9 @@ def zone_table(station: Station) -> pd.DataFrame:
         The columns of `export zones`. `state` is under, near, above, no trigger or unknown, and
         each chance is a share of one.
     """
-    return zones_of(Outlook(station))
-
-
-def zones_of(outlook: Outlook) -> pd.DataFrame:
-    rows = [
-        [*asdict(zone_state(outlook, zone)).values(), *(chances(outlook, zone) or [None] * 3)]
-        for zone in outlook.zones
-    ]
-    frame = pd.DataFrame(rows, columns=[*(f.name for f in fields(ZoneState)), *CHANCE_COLUMNS])
-    return frame.astype(dict.fromkeys(CHANCE_COLUMNS, float)).round(3)
+    outlook = Outlook(station)
+    frame = pd.DataFrame(zone_row(outlook, zone) for zone in outlook.zones)
+    return frame.astype(dict.fromkeys(CHANCE_COLUMNS, float))
 
 
 def event_impacts(station: Station, span: Span = ALL_TIME) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The stretches of beach that someone looks after, and what their widths count from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,7 +68,7 @@ def moved_ground(station: Station, change: Change) -> list[tuple[Polygon, list[T
     return [(polygon, [own[at] for at in run]) for polygon, run in found]
 
 
-def save_zone(station: Station, values: dict[str, object], replacing: str | None = None) -> None:
+def save_zone(station: Station, values: Mapping[str, object], replacing: str | None = None) -> None:
     """Add a zone to station.toml, or put it in the place of the one of that name."""
     values = {key: value for key, value in values.items() if value is not None}
     with station.editing() as document:

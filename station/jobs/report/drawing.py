@@ -52,14 +52,12 @@ class _Axis:
 
     def __init__(self, axis: Any, values: list[Any], down: bool) -> None:
         self._dates, self._down, self._shown = axis.type == "date", down, axis.visible is not False
-        numbers = np.concatenate([self.numbers(each) for each in values] or [[0.0]])
+        numbers = np.concatenate([self.numbers(each) for each in values] or [np.zeros(1)])
         numbers = numbers[np.isfinite(numbers)]
         low, high = (numbers.min(), numbers.max()) if len(numbers) else (0, 1)
         margin = (high - low) * (0.01 if self._dates else 0.06) or 1
-        self.low, self.high = self.numbers(axis.range or []).tolist() or (
-            low - margin,
-            high + margin,
-        )
+        limits: list[float] = self.numbers(axis.range or (low - margin, high + margin)).tolist()
+        self.low, self.high = limits
 
     def numbers(self, values: Any) -> np.ndarray:
         """Dates become milliseconds, as Plotly takes plain numbers on a date axis to be."""
