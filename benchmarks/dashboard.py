@@ -15,9 +15,7 @@ from benchmarks import decade
 from benchmarks.common import resident_mb
 from dashboard.app import PAGES
 from dashboard.views.shoreline import PARTS
-from station.folder import Station
 from station.jobs.display.server import FOLDER_VARIABLE
-from station.jobs.process import last_run
 from tests.dashboard.browser import CHROMIUM, browsing, served, settled
 
 
@@ -53,7 +51,7 @@ def in_browser(folder):
     with served(folder) as (address, server), browsing() as page:
         page.goto(address)
         settled(page)
-        labels = [*list(PAGES.values())[1:], "Now", "Shoreline", *list(PARTS)[1:], "Rates"]
+        labels = [*list(PAGES.values())[1:], "Now", "Shoreline", *list(PARTS)[1:4], "Rates"]
         for visit in ("first", "second"):
             for label in labels:
                 before = cpu_s(server.pid)
@@ -76,23 +74,23 @@ def without_browser(folder):
         start = time.process_time()
         app.run()
         assert not app.exception and not any("went wrong" in each.value for each in app.text), name
-        return time.process_time() - start
+        tabs = app.button_group[0].options if app.button_group else []
+        return time.process_time() - start, tabs
 
-    print(f"Loading the libraries: {run_s(folder / 'none', 'now'):.2f} s of CPU")
-    print(f"Floor: {run_s(folder / 'none', 'now'):.2f} s of CPU")
-    parts = [("shoreline", part) for part in list(PARTS)[1:]]
-    for name, part in [*((name, None) for name in PAGES), *parts]:
-        first, second = (run_s(folder, name, part) for _ in range(2))
-        print(f"{part or PAGES[name]}: {first:.2f} s of CPU, then {second:.2f} s")
+    print(f"Loading the libraries: {run_s(folder / 'none', 'now')[0]:.2f} s of CPU")
+    print(f"Floor: {run_s(folder / 'none', 'now')[0]:.2f} s of CPU")
+    for name in PAGES:
+        first, tabs = run_s(folder, name)
+        print(f"{PAGES[name]}: {first:.2f} s of CPU, then {run_s(folder, name)[0]:.2f} s")
+        for part in tabs[1:]:
+            first, second = (run_s(folder, name, part)[0] for _ in range(2))
+            print(f"{PAGES[name]}, {part}: {first:.2f} s of CPU, then {second:.2f} s")
 
 
 def main():
     given = [Path(word) for word in sys.argv[1:] if word != "--no-browser"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = decade.build(given[0] if given else Path(scratch))
-        # As `process` leaves a station; otherwise Now checks every round against its inputs.
-        with Station(folder) as station:
-            last_run.note_processed(station, last_run.inputs(station))
         (in_browser if CHROMIUM and "--no-browser" not in sys.argv else without_browser)(folder)
 
 

@@ -48,6 +48,7 @@ OPTIONS = {
     "--size": "Picture size",
     "--source": "Source",
     "--time": "Time, if the file has none",
+    "--time-from": "Which time is right",
     "--timezone": "Time zone",
     "--transect": "Name of its one transect",
     "--trust-times": "Trust unlikely times",

@@ -37,8 +37,10 @@ def show_images(page: Page) -> None:
             OPTIONS["--kind"], PRODUCTS, None, PRODUCTS.__getitem__, placeholder="From the names"
         )
         zone = uploads.option("--timezone", "images", page.zone_name)
+        clocks = {"name": "The name", "exif": "The EXIF"}
+        clock = st.selectbox(OPTIONS["--time-from"], clocks, None, clocks.__getitem__, width=190)
         trusted = st.checkbox(OPTIONS["--trust-times"])
-    hints = Hints(preset, time, kind, zone or page.zone_name, trusted, pattern)
+    hints = Hints(preset, time, kind, zone or page.zone_name, trusted, pattern, clock)
 
     def add(paths: list[Path], dry_run: bool) -> Outcome:
         with widgets.progress_bar() as progress:

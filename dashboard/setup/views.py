@@ -20,12 +20,18 @@ def show(page: Page) -> None:
     with st.form("new view", border=False), widgets.row():
         label = "A view for images taken elsewhere"
         name = st.text_input(label, placeholder="c1", max_chars=60, width=320).strip()
+        hint = (
+            "Give one name to all the views of one pan-tilt camera. Leave it empty for a fixed one."
+        )
+        head = st.text_input("Its pan-tilt head", max_chars=60, width=200, help=hint).strip()
 
         def add() -> str:
             if not name:
                 raise InputError("give the view a name")
             with page.station.editing() as document:
-                entries(document, "presets").append({"name": name})
+                entries(document, "presets").append(
+                    {"name": name} | ({"head": head} if head else {})
+                )
             return f"The view {name} is added"
 
         actions.button("Add the view", "add view", None, add, form=True)

@@ -29,12 +29,16 @@ def report(stations: Stations) -> None:
 
 
 def dashboard(stations: Stations) -> None:
-    with served(stations.demo()) as (address, _), browsing(_WIDTH_PX, _HEIGHT_PX) as page:
+    with served(stations.managed()) as (address, _), browsing(_WIDTH_PX, _HEIGHT_PX) as page:
         page.set_default_timeout(240_000)
         page.goto(address)
         page.wait_for_selector(".js-plotly-plot")
         settled(page, _PAINT_MS)
         save(page.screenshot(), "dashboard.jpg")
+        page.goto(f"{address}/shoreline?tab=Events&source=camera")
+        page.wait_for_selector(".js-plotly-plot")
+        settled(page, _PAINT_MS)
+        save(page.screenshot(), "event.jpg")
         page.goto(f"{address}/setup")
         settled(page)
         for step in (name for name in STEPS if name[0].isdigit()):
