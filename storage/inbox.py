@@ -25,6 +25,13 @@ def begin(db: Database, source: str, sha256: str, name: str) -> Item:
     return _items(db, "source = ? AND sha256 = ?", (source, sha256, 1))[0]
 
 
+def excuse(db: Database, source: str, since: datetime) -> None:
+    """Take back the count of the unfinished attempts that were begun since that time."""
+    sql = """UPDATE inbox_items SET attempts = max(attempts - 1, 0)
+             WHERE source = ? AND status = 'begun' AND time >= ?"""
+    db.execute(sql, (source, to_seconds(since)))
+
+
 def was_interrupted(db: Database, source: str, sha256: str) -> bool:
     return bool(_items(db, "source = ? AND sha256 = ? AND status = 'begun'", (source, sha256, 1)))
 

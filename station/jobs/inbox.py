@@ -7,6 +7,7 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import count
@@ -18,6 +19,7 @@ from storage import inbox
 from storage.database import DatabaseError
 from storage.errors import InputError
 from storage.files import checksum, file_checksum, write_text
+from storage.times import now
 
 SOURCES = ("images", "tides", "radar", "satellite")
 
@@ -79,7 +81,7 @@ def empty_inbox(
     With `repeat`, an item that was seen before is handled again, as it may have been undone since.
     """
     report = InboxReport()
-    with locks.held(station.root, source, f"another process is at work on inbox/{source}"):
+    with at_work_on(station, source):
         for paths in _items(entries(station, source)):
             name = paths[0].name
             files = [
@@ -99,6 +101,19 @@ def empty_inbox(
                 report.done += [] if reason else [name]
             put_away(paths, reason)
     return report
+
+
+@contextmanager
+def at_work_on(station: Station, source: str) -> Iterator[None]:
+    """Hold an inbox. An attempt that the disk or the database ends counts against no file."""
+    with locks.held(station.root, source, f"another process is at work on inbox/{source}"):
+        began = now()
+        try:
+            yield
+        except (OSError, DatabaseError):
+            with suppress(DatabaseError):
+                inbox.excuse(station.db, source, began)
+            raise
 
 
 def attempt(handle: Callable[[list[Path]], object], paths: list[Path], attempts: int) -> str:

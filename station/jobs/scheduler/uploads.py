@@ -10,7 +10,7 @@ from pathlib import Path
 from station.config.inbox import ImageInboxConfig
 from station.config.tables import as_keys
 from station.folder import Station
-from station.jobs import inbox, locks
+from station.jobs import inbox
 from station.jobs.inbox import InboxReport
 from station.jobs.ingest.identity import Hints
 from station.jobs.ingest.run import ingest
@@ -32,7 +32,7 @@ def empty_image_inbox(station: Station) -> InboxReport:
     """Ingest every picture that is whole, as one import."""
     report, top = InboxReport(), station.root / "inbox" / "images"
     with (
-        locks.held(station.root, "images", "another process is at work on inbox/images"),
+        inbox.at_work_on(station, "images"),
         ledger.recording(station.db, "ingest", "inbox/images", automatic=True),
     ):
         ready = []

@@ -148,3 +148,15 @@ def test_a_tide_file_on_another_datum_needs_an_offset(tmp_path):
         emptied(tmp_path, "tides")
         assert [row["water_level_m"] for row in exported(tmp_path, "tides")] == levels
     assert "above MLLW" in (top / "failed/a.csv.reason.txt").read_text()
+
+
+def test_an_upload_outlasts_a_full_disk_however_often_it_is_tried(tmp_path, monkeypatch):
+    def disk_full(*arguments):
+        raise OSError(28, "No space left on device")
+
+    stations.save(station_with(tmp_path) / "images", stations.picture(), "c1")
+    monkeypatch.setattr("station.jobs.ingest.originals.write_new", disk_full)
+    for _ in range(5):
+        assert "No space" in run("-C", tmp_path, "inbox", status=1).err
+    monkeypatch.undo()
+    assert len(emptied(tmp_path)["done"]) == 1
