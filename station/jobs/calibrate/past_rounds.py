@@ -28,9 +28,14 @@ def require_past_unmoved(station: Station, new: Calibration) -> None:
     until = next((each.valid_from for each in own if each.valid_from), None)
     count, last, level_m = mosaics.mapped_views(station.db, new.preset, until)
     moves_m = _moves_m(old.camera, new.camera, station.grid, level_m) if count else np.empty(0)
-    if len(moves_m) and np.quantile(moves_m, 0.9, method="lower") > _UNMOVED_M:
+    if not len(moves_m):
+        return
+    # Each view's pose was measured from the reference image, so it changes with that too.
+    unanchored = old.reference_path not in (None, new.reference_path)
+    if unanchored or np.quantile(moves_m, 0.9, method="lower") > _UNMOVED_M:
         usual_m = np.quantile(moves_m, 0.5, method="lower")
         by = f", typically by {usual_m:.1f} m" * bool(_UNMOVED_M < usual_m < np.inf)
+        by = by or ", as it lacks the reference image that they were aligned to" * unanchored
         raise InputError(
             f"this would move the {count:,} views of {new.preset} that are measured already, up to "
             f"{iso(last)}{by}. If the camera has turned, give that time with --valid-from. If the "

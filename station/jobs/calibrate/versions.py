@@ -54,10 +54,6 @@ def store_calibration(
         raise CalibrationError(f"the camera of {calibration.preset} is not stored: {why}. {ADVICE}")
     x, y, _ = calibration.camera.pose.position
     require_true_scale(station.config, station.db, None if station.config.grid else (x, y))
-    if calibration.valid_from == ALL_IMAGES:
-        calibration = replace(calibration, valid_from=None)
-    elif calibration.valid_from is None:
-        require_past_unmoved(station, calibration)
     if reference is None and handheld:
         raise InputError(
             f"{calibration.preset} is hand-held, so its other photographs are solved against this "
@@ -67,8 +63,14 @@ def store_calibration(
         size = inspect_picture(read_bytes(reference), reference).size
         if reason := calibration.size_mismatch(size):
             raise InputError(reason, reference)
-        path = keep_reference(station, calibration.preset, reference)
+        path, _ = _as_reference(station, calibration.preset, reference)
         calibration = replace(calibration, reference_path=path)
+    if calibration.valid_from == ALL_IMAGES:
+        calibration = replace(calibration, valid_from=None)
+    elif calibration.valid_from is None:
+        require_past_unmoved(station, calibration)
+    if reference:
+        keep_reference(station, calibration.preset, reference)
     given = {"preset": calibration.preset, "valid_from": calibration.valid_from}
     with ledger.recording(station.db, "calibrate", calibration.origin, given):
         return replace(calibration, id=calibrations.add(station.db, calibration))
@@ -86,8 +88,12 @@ def spans_governed(station: Station, preset: str) -> list[str]:
 
 def keep_reference(station: Station, preset: str, picture: Path) -> str:
     """Copy a picture to where retention never reaches, and return its path in the station."""
-    data = without_personal_data(station, preset, read_bytes(picture), picture)
-    inspect_picture(data, picture)
-    path = archive.reference_path(preset, checksum(data), picture.suffix.lower())
+    path, data = _as_reference(station, preset, picture)
     write_bytes(station.root / path, data)
     return path
+
+
+def _as_reference(station: Station, preset: str, picture: Path) -> tuple[str, bytes]:
+    data = without_personal_data(station, preset, read_bytes(picture), picture)
+    inspect_picture(data, picture)
+    return archive.reference_path(preset, checksum(data), picture.suffix.lower()), data

@@ -10,6 +10,7 @@ import numpy as np
 from storage.errors import InputError
 from storage.formats.cameras import cirn
 from storage.formats.maps import crs, points
+from storage.formats.maps.map_scale import require_true_metres, scale_fault
 from storage.formats.tables import measures, titles
 from storage.formats.tables.names import names_of
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_pairs, table_of
@@ -171,7 +172,7 @@ def _in_metres(
             reading.warn("longitude and latitude were swapped in the file, and are read as such")
     if target is None:
         target = source
-        if source and not _true_metres(source):
+        if source and not _true_metres(source, plan):
             longitude, latitude = np.median(crs.reproject(plan, source, "EPSG:4326", path), axis=0)
             target = crs.utm_zone(longitude, latitude)
             reading.warn(f"the points are reprojected to {target}; choose another with --to-crs")
@@ -179,6 +180,8 @@ def _in_metres(
         raise InputError(f"{target} is not a projected system in metres; use your UTM zone")
     assert target is not None
     plan = crs.into_station(plan, source, target, path, table.options, swapping)
+    if table.options.site is None:
+        require_true_metres(target, np.median(plan, axis=0))
     return replace(found, world=np.column_stack([plan, found.world[:, 2]]), crs=target)
 
 
@@ -186,6 +189,8 @@ def _unit(name: str) -> str:
     return crs.parse_crs(name).axis_info[0].unit_name
 
 
-def _true_metres(name: str) -> bool:
-    """Web Mercator's metres are stretched, which would put a camera at the wrong height."""
-    return _unit(name) == "metre" and "Pseudo" not in crs.parse_crs(name).to_wkt()
+def _true_metres(name: str, plan: np.ndarray) -> bool:
+    """Stretched metres, such as Web Mercator's, would put a camera at the wrong height."""
+    x, y = np.median(plan, axis=0).tolist()
+    metric = crs.parse_crs(name).is_projected and _unit(name) == "metre"
+    return metric and not scale_fault(name, (x, y))

@@ -24,3 +24,12 @@ def test_an_undated_calibration_must_say_whether_the_past_was_wrong(measured):
     stations.calibrate(measured, "c1", "--valid-from", "all", east=EAST + 63)
     assert positions_m(measured) == pytest.approx([each + 3 for each in before], abs=0.3)
     assert "at all times" in run("-C", measured, "calibrate", "list").out
+
+
+def test_so_must_one_that_takes_away_the_reference_image(measured):
+    first = ("--image", min(measured.glob("archive/**/*.png")))
+    stations.calibrate(measured, "c1", *first)
+    stations.calibrate(measured, "c1", *first)
+    camera = stations.camera_file(measured, "c1")
+    refusal = run("-C", measured, "calibrate", "import", "c1", camera, status=2)
+    assert "reference image" in refusal.err
