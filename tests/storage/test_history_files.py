@@ -6,7 +6,6 @@ import pytest
 from storage.errors import InputError
 from storage.formats.beach.positions import read_positions
 from storage.formats.beach.shorelines import read_shorelines
-from storage.formats.tables.table import ReadOptions
 from tests.samples import SAMPLES, sample
 
 DAY, LATER = "2000-06-15", "2010-06-15"
@@ -55,9 +54,45 @@ def test_two_kinds_of_line_at_one_time_are_refused(tmp_path):
         read_shorelines(path, "EPSG:32618")
 
 
-def test_a_malformed_feature_is_counted(tmp_path):
+def test_a_malformed_feature_is_refused(tmp_path):
     text = (SAMPLES / "lines_two_uncertainties.geojson").read_text()
-    options = ReadOptions().noting()
     path = sample(tmp_path, text.replace('"Feature"', '"Line"', 1) + "\n", "a.geojson")
-    read_shorelines(path, "EPSG:32618", options=options)
-    assert options.reading.dropped == {"that are not valid features": 1}
+    with pytest.raises(InputError, match="1 of its features lack"):
+        read_shorelines(path, "EPSG:32618")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"date,A,B\n{DAY},about 9,1\n{LATER},8,2\n", "'about 9' is not a number"),
+        (f"transect,date,position\n,{DAY},9\n,{DAY},70\n", "transect is empty"),
+        ("date,A\n2000-06-15,9\n2190-06-15,8\n", "line 3.*future"),
+    ],
+)
+def test_doubtful_positions_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_positions(sample(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("cells", "days"),
+    [
+        ("03/1995 11/2021", ["1995-03-15", "2021-11-15"]),
+        ("1995-03 2021-11", ["1995-03-15", "2021-11-15"]),
+        ("Mar-95 Nov-21", ["1995-03-15", "2021-11-15"]),
+        ("1995 2021", ["1995-07-01", "2021-07-01"]),
+        ("1995.0 2021.5", ["1995-01-01", "2021-07-02"]),
+    ],
+)
+def test_months_and_years_are_dates(tmp_path, cells, days):
+    found = read_positions(
+        sample(tmp_path, "date,A\n" + "".join(f"{c},5\n" for c in cells.split()))
+    )
+    assert found.seconds.astype("M8[s]").astype("M8[D]").astype(str).tolist() == days
+
+
+def test_a_date_in_a_line_s_name_and_seconds_with_an_exponent():
+    lines = read_shorelines(SAMPLES / "lines_google_earth.kml", "EPSG:32618")
+    assert [f"{line.time:%F}" for line in lines] == ["2005-04-17", "2019-10-23"]
+    found = read_positions(SAMPLES / "positions_exponent_seconds_late.txt")
+    assert (set(found.transect), len(found.seconds)) == ({"Average"}, 130)

@@ -146,9 +146,13 @@ def test_pix4d_s_accuracies_are_not_pixels(tmp_path):
     assert np.isnan(points(tmp_path, f"A,{ROW},0.02,0.02\n").pixels).all()
 
 
-def test_points_far_from_the_site_get_a_warning(tmp_path):
-    found = points(tmp_path, "gcp_pointno.csv", site=(432_000, 4_304_000))
-    assert "300 km from the station" in found.notes[0]
+def test_points_far_from_the_site_need_their_system_and_strays_are_refused(tmp_path):
+    far = {"site": (432_000, 4_304_000)}
+    with pytest.raises(InputError, match=r"300 km from the station.*--crs"):
+        points(tmp_path, "gcp_pointno.csv", **far)
+    assert "300 km from the station" in points(tmp_path, "gcp_pointno.csv", UTM, **far).notes[0]
+    with pytest.raises(InputError, match="500 km from the rest"):
+        points(tmp_path, f"name,x,y,z\nA,{ROW}\nB,{ROW}\nTotal,865020.24,8008420.9,6.42\n")
 
 
 @pytest.mark.parametrize(

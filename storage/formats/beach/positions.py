@@ -71,7 +71,7 @@ def read_positions(
     per_time = len(seconds) / len(np.unique(seconds))
     by_row = "position" in table.roles and not options.named("position")
     by_row |= "transect" in table.roles or ("z" in table.roles and per_time > _SOME_REPEATS)
-    transects, position, corrected, unit = _by_row(table) if by_row else _by_column(table, per_time)
+    transects, position, corrected, unit = (_by_row if by_row else _by_column)(table, per_time)
     row = np.repeat(np.arange(len(table)), len(position) // len(table))
     if np.isnan(position).all() and "quality" not in table.roles:
         raise InputError("the file holds no positions", path)
@@ -129,7 +129,7 @@ def _by_date(table: Table) -> Table:
     return table
 
 
-def _by_row(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
+def _by_row(table: Table, per_time: float) -> tuple[list[str], np.ndarray, np.ndarray, str | None]:
     """The transects, the positions as measured and as corrected, and their unit."""
     # A profile may give its distance as x, if it has no y.
     across = "x" if "z" in table.roles and "y" not in table.roles else "position"
@@ -141,6 +141,8 @@ def _by_row(table: Table) -> tuple[list[str], np.ndarray, np.ndarray, str | None
     role = "transect" if "transect" in table.roles else "name"
     # An identifier that never repeats numbers the rows of one transect.
     if role == "name" and (role not in table.roles or table.frame[table.roles[role][0]].is_unique):
+        if per_time > _SOME_REPEATS and not table.roles.keys() & {"z", "level", "source"}:
+            raise InputError(f"{table.lacks('transect').cause}; or {_PROFILES}", table.path)
         table.reading.note("Transect", table.path.stem, "assumed from the file's name")
         return [table.path.stem] * len(table), found.metres, corrected, found.unit
     if not all(transects := names.labels(table, role)):
@@ -154,7 +156,9 @@ def _by_column(
     chosen = [table.locate(name, "--column position") for name in table.options.named("position")]
     found: dict[str, measures.Lengths] = {}
     for column in chosen or _transect_columns(table, per_time > _SOME_REPEATS):
-        name = re.sub(r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$", "", from_text(table.title(column)))
+        name = re.sub(
+            r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$|(?<=\d)\.0$", "", from_text(table.title(column))
+        )
         if name in found:
             raise InputError(f"two columns are headed {name!r}; rename one", table.path)
         found[name] = measures.lengths(table, column)
@@ -179,11 +183,9 @@ def _transect_columns(table: Table, repeated: bool) -> list[int]:
         name = titles.parse(title).name
         if column in others or roles.pattern("<no_transect>").fullmatch(name):
             continue
-        first, about = (
-            table.first(column),
-            re.fullmatch(r"(.*)\b(?:flag|qc|std|stdev|sigma|error|uncertainty)", name),
-        )
-        naming = (first and not re.match(r"\W?\d", first)) or roles.says(name, "<identifier>")
+        about = re.fullmatch(r"(.*)\b(?:flag|qc|std|stdev|sigma|error|uncertainty)", name)
+        worded = (cells := table.sample(column)) and not any(map(roles.is_measure, cells))
+        naming = worded or roles.says(name, "<identifier>")
         if naming and repeated:
             raise InputError(
                 f"{title} seems to name each row's transect; if so, give --column "

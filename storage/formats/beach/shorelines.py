@@ -145,9 +145,7 @@ def _pieces(features: Features, station_crs: str) -> list[tuple[np.ndarray, np.n
         found = [
             (part, row) for row, shape in enumerate(shapes) for part in _parts(shape, table, row)
         ]
-        if lost := len(shapes) - len({row for _, row in found}):
-            table.reading.drop(lost, "without a line")
-            table.reading.warn(f"{lost:,} of its features have no line that can be read")
+        table.reading.drop(len(shapes) - len({row for _, row in found}), "without a line")
         pieces = [(part, np.full(len(part), row)) for part, row in found]
     if not pieces:
         raise InputError("the file holds no lines", table.path)

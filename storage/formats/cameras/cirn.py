@@ -30,6 +30,9 @@ def lens_in(values: Mapping[str, Any], path: Path) -> Lens | None:
         width, height, cx, cy, fx, fy, k1, k2, p1, p2, k3 = found
         if abs(float(values.get("alpha_c", 0))) * height > 1:
             raise InputError("the lens has skewed pixels; calibrate it with est_alpha = 0", path)
+    elif any("c0u" in inner for inner in _structures(values)):
+        names = "NU, NV, c0U, c0V, fx, fy, d1, d2, d3, t1 and t2"
+        raise InputError(f"a lens of CIRN's needs a number for each of {names}", path)
     else:
         return None
     try:

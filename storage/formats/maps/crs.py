@@ -113,11 +113,14 @@ def into_station(
         if not doubt:
             cause = "x and y seem to be swapped, as the points lie at the site only the other way"
             raise InputError(f"{cause} round; {swapping}, or name their system with --crs", path)
+        if options.site and not source:
+            cause = f"the points lie {doubt}, and the file names no coordinate system"
+            raise InputError(f"{cause}; give it with --crs, even if it is the station's", path)
         options.reading.warn(f"the points lie {doubt}; check --crs, the unit, and which is x and y")
-    elif (strays := np.hypot(*(moved - np.median(moved, axis=0)).T) > 10 * _FAR_M).any():
-        options.reading.warn(
-            f"{strays.sum():,} of the points lie over 500 km from the rest; check them"
-        )
+    apart = np.hypot(*(moved - np.median(moved, axis=0)).T)
+    if (strays := apart > 10 * _FAR_M).any() and not (apart[~strays] > _FAR_M).any():
+        cause = f"{strays.sum():,} of its points, such as {points[strays][0].tolist()}, lie"
+        raise InputError(f"{cause} over 500 km from the rest; correct or remove them", path)
     for axis, values in zip("xy", moved.T, strict=True):
         options.reading.note_range(axis, values)
     return moved

@@ -103,8 +103,7 @@ def read_features(
     if len(geometries) > MOST_FEATURES:
         raise InputError(f"there are over {MOST_FEATURES:,} features; split the file", path)
     if (lost := _geometries_written(path) - len(geometries)) > 0:
-        options.reading.drop(lost, "that are not valid features")
-        options.reading.warn(f'{lost:,} of its features lack "type": "Feature", and are left out')
+        raise InputError(f'{lost:,} of its features lack "type": "Feature"; correct them', path)
     texts = (map(_text, field.tolist()) for field in fields)
     columns = dict(zip(layer["fields"], texts, strict=True)) or {"": [""] * len(geometries)}
     table = table_of(path, columns, options, kind)

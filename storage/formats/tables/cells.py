@@ -164,6 +164,9 @@ class Table:
         """A column's first cell that is not null."""
         return next(self._filled(column), "")
 
+    def sample(self, column: int) -> list[str]:
+        return list(islice(self._filled(column), 5))
+
     def _filled(self, column: int) -> Iterator[str]:
         nulls = self.null_codes
         return (
@@ -204,7 +207,7 @@ class Table:
 
     def _heading(self, column: int) -> Heading:
         title = self.header[column] if self.header else ""
-        return Heading(title, self.legend.get(title, ""), list(islice(self._filled(column), 5)))
+        return Heading(title, self.legend.get(title, ""), self.sample(column))
 
     @cached_property
     def _decimal_marks(self) -> set[str]:

@@ -65,5 +65,5 @@ def recognise(kind: str, text: str = "", header: Sequence[str] = ()) -> Layout:
 
 def fits(pattern: str, title: str) -> bool:
     """Whether a title matches, whatever its case, with or without its brackets."""
-    plain = titles.plain(title)
+    plain, pattern = titles.plain(title), pattern.replace("_", "[ _]")
     return any(re.fullmatch(pattern, t, re.I) for t in (plain, re.sub(r"\s*[(\[].*", "", plain)))
