@@ -156,9 +156,7 @@ def _by_column(
     chosen = [table.locate(name, "--column position") for name in table.options.named("position")]
     found: dict[str, measures.Lengths] = {}
     for column in chosen or _transect_columns(table, per_time > _SOME_REPEATS):
-        name = re.sub(
-            r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$|(?<=\d)\.0$", "", from_text(table.title(column))
-        )
+        name = re.sub(r"(?i)^transect\s+|\s*[(\[]\w+[)\]]$", "", from_text(table.title(column)))
         if name in found:
             raise InputError(f"two columns are headed {name!r}; rename one", table.path)
         found[name] = measures.lengths(table, column)

@@ -50,7 +50,7 @@ def _with_roles(table: Table) -> Table:
     cells = [cell.replace(",", ".") for cell in table.frame.iloc[0] if cell]
     numbers = [at for at, cell in enumerate(cells) if NUMBER.fullmatch(cell)]
     large = [at for at in numbers if abs(table.numbers(at)[0]) > _LEAST_MAP_COORDINATE]
-    counted = table.frame[0].is_unique and table.frame[0].str.isdigit().all()
+    counted = table.frame[0].is_unique and table.column(0).str.isdigit().all()
     if table.options.named("x") and table.options.named("y"):
         x = min(table.roles["x"] + table.roles["y"])
     elif len(large) > 1:
@@ -92,7 +92,7 @@ def system_of(table: Table, x: int, given: str | None) -> str | None:
     degrees = re.search(r"(?i)(?<!a)lon|lng|經度", table.title(x)) is not None
     name = table.fact("crs")
     if (column := table.role("crs")) is not None:
-        if table.frame[column].replace("", None).nunique() > 1:
+        if table.column(column).replace("", None).nunique() > 1:
             raise choose_rows(table, column, "its rows are in several systems")
         name = table.first(column)
     if (found := crs.system_named(name)) and (not degrees or crs.parse_crs(found).is_geographic):

@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 Row = Sequence[str]
 MOST_ROWS, MOST_COLUMNS = 10_000_000, 50_000
 
-# Arrow holds a column in about as much memory as its text takes in the file.
 _TEXT = "string[pyarrow]"
-_BLOCK_CELLS = 60_000
+_BLOCK_CELLS = 16_000
 
 
 @dataclass(frozen=True)
@@ -156,37 +155,42 @@ class Table:
         cause = f"{option}: {name!r} is not one column of {self.choices()}"
         raise InputError(f"{cause}; give its title, or its number from 1{self.hint}", self.path)
 
+    def column(self, column: int) -> "pd.Series":
+        """A column as plain text, which the frame may hold as categories."""
+        return self.frame[column].astype(_TEXT)
+
     def texts(self, column: int | None) -> list[str]:
         """A column's cells, or with no column an empty one for each row."""
-        return [""] * len(self) if column is None else list(self.frame[column].tolist())
+        return [""] * len(self) if column is None else list(each(self.frame[column]))
 
     def first(self, column: int) -> str:
         """A column's first cell that is not null."""
-        return next(self._filled(column), "")
+        return next(iter(self.sample(column)), "")
 
     def sample(self, column: int) -> list[str]:
-        return list(islice(self._filled(column), 5))
-
-    def _filled(self, column: int) -> Iterator[str]:
-        nulls = self.null_codes
-        return (
-            text for text in each(self.frame[column]) if text not in nulls and not is_null(text)
-        )
+        """Its first few such cells."""
+        if column not in self._samples:
+            cells, nulls = each(self.frame[column]), self.null_codes
+            filled = (text for text in cells if text not in nulls and not is_null(text))
+            self._samples[column] = list(islice(filled, 5))
+        return self._samples[column]
 
     def mapped(self, column: int, convert: Callable[[str], Any]) -> np.ndarray:
         """A function of each cell, which is called once for each distinct text."""
-        codes, distinct = self.frame[column].factorize()
-        return np.array([convert(text) for text in distinct.tolist()])[codes]
+        codes, distinct = coded(self.frame[column])
+        return np.array([convert(text) for text in distinct])[codes]
 
     def numbers(self, column: int) -> np.ndarray:
         """A column as floats, NaN where a cell is empty or says that it is missing."""
+        import pyarrow as pa
+
         cells, mark = self.frame[column], MARKS.get((self.options.decimal or "").lower())
-        if mark == "." or (mark is None and self._decimal_marks != {","}):
+        if cells.dtype != "category" and ({mark} if mark else self._decimal_marks) != {","}:
             with suppress(ValueError):
-                return np.array(cells.replace("", "nan").astype("float64[pyarrow]"), float)
-        (codes, distinct), nulls = cells.factorize(), self.null_codes
+                return np.array(pa.array(cells.array).cast(pa.float64())).copy()
+        (codes, distinct), nulls = coded(cells), self.null_codes
         try:
-            written = ["" if text in nulls else text for text in distinct.tolist()]
+            written = ["" if text in nulls else text for text in distinct]
             return parse_numbers(written, mark, self._decimal_marks)[codes]
         except CellError as error:
             raise self.error((codes == error.index).argmax(), error.cause) from None
@@ -210,35 +214,61 @@ class Table:
         return Heading(title, self.legend.get(title, ""), self.sample(column))
 
     @cached_property
+    def _samples(self) -> dict[int, list[str]]:
+        return {}
+
+    @cached_property
     def _decimal_marks(self) -> set[str]:
         return decimal_marks(set(self.frame.iloc[:200, :50].to_numpy().ravel()))
 
 
 def frame_of(rows: Iterable[tuple[int, Row]], width: int) -> "pd.DataFrame":
-    """Rows with their line numbers, padded or cut to `width`, and packed a block at a time."""
+    """Rows with their line numbers, padded or cut to `width`, and packed a block at a time.
+
+    With Arrow's strings, and categories for repetitive columns, it is no larger than its file.
+    """
     import pandas as pd
     import pyarrow as pa
 
-    rows, width, lines = iter(rows), max(width, 1), [np.empty(0, np.int32)]
-    blocks: list[list[Any]] = [[] for _ in range(width)]
-    while block := list(islice(rows, _BLOCK_CELLS // width + 50)):
+    # Arrow's own allocator keeps what has been freed.
+    pa.set_memory_pool(pa.system_memory_pool())
+    rows, lines = iter(rows), [np.empty(0, np.int32)]
+    blocks: list[list[Any]] = [[] for _ in range(max(width, 1))]
+    while block := list(islice(rows, _BLOCK_CELLS // len(blocks) + 100)):
         lines.append(np.array([line for line, _ in block], np.int32))
         columns = zip_longest(*(row for _, row in block), fillvalue="")
         for packed in blocks:
-            packed.append(pa.array(next(columns, [""] * len(block)), pa.large_string()))
-    arrays = (pd.array(pa.chunked_array(packed, pa.large_string()), _TEXT) for packed in blocks)
-    return pd.DataFrame(dict(enumerate(arrays)), np.concatenate(lines), copy=False)
+            cells = pa.array(texts := next(columns, [""] * len(block)), pa.large_string())
+            repeats = packed[0].type != cells.type if packed else 2 * len(set(texts)) <= len(texts)
+            packed.append(cells.dictionary_encode() if repeats else cells)
+    arrays = {}
+    for at, packed in enumerate(blocks):
+        whole, packed[:] = (
+            pa.chunked_array(packed or [[]], None if packed else pa.large_string()),
+            [],
+        )
+        arrays[at] = (
+            pd.array(whole, _TEXT) if whole.type == pa.large_string() else whole.to_pandas().array
+        )
+    pa.system_memory_pool().release_unused()
+    return pd.DataFrame(arrays, np.concatenate(lines), copy=False)
 
 
 def recoded(cells: "pd.Series", convert: Callable[[str], str]) -> "pd.Series":
     """A column with each distinct text converted."""
     import pandas as pd
 
-    codes, distinct = cells.factorize()
-    return pd.Series(pd.array(list(map(convert, distinct.tolist())), _TEXT)[codes], cells.index)
+    codes, distinct = coded(cells)
+    return pd.Series(pd.array(list(map(convert, distinct)), _TEXT)[codes], cells.index)
 
 
 def each(cells: "pd.Series") -> Iterator[str]:
     """A long column's cells, without unpacking all of them at once."""
     for start, end in pairwise([0, *range(20, len(cells), _BLOCK_CELLS), len(cells)]):
-        yield from cells.array[start:end].to_numpy().tolist()
+        yield from np.asarray(cells.array[start:end], object).tolist()
+
+
+def coded(cells: "pd.Series") -> tuple[np.ndarray, list[str]]:
+    """Each cell's index into the distinct texts, and those texts."""
+    codes, distinct = cells.array.factorize()
+    return codes.astype(np.min_scalar_type(len(distinct))), np.asarray(distinct, object).tolist()

@@ -2,8 +2,6 @@
 
 import re
 import unicodedata
-from array import array
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 
@@ -43,6 +41,9 @@ _TIME_TEXT = re.compile(
 )
 _HOW = "write it like 2015-10-08T14:30:00Z"
 
+# Each row's index into some distinct texts, and those texts.
+Coded = tuple[np.ndarray, list[str]]
+
 
 @dataclass(frozen=True)
 class WallTimes:
@@ -67,37 +68,29 @@ def is_clock(cell: str) -> bool:
     return re.fullmatch(r"(?i)(?:[上下]午\s*)?\d\d?:\d\d[\d:.+\-z apmutc]*", cell) is not None
 
 
-def wall_times(texts: Iterable[str], order: str | None, ahead_years: int = 0) -> WallTimes:
+def wall_times(dates: Coded, times: Coded, order: str | None, ahead_years: int = 0) -> WallTimes:
     """Two-digit years are the latest that are past, unless none is over `ahead_years` ahead."""
-    # A long record has few distinct dates and clock times, so each is parsed only once.
-    days: dict[str, int] = {}
-    clocks: dict[str, int] = {}
-    day_of, clock_of = array("i"), array("i")
-    for text in texts:
-        if text[13:14] == ":" and text[10] in "T " and text[4] in "-/":
-            day, clock = text[:10], text[11:]
-        else:
-            day, clock = _split(text)
-        day_of.append(days.setdefault(day, len(days)))
-        clock_of.append(clocks.setdefault(clock, len(clocks)))
+    (day_of, days), (at, clocks) = dates, times
     try:
-        midnights, short_years = _midnights(list(days), order, ahead_years)
+        midnights, short_years = _midnights(days, order, ahead_years)
     except CellError as error:
-        raise CellError(day_of.index(error.index), error.cause) from None
+        raise CellError((day_of == error.index).argmax(), error.cause) from None
     parsed = np.empty((len(clocks), 2))
-    for clock, number in clocks.items():
+    for number, clock in enumerate(clocks):
         try:
             parsed[number] = _clock(clock)
         except (ValueError, InputError):
-            raise CellError(clock_of.index(number), f"is not a time; {_HOW}") from None
+            raise CellError((at == number).argmax(), f"is not a time; {_HOW}") from None
     # Spreadsheets and databases write a bare date as its midnight.
     timed = np.array(list(map(bool, clocks))) & (parsed[:, 0].any() or np.isfinite(parsed).all())
-    at, coarse = np.asarray(clock_of), any(len(_parts(day)) == 2 or len(day) == 4 for day in days)
-    wall = midnights[np.asarray(day_of)] + parsed[:, 0].astype(np.int64)[at]
-    return WallTimes(wall, parsed[at, 1], timed[at], short_years, coarse)
+    coarse = any(len(_parts(day)) == 2 or len(day) == 4 for day in days)
+    wall = midnights[day_of]
+    wall += parsed[:, 0].astype(np.int32)[at]
+    return WallTimes(wall, parsed[:, 1].astype(np.float32)[at], timed[at], short_years, coarse)
 
 
-def _split(text: str) -> tuple[str, str]:
+def split(text: str) -> tuple[str, str]:
+    """A time's date and its clock, which may be empty."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
     if spaced := re.fullmatch(r"(\d{4}) +(\d\d?) +(\d\d?)((?: +\d\d?){1,3})", text):
@@ -218,8 +211,6 @@ def offsets_in(zone: tzinfo, wall: np.ndarray) -> np.ndarray:
     """The offset from UTC at each wall time, through changes of daylight saving."""
     import pandas as pd
 
-    if (fixed := zone.utcoffset(None)) is not None:
-        return np.full(len(wall), fixed.total_seconds())
     fix = "add its offset, or give a fixed one such as --timezone=-05:00"
     times = pd.DatetimeIndex(wall.astype("M8[s]"))
     lost = times.tz_localize(zone, np.ones(len(wall), bool), "NaT").isna()

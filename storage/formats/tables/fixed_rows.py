@@ -7,16 +7,15 @@ from pathlib import Path
 
 from storage.errors import InputError
 from storage.formats.tables.cells import Row, Table, frame_of
-from storage.formats.tables.header import lines_of
 from storage.formats.tables.layouts import Layout
 from storage.formats.tables.options import ReadOptions
 
 
-def fixed_table(text: str, path: Path, options: ReadOptions, layout: Layout) -> Table:
+def fixed_table(lines: Iterator[str], path: Path, options: ReadOptions, layout: Layout) -> Table:
     def rows() -> Iterator[tuple[int, Row]]:
         carried: tuple[str, ...] = ()
         begun, pattern = False, re.compile(layout.row)
-        for number, line in enumerate(lines_of(text, layout.skip), start=1):
+        for number, line in enumerate(lines, start=1):
             if layout.section and (section := re.match(layout.section, line)):
                 carried = section.groups()
             elif row := pattern.match(line):

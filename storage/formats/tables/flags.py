@@ -17,7 +17,9 @@ def flagged(table: Table, column: int, role: str, present: np.ndarray) -> np.nda
     """Which of the values that are `present` in the column of a role have a bad flag."""
     bad = np.zeros(len(table), bool)
     for at in _flag_columns(table, column):
-        seen = [cell for cell in table.frame[at][present].unique().tolist() if not is_null(cell)]
+        seen = [
+            cell for cell in table.frame[at].array[present].unique().tolist() if not is_null(cell)
+        ]
         condemned = set(filter(_test(table, at, role, seen), seen))
         bad |= table.mapped(at, condemned.__contains__)
         verdict = f"keeps {listed(sorted(set(seen) - condemned), 6) or 'none'}"

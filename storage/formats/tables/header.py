@@ -11,7 +11,6 @@ from storage.errors import InputError
 from storage.formats.tables import titles
 from storage.formats.tables.cells import MOST_COLUMNS, Row, Table, frame_of
 from storage.formats.tables.dates import is_time
-from storage.formats.tables.layouts import Layout
 from storage.formats.tables.numerals import NULLS, NUMBER
 from storage.formats.tables.options import ReadOptions
 
@@ -26,19 +25,11 @@ _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|count):?|åˆè
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
-def delimited_table(text: str, path: Path, options: ReadOptions, layout: Layout) -> Table:
-    declared = re.match(r'(?i)"?sep=(.)"?[ \t]*\n', text)
-    delimiter = declared[1] if declared else _delimiter(lines_of(text, layout.skip), path)
-    return arrange(_records(lines_of(text, layout.skip), delimiter, path), path, options, delimiter)
-
-
-def lines_of(text: str, skip: str = "") -> Iterator[str]:
-    """Each line, empty if `skip` matches it, without holding all of them at once."""
-    start = 0
-    while start <= len(text):
-        end = text.find("\n", start + 2**18) % (len(text) + 1)
-        block, start = text[start:end], end + 1
-        yield from (re.sub(rf"(?m)^(?:{skip}).*", "", block) if skip else block).split("\n")
+def delimited_table(lines: Iterator[str], path: Path, options: ReadOptions) -> Table:
+    top = list(islice(lines, 2 * _SAMPLE_ROWS))
+    declared = re.fullmatch(r'(?i)"?sep=(.)"?[ \t]*', top[0])
+    delimiter = declared[1] if declared else _delimiter(top, path)
+    return arrange(_records(chain(top, lines), delimiter, path), path, options, delimiter)
 
 
 def arrange(
@@ -122,7 +113,7 @@ def _delimiter(lines: Iterable[str], path: Path) -> str:
     sample = list(islice((line for line in lines if line.strip()), _SAMPLE_ROWS))
     if any(max(map(line.count, ",;\t| ")) > MOST_COLUMNS for line in sample):
         raise InputError(f"a line has more than the limit of {MOST_COLUMNS:,} columns", path)
-    sample = [line for line in sample if not line.startswith("# ")] or sample
+    sample = [line[:2000] for line in sample if not line.startswith("# ")] or sample
     split = {
         mark: [next(_records([line.replace('"', "")], mark, path))[1] for line in sample]
         for mark in "\t;|, "

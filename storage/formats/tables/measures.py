@@ -6,6 +6,7 @@ Prose is never interpreted. Where it seems to speak of one of these, the user is
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -101,11 +102,8 @@ def lengths(
         origin = (
             "as beside it" if found else "assumed, as the file names none" + "; see --units" * asked
         )
-    codes, distinct = _factorized(found or "m" if not isinstance(found, np.ndarray) else found)
-    used = [
-        distinct[code]
-        for code in np.unique(np.broadcast_to(codes, len(values))[np.isfinite(values)])
-    ]
+    distinct, codes = np.unique(np.atleast_1d("m" if found is None else found), return_inverse=True)
+    used = distinct[np.unique(codes[np.isfinite(values)]) if codes.size > 1 else codes].tolist()
     if wrong := [unit for unit in used if unit not in METRES_PER]:
         raise InputError(
             f"the unit of {table.title(column)} is {listed(used)}, and {wrong[0] or 'none'} is "
@@ -115,13 +113,9 @@ def lengths(
     factors = np.array([METRES_PER.get(unit, np.nan) for unit in distinct])
     table.reading.note(label, listed(UNIT_NAMES[unit] for unit in used or ["m"]), origin)
     usual = METRES_PER[used[0]] if used else 1
-    metres = without_codes(table, values, apart_m / usual) * factors[codes]
+    metres = without_codes(table, values, apart_m / usual)
+    metres *= factors[codes]
     return Lengths(metres, None if found is None else next(iter(used), "m"))
-
-
-def _factorized(units: str | np.ndarray) -> tuple[np.ndarray, list[str]]:
-    distinct, codes = np.unique(np.atleast_1d(units), return_inverse=True)
-    return codes, distinct.tolist()
 
 
 def _units_in_cells(table: Table, column: int) -> np.ndarray | None:
@@ -166,20 +160,24 @@ def companions(table: Table, column: int, words: str) -> dict[int, str]:
     WL_QC is about a level, unless another column is called WL. One with no subject is about all.
     """
     own, found = titles.parse(table.title(column)).name, {}
-    names = {at: titles.parse(title).name for at, title in enumerate(table.header[:500])}
-    for at, name in names.items():
-        subject, count = roles.pattern(words).subn("", name)
-        subject = " ".join(roles.pattern("<filler>").sub("", subject).split())
-        if not count or at == column or at in table.ignored:
+    names, subjects = _subjects(tuple(table.header[:500]), words)
+    for at, subject in subjects.items():
+        if at == column or at in table.ignored:
             continue
         alike = ("<level>", "<height>", "<plan>")
         alias = any(roles.pattern(p).fullmatch(subject) and roles.says(own, p) for p in alike)
         alias |= subject.isdecimal() and (own.endswith(subject) or not re.search(r"\d", own))
-        if set(subject.split()) <= set(titles.words(table.title(column)).split()) or (
-            alias and subject not in names.values()
-        ):
+        named = set(subject.split()) <= set(titles.words(table.title(column)).split())
+        if named or (alias and subject not in names):
             found[at] = subject
     return found
+
+
+@lru_cache(maxsize=4)
+def _subjects(header: tuple[str, ...], words: str) -> tuple[list[str], dict[int, str]]:
+    names, idle = [titles.parse(title).name for title in header], roles.pattern(f"{words}|<filler>")
+    titled = ((at, name) for at, name in enumerate(names) if roles.says(name, words))
+    return names, {at: " ".join(idle.sub("", name).split()) for at, name in titled}
 
 
 def datum_of(table: Table, column: int) -> str:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -28,9 +29,9 @@ _PLAIN = {".": str.maketrans("", "", " '\u2019,"), ",": str.maketrans(",", ".", 
 class CellError(ValueError):
     """A cell that cannot be read, by its place in the column."""
 
-    def __init__(self, index: int, cause: str) -> None:
+    def __init__(self, index: "int | np.integer", cause: str) -> None:
         super().__init__(cause)
-        self.index, self.cause = index, cause
+        self.index, self.cause = int(index), cause
 
 
 def is_null(text: str) -> bool:
@@ -49,6 +50,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def parse_numbers(texts: Sequence[str], mark: str | None, nearby: set[str]) -> np.ndarray:
     """Floats, NaN where missing. `nearby` holds the marks that the rest of the table uses."""
+    if ({mark} if mark else nearby) != {","} and not any("_" in text for text in texts):
+        with suppress(ValueError):
+            return np.array([float(text or "nan") for text in texts])
     values, mark = np.full(len(texts), np.nan), mark or _choose_mark(texts, nearby)
     for index, text in enumerate(texts):
         try:

@@ -1,7 +1,7 @@
 """Opening a user's table: in a layout that `layouts.toml` declares, or else as any table."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -61,12 +61,28 @@ def read_table(path: Path, options: ReadOptions = NO_OPTIONS, kind: str = "") ->
     options.reading.note("Encoding", encoding.replace("_", "-"), origin)
     top = text[:_TOP_CHARACTERS]
     layout = recognise(kind, top)
-    parse = json_table if is_json(top) else fixed_table if layout.row else delimited_table
-    table = parse(text, path, options, layout)
+    if is_json(top):
+        table = json_table(text, path, options, layout)
+    else:
+        lines = _lines(text, layout.skip)
+        del text
+        if layout.row:
+            table = fixed_table(lines, path, options, layout)
+        else:
+            table = delimited_table(lines, path, options)
     if not (options.encoding or encoding.startswith("utf") or "".join(table.header).isascii()):
         hint = f". It was read as {encoding}; if that garbles its titles, give --encoding"
         table = replace(table, hint=hint, facts={"guessed encoding": Fact(encoding)})
     return _settled(replace(table, kind=kind, layout=layout), top)
+
+
+def _lines(text: str, skip: str) -> Iterator[str]:
+    """Each line, empty if `skip` matches it. The text is let go as it is read."""
+    blocks = re.findall(r"(?s).{1,262144}[^\n]*\n?", text)[::-1] or [""]
+    del text
+    while blocks:
+        block = blocks.pop().removesuffix("\n")
+        yield from (re.sub(rf"(?m)^(?:{skip}).*", "", block) if skip else block).split("\n")
 
 
 def read_pairs(path: Path, kind: str, options: ReadOptions = NO_OPTIONS) -> np.ndarray:
@@ -101,7 +117,7 @@ def _settled(table: Table, top: str = "") -> Table:
     table = replace(table, layout=layout, facts={**table.facts, **facts}, notes=prose)
     for at, title in enumerate(table.header if layout.name else ()):
         if fits(layout.carry, title):
-            table.frame[at] = table.frame[at].replace("", None).ffill().fillna("")
+            table.frame[at] = table.column(at).replace("", None).ffill().fillna("")
         for wanted, changes in layout.rewrite.items():
             if fits(wanted, title):
                 table.frame[at] = recoded(table.frame[at], partial(_rewritten, changes))

@@ -8,10 +8,7 @@ from storage.errors import InputError
 from storage.files import read_bytes
 
 MOST_TEXT_MB = 1024
-ENCODINGS = [
-    *("ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"),
-    *("cp1252", "cp950", "gbk", "cp932"),
-]
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252", "cp950", "gbk", "cp932"]
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

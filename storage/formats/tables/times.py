@@ -9,13 +9,15 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats.tables import dates, zones
-from storage.formats.tables.cells import Table, each, recoded
+from storage.formats.tables.cells import Table, coded, recoded
 from storage.formats.tables.numerals import NUMBER, CellError
 from storage.formats.tables.reading import FILE, listed
 from storage.times import from_seconds, now, parse_zone
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_BLOCK_ROWS = 30_000
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,10 @@ def find_stamps(table: Table, dates_suffice: bool = False) -> Stamps | None:
     asked = table.options.named("time") or table.options.named("date")
     if days and (asked or len(parts) < 3 or "hour" not in roles):
         _require_one_date(table, days[0])
-        texts, order = table.frame[days[0]], None
+        texts, order = table.column(days[0]), None
     elif len(parts) == 3 or (parts and dates_suffice):
         days, order = parts, "ymd"
-        texts = _joined(table, parts, "-") if parts[1:] else table.frame[parts[0]]
+        texts = _joined(table, parts, "-") if parts[1:] else table.column(parts[0])
     else:
         return None
     if (zero := table.fact("day_zero")) and re.fullmatch(r"\d{7}\.?\d*", table.first(days[0])):
@@ -84,7 +86,7 @@ def _clock_columns(
 
 
 def _clock_texts(table: Table, columns: list[int]) -> "pd.Series":
-    texts = table.frame[columns[0]]
+    texts = table.column(columns[0])
     if len(columns) > 1:
         texts = _joined(table, columns, ":")
     elif not _is_clock(table, columns[0]):
@@ -94,7 +96,7 @@ def _clock_texts(table: Table, columns: list[int]) -> "pd.Series":
         texts = recoded(texts, lambda t: t and ":".join(re.findall("..", f"{t:0>{width}}00")[:3]))
     if (after := columns[-1] + 1) < table.width and table.first(after).upper() in ("AM", "PM"):
         table.reading.use(None, table.title(after))
-        texts = texts + " " + table.frame[after]
+        texts = texts + " " + table.column(after)
     return texts
 
 
@@ -122,7 +124,7 @@ def read_times(
     reading.use("time", *map(table.title, stamps.columns))
     order = stamps.order or (table.options.date_order or table.fact("date_order")).lower()
     try:
-        found = dates.wall_times(each(texts), order, ahead_years)
+        found = dates.wall_times(*_days_and_clocks(texts), order, ahead_years)
         if (naive := np.isnan(found.offsets)).any():
             free = bare == "all" or (bare == "dates" and not found.timed.any())
             _fill_offsets(table, stamps, found, naive, free)
@@ -139,8 +141,24 @@ def read_times(
         reading.note("Two-digit years", years, "assumed")
         if first < 1969 or found.wall.max() > now().timestamp() + dates.DAY_S:
             reading.warn(f"its two-digit years are read as {years}; if wrongly, write them in full")
-    found.wall[:] -= found.offsets.astype(np.int64)
+    found.wall[:] -= found.offsets.astype(np.int32)
     return found
+
+
+def _days_and_clocks(texts: "pd.Series") -> list[dates.Coded]:
+    """A long record has few distinct dates and clock times, so each is parsed only once."""
+    codes, known = np.empty((2, len(texts)), np.int32), (dict[str, int](), dict[str, int]())
+    for start in range(0, len(texts), _BLOCK_ROWS):
+        block = texts.iloc[start : start + _BLOCK_ROWS]
+        if block.str.match(r"\d{4}[-/]\d\d[-/]\d\d(?:$|[T ]\d\d:)").all():
+            parts = [coded(block.str.slice(*ends)) for ends in ((0, 10), (11, None))]
+        else:
+            at, distinct = coded(block)
+            parts = [(at, list(part)) for part in zip(*map(dates.split, distinct), strict=True)]
+        for row, seen, (at, distinct) in zip(codes, known, parts, strict=True):
+            numbers = np.array([seen.setdefault(text, len(seen)) for text in distinct])
+            row[start : start + _BLOCK_ROWS] = numbers[at]
+    return [(row, list(seen)) for row, seen in zip(codes, known, strict=True)]
 
 
 def _fill_offsets(
@@ -178,7 +196,10 @@ def _fill_offsets(
             cause = "has no time zone, or one with several meanings; give it with --timezone"
             raise CellError(int(rows.argmax()), cause)
         try:
-            found.offsets[rows] = dates.offsets_in(zone, found.wall[rows])
+            fixed = zone.utcoffset(None)
+            found.offsets[rows] = (
+                dates.offsets_in(zone, found.wall[rows]) if fixed is None else fixed.total_seconds()
+            )
         except CellError as error:
             raise CellError(int(np.flatnonzero(rows)[error.index]), error.cause) from None
     table.reading.note("Zone", listed(zone for zone, _, _ in groups), groups[0][2])

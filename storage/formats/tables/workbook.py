@@ -90,7 +90,9 @@ def _stacked(tables: dict[str, Table]) -> Table:
         if list(filter(None, table.header)) != list(filter(None, first.header)):
             cause = f"the sheets {name} and {other} have different columns"
             raise InputError(f"{cause}; import one at a time with --sheet", first.path)
-    frame = pd.concat([table.frame for table in tables.values()])[first.frame.columns].fillna("")
+    frame = pd.concat([table.frame.astype(str) for table in tables.values()])[
+        first.frame.columns
+    ].fillna("")
     if first.header:
         frame[first.width] = [sheet for sheet, table in tables.items() for _ in range(len(table))]
     notes = [note for table in tables.values() for note in table.notes]

@@ -9,6 +9,7 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats.tables import series, titles
+from storage.formats.tables.cells import recoded
 from storage.formats.tables.table import ReadOptions, Table, read_table
 from storage.formats.tables.times import find_stamps, read_times
 
@@ -28,7 +29,7 @@ def open_record(path: Path, options: ReadOptions, kind: str) -> Table:
     frame, header = table.frame.copy(deep=False), list(table.header)
     unit = "".join(f" ({text})" for text in titles.brackets(header[value]))
     for name in filter(None, frame[variable].unique().tolist()[:_MOST_VARIABLES]):
-        frame[len(header)] = frame[value].where(frame[variable] == name, "")
+        frame[len(header)] = table.column(value).where(frame[variable] == name, "")
         header.append(name + unit)
     table.reading.use(None, header[variable], header[value])
     table.reading.unused += header[table.width :]
@@ -68,13 +69,12 @@ def one_series(
         raise InputError(cause if bad.any() else f"the file holds no {noun}s", table.path)
     if (stamps := find_stamps(table)) is None:
         raise table.lacks("time")
-    if len(rows := np.flatnonzero(known)) < len(known):
+    if len(rows := np.flatnonzero(known).astype(np.int32)) < len(known):
         stamps, values = replace(stamps, texts=stamps.texts[known], rows=rows), values[known]
     seconds = read_times(table, stamps, _PREDICTED_YEARS).wall
     table.reading.note_times(seconds)
     _require_one_place(table, seconds, rows)
-    steps = np.diff(seconds)
-    if (steps > 0).all() or (steps < 0).all():
+    if (seconds[1:] > seconds[:-1]).all() or (seconds[1:] < seconds[:-1]).all():
         return seconds, rows, values
     used = [
         *stamps.columns,
@@ -124,7 +124,7 @@ def _require_one_place(table: Table, seconds: np.ndarray, rows: np.ndarray) -> N
     """Two gauges need not share a time to be mixed. One that follows another may be renamed."""
     for role in ("place", "variable", "datum"):
         for column in (at for at in table.roles.get(role, ()) if not series.is_chosen(table, at)):
-            places = table.frame[column].str.lower().replace("", None).factorize()[0][rows]
+            places = recoded(table.frame[column], str.lower).replace("", None).factorize()[0][rows]
             places = places[np.argsort(seconds, kind="stable")]
             count = len(np.unique(places := places[places >= 0]))
             if count > 1 and (role != "place" or np.count_nonzero(np.diff(places)) >= count):

@@ -50,15 +50,17 @@ def read_tides(path: Path, options: ReadOptions = NO_OPTIONS) -> Tides:
         found = measures.lengths(table, column, apart_m=2 if len(table) < 24 else 0.5)
         wrong = flagged(table, column, "level", np.isfinite(found.metres))
         good = np.isfinite(found.metres) & ~wrong
-        levels[good], grades[good], bad = found.metres[good], GRADES.index(name), bad | wrong
+        np.copyto(levels, found.metres, where=good)
+        grades[good], bad, unit = GRADES.index(name), bad | wrong, found.unit
+        del found
     if (at := table.role("offset")) is not None:
-        levels += table.numbers(at) * titles.METRES_PER[found.unit or "m"]
+        levels += table.numbers(at) * titles.METRES_PER[unit or "m"]
     if (at := table.role("grade")) is not None:
-        grades = np.where((stated := table.mapped(at, _grade)) < 0, grades, stated).astype(np.int8)
-    _require_a_tide(table, levels, found.unit is not None)
+        grades = np.where((stated := table.mapped(at, _grade)) < 0, grades, stated)
+    _require_a_tide(table, levels, unit is not None)
     seconds, rows, merged = gauges.one_series(table, levels[:, None], bad, "water level", grades)
-    keep = ~_stuck(table, seconds, merged[:, 0])
-    datum = measures.datum_of(table, column)
+    keep, datum = ~_stuck(table, seconds, merged[:, 0]), measures.datum_of(table, column)
+    del table
     tides = Tides(seconds[keep], merged[keep, 0].round(4), grades[rows][keep], datum)
     options.reading.note_range("Levels", tides.levels_m)
     counts = zip(GRADES, np.bincount(tides.grades).tolist(), strict=False)
@@ -99,21 +101,22 @@ def _only(table: Table) -> int:
     return free[0]
 
 
-def _grade(text: str) -> int:
+def _grade(text: str) -> np.int8:
     name = {"p": "preliminary", "v": "verified"}.get(text := text.casefold(), text)
     name = "predicted" if roles.says(text, "<predicted>") else name
-    return GRADES.index(name) if name in GRADES else -1
+    return np.int8(GRADES.index(name) if name in GRADES else -1)
 
 
 def _require_a_tide(table: Table, levels_m: np.ndarray, unit_known: bool) -> None:
     """A lake may lie high above its datum, but no water strays far from its own level."""
     if not len(known := levels_m[np.isfinite(levels_m)]):
         return
+    middle = np.median(known, overwrite_input=True)
     units, spike = f"give --units ({titles.UNIT_CHOICES})", "a null code, give it with --null"
-    if not unit_known and (wild := abs(levels_m) > _MOST_ASSUMED_M).any():
+    if not unit_known and (wild := _beyond(levels_m, 0, _MOST_ASSUMED_M)).any():
         cause = f"{levels_m[wild][0]:g} is far for metres, and the file names no unit"
         raise table.error(wild.argmax(), f"{cause}; {units}, or if it is {spike}")
-    if (wild := abs(levels_m - np.median(known)) > _MOST_RANGE_M).any():
+    if (wild := _beyond(levels_m, middle, _MOST_RANGE_M)).any():
         cause = f"{levels_m[wild][0]:g} m is further from the other levels than any tide"
         raise table.error(wild.argmax(), f"{cause}; remove it, {units}, or if it is {spike}")
     if not unit_known and np.ptp(known) > _MOST_ASSUMED_RANGE_M:
@@ -124,13 +127,16 @@ def _require_a_tide(table: Table, levels_m: np.ndarray, unit_known: bool) -> Non
         raise InputError(f"{cause}; if the water is truly still, give --null none", table.path)
 
 
+def _beyond(values: np.ndarray, middle: float, reach: float) -> np.ndarray:
+    return (values < middle - reach) | (values > middle + reach)
+
+
 def _stuck(table: Table, seconds: np.ndarray, levels_m: np.ndarray) -> np.ndarray:
     """Where the gauge stood still, or zeros stand for a gap, in a record that otherwise moves."""
-    starts = np.flatnonzero(np.r_[True, np.diff(levels_m) != 0])
-    counts = np.diff(np.r_[starts, len(levels_m)])
-    long = (counts >= _STUCK_SAMPLES) & (
-        abs(seconds[starts + counts - 1] - seconds[starts]) >= _STUCK_S
-    )
-    stuck = np.repeat(long, counts) & ((~long).sum() >= _STUCK_SAMPLES)
+    same, stuck = np.r_[False, levels_m[1:] == levels_m[:-1], False], np.zeros(len(seconds), bool)
+    runs = np.flatnonzero(same[1:] != same[:-1]).reshape(-1, 2)
+    # A record that hardly moves at all is of still water.
+    for first, last in runs[np.diff(runs)[:, 0] >= _STUCK_SAMPLES] if (~same).sum() > 24 else ():
+        stuck[first : last + 1] = abs(seconds[last] - seconds[first]) >= _STUCK_S
     table.reading.drop(stuck.sum(), "at one level for over six hours, as from a stuck gauge")
     return stuck
