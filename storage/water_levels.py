@@ -25,7 +25,7 @@ def add(
     grades: "np.ndarray | None" = None,
 ) -> int:
     """Store samples and count the changes. At one time the better grade wins, then the newer."""
-    ranks = [GRADES.index("measured")] * len(seconds) if grades is None else grades.tolist()
+    ranks = [GRADES.index("measured")] * len(seconds) if grades is None else map(int, grades)
     times, levels = map(float, seconds), map(float, levels_m)
     records = (
         {"time": round(time), "water_level_m": level, "grade": rank, "origin": origin}

@@ -88,7 +88,7 @@ def import_tides(
         before = water_levels.count(station.db, "water_levels")
         stored = water_levels.add(station.db, tides.seconds, levels, path.name, tides.grades)
         added = water_levels.count(station.db, "water_levels") - before
-    steps = np.diff(np.unique(tides.seconds))
+    steps = np.diff(np.sort(tides.seconds))
     if len(steps) and np.median(steps) > station.config.tide.max_gap_s:
         reading.warn(
             f"the samples are {np.median(steps) / 3600:.1f} h apart, too far to interpolate a "

@@ -9,6 +9,7 @@ from storage.errors import InputError
 from storage.formats.tables import table as tables
 from storage.formats.tables import workbook
 from storage.formats.tables.table import ReadOptions, read_table
+from storage.formats.tables.text import read_text
 from storage.formats.tables.times import find_stamps, read_times
 
 START = int(datetime(2015, 10, 18, 14, 30, tzinfo=UTC).timestamp())
@@ -27,6 +28,14 @@ def read(folder, text, encoding="utf-8", **options):
 def test_encodings(tmp_path, encoding):
     text = f"時間,潮位\r\n{A},0.5\r\n{B},-1.25\r\n"
     assert read(tmp_path, text, encoding) == ([0, 3600], [0.5, -1.25])
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.text(st.characters(min_codepoint=32, categories="LMNPS"), min_size=1, max_size=12))
+def test_utf_8_is_never_taken_for_another_encoding(tmp_path_factory, name):
+    path, text = tmp_path_factory.getbasetemp() / "a.csv", f'encoding = "big5"\n{name},1\n'
+    path.write_text(text, "utf-8")
+    assert read_text(path) == text
 
 
 @pytest.mark.parametrize(
