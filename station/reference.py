@@ -1,4 +1,4 @@
-"""The manual's two reference pages, written from the code: `python -m station.reference docs`."""
+"""The manual's reference pages, written from the code: `python -m station.reference docs`."""
 
 import json
 import re
@@ -17,6 +17,7 @@ from station.cli.help_page import Command
 from station.cli.main import app
 from station.config.loader import section_of
 from station.config.model import StationConfig
+from storage.formats.tables.layouts import Layout, known_layouts
 from station.config.section import meanings
 
 _SHARED_BY = 4
@@ -32,13 +33,37 @@ options, which `strandline COMMAND --help` explains. Commands work in the curren
 another with `strandline -C FOLDER`. The exit status is 0 when done, 1 on failure and 2 for bad
 usage or input.
 """
+_LAYOUTS = """# Known layouts
+
+`make reference` writes this page from `storage/formats/layouts.toml`. A file in one of these layouts
+is recognised by its content, and its import names the layout. Many other agencies' files are read as
+[any table](input-files.md#any-other-table) is. To add a layout, give it an entry in that file, a
+sample in `tests/samples`, and its right values in `tests/storage/test_layouts.py`.
+
+| Layout | Holds | Zone and unit taken | Flag key | Note |
+|---|---|---|---|---|
+"""
+_HOLDS = {"tides": "tides", "waves": "waves", "positions": "positions", "lines": "lines"}
+_HOLDS |= {"transects": "transects", "gcps": "control points", "survey": "surveys"}
+_HOLDS |= {"pixels": "pixels"}
 
 
 def pages() -> dict[str, str]:
     return {
         "config.md": _CONFIG + "\n".join(_sections(StationConfig, "", {})) + "\n",
         "commands.md": _COMMANDS + "\n".join(_commands()) + "\n",
+        "layouts.md": _LAYOUTS + "".join(map(_layout, sorted(known_layouts(), key=_by_subject))),
     }
+
+
+def _by_subject(layout: Layout) -> tuple[int, str]:
+    return list(_HOLDS).index(layout.kinds[0]), layout.name
+
+
+def _layout(layout: Layout) -> str:
+    holds = ", ".join(_HOLDS[kind] for kind in layout.kinds)
+    fixed = ", ".join(layout.facts[name] for name in ("zone", "unit") if name in layout.facts)
+    return f"| {layout.name} | {holds} | {fixed} | {'yes' * bool(layout.flags)} | {layout.note} |\n"
 
 
 def _sections(model: type[BaseModel], prefix: str, seen: dict[str, str]) -> Iterator[str]:

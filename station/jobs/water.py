@@ -1,7 +1,7 @@
 """The station's tide and wave records."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
@@ -47,9 +47,8 @@ def import_tides(
     station: Station,
     path: Path,
     options: ReadOptions = NO_OPTIONS,
-    units: str | None = None,
-    offset_m: float | None = None,
     *,
+    offset_m: float | None = None,
     dry_run: bool = False,
 ) -> RecordImport:
     """Add a file's water levels. At one time the better grade wins, and then the newer.
@@ -58,7 +57,6 @@ def import_tides(
         station: The open station.
         path: A table of times and levels, or a gauge's own file.
         options: How to read it, where the file does not say.
-        units: `m`, `cm`, `mm` or `ft`, where the file does not say.
         offset_m: The height of the file's zero above the station's datum. A file on another
             datum needs it.
         dry_run: Read and report, and store nothing.
@@ -77,12 +75,9 @@ def import_tides(
         50
     """
     options = options.noting()
-    tides, reading = (
-        read_tides(path, replace(options, units=units or options.units)),
-        options.reading,
-    )
+    tides, reading = read_tides(path, options), options.reading
     levels = (tides.levels_m + (offset_m or 0)).round(4)
-    given = {"options": options, "units": units, "datum_offset_m": offset_m}
+    given = {"options": options, "datum_offset_m": offset_m}
     with writing(station, dry_run), ledger.recording(station.db, "import tides", path, given):
         admit_levels(station, tides, path, offset_m)
         before = water_levels.count(station.db, "water_levels")
@@ -103,7 +98,6 @@ def import_waves(
     station: Station,
     path: Path,
     options: ReadOptions = NO_OPTIONS,
-    units: str | None = None,
     *,
     dry_run: bool = False,
 ) -> RecordImport:
@@ -113,7 +107,6 @@ def import_waves(
         station: The open station.
         path: A table from a buoy or a hindcast.
         options: How to read it, where the file does not say.
-        units: The heights' `m`, `cm`, `mm` or `ft`, where the file does not say.
         dry_run: Read and report, and store nothing.
 
     Returns:
@@ -123,10 +116,7 @@ def import_waves(
         InputError: The file cannot be read, or can be read in more than one way.
     """
     options = options.noting()
-    rows, given = (
-        read_waves(path, replace(options, units=units or options.units)),
-        {"options": options, "units": units},
-    )
+    rows, given = read_waves(path, options), {"options": options}
     if not np.isfinite(rows[:, 2]).any():
         options.reading.warn("it has no periods, so it gives no set-up; see --column period=NAME")
     with writing(station, dry_run), ledger.recording(station.db, "import waves", path, given):

@@ -281,9 +281,7 @@ def test_a_stuck_gauge_gives_no_levels(tmp_path):
 
 def test_a_reading_says_what_was_assumed_dropped_and_left(tmp_path):
     said = "\n".join(reading(tmp_path, "tide_noaa.json", **UTC).lines())
-    assert all(
-        part in said for part in ("Unit: metres (assumed", "Not used: s\n", "Encoding: ")
-    )
+    assert all(part in said for part in ("Unit: metres (assumed", "Not used: s\n", "Encoding: "))
     gesla = reading(tmp_path, "tide_gesla.txt")
     assert (sum(gesla.dropped.values()), gesla.facts["Zone"].origin) == (2, "from the file")
     assert "outranks" in reading(tmp_path, "tide_puertos.csv", units="m").warnings[0]
