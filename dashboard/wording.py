@@ -28,6 +28,7 @@ OPTIONS = {
     "--datum-offset": "Datum offset (m)",
     "--decimal": "Decimal mark",
     "--duplicates": "Repeated times",
+    "--local": "In the grid's own coordinates (Argus)",
     "--encoding": "Encoding",
     "--good-flags": "Flags of good values",
     "--image": "Reference image",

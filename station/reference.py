@@ -17,8 +17,8 @@ from station.cli.help_page import Command
 from station.cli.main import app
 from station.config.loader import section_of
 from station.config.model import StationConfig
-from storage.formats.tables.layouts import Layout, known_layouts
 from station.config.section import meanings
+from storage.formats.tables.layouts import Layout, known_layouts
 
 _SHARED_BY = 4
 _CONFIG = """# station.toml

@@ -131,6 +131,7 @@ def _choose_view(page: Page, preset: str) -> View | None:
 def _import(page: Page, preset: str) -> None:
     station = page.station
     given = uploads.files("A Strandline camera.json, or a CIRN or Argus calibration", "camera")
+    local = st.checkbox(OPTIONS["--local"])
     with widgets.row():
         since, dated = _choose_start(page, preset)
     follows = st.toggle(OPTIONS["--image"], station.preset(preset).handheld)
@@ -151,13 +152,15 @@ def _import(page: Page, preset: str) -> None:
         needed = not dry_run or station.preset(preset).handheld
         reference = station.root / image.path if image and needed else None
         with writing(station, dry_run):
-            stored = versions.import_calibration(station, preset, paths[0], reference, since)
+            stored = versions.import_calibration(
+                station, preset, paths[0], reference, since, local=local
+            )
         if image and (reason := stored.size_mismatch((image.width, image.height))):
             raise InputError(reason)
         words = f"a calibration of {preset} {_span(page, since)}, {_described(stored)}"
         return Outcome(words, Reading())
 
-    settings = (preset, since, dated, follows, image)
+    settings = (preset, since, dated, follows, image, local)
     uploads.confirm(page, "Import the calibration", "camera", given, settings, store)
 
 

@@ -186,10 +186,20 @@ def import_(
     context: typer.Context,
     preset: Preset,
     file: Annotated[
-        Path, typer.Argument(help="The calibration: a Strandline camera.json, or a CIRN .mat.")
+        Path, typer.Argument(help="The calibration: our camera.json, or one of CIRN or Argus.")
     ],
     image: Reference = None,
     valid_from: ValidFrom = None,
+    lens: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The lens, where CIRN's pose is in a file of its own."),
+    ] = None,
+    local: Annotated[
+        bool,
+        typer.Option(
+            "--local", help="The pose is in Argus coordinates, those of the station's grid."
+        ),
+    ] = False,
 ) -> None:
     """File an existing calibration under a preset.
 
@@ -199,7 +209,7 @@ def import_(
 
     since = parse_valid_from(valid_from)
     station = common.open_station(context)
-    stored = import_calibration(station, preset, file, image, since)
+    stored = import_calibration(station, preset, file, image, since, lens=lens, local=local)
     say("\n".join(spans_governed(station, stored.preset)))
 
 

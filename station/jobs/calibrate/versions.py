@@ -9,6 +9,7 @@ from calibration.lens import Lens
 from calibration.plausibility import ADVICE, refutation
 from station.coordinate_system import require_true_scale
 from station.folder import Station
+from station.jobs.calibrate.local_pose import on_the_map
 from station.jobs.calibrate.past_rounds import ALL_IMAGES, require_past_unmoved
 from station.jobs.ingest.originals import without_personal_data
 from storage import archive, calibrations, ledger
@@ -31,10 +32,18 @@ def import_calibration(
     path: Path,
     reference: Path | None = None,
     valid_from: datetime | None = None,
+    *,
+    lens: Path | None = None,
+    local: bool = False,
 ) -> Calibration:
-    """File a camera.json or a CIRN .mat under a preset."""
-    if camera := read_cirn_camera(path):
-        rms_px, error_deg = None, None
+    """File a camera.json, or a calibration of CIRN's, under a preset.
+
+    CIRN's may have its `lens` in another file, and be `local`: in the frame of the station's grid.
+    """
+    if camera := read_cirn_camera(path, lens):
+        camera, rms_px, error_deg = on_the_map(station, camera, local, path), None, None
+    elif lens or local:
+        raise InputError("it has its own lens and place; leave out --lens and --local", path)
     else:
         camera, rms_px = camera_json.read_camera(path)
         error_deg = camera_json.read_angle_error(path)
