@@ -35,10 +35,10 @@ usage or input.
 """
 _LAYOUTS = """# Known layouts
 
-`make reference` writes this page from `storage/formats/layouts.toml`. A file in one of these layouts
-is recognised by its content, and its import names the layout. Many other agencies' files are read as
-[any table](input-files.md#any-other-table) is. To add a layout, give it an entry in that file, a
-sample in `tests/samples`, and its right values in `tests/storage/test_layouts.py`.
+`make reference` writes this page from `storage/formats/layouts.toml`. A file in one of these
+layouts is recognised by its content, and its import names the layout. Many other agencies' files
+are read as [any table](input-files.md#any-other-table) is. To add a layout, give it an entry in
+that file, a sample in `tests/samples`, and its right values in `tests/storage/test_layouts.py`.
 
 | Layout | Holds | Zone and unit taken | Flag key | Note |
 |---|---|---|---|---|

@@ -19,12 +19,13 @@ def on_the_map(station: Station, camera: Camera, local: bool, path: Path) -> Cam
         if math.hypot(x, y) < _LOCAL_M and (grid is None or math.hypot(*grid.origin) > _LOCAL_M):
             raise InputError(
                 f"its position ({x:g}, {y:g}) is in local Argus coordinates, not on the map; set "
-                "[grid]'s origin and angle_deg to those of that frame, and give --local",
+                "[grid]'s origin and angle_deg to those of that frame, and give --local. With no "
+                "[grid], --local keeps the station in those coordinates",
                 path,
             )
         return camera
     if grid is None:
-        raise InputError("--local needs a [grid] with the local frame's origin and angle_deg", path)
+        return camera
     east, north = station.grid.local_to_world([x, y]).ravel().tolist()
     azimuth_deg = (camera.pose.azimuth_deg - grid.angle_deg) % 360
     return replace(
