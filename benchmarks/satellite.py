@@ -56,6 +56,24 @@ def accuracy():
             )
 
 
+def wrong_periods():
+    """With no `--period-error`, so that the doubt is in the errors."""
+    for name, period_s in (
+        ("barred", 10),
+        ("plane", 10),
+        ("quick", 10),
+        ("plane", 13),
+        ("plane", 8),
+    ):
+        simulated = simulate_satellite(replace(SCENES[name], cell_m=6, period_s=period_s))
+        for factor in (0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.5):
+            found = analysed(simulated, period_s=factor * period_s, period_error_s=None)
+            quality = found.reason.partition(":")[0] or "good"
+            scores = against_truth(found.maps, simulated) if quality in ("good", "doubtful") else {}
+            shown = {key: round(scores[key], 2) for key in ("depth_m", "within_2_errors") if scores}
+            print(name, period_s, factor, quality, shown)
+
+
 def mixed_seas():
     """At 10 m, with a wind sea, sharp crests, surf and a bed that shows."""
     for changes in ({"bed_contrast": 0}, {"bed_contrast": 10}, {"wind_sea_contrast": 12}):
@@ -118,6 +136,7 @@ def whole_tile(folder):
 
 def main():
     accuracy()
+    wrong_periods()
     mixed_seas()
     with tempfile.TemporaryDirectory() as scratch:
         field = field_folder()

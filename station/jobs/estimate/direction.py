@@ -18,7 +18,7 @@ _IN_MOSAIC = {"top": (0, 1), "right": (1, 0), "bottom": (0, -1), "left": (-1, 0)
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _MOST_LINES = 120
 _BEYOND_THE_GRID_M = 1000
-_TIDE, _CAMERA = "how the lines move with the tide", "the camera's place"
+_TIDE, _GRID, _CAMERA = "how the lines move with the tide", "the grid", "the camera's place"
 _TIDE_REMEDY = (
     "check the sign and the time zone of the water levels, import them again, and run "
     "`strandline process`"
@@ -66,7 +66,7 @@ def find_directions(
     labels, senses = direction.stretches(found)
     tide = senses * (_by_lines(station, found) if by_tide is None else by_tide)
     others = {
-        "the grid": senses * _by_grid(station, found),
+        _GRID: senses * _by_grid(station, found),
         "the file's Orient field": senses * stated,
         "the earlier transects": senses * direction.by_earlier(found, earlier),
         _CAMERA: senses * _by_cameras(station, found),
@@ -74,21 +74,15 @@ def find_directions(
     verdicts, evidence = np.zeros(len(found)), np.full(len(found), "", object)
     against_tide = np.zeros(len(found), bool)
     for own in (labels == label for label in np.unique(labels)):
-        votes = {name: vote[own] for name, vote in others.items() if vote[own].any()}
-        name, vote = next(iter(votes.items()), ("", np.zeros(1)))
-        # Round a spit some point against the grid, so only all of them can show a stretch landward.
-        way, tidal = (
-            1 if vote.sum() > 0 else -int(vote.max() < 1 and vote.any()),
-            _agreed(tide[own]),
-        )
+        name = next((name for name, vote in others.items() if vote[own].any()), "")
+        way, tidal = _way(others[name][own]) if name else 0, _agreed(tide[own])
         against_tide[own] = tidal < 0 < way
-        if tidal > 0 or (tidal and not way) or (tidal and name == _CAMERA and way < 0):
+        if tidal > 0 or (tidal < 0 and (way == 0 or (way < 0 and name == _CAMERA))):
             name, way = _TIDE, tidal
         verdicts[own], evidence[own] = way * senses[own], name
-        if way == 0 or (way < 0 and name == _CAMERA and (senses[own] < 0).any()):
+        # With no sure evidence for the stretch, those that differ from most of it are landward.
+        if way == 0 or (name == _CAMERA and (senses[own] < 0).any()):
             verdicts[own], evidence[own] = senses[own].clip(max=0), "their neighbours"
-        elif name == _CAMERA:
-            evidence[own & (senses < 0)] = "their neighbours"
     accepted = directions.accepted(station.db, found)
     verdicts[accepted], evidence[accepted] = 1, "your word"
     return Directions(verdicts, evidence, against_tide & ~accepted)
@@ -103,11 +97,14 @@ def landward_fault(found: Sequence[Transect], judged: Directions, remedy: str) -
     names = [each.name for each in compress(found, landward)]
     # The tide alone cannot tell reversed transects from levels of the wrong sign.
     unclear = set(judged.evidence[landward]) == {_TIDE} and not (judged.verdicts > 0).any()
+    other = f". If they do point to the sea, {_TIDE_REMEDY}" * unclear
+    if landward.all() and set(judged.evidence) == {_GRID}:
+        other = ". If it is the grid that faces the land, set shoreline.sea"
     return (
         f"{len(names)} of {len(found)} transects point landward, to judge by "
         f"{judged.judged_by(landward)}, so accretion on them would read as erosion: "
-        f"{listed(names, 10)}. {remedy.format(option=option)}"
-    ) + f". If they do point to the sea, {_TIDE_REMEDY}" * unclear
+        f"{listed(names, 10)}. {remedy.format(option=option)}{other}"
+    )
 
 
 def direction_fault(station: Station) -> str | None:
@@ -148,6 +145,11 @@ def compass(found: Sequence[Transect]) -> str:
     east, north = np.array([np.subtract(each.end, each.start) for each in found]).T
     sectors = np.rint(np.degrees(np.arctan2(east, north)) / 45).astype(int) % 8
     return _POINTS[np.bincount(sectors).argmax()]
+
+
+def _way(votes: np.ndarray) -> int:
+    """Round a spit some point against the grid, so only all of them can show a stretch landward."""
+    return 1 if votes.sum() > 0 else -1 if votes.max() < 1 else 0
 
 
 def _agreed(votes: np.ndarray) -> int:
