@@ -33,6 +33,9 @@ class Doubt(IntFlag):
     MOSTLY_DOUBTFUL = 1 << 30
 
 
+# Not a doubt, but stored beside them: a `WET_FLAT` that the beach's slope has set aside.
+FLAT_EXCUSED = 1 << 31
+
 _MEANINGS = {
     Doubt.UNCONFIRMED_VIEW: "no other picture has yet confirmed where this view points",
     Doubt.OTHER_FEATURE: "the line follows another feature than most of the station's lines",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from storage.doubts import Doubt
+from storage.doubts import FLAT_EXCUSED, Doubt
 from storage.times import ALL_TIME, Span
 
 if TYPE_CHECKING:
@@ -154,7 +154,8 @@ class Line:
     @property
     def doubts(self) -> np.ndarray:
         """Each vertex's bits of `Doubt`. A file or an older station may give only a confidence."""
-        doubts, low = self.vertices["doubts"], self.vertices["confidence"] < LEAST_CONFIDENCE
+        doubts = self.vertices["doubts"] & ~np.uint32(FLAT_EXCUSED)
+        low = self.vertices["confidence"] < LEAST_CONFIDENCE
         return np.where(low & (doubts == 0), np.uint32(Doubt.UNSTATED), doubts)
 
     @property

@@ -4,18 +4,20 @@ Witnesses only raise objections, each a `Doubt`. A vertex is good if none stands
 its line is not mostly in doubt. A position is as good as the vertex that it lies on.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from storage.doubts import Doubt
+from storage.doubts import FLAT_EXCUSED, Doubt
 from storage.records import LEAST_CONFIDENCE, Line
 
 # When more than this share of a line is doubtful, all of it is.
 MOST_DOUBT = 0.6
 # The most confidence that a doubtful vertex has, even after rounding in a file.
 _DOUBTFUL_CONFIDENCE = 0.45
+# A beach face of 1 in 17 or steeper keeps no wide film of water.
+_DRAINING_SLOPE = 0.06
 # These rest on the station's other lines, so they are weighed again whenever those change.
 _OF_THE_STATION = Doubt.OTHER_FEATURE | Doubt.IGNORES_TIDE | Doubt.REPEATED_PICTURE
 
@@ -35,18 +37,33 @@ def of_picture(doubts: np.ndarray, confidence: np.ndarray) -> tuple[np.ndarray, 
     return doubts, np.where(doubts != 0, lowered, confidence.clip(min=LEAST_CONFIDENCE))
 
 
-def at_station(line: Line, objections: Doubt) -> Line:
-    """A line that nobody has reviewed, with what the station's other lines hold against it."""
-    doubts = line.doubts & ~np.uint32(_OF_THE_STATION)
-    vertices = line.vertices.copy()
-    vertices["doubts"] = _with_whole_line(doubts) | np.uint32(objections)
+def at_station(line: Line, objections: Doubt, steep: bool = False) -> Line:
+    """A line that nobody has reviewed, with what the station's other lines hold against it.
+
+    A beach that is known to be `steep` drains, so it is excused the signs of a wet flat.
+    """
+    vertices, flat_bits = line.vertices.copy(), np.uint32(Doubt.WET_FLAT | FLAT_EXCUSED)
+    flat = vertices["doubts"] & flat_bits != 0
+    doubts = line.doubts & ~(flat_bits | np.uint32(_OF_THE_STATION | Doubt.MOSTLY_DOUBTFUL))
+    doubts = _with_whole_line(doubts | np.uint32(Doubt.WET_FLAT) * (flat & (not steep)))
+    confidence = vertices["confidence"]
+    confidence[doubts == 0] = confidence[doubts == 0].clip(min=LEAST_CONFIDENCE)
+    vertices["doubts"] = doubts | np.uint32(objections) | np.uint32(FLAT_EXCUSED) * (flat & steep)
     return replace(line, vertices=vertices)
+
+
+def is_steep(given_slopes: Sequence[float]) -> bool:
+    """Whether the slopes that the user gave rule out a wet flat.
+
+    An estimated slope may not, since lines that stick to a wet edge make a flat look steep.
+    """
+    return bool(given_slopes) and min(given_slopes) >= _DRAINING_SLOPE
 
 
 def with_objection(line: Line, doubt: Doubt, raised: np.ndarray) -> Line:
     """The line with a further objection to some of its vertices."""
     vertices = line.vertices.copy()
-    vertices["doubts"] = line.doubts | tally({doubt: raised}, len(vertices))
+    vertices["doubts"] |= line.doubts | tally({doubt: raised}, len(vertices))
     return replace(line, vertices=vertices)
 
 

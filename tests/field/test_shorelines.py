@@ -12,6 +12,7 @@ from station.shoreline.detection import PlanView, detect
 from station.shoreline.detector.borders import pictured
 from storage.formats.imagery.pictures import find_pictures, read_picture
 from storage.formats.imagery.plan_picture import read_reference_line
+from storage.records import LEAST_CONFIDENCE
 from tests.commands import exported, run
 from tests.field import duck, planviews
 
@@ -80,11 +81,18 @@ def test_an_oblique_view_is_followed(field, name, sea):
     assert oblique(field / "timex" / f"{name}.jpg", sea)[1] > 0.9
 
 
-def test_an_oblique_line_keeps_out_of_the_sky_and_is_not_good_if_it_strays(field):
-    found, share, top = oblique(field / "timex" / "nsw_17.jpg", "right")
+def test_an_oblique_line_keeps_out_of_the_sky_and_is_not_good_where_it_strays(field):
+    found, _, top = oblique(field / "timex" / "nsw_17.jpg", "right")
     # The far shore is a fifth of the way down the picture.
     assert top > 0.17
-    assert share > 0.9 or found.verdict == "doubtful"
+    # In the foreground it lies up to 5% of the frame landward of the reference.
+    reference, points = (
+        read_reference_line(field / "timex" / "nsw_17.reference.csv"),
+        np.vstack(found.parts),
+    )
+    alongside = points[:, 1] >= reference[:, 1].min()
+    good = points[alongside & (found.confidence >= LEAST_CONFIDENCE)]
+    assert np.mean(KDTree(reference).query(good)[0] < 0.02 * 667) > 0.9
 
 
 @pytest.fixture(scope="module")

@@ -46,7 +46,10 @@ def _measure_stale(station: Station, span: Span, progress: Progress) -> int:
     known = transects.load(db)
     ends = [(transect.name, transect.start, transect.end) for transect in known]
     spots = BlindSpots(station, known)
-    key = fingerprint("positions", {"crossings": VERSION}, transects=ends, views=spots.inputs)
+    slopes = [transect.slope or station.config.history.slope for transect in known]
+    steep = verdict.is_steep([slope for slope in slopes if slope])
+    inputs = {"transects": ends, "views": spots.inputs, "steep": steep}
+    key = fingerprint("positions", {"crossings": VERSION}, **inputs)
     # Where a metre on the map is not one on the ground, there are gaps in place of distances.
     gaps = []
     if known and scale_fault(station.config, db):
@@ -55,7 +58,7 @@ def _measure_stale(station: Station, span: Span, progress: Progress) -> int:
     for first in range(0, len(stale), _LINES_PER_COMMIT):
         batch = stale[first : first + _LINES_PER_COMMIT]
         lines = filter(None, (shorelines.by_id(db, shoreline_id) for shoreline_id in batch))
-        measured = [_explained(spots, found, known) for found in lines]
+        measured = [_explained(spots, found, known, steep) for found in lines]
         with db.transaction():
             for found, crossings, outcomes in measured:
                 shorelines.set_verdict(db, found.id, found.line)
@@ -69,22 +72,21 @@ def _measure_stale(station: Station, span: Span, progress: Progress) -> int:
 
 
 def _explained(
-    spots: BlindSpots, found: Shoreline, known: list[Transect]
+    spots: BlindSpots, found: Shoreline, known: list[Transect], steep: bool
 ) -> tuple[Shoreline, list[Position], dict[str, str]]:
     """The line as judged, its positions, and what each preset gave to them."""
     views = spots.views_of(found)
-    found = _judged(found, views)
+    found = _judged(found, views, steep)
     crossings = spots.explained(found, views, _measured(found, known))
     return found, crossings, spots.outcomes(found, views, crossings)
 
 
-def _judged(found: Shoreline, views: RoundViews) -> Shoreline:
+def _judged(found: Shoreline, views: RoundViews, steep: bool) -> Shoreline:
     """An operator's decision stands as it was made."""
     if found.origin in shorelines.DECISIONS:
         return found
-    return replace(
-        found, line=with_repeats(verdict.at_station(found.line, found.objections), views)
-    )
+    line = verdict.at_station(found.line, found.objections, steep)
+    return replace(found, line=with_repeats(line, views))
 
 
 def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:

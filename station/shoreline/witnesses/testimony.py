@@ -1,6 +1,6 @@
 """The objections to each point of a line, and how far out it may be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,9 +72,10 @@ def cross_check(scene: Scene, lines: Lines, errors: ErrorModel | None = None) ->
         risk = (evidence.unsure / most_unsure) ** 2
     else:
         risk = model.risk(terms)
-        objections[Doubt.LARGE_ERROR] = risk > 1
-        # This names the likely cause, and so comes first among a vertex's reasons.
-        objections[Doubt.WET_FLAT] |= (risk > 1) & (evidence.flat > FLAT)
+        too_risky = model.risk(terms_of(replace(evidence, flat=0 * evidence.flat))) > 1
+        # Kept apart, so that a station which knows its beach to be steep can set the flat aside.
+        objections[Doubt.LARGE_ERROR] = too_risky
+        objections[Doubt.WET_FLAT] |= (risk > 1) & ((evidence.flat > FLAT) | ~too_risky)
     uncertainty_px = _with_move(lines, uncertainty_px)
     return Testimony(objections, 1 / (1 + risk), uncertainty_px, terms, unopposed)
 

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from station.folder import Station
 from station.jobs.history import review
 from station.jobs.process.positions import update_positions
+from station.shoreline import verdict
 from storage import positions, shorelines
+from storage.doubts import Doubt
 from storage.formats.exports import vertex_ranges
 from storage.records import Line, Selection
 from storage.shorelines import Shoreline
@@ -82,6 +84,19 @@ def test_a_line_that_stays_at_the_wet_edge_as_the_tide_falls_is_doubtful(tmp_pat
         assert reasons() == ["", "", "", "ignores_tide", ""]
         review.reject(station, ids[0])
         assert not any(reasons())
+
+
+def test_a_steep_beach_is_excused_a_wet_flat_until_its_slope_is_taken_back(tmp_path):
+    line = Line.from_parts([beach.points(100)], 0.5, 0.5)
+    doubts = np.where(beach.ALONG_M < 75, Doubt.WET_FLAT, 0) | (beach.ALONG_M < 25) * Doubt.BULGE
+    judged = verdict.of_picture(doubts.astype(np.uint32), line.vertices["confidence"])
+    line.vertices["doubts"], line.vertices["confidence"] = judged
+    with beach.open_beach(tmp_path) as station:
+        beach.detect(station, 0, 0, line=line)
+    flat, steep = ["wet_flat", "wet_flat", "mostly_doubtful"], ["bulge", "", ""]
+    for slope, expected in ((0.02, flat), (0.1, steep), (0.03, flat)):
+        beach.configure(tmp_path, f"slope = {slope}")
+        assert [row["reason"] for row in exported(tmp_path, "positions")] == expected
 
 
 def test_mending_a_stretch_leaves_the_other_vertices_as_they_were(tmp_path):
