@@ -43,7 +43,7 @@ _MEANINGS = {
     Doubt.EDGE_OF_VIEW: "too little land or sea is in view beside the line",
     Doubt.LAND_MOVES: "the variance image shows waves on the landward side",
     Doubt.STILL_WATER: "the variance image shows that the swash begins further out",
-    Doubt.WET_FLAT: "the shore is a wet flat, where shining sand passes for water",
+    Doubt.WET_FLAT: "the shore looks like a wet flat, where shining sand passes for water",
     Doubt.TAUGHT_FAR: "the site model moved the line far from the edge that the picture shows",
     Doubt.NO_COLOUR: "the picture has no colour, shore break or variance to check the line by",
     Doubt.BULGE: "the line bulges suddenly, as round a patch of foam or a shadow",
