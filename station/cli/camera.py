@@ -18,7 +18,7 @@ from storage.errors import InputError, StrandlineError
 
 _FAULT_RATE = 0.02
 
-camera = Group(help="Show the camera's status, move it, and save presets.")
+camera = Group(help="Show the camera's status, move it, and save presets.", no_args_is_help=False)
 app.add_typer(camera, name="camera")
 
 

@@ -23,7 +23,7 @@ class Group(typer.Typer):
     """Commands whose help is laid out by `CommandList` and `Command`."""
 
     def __init__(self, cls: type[CommandList] = CommandList, **settings: Any) -> None:
-        super().__init__(cls=cls, no_args_is_help=True, **settings)
+        super().__init__(cls=cls, **{"no_args_is_help": True, **settings})
 
     def command(self, name: str | None = None, **settings: Any) -> Any:
         return super().command(name, cls=Command, **settings)
