@@ -2,17 +2,21 @@
 
 Each series relaxes towards something that the day's waves set. At a fixed rate that is exponential
 smoothing. At a rate that grows with the waves it is an equilibrium model: a shoreline after Yates
-and others (2009) is a straight-line function of one such series.
+and others (2009) is a straight-line function of one such series. One after ShoreFor is a running
+sum of how far the waves depart from their smoothed steepness.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 from station.history.calendar import YEAR_DAYS
 
 _SMOOTHING_DAYS = (7, 20, 60, 180, 500)
 _EQUILIBRIUM_DAYS = (15, 45, 135, 400)
+# ShoreFor sums its moves for ever. Here they fade over some years, so that a forecast cannot drift.
+_SHOREFOR_DAYS, _FADING_DAYS = (10, 30, 100, 400), 3000
 _MOST_YEARS = 30
 # A year with fewer of its days in the record would be mostly the seasonal mean, and too calm.
 _LEAST_SHARE = 0.7
@@ -25,9 +29,9 @@ _SERIES = (
     *(("alongshore", _FLUX, days, None) for days in _SMOOTHING_DAYS),
     ("rotation", _FLUX, 1500, None),
     *(("energy", _ENERGY, days, faster) for days in _EQUILIBRIUM_DAYS for faster in (1, 3)),
-    *(("steepness", _STEEPNESS, days, 1) for days in _EQUILIBRIUM_DAYS),
+    *(("steepness", _STEEPNESS, days, None) for days in _SHOREFOR_DAYS),
 )
-GROUPS = np.array([group for group, *_ in _SERIES])
+GROUPS = np.array([*(group for group, *_ in _SERIES), *["shorefor"] * len(_SHOREFOR_DAYS)])
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,10 @@ def wave_forcing(waves: np.ndarray, first_day: int, today: int, last_day: int) -
         return None
     aims = np.column_stack([_filled(days, aim) for aim in aims.T])
     known = _relaxed(aims, aims.mean(axis=0)[[aim for _, aim, *_ in _SERIES]])
-    unknown = _relaxed(aims[years.T], np.tile(known[-1], (len(years), 1))).swapaxes(0, 1)
+    unknown = _relaxed(aims[years.T], np.tile(known[-1], (len(years), 1)))
+    sums, later_sums = _shorefor(_pushes(aims, known), _pushes(aims[years.T], unknown))
+    known = np.concatenate([known, sums], axis=-1)
+    unknown = np.concatenate([unknown, later_sums], axis=-1).swapaxes(0, 1)
     mean, spread = known[measured].mean(axis=0), known[measured].std(axis=0)
     spread[spread < 1e-6] = np.inf
     return Forcing(int(days[0]), (known - mean) / spread, (unknown - mean) / spread)
@@ -83,8 +90,9 @@ def _daily_aims(waves: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
     """Heights are in units of their root mean square, so that memories suit any coast."""
     height = waves[:, 1] / (np.sqrt(np.nanmean(waves[:, 1] ** 2)) or 1)
     direction = np.radians(waves[:, 3])
+    period = waves[:, 2] if np.isfinite(waves[:, 2]).any() else 8.0
     usual = np.angle(np.nansum(np.exp(1j * direction)))
-    aims = (height, height**2, height**2.5 * np.sin(direction - usual), height / waves[:, 2])
+    aims = (height, height**2, height**2.5 * np.sin(direction - usual), height / period)
     means = []
     for aim in aims:
         there = np.isfinite(aim)
@@ -127,3 +135,21 @@ def _relaxed(aims: np.ndarray, state: np.ndarray) -> np.ndarray:
     for day, aim in enumerate(series):
         state = series[day] = aim + (state - aim) * np.where(aim > state, rising[day], falling[day])
     return series
+
+
+def _pushes(aims: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """The root of the wave power, times how far the waves fall short of their usual steepness."""
+    steepness, usual = aims[..., _STEEPNESS, None], series[..., -len(_SHOREFOR_DAYS) :]
+    # Power is height squared times period, and steepness here is height over period.
+    power = aims[..., _ENERGY, None] * aims[..., _HEIGHT, None] / np.maximum(steepness, 1e-3)
+    return np.sqrt(power) * (usual - steepness)
+
+
+def _shorefor(known: np.ndarray, unknown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The running sums of pushes by day, with erosion scaled so that the record has no trend."""
+    ratio = known.clip(0).sum(axis=0) / np.maximum(-known.clip(None, 0).sum(axis=0), 1e-9)
+    known, unknown = (np.where(each > 0, each, ratio * each) for each in (known, unknown))
+    kept = np.exp(-1 / _FADING_DAYS)
+    known = lfilter([1], [1, -kept], known, axis=0)
+    fading = kept ** np.arange(1, len(unknown) + 1)[:, None, None]
+    return known, lfilter([1], [1, -kept], unknown, axis=0) + fading * known[-1]

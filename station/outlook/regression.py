@@ -18,7 +18,7 @@ from station.outlook.forcing import GROUPS, season
 MEMORY_DAYS = np.array([1500.0, 60.0])
 # Variances, in units of the fast wander's. Each record chooses among them by its likelihood.
 _SLOW, _NOISE = (0.05, 1.5, 8.0), (0.15, 1.0, 5.0)
-_TREND, _SEASON, _LEVEL = (0.0, 200.0), (0.15, 10.0), 1e4
+_TREND, _SEASON, _SHOREFOR, _LEVEL = (0.0, 200.0), (0.15, 10.0), (0.0, 10.0), 1e4
 # Each group of wave series shares its variance out among them.
 _WAVES = {"smoothed": 1.3, "alongshore": 5.0, "rotation": 1.5, "energy": 1.0, "steepness": 0.3}
 # Weights are this root of the likelihood, since no choice is the true model.
@@ -118,9 +118,12 @@ def with_wander(
 
 
 def _priors(waves: bool) -> np.ndarray:
-    """The variance of each coefficient, by (choice of trend and season, 1, term)."""
-    series = [waves * _WAVES[group] / np.sum(group == GROUPS) for group in GROUPS]
-    priors = [[_LEVEL, trend, own, own, *series] for trend, own in product(_TREND, _SEASON)]
+    """The variance of each coefficient, by (choice of variances, 1, term)."""
+    priors = []
+    for trend, cycle, shorefor in product(_TREND, _SEASON, _SHOREFOR if waves else (0,)):
+        groups = _WAVES | {"shorefor": shorefor}
+        series = [waves * groups[group] / np.sum(group == GROUPS) for group in GROUPS]
+        priors.append([_LEVEL, trend, cycle, cycle, *series])
     return np.maximum(priors, 1e-12)[:, None]
 
 
