@@ -3,6 +3,8 @@ import shutil
 import pytest
 
 from station import Station, zone_table
+from station.jobs.back import back_positions
+from station.simulation import beach
 from tests.dashboard.reading import field, press, words
 from tests.station.jobs.outlook import surveyed
 from tests.station.jobs.outlook.test_storm import NAME, build
@@ -69,3 +71,11 @@ def test_without_a_back_of_the_beach_no_page_says_width(folder, visit):
 
 def test_a_station_with_no_positions_is_told_so(tmp_path, visit):
     assert "no shoreline positions" in words(visit(surveyed.make(tmp_path), "outlook"))
+
+
+def test_the_back_of_the_beach_is_drawn_on_the_mosaic(demo, visit):
+    app = visit(demo, "setup", tab="Back of the beach")
+    app.session_state["back-draft"] = beach.to_world(70, [-50, 50]).tolist()
+    assert "crosses 5 transects" in words(press(app.run(), "Save the line"))
+    with Station(demo) as station:
+        assert back_positions(station)["T18"] == pytest.approx(5, abs=0.01)
