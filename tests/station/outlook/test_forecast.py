@@ -90,3 +90,20 @@ def test_a_short_or_unmoving_record_is_untested_and_has_a_wide_band(count):
 def test_under_a_year_of_waves_is_no_forcing():
     waves = made_up.waves(np.random.default_rng(0), DAYS[:300])
     assert wave_forcing(waves, DAYS[0], DAYS[299], DAYS[400]) is None
+
+
+def test_a_beach_that_sums_its_moves_is_followed():
+    waves, _, _ = driven(3)
+    height, period = waves[:, 1], waves[:, 2]
+    usual = np.convolve(height / period, np.full(90, 1 / 90))[: len(DAYS)]
+    push = height * np.sqrt(period) * (usual - height / period)
+    true_m = np.cumsum(
+        np.where(push > 0, push, push * push.clip(0).sum() / -push.clip(None, 0).sum())
+    )
+    true_m *= 6 / true_m.std()
+    made, skill = forecast(true_m + np.random.default_rng(0).normal(0, 1, len(DAYS)), waves)
+    assert skill.method == WAVES
+    assert (
+        rms(made.band(DAYS[LATER])[0] - true_m[LATER])
+        < rms(true_m[LATER] - true_m[:TODAY].mean()) / 2
+    )
