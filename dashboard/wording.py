@@ -122,6 +122,7 @@ _PHRASES = {
     r"\[grid\]": "grid",
     r"\[camera\] section": "pan-tilt camera",
     r"\[\[presets\]\]": "a view",
+    r"(?<![^ ])preset(s?)(?=[ ,;:.]|$)": r"view\1",
     r"\[retention\]": "the Retention settings",
 }
 _UNITS = {"m": "m", "s": "s", "deg": "degrees", "hz": "Hz", "gb": "GB", "mb": "MB", "px": "px"}

@@ -27,6 +27,7 @@ from storage.times import iso
 
 _MAP_SHARE, _MAP_HEIGHT = 0.32, 480
 _SHADES = 9
+_SLOPES = {"config": "given in Set-up", "profiles": "from surveyed profiles"}
 _MOST_TARGETS = 600
 # About ten for each point that a long series is thinned to.
 _MOST_LINES = 5000
@@ -93,7 +94,8 @@ def _series(page: Page, rates: pd.DataFrame, name: str, selection: Selection) ->
 
 
 def _basis(page: Page, rate: dict[str, Any]) -> str:
-    said = f"Corrected for the tide with a slope of {rate['slope_used']:g} ({rate['slope_basis']})"
+    origin = _SLOPES.get(rate["slope_basis"], rate["slope_basis"])
+    said = f"Corrected for the tide with a slope of {rate['slope_used']:g} ({origin})"
     if rate["basis"] == "raw":
         why = "too few positions have a tide" if rate["slope_used"] > 0 else "it has no slope yet"
         if water_levels.extent(page.station.db) is None and not rate["slope_used"] > 0:
@@ -139,7 +141,7 @@ def _rate_map(
     reach = max(float(np.nanmax(abs(values), initial=0)), 0.1)
     shades = np.rint((values / reach + 1) / 2 * (_SHADES - 1))
     plan.lines(list(ends[rows["transect"] == chosen]), "chosen transect", theme.YELLOW, 10)
-    plan.lines(list(ends[np.isnan(values)]), "no rate", theme.GREY, 2)
+    plan.lines(list(ends[np.isnan(values)]), "no rate", theme.GREY, 2 if len(rows) < 80 else 0.5)
     for shade, colour in enumerate(sample_colorscale(theme.DIVERGING, _SHADES)):
         plan.lines(
             list(ends[shades == shade]), "", colour, 4 if len(rows) < 80 else 2, showlegend=False

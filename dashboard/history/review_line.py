@@ -113,6 +113,8 @@ def _reasons(page: Page, entry: Entry, line: Line) -> None:
     said = [f"{m:,} m, as {without_code(why)}" for why, m in lengths.most_common(3) if why and m]
     if said:
         notice("warning", f"Doubtful for {'; for '.join(said)}")
+    elif line.parts and entry.reason_code == "no_line":
+        notice("info", "The line does not reach every transect")
     elif entry.reason and entry.origin != "rejected":
         state = "Doubtful" if line.parts else "There is no line"
         notice("warning", f"{state}: {without_code(entry.reason)}")

@@ -55,7 +55,7 @@ def _one_round(page: Page) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             if page.operator:
                 review_line.link("Review this line", line.time, line.source)
-            if entry.reason:
+            if entry.reason and (line.line.doubtful.any() or not entry.has_line):
                 state = "Where the line is doubtful" if entry.has_line else "There is no line"
                 aside(f"{state}: {without_code(entry.reason)}.")
 

@@ -27,7 +27,8 @@ def show(page: Page) -> None:
         next_step("There are no positions yet. Process images on transects, or import some")
         return
     lacking = {
-        "Bars and rips": mosaics.latest(db) is None,
+        "Bars and rips": all(each.handheld for each in page.station.config.presets)
+        or mosaics.latest(db) is None,
         "Intertidal": not (held.last_shoreline and held.last_water_level),
     }
     imported = next((source for source in known if source not in INSTRUMENTS), None)

@@ -1,10 +1,12 @@
 """Reaching any line, and judging the one that is shown."""
 
 from datetime import date
+from urllib.parse import parse_qsl
 
 import pytest
 
 from dashboard import actions
+from dashboard.history import rates
 from station.folder import Station
 from station.jobs.history import review
 from storage import shorelines
@@ -53,6 +55,16 @@ def test_any_line_is_reached_by_its_date_and_from_images(visit, demo):
     assert "This line was accepted" in words(press(app, "Accept"))
     with Station(demo) as station:
         assert [entry.time for entry in review.decisions(station)] == [oldest.time]
+
+
+def test_a_point_of_a_series_leads_to_its_line(visit, demo, monkeypatch):
+    entry = next(each for each in queued(demo) if each.source == "camera")
+    monkeypatch.setattr(rates, "clicked", lambda _, key, *__: entry.id if "series" in key else None)
+    app = visit(demo, "shoreline")
+    assert "once corrected for the tide" in words(app)
+    link = next(e.proto for e in app.get("page_link") if e.proto.label == "Review its line")
+    app = visit(demo, "review", **dict(parse_qsl(link.query_string)))
+    assert field(app, "Line").value == entry.id
 
 
 @pytest.mark.parametrize("answer", ["No", "Yes"])

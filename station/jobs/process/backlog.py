@@ -6,6 +6,7 @@ from station.folder import Station
 from station.jobs.process import changes
 from storage import backlog, images, unchecked
 from storage.errors import StrandlineError
+from storage.overview import overview
 
 _MOST_CHECKED = 300
 
@@ -32,7 +33,7 @@ def count_backlog(station: Station) -> Backlog:
     """It loads the pipeline only if something has changed since `process` last finished."""
     db = station.db
     sure = backlog.waiting_rounds(db)
-    if station.config.grid is None:
+    if station.config.grid is None or len(sure) == overview(db).rounds:
         return Backlog(len(sure))
     sure |= changes.relevelled_rounds(station, unchecked.record_changes(db))
     listed = [each for each in unchecked.rounds(db) if each.id not in sure]

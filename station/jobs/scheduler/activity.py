@@ -43,12 +43,12 @@ def dated_troubles(station: Station, report: Health) -> list[Trouble]:
         since["captures_stopped"] = _heard(station, "time")
     elif failing:
         since["captures_stopped"] = failing
+    since |= {kind: failing for kind in report.problems if failing and "camera_down" in kind}
     found = [Trouble(message, since.get(kind)) for kind, message in report.problems.items()]
     if not camera_is_fine(report) and not any(report.camera in each.message for each in found):
         reason = report.last_round.reason if report.last_round else ""
-        whole = (
-            report.camera if report.camera in reason or not reason else f"{report.camera}: {reason}"
-        )
+        lost = report.camera.startswith("the last round") and reason
+        whole = f"the last round lost a view. {reason}" if lost else report.camera
         if not any(reason and reason in each.message for each in found):
             found.append(Trouble(whole, failing or camera_tried(station, report)))
     return found
