@@ -89,6 +89,8 @@ class TideFeedConfig(FeedConfig):
 class WaveFeedConfig(FeedConfig):
     service: Literal["erddap", "table"]
     """An ERDDAP server, or any address that gives a wave table, such as NDBC's."""
+    ahead_days: float = Field(default=0, ge=0, le=366)
+    """How far past the present to ask for, if the service forecasts the waves."""
 
     @model_validator(mode="after")
     def _names_a_server(self) -> Self:

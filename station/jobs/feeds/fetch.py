@@ -9,7 +9,7 @@ import numpy as np
 
 from station import vertical_datum
 from station.camera.passwords import redact
-from station.config.water import FeedConfig, TideFeedConfig
+from station.config.water import FeedConfig, TideFeedConfig, WaveFeedConfig
 from station.feeds.addresses import Stretch
 from station.feeds.services import Service
 from station.feeds.web import FeedError, TurnedAway
@@ -118,21 +118,24 @@ def margin(station: Station) -> timedelta:
 
 
 def latest(feed: FeedConfig) -> datetime:
-    """The last time that is worth asking for. Predictions are fetched ahead."""
-    ahead = isinstance(feed, TideFeedConfig) and feed.product == "predictions"
-    return now().replace(microsecond=0) + RECENT * ahead
+    """The last time that is worth asking for. Predictions and forecasts are fetched ahead."""
+    ahead = RECENT * (isinstance(feed, TideFeedConfig) and feed.product == "predictions")
+    if isinstance(feed, WaveFeedConfig):
+        ahead = timedelta(days=feed.ahead_days)
+    return now().replace(microsecond=0) + ahead
 
 
 def _ends(station: Station, feed: FeedConfig, span: Span) -> Stretch:
     """Where the archive gives no end on the right side: up to now, and three days back."""
     seconds, since, until = view_times.middles(station.db, imported=True), span.since, span.until
+    ahead = timedelta(days=feed.ahead_days if isinstance(feed, WaveFeedConfig) else 0)
     if until is None:
         last = from_seconds(seconds[-1]) + margin(station) if seconds else None
-        in_reach = last and (since is None or since < last)
+        in_reach = last and (since is None or since < last) and not ahead
         until = min(last, latest(feed)) if last and in_reach else latest(feed)
     if since is None:
         first = from_seconds(seconds[0]) - margin(station) if seconds else until
-        since = first if first < until else until - RECENT
+        since = first if first < until else until - ahead - RECENT
     if since > until:
         raise InputError("--since is in the future; give an earlier time, or --until too")
     return since, until

@@ -344,6 +344,20 @@ def test_waves_from_erddap_and_from_ndbcs_table(tmp_path, erddap):
     assert rows[-1] == ("2020-03-02T01:30:00Z", "2.1", "11.0", "70.0")
 
 
+def test_a_wave_forecast_is_fetched_ahead(tmp_path):
+    asked = []
+
+    def answer(request):
+        asked.append(request.path)
+        return 200, {}, b"time,wave_height_m\n2020-03-02T00:00:00Z,2\n"
+
+    with http_server(answer) as address:
+        url = f"{address}/{{until:%Y-%m-%d}}.csv"
+        configure(tmp_path, url, 'service = "table"\nahead_days = 10', section="waves")
+        fetch(tmp_path)
+    assert max(asked) == f"/{now() + timedelta(days=10):%Y-%m-%d}.csv"
+
+
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
