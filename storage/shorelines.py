@@ -5,7 +5,7 @@ latest decision, else an imported line, else the detected one, else a table of p
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -219,10 +219,17 @@ def extent(db: Database) -> Span:
     return ALL_TIME if first is None else Span(from_seconds(first), from_seconds(last))
 
 
-def following_tide(db: Database) -> list[tuple[int, int, float | None]]:
-    """The id, Unix time and present level of each line that takes its level from the record."""
-    sql = "SELECT id, time, tide_m FROM shorelines WHERE in_force AND follows_tide"
-    return db.connection.execute(sql).fetchall()
+def following_tide(db: Database, everyone: bool) -> list[tuple[int, int, float | None]]:
+    """The id, Unix time and present level of the lines that take their level from the record.
+
+    Only those that it may have changed for, unless `everyone` is asked for.
+    """
+    sql = "SELECT id, time, tide_m FROM shorelines WHERE follows_tide AND tide_checked <= ?"
+    return db.connection.execute(sql, (everyone,)).fetchall()
+
+
+def note_tides_checked(db: Database, ids: Iterable[int]) -> None:
+    db.execute_many("UPDATE shorelines SET tide_checked = 1 WHERE id = ?", ((i,) for i in ids))
 
 
 def set_tides(db: Database, levels_m: Mapping[int, float | None]) -> None:

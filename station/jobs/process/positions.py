@@ -14,7 +14,7 @@ from station.jobs.progress import Progress, no_progress
 from station.jobs.water import shore_levels
 from station.shoreline import verdict
 from station.shoreline.crossings import measure
-from storage import positions, shorelines, sight, summaries, transects
+from storage import facts, positions, shorelines, sight, summaries, transects
 from storage.records import Position, Transect
 from storage.shorelines import Shoreline
 from storage.times import ALL_TIME, Span
@@ -23,6 +23,7 @@ from storage.times import ALL_TIME, Span
 VERSION = 1
 
 _LINES_PER_COMMIT = 50
+_TIDES = "settings of the lines' tides"
 
 
 def update_positions(
@@ -99,13 +100,26 @@ def _measured(found: Shoreline, known: list[Transect]) -> list[Position]:
 
 def _update_tides(station: Station) -> None:
     """Give the record's water level to the lines and positions that came without one."""
-    if lines := shorelines.following_tide(station.db):
-        require_reachable_levels(station)
-        level_at = shore_levels(station)
-        changed = {
-            shoreline_id: level_m
-            for shoreline_id, second, known_m in lines
-            if (level_m := level_at(second).level_m) != known_m
-        }
-        if changed:
-            shorelines.set_tides(station.db, changed)
+    db, config = station.db, station.config
+    levels = (
+        config.history.slope,
+        config.history.reference_level_m,
+        facts.get(db, facts.RUNUP_LIFT),
+    )
+    key = fingerprint("tides", {}, tide=config.tide, levels=levels, place=station.place)
+    last_change = facts.last_id(db, "changed_records")
+    if not (lines := shorelines.following_tide(db, everyone=facts.get(db, _TIDES) != key)):
+        return
+    require_reachable_levels(station)
+    level_at = shore_levels(station)
+    changed = {
+        shoreline_id: level_m
+        for shoreline_id, second, known_m in lines
+        if (level_m := level_at(second).level_m) != known_m
+    }
+    with db.transaction():
+        shorelines.set_tides(db, changed)
+        # If the record has changed meanwhile, they are all looked at again.
+        if last_change == facts.last_id(db, "changed_records"):
+            shorelines.note_tides_checked(db, (line[0] for line in lines))
+            facts.put(db, _TIDES, key)

@@ -82,7 +82,6 @@ CREATE INDEX ungauged_views ON mosaic_views (view_id)
 WHERE water_level_basis NOT LIKE 'interpolated%';
 CREATE INDEX lines_by_positions_key ON shorelines (positions_key)
 WHERE in_force AND origin != 'tabulated';
-CREATE INDEX lines_following_tide ON shorelines (time) WHERE in_force AND follows_tide;
 
 INSERT INTO unchecked_rounds (round_id) SELECT id FROM rounds;
 DELETE FROM facts WHERE name = 'processed';

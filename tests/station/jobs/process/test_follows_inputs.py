@@ -10,9 +10,9 @@ from station.jobs.history import review
 from station.jobs.process import run as pipeline
 from station.jobs.remote.findings import Findings, store_findings
 from station.shoreline.network import segmentation
-from storage import images, ledger, surf, water_levels
+from storage import images, ledger, shorelines, surf, water_levels
 from storage.rasters import Raster
-from storage.times import from_seconds
+from storage.times import from_seconds, iso
 from tests import stations
 from tests.commands import exported, run
 from tests.stations import EAST, NOON, NORTH, edit_config, import_tide, picture, save
@@ -193,3 +193,23 @@ def test_two_scenes_of_one_second_each_keep_their_line(measured):
             store_findings(station, found, name, time)
     rows = exported(measured, "positions", "--source", "satellite")
     assert [row["transect"] for row in rows if row["position_m"]] == ["south", "north"]
+
+
+def test_imported_positions_follow_the_tide_and_a_feed_s_sample_reaches_only_those_near(measured):
+    def levels():
+        return [
+            row["water_level_m"] for row in exported(measured, "positions", "--source", "drone")
+        ]
+
+    rows = [f"south,{iso(from_seconds(NOON + 86400 * day))},50" for day in (-40, 2)]
+    (measured / "p.csv").write_text("\n".join(["transect,time,position_m", *rows]))
+    run("-C", measured, "import", "positions", measured / "p.csv", "--source", "drone")
+    assert levels() == ["", "0.1"]
+    with Station(measured) as station, ledger.recording(station.db, "fetch", automatic=True):
+        water_levels.add(station.db, np.array([NOON + 2 * 86400]), np.array([0.2]), "feed")
+        assert len(shorelines.following_tide(station.db, everyone=False)) == 1
+    process(measured)
+    assert levels() == ["", "0.2"]
+    edit_config(measured, "[alerts]", "[tide]\nshore_offset_m = 0.5\n[alerts]")
+    process(measured)
+    assert levels() == ["", "0.7"]
