@@ -9,7 +9,8 @@ from storage.records import Transect
 # The cosine of 70 degrees: a transect more nearly along the shore than that tells nothing.
 _LEAST_COSINE = 0.34
 _NEAR_M = 2000
-_LEAST_LINES = 6
+_LEAST_LINES, _MANY_LINES = 6, 20
+_TREND_DAYS = 2
 _LEAST_T = 4
 
 
@@ -56,16 +57,28 @@ def by_tide(seconds: np.ndarray, positions_m: np.ndarray, levels_m: np.ndarray) 
         known = np.isfinite(position + level)
         if known.sum() < _LEAST_LINES or np.ptp(level[known]) < 0.2:
             continue
-        # The beach's own trend is taken out of both.
-        trend = np.column_stack([np.ones(known.sum()), (seconds[known] - seconds.mean()) / 86_400])
-        both = np.column_stack([position[known], level[known]])
-        across, rise = (both - trend @ np.linalg.lstsq(trend, both)[0]).T
-        if rise.std() < 0.05:
-            continue
-        run = across @ rise / (rise @ rise)
-        error = np.sqrt(((across - run * rise) ** 2).sum() / (len(rise) - 3) / (rise @ rise))
-        verdicts[index] = -np.sign(run) * (abs(run) > max(_LEAST_T * error, 1))
+        table = np.column_stack([seconds / 86_400, position, level])[known]
+        table = table[np.argsort(table[:, 0])]
+        # Over many lines the beach wanders, which drops out of the steps from one to the next.
+        forms = [table - table.mean(axis=0), np.diff(table, axis=0)][
+            : 1 + (len(table) > _MANY_LINES)
+        ]
+        # Within a day or two there is no trend to allow for, and the tide itself looks like one.
+        found = [_tide_verdict(form, np.ptp(table[:, 0]) > _TREND_DAYS) for form in forms]
+        if not np.isnan(found).all():
+            verdicts[index] = np.sign(np.nansum(found))
     return verdicts
+
+
+def _tide_verdict(table: np.ndarray, trending: bool) -> float:
+    """From rows of days, position and level, each about zero."""
+    days, both = table[:, :1] * trending, table[:, 1:]
+    across, rise = (both - days @ np.linalg.lstsq(days, both)[0]).T
+    if rise.std() < 0.05:
+        return np.nan
+    run = across @ rise / (rise @ rise)
+    error = np.sqrt(((across - run * rise) ** 2).sum() / (len(rise) - 3) / (rise @ rise))
+    return -np.sign(run) * (abs(run) > max(_LEAST_T * error, 1))
 
 
 def stretches(transects: Sequence[Transect]) -> tuple[np.ndarray, np.ndarray]:

@@ -259,3 +259,15 @@ def test_an_offset_is_told_from_a_trend(tmp_path, offset_m, overlap):
     # The noise of 2 m gives each transect's step a standard error of about 1.2 m.
     assert told == pytest.approx(offset_m, abs=1.5)
     assert [row[5] for row in found] == pytest.approx([-1] * 4, abs=0.12)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_tides_sign_shows_in_one_rising_tide_and_on_a_wandering_beach(sign):
+    random, hours, days = np.random.default_rng(0), np.arange(8.0), np.arange(120.0)
+    wander = random.normal(0, 2, 120).cumsum() * 2
+    for seconds, level, beach in (
+        (hours * 3600, hours / 8, random.normal(0, 0.5, 8)),
+        (days * 86_400, random.normal(0, 0.25, 120), wander),
+    ):
+        position = 50 + beach - level / 0.1
+        assert direction.by_tide(seconds, position[:, None], sign * level[:, None]) == sign
