@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
-from storage.formats.cameras.gcps import read_survey
+from storage.formats.cameras.gcps import GcpOptions, read_survey
 from tests.commands import run
 
 
@@ -84,7 +84,6 @@ def test_other_tools_files_agree_on_where_the_points_are(field):
     # Pixels are compared to a thousandth, and places through a reprojection of rounded degrees.
     assert swapped.world[0] == pytest.approx(degrees.world[0], abs=1e-3)
     assert np.linalg.norm(utm.world - degrees.world[0], axis=1).min() < 0.05
-    assert read_survey(folder / "qgis_sanborn_key_map_east.points").pixels[0] == pytest.approx(
-        (2344.087, 4667.790), abs=1e-3
-    )
+    qgis = read_survey(folder / "qgis_sanborn_key_map_east.points", choices=GcpOptions(z_m=0))
+    assert qgis.pixels[0] == pytest.approx((2344.087, 4667.790), abs=1e-3)
     assert read_survey(folder / "uclick_GCPs.txt").names[0] == "06"

@@ -379,6 +379,7 @@ def test_the_zone_in_a_netcdf_clock_counts(tmp_path, zone):
             [0, 1.5, 9, 270],
         ),
         (f"time,wndDir,waveHs,waveMeanDirection\n{A},100,1,200\n", {}, [0, 1, np.nan, 200]),
+        (f"time,Hs,Tp\n{A},0,0\n{B},1,8\n", {}, [3600, 1, 8, np.nan]),
         (f"time,Direction,Hs,Wave direction\n{A},100,1,200\n", {}, [0, 1, np.nan, 200]),
         (f"time,hs,Wave direction (towards)\n{A},1,90\n", {}, [0, 1, np.nan, 270]),
     ],

@@ -188,6 +188,8 @@ def test_lenses_that_cannot_be_ours_are_refused(tmp_path):
         ("a.xml", metashape.replace("<p1>", "<k4>0.5</k4><p1>"), "k4"),
         ("a.json", json.dumps(LENS | {"lens_type": "fisheye"}) + "\n", "fisheye"),
         ("a.json", json.dumps(LENS | {"is_fisheye": True}) + "\n", "fisheye"),
+        ("a.json", json.dumps(LENS | {"D": [-0.03, 0.1, -0.2, 0.1]}) + "\n", "fisheye"),
+        ("a.json", json.dumps(LENS | {"K": [1500, 9, 955, 0, 1500, 545, 0, 0, 1]}) + "\n", "skew"),
         ("a.json", json.dumps(transposed) + "\n", "transposed"),
         ("a.yml", "K: [4.5, 0, 955, 0, 4.5, 545, 0, 0, 1]\nD: [0, 0, 0, 0]\n", "in pixels"),
     ):

@@ -211,8 +211,8 @@ def _contradicted(
     for new in offered:
         if (old := stored.get(new.transect)) and old.position_m is not None:
             pairs = (old.position_m, new.position_m), (old.corrected_m, new.corrected_m)
-            values = np.array(pairs, float)
-            if not np.allclose(*values.T, 0, _SAME_M, equal_nan=True):
+            before, after = np.array(pairs, float).T
+            if not np.allclose(before, after, 0, _SAME_M, equal_nan=True):
                 return new.transect
     return None
 

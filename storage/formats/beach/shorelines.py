@@ -108,9 +108,9 @@ def _features(path: Path, placing: Placing, options: ReadOptions) -> Features:
     if path.suffix.lower() == ".nc":
         from storage.formats.exports.history_netcdf import read_lines
 
-        fields, shapes, system = read_lines(path)
+        fields, shapes, wkt = read_lines(path)
         table = table_of(path, fields, options, "lines")
-        return Features(table, shapes[table.frame.index - 1], system)
+        return Features(table, shapes[table.frame.index - 1], wkt)
     if coastsnap_imports.is_shoreline(path):
         return coastsnap_imports.shoreline_features(path, placing, options)
     if is_gis(path):

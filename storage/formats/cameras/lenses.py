@@ -25,6 +25,8 @@ _SIZE = ("size", "image_size", "DIM", "resolution", "camera_resolution")
 _SIDES = (("image_width", "image_height"), ("width", "height"))
 _FISHEYE = re.compile(r"(?i)fisheye|equidist|equisolid|kannala|spherical|cylindrical|omni")
 _LEAST_FOCAL_PX = 20
+# The tangential terms of real lenses are a few thousandths.
+_MOST_P = 0.01
 
 
 def read_lens_file(
@@ -58,14 +60,15 @@ def read_lens_file(
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"this does not describe a lens ({error})", path) from None
     if own and size and lens.size != tuple(size):
-        options.reading.warn("--size is not used, as the file gives another")
-    if np.size(distortion) == 4 and np.ravel(distortion)[2:].any():
-        options.reading.warn(
-            "its four distortion terms are taken as k1, k2, p1, p2; if they are a fisheye model's "
-            "k1 to k4, calibrate again without that model"
+        raise InputError(
+            f"its pictures are {lens.size[0]} x {lens.size[1]}; leave out --size", path
         )
-    if (slant_px := abs(float(np.ravel(matrix)[1])) * lens.size[1] / 2 / lens.fy) > 0.3:
-        options.reading.warn(f"its skew is not in our lens, and moves the edges {slant_px:.1f} px")
+    if np.size(distortion) == 4 and abs(np.ravel(distortion)[2:].astype(float)).max() > _MOST_P:
+        cause = "its four distortion terms look like a fisheye's k1 to k4, which are not read"
+        raise InputError(f"{cause}; if they are k1, k2, p1 and p2, add a fifth of 0", path)
+    if (slant_px := abs(float(np.ravel(matrix)[1])) * lens.size[1] / 2 / lens.fy) > 1:
+        cause = f"its skew is not in our lens, and moves the edges {slant_px:.1f} px"
+        raise InputError(f"{cause}; calibrate again without skew", path)
     origin = FILE if own else "from --size" if size else "assumed, from the centre"
     return _checked(lens, origin, path, options.reading), bool(known)
 

@@ -104,7 +104,7 @@ def read_features(
         raise InputError(f"there are over {MOST_FEATURES:,} features; split the file", path)
     if (lost := _geometries_written(path) - len(geometries)) > 0:
         raise InputError(f'{lost:,} of its features lack "type": "Feature"; correct them', path)
-    texts = (map(_text, field.tolist()) for field in fields)
+    texts = (list(map(_text, field.tolist())) for field in fields)
     columns = dict(zip(layer["fields"], texts, strict=True)) or {"": [""] * len(geometries)}
     table = table_of(path, columns, options, kind)
     shapes = shapely.from_wkb(geometries[table.frame.index - 1], on_invalid="ignore")

@@ -141,7 +141,7 @@ def _clock(text: str) -> tuple[int, float]:
 
 def _midnights(texts: list[str], order: str | None, ahead_years: int) -> tuple[np.ndarray, bool]:
     """One order of day, month and year must fit the whole column, and only one."""
-    readings, failures = [], []
+    readings, failures = list[tuple[np.ndarray, bool]](), list[int]()
     # In a date like 08-Oct-15 the day comes first, unless it cannot.
     named = all(re.search("[A-Za-z]", text) for text in texts)
     for candidate in [order] if order else DATE_ORDERS:
@@ -155,7 +155,10 @@ def _midnights(texts: list[str], order: str | None, ahead_years: int) -> tuple[n
         except (ValueError, OverflowError):
             failures.append(min(len(found), len(texts) - 1))
     if not readings:
-        raise CellError(max(failures), f"is not a time, or not in the order of the others; {_HOW}")
+        raise CellError(
+            max(failures),
+            f"is not a time, or not in the order of the others (--date-order); {_HOW}",
+        )
     for other, _ in readings[1:]:
         if (differs := other != readings[0][0]).any():
             cause = "can be read with day and month either way; give --date-order dmy, mdy or ymd"

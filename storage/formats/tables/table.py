@@ -1,7 +1,7 @@
 """Opening a user's table: in a layout that `layouts.toml` declares, or else as any table."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,7 +27,7 @@ __all__ = ["NO_OPTIONS", "ReadOptions", "Table", "read_pairs", "read_table", "ta
 
 _TOP_CHARACTERS = 32_768
 # The only lines of prose that are read: a label, and a value that passes the test.
-_PLAIN_LINES = {
+_PLAIN_LINES: dict[str, tuple[str, Callable[[str], object]]] = {
     "unit": (r"units?|unites?|unidad(?:es)?|eenheid|einheit|單位", titles.unit_named),
     "zone": (r"time[ _]?zone|tz|fuseau horaire|zona horaria|時區", zone_named),
     "datum": (r"(?:vertical[ _])?datum", re.compile(r"[^\W\d][\w ()]{1,39}").fullmatch),

@@ -124,7 +124,8 @@ def read_times(
     reading.use("time", *map(table.title, stamps.columns))
     order = stamps.order or (table.options.date_order or table.fact("date_order")).lower()
     try:
-        found = dates.wall_times(*_days_and_clocks(texts), order, ahead_years)
+        days, clocks = _days_and_clocks(texts)
+        found = dates.wall_times(days, clocks, order, ahead_years)
         if (naive := np.isnan(found.offsets)).any():
             free = bare == "all" or (bare == "dates" and not found.timed.any())
             _fill_offsets(table, stamps, found, naive, free)

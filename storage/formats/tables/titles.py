@@ -26,10 +26,10 @@ METRES_PER = {unit: metres for unit, (_, metres, _) in _UNITS.items()}
 UNIT_CHOICES = "m, cm, mm, ft, ftUS or in"
 OTHER_UNIT = "not a length"
 
-# LAT counts only in a bracket or after a unit, as it also ends the titles of latitudes.
+# LAT counts only in a bracket or after a unit or "level", as it also ends the titles of latitudes.
 DATUMS = (
     r"(?:n[ag]vd|igld|cgvd|twvd|nzvd)(?: ?\d+)?|mllw|mlw|mhhw|mhw|mtl|a?msl|ahd|nap|nhn|taw|ngf"
-    r"|a?odn?|a?cd|stnd|^lat|(?<=\bm )lat|(?:chart|station|ordnance) datum|mean sea level"
+    r"|a?odn?|a?cd|stnd|^lat|(?<=\bm )lat|(?<=level )lat|(?:chart|station|ordnance) datum|mean sea level"
 )
 _DATUM_NAMES = {"OD": "ODN", "AOD": "ODN", "ACD": "CD", "AMSL": "MSL", "CHARTDATUM": "CD"}
 _DATUM_NAMES |= {"MEANSEALEVEL": "MSL", "SEALEVEL": "MSL", "REFERENCEDATUM": "", "DATUM": ""}

@@ -29,6 +29,9 @@ def read_waves(path: Path, options: ReadOptions = NO_OPTIONS) -> np.ndarray:
     heights[bad := flagged(table, height, "height", np.isfinite(heights))] = np.nan
     _require_a_sea(table, replace(found, metres=heights))
     values = np.column_stack([heights, _within(table, "period", 0.5, 40), _bearings(table)])
+    if "period" in table.roles:
+        # Zeros for both height and period are how some records write a gap.
+        values[(heights == 0) & np.isnan(values[:, 1])] = np.nan
     # Only where each variable has a row of its own can a period's height be in another row.
     values[bad | (table.frame[height] != "").to_numpy(bool) & np.isnan(heights)] = np.nan
     seconds, rows, merged = gauges.one_series(table, values, bad, "wave height")
