@@ -273,7 +273,10 @@ def _records(part: Positions, corrected: bool, uncertainty_m: float | None) -> l
         ]
     )
     numbers[np.isnan(part.position_m), 2:] = np.nan
+    rows = ([None if math.isnan(value) else value for value in row] for row in numbers.tolist())
     return [
-        Position(name, quality, *(None if math.isnan(value) else value for value in row))
-        for name, quality, row in zip(part.transect, part.quality, numbers.tolist(), strict=True)
+        Position(name, quality, position_m, level_m, corrected_m, error_m)
+        for name, quality, (position_m, level_m, corrected_m, error_m) in zip(
+            part.transect, part.quality, rows, strict=True
+        )
     ]

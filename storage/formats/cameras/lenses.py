@@ -60,9 +60,7 @@ def read_lens_file(
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"this does not describe a lens ({error})", path) from None
     if own and size and lens.size != tuple(size):
-        raise InputError(
-            f"its pictures are {lens.size[0]} x {lens.size[1]}; leave out --size", path
-        )
+        options.reading.warn("--size is not used, as the file gives another")
     if np.size(distortion) == 4 and abs(np.ravel(distortion)[2:].astype(float)).max() > _MOST_P:
         cause = "its four distortion terms look like a fisheye's k1 to k4, which are not read"
         raise InputError(f"{cause}; if they are k1, k2, p1 and p2, add a fifth of 0", path)

@@ -250,8 +250,15 @@ def frame_of(rows: Iterable[tuple[int, Row]], width: int) -> "pd.DataFrame":
         arrays[at] = (
             pd.array(whole, _TEXT) if whole.type == pa.large_string() else whole.to_pandas().array
         )
-    pa.system_memory_pool().release_unused()
+    release_memory()
     return pd.DataFrame(arrays, np.concatenate(lines), copy=False)
+
+
+def release_memory() -> None:
+    """Hand back what a long table has freed, which the process would otherwise keep."""
+    import pyarrow as pa
+
+    pa.system_memory_pool().release_unused()
 
 
 def recoded(cells: "pd.Series", convert: Callable[[str], str]) -> "pd.Series":

@@ -29,7 +29,8 @@ OTHER_UNIT = "not a length"
 # LAT counts only in a bracket or after a unit or "level", as it also ends the titles of latitudes.
 DATUMS = (
     r"(?:n[ag]vd|igld|cgvd|twvd|nzvd)(?: ?\d+)?|mllw|mlw|mhhw|mhw|mtl|a?msl|ahd|nap|nhn|taw|ngf"
-    r"|a?odn?|a?cd|stnd|^lat|(?<=\bm )lat|(?<=level )lat|(?:chart|station|ordnance) datum|mean sea level"
+    r"|a?odn?|a?cd|stnd|^lat|(?<=\bm )lat|(?<=level )lat|mean sea level"
+    r"|(?:chart|station|ordnance) datum"
 )
 _DATUM_NAMES = {"OD": "ODN", "AOD": "ODN", "ACD": "CD", "AMSL": "MSL", "CHARTDATUM": "CD"}
 _DATUM_NAMES |= {"MEANSEALEVEL": "MSL", "SEALEVEL": "MSL", "REFERENCEDATUM": "", "DATUM": ""}

@@ -7,6 +7,7 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.formats.tables import measures, roles, titles
+from storage.formats.tables.cells import release_memory
 from storage.formats.tables.flags import flagged
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table
 from storage.formats.water import gauges
@@ -59,9 +60,11 @@ def read_tides(path: Path, options: ReadOptions = NO_OPTIONS) -> Tides:
         grades = np.where((stated := table.mapped(at, _grade)) < 0, grades, stated)
     _require_a_tide(table, levels, unit is not None)
     seconds, rows, merged = gauges.one_series(table, levels[:, None], bad, "water level", grades)
+    grades = grades[rows]
     keep, datum = ~_stuck(table, seconds, merged[:, 0]), measures.datum_of(table, column)
-    del table
-    tides = Tides(seconds[keep], merged[keep, 0].round(4), grades[rows][keep], datum)
+    del table, rows, levels
+    release_memory()
+    tides = Tides(seconds[keep], merged[keep, 0].round(4), grades[keep], datum)
     options.reading.note_range("Levels", tides.levels_m)
     counts = zip(GRADES, np.bincount(tides.grades).tolist(), strict=False)
     options.reading.note("Grades", ", ".join(f"{n:,} {grade}" for grade, n in counts if n))
