@@ -1,6 +1,8 @@
 """Each zone against its trigger, what storms did, what comes next, and the report."""
 
 from collections.abc import Callable
+from datetime import date, time
+from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -12,14 +14,18 @@ from dashboard.history import zones
 from dashboard.page import Page, next_step, run
 from dashboard.text import aside, notice
 from dashboard.wording import count
-from station.jobs.history.change import list_events
+from station.history.change import withheld_in_words
+from station.jobs.export.outlook import export_polygons
+from station.jobs.history.change import change_across, change_between, list_events
 from station.jobs.outlook import figures, storms, words
 from station.jobs.outlook.outlook import LEAST_RECORD_DAYS, Outlook, as_date
 from station.jobs.outlook.tables import rotation_of
 from station.jobs.outlook.zones import Zone
 from station.jobs.report.write import write_report
+from storage.errors import InputError
 
 _YEARS = {1: "A year", 2: "Two years", 3: "Three years"}
+_MAP_FORMATS = {".gpkg": "GeoPackage", ".geojson": "GeoJSON (WGS84)", ".shp": "Shapefile"}
 _MOST_OFFERED = 30
 
 
@@ -106,13 +112,37 @@ def _forecast(page: Page, outlook: Outlook) -> None:
         widgets.table(rows)
 
 
+def _polygons(page: Page, outlook: Outlook) -> None:
+    aside("The ground that was lost and gained, as polygons for a GIS.")
+    station = page.station
+    choices = {"": "Two dates"} | {each.name: each.name for each in list_events(station)}
+    with widgets.row():
+        event = address.select("Across", "event", choices, width=280)
+        dates = () if event else _choose_dates(outlook)
+        suffix = address.select("Format", "format", _MAP_FORMATS, width=200)
+
+    def write(path: Path) -> None:
+        noons = [page.at(day, time(12)) for day in dates]
+        change = (
+            change_across(station, event) if event else change_between(station, noons[0], noons[1])
+        )
+        if not change.compared:
+            raise InputError(f"no change can be given: {withheld_in_words(change.transects)}")
+        export_polygons(station, path, change)
+
+    widgets.offer_download(f"erosion-and-accretion{suffix}", write, "polygons")
+
+
+def _choose_dates(outlook: Outlook) -> tuple[date, date]:
+    days = outlook.beach.days_of()
+    first = address.day("From", "from", as_date(max(days[-1] - 365, days[0])))
+    return first, address.day("To", "to", as_date(days[-1]))
+
+
 def _report(page: Page, outlook: Outlook) -> None:
     aside("One page for those who manage the beach. It needs no internet, and prints on A4.")
-    days = outlook.beach.days_of()
     with widgets.row():
-        first = address.day("From", "from", as_date(max(days[-1] - 365, days[0])))
-        last = address.day("To", "to", as_date(days[-1]))
-    span = page.days(first, last)
+        span = page.days(*_choose_dates(outlook))
     widgets.offer_download("report.html", lambda to: write_report(page.station, to, span), "report")
 
 
@@ -130,6 +160,7 @@ _TABS: dict[str, Callable[[Page, Outlook], None]] = {
     "Storms": _storms,
     "Rotation": _rotation,
     "Forecast": _forecast,
+    "Polygons": _polygons,
     "Report": _report,
 }
 

@@ -79,3 +79,9 @@ def test_the_back_of_the_beach_is_drawn_on_the_mosaic(demo, visit):
     assert "crosses 5 transects" in words(press(app.run(), "Save the line"))
     with Station(demo) as station:
         assert back_positions(station)["T18"] == pytest.approx(5, abs=0.01)
+
+
+@pytest.mark.parametrize("tab", ["Polygons", "Report"])
+def test_a_file_is_prepared(built, visit, tab):
+    app = press(visit(built, "outlook", tab=tab), "Prepare the file")
+    assert len(app.get("download_button")) == 1, words(app)

@@ -60,7 +60,16 @@ def export_rotation(station: Station, path: Path, span: Span = ALL_TIME) -> int:
 
 
 def export_polygons(station: Station, path: Path, change: Change) -> int:
-    """The ground lost and gained. A part is `clear` if its change is outside its 90% interval."""
+    """Write polygons of the ground that was lost and gained. It returns their number.
+
+    Args:
+        station: The open station.
+        path: A name ending in .geojson, .gpkg or .shp.
+        change: From `change_between` or `change_across`.
+
+    Raises:
+        InputError: The format is unknown, or fewer than two transects have a place on the map.
+    """
     require_suffix(path, GIS_SUFFIXES)
     rows = []
     for polygon, own in moved_ground(station, change):

@@ -17,7 +17,8 @@ from station.jobs.calibrate.joint import solve_jointly, store_jointly
 from station.jobs.calibrate.versions import read_lens
 from station.jobs.capture.rig import Rig
 from station.jobs.capture.rounds import capture_round
-from station.jobs.history.change import add_event
+from station.jobs.export.outlook import export_polygons
+from station.jobs.history.change import add_event, change_across
 from station.jobs.history.transects import import_transects
 from station.jobs.process.run import process
 from station.jobs.progress import Progress, no_progress
@@ -91,6 +92,7 @@ def build_demo(
             _run_instruments(station, survey, progress)
         if past:
             write_report(station, folder / REPORT)
+            export_polygons(station, folder / "typhoon.geojson", change_across(station, "Typhoon"))
         return _score(station)
 
 
