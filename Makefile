@@ -4,7 +4,7 @@ BENCH ?= speed new_round tide_import reduction cameras drift shorelines morpholo
 STRANDLINE_FIELD_DATA ?= ../shared/field
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint bench network swash-network reference figures clean
+.PHONY: demo test test-quick test-lowest lint bench network swash-network reference figures clean
 
 demo: $(VENV)/.installed
 	$(BIN)/strandline demo $(DEMO_ARGS)
@@ -12,6 +12,10 @@ demo: $(VENV)/.installed
 # Many tests start Python anew, so its bytecode is kept.
 test: $(VENV)/.installed-test
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile $(TEST_ARGS)
+
+# In about a minute: all but the tests that tests/conftest.py or their own mark calls slow.
+test-quick: $(VENV)/.installed-test
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadfile -m "not slow" $(TEST_ARGS)
 
 # The tests again, in an environment of their own, on the lowest versions that are declared.
 test-lowest:

@@ -1,4 +1,5 @@
 import os
+from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,36 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# Files whose tests are slow as a whole. Elsewhere a slow test carries the mark itself.
+SLOW_FILES = """
+    dashboard/* field/* test_deploy test_limits test_tutorials
+    storage/test_netcdf_conventions
+    station/camera/test_devices station/camera/test_faults station/camera/test_fixed
+    station/camera/test_transports
+    station/drift/* station/radar/* station/shoreline/test_detection
+    station/morphology/test_station station/runup/test_files station/runup/test_station
+    station/satellite/test_evidence station/satellite/test_satellite
+    station/waves/test_inversion station/waves/test_real_seas
+    station/jobs/calibrate/* station/jobs/coastsnap/* station/jobs/export/*
+    station/jobs/maintenance/* station/jobs/test_datums station/jobs/test_demo
+    station/jobs/feeds/test_fetch station/jobs/ingest/test_reduce
+    station/jobs/history/test_imports station/jobs/history/test_transects
+    station/jobs/ledger/test_property station/jobs/ledger/test_undo
+    station/jobs/outlook/test_back station/jobs/outlook/test_storm
+    station/jobs/process/test_cluster station/jobs/process/test_follows_inputs
+    station/jobs/process/test_verdicts
+    station/jobs/scheduler/test_blind_views station/jobs/scheduler/test_kills
+    station/jobs/scheduler/test_scheduler station/jobs/scheduler/test_uploads
+"""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        name = item.path.relative_to(Path(__file__).parent).with_suffix("").as_posix()
+        if any(fnmatch(name, pattern) for pattern in SLOW_FILES.split()):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
