@@ -15,6 +15,15 @@ SUBJECT = "events"
 
 @dataclass(frozen=True)
 class Event:
+    """Something that may have moved the beach.
+
+    Args:
+        name: What it is called, in any letter case.
+        start: The aware time at which it began.
+        end: The aware time at which it ended.
+        note: Any remark.
+    """
+
     name: str
     start: datetime
     end: datetime

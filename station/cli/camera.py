@@ -12,7 +12,6 @@ from station.camera.profiles import PROFILES, Aim
 from station.cli import common
 from station.cli.common import AsJson, OutFile, counted, say, warn
 from station.cli.groups import Group, app, simulate
-from station.jobs.scheduler.camera_requests import use_camera
 from station.simulation.faults import FAULTS
 from storage.errors import InputError, StrandlineError
 
@@ -30,6 +29,7 @@ def capture(context: typer.Context, as_json: AsJson = False) -> None:
     """
     from station.jobs.capture.controls import preset_problems
     from station.jobs.capture.rounds import require_presets
+    from station.jobs.scheduler.camera_requests import use_camera
 
     station = common.open_station(context)
     problems = preset_problems(station)
@@ -61,6 +61,8 @@ def status(context: typer.Context, as_json: AsJson = False) -> None:
 
     Example: strandline camera status --json
     """
+    from station.jobs.scheduler.camera_requests import use_camera
+
     report = use_camera(common.open_station(context), "camera_status")
     fixed = [f"Fixed:    {name} at {address}" for name, address in report["fixed"].items()]
     if "model" not in report:
@@ -111,6 +113,7 @@ def move(
     """
     from station.jobs.capture.rig import camera_config
     from station.jobs.capture.rounds import preset_aim
+    from station.jobs.scheduler.camera_requests import use_camera
 
     station = common.open_station(context)
     asked = {"pan_deg": pan, "tilt_deg": tilt, "zoom": zoom}
@@ -143,6 +146,7 @@ def save(
     from station.jobs.capture.controls import save_preset
     from station.jobs.capture.rig import camera_config
     from station.jobs.capture.rounds import aimed_presets
+    from station.jobs.scheduler.camera_requests import use_camera
 
     station = common.open_station(context)
     known = name.strip().casefold() in (p.name.casefold() for p in aimed_presets(station.config))
@@ -173,6 +177,7 @@ def snapshot(
 
     Example: strandline camera snapshot c1 --out view.jpg
     """
+    from station.jobs.scheduler.camera_requests import use_camera
     from storage.formats.imagery.pictures import SUFFIXES, read_picture, write_picture
 
     if out.suffix.lower() not in SUFFIXES:

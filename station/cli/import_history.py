@@ -67,7 +67,6 @@ def import_transects(
     ] = False,
     *,
     options: "ReadOptions",
-    timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -179,7 +178,6 @@ def import_positions(
     layer: Layer = None,
     *,
     options: "ReadOptions",
-    crs: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:

@@ -56,7 +56,13 @@ class Change:
 
 
 def add_event(station: Station, event: Event, replace_known: bool = False) -> None:
-    """`undo` takes it back. Another event of its name is refused without `replace_known`."""
+    """Name a typhoon, a nourishment or another event. `undo` takes it back.
+
+    Args:
+        station: The open station.
+        event: Its name and times.
+        replace_known: Replace another event of the same name, which is otherwise refused.
+    """
     if not event.name.strip():
         raise InputError("an event needs a name")
     if event.end < event.start:
