@@ -118,10 +118,14 @@ def _add_event(page: Page) -> None:
         today = page.day_of(now())
         span = page.days(*(widgets.choose_day(k, today, k) for k in ("First day", "Last day")))
 
+    events = list_events(page.station)
+    known = next((e for e in events if e.name.casefold() == name.strip().casefold()), None)
+
     def add() -> str:
         assert span.since and span.until
-        add_event(page.station, Event(name, span.since, span.until, note))
+        add_event(page.station, Event(name, span.since, span.until, note), known is not None)
         address.put(event=name.strip())
         return f"Added the event {name.strip()}"
 
-    actions.button("Add", "add event", None, add, form=True)
+    ask = known and f"{known.name} is an event already, from {page.when(known.start)}. Replace it?"
+    actions.button("Add", "add event", events, add, ask=ask, form=True)

@@ -6,7 +6,7 @@ from docs.figures.stations import Stations
 from station.jobs.simulated.demo import REPORT
 from tests.dashboard.browser import browsing, press, served, settled
 
-_WIDTH_PX, _HEIGHT_PX = 1200, 1160
+_WIDTH_PX, _HEIGHT_PX = 1300, 1370
 _PAINT_MS = 2500
 
 
