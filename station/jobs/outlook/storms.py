@@ -92,7 +92,12 @@ def find_storms(
 
 
 def add_storms(station: Station, storms: list[FoundStorm]) -> int:
-    """Store as events those that are not yet named, and count them. One `undo` takes all back."""
+    """Store storms as events, and count the new ones. One `undo` takes them all back.
+
+    Args:
+        station: The open station.
+        storms: From `find_storms`. Those that are named already are passed over.
+    """
     new = [storm.event for storm in storms if not storm.named]
     with station.db.transaction(), ledger.recording(station.db, "add storms"):
         for event in new:
