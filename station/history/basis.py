@@ -32,12 +32,12 @@ class Series:
 
     @property
     def basis(self) -> str:
-        """`corrected` or `raw`. A survey has no tide in it, so beside others it has no say."""
+        """`corrected`, `raw` or `mixed`. Beside others a survey is corrected: it has no tide."""
         record = self.record
-        tidal = [
-            c for c, survey in zip(record.corrected, record.surveys, strict=True) if not survey
-        ]
-        bases = {"corrected" if corrected else "raw" for corrected in tidal or record.corrected}
+        tideless = record.corrected
+        if not all(record.surveys):
+            tideless = tuple(map(any, zip(record.corrected, record.surveys, strict=True)))
+        bases = {"corrected" if corrected else "raw" for corrected in tideless}
         return bases.pop() if len(bases) == 1 else "mixed"
 
 
