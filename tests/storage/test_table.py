@@ -73,6 +73,14 @@ def test_doubts_are_named(tmp_path, row, cause):
         read(tmp_path, f"time,level\n{row}")
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "about 10.5", "(3.5)"])
+@pytest.mark.parametrize("rows", ["A,{}\nB,1.5\nC,2.5", "A,1.5\nB,2.5\nC,{}", "{},1\n2,1\n3,1"])
+def test_a_row_with_a_spoilt_cell_is_neither_header_nor_footer(tmp_path, rows, cell):
+    (path := tmp_path / "a.csv").write_text(f"name,back\n{rows.format(cell)}\n")
+    table = read_table(path)
+    assert (table.header, len(table)) == (["name", "back"], 3)
+
+
 def test_daylight_saving(tmp_path):
     def times(*cells):
         text = "time,level\n" + "".join(f"2015-{cell},1\n" for cell in cells)

@@ -142,18 +142,8 @@ def import_positions(
     """
     given = {"described": described, "layer": layer, "options": options, "time": time}
     db, report, options = station.db, PositionsReport(), options.noting()
-    table = _named(
-        station, read_positions(path, options, layer, time=time), described, path, options
-    )
-    levels = [table.water_level_m, table.elevation_m]
-    to_site_datum(station, levels, path, options.reading, described.datum_offset_m)
-    if described.datum_offset_m:
-        # They were corrected to the other datum's reference level, so are corrected anew.
-        table.corrected_m[np.isfinite(table.water_level_m)] = np.nan
-    surveyed: list[Profile] = []
-    if table.are_profiles:
-        level_m = station.config.history.reference_level_m
-        table, surveyed = at_contour(table, level_m, options.reading, path)
+    table = read_positions(path, options, layer, time=time)
+    table, surveyed = _for_the_station(station, table, described, path, options.reading)
     corrected = bool(surveyed) or _is_corrected(path, table, described, options.reading)
     table, report.repeated = without_repeats(table, options.reading)
     names = list(dict.fromkeys(table.transect))
@@ -188,19 +178,26 @@ def import_positions(
     return report
 
 
-def _named(
-    station: Station, table: Positions, described: Description, path: Path, options: ReadOptions
-) -> Positions:
-    """The rows under their transects and sources as the station is to know them."""
+def _for_the_station(
+    station: Station, table: Positions, described: Description, path: Path, reading: Reading
+) -> tuple[Positions, list[Profile]]:
+    """The rows under the station's names and on its datum, with profiles as their contours."""
     if described.transect:
         if len(set(table.transect)) > 1:
             raise InputError("it holds several transects; leave out --transect", path)
         table.transect[:] = described.transect
-        options.reading.note("Transects", described.transect, "from --transect")
-    table.transect[:] = in_known_spelling(station, table.transect.tolist(), options.reading)
+        reading.note("Transects", described.transect, "from --transect")
+    table.transect[:] = in_known_spelling(station, table.transect.tolist(), reading)
     usual = "profiles" if table.are_profiles else "imported"
     table.source[:] = [described.source or source or usual for source in table.source]
-    return table
+    levels = [table.water_level_m, table.elevation_m]
+    to_site_datum(station, levels, path, reading, described.datum_offset_m)
+    if described.datum_offset_m:
+        # They were corrected to the other datum's reference level, so are corrected anew.
+        table.corrected_m[np.isfinite(table.water_level_m)] = np.nan
+    if table.are_profiles:
+        return at_contour(table, station.config.history.reference_level_m, reading, path)
+    return table, []
 
 
 def _contradicted(

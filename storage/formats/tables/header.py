@@ -22,6 +22,7 @@ _NO_LENGTH_UNIT = re.compile(
     r"|knots?|kts?|celsius|fahrenheit|[hk]pa|[dm]bar|v|volts?|psu|nmi|ts|rn"
 )
 _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|count):?|合計|平均")
+_SPOILT = re.compile(r"^#(?:N/A|[A-Z]+(?:/0)?[!?])$|^(?:[a-z]+ |[~<>(])\d+[.,]\d+\)?$")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
@@ -174,6 +175,9 @@ def _header_row(sample: list[Row], columns: list[int]) -> int | None:
         cells = _cells(row, columns)
         if _has_values(original) and all(map(_is_value, cells)):
             break
+        # Under a header, a row with a spoilt value is still a row.
+        if best == index - 1 and best_score[0] and any(map(_SPOILT.search, cells)):
+            break
         count = sum(cell.casefold() not in NULLS for cell in row)
         # Transects may be headed by their numbers, beside a titled column of times.
         above_times = _cells(row, time or columns)[0].casefold()
@@ -213,12 +217,16 @@ def _uncommented(row: Row) -> Row:
 def _is_units(row: Row) -> bool:
     filled = [cell for cell in row if cell]
     units = sum(bool(titles.unit_named(c) or _NO_LENGTH_UNIT.fullmatch(c)) for c in filled)
-    return 3 * units >= 2 * len(filled) > 0 and not any(_is_value(c) for c in row if c != "1")
+    return 3 * units >= 2 * len(filled) > 0 and not any(
+        _is_value(cell) or _SPOILT.search(cell) for cell in row if cell != "1"
+    )
 
 
 def _is_comment(row: Row, columns: list[int]) -> bool:
     """A point may be named #1, but no number or time starts with a comment mark."""
     cells = _cells(row, columns)
+    if _SPOILT.search(row[0]):
+        return False
     return not re.match(r"#\w", row[0]) or 0 in columns or not any(map(_is_value, cells))
 
 
@@ -230,7 +238,8 @@ def _is_footer(row: Row, columns: list[int], dated: list[int]) -> bool:
     if _SUMMARY.fullmatch(first) or re.match(r"(?i)\(?\d+ (?:rows?|records?)", " ".join(row)):
         return True
     in_place_of_a_time = bool(row[0]) and 0 in dated
-    return not first[:1].isdigit() and (in_place_of_a_time or not any(map(_is_value, cells)))
+    numbered = any(re.search(r"\d|^#", cell) for at, cell in zip(columns, cells, strict=True) if at)
+    return not first[:1].isdigit() and (in_place_of_a_time or not numbered)
 
 
 def _clock_apart(rows: list[Row], width: int) -> int | None:
