@@ -26,7 +26,7 @@ class Projection:
 
     `weight` is the view's say in a blend: 0 for cells that it does not see, else at least 1.
     `blocks` are the boxes within the window that hold all that it sees. A view sees a wedge, so
-    working block by block spares the empty corners.
+    working block by block spares the empty corners, where `columns` and `rows` are not set.
     """
 
     camera: Camera
@@ -59,7 +59,8 @@ def project_view(camera: Camera, grid: Grid, water_level_m: float) -> Projection
     size = (right - left + 1, bottom - top + 1)
     homography = homography @ [[1, 0, left], [0, 1, top], [0, 0, 1]]
     first, last = first[top : bottom + 1] - left, last[top : bottom + 1] - left
-    columns, rows, weight = np.zeros((3, size[1], size[0]), np.float32)
+    columns, rows = np.empty((2, size[1], size[0]), np.float32)
+    weight = np.zeros(size[::-1], np.float32)
     fade, blocks = _weights(homography, camera.lens, size, grid.cell_m), _blocks(first, last)
     width, height = camera.lens.size
     for box in blocks:

@@ -57,7 +57,7 @@ def reuse_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         tune = ctypes.CDLL(None).mallopt
         tune(_M_MMAP_THRESHOLD, 32 * 2**20)
-        tune(_M_TRIM_THRESHOLD, 128 * 2**20)
+        tune(_M_TRIM_THRESHOLD, 64 * 2**20)
 
 
 def on_idle_cores(work: Callable[[Task], Result], parts: Iterable[Task]) -> list[Result]:

@@ -24,7 +24,7 @@ _STIFFNESS, _COST = 6, 0.03
 
 def network_lines(view: PlanView, found: Segmentation) -> Lines | None:
     """None if the network sees no shore. The sea is on the right."""
-    course = found.course(view.half_metre_px)
+    course = found.course
     if len(course) < LEAST_POINTS:
         return None
     edge, backlit = _water_edge(

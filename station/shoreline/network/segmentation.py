@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -35,13 +36,15 @@ class Segmentation:
     """Maps of the whole picture, at a smaller size.
 
     `odds` is the log odds of water; near the shore, the mean of the coarse look and the close one.
-    `ground` is what is in view and is not sky. `scale` is their cells to one of the picture's.
+    `ground` is what is in view and is not sky. `scale` is their cells to one of the picture's,
+    and `half_metre_px` is the picture's own.
     """
 
     odds: np.ndarray
     ground: np.ndarray
     sky: np.ndarray
     scale: np.ndarray
+    half_metre_px: float
 
     def at(self, values: np.ndarray, cells: np.ndarray) -> np.ndarray:
         """One of the maps at the picture's (column, row) pairs, given as (n, m, 2)."""
@@ -54,9 +57,10 @@ class Segmentation:
         sky = cv2.resize(self.sky.view(np.uint8), view.valid.shape[::-1])
         return replace(view, valid=view.valid & (sky == 0))
 
-    def course(self, half_metre_px: float) -> np.ndarray:
+    @cached_property
+    def course(self) -> np.ndarray:
         """The rough shore, as the picture's (column, row) pairs; empty if there is none."""
-        found = find_course(self.odds, self.ground, half_metre_px * self.scale[0])
+        found = find_course(self.odds, self.ground, self.half_metre_px * self.scale[0])
         return (found + 0.5) / self.scale - 0.5
 
 
@@ -83,8 +87,8 @@ def _looks(view: PlanView, sea: Side, weights: Path, row_share: float) -> Segmen
     seen = cv2.resize(valid.view(np.uint8), shape, interpolation=cv2.INTER_NEAREST_EXACT) > 0
     sky = np.zeros_like(seen) if view.cell_m else _sky(logits, seen, sea)
     odds = logits[..., WATER] - logits[..., LAND]
-    found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]))
-    course = found.course(step_px)
+    found = Segmentation(odds, seen & ~sky, sky, np.divide(shape, view.valid.shape[::-1]), step_px)
+    course = found.course
     if row_share < 1 and not _runs_down_the_rows(course, found.ground.any(axis=1).sum()):
         return None
     for own in _tiles(course * scale, valid):
@@ -94,7 +98,8 @@ def _looks(view: PlanView, sea: Side, weights: Path, row_share: float) -> Segmen
         inner = tuple(_halved(part, whole.start) for part, whole in zip(own, box, strict=True))
         part = odds[_halved(own[0]), _halved(own[1])]
         part[:] = (part + (close[..., WATER] - close[..., LAND])[inner]) / 2
-    return found
+    # A copy, so that the course is found anew from both looks.
+    return replace(found)
 
 
 def squeeze(view: PlanView) -> float:

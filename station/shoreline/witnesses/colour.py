@@ -32,12 +32,17 @@ def colour_differs(scene: Scene, lines: Lines, profiles: Profiles) -> np.ndarray
     view = replace(found.without_sky(scene.view), averaged=lines.feature == "shore_break")
     colour = profiles.channels[..., RED_BLUE]
     fall = profiles.mean(colour, -25, -10) - profiles.mean(colour, 10, 25)
-    plain = (fall > _SAND_TO_WATER)[line.nearest_on(lines.edge)]
+    beside = line.nearest_on(lines.edge)
+    plain = (fall > _SAND_TO_WATER)[beside]
     agrees = np.zeros(len(plain), bool)
     if plain.any():
-        guide = Guide(found.course(view.half_metre_px), backlit=False)
+        guide = Guide(found.course, backlit=False)
         edge = rough_sand_edge(view.image, view.valid, guide, view.half_metre_px)
-        agrees = plain & _bears_out(lines_from(view, edge), lines)
+        # From the same edge of sand, both methods would find the same shore break.
+        if view.averaged and not lines.untaught:
+            agrees = plain & (lines.edge.distance_to(edge) <= AGREEMENT)[beside]
+        if (plain & ~agrees & line.drawn).any():
+            agrees |= plain & _bears_out(lines_from(view, edge), lines)
     if (~agrees & line.drawn).sum() > _WORTH_A_SEARCH * line.drawn.sum():
         agrees |= _bears_out(colour_lines(view), lines)
     return ~agrees
