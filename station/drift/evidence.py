@@ -66,10 +66,8 @@ def gather_evidence(
         return first
     # Landmarks that match are corners, and enough of them spare the search for more.
     matched = first.found.landmarks if first.found and not first.found.doubt else 0
-    tried, corners = (
-        [first],
-        matched if matched >= 3 * LEAST_LANDMARKS else len(find_corners(detail)),
-    )
+    corners = matched if matched >= 3 * LEAST_LANDMARKS else len(find_corners(detail))
+    tried = [first]
     for candidate in others if corners >= LEAST_LANDMARKS else ():
         found = min(tried, key=_rank).found
         latest = _against(detail, candidate, found.pose if found and not found.doubt else guess)

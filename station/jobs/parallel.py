@@ -15,7 +15,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # From glibc's malloc.h.
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def run_tasks(
@@ -57,7 +57,9 @@ def reuse_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         tune = ctypes.CDLL(None).mallopt
         tune(_M_MMAP_THRESHOLD, 32 * 2**20)
-        tune(_M_TRIM_THRESHOLD, 64 * 2**20)
+        tune(_M_TRIM_THRESHOLD, 256 * 2**20)
+        # One heap for all threads, so that what one frees another can use.
+        tune(_M_ARENA_MAX, 1)
 
 
 def on_idle_cores(work: Callable[[Task], Result], parts: Iterable[Task]) -> list[Result]:

@@ -24,6 +24,11 @@ def blur(values: np.ndarray, along: float, across: float) -> np.ndarray:
     return cv2.GaussianBlur(values, size, across, sigmaY=along, borderType=cv2.BORDER_REPLICATE)
 
 
+def blur_series(table: np.ndarray, sigma: float) -> np.ndarray:
+    """A Gaussian down each of a table's few columns, which is far quicker done along rows."""
+    return blur(np.ascontiguousarray(table.T), 0, sigma).T
+
+
 def blur_seen(values: np.ndarray, seen: np.ndarray, along: float, across: float) -> np.ndarray:
     weight = seen.astype(np.float32)
     total = blur(weight, along, across) + np.float32(1e-6)
@@ -37,7 +42,7 @@ def smooth(values: np.ndarray, sigma: float, weight: np.ndarray | None = None) -
     table = values.reshape(len(values), -1).astype(float)
     share = (np.ones(len(table)) if weight is None else weight.astype(float))[:, None]
     overall = (table * share).sum(axis=0) / max(share.sum(), 1e-9)
-    mean = (blur(table * share, sigma, 0) + 1e-6 * overall) / (blur(share, sigma, 0) + 1e-6)
+    mean = (blur_series(table * share, sigma) + 1e-6 * overall) / (blur_series(share, sigma) + 1e-6)
     return mean.reshape(values.shape)
 
 

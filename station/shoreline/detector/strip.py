@@ -1,6 +1,7 @@
 """The band about a guide line, straightened: rows run alongshore and columns seaward."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -55,7 +56,7 @@ class Strip:
     def offsets(self) -> np.ndarray:
         return np.arange(-self.landward, self.seaward + 1)
 
-    @property
+    @cached_property
     def cells(self) -> np.ndarray:
         """(column, row) in the picture of every cell of the strip."""
         across = self.offsets.astype(np.float32)[:, None] * self.steps[:, None].astype(np.float32)
@@ -130,7 +131,7 @@ def smoothed(line: np.ndarray, sigma: float) -> np.ndarray:
         # A straight line fitted about each point.
         t = np.arange(len(points), dtype=float)[:, None]
         table = np.hstack([np.ones_like(t), t, t * t, points, t * points])
-        sums = fields.blur(np.pad(table, ((1, 1), (0, 0))), sigma, 0)[1:-1]
+        sums = fields.blur_series(np.pad(table, ((1, 1), (0, 0))), sigma)[1:-1]
         _, mean_t, mean_tt, mean, mean_tp = np.split(
             sums / sums[:, :1], [1, 2, 3, 3 + points.shape[1]], axis=1
         )

@@ -48,9 +48,11 @@ def gather(scene: Scene, lines: Lines) -> Evidence:
         unsure, in_view = np.minimum(unsure, before[0][nearest]), in_view | before[1][nearest]
     flat, differs, short = np.zeros(len(beside)), *np.zeros((2, len(beside)), bool)
     if not grey:
-        flat = flatness(profiles, lines.edge.drawn)[beside]
         differs = colour_differs(scene, lines, profiles)
-        if lines.feature == "water_edge" and (flat > FLAT).any():
+    # A shore break lies in the swash, whatever shines behind it.
+    if not grey and lines.feature == "water_edge":
+        flat = flatness(profiles, lines.edge.drawn)[beside]
+        if (flat > FLAT).any():
             short = (flat > FLAT) & short_of_swash(scene, lines)
     return Evidence(unsure, flat, short, differs, edges.bulge(lines.line), in_view, grey)
 
