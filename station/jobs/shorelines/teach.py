@@ -140,13 +140,13 @@ def _teach(
         known = _lessons(report, reviewed, lambda v, line: errors_of(v, sea, line, start), progress)
         result = refit(known, error_model_of(WEIGHTS))
         scores = result.shipped, result.refitted
-        model = result.model and replace(start, errors=result.model)
+        model = replace(start, errors=result.model) if result.model else None
     else:
         learn = partial(example_of, sea=sea, method=start.method)
         training = train(_lessons(report, reviewed, lambda v, line: learn(v, line=line), progress))
         scores = training.untaught, training.taught
         # Any errors that were taught before are those of another line.
-        model = training.model and SiteModel(start.method, training.model)
+        model = SiteModel(start.method, training.model) if training.model else None
     report.untaught_score, report.taught_score = np.round(scores, 2).tolist()
     if model:
         write_model(report.model, model, report.taught_by)
