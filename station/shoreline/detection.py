@@ -1,6 +1,8 @@
 """The shoreline in a picture, by any of the methods and with the sea on any side."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -99,7 +101,8 @@ def detect(
     lines, testimony = heard
     doubts = verdict.tally(testimony.objections, len(lines.line.points))
     measures = (testimony.confidence, testimony.uncertainty_px, np.arange(len(doubts)))
-    parts = _drawn_parts(scene.view.valid, lines.line, np.column_stack(measures))
+    kept = partial(_clear_of_rim if METHODS[method].trims_rim else _on, scene.view.valid)
+    parts = _drawn_parts(lines.line, np.column_stack(measures), kept)
     if not parts:
         return NOTHING
     confidence, uncertainty_px, nearest_point = np.vstack(parts)[:, 2:].T
@@ -121,14 +124,16 @@ def hear(scene: Scene, method: Method, model: SiteModel | None) -> tuple[Lines, 
     return lines, recipe.witnesses(scene, lines, model.errors if model else None)
 
 
-def _drawn_parts(valid: np.ndarray, line: Trace, measures: np.ndarray) -> list[np.ndarray]:
-    """The unbroken stretches in view, as rows of column, row and the interpolated `measures`."""
+def _drawn_parts(
+    line: Trace, measures: np.ndarray, kept: Callable[[np.ndarray], np.ndarray]
+) -> list[np.ndarray]:
+    """The unbroken stretches that are `kept`, as rows of column, row and the `measures` there."""
     table = np.column_stack([line.points, measures])
     runs = [run for run in fields.runs(line.drawn) if len(run) >= LEAST_POINTS]
     return [
         part[run]
         for part in (evenly_spaced(table[run], _SPACING_PX) for run in runs)
-        for run in fields.runs(_clear_of_rim(valid, part[:, :2]))
+        for run in fields.runs(kept(part[:, :2]))
         if len(run) >= LEAST_POINTS
     ]
 

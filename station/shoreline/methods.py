@@ -17,15 +17,21 @@ Method = Literal["default", "colour", "sobel", "ccd"]
 
 @dataclass(frozen=True)
 class Recipe:
-    """Raise `version` when a method's results change, so that stations process again."""
+    """Raise `version` when a method's results change, so that stations process again.
+
+    With `trims_rim`, stretches that hug the edge of the view are dropped.
+    """
 
     candidate: Callable[[Scene], Lines | None]
     witnesses: Callable[[Scene, Lines, ErrorModel | None], Testimony]
     version: int
+    trims_rim: bool = False
 
 
 METHODS: dict[Method, Recipe] = {
-    "default": Recipe(lambda scene: network_lines(scene.view, scene.segmentation), cross_check, 3),
+    "default": Recipe(
+        lambda scene: network_lines(scene.view, scene.segmentation), cross_check, 3, trims_rim=True
+    ),
     "colour": Recipe(lambda scene: colour_lines(scene.view), self_check, 2),
     "sobel": Recipe(lambda scene: classic.sobel(scene.view), self_check, 2),
     "ccd": Recipe(lambda scene: classic.colour_divergence(scene.view), self_check, 2),
