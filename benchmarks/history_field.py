@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.common import field_folder
 from tests.commands import exported, run
-from tests.field import duck, histories
+from tests.field import duck, estimates
 from tests.field.test_history import matches
 
 
@@ -16,14 +16,14 @@ def show(name: str, scores: dict[str, float]) -> None:
     print(f"{name}: " + ", ".join(f"{key} {value:.3g}" for key, value in scores.items()))
 
 
-def estimates(field: Path) -> None:
-    show("Narrabeen, CoastSat about the surveys", histories.narrabeen(field))
-    for name in (*histories.RECORDS, "kennedy-camera"):
-        show(f"{name}, dates left out", histories.left_out(field, name))
-        if len(histories.records(field, name)) > 2:
-            show("  gaps in one transect", histories.gaps(field, name))
-        if name in histories.RECORDS:
-            show("  three-year rates", histories.windows(field, name))
+def show_estimates(field: Path) -> None:
+    show("Narrabeen, CoastSat about the surveys", estimates.narrabeen(field))
+    for name in (*estimates.RECORDS, "kennedy-camera"):
+        show(f"{name}, dates left out", estimates.left_out(field, name))
+        if len(estimates.records(field, name)) > 2:
+            show("  gaps in one transect", estimates.gaps(field, name))
+        if name in estimates.RECORDS:
+            show("  three-year rates", estimates.windows(field, name))
 
 
 def outliers(field: Path, folder: Path) -> None:
@@ -42,9 +42,9 @@ def main() -> None:
         run("shoreline", "rates", field / "dsas" / "positions_tidy.csv", "--out", rates)
         print(f"Hatteras: all 12 statistics within 0.02 of DSAS on {matches(field, rates)} of 596")
         outliers(field, Path(scratch) / "narrabeen")
-        estimates(field)
+        show_estimates(field)
         run("-C", folder := duck.build_station(field, Path(scratch) / "duck", cell_m=1), "process")
-        show("Duck", histories.duck_errors(field, folder))
+        show("Duck", estimates.duck_errors(field, folder))
 
 
 if __name__ == "__main__":

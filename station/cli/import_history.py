@@ -67,6 +67,8 @@ def import_transects(
     ] = False,
     *,
     options: "ReadOptions",
+    # A script may give every import the same --timezone and --crs.
+    timezone: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
@@ -178,6 +180,7 @@ def import_positions(
     layer: Layer = None,
     *,
     options: "ReadOptions",
+    crs: Annotated[str | None, typer.Option(hidden=True, help="Not needed here.")] = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:

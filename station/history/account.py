@@ -17,10 +17,8 @@ _LEAST_DATES = 3
 
 def needs_offsets(record: Record) -> bool:
     """Two dates cannot tell an offset from a change, so their sources are simply averaged."""
-    return (
-        bool(len(record.offset_sources))
-        and np.count_nonzero(np.diff(record.day)) + 1 >= _LEAST_DATES
-    )
+    dates = int(np.count_nonzero(np.diff(record.day))) + 1
+    return len(record.offset_sources) > 0 and dates >= _LEAST_DATES
 
 
 def shifts_m(sources: Sequence[str], offsets: Sequence[Offset]) -> np.ndarray:
@@ -36,7 +34,8 @@ def daily_line(series: Series, offsets: Sequence[Offset], confidence: float) -> 
     mean_years, mean_m = count @ years / count.sum(), count @ metres / count.sum()
     t, x = years - mean_years, metres - mean_m
     sums = (count.sum(), count @ t**2, count @ (t * x), count @ x**2 + series.values.squares.sum())
-    line = fit(*(np.array(each) for each in sums), confidence)
+    number, tt, tx, xx = map(np.array, sums)
+    line = fit(number, tt, tx, xx, confidence)
     found = {"LRR": line.rate, "LCI": line.interval, "LR2": line.r_squared}
     found |= {"count": sums[0], "mean_days": mean_years * YEAR_DAYS, "mean_m": mean_m}
     return {name: float(value) for name, value in found.items()}
@@ -59,7 +58,7 @@ def judge(
             record if record and not brief and not trend.is_independent(record) else None
             for record, brief in zip(records, short, strict=True)
         ]
-        trends = [record and trend.find_trend(record) for record in modelled]
+        trends = [trend.find_trend(record) if record else None for record in modelled]
         # Where the model has no freedom left, there is only DSAS's formula.
         replaced = np.array([each is not None for each in trends], bool)
         for rate, interval in (("LRR", "LCI"), ("WLR", "WCI")):

@@ -82,7 +82,7 @@ def series_of(days: np.ndarray, sources: Sequence[str], slope: float | None, raw
         values.count,
         days["doubtful"].copy(),
         source,
-        tuple(sources[index] for index in present),
+        tuple(sources[index] for index in present.tolist()),
         tuple(corrected.tolist()),
     )
     if record.doubtful.any():

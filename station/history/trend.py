@@ -112,7 +112,7 @@ def _stretches(record: Record) -> tuple[np.ndarray, ...]:
     columns = (record.position_m, time, record.unplaced, np.cos(phase), np.sin(phase), *offsets)
     weights = np.where(record.doubtful, 0.25, 1)
     means = np.array([np.bincount(group, each * weights) for each in columns])
-    means /= np.bincount(group, weights)
+    means = means / np.bincount(group, weights)
     order = np.argsort(means[1], kind="stable")
     metres, middle, unplaced, *others = means[:, order]
     design = np.column_stack([np.ones(len(order)), (middle - middle.mean()) / YEAR_DAYS, *others])

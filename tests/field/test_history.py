@@ -6,7 +6,7 @@ import pytest
 
 from station.history.rates import STATISTICS
 from tests.commands import exported, run
-from tests.field import histories
+from tests.field import estimates
 from tests.station.history.beaches import fitted
 
 
@@ -52,25 +52,25 @@ def test_coastsat_files_import_as_they_are(field, tmp_path):
 
 
 def test_the_estimate_of_raw_satellite_positions_is_nearer_the_surveys_than_they_are(field):
-    scores = histories.narrabeen(field)
+    scores = estimates.narrabeen(field)
     # An exponential kernel with white noise reaches 6.7 m.
     assert scores["estimate_m"] < 6.7 < 9 < scores["raw_m"]
 
 
 @pytest.mark.parametrize("name", ["trucvert-surveys", "beach-x-positions"])
 def test_positions_that_were_left_out_are_predicted_within_the_stated_error(field, name):
-    scores = histories.left_out(field, name, folds=2)
+    scores = estimates.left_out(field, name, folds=2)
     assert scores["estimate_m"] < scores["interpolated_m"]
     assert 0.87 < scores["within_two"] < 0.99
 
 
 def test_neighbours_fill_a_transects_gaps(field):
-    scores = histories.gaps(field, "beach-x-positions")
+    scores = estimates.gaps(field, "beach-x-positions")
     assert scores["with_neighbours_m"] < 0.95 * scores["alone_m"]
 
 
 def test_the_storm_of_june_2016_shows_at_once(field):
-    record = histories.records(field, "narrabeen-surveys")["PF4"]
+    record = estimates.records(field, "narrabeen-surveys")["PF4"]
     before, after = record.time[np.diff(record.position_m).argmin() + np.arange(2)]
     change, _ = fitted(record).change(np.array([before]), np.array([after]))
     assert change == pytest.approx(-53, abs=2)

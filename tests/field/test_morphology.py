@@ -7,7 +7,7 @@ from station.jobs.process.run import process
 from station.morphology.shoaling import measure_shoaling
 from storage.formats.imagery.plan_frames import read_plan_frames
 from tests.commands import exported
-from tests.field import duck, histories, morphology
+from tests.field import duck, estimates, morphology
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def test_duck_intertidal_map_has_the_surveyed_shape(field, station):
 
 
 def test_duck_slopes_and_corrected_positions_lie_within_their_errors_of_the_survey(field, station):
-    scores = histories.duck_errors(field, station.root)
+    scores = estimates.duck_errors(field, station.root)
     assert min(scores["slopes_within_two"], scores["positions_within_two"]) >= 0.85
     assert scores["stated_m"] < 1.5 * scores["scatter_m"]
     assert {(row["LRR"], row["verdict"]) for row in exported(station.root, "rates")} == {

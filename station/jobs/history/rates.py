@@ -196,7 +196,9 @@ def _quick(station: Station, selection: Selection, how: RateOptions) -> pd.DataF
     return pd.DataFrame(
         {
             "transect": history.names,
-            **account.judge(plain, [own and own.record for own in series], how.confidence, False),
+            **account.judge(
+                plain, [own.record if own else None for own in series], how.confidence, False
+            ),
             "count": lines["count"].fillna(0).astype(int),
             "mean_time": pd.to_datetime((lines["mean_days"] * DAY_S).round(), unit="s", utc=True),
             "mean_m": lines["mean_m"],

@@ -271,3 +271,10 @@ def test_the_tides_sign_shows_in_one_rising_tide_and_on_a_wandering_beach(sign):
     ):
         position = 50 + beach - level / 0.1
         assert direction.by_tide(seconds, position[:, None], sign * level[:, None]) == sign
+
+
+def test_transects_and_positions_take_the_options_that_every_import_takes(folder):
+    both = ("--timezone", "UTC", "--crs", "EPSG:32618")
+    imported(folder, "transects", "transects.geojson", *both)
+    imported(folder, "positions", "stable_beach.csv", *both)
+    assert len(exported(folder, "positions")) == 4
