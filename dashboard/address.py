@@ -56,7 +56,7 @@ def link(page: str, label: str, **values: object) -> None:
 
 def tabs(names: Sequence[str], name: str = "tab") -> str:
     """Like Streamlit's tabs, but only the chosen one is worked out."""
-    chosen = given if (given := get(name)) in names else names[0]
+    chosen = next((each for each in names if each == get(name)), names[0])
     st.segmented_control(
         name, names, required=True, label_visibility="collapsed", **_bound(name, chosen)
     )

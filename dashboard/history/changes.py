@@ -127,5 +127,7 @@ def _add_event(page: Page) -> None:
         address.put(event=name.strip())
         return f"Added the event {name.strip()}"
 
-    ask = known and f"{known.name} is an event already, from {page.when(known.start)}. Replace it?"
+    ask = None
+    if known:
+        ask = f"{known.name} is an event already, from {page.when(known.start)}. Replace it?"
     actions.button("Add", "add event", events, add, ask=ask, form=True)

@@ -41,7 +41,8 @@ def show(page: Page, selection: Selection) -> None:
         notice("info", "There is no usable position between these dates, from these sources")
         return
     measured = rates["transect"][rates["count"] >= 0.9 * rates["count"].max()].tolist() or names
-    name = given if (given := address.get("transect")) in names else measured[len(measured) // 2]
+    given = address.get("transect") or ""
+    name = given if given in names else measured[len(measured) // 2]
     placed = {transect.name: transect for transect in transects.load(station.db)}
     mapped = rates[rates["transect"].isin(placed)]
     beside = st.container()

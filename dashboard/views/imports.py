@@ -53,9 +53,10 @@ def _offer_undo(page: Page, entries: list[Entry]) -> None:
     known = {e.id: e for e in (*entries, named, latest) if e and e.target is None}
     if not known:
         return
+    usual = latest.id if latest else None
     labels = {id_: f"{id_}: {_name(entry)}" for id_, entry in known.items()}
     with widgets.row():
-        entry = known[address.select("Entry", "entry", labels, latest and latest.id, width=480)]
+        entry = known[address.select("Entry", "entry", labels, usual, width=480)]
         shown, undone = (entry.id, entry.undone_by), entry.undone_by is not None
         reverse = partial(_reverse, page, entry)
         actions.button("Undo", "undo", shown, reverse, primary=True, disabled=undone)
