@@ -50,7 +50,7 @@ def site(tmp_path_factory):
 def test_download_a_history_after_finding_it_on_the_map(site, tmp_path):
     folder, go = site
     page = go("shoreline")
-    page.get_by_text("Water (m)").wait_for()
+    page.get_by_text("Position (m seaward)").wait_for()
     settled(page)
     box = page.locator(".st-key-rate-map .scatterlayer .point").nth(4).bounding_box()
     middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
