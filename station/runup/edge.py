@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from station.networks import run_network
-from station.runup.inputs import DETAIL, changes
+from station.runup.inputs import DETAIL, changes, steadied, still_columns
 from station.shoreline.detector.paths import best_leaping_path
 
 WEIGHTS = Path(__file__).with_name("swash.onnx")
@@ -21,6 +21,9 @@ _LEAST_PERIOD, _MOST_STRETCH, _MOST_ZOOM, _MOST_COLUMNS = 10, 2.5, 4.0, 320
 # A long stack is taken in pieces, which follow the tide and the light.
 _PIECE_ROWS, _OVERLAP = 1400, 32
 _SIDESTEP_COST, _NEAR = 0.25, 40
+# In spans of the swash: the error at which a row is doubtful, and by how much even a clear edge
+# differs from people's.
+_HALF_SURE, _LEAST_ERROR = 0.15, 0.025
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,9 @@ class Edge:
 
 def trace_edge(stack: np.ndarray, weights: Path = WEIGHTS) -> Edge:
     """Of 8-bit RGB, with a row for each time and the sea on the left."""
-    width, period = stack.shape[1], wave_period(stack)
-    across = min(_COARSE_COLUMNS / width, _MOST_ZOOM)
-    rough, _ = _look(stack, _COARSE_PERIOD / period, across, weights)
+    width, period, first = stack.shape[1], wave_period(stack), _first_useful_column(stack)
+    across = min(_COARSE_COLUMNS / (width - first), _MOST_ZOOM)
+    rough = first + _look(stack[:, first:], _COARSE_PERIOD / period, across, weights)[0]
     low, high = np.percentile(rough, (2, 98))
     tips = np.sum(rough == cv2.dilate(rough[None], np.ones((1, int(period / 2) | 1), np.uint8)))
     period = np.sqrt(period * np.clip(len(stack) / max(tips, 1), period / 2, 4 * period))
@@ -48,8 +51,10 @@ def trace_edge(stack: np.ndarray, weights: Path = WEIGHTS) -> Edge:
     pixel, blur = _look(stack[:, left:right], _PERIOD / period, across, weights)
     pixel = (pixel + left).clip(0, width - 1)
     span = max(np.ptp(np.percentile(pixel, (2, 98))), 1)
+    # The blur of the edge, the quarrel of the two looks, and the size of a pixel.
     error = np.sqrt((1.5 * blur) ** 2 + (0.5 * (pixel - rough)) ** 2 + 0.3**2)
-    return Edge(pixel, error, 1 / (1 + (error / (0.15 * span)) ** 2))
+    confidence = 1 / (1 + (error / (_HALF_SURE * span)) ** 2)
+    return Edge(pixel, np.hypot(error, _LEAST_ERROR * span), confidence)
 
 
 def wave_period(stack: np.ndarray) -> float:
@@ -61,6 +66,17 @@ def wave_period(stack: np.ndarray) -> float:
     bands = np.exp(-0.5 * (np.log(frequency * periods[:, None]) / 0.3) ** 2)
     # Tilted towards the waves, and away from their groups and the drying of the sand.
     return float(periods[(bands @ (power * frequency**0.4)).argmax()])
+
+
+def _first_useful_column(stack: np.ndarray) -> int:
+    """Well seaward of the surf. A long stretch of calm sea beyond it might pass for land."""
+    strips = cv2.resize(stack, (48, len(stack)), interpolation=cv2.INTER_AREA)
+    light = np.log(strips.mean(axis=2) + 12)
+    # Foam lasts for several rows, and ripples do not.
+    foam = cv2.blur(steadied(light, still_columns(strips, light)), (1, 5))
+    motion = abs(foam[5:] - foam[:-5]).mean(axis=0)
+    busy = np.flatnonzero(motion >= 0.4 * motion.max())
+    return int(max(busy[0] - max(np.ptp(busy) / 2, 4), 0) / 48 * stack.shape[1])
 
 
 def _look(

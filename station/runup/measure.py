@@ -3,7 +3,7 @@
 A reason is a flag, a colon and an explanation. Every stack here has the sea on the left.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
@@ -22,7 +22,7 @@ _LEAST_DURATION_S, _LEAST_SWASHES = 120, 4
 _DARK, _LEAST_MOTION = 30, 5
 _FOG_CONTRAST = 0.13
 # How well the changes line up from one row to the next, as they do when bores travel.
-_SURE_DRIFT = 0.17
+_SURE_DRIFT = 0.15
 _MOST_LAND_CHANGE = 0.7
 _LEAST_SPAN_PX = 4
 _LEAST_CLEAR_SHARE = 0.6
@@ -76,7 +76,8 @@ def _judged(edge: Edge, light: np.ndarray, columns: int) -> Trace:
     if clear and landward.any():
         return Trace(edge, "off_end: the swash runs off the landward end of the stack")
     if not (clear and _land_is_still(light, edge.pixel * light.shape[1] / columns)):
-        return Trace(edge, "unclear: land and water cannot be told apart for much of the time")
+        doubted = replace(edge, confidence=edge.confidence * 0.99 * LEAST_CONFIDENCE)
+        return Trace(doubted, "unclear: land and water cannot be told apart for much of the time")
     if seaward.mean() > _MOST_LOST_SHARE:
         return Trace(edge, "off_end: the backwash runs off the seaward end of the stack")
     return Trace(edge)
@@ -94,10 +95,7 @@ def _unseen(light: np.ndarray, motion: np.ndarray, grey: np.ndarray) -> str:
         return "no_swash: nothing in the stack moves as waves do"
     rate = np.diff(light, axis=0)
     drift = (rate[:-1, :-1] * rate[1:, 1:]).sum() - (rate[:-1, 1:] * rate[1:, :-1]).sum()
-    drift /= (rate**2).sum()
-    unrest = np.diff(light, axis=1).std(axis=0)
-    sea, land = np.median(unrest[: len(unrest) // 6]), np.median(unrest[-len(unrest) // 6 :])
-    if drift < -_SURE_DRIFT or (drift < 0 and sea < 0.7 * land):
+    if drift < -_SURE_DRIFT * (rate**2).sum():
         return "no_swash: the waves run towards the side that is given as the sea's; check it"
     return ""
 
@@ -115,7 +113,7 @@ def measure(
 ) -> Runup:
     """`column_z_m` is the beach's elevation in each column, to within `error_m`, or NaN."""
     edge, reason = found.edge, found.reason
-    if edge is None or column_z_m is None:
+    if edge is None or column_z_m is None or reason.startswith("unclear"):
         return Runup(None, None, reason or _too_short(times_s))
     columns, known = np.arange(len(column_z_m)), np.flatnonzero(np.isfinite(column_z_m))
     if len(known) < 2:
