@@ -20,7 +20,7 @@ from station.jobs.process.runup import update_runup
 from station.jobs.progress import no_progress
 from station.jobs.stack_cutting import Cutter, plan_stacks
 from station.runup.measure import trace
-from storage import images, stacks
+from storage import stacks
 from storage.formats.imagery.pictures import read_picture
 from storage.times import ALL_TIME
 from tests.field import runup
@@ -79,8 +79,7 @@ def _grow(station, count):
     with db.transaction():
         for number in range(db.value("SELECT max(id) FROM stacks") + 1, count + 1):
             when = beaches.START + timedelta(seconds=45 * number)
-            view_id = images.add_view(db, 1, images.Exposure("other", when, 150, 300, 300))
-            stacks.add(db, view_id, stacks.StackFile("A", f"{number}.jpg", 0, ""))
+            stacks.add(db, 1, stacks.StackFile(str(number), f"{number}.jpg", 0, ""))
             db.put("runup", first | {"stack_id": number, "time": int(when.timestamp())})
 
 

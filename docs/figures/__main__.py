@@ -20,6 +20,7 @@ FIGURES = {
     "rate": screens.rate,
     "report": screens.report,
     "dashboard": screens.dashboard,
+    "runup": screens.runup,
 }
 
 

@@ -51,3 +51,15 @@ def dashboard(stations: Stations) -> None:
             bottom = min(content["y"] + content["height"] + 10, _HEIGHT_PX)
             clip = {"x": 0, "y": top, "width": _WIDTH_PX, "height": bottom - top}
             save(page.screenshot(clip=clip), f"setup-{step[0]}.jpg")
+
+
+def runup(stations: Stations) -> None:
+    """With the typhoon's stack, which is the eighth."""
+    with served(stations.demo()) as (address, _), browsing(_WIDTH_PX, 1330) as page:
+        page.set_default_timeout(240_000)
+        page.goto(f"{address}/runup?stack=8")
+        page.wait_for_selector("text=Time in the stack")
+        settled(page, _PAINT_MS)
+        top = page.locator(".js-plotly-plot").first.bounding_box()["y"]
+        clip = {"x": 0, "y": top, "width": _WIDTH_PX, "height": 1030}
+        save(page.screenshot(clip=clip), "runup.jpg")

@@ -10,7 +10,7 @@ from station.runup.prediction import SiteFit, fit_site
 from storage import facts, stacks
 
 _LEVELS = "runup_fit"
-_MOST_STACKS = 2000
+_MOST_STACKS = 600
 # Each new lift has every round mapped again, so one that differs by less is not taken.
 _LEAST_CHANGE_M = 0.05
 

@@ -41,7 +41,9 @@ class SiteFit:
 
 
 def stockdon_m(seas: np.ndarray, run_up: bool) -> np.ndarray:
-    return np.array([wave_lift_m(*sea[:3], run_up) for sea in seas.tolist()])
+    return np.array(
+        [wave_lift_m(h, period, slope, run_up) for h, period, slope, _ in seas.tolist()]
+    )
 
 
 def fit_site(

@@ -16,11 +16,12 @@ from training.export import export
 from training.fit import fit
 from training.model import SwashNetwork, pretrained
 from training.swash.crops import Batches
-from training.swash.stacks import Stack, model_labelled, picked, score
+from training.swash.stacks import Stack, model_labelled, open_sea, picked, score
 
 # Steps, peak learning rate, and how many crops of each eight are real.
 _BASE, _LONGER, _TUNING = (3000, 3e-3, 0), (2500, 2e-3, 0), (300, 8e-4, 4)
-_MODEL_LABELLED_SHARE = 0.2
+_FINAL = (700, 1e-3, 4)
+_MODEL_LABELLED_SHARE, _OPEN_SEA_SHARE = 0.2, 0.06
 # An unpicked stack that is, or may be, of a picked one's beach is left out with it.
 _SAME_BEACH = {"onemile": "timestack", "nov2010": "swashtracer-example"}
 
@@ -65,7 +66,8 @@ def main(field: Path, work: Path) -> None:
         others = [each for each in real if each[0].name not in aside]
         fold = stage(work / f"without-{left.name}.pt", painted, _TUNING, seed, others)
         _log.info("%s, left out: %s", left.name, score(left, fold.with_suffix(".onnx")))
-    final = stage(work / "final.pt", painted, _TUNING, 9, real)
+    real += [(each, _OPEN_SEA_SHARE) for each in open_sea(field)]
+    final = stage(work / "final.pt", painted, _FINAL, 9, real)
     WEIGHTS.write_bytes(final.with_suffix(".onnx").read_bytes())
 
 

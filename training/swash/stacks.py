@@ -16,6 +16,7 @@ _UNPICKED = (
     *("unpicked/swashtracer-example.png", "video/timestack.png"),
 )
 _SURE = 0.75
+_OPEN_SEA_COLUMNS = 440
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,15 @@ def model_labelled(field: Path, weights: Path) -> list[Stack]:
         line = np.where(sure, edge.pixel, np.nan)
         stacks.append(Stack(Path(name).stem, image, line, wave_period(image), span))
     return stacks
+
+
+def open_sea(field: Path) -> list[Stack]:
+    """The choppy water off Socoa's rocks, which would else pass for grass in the wind."""
+    paths = sorted((field / "runup/unpicked").glob("socoa-*"))
+    seas = [read_picture(path)[:, :_OPEN_SEA_COLUMNS] for path in paths]
+    return [
+        Stack("socoa", sea, np.full(len(sea), 2.0 * _OPEN_SEA_COLUMNS), 14, 130) for sea in seas
+    ]
 
 
 def score(stack: Stack, weights: Path) -> dict[str, float]:

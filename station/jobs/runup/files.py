@@ -113,7 +113,9 @@ def _write(
 ) -> Summary:
     rows, columns = stack.picture.shape[:2]
     times_s = stack.times_s if step_s is None else step_s * np.arange(rows)
-    z_m = stack.z_m if heights is None else np.interp(range(columns), *heights.T, np.nan, np.nan)
+    z_m = stack.z_m
+    if heights is not None:
+        z_m = np.interp(np.arange(columns), heights[:, 0], heights[:, 1], np.nan, np.nan)
     turn = slice(None, None, -1 if sea in ("right", "bottom") else 1)
     picture = np.ascontiguousarray(stack.picture[:, turn])
     found = trace(picture)
@@ -126,7 +128,7 @@ def _write(
     if z_m is not None:
         table["z_m"] = np.full(rows, np.nan) if runup.z_m is None else runup.z_m.round(3)
     table["uncertainty_px"] = found.edge.error_px.round(2) if found.edge else table["pixel"]
-    cells = zip(*(np.where(np.isnan(a), None, a) for a in table.values()), strict=True)
+    cells = zip(*(np.ma.masked_invalid(a).tolist() for a in table.values()), strict=True)
     write_table(Path(f"{stem}.csv"), list(table), cells)
     drawn = overlay(picture, found.edge)[:, turn]
     drawn = drawn.swapaxes(0, 1) if sea in ("top", "bottom") else drawn

@@ -87,9 +87,9 @@ def build_demo(
         for name, (start, end) in (("Nourishment", beach.NOURISHMENT), ("Typhoon", beach.TYPHOON)):
             add_event(station, Event(name, start, end, "Simulated"))
         if instruments:
+            _run_instruments(station, survey, progress)
             add_stacks(station, aims)
             process(station, progress=progress)
-            _run_instruments(station, survey, progress)
         if past:
             write_report(station, folder / REPORT)
             export_polygons(station, folder / "typhoon.geojson", change_across(station, "Typhoon"))

@@ -61,7 +61,9 @@ def read_matlab_stacks(path: Path) -> list[Timestack]:
         listed = found.get("pixInst", [])
         stacks = [
             _stack(
-                np.swapaxes(each.get("Irgb", each.get("Igray")), 0, 1), found.get("t"), each["Z"]
+                np.swapaxes(each["Irgb" if "Irgb" in each else "Igray"], 0, 1),
+                found.get("t"),
+                each["Z"],
             )
             for each in ([listed] if isinstance(listed, dict) else listed)
             if each["type"] == "xTransect"

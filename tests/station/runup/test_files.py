@@ -6,6 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from station.runup.edge import WEIGHTS
+from station.runup.measure import measure, trace
 from station.runup.statistics import runup_statistics
 from storage.formats.imagery.swash_stacks import encode_stack, stack_notes
 from tests.commands import read_csv, run
@@ -91,6 +92,12 @@ def test_a_stack_that_cannot_show_the_run_up_gets_a_reason_and_no_number(tmp_pat
     summary, _ = measured(save(tmp_path / "a.png", spoilt(kind)), *options)
     assert summary["quality"] in flags.split() and summary["reason"]
     assert {value for name, value in summary.items() if name.endswith("_m")} == {None}
+
+
+def test_swash_that_runs_out_of_sight_still_bounds_the_level():
+    found = measure(trace(spoilt("tips cut")), 0.5 * np.arange(600), stack()[1][:145])
+    assert found.statistics is None
+    assert found.at_least_m == pytest.approx(stack()[1][144], abs=0.05)
 
 
 def test_no_height_is_made_up_beyond_the_profile(tmp_path):

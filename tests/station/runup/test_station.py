@@ -126,6 +126,17 @@ def test_each_level_gets_its_regime_and_reaching_the_toe_raises_an_alert(folder)
     assert early == later == {} and "reached the toe on A" in then["dune_reached:A"]
 
 
+def test_the_toe_is_read_off_the_profile_at_the_back_of_the_beach(folder):
+    beaches.survey(folder)
+    sand = beach.Beach(START.timestamp())
+    ends = beach.to_world(sand.datum_x(0) - 0.3 / beach.FACE_SLOPE, [-30, 30])
+    (folder / "back.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in ends))
+    run("-C", folder, "import", "back-of-beach", folder / "back.csv")
+    rows = processed(folder)
+    assert float(rows[0]["toe_m"]) == pytest.approx(0.3, abs=0.02)
+    assert [row["regime"] for row in rows] == ["swash", "collision", "collision"]
+
+
 def test_a_stack_follows_its_calibration_when_that_is_undone(folder):
     run("-C", folder, "undo")
     assert {(row["quality"], row["r2_m"]) for row in processed(folder)} == {("uncalibrated", "")}
