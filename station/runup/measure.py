@@ -28,6 +28,7 @@ _LEAST_SPAN_PX = 4
 _LEAST_CLEAR_SHARE = 0.6
 # The backwash may leave the stack or the profile for this share of the time; no tip may.
 _MOST_LOST_SHARE = 0.03
+_NO_EDGE = "no_swash: the water's edge is not in the stack; check the sea's side"
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,17 @@ def trace(stack: np.ndarray, weights: Path = WEIGHTS) -> Trace:
     motion = np.ptp(np.exp(np.percentile(steady, (10, 90), axis=0)), axis=0)
     if reason := _unseen(light[:, ::2], motion, grey):
         return Trace(None, reason)
-    return _judged(trace_edge(stack, weights), steady, columns)
+    found, unrest = _judged(trace_edge(stack, weights), steady, columns), light.std(axis=0)
+    if found.reason.startswith("unclear") and unrest[-8:].min() > 0.5 * unrest.max():
+        return Trace(None, _NO_EDGE)
+    return found
 
 
 def _judged(edge: Edge, light: np.ndarray, columns: int) -> Trace:
     margin = max(0.005 * columns, 1.5)
     landward, seaward = edge.pixel > columns - 1 - margin, edge.pixel < margin
     if (landward | seaward).mean() > 0.5:
-        return Trace(None, "no_swash: the water's edge is not in the stack; check the sea's side")
+        return Trace(None, _NO_EDGE)
     low, high = np.percentile(edge.pixel, (2, 98))
     if high - low < _LEAST_SPAN_PX:
         return Trace(None, f"no_swash: the water's edge moves by under {_LEAST_SPAN_PX} pixels")

@@ -83,16 +83,21 @@ def _bands(z_m: np.ndarray, step_s: float, error_m: float) -> tuple[Value, Value
     # The tide's rise through the record is no swash.
     times = np.arange(len(z_m))
     level = z_m - np.polyval(np.polyfit(times, z_m, 1), times)
-    variance = abs(np.fft.rfft(level)) ** 2
+    spectrum = np.fft.rfft(level)
+    variance = abs(spectrum) ** 2
     variance *= level.var() / variance.sum()
     slow = np.fft.rfftfreq(len(z_m), step_s) < BAND_EDGE_HZ
 
     def significant(band: np.ndarray) -> Value:
-        height = 4 * np.sqrt(band.sum())
-        chance = height / 2 * np.sqrt(np.sum(band**2) / 2) / max(band.sum(), 1e-12)
-        return Value(float(height), _joined(chance, 2 * error_m))
+        total = max(variance[band].sum(), 1e-12)
+        gaussian = np.sqrt(np.sum(variance[band] ** 2) / 2)
+        # Bores come in bursts, so the record's own parts may differ by more than a Gaussian sea's.
+        parts = np.array_split(np.fft.irfft(spectrum * band, len(level)) ** 2, _BLOCKS)
+        seen = np.std([part.mean() for part in parts], ddof=1) / np.sqrt(_BLOCKS)
+        chance = 2 * max(gaussian, seen) / np.sqrt(total)
+        return Value(float(4 * np.sqrt(total)), _joined(chance, 2 * error_m))
 
-    return significant(variance[~slow]), significant(variance[slow])
+    return significant(~slow), significant(slow)
 
 
 def _joined(*errors: float) -> float:
