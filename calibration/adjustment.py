@@ -35,7 +35,7 @@ class Sightings:
 
     @property
     def equations(self) -> int:
-        """How many unknowns they can fix. The horizon tells only tilt and roll."""
+        """The number of independent equations. The horizon gives two at most: tilt and roll."""
         return 2 * len(self.world) + min(len(self.horizon), 2) + bool(self.k1_spread)
 
     def without(self, indices: Sequence[int]) -> "Sightings":
@@ -70,7 +70,7 @@ class Sightings:
 
 @dataclass(frozen=True)
 class Adjusted:
-    """A least-squares camera, the parameters that were free, and what is left over.
+    """A least-squares camera, the parameters that were free, and its residuals.
 
     `unsupported` names parameters that the points call for, but cannot fix.
     """
@@ -83,7 +83,7 @@ class Adjusted:
 
     @property
     def variance(self) -> float:
-        """Of one pixel coordinate; NaN if nothing is left over to tell it."""
+        """The variance of one pixel coordinate; NaN if there is no redundancy to estimate it."""
         return self.squares / self.redundancy if self.redundancy > 0 else math.nan
 
 
@@ -154,7 +154,7 @@ def adjust(start: Camera, seen: Sightings, free: Sequence[str]) -> Adjusted:
 
 
 def cofactors(jacobian: np.ndarray) -> np.ndarray:
-    """The parameters' covariance for unit residuals; huge along what the data cannot tell."""
+    """The parameters' covariance for unit residuals; huge where the data do not constrain them."""
     scale = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-12)
     sizes, axes = np.linalg.eigh((jacobian / scale).T @ (jacobian / scale))
     return (axes / np.maximum(sizes, 1e-14)) @ axes.T / np.outer(scale, scale)
@@ -173,7 +173,7 @@ def pointing_error_deg(
 
 
 def ground_in_view(camera: Camera, z_m: float) -> Sightings:
-    """A lattice of places across the picture."""
+    """The ground points that a 7 x 7 lattice of pixels sees, with those pixels."""
     shares = np.stack(np.meshgrid(*[np.linspace(0.05, 0.95, 7)] * 2), axis=-1).reshape(-1, 2)
     pixels = shares * camera.lens.size
     ground = camera.to_ground(pixels, z_m)

@@ -16,14 +16,16 @@ from calibration.lens import Lens
 
 # From an ultra-wide phone lens to a fivefold zoom, in lengths of the picture's longer side.
 FOCAL_RANGE = (0.35, 5.0)
-# How far from its usual place a lens may be held, and how much of that parallax stays unexplained.
+# How far a phone may be held from the cradle's usual place, and how much of that shift the fit
+# leaves unexplained.
 _SHIFT_M = 0.15
 _UNEXPLAINED_M = 0.03
-# How phones differ from a centred pinhole: the centre as a share of the picture, and k1.
+# Standard deviations of the priors on a phone's lens: the principal point's offset as a share of
+# the picture, and k1.
 _CENTRE_SHARE = 0.01
 _K1 = 0.02
 _STRETCH, _EDITED_CENTRE_SHARE = 0.1, 0.05
-# The least width and height that a phone sees, in focal lengths.
+# The narrowest field of view of a phone: its picture's width and height in focal lengths.
 _PHONE_VIEW = (1.0, 0.65)
 _DISTANT_M = 100
 _PAIRS = 12_000
@@ -52,9 +54,9 @@ class AimFit:
 def aim_consensus(
     world: np.ndarray, pixels: np.ndarray, like: Camera, tolerance: float
 ) -> tuple[Camera, np.ndarray] | None:
-    """The camera that most matches agree on within `tolerance` radians, and which do. It is seeded.
+    """The camera that most matches agree on within `tolerance` radians, and which of them do.
 
-    `like` gives the position and the picture's size.
+    `like` gives the position and the picture's size. The random search has a fixed seed.
     """
     count, lens = len(world), like.lens
     if count < 4:
@@ -69,7 +71,7 @@ def aim_consensus(
     first, second, focal = first[sound], second[sound], focal[sound]
     rays = [_unit(np.column_stack([offsets[index], focal])) for index in (first, second)]
     rotations = frames(*rays).transpose(0, 2, 1) @ frames(world[first], world[second])
-    # Nobody holds a phone at a slant, which rules out most wrong pairs.
+    # Phones are held within 15 degrees of level in roll, which rules out most wrong pairs.
     level = np.flatnonzero(np.abs(rotations[:, 0, 2]) < math.sin(math.radians(15)))[:_TRIALS]
     if not len(level):
         return None
@@ -77,7 +79,7 @@ def aim_consensus(
     local = rotations @ world.T
     depth = np.maximum(local[:, 2], 1e-3)
     misses = np.square(local[:, :2] * (focal / depth)[:, None] - offsets.T).sum(axis=1)
-    # In pixels, lest a long lens win by shrinking every miss.
+    # Misses are compared in pixels. As angles, a long focal length would shrink them all and win.
     limit = (tolerance * max(lens.size)) ** 2
     best = int(np.minimum(misses, limit).sum(axis=1).argmin())
     pose = Pose.from_rotation(like.pose.position, rotations[best])
@@ -85,9 +87,10 @@ def aim_consensus(
 
 
 def zoom_consensus(world: np.ndarray, seen: np.ndarray, tolerance: float) -> tuple[float, int]:
-    """The zoom that most matches agree on, and how many more do than with none. It is seeded.
+    """The zoom that most matches agree on, and how many more agree on it than on no zoom.
 
-    `seen` holds their directions in the camera's frame, by the lens as it was.
+    `seen` holds their directions in the camera's frame, by the unzoomed lens. The random search has
+    a fixed seed.
     """
     offsets = seen[:, :2] / seen[:, 2:]
     first, second = np.random.default_rng(0).integers(len(world), size=(2, _PAIRS))
@@ -143,7 +146,7 @@ def fit_aim(
     residual = math.sqrt(np.square(misses[distant]).mean()) if distant.any() else math.inf
     covariance = _covariance(jacobian, weights, tiles, max(residual / sigma_px / 2**0.5, 0.7))
     error_deg = _ground_error_deg(problem, values, covariance)
-    # A few matches by chance must not pass for breadth.
+    # Percentiles, so that a few false matches at the edges cannot make the spread look wide.
     ends = np.percentile(pixels[distant, 0], [20, 80]) if distant.any() else (0, 0)
     breadth = float(ends[1] - ends[0]) / start.lens.size[0]
     return AimFit(problem.camera(values), inliers, distant, breadth, residual, error_deg, horizon)
@@ -167,9 +170,10 @@ def ground_disagreement_deg(first: Camera, second: Camera) -> float:
 
 @dataclass(frozen=True)
 class _Problem:
-    """Its values are a turn (3), the log of the zoom, a shift (3), the centre (2) and k1.
+    """The least-squares problem of `fit_aim`.
 
-    An eleventh is the log of a stretch down the picture.
+    Its `values` are a rotation vector (3), the log of the zoom, the shift of the lens in metres
+    (3), the principal point (2) and k1. An optional eleventh is the log of a vertical stretch.
     """
 
     world: np.ndarray
@@ -207,9 +211,10 @@ class _Problem:
         scaled = np.linalg.norm(self.misses(values), axis=1) / sigmas
         weights = np.square(np.maximum(1 - np.square(scaled / (1.5 * _INLIER_SIGMAS)), 0))
         gains, lens = (np.sqrt(weights) / sigmas)[:, None], self.start.lens
-        # A picture that is narrower than a phone's may have been cut from anywhere in one.
+        # A picture narrower than a phone's view was cropped, so its principal point is less sure.
         spare = np.maximum(np.multiply(_PHONE_VIEW, lens.fx) - lens.size, 0) / max(lens.size)
-        # An edited one may also have been padded, and a false centre looks like a stretch.
+        # A stretched picture may have been padded too, and a wrong principal point would pass for a
+        # stretch, so its prior is wider.
         centre = np.hypot(_EDITED_CENTRE_SHARE if len(values) > 10 else _CENTRE_SHARE, spare / 3)
         spreads = (1, 1, 1, 1, *[_SHIFT_M] * 3, *centre, _K1, _STRETCH)[: len(values)]
 
@@ -225,7 +230,11 @@ class _Problem:
 def _covariance(
     jacobian: np.ndarray, weights: np.ndarray, tiles: np.ndarray, scale: float
 ) -> np.ndarray:
-    """One sun lights neighbouring landmarks and one lens bends them, so a tile counts as one."""
+    """The values' covariance, counting each tile of the picture as one landmark.
+
+    Neighbouring landmarks share the errors of lighting and of the lens, so they are not
+    independent.
+    """
     _, tile = np.unique(tiles, return_inverse=True)
     crowd = np.maximum(np.bincount(tile, weights), 1)[tile]
     rows = jacobian.copy()

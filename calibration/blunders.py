@@ -21,12 +21,16 @@ from calibration.pose_problem import (
 )
 
 _SMALLEST_BLUNDER_PX = 5.0
-# The lens takes the blame unless a point explains the misfit about 50 times as well: chi-squared.
+# In chi-squared. The lens is blamed unless dropping a point fits better by this much, which is a
+# likelihood ratio of about 50.
 _BENEFIT_OF_DOUBT = 8
 
 
 class Search:
-    """One problem's fit to `all` the points, its `blunders`, and its fit to the `rest`."""
+    """A search for blunders: the fit to `all` the points, the `blunders`, and a fit to the `rest`.
+
+    Blunders are indices of the points.
+    """
 
     def __init__(self, problem: Problem, seen: Sightings) -> None:
         self.problem, self.seen = problem, replace(seen, k1_spread=problem.k1_spread)
@@ -69,7 +73,7 @@ class Search:
         return bool(other.squares - self.rest.squares < (spare + _BENEFIT_OF_DOUBT) * variance)
 
     def conclude(self, keep_blunders: bool) -> Adjusted:
-        """The fit that stands. Raises CalibrationError if it makes no sense."""
+        """The final fit. Raises CalibrationError if it is implausible."""
         if keep_blunders and self.blunders and self.all:
             return self.all
         problem, used = self.problem, self.seen.without(self.blunders)
@@ -80,7 +84,7 @@ class Search:
 
 
 def with_another_lens(given: Search, lens: Lens, unknowns: Unknowns) -> Search | None:
-    """A search that solves the lens too, if that mends what the given lens leaves amiss.
+    """A search that solves the lens too, if that fits where the given lens does not; else None.
 
     The lens may be another camera's, or this one's at another zoom. Estimating it afresh comes
     first, so that a wrong lens and no lens give one answer.
@@ -95,7 +99,7 @@ def with_another_lens(given: Search, lens: Lens, unknowns: Unknowns) -> Search |
             other = Search(problem, given.seen)
         except CalibrationError:
             continue
-        # With little left over, a free lens fits anything.
+        # With too little redundancy, a free lens would fit any picks.
         if not (other.rest and other.rest.redundancy >= LEAST_SPARE and other.is_sound):
             continue
         if not given.is_sound or other.outdoes(given):
@@ -133,7 +137,7 @@ def _blunders(
         rest, index = min(trials, key=lambda trial: trial[0].squares)
         dropped.append(index)
         gain = max(squares - rest.squares, 0) / 2 / max(rest.variance, PICK_ERROR_PX**2)
-        # With few points left over, only a gross error could pass the F test.
+        # With little redundancy the F test passes almost nothing, so a huge gain counts too.
         clear = fdtrc(2, rest.redundancy, gain) * count < FALSE_ALARM or gain > 100
         if clear and misses(rest.camera)[index] > _SMALLEST_BLUNDER_PX:
             far = misses(rest.camera) > _SMALLEST_BLUNDER_PX

@@ -121,7 +121,7 @@ def solve_bundle(
 
 
 def tie_misfit_px(ties: Ties, cameras: Mapping[str, Camera]) -> np.ndarray:
-    """From one position a tie is one direction, whatever its distance."""
+    """The miss between a tie's two views, which from one position must be the same direction."""
     first, second = cameras[ties.first], cameras[ties.second]
     ours, theirs = (
         _rays(c.lens, p.astype(float).tobytes())
@@ -133,7 +133,7 @@ def tie_misfit_px(ties: Ties, cameras: Mapping[str, Camera]) -> np.ndarray:
 
 @lru_cache(maxsize=512)
 def _rays(lens: Lens, pixels: bytes) -> np.ndarray:
-    """Cached, as most steps of the search leave the lens alone."""
+    """The directions of packed pixels. Cached, since most steps of the search keep the lens."""
     return camera_rays(lens, np.frombuffer(pixels).reshape(-1, 2))
 
 
@@ -167,7 +167,7 @@ class _Problem:
         }
 
     def misfit(self, changes: np.ndarray) -> np.ndarray:
-        """In standard errors."""
+        """Every residual, in units of its own standard error."""
         cameras = self.cameras(changes)
         priors = np.tile(list(_LENS_PRIORS.values()), len(self._zooms))
         parts = [changes[3:6] / 10, changes[self._lenses_at :] / priors]
@@ -178,7 +178,7 @@ class _Problem:
             parts.append(view.seen.misfit(camera) / PICK_ERROR_PX)
             parts.append(self.off_reading_deg(name, camera, changes) / READING_ERROR_DEG)
         for ties in self._ties:
-            # Neighbouring ties share their errors, so a crowd counts for no more than a few dozen.
+            # Neighbouring ties share their errors, so together they weigh no more than _MOST_TIES.
             crowding = max(len(ties.in_first) / _MOST_TIES, 1) ** 0.5
             parts.append(tie_misfit_px(ties, cameras).ravel() / (PICK_ERROR_PX * crowding))
         return np.concatenate(parts)

@@ -16,9 +16,11 @@ _PAIRS = 240
 
 @dataclass(frozen=True)
 class Levelling:
-    """What a horizon says: turned directions (n, 3) of the camera's frame and their true heights.
+    """The horizon as a constraint on a rotation.
 
-    Haze lifts or lowers the whole line, so its height and its slope have separate errors.
+    `seen` holds directions (n, 3) to the horizon in the camera's frame, and `height` the upward
+    component that each should have in the world. Haze lifts or lowers the whole line, so its height
+    and its slope have separate errors.
     """
 
     seen: np.ndarray
@@ -63,9 +65,10 @@ def nearness(world: np.ndarray, height_m: float) -> np.ndarray:
 def consensus(
     world: np.ndarray, seen: np.ndarray, tolerance: float, slack: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The rotation that most pairs agree on, and which do. It takes at least two, and is seeded.
+    """The rotation that most pairs agree on, and which of them do. It needs at least two.
 
-    A pair's `slack` multiplies its tolerance, and its vote counts for that much less.
+    A pair's `slack` multiplies its tolerance, and its vote counts for that much less. The random
+    search has a fixed seed.
     """
     count = len(world)
     slack = np.ones(count) if slack is None else slack

@@ -21,7 +21,7 @@ class Footprint:
 
 
 def footprint(camera: Camera, points: ArrayLike, z_m: float, axes: np.ndarray) -> Footprint:
-    """At map points (..., 2) on the level `z_m`. `axes` are x and y, as `Grid.axes`."""
+    """A pixel's size at map points (..., 2) on the level `z_m`. `axes` are as `Grid.axes`."""
     steps = _metres_per_pixel(camera, points, z_m)
     along, _ = _line_of_sight(camera, points)
     across = along[..., ::-1] * (1, -1)
@@ -36,7 +36,7 @@ def pixel_size_m(camera: Camera, points: ArrayLike, z_m: float, towards: ArrayLi
 def pointing_error_m(
     camera: Camera, points: ArrayLike, z_m: float, towards: ArrayLike, error_deg: float
 ) -> np.ndarray:
-    """The standard error in the directions `towards` from one of `error_deg` in pan and in tilt."""
+    """The error on the ground, along `towards`, from an error of `error_deg` in pan and in tilt."""
     along, range_m = _line_of_sight(camera, points)
     height_m = camera.pose.position[2] - z_m
     share = np.square((along * towards).sum(axis=-1)).clip(0, 1)

@@ -80,7 +80,7 @@ class Lens:
         return bool(np.isfinite(self.undistort(corners)).all())
 
     def refocused(self, focal_px: float) -> "Lens":
-        """The lens with another focal length, that moves each pixel just as far."""
+        """The lens with another focal length and the same distortion, as measured in pixels."""
         gain = focal_px / self.fx
         terms = (k * gain**power for k, power in zip(self.distortion, (2, 4, 1, 1, 6), strict=True))
         return Lens(self.size, focal_px, self.fy * gain, self.cx, self.cy, tuple(terms))
@@ -104,7 +104,8 @@ class Lens:
         x, y = goal_x, goal_y
         with np.errstate(all="ignore"):
             for _ in range(50):
-                # Newton's method has a second root past the fold: stay inside it.
+                # Beyond `max_radius` the polynomial folds back and has a second root, so stay
+                # inside.
                 shrink = np.minimum(1.0, 0.9999 * self.max_radius / np.hypot(x, y))
                 x, y = x * shrink, y * shrink
                 bent_x, bent_y = self._bend(x, y)

@@ -14,7 +14,7 @@ from calibration.lens import Lens
 # RMS misses, as shares of the picture's longer side.
 POOR_FIT = 0.003
 _NO_FIT = 0.03
-# A phone's lens is taken to have no distortion, which leaves more over.
+# A phone's lens is taken to have no distortion, which leaves larger residuals.
 _POOR_HANDHELD_FIT = 0.01
 # Careful clicks on a small picture miss by a pixel or two, whatever its size.
 _CLICKS_PX = 4.0

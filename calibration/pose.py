@@ -64,7 +64,7 @@ class PoseFit:
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        """Of each free parameter, in metres, degrees or pixels."""
+        """The standard error of each free parameter, in metres, degrees or pixels."""
         errors = np.sqrt(np.diag(self._cofactors) * self.solution.variance)
         return dict(zip(self.solution.free, errors.tolist(), strict=True))
 

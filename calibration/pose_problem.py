@@ -28,7 +28,8 @@ _FOCALS_IN_WIDTHS = np.geomspace(0.4, 25, 9)
 # A lens is seldom off centre by more than this share, so a looser estimate is worse than none.
 _CENTRE_ERROR = 0.01
 _LENS_STEPS = (("cx", "cy"), ("k2",))
-# Few lenses have a k1 beyond twice this. Knowing so lets even four points solve it.
+# The standard deviation of the prior on k1, which few lenses exceed twice over. With it, even four
+# points can solve k1.
 _K1_SPREAD = 0.2
 
 
@@ -72,7 +73,7 @@ class Problem:
         anywhere = Pose((0, 0, 0), 0, 0, 0)
         self.lenses = [adjustment.with_values(Camera(x, anywhere), self.held).lens for x in lenses]
         self.free = tuple(name for name in PARAMETERS if name in wanted - set(self.held))
-        # A lens whose focal length was a guess still knows its distortion in pixels.
+        # If only the focal length of a given lens is freed, its distortion in pixels is kept.
         self._refocus = isinstance(lens, Lens) and self.free[-1:] == ("focal",)
 
     def starts(self, seen: Sightings) -> list[Camera]:
@@ -110,7 +111,7 @@ class Problem:
         return adjust(adjustment.with_values(start, self.held), seen, free)
 
     def wider_fits(self, fit: Adjusted | None, seen: Sightings) -> Iterator[Adjusted]:
-        """The fit with each further step free, where that gives a lens which could exist."""
+        """A fit for each further group of lens parameters set free, if its lens is plausible."""
         for step in self.steps if fit else ():
             if fit and (wider := self._with_free(fit, seen, step)):
                 yield wider

@@ -44,7 +44,7 @@ def recent(db: Database, limit: int) -> list[Alert]:
 
 
 def untold(db: Database) -> Alert | None:
-    """The oldest alert with news for the webhook."""
+    """The oldest alert whose raising or recovery the webhook has not been told of."""
     row = db.row("SELECT * FROM alerts WHERE told < 1 + (cleared IS NOT NULL) ORDER BY id LIMIT 1")
     return _alert(row) if row else None
 

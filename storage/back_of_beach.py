@@ -16,7 +16,7 @@ class Back:
 
 
 def save(db: Database, back: Back, origin: str) -> None:
-    """It replaces the one before."""
+    """Store the back of the beach in place of any earlier one."""
     row = {"name": "back", "lines": to_json(back.lines), "positions": to_json(back.positions_m)}
     ledger_rows.put(db, TABLE, [row | {"origin": origin}])
 

@@ -27,7 +27,10 @@ def waiting_since(db: Database) -> int | None:
 
 
 def shared_inputs(db: Database) -> list[list[object]]:
-    """The calibrations, and the transects, which tell on which side the sea is."""
+    """The rows that every round depends on: the calibrations, and the transects' ends.
+
+    The transects count because they say on which side the sea is.
+    """
     transects = "SELECT start_x, start_y, end_x, end_y FROM transects WHERE start_x NOT NULL"
     tables = (
         db.rows("SELECT * FROM calibrations ORDER BY id"),
@@ -60,7 +63,10 @@ def last_needing_tide(db: Database) -> int | None:
 
 
 def last_upload(db: Database, preset: str, within_s: int) -> int | None:
-    """The Unix time of a preset's latest view, if inbox/images took a file so soon after it."""
+    """The Unix time of a preset's latest view, if it came by upload.
+
+    It counts as an upload if inbox/images took a file within `within_s` after it.
+    """
     sql = """SELECT latest FROM (SELECT max(time) AS latest FROM views WHERE preset = ?)
              WHERE EXISTS (SELECT 1 FROM inbox_items WHERE source = 'images' AND status = 'done'
                            AND time BETWEEN latest AND latest + ?)"""

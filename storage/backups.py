@@ -41,7 +41,7 @@ _SUBJECTS = {
 
 
 class ReadOnlyDatabase(Database):
-    """It leaves the file's folder untouched. One in an older format is migrated in a copy."""
+    """A database opened without writing to its folder. An older format is migrated in a copy."""
 
     def __init__(self, path: Path) -> None:
         self._stack = ExitStack()
@@ -88,7 +88,8 @@ def copy_database(db: Database, target: Path) -> None:
 
 def only_in(saved: Database, db: Database) -> dict[str, int]:
     """Counts of what a backup holds and the station has lost. What it withdrew is not lost."""
-    # A backup that shares the station's ledger is judged by that once anything was taken back.
+    # Once anything has been undone or withdrawn, entered rows may be missing on purpose. A backup
+    # of this same station is then compared only on the records that no command deletes.
     revised = db.value("SELECT 1 FROM ledger WHERE action LIKE 'withdraw%' OR target IS NOT NULL")
     by_ledger = revised and facts.get(saved, "identity") == facts.get(db, "identity")
     counts = {}

@@ -35,7 +35,7 @@ def waiting(db: Database, now: datetime) -> list[Request]:
 
 
 def leave_waiting(db: Database, request_id: int, state: str, result: Any = None) -> bool:
-    """Begin or withdraw a request. False if the other side was first."""
+    """Move a waiting request to `state`. False if another process has moved it first."""
     sql = "UPDATE requests SET state = ?, result = ? WHERE id = ? AND state = 'waiting'"
     return db.execute(sql, (state, to_json(result), request_id)).rowcount > 0
 
@@ -46,7 +46,7 @@ def answer(db: Database, request_id: int, state: str, result: Any) -> None:
 
 
 def abandon_requests(db: Database) -> None:
-    """Fail what a scheduler that died had begun."""
+    """Mark as failed the requests that a scheduler had begun when it died."""
     sql = "UPDATE requests SET state = 'failed', result = ? WHERE state = 'running'"
     db.execute(sql, (to_json("the scheduler stopped before it was done"),))
 

@@ -32,7 +32,7 @@ def save_lens(db: Database, camera: str | None, zoom: float, lens: Lens, origin:
 
 
 def lenses_at(db: Database, camera: str | None, zoom: float) -> list[Lens]:
-    """The newest first."""
+    """The camera's stored lenses at this zoom, the newest first."""
     sql = "SELECT lens FROM lenses WHERE camera IS ? AND abs(zoom / ? - 1) < ? ORDER BY id DESC"
     rows = db.rows(sql, (camera, float(zoom), _SAME_ZOOM))
     return [lens_from_dict(json.loads(text)) for (text,) in rows]

@@ -24,8 +24,9 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 class Database:
     """One connection to a station's database, for one thread. It is created on first use.
 
-    Sharing it takes a little room on the disk. With none, it is `cramped`: it still opens, so
-    that room can be made, but other connections wait until it is closed.
+    SQLite needs a little disk space to share a database between connections. On a full disk this
+    one is `cramped`: it still opens, so that room can be made, but other connections wait until it
+    is closed.
     """
 
     cramped = False
@@ -38,7 +39,7 @@ class Database:
             if not lacks_room(error):
                 raise
             self.cramped = True
-        # Not in the handler: its traceback holds a cursor, and so the first connection's lock.
+        # Retry outside the `except` block, whose traceback keeps the first connection's lock alive.
         if self.cramped:
             self.__dict__.pop("utils", None)
             self._connect(migrations)
@@ -123,7 +124,7 @@ class Database:
         return int(inserted.last_rowid or 0)
 
     def put(self, table: str, record: Mapping[str, Any]) -> None:
-        """Add or replace a row of plain values. It spares a batch `insert`'s look at the schema."""
+        """Add or replace a row of plain values. Unlike `insert` it does not read the schema."""
         marks = ", ".join(f":{name}" for name in record)
         self.execute(f"REPLACE INTO {table} ({', '.join(record)}) VALUES ({marks})", record)
 

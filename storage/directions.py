@@ -1,4 +1,4 @@
-"""What shows which way the transects point: the latest lines and levels, and the user's word."""
+"""Evidence of which way the transects point: the latest lines, and what the user has accepted."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ _FACT = "accepted directions"
 
 
 def latest_lines(db: Database, most: int) -> list[tuple[int, int, float | None]]:
-    """The id, Unix time and tide of each, from one source, since sources differ by a bias."""
+    """The latest lines' id, Unix time and tide. They are of one source, since sources differ."""
     return _of_main_source(db, "has_line", most)
 
 
@@ -27,7 +27,10 @@ def levelled_positions(db: Database, most_times: int) -> list[tuple[Any, ...]]:
 
 
 def accept(db: Database, placed: Sequence[Transect], names: Iterable[str] = ()) -> int:
-    """The word holds for a transect until it is moved. `names` may add those with no place."""
+    """Record that these transects point seaward, which holds for each until it is moved.
+
+    `names` adds those that have no place on the map.
+    """
     given = dict.fromkeys(names) | {each.name: _ends(each) for each in placed}
     facts.put(db, _FACT, (facts.get(db, _FACT) or {}) | given)
     return len(given)

@@ -29,7 +29,7 @@ def holds_coordinates(db: Database) -> bool:
 
 
 def capture_times(db: Database, after_id: int = 0) -> list[int]:
-    """When the station's own rounds began, by the clock of the day, oldest first."""
+    """The Unix times of the station's own rounds, as its clock then gave them, oldest first."""
     sql = "SELECT time FROM rounds WHERE origin = 'capture' AND id > ? ORDER BY time"
     return [second for (second,) in db.connection.execute(sql, (after_id,))]
 

@@ -10,7 +10,7 @@ _PATIENCE_S = 0.2
 
 
 class Fit(NamedTuple):
-    """Each key is a digest of what the value after it was made from."""
+    """A transect's fitted `parameters` and `tails`, each with a digest of its inputs as its key."""
 
     parameters_key: str
     parameters: str
@@ -24,7 +24,10 @@ def load(db: Database, scope: str) -> dict[str, Fit]:
 
 
 def save(db: Database, scope: str, changed: Mapping[str, Fit], names: Collection[str]) -> None:
-    """Keep these, and drop any transect not in `names`. A busy or full database goes without."""
+    """Store these fits, and drop those of any transect not in `names`.
+
+    They are only a cache, so nothing is stored if the database is busy or full.
+    """
     usual_ms = db.value("PRAGMA busy_timeout")
     db.set_patience(_PATIENCE_S)
     with suppress(DatabaseError), db.transaction():

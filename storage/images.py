@@ -27,7 +27,7 @@ class Image:
 
 @dataclass(frozen=True)
 class Exposure:
-    """What is known of how a view was taken. An ingested one has only the first two."""
+    """How a view was taken. Of an ingested one, only the preset and the time are known."""
 
     preset: str
     time: datetime
@@ -81,7 +81,10 @@ def add_view(db: Database, round_id: int, exposure: Exposure) -> int:
 
 
 def free_second(db: Database, second: int, round_id: int = 0) -> int:
-    """The first from this one on that no other round has. A round's time names its line."""
+    """The first Unix second from this one on at which no other round begins.
+
+    Two rounds may not share a second, since a line is identified by its round's time.
+    """
     while db.value("SELECT 1 FROM rounds WHERE time = ? AND id != ?", (second, round_id)):
         second += 1
     return second

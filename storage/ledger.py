@@ -56,7 +56,7 @@ class _Recording:
     file: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     automatic: bool = False
-    # A row's id could be another's after a rollback.
+    # Identifies the entry in place of its row's id, which a rollback could hand to another entry.
     token: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
@@ -94,7 +94,7 @@ def is_automatic(db: Database) -> bool:
 
 
 def claim(db: Database, subject: str, items: Sequence[Item], outcomes: Mapping[str, int]) -> None:
-    """Note what is offered, in the transaction that stores it."""
+    """Record the values that an entry offers. Call it in the transaction that stores them."""
     outcomes = +Counter(outcomes)
     if not items or (is_automatic(db) and outcomes.keys() <= {UNCHANGED}):
         return

@@ -16,12 +16,12 @@ from storage.ledger import Key
 Record = Mapping[str, Any]
 
 _BATCH = 20_000
-# `process` checks the rounds that a change to these can reach.
+# The tables that decide water levels. `process` checks the rounds that a change can reach.
 _GIVE_LEVELS = ("water_levels", "waves")
 _NATURAL_KEYS = {"bed_surveys": ["name"]}
-# Columns that say where a row came from. They do not make it another row.
+# Columns that say where a row came from, and are ignored when two rows are compared.
 _INCIDENTAL = ("origin", "created", "rms_px", "angle_error_deg")
-# What a row that was offered before its table had a column holds there.
+# Defaults for columns that were added later, for the ledger's older rows that lack them.
 _ADDED_COLUMNS = {"waves": {"period_kind": 0}}
 # The columns that a newer version must share with an older one to outrank it.
 VERSIONED = {
@@ -132,7 +132,7 @@ def _offer(db: Database, table: str, offers: Iterable[tuple[Key, Record | None]]
 
 
 def _winner(before: Record | None, offered: Record | None) -> Record | None:
-    """The newer, unless it says the same or has a lower `grade`."""
+    """The newer of two rows, unless it holds the same values or has a lower `grade`."""
     if before is None or offered is None:
         return offered
     outranked = offered.get("grade", 0) < before.get("grade", 0)

@@ -37,7 +37,7 @@ class ViewMapping:
 
 @dataclass(frozen=True)
 class LineMapping:
-    """As the line was `drawn`, and as it lies at `present`."""
+    """The mapping of each of a line's views: when the line was `drawn`, and at `present`."""
 
     shoreline_id: int
     origin: str
@@ -50,7 +50,7 @@ def save(db: Database, shoreline_id: int, drawn: Sequence[ViewMapping]) -> None:
 
 
 def of_round(db: Database, round_id: int, detected: bool = True) -> list[LineMapping]:
-    """Of every version of the round's line, or of all but the `detected` one."""
+    """The mappings of every version of the round's line, or of all but the `detected` one."""
     sql = """SELECT s.id, s.origin, m.drawn, coalesce(m.present, m.drawn)
              FROM shorelines s JOIN line_mappings m ON m.shoreline_id = s.id
              WHERE s.round_id = ? AND (? OR s.origin != 'detected')"""
@@ -61,7 +61,7 @@ def of_round(db: Database, round_id: int, detected: bool = True) -> list[LineMap
 
 
 def measured_presets(db: Database, round_id: int) -> frozenset[str]:
-    """Those whose pictures the round's detected line was found on."""
+    """The presets whose pictures the round's detected line was found on."""
     sql = """SELECT json_extract(value, '$.preset') FROM shorelines s
              JOIN line_mappings m ON m.shoreline_id = s.id, json_each(m.drawn)
              WHERE s.round_id = ? AND s.origin = 'detected' AND s.has_line"""

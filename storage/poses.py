@@ -66,7 +66,7 @@ def last_before(db: Database, preset: str, time: datetime) -> ViewPose | None:
 
 
 def last_track(db: Database, preset: str, span: Span) -> str:
-    """The track after the preset's latest posed view in the span, or nothing."""
+    """The drift tracker's saved state after the preset's latest posed view in the span, or ""."""
     sql = (
         f"SELECT p.track {_JOINED} WHERE v.preset = ? AND v.time BETWEEN ? AND ? "
         "ORDER BY v.time DESC LIMIT 1"

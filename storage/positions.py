@@ -31,7 +31,8 @@ SERIES_COLUMNS = (
 
 ISO_TIME = "strftime('%Y-%m-%dT%H:%M:%SZ', time, 'unixepoch')"
 _IN_ORDER = "ORDER BY time, source, shoreline_id"
-# Imported as corrected: its correction is nil, though the water was not at the reference level.
+# Whether a position was imported as corrected only: it equals its corrected value, though the water
+# was not at the reference level.
 _ONLY_CORRECTED = (
     "CASE WHEN corrected_m = position_m THEN ifnull(abs(water_level_m - (SELECT reference_level_m "
     "FROM transects WHERE id = transect_id)) > 0.001, 1) ELSE 0 END"
@@ -44,7 +45,7 @@ _UNKNOWN = -(10**15)
 
 def stale_shorelines(db: Database, key: str, span: Span = ALL_TIME) -> list[int]:
     """Ids of the lines in force whose positions were not made under `key`."""
-    # Three ranges of an index, where `IS NOT` would read every line.
+    # Three range queries can use the index, where `IS NOT` would read every line.
     each = (
         f"SELECT id, time FROM shorelines WHERE positions_key {other} AND in_force "
         "AND origin != 'tabulated' AND +time BETWEEN ?2 AND ?3"
@@ -144,7 +145,8 @@ def samples(db: Database, selection: Selection, sources: Sequence[str]) -> Itera
     There are no gaps, and only usable positions unless qualities are selected. `rise_m` is 0,
     except that it is NaN for a position that is only known as corrected.
     """
-    # Whole numbers joined by the line come over in half the time that rows of floats take.
+    # Each line's positions are fetched as one text of integers, which takes half the time of rows
+    # of floats.
     whole = (
         f"2 * transect_id + {_ONLY_CORRECTED}",
         *(
@@ -200,7 +202,7 @@ def _condition(selection: Selection) -> tuple[str, list[Any]]:
     terms, parameters = ["time BETWEEN ? AND ?"], list[Any](selection.span.seconds)
     for term, values in (
         (f"transect_id IN (SELECT id FROM transects WHERE name IN {listed})", selection.transects),
-        # The plus keeps the planner on the index of time, so that nothing needs sorting.
+        # The unary plus keeps SQLite on the index of time, so that nothing needs sorting.
         (f"+source IN {listed}", selection.sources),
         (f"quality IN {listed}", selection.qualities),
     ):

@@ -12,8 +12,8 @@ from storage.times import ALL_TIME, Span
 if TYPE_CHECKING:
     from shapely import Geometry
 
-# Part of the stored format. NaN means unknown, and view 0 means no camera view.
-# `doubts` holds bits of `Doubt`. Older stations have 0 there, as the top half of the view's id.
+# Part of the stored format. NaN means unknown, and view 0 means no camera view. `doubts` holds bits
+# of `Doubt`. Before format 3 its bytes were the top half of the view's id, and so read as 0.
 VERTEX = np.dtype(
     [
         ("water_level_m", "<f4"),
@@ -91,7 +91,10 @@ class Transect:
 
 @dataclass(frozen=True)
 class Slope:
-    """What a transect is corrected with. `basis` is transect, config, estimated or none."""
+    """The slope that a transect is corrected with.
+
+    `basis` is transect, profiles, config, estimated or none.
+    """
 
     value: float | None = None
     basis: str = "none"

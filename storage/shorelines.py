@@ -222,7 +222,7 @@ def extent(db: Database) -> Span:
 def following_tide(db: Database, everyone: bool) -> list[tuple[int, int, float | None]]:
     """The id, Unix time and present level of the lines that take their level from the record.
 
-    Only those that it may have changed for, unless `everyone` is asked for.
+    Unless `everyone` is true, they are only the lines whose level may have changed.
     """
     sql = "SELECT id, time, tide_m FROM shorelines WHERE follows_tide AND tide_checked <= ?"
     return db.connection.execute(sql, (everyone,)).fetchall()

@@ -12,7 +12,10 @@ MEASURING = "presets that have measured"
 
 
 def note_scene(db: Database, sha256: str, scene: str) -> None:
-    """Before the file's image is added. One that is archived already keeps the scene it has."""
+    """Record a picture's `scene`, the digest of its pixels by which copies are known.
+
+    Call it before the image is added. A picture that is archived already keeps the scene it has.
+    """
     sql = """INSERT OR IGNORE INTO picture_scenes SELECT ?1, ?2
              WHERE NOT EXISTS (SELECT 1 FROM images WHERE sha256 = ?1)"""
     db.execute(sql, (sha256, scene))
@@ -63,7 +66,7 @@ def last_outcome(db: Database, preset: str, outcome: str) -> int | None:
 
 
 def outcomes_until(db: Database, preset: str, last: int, limit: int) -> list[str]:
-    """Those of the preset's latest rounds up to a Unix time."""
+    """The outcomes of the preset's latest rounds up to a Unix time, the newest first."""
     sql = """SELECT outcome FROM view_outcomes WHERE preset = ? AND time <= ?
              ORDER BY time DESC LIMIT ?"""
     return [outcome for (outcome,) in db.rows(sql, (preset, last, limit))]
@@ -72,7 +75,7 @@ def outcomes_until(db: Database, preset: str, last: int, limit: int) -> list[str
 def outcomes(
     db: Database, preset: str, after: int | None = None, newest_first: bool = True
 ) -> Iterator[tuple[int, str]]:
-    """The Unix time and outcome of a preset's rounds, read only as far as they are drawn."""
+    """The Unix time and outcome of a preset's rounds, read lazily."""
     order = "DESC" if newest_first else "ASC"
     sql = (
         f"SELECT time, outcome FROM view_outcomes WHERE preset = ? AND time > ? ORDER BY 1 {order}"

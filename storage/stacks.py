@@ -15,9 +15,9 @@ from storage.times import ALL_TIME, Span, compact, from_seconds, to_seconds
 
 STACKS = ARCHIVE / "stacks"
 EDGE = np.dtype([("pixel", "<f4"), ("error_px", "<f2"), ("confidence", "<f2")])
-# How far back the lines lie that may shape a stack's profile.
+# The oldest that a shoreline may be, to go into a stack's profile.
 LINES_FOR = timedelta(days=3)
-# How long a stack's slope and dune stand for those of the nights that follow.
+# How long after a stack its slope and dune still serve to predict the run-up by night.
 STANDS_FOR = timedelta(days=7)
 
 _STACKS = "SELECT s.*, r.time FROM runup r JOIN stacks s ON s.id = r.stack_id"
@@ -56,7 +56,7 @@ def transects_of_view(db: Database, view_id: int) -> set[str]:
 
 
 def transects(db: Database) -> list[str]:
-    """Those that have stacks. It steps through the index, and so does not read every row."""
+    """The transects that have stacks, found by skipping along the index."""
     sql = """WITH RECURSIVE names (name) AS (SELECT min(transect) FROM runup UNION ALL SELECT
              (SELECT min(transect) FROM runup WHERE transect > name) FROM names WHERE name NOT NULL)
              SELECT name FROM names WHERE name NOT NULL"""
@@ -64,7 +64,7 @@ def transects(db: Database) -> list[str]:
 
 
 def stale(db: Database, transect: str, key: str, span: Span = ALL_TIME) -> list[Stack]:
-    """Those whose run-up was not made with `key`."""
+    """The stacks whose run-up was not made with `key`."""
     half = f"{_STACKS} WHERE r.transect = ?1 AND +r.time BETWEEN ?3 AND ?4 AND r.key"
     rows = db.rows(f"{half} < ?2 UNION ALL {half} > ?2", (transect, key, *span.seconds))
     return list(map(_stack, rows))
@@ -84,7 +84,10 @@ def save_edge(db: Database, stack_id: int, key: str, reason: str, edge: np.ndarr
 
 
 def edge(db: Database, stack_id: int) -> tuple[str, str, np.ndarray | None]:
-    """Its key, which is empty if it was never traced, its reason and its records."""
+    """A stack's swash edge: its key, the reason for any failure, and its `EDGE` records.
+
+    The key is empty if the stack was never traced.
+    """
     row = db.row("SELECT key, reason, edge FROM swash_edges WHERE stack_id = ?", (stack_id,))
     key, reason, blob = row or ("", "", None)
     return key, reason, None if blob is None else np.frombuffer(blob, EDGE)

@@ -57,7 +57,7 @@ def ids(db: Database) -> dict[str, int]:
 
 
 def add_names(db: Database, names: Iterable[str]) -> None:
-    """Transects whose place is not known yet."""
+    """Add transects by name alone, with no place on the map yet."""
     names = list(names)
     with db.transaction():
         _claim(db, "name", names, {"added": len(set(names) - ids(db).keys())})
@@ -65,7 +65,7 @@ def add_names(db: Database, names: Iterable[str]) -> None:
 
 
 def ensure_names(db: Database, names: Sequence[str]) -> None:
-    """`add_names`, for names that the ledger knows of already."""
+    """Add any of these transects that are missing, without a claim in the ledger."""
     db.execute(
         "INSERT INTO transects (name) SELECT value FROM json_each(?) "
         "WHERE value NOT IN (SELECT name FROM transects) GROUP BY value ORDER BY min(key)",
@@ -116,7 +116,7 @@ def slopes(db: Database) -> dict[str, Slope]:
 
 
 def set_slopes(db: Database, chosen: Mapping[str, Slope], reference_level_m: float) -> None:
-    """Nothing is written, and so nothing locked, if all are as they were."""
+    """Store the transects' slopes. If none has changed, no write lock is taken."""
     sql = "SELECT name, slope_used, slope_basis, slope_error, reference_level_m FROM transects"
     wanted = {(name, s.value, s.basis, s.error, reference_level_m) for name, s in chosen.items()}
     if changed := wanted - set(db.connection.execute(sql)):

@@ -50,7 +50,10 @@ def add_span(db: Database, span: Span) -> None:
 
 
 def rounds(db: Database, span: Span = ALL_TIME, unposed: bool = False) -> list[Round]:
-    """Those that begin in the span, oldest first; with `unposed`, only if a pose may be stale."""
+    """The unchecked rounds that begin in the span, oldest first.
+
+    With `unposed`, they are only those whose pose may be stale.
+    """
     sql = """SELECT id, time FROM rounds WHERE +time BETWEEN ? AND ?
              AND id IN (SELECT round_id FROM unchecked_rounds WHERE posed <= ?)
              ORDER BY +time, id"""
@@ -90,7 +93,7 @@ def levels_between(db: Database, first: float, last: float) -> list[MappedLevel]
 
 
 def ungauged_levels(db: Database) -> list[MappedLevel]:
-    """Those that are predicted or missing, and so depend on the whole record."""
+    """The levels that are predicted or missing, and so depend on the whole record."""
     ungauged = "water_level_basis NOT LIKE 'interpolated%'"
     return _levels(db, "mosaic_views m CROSS JOIN views v", ungauged, ())
 

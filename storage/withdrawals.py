@@ -63,9 +63,10 @@ def delete_view(db: Database, view_id: int) -> None:
 
 
 def settle_round(db: Database, round_id: int, frozen: bool) -> None:
-    """Date a round by its first view. With none it goes, and decisions on its line are shelved.
+    """Date a round by its first view, or delete it if it has none left.
 
-    So is the line itself of a `frozen` round, which has lost the pictures to draw it again from.
+    The decisions on a deleted round's line are shelved: kept, but out of force. If the round is
+    `frozen`, having lost the pictures to find its line again, that line is shelved too.
     """
     first = db.value("SELECT min(time) FROM views WHERE round_id = ?", (round_id,))
     if first is not None:

@@ -26,7 +26,7 @@ __all__ = ["Aim", "ViscaCamera"]
 
 Codes = tuple[int, ...]
 
-# The run-up is far more than any gear's slack, so that the last stretch takes all of it up.
+# Every move ends with an approach this long from one side, which takes up all of the gears' slack.
 APPROACH_DEG = 2.0
 _APPROACH_ZOOM = 0x100
 _TOLERANCE_DEG = 0.16
@@ -105,12 +105,16 @@ class ViscaCamera:
         }
 
     def move(self, target: Aim) -> Aim:
-        """Go to an aim, always from the left, from below and from wide. Returns it as read back."""
+        """Go to an aim, and return it as read back.
+
+        The approach is always from the left, from below and from a wider zoom, so that the gears'
+        slack repeats.
+        """
         profile = self.profile
         profile.require_reach(target)
         run_up = (
-            _run_up(target.pan_deg, profile.pan_deg),
-            _run_up(target.tilt_deg, profile.tilt_deg),
+            _approach_from(target.pan_deg, profile.pan_deg),
+            _approach_from(target.tilt_deg, profile.tilt_deg),
         )
         for angles in (run_up, (target.pan_deg, target.tilt_deg)):
             goal = profile.position_codes(*angles)
@@ -157,7 +161,7 @@ class ViscaCamera:
     def _drive(
         self, message: bytes, goal: Codes, read: Callable[[], Codes | None], tolerance: int
     ) -> Codes:
-        """The position decides when a move is over, since its completion can be lost or early."""
+        """Move, and judge the end by the position, since the completion can be lost or early."""
         self._session.start(message)
         start = still_since = self._now()
         last = None
@@ -249,8 +253,8 @@ class ViscaCamera:
         return self._waiter.clock.monotonic()
 
 
-def _run_up(angle_deg: float, limits: tuple[float, float]) -> float:
-    """Where the last stretch begins: below the goal, unless an end stop leaves no room."""
+def _approach_from(angle_deg: float, limits: tuple[float, float]) -> float:
+    """Where the final approach begins: below the goal, unless an end stop leaves no room."""
     below = angle_deg - APPROACH_DEG
     if angle_deg - limits[0] >= APPROACH_DEG / 4:
         return max(below, limits[0])

@@ -62,7 +62,7 @@ class SonyIpLink:
         self._may_resync = self._misnumbered = self._stuck_at_one = False
 
     def send(self, packet: bytes, *, again: bool = False) -> None:
-        # Some makes answer everything as number 1, and soon refuse higher ones.
+        # Some makes give every reply the sequence number 1, and soon refuse higher numbers.
         self._stuck_at_one |= again and self._misnumbered
         self._packet, self._may_resync, self._misnumbered = packet, True, False
         if self._number is None or self._stuck_at_one:
@@ -76,8 +76,8 @@ class SonyIpLink:
             return None
         kind, number, payload = _unwrap(datagram)
         if kind in (_CONTROL, _CONTROL_REPLY) and payload == _BAD_NUMBER and self._may_resync:
-            # The camera restarted, or it had the first copy. Every command sent is absolute,
-            # so running it once more is harmless and brings a completion back.
+            # The camera restarted, or had received this packet already. Every command sent is
+            # absolute, so running it once more is harmless and brings a completion back.
             self._may_resync = False
             self._reset()
             self._transmit()
@@ -86,7 +86,7 @@ class SonyIpLink:
         packets = [part + b"\xff" for part in payload.split(b"\xff")[:-1] if part]
         if number == self._number:
             return packets
-        # Only the end of a command may come late, under that command's number.
+        # Only a completion or an error may come late, under its command's sequence number.
         endings = [p for p in packets if p[1] >> 4 == 6 or (p[1] >> 4 == 5 and len(p) == 3)]
         self._misnumbered |= number <= 1 and len(endings) < len(packets)
         return endings if number == self._command_number else []

@@ -90,7 +90,7 @@ class OptionalCommands:
             if isinstance(error, NoReply):
                 self._ping()
                 self._ignored += 1
-            # Once may be noise, or a passing state such as a measurement of white balance.
+            # One failure may be noise, or a passing state such as a measurement of white balance.
             (self._lacking if message in self._failed else self._failed).add(message)
         else:
             self._working.add(message)

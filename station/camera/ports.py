@@ -114,9 +114,10 @@ class UdpPort:
             self._sockets.pop().close()
 
     def _listen(self, family: int, local: tuple[Any, ...]) -> None:
-        """One socket for the camera's own port, and one for the rest of its host's, as port 0."""
+        """Open one socket for the camera's own port, and one for any other port of its host."""
         if not local[1]:
-            # A socket that shares could be given a "free" port that another one shares too.
+            # With SO_REUSEADDR, port 0 could be given a port that another station has. So a free
+            # one is found first, without it.
             with socket.socket(family, socket.SOCK_DGRAM) as probe:
                 probe.bind(local)
                 local = probe.getsockname()

@@ -83,7 +83,10 @@ class Profile:
         return round(_between(math.log(zoom), [(math.log(m), c) for m, c in self.zoom_table]))
 
     def aim(self, pan: int, tilt: int, zoom: int) -> Aim:
-        """The aim that the codes stand for. An end stop, a part of a step over, is the limit."""
+        """The aim that the codes stand for.
+
+        A limit of travel falls between two steps, so its code is read as the limit exactly.
+        """
         angles = []
         for code, limits in ((pan * self._pan_sign, self.pan_deg), (tilt, self.tilt_deg)):
             stops = {round(limit * self.units_per_deg): float(limit) for limit in limits}

@@ -54,7 +54,7 @@ class Session:
         for packet in (visca.ADDRESS_SET, visca.CLEAR_ALL) if link.broadcasts else ():
             self._send(packet)
             deadline = self._now() + min(_BROADCAST_S, self.timeout_s)
-            # A restart from before this moment is old news. Network cameras stay silent.
+            # A restart announced before now does not matter. Network cameras do not answer here.
             with suppress(Restarted):
                 self._next(deadline)
         if not link.broadcasts:
@@ -115,7 +115,8 @@ class Session:
         while reply := self._next(deadline):
             if wanted(reply):
                 return reply
-            # A command's refusal may name any socket, and an inquiry's names none.
+            # A socket is one of the camera's command buffers. A refusal that names one while a
+            # command is running belongs to that command, and not to this message.
             if reply.refuses and not (reply.socket and self._running):
                 return reply
             self._follow(reply)
@@ -161,7 +162,7 @@ class Session:
                 packets = self._open_link().receive(wait_s)
             self._replies.extend(filter(None, map(visca.parse_reply, packets or ())))
             if packets is None:
-                # A real port does not move a simulated clock.
+                # Waiting on a real port does not advance a simulated clock, so do that here.
                 self._waiter.clock.sleep(start + wait_s - self._now())
             if wait_s and not self._replies:
                 self._waiter.check()

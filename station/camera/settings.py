@@ -100,7 +100,10 @@ class PictureSettings:
         return levels
 
     def _is_automatic(self, name: str) -> bool:
-        """Asked twice, in case of noise. A camera that cannot say is taken at its word."""
+        """Whether a setting is on automatic, asked twice in case of noise.
+
+        If the camera cannot say, its lock is taken to have held.
+        """
         mode, manual, _ = _LOCKS[name]
         return all(self._optional.mode(mode) not in (manual, None) for _ in range(2))
 

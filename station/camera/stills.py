@@ -102,7 +102,7 @@ class _StillFeed:
             self._stream.close()
 
     def _frame(self) -> RawFrame | None:
-        """None for a picture that is cut short."""
+        """Fetch and decode one picture; None if it is cut short."""
         asked_s, source = self._asked_s, self._camera.source
         data, name = self._client.picture(), Path(source.name)
         self._camera.gives_stills, self._faults = True, 0

@@ -182,7 +182,7 @@ def _converter(frame: Any) -> Any:
 
 
 def _checksum(frame: Any) -> int:
-    """Of the first plane without its padding, which holds whatever was in memory."""
+    """A checksum of the first plane without its padding, which holds whatever was in memory."""
     plane = frame.planes[0]
     stride = abs(plane.line_size)
     rows = np.frombuffer(plane, np.uint8, stride * plane.height).reshape(plane.height, stride)

@@ -46,7 +46,7 @@ class Reply:
 
     @property
     def refuses(self) -> bool:
-        """A cancellation is no refusal: it ends a command that its own repeat has replaced."""
+        """Whether it is an error other than "cancelled", which only follows a repeated command."""
         return self.kind == "error" and self.data[0] not in (CANCELLED, NO_SOCKET)
 
 

@@ -184,7 +184,8 @@ def _peak(
     else:
         choices = np.array([1 / period_s])
     bands = np.exp(-0.5 * ((hertz[inside] - choices[:, None]) / 0.012) ** 2)
-    # A lag grows with wavenumber, which would favour chop over swell.
+    # The phase lag between cells grows with wavenumber, which would favour chop over swell. So the
+    # strength is divided by the frequency.
     strength = np.linalg.norm(bands @ flux, axis=1)
     best = (strength / choices).argmax()
     deep_wavenumber = (2 * np.pi * choices[best]) ** 2 / GRAVITY_MS2

@@ -40,7 +40,8 @@ def steady_deviation(scan: GridScan) -> np.ndarray:
     some = scan.echo[np.random.default_rng(0).permutation(len(scan.echo))[:24]]
     middle = np.median(some, axis=0).astype(np.float32)
     usual = cv2.blur(np.median(abs(some - middle), axis=0).astype(np.float32), (3, 3))
-    # Three standard deviations, and a little for an echo that is mostly one value.
+    # Clip at 4.5 median absolute deviations, which is three standard deviations. The second term
+    # keeps the limit above 0 where the echo is mostly one value.
     most = 4.5 * usual + 0.3 * usual[scan.valid].mean() + 1e-6
     total, squares = np.zeros((2, *middle.shape), np.float32)
     for frame in scan.echo:

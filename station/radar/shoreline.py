@@ -51,12 +51,12 @@ class Shore:
 def find_shore(scan: GridScan, echoes: Echoes, method: Method = "auto") -> Shore:
     """Find the shore. `auto` uses the deviation image in a rough sea, and else the mean."""
     if scan.full_scale:
-        # A saturated echo is as still as land, whatever gives it.
+        # A saturated echo does not flicker, and would pass for land.
         clear = echoes.mean < 0.96 * scan.full_scale
         if 0.97 < clear[scan.valid].mean() < 1:
             scan = replace(scan, valid=scan.valid & clear)
     if 1 < len(scan.echo) < _LEAST_FRAMES:
-        # So few rotations leave each wave in the mean, as an edge.
+        # With so few rotations the waves do not average out, and each would pass for an edge.
         return Shore((), scan.valid)
     waves = travelling(scan) if len(scan.echo) > 1 else np.zeros_like(scan.valid)
     if method != "mean" and echoes.deviation is not None:

@@ -62,7 +62,11 @@ _REASONS = {
 
 @dataclass(frozen=True)
 class Options:
-    """Either period serves only if the bands' lag gives no depth. The point is on the map."""
+    """How to analyse a scene.
+
+    `period_s` is the user's and `record_period_s` the wave record's. Either is used only if the
+    bands' lag gives no depth. `diffraction_point` is in map coordinates.
+    """
 
     method: Literal["default", "thesis"] = "default"
     period_s: float | None = None
@@ -122,7 +126,7 @@ def analyse(scene: Scene, options: Options, excluded: np.ndarray) -> Analysis:
     result = _by_period(scene, measured, period, shoaling, lag, ambiguous)
     if lag and options.method == "default":
         by_lag = _by_lag(scene, lag, waves.mean_heading, period, ambiguous)
-        # Where motion is too noisy for a depth, it may still have vouched for the period.
+        # The lag's depths win, unless they are too uncertain and the period gives sound ones.
         result = result if by_lag.reason.startswith("uncertain") and not result.reason else by_lag
     points = _on_map(scene, {"": [lee.point[None] for lee in lees]})[""]
     tips = [point[0].round(1).tolist() for point in points]
@@ -210,7 +214,7 @@ def _doubt(period: Period, shoaling: Shoaling, relative_error: float) -> str:
 def _believed(
     depth: np.ndarray, error: np.ndarray, k: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, str]:
-    """The depths that stand, their errors, and why none does if so."""
+    """The depths that are sure enough to report, their errors, and the reason if there are none."""
     # A few shallow nodes amid deep water are chance.
     least = np.clip(0.03 * np.isfinite(k).sum(), 6, 600)
     felt, tanh = filters.large(k * depth < _FELT_KH, least), np.tanh(k * depth)

@@ -86,7 +86,7 @@ def averaged(
         np.where(e[..., 0] > 1e-9, e[..., 1] / np.maximum(e[..., 0], 1e-9), np.nan)
         for e in estimates
     ]
-    # In proportion to the length of sea in each window.
+    # The number of independent waves in each window, which grows with its length of sea.
     counts = [
         np.maximum(reach**2 * e[..., 2] * nodes / across, 1e-6)
         for reach, e in zip(_ALONG, estimates, strict=True)

@@ -101,7 +101,7 @@ def _on(mask: np.ndarray, point: complex) -> bool:
 
 
 def bent(field: WaveField, lees: list[Lee], about_points: bool) -> WaveField:
-    """The field with its headings in the lees, where the waves are too faint to measure.
+    """The field with modelled headings in the lees, where the waves are too faint to measure.
 
     They follow the diffraction of the measured swell by the land's outline, or if `about_points`
     run straight out from each lee's point.

@@ -14,7 +14,8 @@ from station.waves import linear
 
 # The waves in one picture are a sample of the sea, so their period is never known better.
 _LEAST_PERIOD_ERROR = 0.015
-# A period that nothing confirms may be this many times too long, or too short, at two errors.
+# A period that nothing confirms may be this many times too long, or too short. Those limits are
+# taken as two standard errors.
 _TOO_LONG, _TOO_SHORT = 1.5, 1.3
 # In deeper water than this a wave no longer tells how much deeper.
 _DEEPEST_KH = 2.0
@@ -43,10 +44,11 @@ _DISORDER = (
 
 @dataclass(frozen=True)
 class Shoaling:
-    """How the waves change towards the shore, in radians per metre, over `outer_m`.
+    """How the waves shorten towards the shore.
 
-    If they have stopped lengthening at the outer edge, `deep_period_s` is that of such waves in
-    deep water. `orderly` is the share of their variance that a steady shortening explains.
+    `outer_k` and `inner_k` are wavenumbers in radians per metre. If the waves have stopped
+    lengthening at the outer edge, `deep_period_s` is that of such waves in deep water. `orderly` is
+    the share of their variance that a steady shortening explains.
     """
 
     outer_k: float

@@ -138,8 +138,10 @@ def _bandwidth(energy: np.ndarray, size: np.ndarray, k: np.ndarray, used: np.nda
 def _demodulate(
     detail: np.ndarray, sea: np.ndarray, swell: Swell
 ) -> tuple[np.ndarray, list[np.ndarray], np.ndarray, np.ndarray]:
-    """The complex amplitude; its energy times 1, |k| and both parts of k; noise's share of each;
-    and the filter.
+    """Filter the picture down to the swell's complex amplitude.
+
+    Returns that amplitude; its energy weighted by 1, by |k| and by each component of k; the noise's
+    share of each of those; and the filter.
 
     Taking |k| in the spectrum keeps a spread of directions from lengthening the waves.
     """

@@ -18,7 +18,10 @@ FAULTS = {
 
 
 class Faults:
-    """A fault strikes at set chances, or at random. A chance is one message, reply or frame."""
+    """Faults that strike at planned chances or at random.
+
+    Each message, reply or frame is one chance for a fault to strike.
+    """
 
     def __init__(self, seed: int = 0) -> None:
         self.random = random.Random(seed)

@@ -184,7 +184,7 @@ class SimulatedHead:
             self._reply(send, 0x40 + socket)
 
     def _parse(self, text: str) -> Callable[[], tuple[Motor, ...] | None]:
-        """What a command would do. That returns the motors that it has started."""
+        """A function that carries the command out, and returns the motors that it has started."""
         if found := re.fullmatch("01060([23])(..)(..)((?:0.){4})((?:0.){4})", text):
             goals = [(_value(digits) ^ 0x8000) - 0x8000 for digits in found.groups()[3:]]
             for index, motor in enumerate((self.pan, self.tilt)):

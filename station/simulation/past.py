@@ -7,7 +7,8 @@ from station.simulation import beach
 STEP_S = 3 * 3600
 _DAY_S = 86400
 _STORMS_A_YEAR, _STORM_HOURS = 3, 11
-# The retreat for each square metre of wave height and day, and the days in which it heals.
+# A storm's retreat in metres a day, for each m² by which the wave height squared exceeds 1.5; and
+# the time scale of the recovery.
 _CUT_M, _HEALING_DAYS = 0.5, 45
 
 

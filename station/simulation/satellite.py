@@ -70,9 +70,10 @@ SCENES = {
 
 @dataclass(frozen=True)
 class SimulatedScene:
-    """`picture` is 8-bit and north up, and `later` the same a second on. Its centre is (0, 0).
+    """A simulated picture and its truth. The picture's centre is (0, 0).
 
-    They are as a red band and a blue one are: the later shows the bed to a greater depth.
+    `picture` is 8-bit and north up, and `later` is the same a second on. They stand for a red band
+    and a blue one, so the later shows the bed to a greater depth.
 
     `truth` has `depth_m`, `peak_direction_deg` and `in_lee`, NaN on land.
     """

@@ -23,7 +23,7 @@ class Swash:
     wave_height_m: float
 
     def height_m(self, seconds: np.ndarray) -> np.ndarray:
-        """Of the water's edge."""
+        """The height of the water's edge."""
         return self._fronts(seconds)[0].max(axis=0)
 
     def true_r2_m(self, seconds: np.ndarray) -> float:
@@ -63,5 +63,5 @@ class Swash:
 
 
 def _scatter(number: np.ndarray, salt: int) -> np.ndarray:
-    """From 0 to 1, and always the same for one wave."""
+    """A pseudo-random number from 0 to 1, which is always the same for one wave's number."""
     return np.asarray(43758.5453 * np.sin(number % 1e5 * (12.9898 + 7.31 * salt)) % 1)

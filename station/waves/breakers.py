@@ -39,7 +39,7 @@ def bore_heights(
     height = apparent - apparent / (1 + _BORE_HEIGHT * broken)
     unseen = apparent - apparent / (1 + _BREAKING_HEIGHT * sharp)
     if may_be_all_surf(nodes, fit, good):
-        # Bores of the full height are then likely, and not the utmost case.
+        # In surf throughout, bores of the full height are likely, so the error is wider.
         return height, np.maximum(height / 2, (unseen - height) / 1.5)
     # The height is inferred, not measured. So two standard errors span from no bore at all up to
     # the highest that could go unseen.

@@ -70,9 +70,11 @@ class Settings:
 
 @dataclass(frozen=True)
 class Sea:
-    """`maps` has `BANDS`, NaN where unresolved. With no `spectrum`, `reason` says why,
-    and `peak` holds the strongest wave if one is clear. With a `spectrum`, a `reason` is a doubt
-    of the depths. `support` weighs the waves at each node.
+    """What a sequence shows of the sea. `maps` has `BANDS`, NaN where unresolved.
+
+    With no `spectrum`, `reason` says why, and `peak` holds the strongest wave if one is clear. With
+    a `spectrum`, a `reason` says why the depths are doubtful. `support` weighs the waves at each
+    node.
     """
 
     maps: Raster
@@ -173,7 +175,10 @@ def _without_dispersion_fit(cube: Cube) -> Sea:
 
 
 def _adrift(cube: Cube, rough: _Survey) -> bool:
-    """A drifting pattern has one speed, as sharp crests have, but no peak and no dispersion."""
+    """Whether what was fitted is a drifting pattern, such as rain, and not waves.
+
+    Such a pattern has one speed, as sharp crests have, but no spectral peak and no dispersion.
+    """
     if np.median(rough.fit.bound_share[rough.good]) < _DISPERSIVE_SHARE:
         return False
     energy = (rough.samples["energy"] * rough.fit.agreement * rough.good[:, None])[..., None]
@@ -221,7 +226,7 @@ def _stretches(cube: Cube) -> list[Cube]:
 
 
 def _rough_plan(cube: Cube) -> SamplePlan:
-    """A few wide windows, which know nothing of the sea yet."""
+    """A first survey with a few wide windows, before the wavelength is known."""
     omega, side = cube.frequencies, np.sqrt(cube.sea.sum())
     sigma = np.full(len(omega), np.clip(side / 6, 4, 14))
     return SamplePlan.within(max(int(side / 6), 4), omega, sigma, (0.5, node_fit.DEEPEST_M), 1.5)

@@ -31,9 +31,10 @@ def depths(
     bores: tuple[np.ndarray, np.ndarray],
     aside: np.ndarray,
 ) -> dict[str, np.ndarray]:
-    """Per node, NaN where unresolved. `bores` holds their heights and errors.
+    """Each node's depth and its error, NaN where unresolved.
 
-    `aside` is how far from the node their centre lies, in sigmas of its window.
+    `bores` holds the bores' heights and errors. `aside` is how far the centre of the node's waves
+    lies from it, in sigmas of its window.
     """
     fit = settled.fit
     k = np.linalg.norm(samples["k"], axis=-1)
@@ -41,7 +42,8 @@ def depths(
     energy = samples["energy"] * samples["weight"]
     energy /= energy.sum(axis=1, keepdims=True) + 1e-30
     explained = nodes.mean((energy * fit.agreement).sum(axis=1))
-    # The mean of a broad, skewed spectrum is off by about its variance, and depth by two_kh that.
+    # The mean wavenumber of a broad, skewed spectrum is off by about its relative variance, and the
+    # depth by twice that.
     skew = 2 * (energy * samples["breadth"] ** 2).sum(axis=1)
     known = nodes.in_company(
         (feeling.sum(axis=1) >= _LEAST_FEELING)

@@ -56,7 +56,7 @@ class NodeFit:
 def believed(samples: np.ndarray, fit: NodeFit) -> np.ndarray:
     """The nodes at which enough of the waves agree on one depth."""
     share = (samples["weight"] * fit.agreement).sum(axis=1) / (samples["weight"].sum(axis=1) + 1e-9)
-    # Harmonics give a stray peak a second chance to agree.
+    # A stray peak can also agree by passing for a harmonic, so more is asked where those abound.
     least = _LEAST_SHARE + 0.1 * fit.bound_share
     return ((fit.agreement > 0.3).sum(axis=1) >= _LEAST_WAVES) & (share > least)
 

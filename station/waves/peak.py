@@ -59,7 +59,8 @@ def _in_window(cube: Cube, window: tuple[slice, slice], size: int) -> tuple[floa
     speed = omega[:, None, None] / k
     possible = (speed > _SLOWEST_MS) & (speed < np.sqrt(linear.GRAVITY / k) + _FLOW_MS)
     possible &= (k * size * cube.cell_m > 3 * np.pi) & (contrast > _LEAST_CONTRAST)
-    # The surf's groups may outshine its waves, but they go on rising to the lowest frequency.
+    # Only local maxima count. The surf's wave groups may be stronger than its waves, but their
+    # power goes on rising to the lowest frequency, and so has no peak.
     possible &= level == ndimage.maximum_filter(level, (5, 3, 3), mode=("nearest", "wrap", "wrap"))
     possible[:2] = False
     best = np.unravel_index(np.argmax(level * possible), level.shape)

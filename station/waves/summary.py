@@ -27,7 +27,7 @@ def summarise_sea(sea: "Sea") -> dict[str, float | None]:
         bands = {name: band[np.isfinite(band)] for name, band in sea.maps.bands.items()}
         values = {name: band.mean() for name, band in bands.items() if len(band)}
         if len(bands["peak_direction_deg"]):
-            # A node with few waves knows its depth sooner than the sea's spread of directions.
+            # A node with few waves gives a fair depth but a poor direction, so it weighs less.
             headings = np.exp(1j * np.radians(sea.maps.bands["peak_direction_deg"]))
             total = np.nansum(headings * (1 if sea.support is None else sea.support))
             values["peak_direction_deg"] = np.degrees(np.angle(total)) % 360
