@@ -127,6 +127,19 @@ def test_a_last_point_is_no_footer(tmp_path):
     assert points(tmp_path, "gcp_last_point.csv").names == ("1", "2", "3", "Total station")
 
 
+@pytest.mark.parametrize("last", ["Total,60,150,6,600,60", "Mean,20.0,50.0,2,200,20"])
+def test_a_row_of_totals_is_no_control_point(tmp_path, last):
+    text = f"name,x,y,z,u,v\nA,10,20,1,100,10\nB,20,90,2,200,20\nC,30,40,3,300,30\n{last}\n"
+    assert points(tmp_path, text, to_crs=None).names == ("A", "B", "C")
+    real = text.replace(last, "Total,25,70,2,250,25")
+    assert points(tmp_path, real, to_crs=None).names == ("A", "B", "C", "Total")
+
+
+def test_a_stray_control_point_is_refused_with_no_system_too(tmp_path):
+    with pytest.raises(InputError, match="500 km from the rest"):
+        points(tmp_path, f"name,x,y,z\nA,{ROW}\nB,{ROW}\nC,{ROW}\nTotal,3,3,3\n", to_crs=None)
+
+
 def test_cirn_s_structure_of_control_points(tmp_path):
     found = points(tmp_path, "gcp_cirn_struct.mat")
     assert (found.names[0], found.world[0].tolist()) == ("mark1", [432010.5, 4004000, 1.5])
@@ -152,7 +165,7 @@ def test_points_far_from_the_site_need_their_system_and_strays_are_refused(tmp_p
         points(tmp_path, "gcp_pointno.csv", **far)
     assert "300 km from the station" in points(tmp_path, "gcp_pointno.csv", UTM, **far).notes[0]
     with pytest.raises(InputError, match="500 km from the rest"):
-        points(tmp_path, f"name,x,y,z\nA,{ROW}\nB,{ROW}\nTotal,865020.24,8008420.9,6.42\n")
+        points(tmp_path, f"name,x,y,z\nA,{ROW}\nB,{ROW}\nC,865020.24,8008420.9,6.42\n")
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,28 @@ def test_a_row_with_a_spoilt_cell_is_neither_header_nor_footer(tmp_path, rows, c
     assert (table.header, len(table)) == (["name", "back"], 3)
 
 
+@pytest.mark.parametrize("cell", ["abc", "tbd", "1O.5", "12..5", "?", "x", "see note"])
+@pytest.mark.parametrize(
+    "top", ["name,back", "Site,Duck\nname,back", "transect,slope\n# checked", "Perfil,Pendiente"]
+)
+def test_a_bad_cell_does_not_make_the_first_row_the_header(tmp_path, top, cell):
+    (path := tmp_path / "a.csv").write_text(f"{top}\nT1,{cell}\nT2,1.5\nT3,2.5\n")
+    table = read_table(path)
+    assert table.texts(0) == ["T1", "T2", "T3"]
+    with pytest.raises(InputError, match=f"line {top.count(chr(10)) + 2}: .*not a number"):
+        table.numbers(1)
+
+
+def test_a_point_with_no_good_cell_is_no_header(tmp_path):
+    (path := tmp_path / "a.csv").write_text("name,x,y\nA,tbd,tbd\nB,1,2\nC,3,4\n")
+    assert read_table(path).texts(0) == ["A", "B", "C"]
+
+
+def test_a_bad_first_time_is_no_header(tmp_path):
+    (path := tmp_path / "a.csv").write_text(f"unknown,0.4\n{A},0.5\n{B},0.6\n")
+    assert read_table(path).numbers(1).tolist() == [0.4, 0.5, 0.6]
+
+
 def test_daylight_saving(tmp_path):
     def times(*cells):
         text = "time,level\n" + "".join(f"2015-{cell},1\n" for cell in cells)

@@ -12,6 +12,7 @@ from storage.formats.cameras import cirn
 from storage.formats.maps import crs, points
 from storage.formats.maps.map_scale import require_true_metres, scale_fault
 from storage.formats.tables import measures, titles
+from storage.formats.tables.header import SUMMARY
 from storage.formats.tables.names import names_of
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions, Table, read_pairs, table_of
 
@@ -101,6 +102,7 @@ def read_survey(
     names = tuple(name or str(n) for n, name in enumerate(given or [""] * len(table), start=1))
     photos = tuple(table.texts(table.role("photo"))) if "photo" in table.roles else ()
     found = ControlPoints(names, world, pixels, photos, None, (), given is not None).only(on)
+    found = _without_totals(found, table)
     found = _in_metres(found, system, choices.to_crs, table, points.swapping(table, east, north))
     options.reading.note_range("z", found.world[:, 2])
     return replace(found, notes=tuple(options.reading.warnings[told:]))
@@ -139,6 +141,20 @@ def _switched_on(table: Table, world: np.ndarray, pixels: np.ndarray) -> np.ndar
     return on
 
 
+def _without_totals(found: ControlPoints, table: Table) -> ControlPoints:
+    """A row called Total or Mean is no point if its x and y are the others' sum or mean."""
+    titled = np.array([bool(SUMMARY.fullmatch(name)) for name in found.names])
+    plan, others = found.world[:, :2], found.world[~titled, :2]
+    if len(others) < 2:
+        return found
+    # They may be rounded, but by far less than the points lie apart.
+    near = np.ptp(others, axis=0).max() / 100
+    off = np.minimum(*(abs(plan - made).max(axis=1) for made in (others.sum(0), others.mean(0))))
+    totals = titled & (off <= near)
+    table.reading.drop(totals.sum(), "with the sum or mean of the other points")
+    return found.only(~totals)
+
+
 def read_horizon(
     path: Path, pixel_origin: int = 0, options: ReadOptions = NO_OPTIONS
 ) -> np.ndarray:
@@ -164,6 +180,7 @@ def _in_metres(
     if source is None and target is None:
         if (np.abs(plan) <= 360).all() and 0 < np.ptp(plan, axis=0).max() < 0.2:
             raise InputError("the coordinates look like degrees; give --crs EPSG:4326", path)
+        crs.require_no_strays(plan, plan, path)
         return found
     if source and crs.parse_crs(source).is_geographic:
         first, second = np.abs(plan).max(axis=0)

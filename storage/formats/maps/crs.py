@@ -117,13 +117,17 @@ def into_station(
             cause = f"the points lie {doubt}, and the file names no coordinate system"
             raise InputError(f"{cause}; give it with --crs, even if it is the station's", path)
         options.reading.warn(f"the points lie {doubt}; check --crs, the unit, and which is x and y")
-    apart = np.hypot(*(moved - np.median(moved, axis=0)).T)
-    if (strays := apart > 10 * _FAR_M).any() and not (apart[~strays] > _FAR_M).any():
-        cause = f"{strays.sum():,} of its points, such as {points[strays][0].tolist()}, lie"
-        raise InputError(f"{cause} over 500 km from the rest; correct or remove them", path)
+    require_no_strays(moved, points, path)
     for axis, values in zip("xy", moved.T, strict=True):
         options.reading.note_range(axis, values)
     return moved
+
+
+def require_no_strays(metres: np.ndarray, as_written: np.ndarray, path: Path) -> None:
+    apart = np.hypot(*(metres - np.median(metres, axis=0)).T)
+    if (strays := apart > 10 * _FAR_M).any() and not (apart[~strays] > _FAR_M).any():
+        cause = f"{strays.sum():,} of its points, such as {as_written[strays][0].tolist()}, lie"
+        raise InputError(f"{cause} over 500 km from the rest; correct or remove them", path)
 
 
 def _astray(points: np.ndarray, system: str, site: tuple[float, float] | None) -> str:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from storage.errors import InputError
-from storage.formats.tables import titles
+from storage.formats.tables import roles, titles
 from storage.formats.tables.cells import MOST_COLUMNS, Row, Table, frame_of
 from storage.formats.tables.dates import is_time
 from storage.formats.tables.numerals import NULLS, NUMBER
@@ -21,7 +21,7 @@ _NO_LENGTH_UNIT = re.compile(
     r"|(?:utc|gmt)[\d:+-]*|[ymdhs]{2,4}(?:[-/: t][ymdhs]{2,4})+|iso ?8601|yr|mo|dy|hr|mn"
     r"|knots?|kts?|celsius|fahrenheit|[hk]pa|[dm]bar|v|volts?|psu|nmi|ts|rn"
 )
-_SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|count):?|合計|平均")
+SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average|count):?|合計|平均")
 _SPOILT = re.compile(r"^#(?:N/A|[A-Z]+(?:/0)?[!?])$|^(?:[a-z]+ |[~<>(])\d+[.,]\d+\)?$")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
@@ -165,7 +165,7 @@ def _cells(row: Row, columns: list[int]) -> list[str]:
 
 
 def _header_row(sample: list[Row], columns: list[int]) -> int | None:
-    """The fullest row of titles above the first whole row of data; of equals, the last."""
+    """The fullest row of titles above the first whole row of data; of equals, the likeliest."""
     if not columns:
         return next((i for i, row in enumerate(sample) if sum(map(bool, row)) > 1), None)
     best, best_score, width = None, (False, False, 0), _width(sample)
@@ -182,7 +182,9 @@ def _header_row(sample: list[Row], columns: list[int]) -> int | None:
         # Transects may be headed by their numbers, beside a titled column of times.
         above_times = _cells(row, time or columns)[0].casefold()
         numbered = re.fullmatch(r"\D+" if time else r"\D*year\D*", above_times)
-        if any(map(_is_value, row)) and not (numbered and best_score[2] < count):
+        # Beside a single number, an unknown word is a spoilt time.
+        titled = numbered and (count > 2 or roles.is_usual(above_times))
+        if any(map(_is_value, row)) and not (titled and best_score[2] < count):
             if best is not None and _has_values(original) and _is_value(cells[0]):
                 break
             continue
@@ -192,9 +194,20 @@ def _header_row(sample: list[Row], columns: list[int]) -> int | None:
             continue
         fits = width - 2 <= len(row) <= width + 1
         score = (fits, row == original, min(count, width))
-        if score >= best_score or (best is not None and _has_values(sample[best])):
+        if best is None or _has_values(sample[best]) or score > best_score:
             best, best_score = index, score
+        elif score == best_score and (time or _outranks(row, sample[best], columns)):
+            best = index
     return best
+
+
+def _outranks(row: Row, above: Row, columns: list[int]) -> bool:
+    """With no times to tell by, words under a row as full may be a name and a bad value."""
+    known, known_above = ([*filter(roles.is_usual, each)] for each in (row, above))
+    if not known_above:
+        # One letter, such as x, is as likely to mark a gap.
+        return len(columns) > 1 or len("".join(known)) > 1
+    return len(known) > len(known_above)
 
 
 def _width(sample: list[Row]) -> int:
@@ -235,7 +248,7 @@ def _is_footer(row: Row, columns: list[int], dated: list[int]) -> bool:
     cells, first = _cells(row, columns), next(filter(None, row), "")
     if all(map(_is_value, cells)) or any(map(is_time, _cells(row, dated))):
         return False
-    if _SUMMARY.fullmatch(first) or re.match(r"(?i)\(?\d+ (?:rows?|records?)", " ".join(row)):
+    if SUMMARY.fullmatch(first) or re.match(r"(?i)\(?\d+ (?:rows?|records?)", " ".join(row)):
         return True
     in_place_of_a_time = bool(row[0]) and 0 in dated
     numbered = any(re.search(r"\d|^#", cell) for at, cell in zip(columns, cells, strict=True) if at)

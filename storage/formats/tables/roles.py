@@ -60,6 +60,17 @@ def says(text: str, words: str) -> bool:
     return pattern(words).search(titles.words(text)) is not None
 
 
+def is_usual(title: str) -> bool:
+    """Whether some role of any kind of table goes by this title."""
+    return titles.key(title) in _usual_keys()
+
+
+@cache
+def _usual_keys() -> set[str]:
+    every = (role for kind in _declared()["kinds"] for role in roles_of(kind).values())
+    return {titles.key(title) for role in every for title in role.usual_titles}
+
+
 def best_columns(
     role: Role, free: dict[int, Heading], distinct: Callable[[int], bool]
 ) -> list[int]:
