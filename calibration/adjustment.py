@@ -14,6 +14,7 @@ LENS_PARAMETERS = ("focal", "cx", "cy", "k1", "k2", "p1", "p2", "k3")
 PARAMETERS = POSE_PARAMETERS + LENS_PARAMETERS
 # The Earth's radius, enlarged for ordinary refraction.
 _EFFECTIVE_RADIUS_M = 7.4e6
+# The residual given to a point that the camera cannot see, so that the search backs away.
 _UNSEEN_PX = 1e4
 _STEP = 1e-5
 

@@ -24,13 +24,17 @@ _UNEXPLAINED_M = 0.03
 # the picture, and k1.
 _CENTRE_SHARE = 0.01
 _K1 = 0.02
+# The priors on an edited picture's vertical stretch, and on its principal point.
 _STRETCH, _EDITED_CENTRE_SHARE = 0.1, 0.05
 # The narrowest field of view of a phone: its picture's width and height in focal lengths.
 _PHONE_VIEW = (1.0, 0.65)
+# Beyond this range a match counts as free of parallax.
 _DISTANT_M = 100
+# The random pairs of matches that are drawn, and the most whose cameras are then tried.
 _PAIRS = 12_000
 _TRIALS = 600
 _INLIER_SIGMAS = 3.0
+# Along the picture's longer side. The landmarks of one tile count as one.
 _TILES = 6
 
 

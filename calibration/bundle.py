@@ -20,6 +20,7 @@ READING_ERROR_DEG = 0.1
 # Loose priors, so that a lens term which nothing fixes stays where it began.
 _LENS_PRIORS = {"focal": 0.3, "k1": 0.3}
 _MOST_TIES = 40
+# The standard error given to a surveyed position, which in effect holds it.
 _HELD_M = 1e-3
 
 

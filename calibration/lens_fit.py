@@ -13,7 +13,9 @@ from calibration.errors import CalibrationError
 from calibration.lens import Lens
 
 LEAST_PHOTOS = 3
+# A photograph is left out if its error is over this many times the median, and over this floor.
 _OUTLIER_FACTOR, _OUTLIER_FLOOR_PX = 3.0, 0.5
+# The board must be tilted by at least this between some two photographs.
 _LEAST_TURN_DEG = 5
 _SIMPLER_MODELS = (0, cv2.CALIB_FIX_K3, cv2.CALIB_FIX_K3 | cv2.CALIB_FIX_K2)
 

@@ -13,6 +13,7 @@ from calibration.lens import Lens
 
 # RMS misses, as shares of the picture's longer side.
 POOR_FIT = 0.003
+# Beyond this the points fit no camera at all.
 _NO_FIT = 0.03
 # A phone's lens is taken to have no distortion, which leaves larger residuals.
 _POOR_HANDHELD_FIT = 0.01

@@ -23,10 +23,12 @@ PICK_ERROR_PX = 0.5
 GOOD_PICKS_PX = 2.0
 # Equations beyond the unknowns, without which the residuals cannot judge a lens.
 LEAST_SPARE = 3
+# The significance level of the F tests.
 FALSE_ALARM = 0.01
 _FOCALS_IN_WIDTHS = np.geomspace(0.4, 25, 9)
 # A lens is seldom off centre by more than this share, so a looser estimate is worse than none.
 _CENTRE_ERROR = 0.01
+# The groups of parameters that an unknown lens may gain, in order.
 _LENS_STEPS = (("cx", "cy"), ("k2",))
 # The standard deviation of the prior on k1, which few lenses exceed twice over. With it, even four
 # points can solve k1.

@@ -34,10 +34,13 @@ _TOLERANCE_ZOOM = 0x20
 
 _POLL_S = 0.5
 _MOVE_S = 60.0
+# How long to wait for a completion when the position cannot be read.
 _BLIND_MOVE_S = 15.0
+# A head that stands still this long has arrived, if it is at the goal, or else has stalled.
 _ARRIVED_S = 1.5
 _STALLED_S = 3.0
 _WAKE_S = 30.0
+# The bits of the status word which say that pan or tilt has lost its position.
 _POSITION_FAULTS = 0x0330
 _INITIALISING, _INITIALISATION_FAILED = 1, 3
 

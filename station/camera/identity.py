@@ -3,7 +3,8 @@
 from station.camera.errors import WrongCamera
 from station.camera.profiles import PROFILES, Profile
 
-_SONY = (0x0001, 0x0020)
+_SONY_VENDOR_IDS = (0x0001, 0x0020)
+# The model id that an EVI-D70 gives while its D30/D31 switch is on.
 _D30_MODE_ID = 0x0402
 
 
@@ -22,7 +23,7 @@ def model_doubt(profile: Profile, version: bytes, *, trusted: bool = False) -> s
             "the camera is in D30/D31 mode, which rescales every angle; "
             "turn that switch on its underside off, and restart it"
         )
-    found = [p for p in PROFILES.values() if vendor in _SONY and p.model_id == model_id]
+    found = [p for p in PROFILES.values() if vendor in _SONY_VENDOR_IDS and p.model_id == model_id]
     if not found:
         # Other makes give a firmware number here, and a profile of one's own has no id.
         if named is None or named.name.startswith("ptzoptics"):

@@ -17,6 +17,7 @@ from station.camera.waiter import Waiter
 _REMEMBERED_FRAMES = 16
 _REOPEN_PAUSE_S = 0.5
 _LOGIN_PAUSE_S = 10
+# How long past the exposure's end its last frame is waited for.
 _DELIVERY_S = 0.5
 
 log = logging.getLogger(__name__)

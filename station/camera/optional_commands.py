@@ -14,6 +14,7 @@ from station.camera.session import Session
 T = TypeVar("T")
 
 _COMPLETION_S = 1.5
+# After at least this many unanswered messages, the inessential ones are tried in a hurry.
 _PATIENT_FOR = 2
 
 

@@ -12,7 +12,9 @@ MOST_BARS = 3
 
 # The cost of a path, in units of contrast, for each metre that it moves across the shore.
 _TURN_COST = 0.006
+# The crest is the strongest foam within this distance of the path.
 _SNAP_M = 12.0
+# The shortest stretch of crest that is kept, along the shore.
 _LEAST_RUN_M = 30.0
 # A band narrower than this at half its height is a wake, a pile's shadow or a seam.
 _LEAST_WIDTH_M = 9.0
@@ -21,7 +23,7 @@ _LEAST_SHARE = 0.3
 _LEAST_SEA_M = 40.0
 # The foam's centre wanders over the crest by about this share of its width.
 _WANDER = 0.15
-_STRUCTURE = 0.035
+_LEAST_STRUCTURE_DETAIL = 0.035
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def obstructed(zone: SurfZone) -> np.ndarray:
     """Where a pier, groyne or breakwater stands in the sea."""
     detail = cv2.blur(np.where(zone.sea, zone.edges, 0), (round(20 / zone.cell_m) | 1, 1))
     usual = np.median(detail[zone.sea]) if zone.sea.any() else 0
-    return detail > max(_STRUCTURE, 4 * usual)
+    return detail > max(_LEAST_STRUCTURE_DETAIL, 4 * usual)
 
 
 def _follow(zone: SurfZone, band: np.ndarray, least_contrast: float) -> tuple[Bar, np.ndarray]:

@@ -21,6 +21,7 @@ _LEAST_AMPLITUDE = 0.5
 # In radians of wave phase: how far a node may lie from its crest, and from where its last speed
 # predicted it.
 _MOST_MISFIT, _MOST_SURPRISE = 0.5, 1.0
+# The tangent of the largest angle between a crest and the wave train's mean crest.
 _STEEPEST = 1.5
 _MOST_ONSET = 0.3
 

@@ -19,10 +19,11 @@ LEAST_RANGE_M = 0.2
 _LEVELS = 17
 # The position at one level is fitted to the lines within about this fraction of the tidal range.
 _BANDWIDTH = 0.22
+# The length of shore over which the lines' scatter is pooled.
 _POOL_M = 40.0
 _LEAST_ERROR_M = 0.25
 _GAUGE_ERROR_M = 0.03
-_STEEPEST = 1.0
+_STEEPEST_SLOPE = 1.0
 _MOST_PAIRS = 300
 
 
@@ -68,7 +69,7 @@ def map_intertidal(
     width = fitted[:, -1] - fitted[:, 0]
     # The line must move seaward as the tide falls, and by more than its own error.
     falls = width > np.maximum(
-        np.hypot(spread[:, 0], spread[:, -1]), (high - low)[rows] / _STEEPEST
+        np.hypot(spread[:, 0], spread[:, -1]), (high - low)[rows] / _STEEPEST_SLOPE
     )
     if not falls.any():
         return None
@@ -88,7 +89,7 @@ def _on_profiles(line: Line, frame: ShoreFrame, along: np.ndarray) -> np.ndarray
 
 
 def _median(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """Of each row's known values, as a column; 0 where there are none."""
+    """The median of each row's known values, as a column; 0 where there are none."""
     ordered = np.sort(np.where(known, values, np.inf), axis=1)
     count = known.sum(axis=1, keepdims=True)
     middle = np.take_along_axis(ordered, np.hstack([(count - 1) // 2, count // 2]), axis=1)

@@ -7,12 +7,15 @@ import numpy as np
 from station.morphology.bars import Bar, obstructed
 from station.morphology.surf import SurfZone
 
+# Foam is averaged within this distance of the bar's crest.
 _STRIP_M = 16.0
+# How far along the shore, to each side of a gap, its foam is looked for.
 _SHOULDER_M = 100.0
 _WIDEST_M = 150.0
 # How much darker a channel is than the dimmer foam beside it, as a fraction: to be reported, and to
 # be good.
 _LEAST_DROP, _CLEAR_DROP = 0.5, 0.65
+# Narrower surf is only a shore break.
 _LEAST_TERRACE_M = 20.0
 
 

@@ -17,6 +17,7 @@ _PERIODS_PER_BLOCK = 3
 _LEAST_BLOCKS = 4
 _LEAST_STEPS = 3
 _STRIP_M = 15.0
+# As shares of the speed: the error beyond which it is doubtful, and the least that it can have.
 _DOUBTFUL_ERROR = 0.08
 _LEAST_ERROR = 0.01
 _MOST_POINTS = 5000

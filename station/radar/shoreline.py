@@ -26,6 +26,8 @@ Method = Literal["auto", "mean", "deviation"]
 # where waves are seen to travel on the sea's side only.
 _ROUGH_SEA, _RUNNING_SEA = 1.8, 1.25
 _LEAST_FRAMES, _LEAST_POINTS = 12, 12
+# The least share of the picture that counts as land or as sea, and the most parts that a line may
+# have and still count as straight.
 _LEAST_LAND, _MOST_FAINT_PARTS = 0.01, 3
 # Land may seem to carry waves over this share of its area, through ghost echoes and the blur of
 # `travelling`.

@@ -11,14 +11,13 @@ from station.satellite.masks import Cover
 from station.satellite.wave_field import WaveField
 from station.shoreline.detector.fields import runs
 
+# The standard deviation assumed for the directions of the incoming swell.
 _SPREAD_DEG = 8.0
 
 
 @dataclass(frozen=True)
 class Lee:
-    """The (column, row) where waves bend, the cells in its shadow, and a coarse mask of
-    its land.
-    """
+    """The `point` (column, row) where waves bend, its `shadow`, and a coarse mask of its land."""
 
     point: np.ndarray
     shadow: np.ndarray

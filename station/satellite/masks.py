@@ -8,6 +8,7 @@ from station.satellite import filters
 from station.satellite.swell import Swell, find_swell
 from storage.formats.satellite.scenes import Scene
 
+# A patch smaller than this across is a boat or a whitecap, and not land.
 _BLOB_M = 40.0
 # Ponds and rivers are narrower than twice this distance. Land's brightness varies by more than this
 # fraction, and calm water's by less.
@@ -16,7 +17,7 @@ _OPEN_M, _EVEN_TONE = 100.0, 0.012
 
 @dataclass(frozen=True)
 class Cover:
-    """In a single band cloud cannot be told from land, and is counted with it."""
+    """Masks of a scene. In a single band, cloud cannot be told from land and is counted with it."""
 
     sea: np.ndarray
     land: np.ndarray
@@ -25,7 +26,7 @@ class Cover:
 
 
 def wave_role(scene: Scene) -> str:
-    """Waves show by their glint, which the bed and the sea's own colour hide least in the red."""
+    """The band in which waves show best: red, where the bed and the sea hide their glint least."""
     role = next(r for r in ("pan", "red", "green", "blue", "nir", "swir") if r in scene.bands)
     if role == "red" and "blue" in scene.bands and scene.lag_s is None:
         every = np.s_[:: max(scene.valid.shape) // 200 + 1]
@@ -42,7 +43,7 @@ def wave_band(scene: Scene) -> np.ndarray:
 
 
 def has_open_water(scene: Scene, cover: Cover, water_known: bool) -> bool:
-    """By the water index; or else by an even tone, which calm water has and land has not."""
+    """Whether any open sea shows: by the water index, or else by the even tone of calm water."""
     cell_m, seen = scene.cell_m, scene.valid & ~cover.cloud
     if water_known or not seen.any():
         return bool(filters.opened(cover.sea, min(_OPEN_M / cell_m, min(seen.shape) / 8)).any())

@@ -85,26 +85,30 @@ class Period:
 
 def find_shoaling(waves: WaveField, cell_m: float) -> Shoaling:
     known = np.isfinite(waves.k)
-    k, out = waves.k[known] / cell_m, waves.offshore[known]
-    reach = max(0.3 * np.ptp(out), 6 * waves.wavelength, out.max() - np.quantile(out, 0.65))
-    outer = out > out.max() - reach
-    inner = out <= min(np.quantile(out, 0.2), np.quantile(out, 0.01) + 6 * waves.wavelength)
+    k, seaward = waves.k[known] / cell_m, waves.offshore[known]
+    reach = max(
+        0.3 * np.ptp(seaward), 6 * waves.wavelength, seaward.max() - np.quantile(seaward, 0.65)
+    )
+    outer = seaward > seaward.max() - reach
+    inner = seaward <= min(
+        np.quantile(seaward, 0.2), np.quantile(seaward, 0.01) + 6 * waves.wavelength
+    )
     level = float(np.median(k[outer]))
-    change = np.polyfit(out[outer], k[outer], 1)[0] * reach / level
+    change = np.polyfit(seaward[outer], k[outer], 1)[0] * reach / level
     steady = outer.mean() <= 0.7 and abs(change) <= 0.025
     return Shoaling(
-        level if steady else float(np.median(k[out >= np.quantile(out, 0.8)])),
+        level if steady else float(np.median(k[seaward >= np.quantile(seaward, 0.8)])),
         float(np.median(k[inner])),
-        float(np.quantile(out, 0.9) - out.min()) * cell_m,
-        _order(k, out, waves.wavelength),
+        float(np.quantile(seaward, 0.9) - seaward.min()) * cell_m,
+        _order(k, seaward, waves.wavelength),
         waves.bandwidth,
         waves.to_land,
         float(2 * np.pi / np.sqrt(linear.GRAVITY * level)) if steady else None,
     )
 
 
-def _order(k: np.ndarray, out: np.ndarray, wavelength: float) -> float:
-    bands = np.unique((out / (0.5 * wavelength)).astype(int), return_inverse=True)[1]
+def _order(k: np.ndarray, seaward: np.ndarray, wavelength: float) -> float:
+    bands = np.unique((seaward / (0.5 * wavelength)).astype(int), return_inverse=True)[1]
     counts = np.bincount(bands)
     trend = isotonic_regression(np.bincount(bands, k) / counts, weights=counts, increasing=False).x
     return float(1 - np.var(k - trend[bands]) / (np.var(k) + 1e-20))

@@ -10,6 +10,7 @@ from station.satellite import filters
 SHORTEST_M, LONGEST_M = 25.0, 420.0
 _WINDOW_M = 700.0
 _MOST_WINDOWS = 12
+# A peak must have this many times the median power at its wavelength.
 _LEAST_PEAK = 9.0
 
 

@@ -16,6 +16,7 @@ from station.waves import linear
 from storage.formats.satellite import sentinel2
 from storage.formats.satellite.scenes import Scene
 
+# A window's side, in wavelengths.
 _WINDOW_WAVES = 6.0
 # The least coherence of the two bands once the fitted travel is undone, and the least share of the
 # waves' energy that travelled so.

@@ -21,6 +21,7 @@ _STEP_DEG = 0.075
 _ZOOM_STEPS_PER_S = 8000
 _ZOOM_STOPS = (0x0000, 0x1606, 0x2151, 0x2860, 0x2CB5, 0x3060, 0x32D3, 0x3545, 0x3727, 0x38A9)
 _ZOOM_STOPS_ABOVE_10 = (0x3A42, 0x3B4B, 0x3C85, 0x3D75, 0x3E4E, 0x3EF7, 0x3FA0, 0x4000)
+# Zoom positions and their magnifications. The last is the end of the digital zoom.
 _LENS = ((*_ZOOM_STOPS, *_ZOOM_STOPS_ABOVE_10, 0x7AC0), (*range(1, 19), 18 * 12))
 _SYNTAX, _FULL, _CANCELLED, _EMPTY, _IMPOSSIBLE = 0x02, 0x03, 0x04, 0x05, 0x41
 

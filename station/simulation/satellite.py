@@ -13,6 +13,7 @@ from scipy import fft
 _G = 9.81
 _STEP_M = 5.0
 _FREQUENCIES, _TRUTH_DIRECTIONS = 17, 21
+# Grey levels.
 _SEA, _SAND, _FOAM, _CLOUD = 70, 175, 60, 245
 # The depths over which the bed fades in red light and in blue.
 _CLARITY_M = (2.5, 10.0)

@@ -15,9 +15,12 @@ from station.simulation.beach import BERM_M, FACE_SLOPE, WAVE_PERIOD_S, Beach
 from station.simulation.optics import HEIGHT, POSITION_M, WIDTH, Optics
 from station.simulation.swash import Swash
 
+# A view is traced again once the beach is this much older.
 _STILL_FOR_S = 900
 _HORIZON_DIP = 0.0031
+# The swash's reach along the sand for each metre of wave height.
 _SWASH_M = 2.2
+# One step of the byte that codes a pixel's distance from the waterline.
 _SWASH_CODE_M = 0.1
 _FACE_HEIGHTS_M = np.arange(-2.6, 4, 0.02)
 _FOAM = (236, 240, 240)

@@ -11,6 +11,7 @@ from scipy import fft
 
 _G = 9.81
 _FREQUENCIES = 72
+# The frequencies of the sea, as multiples of its peak frequency.
 _BAND = (0.55, 2.6)
 _BREAKER_INDEX = 0.6
 

@@ -7,6 +7,7 @@ import numpy as np
 from station.waves.node_fit import NodeFit, believed
 from station.waves.nodes import Nodes
 
+# The least error of a current, and the largest with which it is reported.
 _FLOW_FLOOR_MS, _MOST_FLOW_ERROR_MS = 0.012, 0.15
 _FALSE_FLOW_PER_SLOPE_MS, _MOST_FALSE_FLOW_MS = 7.0, 0.06
 # The current to allow for where none is resolved. A coast blocks cross-shore flow, but undertow and

@@ -11,6 +11,7 @@ from station.waves.cube import Cube, Window
 from station.waves.samples import SAMPLE, SamplePlan
 
 _SECTORS, _SECTOR_DEG = 5, 22.0
+# Energy passes the filter if it is over this many times the noise, and this share of the peak.
 _OVER_NOISE, _UNDER_PEAK = 5, 0.02
 # Noise biases a weak wave, so a wave's weight grows with its signal-to-noise ratio up to about
 # this.

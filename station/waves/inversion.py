@@ -39,6 +39,7 @@ _STRETCH_S = 240
 _FINEST_CELL_M = 2.0
 _MOST_NODES = 6000
 _MOST_SITES = 24
+# Under this `Spectrum.clarity` the fit is taken for noise.
 _LEAST_CLARITY = 0.5
 _NO_WAVES = "no_waves: nothing in the pictures moves as waves do"
 _PEAK_ONLY = "peak_only: waves are clear, but their frequencies agree on no depth or current"
@@ -48,6 +49,7 @@ _ALL_SURF = (
 )
 # Errors triple from cells of 7.5 m to 15 m, and at 30 m nothing is left.
 _COARSE_CELL_M, _CELLS_A_WAVE = 12, 3
+# A prior on the current so tight that the water is fitted as still.
 _NO_FLOW_MS = 1e-3
 # If under this share of the short waves are harmonics, the pattern disperses, and so is waves.
 _DISPERSIVE_SHARE = 0.08

@@ -9,6 +9,7 @@ import numpy as np
 from station.waves import linear
 from station.waves.cube import Cube, Window
 
+# The share of a node's surroundings that must be sea.
 _LEAST_SEA = 0.4
 _BLOCK_CELLS = 192
 
