@@ -246,6 +246,9 @@ def simulate_camera(
     seed: Annotated[
         int, typer.Option(help="The random seed of the faults and the head's pointing errors.")
     ] = 0,
+    swash: Annotated[
+        bool, typer.Option("--swash", help="Draw irregular swash, to try run-up on long exposures.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Serve an EVI-D70 that looks at a simulated beach.
@@ -270,6 +273,7 @@ def simulate_camera(
         speed=speed,
         faults=faults,
         seed=seed,
+        swash=swash,
     ) as served:
         section = {"model": "evi-d70", "control": served.control, "video": served.video}
         if as_json:

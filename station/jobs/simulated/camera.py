@@ -66,6 +66,7 @@ def serve_camera(
     speed: float = 1,
     faults: Mapping[str, float] | None = None,
     seed: int = 0,
+    swash: bool = False,
 ) -> Iterator[ServedCamera]:
     """A camera over the simulated beach, on loopback. `speed` hurries its motors and restarts."""
     from station.simulation.scene import Scene
@@ -84,7 +85,7 @@ def serve_camera(
             with control.lock:
                 return head.pointing()
 
-        scene = Scene(pointing, time.time, irregular=True)
+        scene = Scene(pointing, time.time, irregular=swash)
         video = MjpegServer(
             lambda: VideoOutput(head, scene.picture, control.lock), rate_hz, video_port
         )
