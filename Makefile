@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-BENCH ?= speed new_round tide_import reduction cameras drift shorelines morphology history_field outlook radar satellite soak history dashboard
+BENCH ?= speed new_round tide_import reduction cameras drift shorelines morphology history_field intervals outlook radar satellite soak history dashboard
 STRANDLINE_FIELD_DATA ?= ../shared/field
 BIN := $(VENV)/bin
 
