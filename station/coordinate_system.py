@@ -41,15 +41,15 @@ def scale_fault(config: StationConfig, db: Database, at: Point | None = None) ->
     site, crs = config.site, config.site.crs
     if crs is None:
         return None
-    from storage.formats.maps import map_scale
+    from storage import projections
 
     if at is None and config.grid:
         at = config.grid.origin
     elif at is None and (known := transects.load(db)):
         at = known[0].start
     elif at is None and site.latitude_deg is not None and site.longitude_deg is not None:
-        at = map_scale.projected(crs, site.longitude_deg, site.latitude_deg)
-    if not (fault := map_scale.scale_fault(crs, at and (float(at[0]), float(at[1])))):
+        at = projections.projected(crs, site.longitude_deg, site.latitude_deg)
+    if not (fault := projections.scale_fault(crs, at and (float(at[0]), float(at[1])))):
         return None
     if facts.holds_coordinates(db):
         return f"{fault}. Begin a new station in it, and import this one's transects and shorelines"
@@ -64,7 +64,7 @@ def require_true_scale(config: StationConfig, db: Database, at: Point | None = N
 def _alike(crs: str | None, recorded: str) -> bool:
     if crs is None or crs == recorded:
         return crs is not None
-    from storage.formats.maps.crs import parse_crs
+    from storage.projections import parse_crs
 
     # A height datum may be added to the name: it moves nothing on the map.
     ours, theirs = (parse_crs(text).to_2d() for text in (crs, recorded))

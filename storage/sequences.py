@@ -52,6 +52,6 @@ def delete(db: Database, sequence_id: int) -> None:
 
 def read_sequence(root: Path, sequence: Sequence) -> Iterator[tuple[float, "np.ndarray"]]:
     """Each frame's Unix time and RGB picture, one at a time. `root` is the station's folder."""
-    from storage.formats.imagery.timed_video import read_timed_video
+    from storage.timed_video import read_timed_video
 
     return read_timed_video(root / sequence.path)

@@ -138,7 +138,7 @@ def waves(
     from station.jobs.remote.findings import write_findings
     from station.waves.inversion import Settings
     from storage.formats.imagery.plan_frames import read_plan_frames
-    from storage.formats.maps.crs import parse_crs
+    from storage.projections import parse_crs
 
     if frames and world and out:
         plan = read_plan_frames(frames, world, rate_hz)

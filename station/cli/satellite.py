@@ -89,7 +89,7 @@ def satellite(
         store_scene,
     )
     from station.satellite.analysis import Options
-    from storage.formats.maps.crs import parse_crs
+    from storage.projections import parse_crs
 
     if to_crs and parse_crs(to_crs).axis_info[0].unit_name != "metre":
         raise InputError(f"--to-crs {to_crs} is not in metres; use your UTM zone or national grid")

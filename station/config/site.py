@@ -37,7 +37,7 @@ class SiteConfig(Section):
         text = f"EPSG:{value}" if isinstance(value, int) else str(value)
         if info.context and not info.context["check_crs"]:
             return text
-        from storage.formats.maps.crs import parse_crs
+        from storage.projections import parse_crs
 
         try:
             crs = parse_crs(text)

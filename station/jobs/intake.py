@@ -34,7 +34,7 @@ def at_site(station: Station, options: ReadOptions, by_transects: bool = True) -
         grid = station.grid
         point = grid.local_to_world([np.mean(grid.x_m), np.mean(grid.y_m)])
     elif station.place and site.crs:
-        from storage.formats.maps.crs import reproject
+        from storage.projections import reproject
 
         point = reproject(np.array([station.place[::-1]]), "EPSG:4326", site.crs)
     elif by_transects and (known := transects.load(station.db)):

@@ -1,4 +1,4 @@
-"""What every NetCDF file that we write has in common: its global attributes and quality flags."""
+"""What NetCDF files have in common: global attributes, variables, quality flags and times."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from storage.files import atomic_path
-from storage.formats.maps.crs import parse_crs
+from storage.projections import parse_crs
 from storage.quality import QUALITIES
 from storage.times import from_seconds, iso, now
 
@@ -57,19 +57,48 @@ def _discovery(title: str, about: Mapping[str, str | float]) -> dict[str, str | 
     return found
 
 
-def add_quality(file: Any, dimensions: tuple[str, ...], name: str = "quality") -> Any:
+def add(
+    file: Any, name: str, dimensions: tuple[str, ...], values: Any, kind: str = "f8", **options: Any
+) -> Any:
+    """A filled variable, and those of its dimensions that are new. `options` are netCDF4's."""
+    for dimension, size in zip(dimensions, np.shape(values), strict=True):
+        if dimension not in file.dimensions:
+            file.createDimension(dimension, size)
+    variable = file.createVariable(name, kind, dimensions, **options)
+    variable[...] = values
+    return variable
+
+
+def add_axis(file: Any, name: str, values: np.ndarray, **attributes: str) -> None:
+    add(file, name, (name,), values).setncatts(attributes)
+
+
+def add_quality(file: Any, dimensions: tuple[str, ...]) -> None:
     """A flag variable, to be filled with `quality_code`s. It is -1 where nothing was measured."""
-    variable = file.createVariable(name, "i2", dimensions, zlib=True, fill_value=-1)
+    variable = file.createVariable("quality", "i2", dimensions, zlib=True, fill_value=-1)
     variable.long_name = "quality, or the reason for a gap"
     variable.flag_values = np.arange(len(QUALITIES), dtype="i2")
     variable.flag_meanings = " ".join(QUALITIES)
-    return variable
 
 
 def add_map_axis(file: Any, name: str, dimensions: tuple[str, ...], values: Any) -> None:
     """`x` or `y`, in metres. CF allows a coordinate no fill value."""
-    variable = file.createVariable(name, "f8", dimensions)
+    variable = add(file, name, dimensions, values)
     variable.setncatts({"standard_name": f"projection_{name}_coordinate", "units": "m"})
-    variable.long_name, variable[:] = {"x": "easting", "y": "northing"}[name], values
+    variable.long_name = {"x": "easting", "y": "northing"}[name]
     if dimensions == (name,):
         variable.axis = name.upper()
+
+
+def unix_seconds(values: np.ndarray, units: str, calendar: str = "standard") -> np.ndarray:
+    """From units such as "days since 1950-01-01", without making a date of each value."""
+    from netCDF4 import date2num, num2date
+
+    def seconds(count: int, units: str) -> float:
+        dates = num2date([count], units, calendar)
+        return float(np.ravel(date2num(dates, TIME["units"], calendar))[0])
+
+    step, _, epoch = units.strip().partition(" since ")
+    # xarray writes nanoseconds, which the library does not know.
+    step_s = 1e-9 if "nano" in step.lower() else seconds(1000, f"{step} since 1970-01-01") / 1000
+    return seconds(0, f"seconds since {epoch}") + np.asarray(values, float) * step_s

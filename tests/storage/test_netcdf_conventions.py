@@ -10,6 +10,7 @@ from compliance_checker.suite import CheckSuite
 
 from storage.formats.imagery.timestack import write_timestack
 from storage.formats.maps.raster_files import write_raster
+from storage.formats.netcdf import unix_seconds
 from storage.formats.radar.spectrum_netcdf import write_spectrum
 from storage.quality import QUALITIES
 from storage.rasters import Raster
@@ -100,3 +101,18 @@ def test_the_manual_gives_every_code():
     page = (Path(__file__).parents[2] / "docs" / "exports.md").read_text()
     listed = re.findall(r"(\d+)\s`(\w+)`", page.partition("## NetCDF")[2].partition("\n## ")[0])
     assert [(int(code), name) for code, name in listed] == list(enumerate(QUALITIES))
+
+
+@pytest.mark.parametrize(
+    ("units", "value"),
+    [
+        ("days since 1950-01-01", 7306.5),
+        ("hours since 1970-01-02 00:00 +1000", 22),
+        ("days since 0001-01-01", 719_165.5),  # That date is Julian.
+        ("ms since 1970-01-02T11:59:59.5Z", 500),
+        ("microseconds since 2020-01-01", (129_600 - 1_577_836_800) * 1e6),
+        ("nanoseconds since 1970-01-01", 1.296e14),
+    ],
+)
+def test_times_in_any_unit_and_epoch(units, value):
+    assert unix_seconds(np.array([value]), units) == pytest.approx([129_600], abs=1e-4)

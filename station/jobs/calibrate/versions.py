@@ -45,8 +45,7 @@ def import_calibration(
     elif lens or local:
         raise InputError("it has its own lens and place; leave out --lens and --local", path)
     else:
-        camera, rms_px = camera_json.read_camera(path)
-        error_deg = camera_json.read_angle_error(path)
+        camera, rms_px, error_deg = camera_json.read_camera(path)
     calibration = Calibration(preset, camera, path.name, valid_from, rms_px, None, error_deg)
     given = {"preset": preset, "image": reference, "valid_from": valid_from}
     with ledger.recording(station.db, "calibrate import", path, given):

@@ -272,7 +272,7 @@ class _Keeper:
             raise InterruptedError
 
     def _open(self) -> None:
-        from storage.formats.imagery.timed_video import TimedVideoWriter
+        from storage.timed_video import TimedVideoWriter
 
         partial = self._files.enter_context(atomic_path(self._path, overwrite=False))
         config = self._config

@@ -16,7 +16,7 @@ from station.folder import CONFIG_NAME
 from storage.errors import InputError
 from storage.files import write_text
 from storage.formats.cameras.coastsnap_site import WORKBOOK, Site
-from storage.formats.maps.crs import parse_crs
+from storage.projections import parse_crs
 
 _HEADING = "# A Strandline station, from a CoastSnap site. Every key is in docs/config.md.\n\n"
 _SAME_PLACE_M = 0.01

@@ -9,7 +9,7 @@ from station.folder import CONFIG_NAME, Station
 from storage.backups import require_restored
 from storage.errors import InputError
 from storage.files import write_text
-from storage.formats.maps.map_scale import scale_fault
+from storage.projections import scale_fault
 
 _TEMPLATE = """\
 # A Strandline station. Remove the # before what you need, then run `strandline check`.

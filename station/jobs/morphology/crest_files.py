@@ -26,7 +26,7 @@ from storage.formats.imagery.pictures import write_picture
 from storage.formats.imagery.plan_frames import PlanFrames, read_plan_frames
 from storage.formats.imagery.timestack import write_timestack
 from storage.formats.maps.geotiff import write_geotiff
-from storage.formats.maps.map_scale import require_true_metres
+from storage.projections import require_true_metres
 
 _NEED_CRESTS = ("speed.tif", "speed.csv", "tracks.csv", "crests.jpg")
 

@@ -17,9 +17,9 @@ from storage.depths import DepthMap
 from storage.errors import InputError
 from storage.files import checksum, read_bytes
 from storage.formats.beach.surveys import read_survey
-from storage.formats.maps.crs import reproject
 from storage.formats.maps.raster_files import read_raster, write_raster
 from storage.formats.tables.table import NO_OPTIONS, ReadOptions
+from storage.projections import reproject
 from storage.rasters import Raster
 from storage.times import ALL_TIME, Span, iso
 

@@ -21,9 +21,9 @@ from storage import archive, shorelines, wave_runs
 from storage.files import checksum, write_text
 from storage.formats.exports.line_files import write_lines
 from storage.formats.imagery.pictures import write_picture
-from storage.formats.maps.crs import reproject
 from storage.formats.maps.raster_files import write_raster
 from storage.formats.radar.spectrum_netcdf import write_spectrum
+from storage.projections import reproject
 from storage.rasters import Raster
 from storage.records import Line
 from storage.shorelines import Shoreline

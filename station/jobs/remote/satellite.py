@@ -17,10 +17,9 @@ from station.jobs.remote.satellite_windows import PICTURE_CELLS, by_windows, mer
 from station.jobs.water import wave_record
 from station.satellite.analysis import Analysis, Options
 from storage.errors import InputError
-from storage.formats.maps.crs import reproject
 from storage.formats.maps.gis import read_features
-from storage.formats.maps.map_scale import require_true_metres
 from storage.formats.satellite.scenes import Bounds, open_scene
+from storage.projections import reproject, require_true_metres
 from storage.rasters import Raster
 
 _MOST_CELLS = 2_000_000_000

@@ -14,7 +14,7 @@ from station.waves.inversion import Settings, invert
 from station.waves.summary import summarise_sea
 from storage import sequences, wave_runs
 from storage.formats.imagery.plan_frames import PlanFrames
-from storage.formats.maps.map_scale import require_true_metres
+from storage.projections import require_true_metres
 from storage.times import Span, dated
 
 # Raise it when the same inputs would give another result.

@@ -1,7 +1,7 @@
 """CoastSnap's files in the forms that the importers of tides, transects and shorelines take."""
 
 import re
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ from storage.formats.tables import titles
 from storage.formats.tables.reading import FILE, listed
 from storage.formats.tables.table import ReadOptions, read_table, table_of
 from storage.formats.tables.zones import zone_named, zone_of_title
-from storage.times import iso, parse_zone
+from storage.times import from_seconds, iso, parse_zone
 
 _SHORT_TRANSECT_M = 5
 _MOST_LEVEL_M = 30
@@ -113,7 +113,7 @@ def _origin(path: Path, options: ReadOptions) -> np.ndarray:
 
 def _standard_offset(zone: tzinfo, second: int) -> timedelta:
     """The toolbox's tides never follow daylight saving."""
-    year = (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=second)).year
+    year = from_seconds(second).year
     return min(
         datetime(year, month, 15, tzinfo=zone).utcoffset() or timedelta() for month in (1, 7)
     )

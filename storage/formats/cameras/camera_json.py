@@ -36,7 +36,7 @@ def camera_to_dict(camera: Camera) -> dict[str, Any]:
     }
 
 
-def require_upright(matrix: Any) -> None:
+def _require_upright(matrix: Any) -> None:
     """Raise ValueError unless a camera matrix ends in the row 0, 0, 1."""
     square = np.reshape(matrix, (3, 3)).astype(float)
     if square[2, :2].any() and not square[:2, 2].any():
@@ -49,7 +49,7 @@ def require_upright(matrix: Any) -> None:
 
 
 def lens_from_dict(values: Mapping[str, Any]) -> Lens:
-    require_upright(values["camera_matrix"])
+    _require_upright(values["camera_matrix"])
     (fx, _, cx), (_, fy, cy), _ = np.reshape(values["camera_matrix"], (3, 3)).astype(float).tolist()
     terms = np.ravel(values["distortion"]).astype(float).tolist()
     terms = terms if any(terms[5:]) else terms[:5]
@@ -69,14 +69,11 @@ def read_lens(path: Path) -> Lens:
     return _read(path, lens_from_dict)
 
 
-def read_camera(path: Path) -> tuple[Camera, float | None]:
-    """The camera, and its `rms_px` if the file has one."""
-    return _read(path, lambda values: (camera_from_dict(values), _figure(values, "rms_px")))
-
-
-def read_angle_error(path: Path) -> float | None:
-    """A camera file's `angle_error_deg`, if it has one."""
-    return _read(path, lambda values: _figure(values, "angle_error_deg"))
+def read_camera(path: Path) -> tuple[Camera, float | None, float | None]:
+    """The camera, and its `rms_px` and `angle_error_deg` if the file has them."""
+    return _read(
+        path, lambda v: (camera_from_dict(v), _figure(v, "rms_px"), _figure(v, "angle_error_deg"))
+    )
 
 
 def read_values(path: Path) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path, PureWindowsPath
@@ -107,16 +108,14 @@ class _Sheet:
         at = self.find(label, start, end)
         return "" if at is None else "".join(self.rows[at][1:2]).strip()
 
-    def optional(self, label: str, start: int = 0, end: int | None = None) -> float | None:
-        return self.number(label, start, end) if self.text(label, start, end) else None
+    def optional(self, label: str) -> float | None:
+        return self.number(label) if self.text(label) else None
 
     def number(self, label: str, start: int = 0, end: int | None = None) -> float:
         text, at = self.text(label, start, end), self.find(label, start, end)
-        try:
+        with suppress(ValueError):
             if math.isfinite(value := float(text.replace("\N{MINUS SIGN}", "-"))):
                 return value
-        except ValueError:
-            pass
         fault = f"is {text!r}, which is not a number" if text else "has no value"
         raise InputError(
             f"in the sheet {self.title}, {label} {fault}; put one in column B",

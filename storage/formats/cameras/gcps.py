@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from storage import projections
 from storage.errors import InputError
 from storage.formats.cameras import cirn
 from storage.formats.maps import crs, points
-from storage.formats.maps.map_scale import require_true_metres, scale_fault
 from storage.formats.tables import measures, titles
 from storage.formats.tables.header import SUMMARY
 from storage.formats.tables.names import names_of
@@ -182,32 +182,22 @@ def _in_metres(
             raise InputError("the coordinates look like degrees; give --crs EPSG:4326", path)
         crs.require_no_strays(plan, plan, path)
         return found
-    if source and crs.parse_crs(source).is_geographic:
+    if source and projections.parse_crs(source).is_geographic:
         first, second = np.abs(plan).max(axis=0)
         if first <= 90 < second <= 360:
             plan = plan[:, ::-1]
             reading.warn("longitude and latitude were swapped in the file, and are read as such")
     if target is None:
         target = source
-        if source and not _true_metres(source, plan):
-            longitude, latitude = np.median(crs.reproject(plan, source, "EPSG:4326", path), axis=0)
-            target = crs.utm_zone(longitude, latitude)
+        # Stretched metres would put a camera at the wrong height.
+        if source and not projections.has_true_metres(source, np.median(plan, axis=0)):
+            degrees = projections.reproject(plan, source, "EPSG:4326", path)
+            target = projections.utm_zone(*np.median(degrees, axis=0))
             reading.warn(f"the points are reprojected to {target}; choose another with --to-crs")
-    elif not crs.parse_crs(target).is_projected or _unit(target) != "metre":
+    elif not projections.is_metric(target):
         raise InputError(f"{target} is not a projected system in metres; use your UTM zone")
     assert target is not None
     plan = crs.into_station(plan, source, target, path, table.options, swapping)
     if table.options.site is None:
-        require_true_metres(target, np.median(plan, axis=0))
+        projections.require_true_metres(target, np.median(plan, axis=0))
     return replace(found, world=np.column_stack([plan, found.world[:, 2]]), crs=target)
-
-
-def _unit(name: str) -> str:
-    return crs.parse_crs(name).axis_info[0].unit_name
-
-
-def _true_metres(name: str, plan: np.ndarray) -> bool:
-    """Stretched metres, such as Web Mercator's, would put a camera at the wrong height."""
-    x, y = np.median(plan, axis=0).tolist()
-    metric = crs.parse_crs(name).is_projected and _unit(name) == "metre"
-    return metric and not scale_fault(name, (x, y))

@@ -53,7 +53,6 @@ def read_lens_file(
     lens_values = {"camera_matrix": matrix, "distortion": distortion, "size": known or (2, 2)}
     lens_values["pixel_origin"] = values.get("pixelorigin", 0)
     try:
-        camera_json.require_upright(matrix)
         lens = camera_json.lens_from_dict(lens_values)
         if not known:
             lens = replace(lens, size=(round(2 * lens.cx + 1), round(2 * lens.cy + 1)))

@@ -17,7 +17,7 @@ from storage.errors import InputError, StrandlineError
 from storage.files import PARTIAL_PREFIX, atomic_path
 from storage.formats.exports.columns import COLUMNS, About
 from storage.formats.exports.table_export import write_sidecar
-from storage.formats.maps.crs import parse_crs
+from storage.projections import parse_crs
 
 GIS_SUFFIXES = (".geojson", ".gpkg", ".shp")
 

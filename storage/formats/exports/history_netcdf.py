@@ -16,7 +16,7 @@ from storage.files import require_file
 from storage.formats import netcdf
 from storage.formats.exports.columns import COLUMNS, About
 from storage.formats.exports.gis_export import Layer
-from storage.formats.maps.crs import reproject
+from storage.projections import reproject
 from storage.quality import quality_code
 from storage.records import Transect
 from storage.times import from_seconds, iso, to_seconds
@@ -199,8 +199,8 @@ def _add_stations(file: Any, stations: Stations) -> dict[str, str]:
         ("lon", degrees[:, 0], "degrees_east", "longitude", "longitude of the landward end"),
         ("lat", degrees[:, 1], "degrees_north", "latitude", "latitude of the landward end"),
     ):
-        variable = file.createVariable(name, "f8", ("transect",), fill_value=np.nan)
-        variable.units, variable.long_name, variable[:] = units, meaning, values
+        variable = netcdf.add(file, name, ("transect",), values, fill_value=np.nan)
+        variable.units, variable.long_name = units, meaning
         if standard_name:
             variable.standard_name = standard_name
     return {"coordinates": "lat lon x y", "grid_mapping": "crs"}
@@ -231,12 +231,9 @@ def _stored(name: str, values: Sequence[Any]) -> np.ndarray:
 def _texts(variable: Any) -> list[str]:
     if variable.name != "time":
         return _as_texts(variable[:])
-    import netCDF4
-
     # Another program may have saved the file again, with its own epoch.
-    dates = netCDF4.num2date([0, 1], variable.units)
-    epoch, one = np.asarray(netCDF4.date2num(dates, netcdf.TIME["units"])).tolist()
-    return [iso(from_seconds(round(epoch + value * (one - epoch)))) for value in variable[:]]
+    seconds = netcdf.unix_seconds(variable[:], variable.units)
+    return [iso(from_seconds(round(second))) for second in seconds]
 
 
 def _as_texts(values: np.ndarray) -> list[str]:

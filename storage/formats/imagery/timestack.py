@@ -19,24 +19,15 @@ def write_timestack(
     points: np.ndarray,
     about: Mapping[str, str | float],
 ) -> None:
-    dated = times_s[0] > _UNIX_S
+    clock = netcdf.TIME if times_s[0] > _UNIX_S else {"long_name": "elapsed time", "units": "s"}
+    packing = {"zlib": True, "fill_value": 0, "chunksizes": brightness.shape}
     with netcdf.create(path, "Timestack", about) as file:
         file.createDimension("time", None)
-        file.createDimension("distance", len(distance_m))
-        time = file.createVariable("time", "f8", ("time",))
-        time.setncatts(netcdf.TIME if dated else {"long_name": "elapsed time", "units": "s"})
-        time[:] = times_s
-        distance = file.createVariable("distance", "f8", ("distance",))
-        distance.long_name, distance.units, distance[:] = "distance along the line", "m", distance_m
+        netcdf.add_axis(file, "time", times_s, **clock)
+        netcdf.add_axis(
+            file, "distance", distance_m, long_name="distance along the line", units="m"
+        )
         for name, values in zip("xy", points.T, strict=True):
             netcdf.add_map_axis(file, name, ("distance",), values)
-        stack = file.createVariable(
-            "brightness",
-            "u1",
-            ("time", "distance"),
-            zlib=True,
-            fill_value=0,
-            chunksizes=brightness.shape,
-        )
+        stack = netcdf.add(file, "brightness", ("time", "distance"), brightness, "u1", **packing)
         stack.setncatts({"long_name": "grey level", "units": "1", "coordinates": "x y"})
-        stack[:] = brightness

@@ -1,4 +1,4 @@
-"""Coordinate systems, and bringing a file's coordinates into the station's."""
+"""The coordinate system that a file names, and bringing its points into the station's."""
 
 import re
 from contextlib import suppress
@@ -11,34 +11,10 @@ from pyproj.exceptions import CRSError
 from storage.errors import InputError
 from storage.formats.tables.options import NO_OPTIONS, ReadOptions
 from storage.formats.tables.reading import FILE, Reading
+from storage.projections import parse_crs, reproject
 
 _AREA_MARGIN_DEG = 6
 _FAR_M = 50_000
-
-
-def parse_crs(text: str) -> CRS:
-    try:
-        return CRS.from_user_input(text)
-    except CRSError:
-        raise InputError(
-            f"{text!r} is not a known coordinate system; give a code such as EPSG:3826"
-        ) from None
-
-
-def reproject(points: np.ndarray, source: str, target: str, path: Path | None = None) -> np.ndarray:
-    """Points (n, 2) as east and north, or longitude and latitude, from one system to another."""
-    from_crs, to_crs = parse_crs(source), parse_crs(target)
-    if from_crs == to_crs:
-        return points
-    moved = np.column_stack(
-        Transformer.from_crs(from_crs, to_crs, always_xy=True).transform(*points.T.tolist())
-    )
-    if not np.isfinite(moved).all():
-        raise InputError(
-            f"the coordinates do not fit {from_crs.name}; name the file's own system with --crs",
-            path,
-        )
-    return moved
 
 
 def system_named(text: str) -> str | None:
@@ -59,10 +35,6 @@ def system_named(text: str) -> str | None:
             if (crs := CRS.from_user_input(name)).is_projected or crs.is_geographic:
                 return name
     return None
-
-
-def metres_per_unit(text: str) -> float:
-    return float(parse_crs(text).axis_info[0].unit_conversion_factor)
 
 
 def note_system(
@@ -163,7 +135,3 @@ def _require_in_area(degrees: np.ndarray, target: CRS, path: Path, swapping: str
             f"station's system, {target.name}; {fix}",
             path,
         )
-
-
-def utm_zone(longitude: float, latitude: float) -> str:
-    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"

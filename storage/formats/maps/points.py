@@ -16,6 +16,7 @@ from storage.formats.tables.numerals import NUMBER
 from storage.formats.tables.reading import FILE, Fact
 from storage.formats.tables.series import choose_rows
 from storage.formats.tables.table import ReadOptions, Table, read_table
+from storage.projections import metres_per_unit, parse_crs
 
 # No pixel, and no height, is as large as a coordinate on a map.
 _LEAST_MAP_COORDINATE = 20_000
@@ -71,11 +72,9 @@ def _with_roles(table: Table) -> Table:
     if table.kind == "gcps" and 0 not in roles.values():
         roles["name"] = 0
     taken = {table.locate(name, f"--column {role}") for role, name in table.options.columns}
-    named = tuple(
-        (r, str(at + 1)) for r, at in roles.items() if at < len(cells) and at not in taken
-    )
+    named = {role: at for role, at in roles.items() if at < len(cells) and at not in taken}
     table.reading.note("Header", "none", "the columns' roles are assumed")
-    return replace(table, options=replace(table.options, columns=named + table.options.columns))
+    return table.assuming(named.items())
 
 
 def plan_columns(table: Table, degrees: bool = False) -> tuple[int, int]:
@@ -95,7 +94,7 @@ def system_of(table: Table, x: int, given: str | None) -> str | None:
         if table.column(column).replace("", None).nunique() > 1:
             raise choose_rows(table, column, "its rows are in several systems")
         name = table.first(column)
-    if (found := crs.system_named(name)) and (not degrees or crs.parse_crs(found).is_geographic):
+    if (found := crs.system_named(name)) and (not degrees or parse_crs(found).is_geographic):
         return found
     said = (
         note
@@ -111,7 +110,7 @@ def system_of(table: Table, x: int, given: str | None) -> str | None:
 def plan(table: Table, x: int, y: int, system: str | None, local: bool = False) -> np.ndarray:
     """Points (n, 2) in the unit of `system`, or in metres. `local` ones need no system."""
     axes = [measures.without_codes(table, measures.numbers(table, at), 5000) for at in (x, y)]
-    if system and crs.parse_crs(system).is_geographic:
+    if system and parse_crs(system).is_geographic:
         return np.column_stack(axes)
     stated = (measures.stated_units(table, at, shared=not system)[0] for at in (x, y))
     unit = next(
@@ -125,7 +124,7 @@ def plan(table: Table, x: int, y: int, system: str | None, local: bool = False) 
         raise InputError(f"{cause}; {fix}", table.path)
     if unit:
         table.reading.note("Unit of x and y", titles.UNIT_NAMES[unit], FILE)
-    factor = titles.METRES_PER[unit] / (crs.metres_per_unit(system) if system else 1) if unit else 1
+    factor = titles.METRES_PER[unit] / (metres_per_unit(system) if system else 1) if unit else 1
     # Which foot is meant is the system's to say: the two differ by 2 m in a million.
     return np.column_stack(axes) * (1 if abs(factor - 1) < 1e-4 else factor)
 
@@ -142,7 +141,7 @@ def require_no_ellipsoid(table: Table) -> None:
 
 def heights_m(table: Table, column: int, system: str | None) -> np.ndarray:
     """With no unit of their own they have that of the system's heights, or else that of x and y."""
-    axes = crs.parse_crs(system).axis_info if system and crs.parse_crs(system).is_projected else []
+    axes = parse_crs(system).axis_info if system and parse_crs(system).is_projected else []
     units = (
         unit
         for axis in axes[::-1]

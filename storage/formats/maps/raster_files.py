@@ -48,8 +48,6 @@ def _write_netcdf(path: Path, raster: Raster, tags: Mapping[str, str]) -> None:
     upright = not raster.cell_matrix[0, 1] and not raster.cell_matrix[1, 0]
     dimensions = ("y", "x") if upright else ("row", "column")
     with netcdf.create(path, f"Maps of {', '.join(raster.bands)}", tags, raster.crs) as file:
-        for name, size in zip(dimensions, centres.shape, strict=False):
-            file.createDimension(name, size)
         if upright:
             netcdf.add_map_axis(file, "x", ("x",), centres[0, :, 0])
             netcdf.add_map_axis(file, "y", ("y",), centres[:, 0, 1])
@@ -59,8 +57,8 @@ def _write_netcdf(path: Path, raster: Raster, tags: Mapping[str, str]) -> None:
         for name, values in raster.bands.items():
             unit = _UNITS.get(name.rpartition("_")[2])
             label = name.rpartition("_")[0] if unit else name
-            band = file.createVariable(name, "f4", dimensions, fill_value=np.nan)
-            band.long_name, band.units, band[:] = label.replace("_", " "), unit or "1", values
+            band = netcdf.add(file, name, dimensions, values, "f4", fill_value=np.nan)
+            band.long_name, band.units = label.replace("_", " "), unit or "1"
             if raster.crs:
                 band.grid_mapping = "crs"
             if not upright:

@@ -7,6 +7,7 @@ import netCDF4
 import numpy as np
 
 from storage.files import atomic_path
+from storage.formats import netcdf
 
 
 def write_cartesian(
@@ -25,19 +26,13 @@ def write_cartesian(
         file.Conventions = "CF-1.13, ACDD-1.3, SOMaR-0.5-draft"
         file.product_type = "radar_cartesian"
         file.source = "Simulated by Strandline"
-        for name, values, standard_name, units in (
-            ("time", unix_times_s, "time", "seconds since 1970-01-01T00:00:00Z"),
-            ("y", y_m, "projection_y_coordinate", "m"),
-            ("x", x_m, "projection_x_coordinate", "m"),
-        ):
-            file.createDimension(name, len(values))
-            axis = file.createVariable(name, "f8", (name,))
-            axis.setncatts({"standard_name": standard_name, "units": units})
-            axis[:] = values
+        netcdf.add_axis(file, "time", unix_times_s, **netcdf.TIME)
+        netcdf.add_map_axis(file, "y", ("y",), y_m)
+        netcdf.add_map_axis(file, "x", ("x",), x_m)
         for name, value in antenna.items():
-            scalar = file.createVariable(name, "f8")
-            scalar.units = {"latitude": "degrees_north", "longitude": "degrees_east"}.get(name, "m")
-            scalar.assignValue(value)
-        power = file.createVariable("backscatter_power", "u1", ("time", "y", "x"), fill_value=0)
+            units = {"latitude": "degrees_north", "longitude": "degrees_east"}.get(name, "m")
+            netcdf.add(file, name, (), value).units = units
+        power = netcdf.add(
+            file, "backscatter_power", ("time", "y", "x"), frames, "u1", fill_value=0
+        )
         power.setncatts({"long_name": "logarithmic echo power", "units": "1"})
-        power[:] = frames

@@ -1,6 +1,5 @@
 """Radar sequences in NetCDF, polar or Cartesian, after the SOMaR draft."""
 
-from datetime import UTC
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from storage.errors import InputError
 from storage.files import require_file
+from storage.formats.netcdf import unix_seconds
 from storage.formats.radar.radar_scans import Antenna, GridScan, PolarScan, require_size
 
 _ECHOES = ("backscatter_power", "backscatter_amplitude", "backscatter", "intensity")
@@ -56,17 +56,9 @@ def _read(file: Any, variable: Any, path: Path) -> GridScan | PolarScan:
             raise InputError("x and y must each be evenly spaced", path)
         matrix = np.array([[steps[0].mean(), 0, across[0]], [0, steps[1].mean(), down[0]]])
         # Coordinates far from zero are a map's, and say nothing of where the antenna is.
-        local = max(abs(across).min(), abs(down).min()) < 20_000
-        return GridScan(
-            echo,
-            times,
-            matrix,
-            seen,
-            antenna.crs if local else None,
-            (0, 0) if local else None,
-            None,
-            scale,
-        )
+        if max(abs(across).min(), abs(down).min()) >= 20_000:
+            return GridScan(echo, times, matrix, seen, full_scale=scale)
+        return GridScan(echo, times, matrix, seen, antenna.crs, (0, 0), full_scale=scale)
     delays = (down - down[0]) % 360 / 360 * (np.median(np.diff(times)) if len(times) > 1 else 0)
     if "ray_time" in file.variables and file["ray_time"].shape == down.shape:
         delays = _values(file["ray_time"]) - _values(file["ray_time"]).min()
@@ -110,15 +102,4 @@ def _seconds(variable: Any) -> np.ndarray:
     units, values = getattr(variable, "units", "s"), _values(variable)
     if " since " not in units:
         return values / (1000 if units in ("ms", "milliseconds") else 1)
-    step, _, epoch = units.partition(" since ")
-    lengths = {
-        "nano": 1e-9,
-        "micr": 1e-6,
-        "mill": 1e-3,
-        "seco": 1,
-        "minu": 60,
-        "hour": 3600,
-        "days": 86400,
-    }
-    zero: Any = netCDF4.num2date([0], f"seconds since {epoch}", only_use_cftime_datetimes=False)
-    return zero[0].replace(tzinfo=UTC).timestamp() + values * lengths.get(step.lower()[:4], 1)
+    return unix_seconds(values, units)

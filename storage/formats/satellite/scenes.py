@@ -17,11 +17,10 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from storage.errors import InputError
-from storage.formats.maps.crs import parse_crs, reproject, utm_zone
-from storage.formats.maps.map_scale import scale_fault
 from storage.formats.satellite import landsat, sentinel2
 from storage.formats.satellite.band_names import ROLES, Bands, identify
 from storage.formats.satellite.products import Product, is_package, open_package
+from storage.projections import has_true_metres, reproject, utm_zone
 
 Bounds = tuple[float, float, float, float]
 
@@ -96,11 +95,8 @@ class SceneFile:
         empty = [band == 0 for band in bands.values()]
         valid &= ~(np.any(empty, axis=0) if self.product else np.all(empty, axis=0))
         matrix = np.reshape((transform * transform.translation(0.5, 0.5))[:6], (2, 3))
-        product, white, cloud = (
-            self.product,
-            255.0 if self._grid.dtypes[0] == "uint8" else None,
-            None,
-        )
+        product, cloud = self.product, None
+        white = 255.0 if self._grid.dtypes[0] == "uint8" else None
         if product and product.scales:
             white = _WHITE
             for role, (gain, offset) in product.scales.items():
@@ -196,7 +192,7 @@ def _from_file(
         raise InputError(f"--bands names {', '.join(ROLES)}, from 1 to {dataset.count}", path)
     crs = crs or dataset.crs.to_string()
     x, y = map(float, dataset.xy(dataset.height // 2, dataset.width // 2))
-    if parse_crs(crs).axis_info[0].unit_name != "metre" or scale_fault(crs, (x, y)):
+    if not has_true_metres(crs, (x, y)):
         zone = utm_zone(*reproject(np.array([(x, y)]), crs, "EPSG:4326", path)[0])
         warped = WarpedVRT(dataset, src_crs=crs, crs=zone, resampling=Resampling.cubic)
         dataset, crs = stack.enter_context(warped), zone

@@ -42,11 +42,6 @@ def red_lags_s(satellite: str, latitude_deg: float) -> np.ndarray:
 
 def open_product(package: Package) -> Product | None:
     """None if the package holds no Sentinel-2 band."""
-
-    def named(pattern: str) -> dict[str, str]:
-        found = {role: package.matching(pattern.format(band)) for role, band in BANDS.items()}
-        return {role: each[0] for role, each in found.items() if each}
-
     pattern = r"(^|[_/]){}(_[12]0m)?\.jp2$"
     images = package.matching(r"IMG_DATA/.*\.jp2$") or package.matching(r"^(?!.*MSK_).*\.jp2$")
     found = {r: [n for n in images if re.search(pattern.format(b), n)] for r, b in BANDS.items()}
@@ -62,7 +57,8 @@ def open_product(package: Package) -> Product | None:
     first = next(iter(bands.values()))
     stamp = stamp or re.search(r"_(\d{8}T\d{6})_B\d\d", first)
     satellite = re.search(r"(?:Sentinel-|\bS)2([A-D])[_<]", f"{text} {package.path.name} {first}")
-    detectors = named(r"MSK_DETFOO_{}\.(jp2|gml)$")
+    masks = {r: package.matching(rf"MSK_DETFOO_{b}\.(jp2|gml)$") for r, b in BANDS.items()}
+    detectors = {role: each[0] for role, each in masks.items() if each}
     notes, offset = lacking(BANDS, bands), _offset(text, [*package.path.resolve().parts, first])
     if not {"blue", "red"} <= detectors.keys():
         notes.append("the product has no detector masks (MSK_DETFOO), which sign the bands' lag")

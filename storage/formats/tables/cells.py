@@ -72,6 +72,16 @@ class Table:
         declared = self.layout.columns.items()
         return next((text for title, text in declared if fits(title, self.title(column))), "")
 
+    def described(self, column: int) -> str:
+        """All that its title, the layout and the file's legend say of a column."""
+        title = self.title(column)
+        return f"{title} {self.meaning(column)} {self.legend.get(title, '')}"
+
+    def assuming(self, roles: Iterable[tuple[str, int]]) -> "Table":
+        """The table with these roles' columns, which those of --column outrank."""
+        named = (*((role, str(at + 1)) for role, at in roles), *self.options.columns)
+        return replace(self, options=replace(self.options, columns=named))
+
     @cached_property
     def ignored(self) -> set[int]:
         return {self.locate(name, "--column ignore") for name in self.options.named("ignore")}

@@ -12,6 +12,7 @@ import netCDF4
 import numpy as np
 
 from storage.errors import InputError
+from storage.formats.netcdf import unix_seconds
 from storage.formats.tables import roles, zones
 from storage.formats.tables.cells import MOST_ROWS, Row, Table, frame_of
 from storage.formats.tables.layouts import recognise
@@ -119,11 +120,7 @@ def _times(clock: Any, path: Path, options: ReadOptions) -> np.ndarray:
     values = np.ma.filled(clock[:].astype(float), np.nan)
     if not np.isfinite(values).any():
         raise InputError("the file holds no rows of data", path)
-    start = np.floor(np.nanmin(values))
-    # A step of many units, so that a unit as short as a microsecond keeps its precision.
-    ends = netCDF4.num2date([start, start + 1000], _with_offset(clock, path, options), calendar)
-    first, later = np.ravel(netCDF4.date2num(ends, "seconds since 1970-01-01", calendar))
-    seconds = np.rint(first + (values - start) * (later - first) / 1000)
+    seconds = np.rint(unix_seconds(values, _with_offset(clock, path, options), calendar))
     return np.where(np.isfinite(seconds), seconds, -(2.0**63)).astype(np.int64).view("M8[s]")
 
 

@@ -49,8 +49,7 @@ def _with_titles(table: Table) -> Table:
         roles[0] = "time"
     # What comes before the time says whose it is.
     roles |= {0: "place"} if table.roles.get("time", [0])[0] and not cells[0].isdigit() else {}
-    named = tuple((role, str(at + 1)) for at, role in roles.items())
-    return replace(table, options=replace(table.options, columns=named + table.options.columns))
+    return table.assuming((role, at) for at, role in roles.items())
 
 
 def one_series(

@@ -82,9 +82,8 @@ def _level_columns(table: Table) -> dict[str, int]:
         found["measured"] = table.need("modelled") if "modelled" in table.roles else _only(table)
     if not found:
         raise table.lacks("level")
-    if (at := found.get("measured")) is not None:
-        described = f"{table.title(at)} {table.meaning(at)} {table.legend.get(table.title(at), '')}"
-        found = {"predicted": at} if roles.says(described, "<predicted>") else found
+    if "measured" in found and roles.says(table.described(found["measured"]), "<predicted>"):
+        found = {"predicted": found["measured"]}
     return {grade: found[grade] for grade in GRADES if grade in found}
 
 

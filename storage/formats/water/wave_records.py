@@ -57,9 +57,7 @@ def _require_a_sea(table: Table, heights: measures.Lengths) -> None:
 
 
 def _described(table: Table, role: str) -> str:
-    at = table.role(role)
-    title = "" if at is None else table.title(at)
-    return "" if at is None else f"{title} {table.meaning(at)} {table.legend.get(title, '')}"
+    return "" if (at := table.role(role)) is None else table.described(at)
 
 
 def _period_kinds(table: Table) -> np.ndarray:

@@ -8,7 +8,7 @@ import pytest
 from station.folder import Station
 from station.jobs.process.positions import update_positions
 from storage import transects
-from storage.formats.maps.map_scale import projected, scale_fault
+from storage.projections import projected, scale_fault
 from storage.records import Transect
 from storage.times import iso
 from tests import stations

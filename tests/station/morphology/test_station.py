@@ -17,8 +17,8 @@ from station.simulation import beach
 from station.simulation.optics import Optics
 from station.simulation.scene import _PLAN_CELL_M, _PLAN_CORNER_M, View, _sea_plan
 from storage import crests, images, sequences, shorelines, surf
-from storage.formats.imagery.timed_video import TimedVideoWriter
 from storage.records import Line
+from storage.timed_video import TimedVideoWriter
 from storage.times import Span
 from tests.commands import exported, run
 

@@ -13,8 +13,8 @@ from station.jobs.capture import exposure
 from station.jobs.capture.rounds import STOPPED, capture_round, round_duration_s
 from storage import sequences
 from storage.files import checksum
-from storage.formats.imagery.timed_video import TimedVideoWriter
 from storage.images import KINDS
+from storage.timed_video import TimedVideoWriter
 from tests.commands import run
 from tests.station.camera.bench import NAMES, ONE_PRESET, PRESETS, Bench, at_frame, picture
 

@@ -1,16 +1,59 @@
-"""Whether a metre in a projected system is a metre on the ground."""
+"""Coordinate systems: moving between them, and whether their metre is one on the ground."""
 
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyproj import Geod, Transformer
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import CRSError
 
 from storage.errors import InputError
-from storage.formats.maps.crs import parse_crs
 
 _MOST_ERROR = 0.005
 _STEP_M = 100
+
+
+def parse_crs(text: str) -> CRS:
+    try:
+        return CRS.from_user_input(text)
+    except CRSError:
+        raise InputError(
+            f"{text!r} is not a known coordinate system; give a code such as EPSG:3826"
+        ) from None
+
+
+def reproject(points: np.ndarray, source: str, target: str, path: Path | None = None) -> np.ndarray:
+    """Points (n, 2) as east and north, or longitude and latitude, from one system to another."""
+    from_crs, to_crs = parse_crs(source), parse_crs(target)
+    if from_crs == to_crs:
+        return points
+    moved = np.column_stack(
+        Transformer.from_crs(from_crs, to_crs, always_xy=True).transform(*points.T.tolist())
+    )
+    if not np.isfinite(moved).all():
+        raise InputError(
+            f"the coordinates do not fit {from_crs.name}; name the file's own system with --crs",
+            path,
+        )
+    return moved
+
+
+def metres_per_unit(text: str) -> float:
+    return float(parse_crs(text).axis_info[0].unit_conversion_factor)
+
+
+def utm_zone(longitude: float, latitude: float) -> str:
+    return f"EPSG:{(32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)}"
+
+
+def is_metric(crs: str) -> bool:
+    return (system := parse_crs(crs)).is_projected and system.axis_info[0].unit_name == "metre"
+
+
+def has_true_metres(crs: str, at: ArrayLike) -> bool:
+    """Unlike degrees, feet, and the stretched metres of Web Mercator."""
+    return is_metric(crs) and not scale_fault(crs, tuple(np.asarray(at, float).tolist()))
 
 
 def projected(crs: str, longitude_deg: float, latitude_deg: float) -> tuple[float, float]:
@@ -19,7 +62,7 @@ def projected(crs: str, longitude_deg: float, latitude_deg: float) -> tuple[floa
 
 def require_true_metres(crs: str, at: ArrayLike) -> None:
     """For a command that measures lengths on a map that the user names."""
-    if (system := parse_crs(crs)).axis_info[0].unit_name != "metre" or not system.is_projected:
+    if not is_metric(crs):
         raise InputError(f"{crs} is not in metres; use your UTM zone or national grid")
     x, y = np.asarray(at, float).tolist()
     if fault := scale_fault(crs, (x, y)):
@@ -45,10 +88,10 @@ def scale_fault(crs: str, at: tuple[float, float] | None) -> str | None:
     error = max(_STEP_M / lengths - 1, key=abs)
     if abs(error) <= _MOST_ERROR:
         return None
-    utm = (32601 if north[0] >= 0 else 32701) + int((east[0] + 180) % 360 // 6)
+    utm = utm_zone(east[0], north[0])
     return (
         f"the scale of {crs} is {abs(error):.1%} out at this site, so lengths would be that much "
-        f"too {'large' if error > 0 else 'small'}; use a local system, such as EPSG:{utm}"
+        f"too {'large' if error > 0 else 'small'}; use a local system, such as {utm}"
     )
 
 
