@@ -204,6 +204,8 @@ def saved(uploads: Sequence[Any]) -> Iterator[list[Path]]:
         paths = []
         for upload in uploads:
             name = upload.name.replace("\\", "/").rpartition("/")[2].replace("\0", "").lstrip(".")
-            paths.append(Path(scratch) / (name[-150:] or "upload"))
+            path = Path(scratch) / (name[-150:] or "upload")
+            # Two files of one name must not overwrite each other.
+            paths.append(Path(tempfile.mkdtemp(dir=scratch)) / path.name if path in paths else path)
             paths[-1].write_bytes(upload.getvalue())
         yield paths

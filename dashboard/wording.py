@@ -161,7 +161,7 @@ def setting_label(key: str) -> str:
 def for_page(message: str, zone: tzinfo, folder: Path) -> str:
     """No page names a photographer, or a path of the server, whose station is in `folder`."""
     message = anonymous(message).replace(f"{folder}{os.sep}", "")
-    message = re.sub(rf"{re.escape(tempfile.gettempdir())}/tmp\w+/(?:files/)?", "", message)
+    message = re.sub(rf"{re.escape(tempfile.gettempdir())}/(?:tmp\w+/)+(?:files/)?", "", message)
     for phrase, own in _PHRASES.items():
         message = re.sub(phrase, own, message)
     message = re.sub(

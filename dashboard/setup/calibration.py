@@ -131,6 +131,7 @@ def _choose_view(page: Page, preset: str) -> View | None:
 def _import(page: Page, preset: str) -> None:
     station = page.station
     given = uploads.files("A Strandline camera.json, or a CIRN or Argus calibration", "camera")
+    lens = uploads.files(f"{OPTIONS['--lens']}, if that holds only a pose", "camera-lens")
     local = st.checkbox(OPTIONS["--local"])
     with widgets.row():
         since, dated = _choose_start(page, preset)
@@ -153,7 +154,13 @@ def _import(page: Page, preset: str) -> None:
         reference = station.root / image.path if image and needed else None
         with writing(station, dry_run):
             stored = versions.import_calibration(
-                station, preset, paths[0], reference, since, local=local
+                station,
+                preset,
+                paths[0],
+                reference,
+                since,
+                lens=next(iter(paths[1:]), None),
+                local=local,
             )
         if image and (reason := stored.size_mismatch((image.width, image.height))):
             raise InputError(reason)
@@ -161,7 +168,9 @@ def _import(page: Page, preset: str) -> None:
         return Outcome(words, Reading())
 
     settings = (preset, since, dated, follows, image, local)
-    uploads.confirm(page, "Import the calibration", "camera", given, settings, store)
+    uploads.confirm(
+        page, "Import the calibration", "camera", given and given + lens, settings, store
+    )
 
 
 def _from_picks(page: Page, preset: str, names: list[str]) -> None:

@@ -4,6 +4,7 @@ import shutil
 from datetime import UTC, datetime
 
 import pytest
+from scipy.io import savemat
 
 from dashboard.setup.settings import _sections
 from station.folder import Station
@@ -41,6 +42,15 @@ def test_an_existing_calibration_is_imported_from_an_old_date(visit, folder, tmp
         newest = calibrations.history(station.db)[-1]
     assert (newest.preset, newest.valid_from) == ("c1", datetime(1995, 3, 2, 10, tzinfo=UTC))
     assert newest.reference_path and newest.camera.pose.position[1] == NORTH + 150
+
+
+def test_a_pose_is_imported_with_the_lens_of_another_file(visit, folder, tmp_path):
+    savemat(tmp_path / "pose.mat", {"extrinsics": [EAST + 61.0, NORTH + 50, 100, 0, 0, 0]})
+    app = visit(folder, "setup", tab="4 Calibrate", way="Import a calibration")
+    field(app, "In force for").set_value("All images").run()
+    assert "with “Lens file”" in words(upload(app, tmp_path / "pose.mat"))
+    upload(app, folder / "c1.json", 1)
+    assert f"is at {EAST + 61}.0" in words(press(app, "Import the calibration"))
 
 
 def test_a_whole_calibration_given_as_a_lens_is_pointed_out(visit, folder, tmp_path):
