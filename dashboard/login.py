@@ -11,7 +11,7 @@ from station.jobs.display.password import Doorkeeper, password_version
 from station.jobs.display.server import is_loopback
 from storage.errors import InputError
 
-_LOGIN, _BROWSER = "login", "kept-login"
+_LOGIN, _BROWSER, _ENDED = "login", "kept-login", "ended-login"
 _PROXY_HEADERS = ("X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip", "Forwarded")
 
 _doorkeeper, _logins = Doorkeeper(), Logins()
@@ -30,7 +30,7 @@ def is_operator(folder: Path) -> bool:
     keeper = st.components.v2.component(
         "login", js=Path(__file__).with_name("login.js").read_text("utf-8")
     )
-    data = {"token": token, "refused": offered}
+    data = {"token": token, "refused": offered or st.session_state.get(_ENDED)}
     keeper(key=_BROWSER, data=data, on_offered_change=lambda: None)
     return token is not None
 
@@ -69,8 +69,10 @@ def offer_logout() -> None:
 
 def _log_out() -> None:
     """In every tab, as the token itself is ended."""
-    _logins.end(st.session_state.get(_LOGIN))
+    _logins.end(token := st.session_state.get(_LOGIN))
     st.session_state.clear()
+    # So the browser drops it at once, without first offering it again.
+    st.session_state[_ENDED] = token
 
 
 def _peer() -> str:

@@ -71,7 +71,11 @@ def press(page, label):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    field = page.get_by_role("combobox", name=label)
+    # An open list closes when the page scrolls or is redrawn, so both must be over first.
+    field.scroll_into_view_if_needed()
+    settled(page)
+    field.click()
     page.get_by_role("option", name=option).click()
     settled(page)
 

@@ -173,6 +173,7 @@ def test_a_login_outlasts_a_reload_but_not_a_logout_or_a_new_password(site):
         token = log_in(go("control"), "first password")
         page = go("control")
         page.get_by_text("Log out").wait_for()
+        settled(page)
         assert page.url.endswith("/control")
         press(page, "Log out")
         assert is_refused(page)
