@@ -110,7 +110,7 @@ def undo(station: Station, shoreline_id: int) -> int:
     judged = _judged(station, shoreline_id)
     if not shorelines.undo(station.db, judged.source, judged.time):
         raise InputError(f"there is no decision to undo on the line at {iso(judged.time)}")
-    update_positions(station, Span(judged.time, judged.time))
+    update_positions(station, Span(judged.time, judged.time), fit=False)
     return line_at(station, judged.time, judged.source).id
 
 
@@ -165,5 +165,5 @@ def _judged(station: Station, shoreline_id: int) -> Shoreline:
 
 def _decide(station: Station, decision: Shoreline, note: str) -> int:
     new = shorelines.save(station.db, decision, note)
-    update_positions(station, Span(decision.time, decision.time))
+    update_positions(station, Span(decision.time, decision.time), fit=False)
     return new

@@ -27,17 +27,18 @@ _TIDES = "settings of the lines' tides"
 
 
 def update_positions(
-    station: Station, span: Span = ALL_TIME, progress: Progress = no_progress
+    station: Station, span: Span = ALL_TIME, progress: Progress = no_progress, fit: bool = True
 ) -> int:
     """Measure the lines that are new or whose transects changed, and count them.
 
     Outliers, series, slopes and the estimate follow. It writes nothing if all are up to date.
+    Without `fit`, the estimate is left to whoever next asks for it, as a refit can take seconds.
     """
     measured = _measure_stale(station, span, progress)
     if object_to_lines_that_ignore_the_tide(station.db):
         _measure_stale(station, Span(span.since, None), no_progress)
     _update_tides(station)
-    if update_summaries(station, progress):
+    if update_summaries(station, progress) and fit:
         update_estimate(station, progress)
     return measured
 
