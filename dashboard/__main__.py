@@ -1,5 +1,6 @@
 """The server that `strandline dashboard` becomes: `python -m dashboard HOST PORT UPLOAD_MB`."""
 
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -31,6 +32,8 @@ def serve(host: str, port: str, upload_limit_mb: str) -> None:
     }
     # Now, so that the first visitor does not wait for the libraries.
     import_module("dashboard.views.shoreline")
+    # Streamlit collects garbage after every page, and would walk the libraries each time.
+    gc.freeze()
     keep_answers_ready()
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(Path(__file__).with_name("app.py")), *flags], prog_name="strandline")

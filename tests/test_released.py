@@ -8,7 +8,7 @@ import pytest
 from tests.commands import exported, read_csv, run
 
 RELEASED = Path(__file__).with_name("released")
-FILES = {1: 8, 2: 10}
+FILES = {1: 8, 2: 10, 3: 10}
 
 
 @pytest.mark.parametrize("version", FILES)

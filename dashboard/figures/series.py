@@ -18,7 +18,7 @@ from storage.events import Event
 
 # A browser draws about 5,000 markers a second, and a figure is some 1,000 pixels wide.
 _MOST_POINTS = 1500
-_MOST_STEPS = 550
+_MOST_STEPS = 200
 _DAY_MS = 86_400_000
 _YEAR_MS = 365.25 * _DAY_MS
 _BAND = "rgba(90, 110, 130, 0.22)"
@@ -63,7 +63,7 @@ def transect_figure(
         }
         marker = {"color": colour, "size": 4 if days else 7}
         sure = {"marker": marker, "error_y": None if days else error}
-        if corrected:
+        if corrected and not days:
             faint = {
                 "color": colour,
                 "symbol": "circle-open",

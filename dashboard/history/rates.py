@@ -28,9 +28,9 @@ from storage.times import iso
 _MAP_SHARE, _MAP_HEIGHT = 0.32, 480
 _SHADES = 9
 _SLOPES = {"config": "given in Set-up", "profiles": "from surveyed profiles"}
-_MOST_TARGETS = 600
+_MOST_TARGETS = 400
 # About ten for each point that a long series is thinned to.
-_MOST_LINES = 5000
+_MOST_LINES = 2000
 
 
 def show(page: Page, selection: Selection) -> None:
@@ -148,8 +148,8 @@ def _rate_map(
             list(ends[shades == shade]), "", colour, 4 if len(rows) < 80 else 2, showlegend=False
         )
     # Plotly takes clicks on points only, so each transect carries a row of unseen ones.
-    each = int(np.clip(_MOST_TARGETS // len(rows), 3, 9))
-    along = np.linspace(0, 1, each)[:, None]
+    each = int(np.clip(_MOST_TARGETS // len(rows), 2, 9))
+    along = (np.linspace(0, 1, each) if each > 2 else np.array([0.3, 0.7]))[:, None]
     labels = [
         f"{in_figure(n)}: {v:+.2f} m/yr" if np.isfinite(v) else in_figure(n)
         for n, v in zip(rows["transect"], values, strict=True)

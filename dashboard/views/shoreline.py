@@ -38,7 +38,7 @@ def show(page: Page) -> None:
         several = len(known) > 1 and part != "Bars and rips"
         sources = address.several("Sources", "source", known, width=200) if several else ()
     if held.last_water_level is None and set(known) & set(INSTRUMENTS):
-        next_step("There is no tide record, so positions are not corrected", tab="6 Tides")
+        next_step("There is no tide record to correct positions with", tab="6 Tides")
     PARTS[part](page, Selection(span, sources=sources))
 
 
