@@ -136,6 +136,8 @@ def _choose(page: Page, runs: list[WaveRun], wanted: object) -> WaveRun:
 
 def _tiles(page: Page, run: WaveRun, errors: dict[str, float]) -> None:
     values = dict(zip(COLUMNS, next(run_rows(page.station, [run])), strict=True))
+    if (height_error_m := page.station.config.radar.height_error_m) is not None:
+        errors = errors | {"wave_height_m": height_error_m}
 
     def with_error(value: float, name: str, unit: str, decimals: int) -> tuple[str, str]:
         if name not in errors:

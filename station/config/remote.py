@@ -30,6 +30,8 @@ class RadarConfig(Section):
     """A sequence is rainy only if its echo's coefficient of variation is also under this."""
     height_calibration: tuple[float, float] | None = None
     """A and B of Hs = A + B sqrt(SNR), from `calibrate radar`. Without it there is no height."""
+    height_error_m: float | None = Field(default=None, ge=0)
+    """The standard error of those heights, which `calibrate radar` also sets."""
 
 
 class SatelliteConfig(Section):

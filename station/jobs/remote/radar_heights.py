@@ -47,7 +47,9 @@ def calibrate_heights(station: Station, span: Span = ALL_TIME) -> HeightFit:
             "span with both calm and rough seas, and check the gauge's time zone"
         )
     b, a = np.polyfit(root, height, 1).round(4).tolist()
-    with station.editing() as document:
-        set_keys(document, "radar", {"height_calibration": [a, b]})
     rmse_m = float(np.sqrt(np.mean((a + b * root - height) ** 2)))
+    # The fit's two terms make its own pairs look better than a new run would.
+    error_m = round(rmse_m * (len(pairs) / (len(pairs) - 2)) ** 0.5, 3)
+    with station.editing() as document:
+        set_keys(document, "radar", {"height_calibration": [a, b], "height_error_m": error_m})
     return HeightFit(a, b, len(pairs), round(rmse_m, 3), round(correlation, 3))

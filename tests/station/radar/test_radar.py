@@ -195,6 +195,8 @@ def test_heights_come_only_from_a_calibration_on_a_gauge(tmp_path):
     run("-C", folder, "calibrate", "radar")
     assert [row["wave_height_m"] for row in exported(folder, "seas")][:2] == ["0.7", "1.2"]
     assert len(read_csv(folder / "exported-seas.csv")) == 6
+    # These pairs lie exactly on their line.
+    assert "height_error_m = 0.0" in (folder / "station.toml").read_text()
 
 
 @pytest.mark.slow
