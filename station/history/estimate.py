@@ -119,10 +119,6 @@ class Estimate:
         sudden = self.tails.jumps[0] * _SUDDEN > self._solution.chain.steps[0] * (_SUDDEN - 1)
         return sudden & (self.problem.of_events.jumps == 0)
 
-    def usual_m(self, time: np.ndarray) -> np.ndarray:
-        """The trend, the season and any lasting steps, without the wander."""
-        return self.problem.centre[1] + self.problem.terms(time) @ self._solution.coefficients[0]
-
     def times_of(self, days: np.ndarray, noons: np.ndarray) -> np.ndarray:
         """The time that stands for each local day: when it was measured, or else its noon."""
         last = np.searchsorted(self.record.day, days, "right") - 1

@@ -9,14 +9,13 @@ import pandas as pd
 
 from station.folder import Station
 from station.history import daily
-from station.history.calendar import DAY_S, months_of
+from station.history.calendar import months_of
 from station.jobs.estimate.days import selected_days
 from storage import positions, shorelines, transects
 from storage.errors import InputError
 from storage.quality import QUALITIES
 from storage.records import EVERYTHING, Selection, Transect
 from storage.shorelines import Shoreline
-from storage.times import ALL_TIME, Span
 
 Period = Literal["day", "month"]
 PERIOD_COLUMNS = (
@@ -135,15 +134,6 @@ def period_series(
 def line_near(station: Station, time: datetime, sources: tuple[str, ...] = ()) -> Shoreline | None:
     """The line in force that is nearest in time, of any of `sources` or of all."""
     return shorelines.nearest(station.db, time, sources)
-
-
-def record_days(station: Station, span: Span = ALL_TIME) -> float:
-    """The days from the first position to the last, as far as they lie in `span`."""
-    whole = shorelines.extent(station.db)
-    if whole == ALL_TIME:
-        return 0.0
-    starts, ends = zip(whole.seconds, span.seconds, strict=True)
-    return max(min(ends) - max(starts), 0) / DAY_S
 
 
 def sloped_transects(station: Station) -> tuple[list[Transect], np.ndarray]:
